@@ -17,7 +17,7 @@ const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs };
 
 /**
  * A relation's scope belongs to the relation, by whatever path it is reached. One that leads back
- * to the route's own model has the route's scope, unless it is given another.
+ * to the route's own model has the route's scope as well, unless the scope `{}` opens it.
  */
 export function planScopes(
   { rules, scopes }: Origin,
@@ -30,14 +30,17 @@ export function planScopes(
   const plan = (filter: AndNode, model: Model): Where => planFilter(filter, model, locator);
   const own = allOf(scopes.own.map((filter) => plan(filter, root)));
   const declared = new Map<Relation, Where>();
+  const opened = new Set<Relation>();
   for (const [path, filter] of scopes.related) {
     const relation = locator.locate(root, path, 'relation').relations.at(-1)!;
+    if (filter.filters.length === 0) opened.add(relation);
     declared.set(relation, allOf([declared.get(relation) ?? true, plan(filter, relation.target)]));
   }
 
   const hops = new Map<Relation, Hop>();
   const scoped = (relation: Relation): Hop => {
-    const scope = declared.get(relation) ?? (relation.target !== root || own);
+    const inherited = relation.target !== root || opened.has(relation) || own;
+    const scope = allOf([inherited, declared.get(relation) ?? true]);
     if (scope === true) return relation;
     // A copy keeps whatever the adapter has put on its relations.
     if (!hops.has(relation)) {

@@ -74,6 +74,28 @@ export function rules(it) {
     );
   });
 
+  test("a scope on a relation back to the route's model narrows, and only {} opens", async () => {
+    const reportsWith = async (...scopes) => {
+      const rules = scopes.reduce(
+        (base, reports) => ({ extends: base, relationScopes: { reports } }),
+        route({ scope: { tenant: 1 } }),
+      );
+      const { data } = await it.page('fields=id,reports.id', rules);
+      return data.flatMap(({ reports }) => idsOf(reports));
+    };
+    const reportsWhere = (test) =>
+      people.flatMap(({ tenant, reports }) => (tenant === 1 ? idsOf(reports.filter(test)) : []));
+    const inTenant = reportsWhere(({ tenant }) => tenant === 1);
+    const all = reportsWhere(() => true);
+    expect(all).not.toEqual(inTenant);
+
+    expect(await reportsWith({ id: { gt: 9 } })).toEqual(inTenant.filter((id) => id > 9));
+    expect(await reportsWith({ id: { isNull: false } })).toEqual(inTenant);
+    expect(await reportsWith({ and: [{}] })).toEqual(inTenant);
+    expect(await reportsWith({})).toEqual(all);
+    expect(await reportsWith({}, { id: { gt: 9 } })).toEqual(all.filter((id) => id > 9));
+  });
+
   test('defaults, transforms, and custom filters, operators and sorts', async () => {
     const rules = route({
       filters: [
