@@ -8,7 +8,7 @@ import { isKnowable } from './default-fields.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { compileFilters, type CompiledFilter } from './filter-rules.js';
 import { FilterTree } from './filter-tree.js';
-import { expectCount, expectKeys, within } from './mistake.js';
+import { allEntries, expectCount, expectKeys, within } from './mistake.js';
 import type { Scope } from './options.js';
 import type { RulesConfig } from './rules-config.js';
 import { expectScope } from './scopes.js';
@@ -156,7 +156,7 @@ function relationScopesOf(
   lineage: readonly RulesConfig[],
   model: Model | undefined,
 ): CompiledRules['relationScopes'] {
-  const scopes = lineage.flatMap(({ relationScopes = {} }) => Object.entries(relationScopes));
+  const scopes = lineage.flatMap(({ relationScopes = {} }) => allEntries(relationScopes));
   for (const [path, scope] of scopes) {
     within(path, () => expectScope(scope));
     const { field } = new Catalogue(model, []).find(path, 'relation');

@@ -1,4 +1,5 @@
 import { advice, alternatives } from '../errors/wording.js';
+import { isPlainObject } from '../parse/as-text.js';
 
 /** Runs `work`, and puts `where` in front of any mistake that it finds in the configuration. */
 export function within<T>(where: string, work: () => T): T {
@@ -48,4 +49,17 @@ export function expectBoolean(value: unknown): void {
 
 export function expectFunction(value: unknown, name: string): void {
   if (typeof value !== 'function') throw new Error(`${name} must be a function`);
+}
+
+/** `Object.entries`, for an object in which a key that was passed over would widen a result. */
+export function allEntries<T>(object: Readonly<Record<string, T>>): [string, T][] {
+  if (!isPlainObject(object)) throw new Error('expected a plain object');
+  const entries = Object.entries<T>(object);
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  const keys = [...Reflect.ownKeys(object), ...Object.keys(prototype ?? {})];
+  if (keys.length === entries.length) return entries;
+  const unread = keys.find((key) => !entries.some(([name]) => name === key));
+  if (unread === undefined) return entries;
+  const reason = typeof unread === 'symbol' ? 'a symbol' : 'inherited or not enumerable';
+  throw new Error(`the key ${String(unread)} cannot be read: it is ${reason}`);
 }

@@ -83,7 +83,7 @@ export abstract class QueryOptions {
   declare readonly lenient?: boolean;
   /** The module's and the route's both hold. */
   declare readonly scope?: Scope;
-  /** `['userId']` is short for the scope `(request) => ({ userId: request.userId })`. */
+  /** `['userId']` is short for the scope `(request) => ({ userId: { eq: request.userId } })`. */
   declare readonly requestFields?: readonly string[];
   /** The only operators that filters may have. */
   declare readonly operators?: readonly (Operator | (string & {}))[];

@@ -1,3 +1,4 @@
+import { definite } from '../../plan/definite.js';
 import { atMilliseconds } from '../../plan/instants.js';
 import { patternRegex } from '../../plan/pattern-regex.js';
 import type { FieldTest, NativeTest, NullTest } from '../../plan/plan.js';
@@ -14,7 +15,7 @@ export function negatedIf(negated: boolean, condition: Document): Document {
 export function nativeMatch({ native: { mongo }, negated }: NativeTest): Document {
   if (typeof mongo !== 'object' || mongo === null)
     throw new Error('A native filter needs `mongo`, a query document, on this back end');
-  return negatedIf(negated, mongo as Document);
+  return negatedIf(negated, definite(mongo));
 }
 
 /** A value always stands behind an operator, so it can never be one. Missing counts as null. */

@@ -2,12 +2,12 @@ import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import { definite } from '../../plan/definite.js';
 import type { Schema } from '../../schema/model.js';
 import { modelOf, type Query } from '../../validate/app-query.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
 import { prismaAdapter } from './prisma-adapter.js';
 import { delegateName, modelNamed, type PrismaModel } from './prisma-model.js';
-import { definite } from './where.js';
 
 type AnyRow = Record<string, unknown>;
 

@@ -1,5 +1,6 @@
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translate } from '../../paging/translate.js';
+import { definite } from '../../plan/definite.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
 import type { Query } from '../../validate/app-query.js';
 import type { ArgsOf, ModelName } from './client.js';
@@ -9,7 +10,7 @@ import { prismaModelOf, type PrismaOptions } from './paginate.js';
 import type { PrismaModel, PrismaRelation } from './prisma-model.js';
 import { allOfPrisma } from './rows.js';
 import type { PrismaObject } from './values.js';
-import { definite, toWhere } from './where.js';
+import { toWhere } from './where.js';
 
 /** Translates a query to the arguments of one `findMany`. What needs a second query is a 400. */
 export function toFindManyArgs<C, Name extends ModelName<C>>(

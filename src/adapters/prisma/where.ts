@@ -1,6 +1,6 @@
 import type { Pattern } from '../../ast/like-pattern.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
-import { isPlainObject } from '../../parse/as-text.js';
+import { definite } from '../../plan/definite.js';
 import { atMilliseconds } from '../../plan/instants.js';
 import { allOf, mapLeaves, not } from '../../plan/logic.js';
 import type {
@@ -49,12 +49,15 @@ function fit(where: Where): Where {
       const inner = fit(leaf.where);
       return inner === false ? leaf.negated : { ...leaf, where: inner };
     }
+    if (leaf.kind === 'native' && hasEmptyOr(leaf.native.prisma)) return leaf.negated;
     if (leaf.kind !== 'compare' || !leaf.micros) return leaf;
     if ((leaf.ref.field as PrismaField).isFine)
       throw beyondBackEnd('filter', 'Prisma compares times to the millisecond');
     return atMilliseconds(leaf);
   });
 }
+
+const hasEmptyOr = ({ OR }: { OR?: unknown } = {}): boolean => Array.isArray(OR) && OR.length === 0;
 
 function write(predicate: Predicate): PrismaObject {
   if ('parts' in predicate) {
@@ -155,15 +158,4 @@ function native({ native: { prisma }, negated }: NativeTest): PrismaObject {
       "Prisma's NOT would drop the rows with nulls from a custom filter",
     );
   return definite(prisma);
-}
-
-/** Prisma ignores a condition whose value is undefined, which would widen the result. */
-export function definite(where: object): PrismaObject {
-  const check = (value: unknown, path: string): void => {
-    if (value === undefined) throw new Error(`${path} is undefined`);
-    if (!Array.isArray(value) && !isPlainObject(value)) return;
-    for (const [key, inner] of Object.entries(value)) check(inner, `${path}.${key}`);
-  };
-  check(where, 'where');
-  return where as PrismaObject;
 }

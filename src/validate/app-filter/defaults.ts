@@ -2,7 +2,7 @@ import type { AndNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
 import { compileRules, type CompiledRules, type RulesContext } from '../../rules/compile-rules.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
-import { within } from '../../rules/mistake.js';
+import { allEntries, within } from '../../rules/mistake.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { isPlainObject } from '../../parse/as-text.js';
@@ -17,7 +17,7 @@ export function defaultFilterOf(
   const bare = Array.isArray(rule.default) && rule.bareOperator === 'eq' ? 'in' : rule.bareOperator;
   const operands = isPlainObject(rule.default) ? rule.default : { [bare]: rule.default };
   if (!rule.toFilter) return readAppFilter({ [rule.path]: operands }, catalogue.model, settings);
-  const and = Object.entries(operands).map(([operator, value]) =>
+  const and = allEntries(operands).map(([operator, value]) =>
     rule.toFilter!(value as FilterValue, operator as Operator),
   );
   return Object.freeze({ ...readAppFilter({ and }, catalogue.model, settings), custom: rule.path });

@@ -4,6 +4,7 @@ import type { Native } from '../../ast/native.js';
 import type { AndNode, ConditionNode, FilterNode } from '../../ast/nodes.js';
 import { OPERATORS, type Operator } from '../../ast/operators.js';
 import { ONLY_NULL, suitableOperators } from '../../rules/filter-operators.js';
+import { allEntries } from '../../rules/mistake.js';
 import type { Settings } from '../../rules/settings.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
@@ -22,7 +23,7 @@ export function readAppFilter(
   settings: Settings,
 ): AndNode {
   if (!isPlainObject(filter)) throw new Error(`expected a filter object, not ${String(filter)}`);
-  const filters = Object.entries(filter).flatMap(([key, value]): FilterNode[] => {
+  const filters = allEntries(filter).flatMap(([key, value]): FilterNode[] => {
     if (key === '$native' && isPlainObject(value))
       return [frozen({ kind: 'native', native: value as Native })];
     const group = model?.fields.has(key) ? undefined : groupNamed(key);
@@ -49,7 +50,7 @@ function readPath(
   if (!isPlainObject(value)) {
     return [readCondition(path, Array.isArray(value) ? 'in' : 'eq', value, model, settings)];
   }
-  const entries = Object.entries(value);
+  const entries = allEntries(value);
   if (entries.length === 0) throw new Error(`"${path}" has no condition`);
   return entries.flatMap(([key, inner]): FilterNode[] => {
     const isName = model && resolvePath(model, joinPath(path, key));

@@ -151,6 +151,20 @@ export function rules(it) {
     }
   });
 
+  test.each([
+    ['an undefined', { tenant: undefined }],
+    ['a symbol key', { [Symbol('or')]: [{ tenant: 1 }] }],
+    ['a promise', Promise.resolve({ tenant: 1 })],
+  ])('a native scope with %s is the error of the server', async (_, where) => {
+    const scope = { $native: { sql: () => where, prisma: where, mongo: where } };
+    await expect(it.page('', route({ scope }))).rejects.toThrow(/^where|needs `sql`/);
+  });
+
+  test('a native scope that allows nothing gives no row, beside a filter too', async () => {
+    const $native = { sql: (sql) => sql`1 = 0`, prisma: { OR: [] }, mongo: { _id: { $in: [] } } };
+    expect(await it.ids('filter[id][gt]=0', route({ scope: { $native } }))).toEqual([]);
+  });
+
   test('a native computed field can be selected, filtered, sorted and walked', async () => {
     if (it.lacks.includes('expressions')) return;
     const parity = {
