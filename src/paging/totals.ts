@@ -14,7 +14,7 @@ export interface Total {
 /** `offset` is undefined when the slice was found by a cursor. */
 export async function totalOf(
   adapter: Adapter,
-  { where, distinct }: Plan,
+  { where, distinct, hidesRows }: Plan,
   mode: CountMode,
   { rows, hasMore, total }: Slice,
   offset: number | undefined,
@@ -25,7 +25,9 @@ export async function totalOf(
   if (endsHere) return { total: offset + rows.length };
   if (distinct) return { total: await adapter.countGroups(where, distinct.refs) };
 
-  const estimate = mode === 'estimated' ? await adapter.estimateRows?.(where) : undefined;
+  // The planner's statistics are of the whole table, so they would tell of the hidden rows.
+  const estimate =
+    mode === 'estimated' && !hidesRows ? await adapter.estimateRows?.(where) : undefined;
   if (estimate === undefined || estimate < SMALLEST_ESTIMATE) {
     return { total: await adapter.countRows(where) };
   }

@@ -10,10 +10,11 @@ import { withoutJoins } from './without-joins.js';
 export interface PlannedScopes {
   readonly own: Where;
   readonly scoped: (relation: Relation) => Hop;
+  readonly hideRows: boolean;
 }
 
 const asItIs = (relation: Relation): Hop => relation;
-const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs };
+const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs, hideRows: false };
 
 /**
  * A relation's scope belongs to the relation, by whatever path it is reached. One that leads back
@@ -48,5 +49,5 @@ export function planScopes(
     }
     return hops.get(relation)!;
   };
-  return { own, scoped };
+  return { own, scoped, hideRows: [own, ...declared.values()].some((scope) => scope !== true) };
 }

@@ -153,6 +153,8 @@ export interface Plan {
   readonly where: Where;
   /** The part of `where` that is the route's scopes. */
   readonly scope: Where;
+  /** A scope or `withFilter` keeps some rows from this client. */
+  readonly hidesRows: boolean;
   readonly order: readonly OrderKey[];
   readonly selection: Selection;
   readonly offset: number;

@@ -5,11 +5,12 @@ import { problemsIn } from '../errors/flatten.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { isPlainObject } from '../parse/as-text.js';
 import { compileRules } from '../rules/compile-rules.js';
+import { within } from '../rules/mistake.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import type { Model } from '../schema/model.js';
-import { withFilter } from './edit-query.js';
-import { hasOrigin, originOf } from './origin.js';
+import { readAppFilter } from './app-filter/read-app-filter.js';
+import { edited, hasOrigin, originOf } from './origin.js';
 import { readBody } from './read-input.js';
 import { Report } from './report.js';
 import { readQuery, typedBy } from './validate-query.js';
@@ -92,5 +93,8 @@ function readAppQuery(
     report,
   );
   report.throwIfFailed(refuse);
-  return withFilter(query, filter as FilterObject);
+  const own = within('Invalid query', () =>
+    readAppFilter(filter as FilterObject, model, rules.settings),
+  );
+  return edited(query, () => ({ filter: own }));
 }

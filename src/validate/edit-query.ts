@@ -1,3 +1,4 @@
+import { addedByApp, isAddedByApp } from '../ast/added-by-app.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import type { AndNode, ConditionNode, FilterNode } from '../ast/nodes.js';
@@ -22,7 +23,7 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
 export function withFilter(query: DynamicQueryDto, filter: FilterObject): DynamicQueryDto {
   return edited(query, (current, { catalogue, settings }) => {
     const added = within('withFilter', () => readAppFilter(filter, catalogue.model, settings));
-    return { filter: allOf([...current.filter.filters, added]) };
+    return { filter: allOf([...current.filter.filters, addedByApp(added)]) };
   });
 }
 
@@ -63,7 +64,9 @@ function pruned(
   if ('filters' in node) {
     const filters = node.filters.flatMap((member) => pruned(member, prefix, isDropped) ?? []);
     const isEmptied = filters.length === 0 && node.filters.length > 0;
-    return isEmptied ? undefined : Object.freeze({ ...node, filters: Object.freeze(filters) });
+    if (isEmptied) return undefined;
+    const kept = { ...node, filters: Object.freeze(filters) };
+    return isAddedByApp(node) ? addedByApp(kept) : Object.freeze(kept);
   }
   const filter = pruned(
     node.filter,

@@ -6,7 +6,7 @@ import { dialectOf, inlined } from './connection.js';
 import type { SequelizeModel } from './internals.js';
 import { columnName, tableOf } from './model-table.js';
 
-type Base = Pick<SqlBackEnd, 'table' | 'source' | 'isDerived'>;
+type Base = Pick<SqlBackEnd, 'table' | 'source' | 'isDerived' | 'hidesRows'>;
 
 /** The options as Sequelize would run them: with scopes, hooks, `paranoid` and any transaction. */
 export async function settledOptions(
@@ -56,12 +56,14 @@ export function baseOf(
       table: declaredTables(dialectOf(model))(described),
       source: { from: select(attributes) },
       isDerived: true,
+      hidesRows: true,
     };
   }
   if (!group && !having && [include ?? []].flat().length === 0) {
     return {
       table,
       source: { from: where ? select([literal(`${alias}.*`)] as never) : table.from },
+      hidesRows: narrows(model, where),
     };
   }
 
@@ -72,7 +74,14 @@ export function baseOf(
   const found = `SELECT ${keys.map((_, index) => `dq_key${index}`).join(', ')} FROM ${rows} dq_base`;
   const guard = (own: string): string =>
     `(${keys.map((key) => `${own}.${key}`).join(', ')}) IN (${found})`;
-  return { table, source: { from: table.from, guard } };
+  return { table, source: { from: table.from, guard }, hidesRows: true };
+}
+
+/** Whether `where` is more than the condition that Sequelize adds for `paranoid`. */
+function narrows(model: SequelizeModel, where: FindOptions['where'] = {}): boolean {
+  const { deletedAt } = model._timestampAttributes;
+  const column = deletedAt && model.getAttributes()[deletedAt]!.field;
+  return Reflect.ownKeys(where).some((key) => key !== deletedAt && key !== column);
 }
 
 function expectGroupedByKey(model: SequelizeModel, group: FindOptions['group']): void {

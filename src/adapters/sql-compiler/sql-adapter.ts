@@ -23,6 +23,8 @@ export interface SqlBackEnd extends Root, Connection {
   /** Only `source` has the root's rows: they are not those of a table. */
   readonly isDerived?: boolean;
   readonly singleStatement?: boolean;
+  /** The base query may keep rows from this client, which an estimate would tell of. */
+  readonly hidesRows?: boolean;
 }
 
 export function sqlAdapter(backEnd: SqlBackEnd, timeout?: number): Adapter {
@@ -88,7 +90,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, timeout?: number): Adapter {
       statementTimeout ? sqlAdapter(backEnd, statementTimeout) : adapter,
     canSeek: ({ ref }) => columnOf(ref).stored.type !== 'opaque',
   };
-  if (backEnd.dialect.name === 'postgres') {
+  if (backEnd.dialect.name === 'postgres' && !backEnd.hidesRows) {
     adapter.estimateRows = (where) => only((context) => selectEstimate(context, backEnd, where));
   }
   if (backEnd.singleStatement) {

@@ -72,6 +72,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
     base,
     isDerived,
     singleStatement,
+    hidesRows: options.from !== undefined,
     run: runOn((text, values) => database.run(text, values)),
     async undoing(work) {
       if (!database.transaction)

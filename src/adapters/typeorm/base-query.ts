@@ -30,12 +30,12 @@ export function metadataOf(source: TypeormSource<ObjectLiteral>): EntityMetadata
  * The user's builder becomes a subquery. So no condition of ours can mix with an OR of theirs,
  * and their joins cannot repeat a row.
  */
-export function baseOf(builder: Builder): Pick<SqlBackEnd, 'source' | 'base'> {
+export function baseOf(builder: Builder): Pick<SqlBackEnd, 'source' | 'base' | 'hidesRows'> {
   const metadata = metadataOf(builder);
   const { quote } = dialectOf(metadata);
   const alias = quote(builder.alias);
   const inner = builder.clone();
-  const { aliases, groupBys, havings, selectDistinctOn, selects } = inner.expressionMap;
+  const { aliases, groupBys, havings, selectDistinctOn, selects, wheres } = inner.expressionMap;
   if (selectDistinctOn.length === 0) inner.orderBy().expressionMap.options.push(NO_DEFAULT_ORDER);
 
   const isPlain =
@@ -44,7 +44,7 @@ export function baseOf(builder: Builder): Pick<SqlBackEnd, 'source' | 'base'> {
     !selects.some(({ aliasName }) => aliasName);
   if (isPlain) {
     const base = statementOf(inner.select(`${alias}.*`).distinct(false));
-    return { base, source: { from: sql`(${base})` } };
+    return { base, source: { from: sql`(${base})` }, hidesRows: wheres.length > 0 };
   }
 
   const keys = metadata.primaryColumns.map(({ databaseName }) => quote(databaseName));
@@ -55,7 +55,7 @@ export function baseOf(builder: Builder): Pick<SqlBackEnd, 'source' | 'base'> {
     const key = keys.map((name) => `${own}.${name}`).join(', ');
     return sql`(${key}) IN (SELECT ${found} FROM (${base}) dq_base)`;
   };
-  return { base, source: { from: tableOf(metadata).from, guard } };
+  return { base, source: { from: tableOf(metadata).from, guard }, hidesRows: true };
 }
 
 const NO_DEFAULT_ORDER = 'disable-global-order';

@@ -40,6 +40,8 @@ export async function openPrisma(kind) {
         ...(/note|org/.test(model) && { where: LIVE }),
         ...options,
       }),
+    withBase: (model, query, lastId) =>
+      adapter.paginate(prisma, model, query, { where: { id: { lte: lastId } } }),
     translated: (query) => prisma.person.findMany(adapter.toFindManyArgs(prisma, 'person', query)),
     close: () => prisma.$disconnect().then(database.close),
   };

@@ -1,7 +1,7 @@
 import mysql2 from 'mysql2';
 import * as adapter from 'nestjs-dynamic-query/sequelize';
 import pg from 'pg';
-import { DataTypes as Types, Sequelize } from 'sequelize';
+import { DataTypes as Types, Op, Sequelize } from 'sequelize';
 import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
@@ -119,6 +119,8 @@ export async function openSequelize(kind) {
     models,
     sequelize,
     call: (method, model, query, options) => adapter[method](models[model], query, options),
+    withBase: (model, query, lastId) =>
+      adapter.paginate(models[model], query, { where: { id: { [Op.lte]: lastId } } }),
     translated: async (query) =>
       (await models.person.findAll(adapter.toFindOptions(models.person, query))).map((one) =>
         one.toJSON(),

@@ -112,6 +112,8 @@ export async function openSql(kind) {
     connection,
     call: (method, model, query, options) =>
       adapter[method](connection, query, { schema: schemas[model], ...options }),
+    withBase: (model, query, lastId) =>
+      adapter.paginate(connection, query, { from: `SELECT * FROM ${model} WHERE id <= ${lastId}` }),
     async translated(query) {
       const { text, values } = adapter.toSql(connection, query);
       return database.run(text, values);

@@ -157,6 +157,11 @@ export async function openTypeorm(kind) {
     dataSource,
     call: (method, model, query, options) =>
       adapter[method](dataSource.getRepository(models[model]), query, options),
+    withBase: (model, query, lastId) =>
+      adapter.paginate(
+        dataSource.createQueryBuilder(models[model], 'r').where('r.id <= :lastId', { lastId }),
+        query,
+      ),
     translated: (query) =>
       adapter.toQueryBuilder(dataSource.getRepository(models.person), query).getMany(),
     async setEvents(rows) {

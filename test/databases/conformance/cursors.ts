@@ -1,5 +1,7 @@
 import fc from 'fast-check';
+import { parseQuery, withFilter } from 'nestjs-dynamic-query/core';
 import { sorted, worldOf } from '../support/contract.js';
+import { withClock } from '../support/forged-cursors.js';
 import { forAll, NULLS_FIRST, sortsOn } from '../support/routes.js';
 
 const { person: people, note: notes } = worldOf();
@@ -180,6 +182,25 @@ export function cursors(it) {
       new Set(onwards.slice(0, unseen.length).map(({ touched }) => touched)).size,
       back,
     ]).toEqual([1, onwards]);
+  });
+
+  test("a cursor's edited clock moves neither a scope nor what withFilter added", async () => {
+    const rules = {
+      schema: it.schemas.person,
+      computed: { touched: { firstOf: ['seenAt'], otherwise: 'now' } },
+      fields: ['id'],
+      cursor: true,
+    };
+    const longAgo = { touched: { lt: '2025-01-01' } };
+    const visible = people.filter(({ seenAt }) => seenAt && seenAt < '2025').map(({ id }) => id);
+    for (const narrowed of [
+      (request) => parseQuery(request, { ...rules, scope: longAgo }),
+      (request) => withFilter(parseQuery(request, rules), longAgo),
+    ]) {
+      const page = (request) => it.call('paginate', 'person', narrowed(request));
+      const cursor = withClock((await page({ perPage: 1 })).meta.nextCursor, '2020-01-01');
+      expect((await page({ cursor, perPage: 100 })).data).toEqual(rowsOf(...visible.slice(1)));
+    }
   });
 
   test('a cursor from another sort is refused, and one from another scope gives no row of it', async () => {

@@ -1,4 +1,5 @@
 // Each row of the table in docs/differences.md: the feature works, or it is refused as the table says.
+import { parseQuery, withFilter, withoutFilter } from 'nestjs-dynamic-query/core';
 import { DATA } from '../support/data.js';
 import { personRules } from '../support/routes.js';
 
@@ -95,6 +96,25 @@ export function differences(it) {
     const { meta } = await it.page('count=estimated', { schema: it.schemas.event }, 'event');
     expect([meta.total, meta.estimated]).toEqual(
       it.lacks.includes('estimates') ? [19_999, undefined] : [20_000, true],
+    );
+  });
+
+  test('an estimate tells nothing of rows that the app hides', async () => {
+    if (it.dialect !== 'postgres') return;
+    await it.run(
+      "DELETE FROM event; INSERT INTO event SELECT n, now(), CASE WHEN n > 30000 THEN 'theirs' END FROM generate_series(1, 60000) n; ANALYZE event",
+    );
+    const rules = { schema: it.schemas.event, filters: ['text'] };
+    const request = 'count=estimated&page=2&filter[text]=theirs';
+    const [ours, query] = [{ id: { lte: 30_000 } }, parseQuery(request, rules)];
+    const pages = [
+      await it.page(request, { ...rules, scope: ours }, 'event'),
+      await it.call('paginate', 'event', withFilter(query, ours)),
+      await it.call('paginate', 'event', withoutFilter(withFilter(query, ours), 'at')),
+      await it.withBase('event', query, 30_000),
+    ];
+    expect(pages.map(({ meta }) => [meta.total, meta.estimated])).toEqual(
+      Array(4).fill([0, undefined]),
     );
   });
 }

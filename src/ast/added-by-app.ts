@@ -1,0 +1,11 @@
+import type { FilterNode } from './nodes.js';
+
+// Not enumerable, so that a query stays the plain data that it has always been.
+const ADDED = Symbol.for('nestjs-dynamic-query.added-by-app');
+
+/** Marks what `withFilter` added. Apps hide rows with it, so it is guarded like a scope. */
+export function addedByApp<Node extends FilterNode>(node: Node): Node {
+  return Object.freeze(Object.defineProperty({ ...node }, ADDED, { value: true }));
+}
+
+export const isAddedByApp = (node: FilterNode): boolean => ADDED in node;
