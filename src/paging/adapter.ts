@@ -1,4 +1,5 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import type { StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef, Hop, OrderKey, Predicate } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import { originOf } from '../validate/origin.js';
@@ -78,6 +79,11 @@ export interface Adapter {
   readRowsAndCount?(read: RowsRead): Promise<{ rows: readonly Cells[]; total: number }>;
   /** Whether `position` cells and comparisons work for this key. Default: they do. */
   canSeek?(key: OrderKey): boolean;
+  /**
+   * How the database sorts this key, where that need not be as declared. An adapter that has this
+   * is asked for `position` cells of enums and booleans too: a declared value, or else the stored.
+   */
+  storedOrder?(ref: FieldRef): StoredOrder | Promise<StoredOrder>;
   /** The same adapter, held to a route's limits. */
   limitedTo?(limits: RunLimits): Adapter;
 }

@@ -1,11 +1,13 @@
 import { planQuery } from '../plan/plan-query.js';
+import type { Coordinate } from '../plan/plan-seek.js';
 import { expectCount, within } from '../rules/mistake.js';
 import { queryFor, type Query } from '../validate/app-query.js';
 import { originOf } from '../validate/origin.js';
 import { limited, type Adapter } from './adapter.js';
 import { readDistinct } from './groups.js';
-import { canSeek, readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
+import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
+import { cannotAdvance, canSeek, isSamePlace } from './seek-keys.js';
 
 export interface IterateOptions {
   /** Rows read by each statement. Default 500. */
@@ -26,6 +28,7 @@ export async function* iterateWith<Row = Record<string, unknown>>(
   try {
     const plan = planQuery(query, adapter.model);
     const withCoordinates = canSeek(adapter, plan);
+    const isRevisited = circleFinder();
     let from: SliceRequest['from'] = { offset: 0 };
     for (let offset = 0, limit = batchSize; ;) {
       signal?.throwIfAborted();
@@ -41,6 +44,7 @@ export async function* iterateWith<Row = Record<string, unknown>>(
         limit >>= 1;
         continue;
       }
+      if (slice.ends && isRevisited(slice.ends[1])) throw cannotAdvance(plan);
       for (const row of slice.rows) {
         signal?.throwIfAborted();
         yield row as Row;
@@ -55,6 +59,17 @@ export async function* iterateWith<Row = Record<string, unknown>>(
   } catch (error) {
     throw asRefusal(query, error);
   }
+}
+
+/** Brent's method: it finds a circle of any length, and remembers only one place. */
+function circleFinder(): (place: readonly Coordinate[]) => boolean {
+  let steps = 0;
+  let mark: readonly Coordinate[] | undefined;
+  return (place) => {
+    if (mark && isSamePlace(mark, place)) return true;
+    if (Number.isInteger(Math.log2(++steps))) mark = place;
+    return false;
+  };
 }
 
 /** The first matching row, or null. */

@@ -10,8 +10,9 @@ import { positionOf } from './cursors/position-of.js';
 import { readDistinct, readFacets } from './groups.js';
 import { linksFor } from './links.js';
 import type { Page, PageMeta } from './page.js';
-import { canSeek, readSlice } from './read-slice.js';
+import { readSlice } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
+import { canSeek } from './seek-keys.js';
 import { totalOf } from './totals.js';
 
 const NO_CURSORS = { nextCursor: null, prevCursor: null };

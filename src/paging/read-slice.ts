@@ -1,16 +1,16 @@
 import { allOf } from '../plan/logic.js';
-import {
-  membersOf,
-  planSeek,
-  reversed,
-  type Coordinate,
-  type Position,
-} from '../plan/plan-seek.js';
+import { planSeek, reversed, type Coordinate, type Position } from '../plan/plan-seek.js';
 import type { Plan } from '../plan/plan.js';
 import type { Adapter, Cells, Output } from './adapter.js';
 import { fillIncludes, IncludeBudget } from './includes.js';
-import { present } from './present.js';
 import { RowLayout, type Row } from './row-layout.js';
+import {
+  cannotAdvance,
+  isSamePlace,
+  positionOutputs,
+  seekKeys,
+  toCoordinates,
+} from './seek-keys.js';
 
 export interface SliceRequest {
   readonly from: { readonly offset: number } | (Position & { readonly backwards: boolean });
@@ -33,21 +33,6 @@ export interface Slice {
   readonly total?: number;
 }
 
-export function canSeek(adapter: Adapter, { order, distinct }: Plan): boolean {
-  return !distinct && order.every((key) => adapter.canSeek?.(key) ?? true);
-}
-
-export function positionOutputs({ order }: Plan): Output[] {
-  return order.map(({ ref }) => ({ kind: membersOf(ref) ? 'value' : 'position', ref }));
-}
-
-export function toCoordinates({ order }: Plan, cells: Cells): Coordinate[] {
-  return order.map(({ ref }, index) => {
-    const cell = cells[index] ?? null;
-    return (membersOf(ref) ? present(cell, ref.field) : cell) as Coordinate;
-  });
-}
-
 export async function readSlice(
   adapter: Adapter,
   plan: Plan,
@@ -55,12 +40,17 @@ export async function readSlice(
 ): Promise<Slice> {
   const budget = new IncludeBudget(request.includedRows);
   const layout = new RowLayout(plan.selection, budget.spendOne);
-  const outputs = request.withCoordinates
-    ? [...layout.outputs, ...positionOutputs(plan)]
-    : layout.outputs;
+  const { from } = request;
+  const positions = request.withCoordinates ? positionOutputs(adapter, plan) : [];
+  const coordinatesOf = (cells: Cells): Coordinate[] =>
+    toCoordinates(positions, cells.slice(layout.outputs.length));
+  const outputs = [...layout.outputs, ...positions];
   const { found, total } = await readCells(adapter, plan, request, outputs);
+  const left = 'coordinates' in from && !from.inclusive && from.coordinates;
+  if (left && found.some((cells) => isSamePlace(coordinatesOf(cells), left)))
+    throw cannotAdvance(plan);
   const kept = found.slice(0, request.limit);
-  const isBackwards = 'backwards' in request.from && request.from.backwards;
+  const isBackwards = 'backwards' in from && from.backwards;
   if (isBackwards) kept.reverse();
   const rows = kept.map(layout.build);
   if (layout.pending.length > 0) await fillIncludes(adapter, layout, budget);
@@ -70,17 +60,18 @@ export async function readSlice(
   const last = kept.length - 1;
   const coordinatesAt = (index: number): Coordinate[] | undefined => {
     const cells = found[isBackwards ? last - index : index];
-    return cells && toCoordinates(plan, cells.slice(layout.outputs.length));
+    return cells && coordinatesOf(cells);
   };
   return { rows, hasMore, ends: [coordinatesAt(0)!, coordinatesAt(last)!], coordinatesAt, total };
 }
 
 async function readCells(
   adapter: Adapter,
-  { where, order }: Plan,
+  plan: Plan,
   { from, limit: wanted, withTotal }: SliceRequest,
   outputs: readonly Output[],
 ): Promise<{ found: readonly Cells[]; total?: number }> {
+  const { where, order } = plan;
   // One row more than is wanted tells whether there are more.
   const limit = wanted + 1;
   if (where === false) return { found: [] };
@@ -92,11 +83,8 @@ async function readCells(
   }
 
   let found: Cells[] = [];
-  for (const stretch of planSeek(
-    from.backwards ? reversed(order) : order,
-    from,
-    adapter.nullsAreSmallest,
-  )) {
+  const keys = await seekKeys(adapter, plan);
+  for (const stretch of planSeek(from.backwards ? reversed(keys) : keys, from)) {
     const within = allOf([where, stretch.where]);
     if (within === false || found.length === limit) continue;
     const read = {

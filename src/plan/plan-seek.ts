@@ -1,7 +1,7 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { FIELD_TESTS } from './field-tests.js';
-import { allOf, anyOf, isNull, not } from './logic.js';
-import type { Comparison, FieldRef, OrderKey, Where } from './plan.js';
+import { allOf, anyOf, not } from './logic.js';
+import type { Compare, Comparison, FieldRef, OrderKey, Where } from './plan.js';
 
 /** A row's value for one sort key, as a `position` cell gives it; or only how its text starts. */
 export type Coordinate = string | number | boolean | null | { readonly prefix: string };
@@ -14,17 +14,33 @@ export interface Position {
   readonly tied: number;
 }
 
+/** How a database really sorts one key. What a model declares need not be what is stored. */
+export interface StoredOrder {
+  /** The values in the order that they sort. Without them, comparisons agree with the sort. */
+  readonly members?: readonly FilterValue[];
+  /** Values that are no member may be stored. They sort after the members, as equals. */
+  readonly hasOthers?: boolean;
+  /** Values of another type may be stored. They sort apart, and comparisons do not reach them. */
+  readonly hasOtherTypes?: boolean;
+}
+
+export interface SeekKey extends OrderKey, StoredOrder {
+  readonly nullsAreSmallest: boolean;
+  /** True also of a required field, since rows may be older than that rule. */
+  readonly mayBeNull: boolean;
+}
+
 /** Consecutive rows of an order, which an index can find by one seek. */
 export interface Stretch {
   readonly where: Where;
   readonly order: readonly OrderKey[];
 }
 
-export function reversed(order: readonly OrderKey[]): OrderKey[] {
-  return order.map(({ ref, direction, nulls }) => ({
-    ref,
-    direction: direction === 'asc' ? 'desc' : 'asc',
-    nulls: nulls && (nulls === 'first' ? 'last' : 'first'),
+export function reversed(order: readonly SeekKey[]): SeekKey[] {
+  return order.map((key) => ({
+    ...key,
+    direction: key.direction === 'asc' ? 'desc' : 'asc',
+    nulls: key.nulls && (key.nulls === 'first' ? 'last' : 'first'),
   }));
 }
 
@@ -35,18 +51,12 @@ export function reversed(order: readonly OrderKey[]): OrderKey[] {
  * when they are few. In a long run, `a = 1 AND id > 7` and then `a > 1` each seek exactly.
  * Nulls are a stretch of their own, since an OR would stop the seek.
  */
-export function planSeek(
-  order: readonly OrderKey[],
-  position: Position,
-  nullsAreSmallest: boolean,
-): Stretch[] {
-  const steps = order.map((key, index) =>
-    stepAt(key, position.coordinates[index]!, nullsAreSmallest),
-  );
+export function planSeek(order: readonly SeekKey[], position: Position): Stretch[] {
+  const steps = order.map((key, index) => stepAt(key, position.coordinates[index]!));
   const after = (index: number): Where => {
     const step = steps[index];
     if (!step) return position.inclusive;
-    return anyOf([step.further, step.rest, allOf([step.same, after(index + 1)])]);
+    return anyOf([step.further, ...step.rest, allOf([step.same, after(index + 1)])]);
   };
   const stretch = (index: number, where: Where): Stretch => ({
     where: allOf([...steps.slice(0, index).map(({ same }) => same), where]),
@@ -60,10 +70,11 @@ export function planSeek(
   const next = after(tied + 1);
   const stretches = [
     stretch(tied, next === false ? further : allOf([reached, anyOf([further, next])])),
-    stretch(tied, rest),
+    ...rest.map((where) => stretch(tied, where)),
   ];
   for (let index = tied - 1; index >= 0; index--) {
-    stretches.push(stretch(index, steps[index]!.further), stretch(index, steps[index]!.rest));
+    const step = steps[index]!;
+    stretches.push(...[step.further, ...step.rest].map((where) => stretch(index, where)));
   }
   return stretches.filter(({ where }) => where !== false);
 }
@@ -75,37 +86,32 @@ interface Step {
   readonly further: Where;
   /** `same` or `further`. */
   readonly reached: Where;
-  /** The nulls that follow a value, or the values that follow a null. */
-  readonly rest: Where;
+  /** What follows `further`, in turn: the nulls after a value, or the values after a null. */
+  readonly rest: readonly Where[];
 }
 
-function stepAt(
-  { ref, direction, nulls }: OrderKey,
-  value: Coordinate,
-  nullsAreSmallest: boolean,
-): Step {
+function stepAt(key: SeekKey, value: Coordinate): Step {
+  const { direction, nulls, nullsAreSmallest, mayBeNull, hasOtherTypes } = key;
+  const ref = mayBeNull || value === null ? { ...key.ref, nullable: true } : key.ref;
+  const isNull: Where = ref.nullable && { kind: 'null', ref, negated: false };
   const isUpwards = direction === 'asc';
   const nullsAreLast = nulls ? nulls === 'last' : nullsAreSmallest !== isUpwards;
-  if (value === null) {
-    const same = isNull(ref);
-    return { same, further: false, reached: same, rest: !nullsAreLast && not(same) };
-  }
-  const rest = nullsAreLast && isNull(ref);
+  if (value === null)
+    return { same: isNull, further: false, reached: isNull, rest: [!nullsAreLast && not(isNull)] };
+
   const beyond = isUpwards ? 'gt' : 'lt';
+  const known = typeof value === 'object' ? value.prefix : value;
+  const rest: Where[] = [
+    hasOtherTypes === true && { ...compareStored(ref, beyond, known), ofOtherType: true },
+    nullsAreLast && isNull,
+  ];
   if (typeof value === 'object') {
     // The row is gone: whatever starts the same may be before or after it, so none is left out.
-    const alike = FIELD_TESTS.startsWith(ref, value.prefix as never, 'UTC');
-    const further = anyOf([alike, compareStored(ref, beyond, value.prefix)]);
+    const alike = FIELD_TESTS.startsWith(ref, known as never, 'UTC');
+    const further = anyOf([alike, compareStored(ref, beyond, known)]);
     return { same: false, further, reached: further, rest };
   }
-  const members = membersOf(ref);
-  if (members) {
-    const inOrder = isUpwards ? members : [...members].reverse();
-    const among = (start: number, end?: number): Where =>
-      FIELD_TESTS.in(ref, inOrder.slice(start, end) as never, 'UTC');
-    const at = inOrder.indexOf(value);
-    return { same: among(at, at + 1), further: among(at + 1), reached: among(at), rest };
-  }
+  if (key.members) return { ...stepAmong({ ...key, ref }, key.members, value), rest };
   return {
     same: compareStored(ref, 'eq', value),
     further: compareStored(ref, beyond, value),
@@ -114,9 +120,27 @@ function stepAt(
   };
 }
 
+function stepAmong(
+  { ref, direction, hasOthers }: SeekKey,
+  members: readonly FilterValue[],
+  value: FilterValue,
+): Omit<Step, 'rest'> {
+  const others: Where = { kind: 'in', ref, values: members, negated: true };
+  const at = members.includes(value) ? members.indexOf(value) : members.length;
+  const among = (start: number, end: number): Where =>
+    anyOf([
+      FIELD_TESTS.in(ref, members.slice(start, end) as never, 'UTC'),
+      hasOthers === true && start <= members.length && end > members.length && others,
+    ]);
+  const same = among(at, at + 1);
+  return direction === 'asc'
+    ? { same, further: among(at + 1, Infinity), reached: among(at, Infinity) }
+    : { same, further: among(0, at), reached: among(0, at + 1) };
+}
+
 const INSTANT = /^(\d{4}-.*\.\d{3})(\d{3})?Z$/;
 
-export function compareStored(ref: FieldRef, comparison: Comparison, value: FilterValue): Where {
+export function compareStored(ref: FieldRef, comparison: Comparison, value: FilterValue): Compare {
   const isTime = (ref.field.stored ?? ref.field).type === 'datetime';
   const [, millis, micros] = (isTime && INSTANT.exec(String(value))) || [];
   const exact = millis ? new Date(`${millis}Z`) : value;
@@ -126,11 +150,11 @@ export function compareStored(ref: FieldRef, comparison: Comparison, value: Filt
     comparison,
     value: exact,
     micros: Number(micros) || undefined,
-    stored: true,
+    stored: !membersOf(ref)?.includes(value),
   };
 }
 
-/** The values of an enum or a boolean, in order. Such a key is sought by them, in the ORM's terms. */
+/** The declared values of an enum or a boolean. A position holds these in the ORM's terms. */
 export function membersOf({ field }: FieldRef): readonly FilterValue[] | undefined {
   return field.type === 'boolean' ? [false, true] : field.values;
 }

@@ -47,6 +47,8 @@ export interface Compare {
   readonly micros?: number;
   /** The value came from a `position` cell, so it is in the database's terms, not the ORM's. */
   readonly stored?: boolean;
+  /** It holds instead for the values of other types that sort so. Only where `hasOtherTypes`. */
+  readonly ofOtherType?: boolean;
 }
 
 export interface Membership {

@@ -3,6 +3,7 @@ import { atMilliseconds } from '../../plan/instants.js';
 import { patternRegex } from '../../plan/pattern-regex.js';
 import type { FieldTest, NativeTest, NullTest } from '../../plan/plan.js';
 import { toBson } from './path-types.js';
+import { ofOtherType, operandOf } from './positions.js';
 import type { Document } from './probe.js';
 
 /** Every document has an `_id`, but a subdocument may not. */
@@ -39,7 +40,8 @@ export function fieldMatch(test: FieldTest | NullTest, path: string): Document {
     const fitted = atMilliseconds(test);
     if (typeof fitted === 'boolean') return fitted ? {} : NOTHING;
     if (fitted !== test) return fieldMatch(fitted as FieldTest | NullTest, path);
-    const value = toBson(field, test.value);
+    if (test.ofOtherType) return { [path]: ofOtherType(test) };
+    const value = operandOf(test);
     return test.comparison === 'ne'
       ? excluding({ [path]: { $eq: value } })
       : { [path]: { [`$${test.comparison}`]: value } };

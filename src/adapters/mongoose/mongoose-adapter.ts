@@ -97,7 +97,8 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
       };
       const keys = order.map((key) => ({ ...key, ref: named(key.ref) }));
       const pipeline = grouped(where, refs)
-        .sort(keys, commonestFirst ? { members: -1 } : {})
+        // Values that an enum does not declare share a rank, but each is a group of its own.
+        .sort(keys, commonestFirst ? { members: -1 } : {}, { _id: 1 })
         .window(offset, limit);
       const cells = new Projection(pipeline).cells(
         refs.map((ref) => ({ kind: 'value', ref: named(ref) })),
@@ -111,6 +112,8 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
     countRows: (where) => count(matching(where)),
     countGroups: (where, refs) => count(grouped(where, refs)),
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
+    storedOrder: ({ field: { type, values } }) =>
+      type === 'enum' ? { members: values, hasOthers: true } : { hasOtherTypes: true },
     limitedTo: ({ statementTimeout }) => mongooseAdapter(model, base, statementTimeout),
   };
 }

@@ -33,7 +33,7 @@ export class Pipeline {
     return this;
   }
 
-  sort(order: readonly OrderKey[], leading: Document = {}): this {
+  sort(order: readonly OrderKey[], leading: Document = {}, last: Document = {}): this {
     const $sort = { ...leading };
     for (const { ref, direction, nulls, nullsSettled } of order) {
       const [path, sign] = [this.pathOf(ref), direction === 'asc' ? 1 : -1];
@@ -42,13 +42,9 @@ export class Pipeline {
         $sort[this.computed({ $eq: [{ $ifNull: [`$${path}`, null] }, null] })] = sign;
       }
       const { type, values } = ref.field;
-      $sort[
-        type === 'enum'
-          ? this.computed({ $indexOfArray: [{ $literal: values }, `$${path}`] })
-          : path
-      ] ??= sign;
+      $sort[type === 'enum' ? this.computed(rankOf(path, values!)) : path] ??= sign;
     }
-    return order.length > 0 ? this.add({ $sort }) : this;
+    return order.length > 0 ? this.add({ $sort: { ...$sort, ...last } }) : this;
   }
 
   window(offset: number, limit: number): this {
@@ -134,6 +130,15 @@ export class Pipeline {
     if (!this.known.has(key)) this.known.set(key, create());
     return this.known.get(key) as T;
   }
+}
+
+/** A value's place among the declared ones. Null is the smallest, and any other value the largest. */
+function rankOf(path: string, values: readonly unknown[]): Document {
+  const ranked = { $literal: [null, ...values] };
+  const value = { $ifNull: [`$${path}`, null] };
+  return {
+    $cond: [{ $in: [value, ranked] }, { $indexOfArray: [ranked, value] }, values.length + 1],
+  };
 }
 
 /** It can be judged from the document alone. */

@@ -5,6 +5,7 @@ import { HOME, PLACE } from './lookup.js';
 import type { MongoModel } from './mongoose-model.js';
 import { fromBson } from './path-types.js';
 import type { Pipeline } from './pipeline.js';
+import { toPosition } from './positions.js';
 import type { Document } from './probe.js';
 
 type Reader<T = unknown> = (document: Document) => T;
@@ -27,11 +28,8 @@ export class Projection {
       if (output.kind === 'key') return this.key(output.via);
       const { field } = output.ref;
       const read = this.at(this.pipeline.pathOf(output.ref));
-      const convert =
-        output.kind === 'position' && field.type === 'datetime'
-          ? asText
-          : fromBson.bind(null, field);
-      return (document) => convert(read(document)) ?? null;
+      const convert = output.kind === 'position' ? toPosition : fromBson;
+      return (document) => convert(field, read(document)) ?? null;
     });
     return (document) => readers.map((read) => read(document));
   }

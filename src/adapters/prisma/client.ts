@@ -19,6 +19,7 @@ export interface RunningDelegate {
 
 export interface Client {
   readonly _globalOmit?: Omissions;
+  readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $executeRawUnsafe(text: string): Promise<unknown>;
   $transaction(work: (client: Client) => Promise<unknown>, options: object): Promise<unknown>;

@@ -16,8 +16,18 @@ export interface FieldFacts {
   /** `@db.Decimal(10, 2)` is `['Decimal', '10', '2']`. */
   readonly native?: readonly string[];
   readonly values?: readonly string[];
+  /** For an enum: where the database has it. */
+  readonly stored?: StoredEnum;
   readonly optional?: true;
   readonly list?: true;
+}
+
+export interface StoredEnum {
+  readonly schema?: string;
+  readonly table: string;
+  readonly column: string;
+  /** The database's name for each of the values. */
+  readonly labels: readonly string[];
 }
 
 export interface RelationFacts {

@@ -5,8 +5,12 @@ import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Datamodel, FieldFacts, ModelFacts, RelationFacts } from './datamodel.js';
 
-interface DmmfField {
+interface Named {
   readonly name: string;
+  readonly dbName?: string | null;
+}
+
+interface DmmfField extends Named {
   readonly kind: string;
   readonly type: string;
   readonly isList: boolean;
@@ -19,8 +23,8 @@ interface DmmfField {
   readonly relationToFields?: readonly string[];
 }
 
-interface DmmfModel {
-  readonly name: string;
+interface DmmfModel extends Named {
+  readonly schema?: string | null;
   readonly fields: readonly DmmfField[];
   readonly primaryKey: { readonly fields: readonly string[] } | null;
   readonly uniqueFields: readonly (readonly string[])[];
@@ -30,7 +34,7 @@ interface Dmmf {
   readonly models: readonly DmmfModel[];
   readonly enums: readonly {
     readonly name: string;
-    readonly values: readonly { readonly name: string }[];
+    readonly values: readonly Named[];
   }[];
 }
 
@@ -42,6 +46,8 @@ interface GenerateParams {
 
 const shapeOf = ({ isList, isRequired }: DmmfField): { list?: true; optional?: true } =>
   isList ? { list: true } : isRequired ? {} : { optional: true };
+
+const storedName = ({ name, dbName }: Named): string => dbName ?? name;
 
 function keyOf({ fields, primaryKey, uniqueFields }: DmmfModel): readonly string[] {
   const isRequired = (name: string): boolean =>
@@ -71,11 +77,17 @@ function factsOf(model: DmmfModel, { models, enums }: Dmmf): ModelFacts {
         : {};
       relations[name] = { model: type, back, ...keys, ...shapeOf(field) };
     } else if (kind !== 'unsupported') {
-      const values = enums.find((one) => one.name === type)?.values.map((member) => member.name);
+      const members = enums.find((one) => one.name === type)?.values;
       fields[name] = {
-        type: values ? 'Enum' : type,
+        type: members ? 'Enum' : type,
         native: field.nativeType?.flat(),
-        values,
+        values: members?.map((member) => member.name),
+        stored: members && {
+          schema: model.schema ?? undefined,
+          table: storedName(model),
+          column: storedName(field),
+          labels: members.map(storedName),
+        },
         ...shapeOf(field),
       };
     }

@@ -3,6 +3,7 @@ import type { Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { withTimeout, type Client } from './client.js';
 import { matching } from './computed-tests.js';
+import { storedOrderOf } from './enum-order.js';
 import { countGroups, readGroups } from './groups.js';
 import { loadInOrder } from './order.js';
 import type { PrismaField, PrismaModel } from './prisma-model.js';
@@ -66,6 +67,7 @@ export function prismaAdapter(
         false
       );
     },
+    storedOrder: (ref) => storedOrderOf(client, model, ref),
     limitedTo: (own) => prismaAdapter(client, model, base, own),
   };
 }

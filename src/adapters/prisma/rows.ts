@@ -3,6 +3,7 @@ import { beyondBackEnd } from '../../paging/refusals.js';
 import type { ParameterName } from '../../parse/raw-query.js';
 import type { FieldRef, Hop } from '../../plan/plan.js';
 import type { Client, RunningDelegate } from './client.js';
+import { storedOrderOf } from './enum-order.js';
 import { byRank, comparatorFor, type Comparator } from './in-memory.js';
 import { delegateName, type PrismaModel } from './prisma-model.js';
 import { keyFrom, rowBehind, Selection, withKeys } from './selection.js';
@@ -90,6 +91,8 @@ export class Rows {
     values: readonly unknown[],
     parameter: ParameterName,
   ): Promise<Comparator> {
+    if (ref.field.type === 'enum')
+      return byRank((await storedOrderOf(this.client, this.model, ref)).members!);
     if (ref.field.type !== 'string') return comparatorFor(ref.field);
     if (!ref.expression) {
       const selection = new Selection(this.model);

@@ -49,6 +49,8 @@ function fit(where: Where): Where {
       const inner = fit(leaf.where);
       return inner === false ? leaf.negated : { ...leaf, where: inner };
     }
+    // Prisma has no such test for a required field, and fails on a row that holds a null there.
+    if (leaf.kind === 'null' && !leaf.ref.field.nullable) return leaf.negated;
     if (leaf.kind === 'native' && hasEmptyOr(leaf.native.prisma)) return leaf.negated;
     if (leaf.kind !== 'compare' || !leaf.micros) return leaf;
     if ((leaf.ref.field as PrismaField).isFine)

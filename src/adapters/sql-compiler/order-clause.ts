@@ -1,9 +1,9 @@
 import type { Direction } from '../../ast/nodes.js';
 import type { FieldRef, OrderKey } from '../../plan/plan.js';
-import { columnOf, valueAt } from './expressions.js';
+import { isRanked, rankOf } from './enum-order.js';
+import { valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
-import { operand, toStored } from './operands.js';
 
 export interface OrderTerm {
   readonly expression: Fragment;
@@ -38,15 +38,8 @@ export function orderTerms(order: readonly OrderKey[], from: FromClause): OrderT
   });
 }
 
-/** Enums sort in declared order, also when they are stored as plain text or numbers. */
 function ranked(ref: FieldRef, from: FromClause): Fragment {
-  const column = columnOf(ref);
   // Out of a subquery, MySQL's enums come as text.
-  const keepsOrder = column.stored.nativeEnum && (from.canJoin || ref.via.length === 0);
-  if (column.type !== 'enum' || keepsOrder) return valueAt(ref, from);
-  const ranks = (column.values ?? []).map((member, rank) => {
-    const stored = operand(from.dialect, column.stored, toStored(column, member));
-    return sql` WHEN ${stored} THEN ${String(rank)}`;
-  });
-  return sql`CASE ${valueAt(ref, from)}${ranks} END`;
+  const losesOrder = ref.field.type === 'enum' && !from.canJoin && ref.via.length > 0;
+  return isRanked(ref) || losesOrder ? rankOf(ref, from) : valueAt(ref, from);
 }

@@ -1,7 +1,9 @@
 import { offsetMs } from '../../ast/time.js';
 import type { Cells, Output, RowKey } from '../../paging/adapter.js';
 import { fieldRef } from '../../plan/locate.js';
+import { membersOf } from '../../plan/plan-seek.js';
 import type { FieldRef, Hop } from '../../plan/plan.js';
+import { isRanked, memberAt, rankOf } from './enum-order.js';
 import { columnOf, valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
@@ -60,12 +62,22 @@ export class SelectList {
   }
 
   private position(ref: FieldRef): Reader {
+    if (membersOf(ref)) return this.member(ref);
     const { type } = columnOf(ref).stored;
     const whole = type === 'float' && this.from.dialect.wholeFloat;
     const name = this.add(whole ? whole(valueAt(ref, this.from)) : this.read(ref, true));
     const convert =
       type === 'datetime' ? toIso : type === 'int' || type === 'float' ? toNumber : undefined;
     return (row) => (convert && row[name] !== null ? convert(row[name] as string) : row[name]);
+  }
+
+  private member(ref: FieldRef): Reader {
+    const name = this.add(valueAt(ref, this.from));
+    if (!isRanked(ref)) return (row) => memberAt(ref, row[name]);
+    // The collation decides which member a value is, so the database is asked.
+    const rank = this.add(rankOf(ref, this.from));
+    return (row) =>
+      row[rank] === null ? null : (membersOf(ref)![Number(row[rank])] ?? String(row[name]));
   }
 
   private read(ref: FieldRef, timeAsText: boolean): Fragment {

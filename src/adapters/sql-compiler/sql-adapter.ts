@@ -1,6 +1,7 @@
 import type { Adapter, RelatedRead, RelatedRow } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import type { Dialect } from './dialect.js';
+import { storedOrderOf } from './enum-order.js';
 import { columnOf } from './expressions.js';
 import { render, type Statement } from './fragment.js';
 import type { Context } from './from-clause.js';
@@ -89,6 +90,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, timeout?: number): Adapter {
     limitedTo: ({ statementTimeout }) =>
       statementTimeout ? sqlAdapter(backEnd, statementTimeout) : adapter,
     canSeek: ({ ref }) => columnOf(ref).stored.type !== 'opaque',
+    storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };
   if (backEnd.dialect.name === 'postgres' && !backEnd.hidesRows) {
     adapter.estimateRows = (where) => only((context) => selectEstimate(context, backEnd, where));

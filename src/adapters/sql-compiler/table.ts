@@ -3,7 +3,7 @@ import type { Field, Model, Relation, ValueType } from '../../schema/model.js';
 import type { Fragment } from './fragment.js';
 
 export interface StoredType extends ValueType {
-  /** The database has an enum type of its own, which sorts in declared order. */
+  /** The database has an enum type of its own, which has its own order. */
   readonly nativeEnum?: boolean;
   /** It is read as text and parsed, since drivers differ. */
   readonly json?: boolean;

@@ -3,6 +3,7 @@ import type {
   Exists,
   FieldRef,
   Membership,
+  NullTest,
   Overlap,
   Predicate,
   Where,
@@ -42,7 +43,7 @@ const WRITERS: Writers = {
   match: ({ ref, pattern, ignoreCase, negated }, from) =>
     negatedIf(negated, from.dialect.matches(valueAt(ref, from), pattern, ignoreCase)),
   overlap,
-  null: ({ ref, negated }, from) => sql`${valueAt(ref, from)} IS ${negated ? 'NOT ' : ''}NULL`,
+  null: nullTest,
   exists,
   native: (test, from) =>
     test.negated ? sql`${asNumber(nativeSql(test, from))} = 0` : nativeSql(test, from),
@@ -97,6 +98,14 @@ function membership({ ref, values, negated }: Membership, from: FromClause): Fra
   const stored = values.map((value) => toStored(column, value));
   const list = stored.map((value) => operand(from.dialect, column.stored, value));
   return sql`${comparable(ref, stored, from)} ${negated ? 'NOT IN' : 'IN'} (${joined(list, ', ')})`;
+}
+
+function nullTest({ ref, negated }: NullTest, from: FromClause): Fragment {
+  const value = valueAt(ref, from);
+  // On a required column, MySQL's IS NULL also holds for the date 0000-00-00.
+  if (!negated && !ref.field.nullable && from.dialect.name === 'mysql')
+    return sql`${value} <=> NULL`;
+  return sql`${value} IS ${negated ? 'NOT ' : ''}NULL`;
 }
 
 function overlap({ ref, needs, values, negated }: Overlap, from: FromClause): Fragment {

@@ -5,6 +5,7 @@ import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { pathOf } from '../../schema/resolve-path.js';
 import { valueIfValid } from '../../validate/app-filter/app-value.js';
 import { digestOf, type CursorValue, type Omitted } from '../../validate/values/cursor.js';
+import { isKey } from '../seek-keys.js';
 
 const ANY_LENGTH = {
   ...DEFAULT_SETTINGS,
@@ -24,10 +25,6 @@ export const placeDigest = (coordinates: readonly Coordinate[]): string =>
 export const isOmitted = (value: CursorValue): value is Omitted =>
   typeof value === 'object' && value !== null;
 
-export function isKey({ selection }: Plan, { via, field }: FieldRef): boolean {
-  return via.length === 0 && selection.model.key.includes(field.name);
-}
-
 export const keyOrder = (plan: Plan): OrderKey[] =>
   plan.order.filter(({ ref }) => isKey(plan, ref));
 
@@ -37,10 +34,12 @@ export const keyAmong = (plan: Plan, coordinates: readonly Coordinate[]): Coordi
 
 /** Undefined if the value does not suit the key. */
 export function typed(ref: FieldRef, value: unknown): Coordinate | undefined {
-  const { field, nullable } = ref;
-  if (value === null) return nullable ? null : undefined;
-  const type = membersOf(ref) ? field : (field.stored ?? field);
+  const { field } = ref;
+  if (value === null) return null;
+  const type = field.stored ?? field;
   const text = asText(value) ?? '';
+  // A stored value that only resembles a member, as `DRAFT` does `draft`, sorts elsewhere.
+  if (membersOf(ref)) return membersOf(ref)!.find((member) => member === value) as Coordinate;
   if (type.type !== 'datetime')
     return valueIfValid(text, type, ANY_LENGTH) as Coordinate | undefined;
   const isInstant = /^[^.]{19}\.(\d{3}){1,2}Z$/.test(text) && text[10] === 'T';

@@ -8,7 +8,8 @@ import {
   type Neighbour,
 } from '../../validate/values/cursor.js';
 import { tiedKeys, type Slice } from '../read-slice.js';
-import { isKey, isOmitted, keyAmong, placeDigest, sortDigest, typed } from './cursor-values.js';
+import { isKey } from '../seek-keys.js';
+import { isOmitted, keyAmong, placeDigest, sortDigest, typed } from './cursor-values.js';
 
 /** Longer text would soon make a URL that servers refuse. */
 const LONGEST_TEXT = 200;
@@ -48,10 +49,10 @@ function toCursorValue(plan: Plan, index: number, value: Coordinate): CursorValu
   const { ref } = plan.order[index]!;
   const isShort = typeof value !== 'string' || value.length <= LONGEST_TEXT || isKey(plan, ref);
   if (isShort && typed(ref, value) !== undefined) return value as CursorValue;
-  const isText = (ref.field.stored ?? ref.field).type === 'string';
   const prefix = String(value)
     .slice(0, LONGEST_TEXT)
     .replace(/[\0\p{Surrogate}].*/su, '');
+  const isText = (ref.field.stored ?? ref.field).type === 'string' && prefix !== '';
   return { digest: digestOf(String(value)), ...(isText && { prefix }) };
 }
 

@@ -1,20 +1,12 @@
-import { FIELD_TESTS } from '../../plan/field-tests.js';
-import { allOf } from '../../plan/logic.js';
-import { compareStored, membersOf, type Coordinate, type Position } from '../../plan/plan-seek.js';
+import type { FilterValue } from '../../ast/nodes.js';
+import { allOf, isNull } from '../../plan/logic.js';
+import { compareStored, type Coordinate, type Position } from '../../plan/plan-seek.js';
 import type { FieldRef, Plan, Where } from '../../plan/plan.js';
 import { digestOf, type Cursor, type Omitted } from '../../validate/values/cursor.js';
 import type { Adapter } from '../adapter.js';
-import { positionOutputs, toCoordinates } from '../read-slice.js';
 import { LateProblem } from '../refusals.js';
-import {
-  isKey,
-  isOmitted,
-  keyAmong,
-  keyOrder,
-  placeDigest,
-  sortDigest,
-  typed,
-} from './cursor-values.js';
+import { isKey, positionOutputs, toCoordinates } from '../seek-keys.js';
+import { isOmitted, keyAmong, keyOrder, placeDigest, sortDigest, typed } from './cursor-values.js';
 
 type Start = Position & { backwards: boolean };
 
@@ -29,9 +21,9 @@ export async function positionOf(adapter: Adapter, plan: Plan, cursor: Cursor): 
   }
   const held = values.map((value, index) => {
     const { ref } = plan.order[index]!;
-    const checked =
-      isOmitted(value) && !isKey(plan, ref) ? null : typed(ref, isOmitted(value) ? null : value);
-    if (checked === undefined) throw new LateProblem('cursor', 'bad_cursor');
+    const checked = isOmitted(value) ? null : typed(ref, value);
+    if (checked === undefined || (checked === null && isKey(plan, ref) && !ref.nullable))
+      throw new LateProblem('cursor', 'bad_cursor');
     return checked;
   });
   if (!values.some(isOmitted)) return { coordinates: held, inclusive, tied, backwards };
@@ -57,7 +49,7 @@ async function atNeighbour(
 ): Promise<Start | undefined> {
   for (const { key, digest, isLater } of neighbours) {
     const checked = keyOrder(plan).map(({ ref }, index) => typed(ref, key[index]));
-    if (checked.includes(undefined)) continue;
+    if (checked.some((value) => value === undefined || value === null)) continue;
     const coordinates = await coordinatesNow(adapter, plan, checked as Coordinate[]);
     if (coordinates && placeDigest(coordinates) === digest)
       return { coordinates, inclusive: isLater !== backwards, tied, backwards };
@@ -71,24 +63,21 @@ function byPrefix(ref: FieldRef, { prefix }: Omitted): Coordinate {
   return { prefix };
 }
 
+function isAt(ref: FieldRef, value: Coordinate): Where {
+  if (value === null) return isNull(ref);
+  return compareStored(ref, 'eq', value as FilterValue);
+}
+
 async function coordinatesNow(
   adapter: Adapter,
   plan: Plan,
   key: readonly Coordinate[],
 ): Promise<Coordinate[] | undefined> {
   const order = keyOrder(plan);
-  const isTheRow = order.map(({ ref }, index): Where => {
-    const value = key[index] as never;
-    return membersOf(ref) ? FIELD_TESTS.eq(ref, value, 'UTC') : compareStored(ref, 'eq', value);
-  });
+  const isTheRow = order.map(({ ref }, index) => isAt(ref, key[index]!));
   const where = allOf([plan.scope, ...isTheRow]);
   if (where === false) return undefined;
-  const [cells] = await adapter.readRows({
-    where,
-    order,
-    outputs: positionOutputs(plan),
-    offset: 0,
-    limit: 1,
-  });
-  return cells && toCoordinates(plan, cells);
+  const outputs = positionOutputs(adapter, plan);
+  const [cells] = await adapter.readRows({ where, order, outputs, offset: 0, limit: 1 });
+  return cells && toCoordinates(outputs, cells);
 }

@@ -3,23 +3,12 @@ import { parseQuery, withFilter } from 'nestjs-dynamic-query/core';
 import { sorted, worldOf } from '../support/contract.js';
 import { withClock } from '../support/forged-cursors.js';
 import { forAll, NULLS_FIRST, sortsOn } from '../support/routes.js';
+import { walk as walkOn } from '../support/walk.js';
 
 const { person: people, note: notes } = worldOf();
 
 export function cursors(it) {
-  /** The rows met on the way to the end, and on the way back from there. */
-  async function walk(request, ...route) {
-    const follow = async (start, way) => {
-      const pages = [start];
-      while (pages.at(-1).meta[way] && pages.length < 200)
-        pages.push(await it.page({ ...request, cursor: pages.at(-1).meta[way] }, ...route));
-      return pages;
-    };
-    const onwards = await follow(await it.page(request, ...route), 'nextCursor');
-    const back = await follow(onwards.at(-1), 'prevCursor');
-    return [onwards, back.reverse()].map((pages) => pages.flatMap(({ data }) => data));
-  }
-
+  const walk = (...request) => walkOn(it, ...request);
   const eventRules = (more = {}) => ({
     schema: it.schemas.event,
     sorts: ['*'],

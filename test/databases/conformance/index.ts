@@ -2,6 +2,7 @@ import { parseQuery } from 'nestjs-dynamic-query/core';
 import { pathsOn, personRules } from '../support/routes.js';
 import { cursors } from './cursors.js';
 import { differences } from './differences.js';
+import { drift } from './drift.js';
 import { filters } from './filters.js';
 import { limits } from './limits.js';
 import { rows } from './rows.js';
@@ -29,6 +30,7 @@ export function conformance(name, open, databases, own) {
       limits,
       differences,
       own,
+      drift,
     }))
       describe(part, () => tests(it));
   });

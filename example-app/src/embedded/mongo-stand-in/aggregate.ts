@@ -1,5 +1,5 @@
 import { Aggregator } from 'mingo';
-import { isDocument, valueAt, type Document } from './values.js';
+import { isDocument, typeOf, typeRank, valueAt, type Document } from './values.js';
 
 export interface Environment {
   readonly collection: (name: string) => Document[];
@@ -43,7 +43,8 @@ export function aggregate(
       if (documents.some((one) => !Array.isArray(valueAt(one, path))))
         throw new Error('The argument to $size must be an array');
     }
-    return new Aggregator([stage], { variables: environment.variables }).run(
+    const fitted = name === '$match' ? { $match: withOwnTypeTests(options as Document) } : stage;
+    return new Aggregator([fitted], { variables: environment.variables }).run(
       documents,
     ) as Document[];
   }, input);
@@ -65,17 +66,30 @@ function lookUp(document: Document, options: Lookup, environment: Environment): 
   });
 }
 
-/** Null and missing are equal and smallest, and text goes by its bytes. */
+/** mingo would take a tagged value for a string, so a list of types is tested here. */
+function withOwnTypeTests(filter: Document): Document {
+  const entries = Object.entries(filter).map(([key, test]): [string, unknown] => {
+    if (/^\$(or|and|nor)$/.test(key)) return [key, (test as Document[]).map(withOwnTypeTests)];
+    const types = isDocument(test) && test.$type;
+    if (!Array.isArray(types)) return [key, test];
+    function hasType(this: Document): boolean {
+      return (types as string[]).includes(typeOf(valueAt(this, key)));
+    }
+    return ['$where', hasType];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Values go by their type first. Null and missing are equal, and text goes by its bytes. */
 function compare(a: Document, b: Document, keys: Record<string, number>): number {
   for (const path in keys) {
     const [x, y] = [valueAt(a, path), valueAt(b, path)];
     if (x === y) continue;
     const sign =
-      x === null || y === null
-        ? Number(y === null) - Number(x === null)
-        : typeof x === 'string'
-          ? Buffer.compare(Buffer.from(x), Buffer.from(String(y)))
-          : Number(x) - Number(y);
+      typeRank(x) - typeRank(y) ||
+      (typeof x === 'string'
+        ? Buffer.compare(Buffer.from(x), Buffer.from(String(y)))
+        : Number(x) - Number(y) || 0);
     if (sign !== 0) return sign * keys[path]!;
   }
   return 0;

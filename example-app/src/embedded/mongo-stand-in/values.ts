@@ -74,3 +74,28 @@ export function valueAt(document: Document, path: string): unknown {
       .reduce<unknown>((value, name) => (value as Document | undefined)?.[name], document) ?? null
   );
 }
+
+/** MongoDB's name for each type, in the order that the types sort. */
+const TYPE_NAMES: Readonly<Record<string, string>> = {
+  Null: 'null',
+  Number: 'double',
+  Long: 'long',
+  Decimal128: 'decimal',
+  String: 'string',
+  Object: 'object',
+  Binary: 'binData',
+  ObjectId: 'objectId',
+  Boolean: 'bool',
+  Date: 'date',
+};
+const TYPES_IN_ORDER = Object.values(TYPE_NAMES);
+
+export function typeOf(value: unknown): string {
+  const isTagged = typeof value === 'string' && value[0] === TAG;
+  const kind = isTagged
+    ? value.slice(1, value.indexOf(':'))
+    : Object.prototype.toString.call(value).slice(8, -1);
+  return TYPE_NAMES[kind] ?? 'array';
+}
+
+export const typeRank = (value: unknown): number => TYPES_IN_ORDER.indexOf(typeOf(value));

@@ -4,7 +4,9 @@ import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
 
 export const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
-export const asBit = (value: boolean): Fragment => bind(value ? 1 : 0);
+/** A column of booleans may hold any number, and a seek passes that as it is. */
+export const asBit = (value: unknown): Fragment =>
+  bind(typeof value === 'boolean' ? Number(value) : value);
 
 export function limitAndOffset(limit: number, offset: number): Fragment {
   return offset > 0 ? `LIMIT ${limit} OFFSET ${offset}` : `LIMIT ${limit}`;

@@ -1,5 +1,6 @@
 import type { Group, GroupsRead } from '../../../paging/adapter.js';
 import type { FieldRef, Where } from '../../../plan/plan.js';
+import { isRanked } from '../enum-order.js';
 import { columnOf, valueAt } from '../expressions.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
@@ -34,7 +35,10 @@ export function selectGroups(context: Context, root: Root, read: GroupsRead): Se
   const list = new SelectList(root.table, from);
   const cells = list.cells(read.refs.map((ref) => ({ kind: 'value', ref: named(ref) })));
   const keys = read.order.map((key) => ({ ...key, ref: named(key.ref) }));
-  const order = orderBy(keys, from, ...(read.commonestFirst ? ['members DESC'] : []));
+  const sorted = orderBy(keys, from, ...(read.commonestFirst ? ['members DESC'] : []));
+  // Values that an enum does not declare share a rank, but each is a group of its own.
+  const apart = keys.filter(({ ref }) => isRanked(ref)).map(({ ref }) => valueAt(ref, from));
+  const order = joined([sorted, ...apart], ', ');
   const window = context.dialect.window(read.limit, read.offset);
   return {
     fragment: sql`SELECT ${list.written()}, members ${from.written()} ${order} ${window}`,

@@ -1,0 +1,53 @@
+import { membersOf, type Coordinate, type SeekKey } from '../plan/plan-seek.js';
+import type { FieldRef, Plan } from '../plan/plan.js';
+import type { Adapter, Cells, Output } from './adapter.js';
+import { present } from './present.js';
+
+export function canSeek(adapter: Adapter, { order, distinct }: Plan): boolean {
+  return !distinct && order.every((key) => adapter.canSeek?.(key) ?? true);
+}
+
+export function isKey({ selection }: Plan, { via, field }: FieldRef): boolean {
+  return via.length === 0 && selection.model.key.includes(field.name);
+}
+
+/** The plan's order, with all that a seek must know to agree with the database's sort. */
+export async function seekKeys(adapter: Adapter, plan: Plan): Promise<SeekKey[]> {
+  const keys: SeekKey[] = [];
+  for (const key of plan.order) {
+    const { ref } = key;
+    const stored = (await adapter.storedOrder?.(ref)) ?? { members: membersOf(ref) };
+    const mayBeNull = !isKey(plan, ref) && !isNeverNull(ref);
+    keys.push({ ...key, ...stored, mayBeNull, nullsAreSmallest: adapter.nullsAreSmallest });
+  }
+  return keys;
+}
+
+function isNeverNull({ expression }: FieldRef): boolean {
+  if (expression?.kind === 'first') return expression.otherwise !== undefined;
+  return expression?.kind === 'count' || expression?.kind === 'length';
+}
+
+export function positionOutputs({ storedOrder }: Adapter, { order }: Plan): Output[] {
+  return order.map(({ ref }) => ({
+    kind: membersOf(ref) && !storedOrder ? 'value' : 'position',
+    ref,
+  }));
+}
+
+export function toCoordinates(outputs: readonly Output[], cells: Cells): Coordinate[] {
+  return outputs.map((output, index) => {
+    const cell = cells[index] ?? null;
+    return (output.kind === 'value' ? present(cell, output.ref.field) : cell) as Coordinate;
+  });
+}
+
+export const isSamePlace = (a: readonly Coordinate[], b: readonly Coordinate[]): boolean =>
+  a.every((value, index) => value === b[index]);
+
+export function cannotAdvance({ order, selection }: Plan): Error {
+  const names = order.map(({ ref }) => ref.field.name).join(', ');
+  return new Error(
+    `A walk over ${selection.model.name} cannot advance: the database compares the values of ${names} otherwise than it sorts them. Check that their declared types are the stored ones.`,
+  );
+}
