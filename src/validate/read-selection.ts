@@ -7,6 +7,7 @@ import { ExclusiveParameterDto, FieldFormDto, PlainValueDto } from './dto/parame
 import { givenName, type Parameters } from './read-parameters.js';
 import type { Sourced } from '../parse/raw-tree.js';
 import { allows, type Reading } from './reading.js';
+import { decodeCursor } from './values/cursor.js';
 
 type Entries = readonly RawEntry[] | undefined;
 
@@ -41,9 +42,15 @@ export function readDistinct(reading: Reading, parameters: Parameters): readonly
   if (!parameters.distinct) return NOTHING;
   const names = namesIn(reading, parameters.distinct);
   const rival =
-    givenName(parameters.fields) ?? givenName(parameters.include) ?? givenName(parameters.cursor);
+    givenName(parameters.fields) ?? givenName(parameters.include) ?? rowCursor(reading, parameters);
   if (names[0]) reading.report.accepts(new ExclusiveParameterDto(rival), names[0].source);
   return allowedAmong(reading, names, reading.rules.distinct, DistinctNameDto);
+}
+
+/** The name of the cursor, unless it is one that a page of distinct values could have given. */
+function rowCursor({ settings }: Reading, { cursor }: Parameters): string | undefined {
+  const decoded = cursor?.[0] && decodeCursor(cursor[0].value.trim(), settings.cursorSecret);
+  return decoded && 'offset' in decoded ? undefined : givenName(cursor);
 }
 
 function allowedAmong(

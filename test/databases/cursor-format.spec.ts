@@ -60,3 +60,13 @@ test('a sort on a field that clients cannot see needs a secret, which hides its 
     problems: [{ code: 'bad_cursor' }],
   });
 });
+
+test.each([
+  ['AgBbImlSU0tZZDBlIiwwLDMsMF3WDM69v18', ''],
+  ['AgG9p5PI8rIe9cbD9a7c9tFRKClzYbRo0b5yEBXq6Ekv8lHoXzJkHFwQSEuI-MUS', SECRET],
+])('a cursor of format 2 still opens: %#', async (cursor, secret) => {
+  const more = secret ? { cursorSecret: secret } : {};
+  const { data } = await page({ distinct: 'order', cursor }, more);
+  expect(data).toEqual((await page({ distinct: 'order', offset: 3 })).data);
+  expect(data).not.toEqual([]);
+});

@@ -4,6 +4,7 @@ import { openSql } from './back-ends/sql.js';
 import { conformance } from './conformance/index.js';
 import { DATA } from './support/data.js';
 import { available } from './support/servers.js';
+import { walk } from './support/walk.js';
 
 conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), (it) => {
   const first = () => (it.dialect === 'postgres' ? '$1' : '?');
@@ -32,6 +33,18 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
       }))
       .filter(({ people }) => people > 1);
     expect([data, meta.total]).toEqual([expected.reverse().slice(0, 2), expected.length]);
+  });
+
+  test.each([
+    ['is binary', 'opaque'],
+    ['is out of its declared range in the middle of the walk', { type: 'int', max: 20 }],
+  ])('every page has cursors where the key %s', async (_, id) => {
+    const schema = sqlSchema({ table: 'user', key: 'id', fields: { id, order: 'int' } });
+    const rules = { schema, sorts: ['order'], cursor: true, cursorSecret: 'sixteen characters' };
+    const page = (request) => paginate(it.connection, parseQuery(request, rules));
+    const { data } = await page({ sort: '-order', perPage: 100 });
+    expect(data).toHaveLength(DATA.person.length);
+    expect(await walk({ page }, { sort: '-order', perPage: 4 })).toEqual([data, data]);
   });
 
   test('a cursor at NaN goes by its row or a neighbour, and is stale without them', async () => {

@@ -12,11 +12,11 @@ const ANY_LENGTH = {
   limits: { ...DEFAULT_SETTINGS.limits, valueLength: Infinity },
 };
 
-export function sortDigest({ order }: Plan): string {
-  const keys = order.map(
+export function sortDigest({ order, distinct }: Plan): string {
+  const keys = (distinct?.order ?? order).map(
     ({ ref, direction }) => `${pathOf(ref.via)}.${ref.field.name} ${direction}`,
   );
-  return digestOf(keys.join());
+  return digestOf(distinct ? `distinct ${keys.join()}` : keys.join());
 }
 
 export const placeDigest = (coordinates: readonly Coordinate[]): string =>

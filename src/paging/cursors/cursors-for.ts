@@ -1,47 +1,81 @@
-import type { Coordinate } from '../../plan/plan-seek.js';
+import { allOf } from '../../plan/logic.js';
+import { planSeek, reversed, type Coordinate } from '../../plan/plan-seek.js';
 import type { Plan } from '../../plan/plan.js';
 import {
   digestOf,
-  encodeCursor,
   type Cursor,
   type CursorValue,
   type Neighbour,
 } from '../../validate/values/cursor.js';
+import type { Adapter } from '../adapter.js';
 import { tiedKeys, type Slice } from '../read-slice.js';
-import { isKey } from '../seek-keys.js';
+import { isKey, seekKeys } from '../seek-keys.js';
 import { isOmitted, keyAmong, placeDigest, sortDigest, typed } from './cursor-values.js';
 
 /** Longer text would soon make a URL that servers refuse. */
 const LONGEST_TEXT = 200;
 
-interface PageCursors {
-  readonly nextCursor: string | null;
-  readonly prevCursor: string | null;
+/** A slice, and how it was reached. */
+interface Reached {
+  readonly slice: Slice;
+  /** Undefined if it was sought by a row's values. */
+  readonly offset: number | undefined;
+  readonly sent: Cursor | undefined;
 }
 
-/** `sent` is the cursor that led to the slice, if one did. */
-export function cursorsFor(
+export function hasRowsAfter({ slice, offset, sent }: Reached): boolean {
+  return slice.hasMore || (offset === undefined && sent!.backwards);
+}
+
+function hasRowsBefore({ slice, offset, sent }: Reached): boolean {
+  return offset === undefined ? !sent!.backwards || slice.hasMore : offset > 0;
+}
+
+/** The cursor to the next page, or to the previous one. Undefined only if there is no such page. */
+export async function cursorFrom(
+  adapter: Adapter,
   plan: Plan,
-  slice: Slice,
-  sent: Cursor | undefined,
-  secret: string,
-): PageCursors {
-  const { ends, hasMore } = slice;
-  const at = (backwards: boolean): string | null => {
-    // The rows ahead have gone, but the way back is still there.
-    if (!ends)
-      return sent ? encodeCursor({ ...sent, backwards, inclusive: !sent.inclusive }, secret) : null;
-    const values = ends[backwards ? 0 : 1].map((value, index) => toCursorValue(plan, index, value));
+  reached: Reached,
+  backwards: boolean,
+): Promise<Cursor | undefined> {
+  if (!(backwards ? hasRowsBefore : hasRowsAfter)(reached)) return undefined;
+  const { slice, offset, sent } = reached;
+  const { ends, rows } = slice;
+  // The rows ahead have gone, but the way back is still there.
+  if (!ends && sent && 'inclusive' in sent)
+    return { ...sent, backwards, inclusive: !sent.inclusive };
+
+  const place = { sort: sent?.sort ?? sortDigest(plan), now: plan.now?.getTime() ?? 0, backwards };
+  const values = ends?.[backwards ? 0 : 1].map((value, index) => toCursorValue(plan, index, value));
+  if (ends && values && holdsKey(plan, values)) {
     const neighbours = values.some(isOmitted) ? neighboursOf(plan, slice, backwards) : [];
-    const [sort, now] = [sent?.sort ?? sortDigest(plan), plan.now?.getTime() ?? 0];
-    return encodeCursor(
-      { sort, now, backwards, inclusive: false, tied: tiedKeys(ends), values, neighbours },
-      secret,
-    );
-  };
-  const hasNext = sent?.backwards || hasMore;
-  const hasPrevious = sent?.backwards ? hasMore : sent !== undefined || plan.offset > 0;
-  return { nextCursor: hasNext ? at(false) : null, prevCursor: hasPrevious ? at(true) : null };
+    return { ...place, inclusive: false, tied: tiedKeys(ends), values, neighbours };
+  }
+  const first = offset ?? (await countBefore(adapter, plan, ends![0]));
+  return backwards && first === 0
+    ? undefined
+    : { ...place, offset: backwards ? first : first + rows.length };
+}
+
+/** A key that is not of its declared type could not be read back from a cursor. */
+function holdsKey(plan: Plan, values: readonly CursorValue[]): boolean {
+  return plan.order.every(
+    ({ ref }, index) => !isKey(plan, ref) || (values[index] !== null && !isOmitted(values[index]!)),
+  );
+}
+
+async function countBefore(
+  adapter: Adapter,
+  plan: Plan,
+  coordinates: readonly Coordinate[],
+): Promise<number> {
+  const keys = reversed(await seekKeys(adapter, plan));
+  let count = 0;
+  for (const stretch of planSeek(keys, { coordinates, inclusive: false, tied: 0 })) {
+    const where = allOf([plan.where, stretch.where]);
+    if (where) count += await adapter.countRows(where);
+  }
+  return count;
 }
 
 /** What would not pass `typed` on its way back, such as NaN, is left out like long text. */

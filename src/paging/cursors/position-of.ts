@@ -1,12 +1,11 @@
-import type { FilterValue } from '../../ast/nodes.js';
-import { allOf, isNull } from '../../plan/logic.js';
+import { allOf } from '../../plan/logic.js';
 import { compareStored, type Coordinate, type Position } from '../../plan/plan-seek.js';
-import type { FieldRef, Plan, Where } from '../../plan/plan.js';
-import { digestOf, type Cursor, type Omitted } from '../../validate/values/cursor.js';
+import type { FieldRef, Plan } from '../../plan/plan.js';
+import { digestOf, type KeysetCursor, type Omitted } from '../../validate/values/cursor.js';
 import type { Adapter } from '../adapter.js';
 import { LateProblem } from '../refusals.js';
-import { isKey, positionOutputs, toCoordinates } from '../seek-keys.js';
-import { isOmitted, keyAmong, keyOrder, placeDigest, sortDigest, typed } from './cursor-values.js';
+import { canSeek, isKey, positionOutputs, toCoordinates } from '../seek-keys.js';
+import { isOmitted, keyAmong, keyOrder, placeDigest, typed } from './cursor-values.js';
 
 type Start = Position & { backwards: boolean };
 
@@ -14,15 +13,18 @@ type Start = Position & { backwards: boolean };
  * Checks a client's cursor against the plan, and reads again whatever it left out. If its row has
  * changed or gone, a neighbour marks the place; failing that, the start of its text does.
  */
-export async function positionOf(adapter: Adapter, plan: Plan, cursor: Cursor): Promise<Start> {
+export async function positionOf(
+  adapter: Adapter,
+  plan: Plan,
+  cursor: KeysetCursor,
+): Promise<Start> {
   const { values, inclusive, tied, backwards } = cursor;
-  if (cursor.sort !== sortDigest(plan) || values.length !== plan.order.length) {
+  if (!canSeek(adapter, plan) || values.length !== plan.order.length)
     throw new LateProblem('cursor', 'cursor_from_other_sort');
-  }
   const held = values.map((value, index) => {
     const { ref } = plan.order[index]!;
     const checked = isOmitted(value) ? null : typed(ref, value);
-    if (checked === undefined || (checked === null && isKey(plan, ref) && !ref.nullable))
+    if (checked === undefined || (checked === null && isKey(plan, ref)))
       throw new LateProblem('cursor', 'bad_cursor');
     return checked;
   });
@@ -45,7 +47,7 @@ export async function positionOf(adapter: Adapter, plan: Plan, cursor: Cursor): 
 async function atNeighbour(
   adapter: Adapter,
   plan: Plan,
-  { neighbours, tied, backwards }: Cursor,
+  { neighbours, tied, backwards }: KeysetCursor,
 ): Promise<Start | undefined> {
   for (const { key, digest, isLater } of neighbours) {
     const checked = keyOrder(plan).map(({ ref }, index) => typed(ref, key[index]));
@@ -63,18 +65,13 @@ function byPrefix(ref: FieldRef, { prefix }: Omitted): Coordinate {
   return { prefix };
 }
 
-function isAt(ref: FieldRef, value: Coordinate): Where {
-  if (value === null) return isNull(ref);
-  return compareStored(ref, 'eq', value as FilterValue);
-}
-
 async function coordinatesNow(
   adapter: Adapter,
   plan: Plan,
   key: readonly Coordinate[],
 ): Promise<Coordinate[] | undefined> {
   const order = keyOrder(plan);
-  const isTheRow = order.map(({ ref }, index) => isAt(ref, key[index]!));
+  const isTheRow = order.map(({ ref }, index) => compareStored(ref, 'eq', key[index] as never));
   const where = allOf([plan.scope, ...isTheRow]);
   if (where === false) return undefined;
   const outputs = positionOutputs(adapter, plan);

@@ -18,26 +18,37 @@ export interface Neighbour {
   readonly isLater: boolean;
 }
 
-/** A place between two rows of one sort. */
-export interface Cursor {
+interface Place {
   /** A digest of the sort. */
   readonly sort: string;
   readonly backwards: boolean;
+  /** What computed fields take for "now", in milliseconds; 0 if none does. */
+  readonly now: number;
+}
+
+/** A place between two rows of one sort, by the sort values of one of them. Format 1. */
+export interface KeysetCursor extends Place {
   /** The row at `values` belongs to the page too. */
   readonly inclusive: boolean;
   /** How many leading keys the whole of the last page shared, and so may have long runs of ties. */
   readonly tied: number;
   readonly values: readonly CursorValue[];
-  /** What computed fields take for "now", in milliseconds; 0 if none does. */
-  readonly now: number;
   readonly neighbours: readonly Neighbour[];
 }
 
+/** The same, by the number of rows before it, for a sort that cannot be sought. Format 2. */
+export interface OffsetCursor extends Place {
+  readonly offset: number;
+}
+
+export type Cursor = KeysetCursor | OffsetCursor;
+
 // Clients keep cursors, so a format never changes: a new one gets the next number.
-const FORMAT = 1;
+const [KEYSET, OFFSET] = [1, 2];
 const [PLAIN, SEALED] = [0, 1];
 const [CHECK_BYTES, IV_BYTES, TAG_BYTES] = [6, 12, 16];
 const MOST_NEIGHBOURS = 2;
+const LARGEST_OFFSET = 2 ** 31 - 1;
 const LAST_INSTANT = Date.parse('9999-12-30T00:00:00Z');
 
 const sha256 = (data: Buffer | string): Buffer => hash('sha256', data, 'buffer');
@@ -52,29 +63,35 @@ function keyFor(secret: string): Buffer {
   return keys.get(secret)!;
 }
 
+function itemsOf(cursor: Cursor): unknown[] {
+  const { sort, backwards, now } = cursor;
+  if ('offset' in cursor) return [sort, +backwards, cursor.offset, now];
+  const { inclusive, tied, values, neighbours } = cursor;
+  return [sort, +backwards, +inclusive, tied, values, now, ...neighbours];
+}
+
 export function encodeCursor(cursor: Cursor, secret: string): string {
-  const { sort, backwards, inclusive, tied, values, now, neighbours } = cursor;
-  const json = Buffer.from(
-    JSON.stringify([sort, +backwards, +inclusive, tied, values, now, ...neighbours]),
-  );
+  const format = 'offset' in cursor ? OFFSET : KEYSET;
+  const json = Buffer.from(JSON.stringify(itemsOf(cursor)));
   if (!secret) {
-    const parts = [Buffer.of(FORMAT, PLAIN), json, sha256(json).subarray(0, CHECK_BYTES)];
+    const parts = [Buffer.of(format, PLAIN), json, sha256(json).subarray(0, CHECK_BYTES)];
     return Buffer.concat(parts).toString('base64url');
   }
   const iv = randomBytes(IV_BYTES);
   const cipher = createCipheriv('aes-256-gcm', keyFor(secret), iv);
   const sealed = [cipher.update(json), cipher.final(), cipher.getAuthTag()];
-  return Buffer.concat([Buffer.of(FORMAT, SEALED), iv, ...sealed]).toString('base64url');
+  return Buffer.concat([Buffer.of(format, SEALED), iv, ...sealed]).toString('base64url');
 }
 
 /** Undefined if the text is damaged, or is not sealed as the route's cursors are. */
 export function decodeCursor(text: string, secret: string): Cursor | undefined {
   const bytes = Buffer.from(text, 'base64url');
   const isCanonical = bytes.toString('base64url') === text;
-  if (!isCanonical || bytes[0] !== FORMAT || bytes[1] !== (secret ? SEALED : PLAIN)) return;
+  const read = READERS[bytes[0]!];
+  if (!isCanonical || !read || bytes[1] !== (secret ? SEALED : PLAIN)) return;
   try {
     const json = secret ? opened(bytes.subarray(2), secret) : checked(bytes.subarray(2));
-    return toCursor(JSON.parse(json.toString()) as unknown[]);
+    return read(JSON.parse(json.toString()) as unknown[]);
   } catch {
     return undefined;
   }
@@ -95,10 +112,22 @@ function opened(bytes: Buffer, secret: string): Buffer {
   return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]);
 }
 
-function toCursor(items: unknown[]): Cursor | undefined {
+const READERS: Partial<Record<number, (items: unknown[]) => Cursor | undefined>> = {
+  [KEYSET]: toKeysetCursor,
+  [OFFSET]: toOffsetCursor,
+};
+
+const isUpTo = (value: unknown, max: number): value is number =>
+  Number.isInteger(value) && (value as number) >= 0 && (value as number) <= max;
+
+function toOffsetCursor([sort, backwards, offset, now, ...more]: unknown[]): Cursor | undefined {
+  if (typeof sort !== 'string' || !isUpTo(backwards, 1) || more.length > 0) return;
+  if (!isUpTo(offset, LARGEST_OFFSET) || offset < backwards || !isUpTo(now, LAST_INSTANT)) return;
+  return { sort, backwards: backwards === 1, offset, now };
+}
+
+function toKeysetCursor(items: unknown[]): Cursor | undefined {
   const [sort, backwards, inclusive, tied, values, now, ...neighbours] = items;
-  const isUpTo = (value: unknown, max: number): value is number =>
-    Number.isInteger(value) && (value as number) >= 0 && (value as number) <= max;
   if (typeof sort !== 'string' || !Array.isArray(values) || !values.every(isValue)) return;
   if (!isUpTo(backwards, 1) || !isUpTo(inclusive, 1)) return;
   if (!isUpTo(tied, values.length - 1) || !isUpTo(now, LAST_INSTANT)) return;

@@ -21,13 +21,15 @@ export function cursors(it) {
   const rowsOf = (...ids) => ids.map((id) => ({ id }));
 
   test('a walk along any sort meets each row once, in both directions', () => {
-    const seekable = it.paths.sorts.filter(
-      (path) => !it.lacks.includes('cursors on counts') || !/Count|theme|fontSize|beta/.test(path),
+    return forAll(
+      60,
+      sortsOn(it.paths.sorts, 1),
+      fc.constantFrom(3, 7, 16),
+      async (sort, perPage) => {
+        const expected = sorted(people, [...sort, 'id'], NULLS_FIRST).map(({ id }) => ({ id }));
+        expect(await walk({ sort, perPage, fields: 'id' })).toEqual([expected, expected]);
+      },
     );
-    return forAll(60, sortsOn(seekable, 1), fc.constantFrom(3, 7, 16), async (sort, perPage) => {
-      const expected = sorted(people, [...sort, 'id'], NULLS_FIRST).map(({ id }) => ({ id }));
-      expect(await walk({ sort, perPage, fields: 'id' })).toEqual([expected, expected]);
-    });
   });
 
   test('so does one over a composite key, or with nulls where the database puts them', async () => {
@@ -45,7 +47,7 @@ export function cursors(it) {
   });
 
   test('times that differ by a microsecond are told apart', async () => {
-    if (it.lacks.includes('microseconds')) return;
+    if (it.dialect === 'mongodb') return;
     await it.setEvents(
       [5, 1, 4, 1, 999, 0].map((micros, index) =>
         event(index + 1, null, `2024-10-27T01:30:00.120${String(micros).padStart(3, '0')}Z`),
@@ -54,6 +56,7 @@ export function cursors(it) {
     expect(await walk({ sort: '-at', perPage: 1 }, eventRules(), 'event')).toEqual(
       Array(2).fill(rowsOf(5, 1, 3, 2, 4, 6)),
     );
+    if (it.lacks.includes('microseconds')) return;
     expect(
       await it.ids(
         'filter[at][between]=2024-10-27T01:30:00.120001Z,2024-10-27T01:30:00.120004Z',
@@ -61,6 +64,35 @@ export function cursors(it) {
         'event',
       ),
     ).toEqual([2, 3, 4]);
+  });
+
+  test('distinct values have cursors too, which no other query takes', async () => {
+    const request = { distinct: 'status,active', sort: '-active', perPage: 5 };
+    const { data } = await it.page({ ...request, perPage: 100 });
+    expect(data.length).toBeGreaterThan(10);
+    expect(await walk(request)).toEqual([data, data]);
+    const { nextCursor: cursor } = (await it.page(request)).meta;
+    for (const other of [{ sort: '-active' }, { ...request, distinct: 'active' }]) {
+      await expect(it.page({ ...other, cursor })).rejects.toMatchObject({
+        problems: [{ code: 'cursor_from_other_sort' }],
+      });
+    }
+  });
+
+  test('an empty page past the end has a cursor back, and a short page ends at the first row', async () => {
+    const request = { fields: 'id', perPage: 5 };
+    const past = await it.page({ ...request, offset: people.length });
+    const last = await it.page({ ...request, cursor: past.meta.prevCursor });
+    expect([last.data, last.meta.nextCursor]).toEqual([
+      rowsOf(...people.slice(-5).map(({ id }) => id)),
+      null,
+    ]);
+    const counted = { ...request, sort: 'noteCount' };
+    const { meta } = await it.page({ ...counted, offset: 2 });
+    expect(await it.page({ ...counted, cursor: meta.prevCursor })).toMatchObject({
+      data: (await it.page({ ...counted, perPage: 2 })).data,
+      meta: { prevCursor: null, hasNextPage: true },
+    });
   });
 
   test('a cursor stays short however long its text, and outlives its row', async () => {

@@ -3,6 +3,8 @@ import { parseQuery, withFilter, withoutFilter } from 'nestjs-dynamic-query/core
 import { DATA } from '../support/data.js';
 import { personRules } from '../support/routes.js';
 
+const formatOf = (cursor) => Buffer.from(cursor, 'base64url')[0];
+
 export function differences(it) {
   const refusal = (path) => ({ problems: [{ path, code: 'beyond_back_end' }] });
 
@@ -41,8 +43,8 @@ export function differences(it) {
 
   test('cursors on a count', async () => {
     const { meta, links } = await it.page('sort=noteCount');
-    expect([meta.nextCursor === null, links.next]).toEqual([
-      it.lacks.includes('cursors on counts'),
+    expect([formatOf(meta.nextCursor), links.next]).toEqual([
+      it.lacks.includes('cursors on counts') ? 2 : 1,
       '?sort=noteCount&page=2',
     ]);
   });
@@ -51,9 +53,8 @@ export function differences(it) {
     await it.setEvents([1, 2].map((id) => ({ id, at: '2024-01-01T00:00:00.000Z', text: null })));
     const rules = { schema: it.schemas.event, filters: ['at'], sorts: ['at'], cursor: true };
     const isRefused = it.name === 'prisma';
-    expect((await it.page('sort=at&perPage=1', rules, 'event')).meta.nextCursor === null).toBe(
-      isRefused,
-    );
+    const { meta } = await it.page('sort=at&perPage=1', rules, 'event');
+    expect(formatOf(meta.nextCursor)).toBe(isRefused ? 2 : 1);
     const ids = it.ids('filter[at][lt]=2024-01-01T00:00:00.000001Z', rules, 'event');
     if (isRefused) await expect(ids).rejects.toMatchObject(refusal('filter'));
     else expect(await ids).toEqual([1, 2]);
