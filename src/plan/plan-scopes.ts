@@ -40,7 +40,8 @@ export function planScopes(
 
   const hops = new Map<Relation, Hop>();
   const scoped = (relation: Relation): Hop => {
-    const inherited = relation.target !== root || opened.has(relation) || own;
+    const leadsBack = (relation.target.variantOf ?? relation.target) === (root.variantOf ?? root);
+    const inherited = !leadsBack || opened.has(relation) || own;
     const scope = allOf([inherited, declared.get(relation) ?? true]);
     if (scope === true) return relation;
     // A copy keeps whatever the adapter has put on its relations.

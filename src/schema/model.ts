@@ -88,6 +88,8 @@ export interface Model {
   readonly relations: ReadonlyMap<string, Relation>;
   /** Why the back end cannot do something; undefined if it can. */
   readonly limitation?: (use: Use) => string | undefined;
+  /** The same model, whose rows this one reads from another place. */
+  readonly variantOf?: Model;
   /** It hides more than its schema could know of, so the rules are compiled again over it. */
   readonly supersedesSchema?: boolean;
 }

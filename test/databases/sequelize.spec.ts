@@ -80,6 +80,95 @@ conformance('sequelize', openSequelize, available('pglite', 'postgres', 'mysql')
     await expect(ids(base)).rejects.toThrow('describe them to the rules with defineSchema');
   });
 
+  test.each([
+    ['limit', { limit: 1 }],
+    ['bind', { bind: [] }],
+    ['groupedLimit', { groupedLimit: {} }],
+    ['order', { order: ['nick'] }],
+    ['plain', { plain: true }],
+    ['fieldMap', { fieldMap: { nick: 'alias' } }],
+    ['type', { type: 'RAW' }],
+    ['rejectOnEmpty', { rejectOnEmpty: true }],
+    ['attributes', { attributes: { include: [[literal('1'), 'one']] } }],
+    ['attributes', { attributes: { exclude: ['nick'] } }],
+    ['attributes', { attributes: ['id'] }],
+  ])('the option %s is refused by name', (name, base) => expect(ids(base)).rejects.toThrow(name));
+
+  test('options that change no answer are taken, and hooks get those of the app', async () => {
+    const seen = [];
+    it.sequelize.addHook('beforeQuery', 'spy', ({ caller, retry }) => seen.push([caller, retry]));
+    const base = { raw: true, nest: true, subQuery: false, retry: { max: 2 }, caller: 'test' };
+    const found = await ids(base).finally(() => it.sequelize.removeHook('beforeQuery', 'spy'));
+    expect([found, seen]).toEqual([later(() => true), [['test', { max: 2 }]]]);
+  });
+
+  test('lock and skipLocked hold, as they do for findAll', async () => {
+    if (it.isEmbedded) return;
+    const [first, second] = [await it.sequelize.transaction(), await it.sequelize.transaction()];
+    const locked = async (filter, transaction) => {
+      const base = { transaction, lock: true, skipLocked: it.dialect === 'postgres' };
+      return idsOf((await paginate(it.models.tag, filter, base)).data);
+    };
+    try {
+      expect(await locked({ id: 1 }, first)).toEqual([1]);
+      const attempt = 'SELECT id FROM tag WHERE id = 1 FOR UPDATE NOWAIT';
+      await expect(it.run(attempt)).rejects.toThrow(/lock/i);
+      if (it.dialect === 'postgres') expect(await locked({ id: [1, 2] }, second)).toEqual([2]);
+    } finally {
+      await Promise.all([first.rollback(), second.rollback()]);
+    }
+  });
+
+  test("searchPath and Model.schema read the tenant's tables, as findAll does", async () => {
+    if (it.dialect !== 'postgres') return;
+    const text = "o'k $1 $$ \\ ? :a";
+    await it.run(`CREATE SCHEMA tenant;
+      CREATE TABLE public.member (id INT PRIMARY KEY, name TEXT, "bossId" INT);
+      CREATE TABLE tenant.member (LIKE public.member);
+      INSERT INTO public.member VALUES (1, 'outsider', NULL), (2, 'hidden', NULL)`);
+    await it.run("INSERT INTO tenant.member VALUES (1, 'a', NULL), (2, $1, 1), (3, 'c', 2)", [
+      text,
+    ]);
+    const sequelize = new Sequelize(it.url, {
+      dialectModule: pg,
+      dialectOptions: { prependSearchPath: true },
+      logging: false,
+      pool: { max: 1 },
+    });
+    const define = { timestamps: false, freezeTableName: true };
+    const Member = sequelize.define('member', { name: DataType.TEXT }, define);
+    Member.belongsTo(Member, { as: 'boss', foreignKey: 'bossId' });
+    Member.hasMany(Member, { as: 'staff', foreignKey: 'bossId' });
+    const rules = { filters: ['*'], includes: ['boss', 'staff'], statementTimeout: 5000 };
+    const base = { searchPath: 'tenant' };
+    const page = (request, more = {}) =>
+      paginate(Member, parseQuery(request, rules), { ...base, ...more });
+    try {
+      const include = ['boss', 'staff'];
+      const all = await Member.findAll({ ...base, include, order: ['id'] });
+      expect(await page({ include, perPage: 2 })).toMatchObject({
+        data: all.slice(0, 2).map((one) => one.toJSON()),
+        meta: { total: 3 },
+      });
+      const found = await page({ filter: { name: text, id: [2, 3] } }, { where: { name: text } });
+      expect(idsOf(found.data)).toEqual([2]);
+
+      const scoped = parseQuery(
+        { include: 'boss' },
+        { ...rules, scope: { name: { ne: 'hidden' } } },
+      );
+      const { data } = await paginate(Member.schema('tenant'), scoped);
+      expect(data.map(({ name, boss }) => [name, boss?.name])).toEqual([
+        ['a', undefined],
+        [text, 'outsider'],
+        ['c', undefined],
+      ]);
+    } finally {
+      await sequelize.query('RESET search_path');
+      await sequelize.close();
+    }
+  });
+
   test("it runs in the caller's transaction", async () => {
     const transaction = await it.sequelize.transaction();
     await it.models.person.update({ nick: 'inside' }, { where: { id: 3 }, transaction });

@@ -3,6 +3,7 @@ import type { Model } from '../../schema/model.js';
 import { declaredTables } from '../sql-compiler/declared-table.js';
 import type { SqlBackEnd } from '../sql-compiler/sql-adapter.js';
 import { dialectOf, inlined } from './connection.js';
+import { changesTheRead, expectHonoured } from './find-options.js';
 import type { SequelizeModel } from './internals.js';
 import { columnName, tableOf } from './model-table.js';
 
@@ -27,10 +28,7 @@ export async function settledOptions(
   await probe.findAll(options).catch((error: unknown) => {
     if (error !== stop) throw error;
   });
-  const misplaced = (['limit', 'offset', 'bind', 'replacements'] as const).find(
-    (name) => settled![name] != null,
-  );
-  if (misplaced) throw new Error(`The base query and its scopes must have no ${misplaced}`);
+  expectHonoured(options, settled!);
   return settled!;
 }
 
@@ -62,7 +60,10 @@ export function baseOf(
   if (!group && !having && [include ?? []].flat().length === 0) {
     return {
       table,
-      source: { from: where ? select([literal(`${alias}.*`)] as never) : table.from },
+      source: {
+        from:
+          where || changesTheRead(settled) ? select([literal(`${alias}.*`)] as never) : table.from,
+      },
       hidesRows: narrows(model, where),
     };
   }

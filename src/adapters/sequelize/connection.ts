@@ -5,6 +5,7 @@ import { postgres } from '../sql-compiler/dialects/postgres.js';
 import { sqlite } from '../sql-compiler/dialects/sqlite.js';
 import type { ResultRow } from '../sql-compiler/select-list.js';
 import type { Connection, Run } from '../sql-compiler/timeout.js';
+import { statementOptions } from './find-options.js';
 import type { SequelizeModel } from './internals.js';
 
 const DIALECTS: Readonly<Record<string, Dialect>> = {
@@ -30,7 +31,7 @@ export function inlined(model: SequelizeModel, text: string): string {
 /** Sequelize would cut a Date to whole seconds. */
 export function forEscaping({ sequelize }: SequelizeModel, value: unknown): unknown {
   if (!(value instanceof Date)) return value;
-  const { timezone } = (sequelize as unknown as { options: { timezone: string } }).options;
+  const { timezone } = sequelize.options;
   return (new DataTypes.DATE() as unknown as Stringifier)
     .stringify(value, { timezone })
     .replace(/ [+-]\d\d:\d\d$/, '');
@@ -40,25 +41,32 @@ interface Stringifier {
   stringify(value: Date, options: { timezone: string }): string;
 }
 
-export function connectionOf(
-  model: SequelizeModel,
-  { transaction, logging, benchmark, useMaster }: FindOptions,
-): Connection {
+/** A value as a literal for PostgreSQL. In quotes, it takes the type of what it is compared with. */
+export function postgresLiteral({ sequelize }: SequelizeModel, value: unknown): string {
+  const untyped = Array.isArray(value)
+    ? `{${value.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`).join(',')}}`
+    : typeof value === 'number'
+      ? String(value)
+      : value;
+  return sequelize.escape(untyped as string);
+}
+
+export function connectionOf(model: SequelizeModel, settled: FindOptions): Connection {
   const { sequelize } = model;
   const dialect = dialectOf(model);
+  const options = statementOptions(settled);
+  const { transaction, logging } = options;
   const runIn =
     (within: Transaction | null | undefined): Run =>
-    (text, values) =>
-      sequelize.query<ResultRow>(text, {
+    (text, values) => {
+      const [statement, passing] = withValues(model, text, values);
+      return sequelize.query<ResultRow>(statement, {
+        ...options,
+        ...passing,
         type: QueryTypes.SELECT,
         transaction: within,
-        useMaster,
-        ...(logging !== undefined && { logging, benchmark }),
-        // On MySQL, `bind` would leave one prepared statement on the server for each shape of query.
-        ...(dialect.name === 'postgres'
-          ? { bind: values }
-          : { replacements: values.map((value) => forEscaping(model, value)) }),
       });
+    };
   return {
     dialect,
     run: runIn(transaction),
@@ -71,4 +79,16 @@ export function connectionOf(
       }
     },
   };
+}
+
+function withValues(model: SequelizeModel, text: string, values: unknown[]): [string, object] {
+  // On MySQL, `bind` would leave one prepared statement on the server for each shape of query.
+  if (dialectOf(model).name !== 'postgres')
+    return [text, { replacements: values.map((value) => forEscaping(model, value)) }];
+  if (!model.sequelize.options.dialectOptions?.prependSearchPath) return [text, { bind: values }];
+  // Sequelize sends `SET search_path` in the same message, which then cannot have bound values.
+  const filled = text.replace(/\B\$(\$|\d+)/g, (_, key: string) =>
+    key === '$' ? key : postgresLiteral(model, values[Number(key) - 1]),
+  );
+  return [filled, {}];
 }

@@ -9,7 +9,9 @@ import type {
 
 /** What Sequelize 6 has and its types leave out. */
 export interface SequelizeModel extends ModelStatic<Model> {
-  readonly sequelize: Sequelize;
+  readonly sequelize: Sequelize & {
+    readonly options: { timezone: string; dialectOptions?: { prependSearchPath?: boolean } };
+  };
   readonly scoped?: boolean;
   readonly _scope?: FindOptions;
   readonly _timestampAttributes: { readonly deletedAt?: string };
@@ -39,6 +41,12 @@ export function unscoped(model: SequelizeModel): SequelizeModel {
     parent.name === model.name &&
     String(parent.getTableName()) === String(model.getTableName());
   return isScope ? unscoped(parent) : model;
+}
+
+/** The model that `Model.schema(...)` made this one from. Associations lead to that one. */
+export function originalOf(model: SequelizeModel): SequelizeModel {
+  const isDefined = Object.hasOwn(model, 'associations');
+  return isDefined ? model : originalOf(Object.getPrototypeOf(model) as SequelizeModel);
 }
 
 export function isExcludedBy({ attributes }: FindOptions = {}, name: string): boolean {

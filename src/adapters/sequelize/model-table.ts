@@ -12,6 +12,7 @@ import { typeOfAttribute } from './attribute-types.js';
 import { dialectOf, inlined } from './connection.js';
 import {
   isExcludedBy,
+  originalOf,
   unscoped,
   type SequelizeAssociation,
   type SequelizeModel,
@@ -34,6 +35,7 @@ const tables = cachedBy((model: SequelizeModel): Table => {
     relations: byName(associations.map((association) => toLink(model, association))),
     from: nameOf(model),
     guard: guardOf(model, [notDeleted(model)]),
+    variantOf: originalOf(model) === model ? undefined : tableOf(originalOf(model)),
   };
 });
 

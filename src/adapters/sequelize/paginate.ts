@@ -50,22 +50,31 @@ async function adapterFor(source: unknown, query: Query, base: BaseOptions): Pro
   const described = schema && !('from' in schema) ? schema : undefined;
   const root = baseOf(model, settled, described);
   const adapter = sqlAdapter(Object.assign(connectionOf(model, settled), root));
-  return model.scoped && !root.isDerived ? withinScope(adapter, model) : adapter;
+  // Beside a `group`, attributes are what SQL demands, not a choice of fields.
+  if (root.isDerived) return adapter;
+  return withinAttributes(adapter, model, settled.group ? undefined : settled);
 }
 
-/** The rules know what the default scope hides, but not what the scope of this call does. */
-function withinScope(adapter: Adapter, model: SequelizeModel): Adapter {
+/** The rules know what the default scope hides, but not what this call's scope, options or hooks do. */
+function withinAttributes(
+  adapter: Adapter,
+  model: SequelizeModel,
+  settled: (FindOptions & { originalAttributes?: unknown[] }) | undefined,
+): Adapter {
+  const hiderOf = (name: string): string | undefined => {
+    if (isExcludedBy(model._scope, name)) return `the scope of ${model.name}`;
+    const isLeftOut = settled?.originalAttributes?.includes(name) === false;
+    return isLeftOut ? 'the option attributes' : undefined;
+  };
   return {
     ...adapter,
-    limitedTo: (limits) => withinScope(adapter.limitedTo!(limits), model),
+    limitedTo: (limits) => withinAttributes(adapter.limitedTo!(limits), model, settled),
     readRows(read) {
       for (const output of read.outputs) {
         const ref = output.kind === 'value' ? output.ref : undefined;
-        if (ref && !ref.via[0] && !ref.expression && isExcludedBy(model._scope, ref.field.name)) {
-          throw new Error(
-            `The query rules return "${ref.field.name}", which the scope of ${model.name} leaves out`,
-          );
-        }
+        const hider = ref && !ref.via[0] && !ref.expression && hiderOf(ref.field.name);
+        if (hider)
+          throw new Error(`The query rules return "${ref.field.name}", which ${hider} leaves out`);
       }
       return adapter.readRows(read);
     },

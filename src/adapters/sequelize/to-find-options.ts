@@ -16,7 +16,7 @@ import type { FromClause } from '../sql-compiler/from-clause.js';
 import { entityFields } from '../sql-compiler/joined-selection.js';
 import { orderTerms, writeTerm } from '../sql-compiler/order-clause.js';
 import { condition, outerTable } from '../sql-compiler/where-clause.js';
-import { dialectOf, forEscaping } from './connection.js';
+import { dialectOf, forEscaping, postgresLiteral } from './connection.js';
 import type { SequelizeModel } from './internals.js';
 import { tableOf } from './model-table.js';
 import type { BaseOptions } from './paginate.js';
@@ -85,18 +85,13 @@ function withValuesInPlace(model: SequelizeModel, fragment: Fragment): string {
   const isPostgres = dialectOf(model).name === 'postgres';
   const { text, values } = render(fragment, () => '\0');
   const escaped = values.map((value) =>
-    model.sequelize.escape((isPostgres ? untyped(value) : forEscaping(model, value)) as string),
+    isPostgres
+      ? postgresLiteral(model, value)
+      : model.sequelize.escape(forEscaping(model, value) as string),
   );
   const unescaped = isPostgres ? text.replace(/\B\$\$/g, '$') : text;
   return unescaped
     .split('\0')
     .map((part, index) => part + (escaped[index] ?? ''))
     .join('');
-}
-
-/** In quotes, a value takes the type of what it is compared with, as a bound one does. */
-function untyped(value: unknown): unknown {
-  if (Array.isArray(value))
-    return `{${value.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`).join(',')}}`;
-  return typeof value === 'number' ? String(value) : value;
 }
