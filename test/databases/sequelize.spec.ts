@@ -10,7 +10,7 @@ import { openSequelize } from './back-ends/sequelize.js';
 import { conformance } from './conformance/index.js';
 import { worldOf } from './support/contract.js';
 import { DATA } from './support/data.js';
-import { available } from './support/servers.js';
+import { available, OPENERS } from './support/servers.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -175,6 +175,34 @@ conformance('sequelize', openSequelize, available('pglite', 'postgres', 'mysql')
     expect(
       await ids({ where: { nick: 'inside' }, transaction }).finally(() => transaction.rollback()),
     ).toEqual([3]);
+  });
+
+  test('with a timeout, reads still go to the replica', async () => {
+    if (it.dialect !== 'postgres' || it.isEmbedded) return;
+    const replica = await OPENERS.postgres();
+    await replica.run("CREATE TABLE tag AS SELECT 1 AS id, 'replica' AS label");
+    const at = (url) => {
+      const { hostname: host, port, username, password, pathname } = new URL(url);
+      return { host, port, username, password, database: pathname.slice(1) };
+    };
+    const sequelize = new Sequelize({
+      dialect: 'postgres',
+      dialectModule: pg,
+      logging: false,
+      replication: { write: at(it.url), read: [at(replica.url)] },
+    });
+    const define = { timestamps: false, freezeTableName: true };
+    const Tag = sequelize.define('tag', { label: DataType.TEXT }, define);
+    const label = async (base) =>
+      (await paginate(Tag, parseQuery('', { statementTimeout: 5000 }), base)).data[0].label;
+    try {
+      expect([await label(), await label({ useMaster: true })]).toEqual([
+        'replica',
+        DATA.tag[0].label,
+      ]);
+    } finally {
+      await sequelize.close().then(replica.close);
+    }
   });
 
   test("the translator's options page instances with their includes, and count them", async () => {

@@ -53,6 +53,31 @@ conformance('typeorm', openTypeorm, available('sqlite', 'postgres', 'mysql'), (i
     await expect(work).rejects.toThrow('roll back');
   });
 
+  test.each([
+    ['in no transaction', 'SELECT 1', 'SELECT 1'],
+    ['in a transaction that TypeORM does not know of', 'BEGIN', 'COMMIT'],
+  ])("with a timeout, the app's query runner is left as it was %s", async (_, begin, end) => {
+    if (it.dialect !== 'postgres') return;
+    const runner = it.dataSource.createQueryRunner();
+    const events = runner.manager.getRepository(it.models.event);
+    try {
+      await runner.query(`DELETE FROM event; SET statement_timeout = '42s'; ${begin}`);
+      await Promise.all([
+        paginate(events, parseQuery('', { statementTimeout: 5000 })),
+        events
+          .insert({ id: 1, at: new Date() })
+          .then(() => events.insert({ id: 2, at: new Date() })),
+      ]);
+      await runner.query(end);
+      expect([await events.count(), await runner.query('SHOW statement_timeout')]).toEqual([
+        2,
+        [{ statement_timeout: '42s' }],
+      ]);
+    } finally {
+      await runner.query('RESET statement_timeout').finally(() => runner.release());
+    }
+  });
+
   test('values pass through transformers both ways, and cursors keep the stored ones', async () => {
     const rules = {
       schema: it.schemas.scaled,

@@ -1,4 +1,6 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
+import { withBorrowedTimeout } from '../sql-compiler/borrowed-timeout.js';
+import type { Run } from '../sql-compiler/timeout.js';
 import type { Omissions } from './prisma-model.js';
 import type { PrismaObject } from './values.js';
 
@@ -22,32 +24,33 @@ export interface Client {
   readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $executeRawUnsafe(text: string): Promise<unknown>;
-  $transaction(work: (client: Client) => Promise<unknown>, options: object): Promise<unknown>;
+  $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;
+  /** The client of a transaction has none. */
+  readonly $connect?: unknown;
 }
 
 /** The longest delay that a timer takes. The database's own limit is the one that counts. */
 const NO_TIME_LIMIT = 2 ** 31 - 1;
 
-/** For PostgreSQL. Rolling back also ends the setting, inside a transaction of the app's too. */
+/** For PostgreSQL. */
 export async function withTimeout<T>(
   client: Client,
   ms: number,
   work: (client: Client) => Promise<T>,
 ): Promise<T> {
-  const done: { result?: T } = {};
-  const run = async (inside: Client): Promise<never> => {
+  const inOwnTransaction = async (inside: Client): Promise<T> => {
     await inside.$executeRawUnsafe(`SET LOCAL statement_timeout = ${ms}`);
-    done.result = await work(inside);
-    throw done;
+    return work(inside);
   };
-  await client
-    .$transaction(run, { timeout: NO_TIME_LIMIT, maxWait: NO_TIME_LIMIT })
-    .catch((error: unknown) => {
-      if (error === done) return;
-      const { cause, message } = error as Error & { cause?: { originalCode?: string } };
-      throw cause?.originalCode === '57014' || /\b57014\b/.test(message)
-        ? new QueryTimeoutError(ms, error)
-        : error;
-    });
-  return done.result!;
+  const run: Run = (text, values) => client.$queryRawUnsafe(text, ...values);
+  try {
+    return await (client.$connect
+      ? client.$transaction(inOwnTransaction, { timeout: NO_TIME_LIMIT, maxWait: NO_TIME_LIMIT })
+      : withBorrowedTimeout({ run, inTransaction: true }, ms, async () => work(client)));
+  } catch (error) {
+    const { cause, message } = error as Error & { cause?: { originalCode?: string } };
+    throw cause?.originalCode === '57014' || /\b57014\b/.test(message)
+      ? new QueryTimeoutError(ms, error)
+      : error;
+  }
 }

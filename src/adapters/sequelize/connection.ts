@@ -55,7 +55,7 @@ export function connectionOf(model: SequelizeModel, settled: FindOptions): Conne
   const { sequelize } = model;
   const dialect = dialectOf(model);
   const options = statementOptions(settled);
-  const { transaction, logging } = options;
+  const { transaction, logging, useMaster } = options;
   const runIn =
     (within: Transaction | null | undefined): Run =>
     (text, values) => {
@@ -70,10 +70,12 @@ export function connectionOf(model: SequelizeModel, settled: FindOptions): Conne
   return {
     dialect,
     run: runIn(transaction),
-    async undoing(work) {
-      const inner = await sequelize.transaction({ transaction, logging });
+    async onOne(work) {
+      if (transaction) return work({ run: runIn(transaction), isOurs: false, inTransaction: true });
+      // `readOnly` takes the connection from the replicas, where a plain read would go.
+      const inner = await sequelize.transaction({ readOnly: !useMaster, logging });
       try {
-        return await work(runIn(inner));
+        return await work({ run: runIn(inner), isOurs: true, inTransaction: true });
       } finally {
         await inner.rollback();
       }

@@ -1,4 +1,5 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
+import { withBorrowedTimeout } from './borrowed-timeout.js';
 import { driverErrorPart, type Dialect } from './dialect.js';
 import type { ResultRow } from './select-list.js';
 
@@ -7,20 +8,29 @@ export type Run = (text: string, values: unknown[]) => Promise<readonly ResultRo
 export interface Connection {
   readonly dialect: Dialect;
   readonly run: Run;
-  /** Runs `work` on one connection, in a transaction or savepoint that is then rolled back. */
-  readonly undoing: <T>(work: (run: Run) => Promise<T>) => Promise<T>;
+  /** Runs `work` on one connection. It starts a transaction only where the app has none. */
+  readonly onOne: <T>(work: (held: Held) => Promise<T>) => Promise<T>;
+}
+
+export interface Held {
+  readonly run: Run;
+  /** The connection is in a transaction that was started for this work, and ends with it. */
+  readonly isOurs: boolean;
+  /** False where that is not known. */
+  readonly inTransaction: boolean;
 }
 
 const POSTGRES_CANCELLED = '57014';
 const MYSQL_TIMEOUTS: readonly unknown[] = [1969, 3024];
 
 /** Has the database end each statement after `ms`. SQLite and SQL Server have no way to. */
-export function runWithin(ms: number, { dialect, run, undoing }: Connection): Run {
+export function runWithin(ms: number, { dialect, run, onOne }: Connection): Run {
   const limited: Run = (text, values) => {
     if (dialect.name !== 'postgres') return run(dialect.withTimeout?.(text, ms) ?? text, values);
-    return undoing(async (inside) => {
-      await inside(`SET LOCAL statement_timeout = ${ms}`, []);
-      return inside(text, values);
+    return onOne(async (held) => {
+      if (!held.isOurs) return withBorrowedTimeout(held, ms, () => held.run(text, values));
+      await held.run(`SET LOCAL statement_timeout = ${ms}`, []);
+      return held.run(text, values);
     });
   };
   return (text, values) =>

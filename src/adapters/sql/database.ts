@@ -30,7 +30,7 @@ export interface Database<
   Prefix extends NamePrefix | undefined = undefined,
 > extends SqlTarget<Prefix> {
   readonly run: Driver<Prefix>;
-  /** Runs `work` in a transaction of its own. On PostgreSQL, `statementTimeout` needs it. */
+  /** Runs `work` in a transaction, new or already open. On PostgreSQL, `statementTimeout` needs it. */
   readonly transaction?: <T>(work: (run: Driver<Prefix>) => Promise<T>) => Promise<T>;
 }
 

@@ -74,10 +74,13 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
     singleStatement,
     hidesRows: options.from !== undefined,
     run: runOn((text, values) => database.run(text, values)),
-    async undoing(work) {
+    async onOne(work) {
       if (!database.transaction)
         throw new Error('On PostgreSQL, statementTimeout needs the database to have `transaction`');
-      return database.transaction((driver) => work(runOn(driver)));
+      // It may well join a transaction that the app has open, so it is never taken for ours.
+      return database.transaction((driver) =>
+        work({ run: runOn(driver), isOurs: false, inTransaction: true }),
+      );
     },
   });
 }

@@ -3,7 +3,7 @@ import type { Dialect } from '../sql-compiler/dialect.js';
 import { mysql } from '../sql-compiler/dialects/mysql.js';
 import { postgres } from '../sql-compiler/dialects/postgres.js';
 import { sqlite } from '../sql-compiler/dialects/sqlite.js';
-import type { Connection } from '../sql-compiler/timeout.js';
+import type { Connection, Run } from '../sql-compiler/timeout.js';
 
 const DIALECTS: Readonly<Record<string, Dialect>> = {
   postgres,
@@ -41,11 +41,13 @@ export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefi
   return {
     dialect: dialectOf(metadata),
     run: (text, values) => onRunner((runner) => runner.query(text, values)),
-    undoing: (work) =>
+    onOne: (work) =>
       onRunner(async (runner) => {
+        const run: Run = (text, values) => runner.query(text, values);
+        if (own) return work({ run, isOurs: false, inTransaction: own.isTransactionActive });
         await runner.startTransaction();
         try {
-          return await work((text, values) => runner.query(text, values));
+          return await work({ run, isOurs: true, inTransaction: true });
         } finally {
           await runner.rollbackTransaction();
         }

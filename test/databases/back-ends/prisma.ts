@@ -40,6 +40,13 @@ export async function openPrisma(kind) {
         ...(/note|org/.test(model) && { where: LIVE }),
         ...options,
       }),
+    inTransaction: (work) =>
+      prisma.$transaction((transaction) =>
+        work({
+          run: async (text) => transaction.$queryRawUnsafe(text),
+          paginate: (query) => adapter.paginate(transaction, 'event', query),
+        }),
+      ),
     withBase: (model, query, lastId) =>
       adapter.paginate(prisma, model, query, { where: { id: { lte: lastId } } }),
     translated: (query) => prisma.person.findMany(adapter.toFindManyArgs(prisma, 'person', query)),

@@ -119,6 +119,13 @@ export async function openSequelize(kind) {
     models,
     sequelize,
     call: (method, model, query, options) => adapter[method](models[model], query, options),
+    inTransaction: (work) =>
+      sequelize.transaction((transaction) =>
+        work({
+          run: (text) => sequelize.query(text, { transaction, type: 'SELECT' }),
+          paginate: (query) => adapter.paginate(models.event, query, { transaction }),
+        }),
+      ),
     withBase: (model, query, lastId) =>
       adapter.paginate(models[model], query, { where: { id: { [Op.lte]: lastId } } }),
     translated: async (query) =>

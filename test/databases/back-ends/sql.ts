@@ -112,6 +112,18 @@ export async function openSql(kind) {
     connection,
     call: (method, model, query, options) =>
       adapter[method](connection, query, { schema: schemas[model], ...options }),
+    async inTransaction(work) {
+      const client = await database.pool.connect();
+      const run = async (text, values) => (await client.query(text, values)).rows;
+      const joined = { ...connection, run, transaction: (inner) => inner(run) };
+      try {
+        await run('BEGIN');
+        await work({ run, paginate: (query) => adapter.paginate(joined, query) });
+      } finally {
+        // After an error, PostgreSQL takes this for a rollback.
+        await run('COMMIT').finally(() => client.release());
+      }
+    },
     withBase: (model, query, lastId) =>
       adapter.paginate(connection, query, { from: `SELECT * FROM ${model} WHERE id <= ${lastId}` }),
     async translated(query) {

@@ -157,6 +157,13 @@ export async function openTypeorm(kind) {
     dataSource,
     call: (method, model, query, options) =>
       adapter[method](dataSource.getRepository(models[model]), query, options),
+    inTransaction: (work) =>
+      dataSource.transaction((manager) =>
+        work({
+          run: (text) => manager.query(text),
+          paginate: (query) => adapter.paginate(manager.getRepository(models.event), query),
+        }),
+      ),
     withBase: (model, query, lastId) =>
       adapter.paginate(
         dataSource.createQueryBuilder(models[model], 'r').where('r.id <= :lastId', { lastId }),

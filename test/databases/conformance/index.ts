@@ -7,6 +7,7 @@ import { filters } from './filters.js';
 import { limits } from './limits.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
+import { transactions } from './transactions.js';
 
 export const asJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -28,6 +29,7 @@ export function conformance(name, open, databases, own) {
       cursors,
       rules,
       limits,
+      transactions,
       differences,
       own,
       drift,
