@@ -7,11 +7,18 @@ import {
   type NestModule,
   type OnApplicationBootstrap,
 } from '@nestjs/common';
-import { APP_FILTER, APP_PIPE, HttpAdapterHost, InitializeOnPreviewAllowlist } from '@nestjs/core';
+import {
+  APP_FILTER,
+  APP_PIPE,
+  ApplicationConfig,
+  HttpAdapterHost,
+  InitializeOnPreviewAllowlist,
+} from '@nestjs/core';
 import { CONFIGURATION, configure, type DynamicQueryOptions } from './configuration.js';
 import { keyBodyErrors } from './errors/body-errors.js';
 import { ValidationExceptionFilter } from './errors/validation-exception.filter.js';
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
+import { watchPipes } from './pipes/watch-pipes.js';
 import { RouteRegistry } from './routes/route.registry.js';
 
 export interface DynamicQueryAsyncOptions {
@@ -26,6 +33,7 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
   constructor(
     @Inject(RouteRegistry) private readonly registry: RouteRegistry,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+    @Inject(ApplicationConfig) private readonly app: ApplicationConfig,
   ) {}
 
   onApplicationBootstrap(): void {
@@ -34,6 +42,7 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
 
   /** Nest calls this after it has set up the body parser, and before the routes. */
   configure(): void {
+    watchPipes(this.app, this.registry);
     const { bodyRoutes, configuration } = this.registry;
     if (bodyRoutes.length === 0) return;
     keyBodyErrors(this.adapterHost.httpAdapter.getInstance(), bodyRoutes, configuration.errors);

@@ -23,3 +23,9 @@ export function filledOnUse<T extends object>(empty: T, content: () => object): 
     getOwnPropertyDescriptor: (_, key) => Reflect.getOwnPropertyDescriptor(filled(), key),
   });
 }
+
+/** One value for the process, though an app may load both the ESM and the CommonJS build. */
+export function acrossBuilds<T>(name: string, create: () => T): T {
+  const values = globalThis as Record<symbol, T | undefined>;
+  return (values[Symbol.for(`nestjs-dynamic-query.${name}`)] ??= create());
+}

@@ -8,6 +8,7 @@ import { compileRules } from '../rules/compile-rules.js';
 import { within } from '../rules/mistake.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
+import { acrossBuilds } from '../schema/lazy.js';
 import type { Model } from '../schema/model.js';
 import { readAppFilter } from './app-filter/read-app-filter.js';
 import { edited, hasOrigin, originOf } from './origin.js';
@@ -45,11 +46,15 @@ export function modelOf(query: Query): Model | undefined {
   return hasOrigin(query) ? originOf(query).rules.model : undefined;
 }
 
+/** The rules that `@QueryRules` has given to handlers. Empty ones would pass for a filter on nothing. */
+export const handedRules = acrossBuilds('handed-rules', () => new WeakSet<object>());
+
 export function queryFor(model: Model, query: Query): DynamicQueryDto {
   if (hasOrigin(query)) return typedBy(model, query);
   if (isBuilt(query)) return readAppQuery(model, bodyOf(query));
   const isCopy = isPlainObject(query) && 'paging' in query && 'filter' in query;
-  if (isPlainObject(query) && !isCopy) return readAppQuery(model, { filter: query });
+  if (isPlainObject(query) && !isCopy && !handedRules.has(query))
+    return readAppQuery(model, { filter: query });
   throw new TypeError(
     'Expected the query that a route or parseQuery gave (not a copy), a built query or a filter object',
   );

@@ -21,12 +21,18 @@ export interface Ingredients {
 export interface Origin extends Ingredients {
   readonly scopes: Scopes;
   readonly edits: readonly Edit[];
+  /** Is told of each query that is made from this one by an edit. */
+  readonly onEdit?: (edited: DynamicQueryDto) => void;
 }
 
 const ORIGIN = Symbol.for('nestjs-dynamic-query.origin');
 
+export function withOrigin(query: DynamicQueryDto, origin: Origin): DynamicQueryDto {
+  return Object.defineProperty(query, ORIGIN, { value: origin });
+}
+
 export function sealWithOrigin(query: DynamicQueryDto, origin: Origin): DynamicQueryDto {
-  return Object.freeze(Object.defineProperty(query, ORIGIN, { value: origin }));
+  return Object.freeze(withOrigin(query, origin));
 }
 
 export function hasOrigin(query: unknown): query is DynamicQueryDto {
@@ -44,5 +50,7 @@ export function originOf(query: DynamicQueryDto): Origin {
 export function edited(query: DynamicQueryDto, edit: Edit): DynamicQueryDto {
   const origin = originOf(query);
   const changed = { ...query, ...edit(query, origin.rules) };
-  return sealWithOrigin(changed, { ...origin, edits: [...origin.edits, edit] });
+  const sealed = sealWithOrigin(changed, { ...origin, edits: [...origin.edits, edit] });
+  origin.onEdit?.(sealed);
+  return sealed;
 }

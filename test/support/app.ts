@@ -17,11 +17,12 @@ export function createApp({
   imports = [DynamicQueryModule.forRoot(options)],
   providers = [],
   preview = false,
+  logger = false,
 }) {
   @Module({ imports, controllers, providers })
   class AppModule {}
   const adapter = platform === 'fastify' ? new FastifyAdapter() : new ExpressAdapter();
-  return NestFactory.create(AppModule, adapter, { logger: false, abortOnError: false, preview });
+  return NestFactory.create(AppModule, adapter, { logger, abortOnError: false, preview });
 }
 
 export const documentOf = (app) =>

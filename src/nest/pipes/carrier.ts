@@ -1,4 +1,5 @@
-import type { Declaration } from '../routes/declaration.js';
+import type { ExecutionContext } from '@nestjs/common';
+import { routeName, type Declaration } from '../routes/declaration.js';
 
 /** What Express and Fastify requests have in common. */
 export interface HttpRequest {
@@ -9,25 +10,39 @@ export interface HttpRequest {
   readonly params?: Readonly<Record<string, unknown>>;
 }
 
-export interface Cargo {
+/** One call of a handler. */
+export interface Call {
   readonly request: HttpRequest;
   readonly declaration: Declaration;
+}
+
+export function callOf(declaration: Declaration, context: ExecutionContext): Call {
+  // Elsewhere the first argument is a client's message, which must not pass for a request.
+  if (context.getType() !== 'http')
+    throw new Error(`${routeName(declaration)} is no HTTP route; call parseQuery in it instead`);
+  return { declaration, request: context.getArgByIndex<HttpRequest>(0) };
+}
+
+export interface Cargo extends Call {
   readonly index: number;
+  /** The argument, once the global pipe has read it. */
+  read?: { readonly value: unknown };
 }
 
 const OPEN = Symbol.for('nestjs-dynamic-query.carrier');
 
-/** Takes the request to the global pipe, which Nest gives no context. */
+/** Takes the request to the global pipe, which Nest gives no context, and the argument onwards. */
 export class Carrier {
   // Truly private, or another pipe's class-transformer would walk into the socket.
   readonly #cargo: Cargo;
 
-  constructor(request: HttpRequest, declaration: Declaration, index: number) {
-    this.#cargo = { request, declaration, index };
+  constructor(cargo: Cargo) {
+    this.#cargo = cargo;
   }
 
-  [OPEN](): Cargo {
-    return this.#cargo;
+  [OPEN](): Cargo | undefined {
+    // A copy may have this prototype, as lodash's have.
+    return #cargo in this ? this.#cargo : undefined;
   }
 }
 

@@ -1,10 +1,8 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { map, type Observable } from 'rxjs';
 import type { Page } from '../../paging/page.js';
+import { setInnermost } from '../routes/enhancers.js';
 import type { ResponseOptions } from './response-options.js';
-
-// Where `@UseInterceptors` keeps a handler's interceptors.
-const INTERCEPTORS = '__interceptors__';
 
 /** What Express and Fastify responses have in common. */
 interface HttpResponse {
@@ -48,12 +46,6 @@ function headersOf({ meta, links }: Page<unknown>): Record<string, string | null
 
 /** Only the routes that need an interceptor pay for one. It runs innermost, on the handler's result. */
 export function shapeResponses(handler: object, options: Required<ResponseOptions>): void {
-  const present = (Reflect.getMetadata(INTERCEPTORS, handler) ?? []) as unknown[];
-  const others = present.filter((interceptor) => !(interceptor instanceof PageInterceptor));
   const isNeeded = options.headers || options.body !== 'page';
-  Reflect.defineMetadata(
-    INTERCEPTORS,
-    isNeeded ? [...others, new PageInterceptor(options)] : others,
-    handler,
-  );
+  setInnermost(handler, PageInterceptor, isNeeded ? new PageInterceptor(options) : undefined);
 }

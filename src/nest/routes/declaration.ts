@@ -30,6 +30,8 @@ export interface Declaration {
   readonly bindings: Map<number, Binding>;
   /** Found while decorating, and thrown at start-up like any other. */
   readonly mistakes: string[];
+  /** A parameter that was taken over has pipes of its own, as in `@Query(pipe)`. */
+  hasOwnPipes?: boolean;
   dynamic?: {
     readonly rules: RulesSource;
     readonly options: ApiRouteOptions;

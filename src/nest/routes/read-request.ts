@@ -5,6 +5,7 @@ import { refuseStrangers } from '../../params/own-parameters.js';
 import type { CompiledRules } from '../../rules/compile-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import { isThenable, runScopes, type ScopeFilters } from '../../validate/app-filter/scopes.js';
+import { handedRules } from '../../validate/app-query.js';
 import { BodyBytesDto } from '../../validate/dto/size.dto.js';
 import {
   expectSize,
@@ -61,8 +62,10 @@ function readArguments(
     const { config, rules, scopeFilters } = chosen;
     const { raw, reread } = readsBody ? withBody(url, request, rules, refuse) : url;
     const query = readQuery({ raw, reread, rules, refuse, scopeFilters }, report);
-    for (const [index, { kind }] of declaration.bindings)
+    for (const [index, { kind }] of declaration.bindings) {
+      if (kind === 'rules') handedRules.add(config);
       values[index] = kind === 'rules' ? config : query;
+    }
   } else if ([...inputs.values()].some(({ kind }) => kind === 'nested')) {
     refuseStrangers(reading, url.raw.entries, ownParams);
   }

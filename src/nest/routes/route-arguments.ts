@@ -1,5 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { Carrier, type HttpRequest } from '../pipes/carrier.js';
+import { callOf, Carrier } from '../pipes/carrier.js';
+import { aroundOwnPipes, DeliveryPipe } from '../pipes/delivery.pipe.js';
 import { ModuleCheckPipe } from '../pipes/module-check.pipe.js';
 import type { Binding, Declaration } from './declaration.js';
 
@@ -43,11 +44,19 @@ export function bindParameter(declaration: Declaration, index: number, binding: 
   const { prototype, method } = declaration;
   const prefix = PREFIXES[binding.kind === 'body' ? 'body' : 'query'];
   const { [`${prefix}${index}`]: replaced, ...others } = argumentsOf(declaration);
+  const own = replaced?.pipes ?? [];
+  const delivery = new DeliveryPipe(declaration, index);
+  const isQuery = binding.kind === 'query' || binding.kind === 'body';
+  declaration.hasOwnPipes ||= own.length > 0;
   const argument = {
     index,
     factory: (_: unknown, context: ExecutionContext) =>
-      new Carrier(context.getArgByIndex<HttpRequest>(0), declaration, index),
-    pipes: [ModuleCheckPipe, ...(replaced?.pipes ?? [])],
+      new Carrier({ ...callOf(declaration, context), index }),
+    pipes: [
+      ModuleCheckPipe,
+      delivery,
+      ...(isQuery && own[0] ? aroundOwnPipes(delivery, own) : own),
+    ],
   };
   const all = { ...others, [`${CARRIER_PREFIX}${index}`]: argument };
   Reflect.defineMetadata(ROUTE_ARGUMENTS, all, prototype.constructor, method);

@@ -5,9 +5,12 @@ import { writeOperation } from '../../openapi/swagger-metadata.js';
 import { CONFIGURATION, type Configuration } from '../configuration.js';
 import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
+import { ArgumentReader } from './argument-reader.js';
 import { compileRoute, type Route } from './compile-route.js';
 import { declarationOf, pendingSchemaOf, routeName, type Declaration } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
+import type { Endpoint } from './enhancers.js';
+import { readRequest } from './read-request.js';
 import { plainQueries } from './route-arguments.js';
 
 /**
@@ -17,6 +20,11 @@ import { plainQueries } from './route-arguments.js';
 @Injectable()
 export class RouteRegistry {
   readonly bodyRoutes: BodyRoute[] = [];
+  /** Every handler that a decorator of the library is on. */
+  readonly endpoints: (Endpoint & { readonly declaration: Declaration })[] = [];
+  readonly reader = new ArgumentReader((call) =>
+    readRequest(this.routeOf(call.declaration), call.request, this.configuration.errors),
+  );
   private readonly routes = new Map<Declaration, Route>();
   private readonly waiting: Declaration[] = [];
   private readonly describer: RouteDescriber;
@@ -56,6 +64,8 @@ export class RouteRegistry {
     }
     const declaration = declarationOf(prototype, method);
     if (!declaration) return;
+    const handler = Reflect.get(prototype, method) as object;
+    this.endpoints.push({ controller: prototype.constructor, handler, declaration });
     const pending = pendingSchemaOf(declaration);
     if (!pending) return void this.add(declaration, prototype);
     this.waiting.push(declaration);

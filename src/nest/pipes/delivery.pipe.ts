@@ -1,0 +1,42 @@
+import type { PipeTransform } from '@nestjs/common';
+import { isPlainObject } from '../../parse/as-text.js';
+import { hasOrigin } from '../../validate/origin.js';
+import { routeName, type Declaration } from '../routes/declaration.js';
+import { cargoOf } from './carrier.js';
+import { WatchedCall } from './watched-call.js';
+
+/** Runs after the app's global, controller and method pipes, and gives the real argument. */
+export class DeliveryPipe implements PipeTransform {
+  constructor(
+    readonly declaration: Declaration,
+    private readonly index: number,
+  ) {}
+
+  transform(value: unknown): unknown {
+    const watched = WatchedCall.of(this.declaration);
+    if (watched) return watched.deliver(this.index, value);
+    const read = cargoOf(value)?.read;
+    if (read) return read.value;
+    throw new Error(
+      `A pipe has replaced argument ${this.index} of ${routeName(this.declaration)}. Register pipes before the app is initialised.`,
+    );
+  }
+}
+
+/**
+ * The pipes for a query whose parameter has `own` ones, as in `@Query(pipe)`. Those may refuse it,
+ * edit it as `withFilter` does, or turn it into something else. A mere copy is not taken.
+ */
+export function aroundOwnPipes(delivery: DeliveryPipe, own: readonly unknown[]): unknown[] {
+  const watched = (): WatchedCall | undefined => WatchedCall.of(delivery.declaration);
+  const copy = (query: unknown): unknown => watched()?.copyOf(query) ?? query;
+  const restore = (value: unknown): unknown =>
+    watched()?.isCopy(value) || resemblesCopy(value) ? delivery.transform(value) : value;
+  return [{ transform: copy }, ...own, { transform: restore }];
+}
+
+function resemblesCopy(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return value === undefined || value === null;
+  if (hasOrigin(value)) return false;
+  return 'paging' in value || (isPlainObject(value) && Object.keys(value).length === 0);
+}

@@ -1,0 +1,47 @@
+import {
+  Logger,
+  type CallHandler,
+  type ExecutionContext,
+  type NestInterceptor,
+} from '@nestjs/common';
+import { tap, type Observable } from 'rxjs';
+import type { ArgumentReader } from '../routes/argument-reader.js';
+import { routeName, type Declaration } from '../routes/declaration.js';
+import { callOf, type Call } from './carrier.js';
+import { WatchedCall } from './watched-call.js';
+
+/**
+ * Keeps track of a request while the app's pipes run, since they may copy, replace or refuse an
+ * argument. Tracking has a cost for the whole process, so only routes with such pipes have this.
+ */
+export class PipeWatchInterceptor implements NestInterceptor {
+  /** Once the arguments have passed the pipes, a later failure has another cause. */
+  private haveEverPassed = false;
+
+  constructor(
+    private readonly declaration: Declaration,
+    private readonly reader: ArgumentReader,
+  ) {}
+
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const { declaration } = this;
+    const call = callOf(declaration, context);
+    const awaited = new Set(declaration.bindings.keys());
+    const watched = new WatchedCall(
+      declaration,
+      async (index) => (await this.reader.argumentsOf(call))[index],
+      (index) => (this.haveEverPassed ||= awaited.delete(index) && awaited.size === 0),
+    );
+    // The pipes of other arguments run side by side with ours, which get a moment to end.
+    const error = (cause: unknown): void => void setImmediate(() => this.explain(call, cause));
+    return watched.run(() => next.handle()).pipe(tap({ error }));
+  }
+
+  private async explain(call: Call, cause: unknown): Promise<void> {
+    if (this.haveEverPassed || (await this.reader.hasRefused(call))) return;
+    new Logger('DynamicQueryModule').error(
+      `A pipe of the app failed on a parameter of ${routeName(this.declaration)} that this library fills: ${String(cause)}. ` +
+        "Have that pipe return the value as it is when metadata.type is 'custom'.",
+    );
+  }
+}

@@ -1,0 +1,58 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
+import { acrossBuilds } from '../../schema/lazy.js';
+import { hasOrigin, originOf, withOrigin } from '../../validate/origin.js';
+import type { Declaration } from '../routes/declaration.js';
+
+const calls = acrossBuilds('watched-calls', () => new AsyncLocalStorage<WatchedCall>());
+
+/** One request on its way through the app's pipes. They get copies, and the handler the real thing. */
+export class WatchedCall {
+  private readonly copies = new Set<unknown>();
+  /** What pipes have made of the query with `withFilter` and the like, in turn. */
+  private readonly edits: DynamicQueryDto[] = [];
+
+  constructor(
+    readonly declaration: Declaration,
+    private readonly read: (index: number) => Promise<unknown>,
+    private readonly onDelivery: (index: number) => void,
+  ) {}
+
+  static of(declaration: Declaration): WatchedCall | undefined {
+    const call = calls.getStore();
+    return call?.declaration === declaration ? call : undefined;
+  }
+
+  run<T>(work: () => T): T {
+    return calls.run(this, work);
+  }
+
+  /** An argument as pipes see it: they may change it in place, and `withFilter` takes it. */
+  copyOf(argument: unknown): unknown {
+    const copy = deepCopy(argument);
+    this.copies.add(copy);
+    if (!hasOrigin(argument)) return copy;
+    const onEdit = (edited: DynamicQueryDto): void => void this.edits.push(edited);
+    return withOrigin(copy as DynamicQueryDto, { ...originOf(argument), onEdit });
+  }
+
+  isCopy(value: unknown): boolean {
+    return this.copies.has(value);
+  }
+
+  /** The real argument, whatever the pipes have `returned`. An edit of the query is never lost. */
+  async deliver(index: number, returned: unknown): Promise<unknown> {
+    this.onDelivery(index);
+    const argument = await this.read(index);
+    if (!hasOrigin(argument)) return argument;
+    return this.edits.find((edited) => edited === returned) ?? this.edits.at(-1) ?? argument;
+  }
+}
+
+function deepCopy(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(deepCopy);
+  if (value instanceof Date) return new Date(value);
+  if (Object.prototype.toString.call(value) !== '[object Object]') return value;
+  const entries = Object.entries(value as object).map(([key, inner]) => [key, deepCopy(inner)]);
+  return Object.setPrototypeOf(Object.fromEntries(entries), Object.getPrototypeOf(value));
+}

@@ -1,0 +1,26 @@
+import type { Call } from '../pipes/carrier.js';
+import type { Declaration } from './declaration.js';
+
+/** Nest calls a pipe once for each parameter, and a request is read once. */
+export class ArgumentReader {
+  private readonly latest = new WeakMap<
+    object,
+    { readonly declaration: Declaration; readonly values: Promise<unknown[]> }
+  >();
+
+  constructor(private readonly read: (call: Call) => unknown[] | Promise<unknown[]>) {}
+
+  argumentsOf(call: Call): Promise<unknown[]> {
+    const { request, declaration } = call;
+    const earlier = this.latest.get(request);
+    if (earlier?.declaration === declaration) return earlier.values;
+    const values = new Promise<unknown[]>((resolve) => resolve(this.read(call)));
+    this.latest.set(request, { declaration, values });
+    return values;
+  }
+
+  async hasRefused({ request }: Call): Promise<boolean> {
+    const outcome = await Promise.allSettled([this.latest.get(request)?.values]);
+    return outcome[0].status === 'rejected';
+  }
+}
