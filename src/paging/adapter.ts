@@ -1,8 +1,7 @@
-import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef, Hop, OrderKey, Predicate } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
-import { originOf } from '../validate/origin.js';
+import type { Signal } from '../validate/origin.js';
 
 /** A row's primary key. Only the adapter that made it reads `values`. */
 export interface RowKey {
@@ -93,9 +92,6 @@ export interface RunLimits {
   readonly statementTimeout: number | undefined;
   /** The most rows to load where the database cannot be asked to sort or group them. */
   readonly scannedRows: number;
-}
-
-export function limited(adapter: Adapter, query: DynamicQueryDto): Adapter {
-  const { statementTimeout, limits } = originOf(query).rules.settings;
-  return adapter.limitedTo?.({ statementTimeout, scannedRows: limits.scannedRows }) ?? adapter;
+  /** It is checked before each read. A read of several statements should check it between them. */
+  readonly signal?: Signal;
 }

@@ -1,29 +1,49 @@
+import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
 import { expectCount, within } from '../rules/mistake.js';
 import { queryFor, type Query } from '../validate/app-query.js';
 import { originOf } from '../validate/origin.js';
-import { limited, type Adapter } from './adapter.js';
+import type { Adapter } from './adapter.js';
 import { readDistinct } from './groups.js';
+import { limited, type RunOptions } from './limited.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
 import { cannotAdvance, canSeek, isSamePlace } from './seek-keys.js';
 
-export interface IterateOptions {
+export interface IterateOptions extends RunOptions {
   /** Rows read by each statement. Default 500. */
   readonly batchSize?: number;
-  readonly signal?: AbortSignal;
 }
 
 /** Every matching row, in order, whatever page the query asked for. It holds no connection open. */
 export async function* iterateWith<Row = Record<string, unknown>>(
-  unlimited: Adapter,
+  adapter: Adapter,
   given: Query,
   { batchSize = 500, signal }: IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
   within('batchSize', () => expectCount(batchSize));
-  const query = queryFor(unlimited.model, given);
-  const adapter = limited(unlimited, query);
+  const query = queryFor(adapter.model, given);
+  try {
+    for await (const rows of batchesOf(adapter, query, batchSize, { signal })) {
+      for (const row of rows) {
+        signal?.throwIfAborted();
+        yield row as Row;
+      }
+    }
+  } catch (error) {
+    // `pipe` leaves its source's errors unhandled, so a client could end the process by leaving.
+    if (!originOf(query).signal?.endedDownload(error)) throw error;
+  }
+}
+
+async function* batchesOf(
+  unlimited: Adapter,
+  query: DynamicQueryDto,
+  batchSize: number,
+  options: RunOptions,
+): AsyncGenerator<readonly unknown[], void, undefined> {
+  const adapter = limited(unlimited, query, options);
   const { includedRows } = originOf(query).rules.settings.limits;
   try {
     const plan = planQuery(query, adapter.model);
@@ -31,7 +51,6 @@ export async function* iterateWith<Row = Record<string, unknown>>(
     const isRevisited = circleFinder();
     let from: SliceRequest['from'] = { offset: 0 };
     for (let offset = 0, limit = batchSize; ;) {
-      signal?.throwIfAborted();
       let slice: Slice;
       try {
         slice = plan.distinct
@@ -45,10 +64,7 @@ export async function* iterateWith<Row = Record<string, unknown>>(
         continue;
       }
       if (slice.ends && isRevisited(slice.ends[1])) throw cannotAdvance(plan);
-      for (const row of slice.rows) {
-        signal?.throwIfAborted();
-        yield row as Row;
-      }
+      yield slice.rows;
       if (!slice.hasMore) return;
       offset += slice.rows.length;
       const { ends } = slice;
@@ -76,7 +92,9 @@ function circleFinder(): (place: readonly Coordinate[]) => boolean {
 export async function findFirstWith<Row = Record<string, unknown>>(
   adapter: Adapter,
   query: Query,
+  options: RunOptions = {},
 ): Promise<Row | null> {
-  for await (const row of iterateWith<Row>(adapter, query, { batchSize: 1 })) return row;
+  const batches = batchesOf(adapter, queryFor(adapter.model, query), 1, options);
+  for await (const [first = null] of batches) return first as Row | null;
   return null;
 }

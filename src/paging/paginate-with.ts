@@ -4,10 +4,11 @@ import { hasCursors } from '../rules/compile-rules.js';
 import { originOf } from '../validate/origin.js';
 import { queryFor, type Query } from '../validate/app-query.js';
 import { decodeCursor, encodeCursor } from '../validate/values/cursor.js';
-import { limited, type Adapter } from './adapter.js';
+import type { Adapter } from './adapter.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf } from './cursors/start-of.js';
 import { readDistinct, readFacets } from './groups.js';
+import { limited, type RunOptions } from './limited.js';
 import { linksFor } from './links.js';
 import type { Page, PageMeta } from './page.js';
 import { readSlice } from './read-slice.js';
@@ -19,10 +20,11 @@ import { totalOf } from './totals.js';
 export async function paginateWith<Row = Record<string, unknown>>(
   adapter: Adapter,
   given: Query,
+  options: RunOptions = {},
 ): Promise<Page<Row>> {
   const query = queryFor(adapter.model, given);
   try {
-    return (await readPage(limited(adapter, query), query)) as Page<Row>;
+    return (await readPage(limited(adapter, query, options), query)) as Page<Row>;
   } catch (error) {
     throw asRefusal(query, error);
   }

@@ -7,6 +7,15 @@ import type { ScopeFilters, Scopes } from './app-filter/scopes.js';
 /** A change that the app made to a query. It is made again if the query has to be read again. */
 export type Edit = (query: DynamicQueryDto, rules: CompiledRules) => Partial<DynamicQueryDto>;
 
+/** What is needed of an `AbortSignal`. */
+export type Signal = Pick<AbortSignal, 'throwIfAborted'>;
+
+/** Aborted once the client has left. */
+export interface RequestSignal extends Signal {
+  /** Whether `error` came from this signal, while a stream was being piped to that client. */
+  endedDownload(error: unknown): boolean;
+}
+
 /** All that a query is made from. */
 export interface Ingredients {
   readonly raw: RawQuery;
@@ -15,6 +24,7 @@ export interface Ingredients {
   readonly rules: CompiledRules;
   readonly refuse: Refuse;
   readonly scopeFilters: ScopeFilters;
+  readonly signal?: RequestSignal;
 }
 
 /** Where a query came from. It travels with the query, out of sight, for the adapter to use. */

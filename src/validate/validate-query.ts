@@ -12,7 +12,7 @@ import { Report } from './report.js';
 
 /** Gives a raw query its meaning. The result is good only if `report` has no failure. */
 export function readQuery(ingredients: Ingredients, report: Report): DynamicQueryDto {
-  const { raw, reread, rules, refuse, scopeFilters } = ingredients;
+  const { raw, reread, rules, refuse, scopeFilters, signal } = ingredients;
   const reading = { rules, settings: rules.settings, report };
   const scopes = readScopes(rules, scopeFilters);
   const parameters = readParameters(reading, raw.entries);
@@ -33,6 +33,7 @@ export function readQuery(ingredients: Ingredients, report: Report): DynamicQuer
     rules,
     refuse,
     scopeFilters,
+    signal,
     scopes,
     edits: NO_EDITS,
   });

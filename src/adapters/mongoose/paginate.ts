@@ -1,5 +1,6 @@
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../validate/app-query.js';
@@ -11,16 +12,18 @@ import { collectionOf, probe, type MongooseSource } from './probe.js';
 export async function paginate<Document>(
   source: MongooseSource<Document>,
   query: Query,
+  options?: RunOptions,
 ): Promise<Page<MongooseRow<Document>>> {
-  return paginateWith(await adapterFor(source), query);
+  return paginateWith(await adapterFor(source), query, options);
 }
 
 /** The first matching row, or null. */
 export async function findFirst<Document>(
   source: MongooseSource<Document>,
   query: Query,
+  options?: RunOptions,
 ): Promise<MongooseRow<Document> | null> {
-  return findFirstWith(await adapterFor(source), query);
+  return findFirstWith(await adapterFor(source), query, options);
 }
 
 /** Every matching row, read in batches. */

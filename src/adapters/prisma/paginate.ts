@@ -1,5 +1,6 @@
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { definite } from '../../plan/definite.js';
@@ -26,9 +27,9 @@ export async function paginate<C, Name extends ModelName<C>, Row = AnyRow>(
   client: C,
   model: Name,
   query: Query,
-  options: PrismaOptions<C[Name], Row> = {},
+  options: PrismaOptions<C[Name], Row> & RunOptions = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(client, model, query, options), query);
+  return paginateWith(adapterFor(client, model, query, options), query, options);
 }
 
 /** The first matching row, or null. */
@@ -36,9 +37,9 @@ export async function findFirst<C, Name extends ModelName<C>, Row = AnyRow>(
   client: C,
   model: Name,
   query: Query,
-  options: PrismaOptions<C[Name], Row> = {},
+  options: PrismaOptions<C[Name], Row> & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(adapterFor(client, model, query, options), query);
+  return findFirstWith(adapterFor(client, model, query, options), query, options);
 }
 
 /** Every matching row, read in batches. */

@@ -23,11 +23,11 @@ export function prismaAdapter(
   base: PrismaObject | undefined,
   limits = DEFAULT_LIMITS,
 ): Adapter {
-  const { statementTimeout, scannedRows } = limits;
+  const { statementTimeout } = limits;
 
   function onRoot<T>(work: (root: Rows) => Promise<T>): Promise<T> {
     const run = (current: Client): Promise<T> =>
-      work(new Rows(current, model, scannedRows, base ? [base] : []));
+      work(new Rows(current, model, limits, base ? [base] : []));
     const isTimed = statementTimeout && model.datamodel.provider === 'postgresql';
     return isTimed ? withTimeout(client, statementTimeout, run) : run(client);
   }

@@ -1,4 +1,4 @@
-import type { RowKey } from '../../paging/adapter.js';
+import type { RowKey, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import type { ParameterName } from '../../parse/raw-query.js';
 import type { FieldRef, Hop } from '../../plan/plan.js';
@@ -18,11 +18,17 @@ export class Rows {
   constructor(
     private readonly client: Client,
     readonly model: PrismaModel,
-    readonly scannedRows: number,
+    private readonly limits: RunLimits,
     private readonly conditions: readonly PrismaObject[] = [],
   ) {}
 
+  get scannedRows(): number {
+    return this.limits.scannedRows;
+  }
+
+  /** To be asked for just before each statement. */
   get delegate(): RunningDelegate {
+    this.limits.signal?.throwIfAborted();
     return (this.client as unknown as Record<string, RunningDelegate>)[
       delegateName(this.model.name)
     ]!;
@@ -37,12 +43,12 @@ export class Rows {
   }
 
   narrowed(where: PrismaObject): Rows {
-    return new Rows(this.client, this.model, this.scannedRows, [...this.conditions, where]);
+    return new Rows(this.client, this.model, this.limits, [...this.conditions, where]);
   }
 
   /** All the rows of a related model. */
   of({ target }: Hop): Rows {
-    return new Rows(this.client, target as PrismaModel, this.scannedRows);
+    return new Rows(this.client, target as PrismaModel, this.limits);
   }
 
   async load({ select, scoped }: Selection, window: object = {}): Promise<PrismaObject[]> {

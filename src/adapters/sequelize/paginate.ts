@@ -1,6 +1,7 @@
 import type { FindOptions, Model, ModelStatic } from 'sequelize';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../validate/app-query.js';
@@ -17,18 +18,18 @@ export type BaseOptions = Omit<FindOptions, 'limit' | 'offset' | 'bind' | 'repla
 export async function paginate<M extends Model>(
   model: ModelStatic<M>,
   query: Query,
-  base: BaseOptions = {},
+  { signal, ...base }: BaseOptions & RunOptions = {},
 ): Promise<Page<SequelizeRow<M>>> {
-  return paginateWith(await adapterFor(model, query, base), query);
+  return paginateWith(await adapterFor(model, query, base), query, { signal });
 }
 
 /** The first matching row, or null. */
 export async function findFirst<M extends Model>(
   model: ModelStatic<M>,
   query: Query,
-  base: BaseOptions = {},
+  { signal, ...base }: BaseOptions & RunOptions = {},
 ): Promise<SequelizeRow<M> | null> {
-  return findFirstWith(await adapterFor(model, query, base), query);
+  return findFirstWith(await adapterFor(model, query, base), query, { signal });
 }
 
 /** Every matching row, read in batches. */

@@ -1,4 +1,4 @@
-import type { Adapter, RelatedRead, RelatedRow } from '../../paging/adapter.js';
+import type { Adapter, RelatedRead, RelatedRow, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import type { Dialect } from './dialect.js';
 import { storedOrderOf } from './enum-order.js';
@@ -15,7 +15,7 @@ import {
   type Root,
   type Select,
 } from './statements/rows.js';
-import { runWithin, type Connection } from './timeout.js';
+import { runWithin, type Connection, type Run } from './timeout.js';
 import { newContext } from './where-clause.js';
 
 export interface SqlBackEnd extends Root, Connection {
@@ -28,8 +28,13 @@ export interface SqlBackEnd extends Root, Connection {
   readonly hidesRows?: boolean;
 }
 
-export function sqlAdapter(backEnd: SqlBackEnd, timeout?: number): Adapter {
-  const run = timeout ? runWithin(timeout, backEnd) : backEnd.run;
+export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {}): Adapter {
+  const { statementTimeout, signal } = limits;
+  const timed = statementTimeout ? runWithin(statementTimeout, backEnd) : backEnd.run;
+  const run: Run = (text, values) => {
+    signal?.throwIfAborted();
+    return timed(text, values, signal);
+  };
 
   async function rowsOf<T>(
     write: (context: Context) => Select<T>,
@@ -87,8 +92,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, timeout?: number): Adapter {
     countRows: (where) => only((context) => selectCount(context, backEnd, where)),
     countGroups: (where, refs) =>
       only((context) => selectGroupCount(context, backEnd, where, refs)),
-    limitedTo: ({ statementTimeout }) =>
-      statementTimeout ? sqlAdapter(backEnd, statementTimeout) : adapter,
+    limitedTo: (own) => (own.statementTimeout || own.signal ? sqlAdapter(backEnd, own) : adapter),
     canSeek: ({ ref }) => columnOf(ref).stored.type !== 'opaque',
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };

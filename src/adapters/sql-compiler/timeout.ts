@@ -1,9 +1,15 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
+import type { RunLimits } from '../../paging/adapter.js';
 import { withBorrowedTimeout } from './borrowed-timeout.js';
 import { driverErrorPart, type Dialect } from './dialect.js';
 import type { ResultRow } from './select-list.js';
 
-export type Run = (text: string, values: unknown[]) => Promise<readonly ResultRow[]>;
+/** Where it can, it checks `signal` again once it has a connection. */
+export type Run = (
+  text: string,
+  values: unknown[],
+  signal?: RunLimits['signal'],
+) => Promise<readonly ResultRow[]>;
 
 export interface Connection {
   readonly dialect: Dialect;
@@ -25,16 +31,21 @@ const MYSQL_TIMEOUTS: readonly unknown[] = [1969, 3024];
 
 /** Has the database end each statement after `ms`. SQLite and SQL Server have no way to. */
 export function runWithin(ms: number, { dialect, run, onOne }: Connection): Run {
-  const limited: Run = (text, values) => {
-    if (dialect.name !== 'postgres') return run(dialect.withTimeout?.(text, ms) ?? text, values);
+  const limited: Run = (text, values, signal) => {
+    if (dialect.name !== 'postgres')
+      return run(dialect.withTimeout?.(text, ms) ?? text, values, signal);
     return onOne(async (held) => {
-      if (!held.isOurs) return withBorrowedTimeout(held, ms, () => held.run(text, values));
+      const work = async (): ReturnType<Run> => {
+        signal?.throwIfAborted();
+        return held.run(text, values);
+      };
+      if (!held.isOurs) return withBorrowedTimeout(held, ms, work);
       await held.run(`SET LOCAL statement_timeout = ${ms}`, []);
-      return held.run(text, values);
+      return work();
     });
   };
-  return (text, values) =>
-    limited(text, values).catch((error: unknown) => {
+  return (text, values, signal) =>
+    limited(text, values, signal).catch((error: unknown) => {
       const isTimeout =
         driverErrorPart(error, 'code') === POSTGRES_CANCELLED ||
         MYSQL_TIMEOUTS.includes(driverErrorPart(error, 'errno'));

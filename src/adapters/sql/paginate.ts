@@ -1,5 +1,6 @@
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../validate/app-query.js';
@@ -16,7 +17,7 @@ import {
 
 type AnyRow = Record<string, unknown>;
 
-interface PageOptions<Row, Prefix> extends SqlOptions<Row, Prefix> {
+interface PageOptions<Row, Prefix> extends SqlOptions<Row, Prefix>, RunOptions {
   /** On PostgreSQL: reads the rows and their total in one statement, and so from one snapshot. */
   readonly singleStatement?: boolean;
 }
@@ -27,16 +28,16 @@ export async function paginate<Row = AnyRow, Prefix extends NamePrefix | undefin
   query: Query,
   options: PageOptions<Row, Prefix> = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(database, query, options), query);
+  return paginateWith(adapterFor(database, query, options), query, options);
 }
 
 /** The first matching row, or null. */
 export async function findFirst<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
   database: Database<Prefix>,
   query: Query,
-  options: SqlOptions<Row, Prefix> = {},
+  options: SqlOptions<Row, Prefix> & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(adapterFor(database, query, options), query);
+  return findFirstWith(adapterFor(database, query, options), query, options);
 }
 
 /** Every matching row, read in batches. */

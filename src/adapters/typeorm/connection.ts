@@ -40,7 +40,11 @@ export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefi
   }
   return {
     dialect: dialectOf(metadata),
-    run: (text, values) => onRunner((runner) => runner.query(text, values)),
+    run: (text, values, signal) =>
+      onRunner(async (runner) => {
+        if (signal) await runner.connect().then(() => signal.throwIfAborted());
+        return runner.query(text, values);
+      }),
     onOne: (work) =>
       onRunner(async (runner) => {
         const run: Run = (text, values) => runner.query(text, values);

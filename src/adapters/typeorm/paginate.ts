@@ -1,6 +1,7 @@
 import type { ObjectLiteral, QueryRunner } from 'typeorm';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../validate/app-query.js';
@@ -13,16 +14,18 @@ import { tableOf } from './entity-table.js';
 export async function paginate<Entity extends ObjectLiteral>(
   source: TypeormSource<Entity>,
   query: Query,
+  options?: RunOptions,
 ): Promise<Page<Entity>> {
-  return paginateWith(adapterFor(source), query);
+  return paginateWith(adapterFor(source), query, options);
 }
 
 /** The first matching row, or null. */
 export async function findFirst<Entity extends ObjectLiteral>(
   source: TypeormSource<Entity>,
   query: Query,
+  options?: RunOptions,
 ): Promise<Entity | null> {
-  return findFirstWith(adapterFor(source), query);
+  return findFirstWith(adapterFor(source), query, options);
 }
 
 /** Every matching row, read in batches. */

@@ -13,6 +13,7 @@ export interface HttpRequest {
 /** One call of a handler. */
 export interface Call {
   readonly request: HttpRequest;
+  readonly response: unknown;
   readonly declaration: Declaration;
 }
 
@@ -20,7 +21,8 @@ export function callOf(declaration: Declaration, context: ExecutionContext): Cal
   // Elsewhere the first argument is a client's message, which must not pass for a request.
   if (context.getType() !== 'http')
     throw new Error(`${routeName(declaration)} is no HTTP route; call parseQuery in it instead`);
-  return { declaration, request: context.getArgByIndex<HttpRequest>(0) };
+  const [request, response] = context.getArgs<[HttpRequest, unknown]>();
+  return { declaration, request, response };
 }
 
 export interface Cargo extends Call {

@@ -18,7 +18,8 @@ import { Report } from '../../validate/report.js';
 import { readQuery } from '../../validate/validate-query.js';
 import type { ErrorOptions } from '../errors/error-format.js';
 import { ValidationException } from '../errors/validation.exception.js';
-import type { HttpRequest } from '../pipes/carrier.js';
+import type { Call, HttpRequest } from '../pipes/carrier.js';
+import { whenClientLeaves } from './client-left.js';
 import type { Route } from './compile-route.js';
 
 /** What a dynamic route's rules are for one request. */
@@ -34,21 +35,22 @@ const after = <T>(value: T | Promise<T>, next: (settled: T) => Arguments): Argum
   isThenable(value) ? value.then(next) : next(value);
 
 /** The handler's arguments, by position. All are read together, so that one map has every error. */
-export function readRequest(route: Route, request: HttpRequest, errors: ErrorOptions): Arguments {
+export function readRequest(route: Route, call: Call, errors: ErrorOptions): Arguments {
+  const { request } = call;
   const refuse: Refuse = (tree) => new ValidationException(tree, errors, request);
   const source = route.declaration.dynamic?.rules;
-  if (!source) return readArguments(route, request, refuse);
+  if (!source) return readArguments(route, call, refuse);
   return after(typeof source === 'function' ? source(request) : source, (config) => {
     const rules = route.compile(config);
     return after(runScopes(rules, request), (scopeFilters) =>
-      readArguments(route, request, refuse, { config, rules, scopeFilters }),
+      readArguments(route, call, refuse, { config, rules, scopeFilters }),
     );
   });
 }
 
 function readArguments(
   route: Route,
-  request: HttpRequest,
+  { request, response }: Call,
   refuse: Refuse,
   chosen?: Chosen,
 ): Arguments {
@@ -61,7 +63,8 @@ function readArguments(
   if (chosen) {
     const { config, rules, scopeFilters } = chosen;
     const { raw, reread } = readsBody ? withBody(url, request, rules, refuse) : url;
-    const query = readQuery({ raw, reread, rules, refuse, scopeFilters }, report);
+    const signal = whenClientLeaves(response);
+    const query = readQuery({ raw, reread, rules, refuse, scopeFilters, signal }, report);
     for (const [index, { kind }] of declaration.bindings) {
       if (kind === 'rules') handedRules.add(config);
       values[index] = kind === 'rules' ? config : query;

@@ -23,7 +23,7 @@ export class RouteRegistry {
   /** Every handler that a decorator of the library is on. */
   readonly endpoints: (Endpoint & { readonly declaration: Declaration })[] = [];
   readonly reader = new ArgumentReader((call) =>
-    readRequest(this.routeOf(call.declaration), call.request, this.configuration.errors),
+    readRequest(this.routeOf(call.declaration), call, this.configuration.errors),
   );
   private readonly routes = new Map<Declaration, Route>();
   private readonly waiting: Declaration[] = [];

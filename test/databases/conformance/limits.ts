@@ -1,3 +1,4 @@
+import { parseQuery } from 'nestjs-dynamic-query/core';
 import { BOSS, holds, sorted, worldOf } from '../support/contract.js';
 import { NULLS_FIRST, personRules } from '../support/routes.js';
 
@@ -77,6 +78,23 @@ export function limits(it) {
     await expect(request(tags - 1)).rejects.toMatchObject({
       problems: [{ path: 'includes', code: 'too_many_included_rows' }],
     });
+  });
+
+  test('once its signal is aborted, a page starts no further statement', async () => {
+    const request = 'include=tags,notes&facets=status,org.name&filter[noteCount][gt]=0&perPage=2';
+    const query = parseQuery(request, it.rules);
+    await it.call('paginate', 'person', query);
+    for (const allowed of [0, 1, 2]) {
+      const before = it.statements.length;
+      const started = () => it.statements.length - before;
+      const signal = {
+        throwIfAborted: () => started() >= allowed && AbortSignal.abort('left').throwIfAborted(),
+      };
+      await expect(it.call('paginate', 'person', query, { signal })).rejects.toBe('left');
+      expect(started()).toBe(allowed);
+    }
+    const signal = AbortSignal.abort('left');
+    await expect(it.call('findFirst', 'person', query, { signal })).rejects.toBe('left');
   });
 
   test('a pattern with many wildcards does not backtrack over long text', async () => {
