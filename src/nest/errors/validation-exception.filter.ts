@@ -1,10 +1,19 @@
 import { Catch, Inject, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
+import { throwError, type Observable } from 'rxjs';
 import { InvalidQueryError } from '../../errors/invalid-query.error.js';
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
 import { CONFIGURATION, type Configuration } from '../configuration.js';
-import { answerTo, answerToTimeout, contentTypeOf } from './error-format.js';
+import {
+  answerTo,
+  answerToTimeout,
+  contentTypeOf,
+  type Answer,
+  type ErrorOptions,
+} from './error-format.js';
 import { ValidationException } from './validation.exception.js';
+
+type Caught = ValidationException | InvalidQueryError | QueryTimeoutError;
 
 /** Answers bad input with the map from dotted paths to messages, and a timeout with a 503. The module installs it. */
 @Catch(ValidationException, InvalidQueryError, QueryTimeoutError)
@@ -14,21 +23,37 @@ export class ValidationExceptionFilter implements ExceptionFilter {
     @Inject(CONFIGURATION) private readonly configuration: Configuration,
   ) {}
 
-  catch(
-    exception: ValidationException | InvalidQueryError | QueryTimeoutError,
-    host: ArgumentsHost,
-  ): void {
-    // GraphQL and microservices have no response of their own to write to.
-    if (host.getType() !== 'http') throw exception;
-    const { httpAdapter } = this.adapterHost;
+  catch(exception: Caught, host: ArgumentsHost): Observable<never> | void {
     const { errors } = this.configuration;
+    if (host.getType() !== 'http') return answerMessage(exception, host, errors);
+    const { httpAdapter } = this.adapterHost;
     const response: unknown = host.switchToHttp().getResponse();
     if (httpAdapter.isHeadersSent(response)) return void httpAdapter.end(response);
-    const { body, status } =
-      exception instanceof QueryTimeoutError
-        ? answerToTimeout(exception, errors)
-        : answerTo(exception.problems, errors, host.switchToHttp().getRequest());
+    const { body, status } = answer(exception, errors, host.switchToHttp().getRequest());
     httpAdapter.setHeader(response, 'Content-Type', `${contentTypeOf(errors)}; charset=utf-8`);
     httpAdapter.reply(response, JSON.stringify(body), status);
   }
+}
+
+function answer(
+  exception: Caught,
+  options: ErrorOptions,
+  request?: unknown,
+): Pick<Answer, 'status' | 'body'> {
+  return exception instanceof QueryTimeoutError
+    ? answerToTimeout(exception, options)
+    : answerTo(exception.problems, options, request);
+}
+
+/** The app's `message` and `body` are left out, since they expect an HTTP request. */
+function answerMessage(
+  exception: Caught,
+  host: ArgumentsHost,
+  { status, format }: ErrorOptions,
+): Observable<never> | void {
+  const { body } = answer(exception, { status, format });
+  // A microservice sends what the filter returns. What it throws is an unhandled rejection.
+  if (host.getType() === 'rpc') return throwError(() => body);
+  // GraphQL makes its own answer of what is thrown.
+  throw exception;
 }
