@@ -17,6 +17,7 @@ export const MESSAGES = {
   body_too_long: ({ max }: Max) => `must be at most ${max} bytes of JSON`,
   too_many_values: ({ max }: Max) => `must have at most ${max} values`,
   not_json: () => 'must be a JSON object, sent as application/json',
+  not_utf8: () => 'must be encoded in UTF-8',
   malformed_value: ({ reason }: { reason: string }) => reason,
   unexpected_brackets: () => 'takes a plain value, with nothing nested in it',
   unexpected_null: () => 'must not be null',

@@ -15,10 +15,11 @@ import {
   InitializeOnPreviewAllowlist,
 } from '@nestjs/core';
 import { CONFIGURATION, configure, type DynamicQueryOptions } from './configuration.js';
-import { keyBodyErrors } from './errors/body-errors.js';
+import { keyBodyErrors, routeAt } from './errors/body-errors.js';
 import { ValidationExceptionFilter } from './errors/validation-exception.filter.js';
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
 import { watchPipes } from './pipes/watch-pipes.js';
+import { watchEncoding } from './routes/body-encoding.js';
 import { RouteRegistry } from './routes/route.registry.js';
 
 export interface DynamicQueryAsyncOptions {
@@ -45,7 +46,9 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
     watchPipes(this.app, this.registry);
     const { bodyRoutes, configuration } = this.registry;
     if (bodyRoutes.length === 0) return;
-    keyBodyErrors(this.adapterHost.httpAdapter.getInstance(), bodyRoutes, configuration.errors);
+    const { httpAdapter } = this.adapterHost;
+    keyBodyErrors(httpAdapter.getInstance(), bodyRoutes, configuration.errors);
+    watchEncoding(httpAdapter.getHttpServer(), (url) => routeAt(bodyRoutes, url) !== undefined);
   }
 
   static forRoot(options: DynamicQueryOptions = {}): DynamicModule {

@@ -11,7 +11,7 @@ import { item, show } from '../support/language.js';
 import { mockPage } from '../support/mock-adapter.js';
 import { conformsTo } from '../support/openapi.js';
 
-const rules = { schema: item, fields: ['id'], filters: ['id'], cursor: true };
+const rules = { schema: item, fields: ['id'], filters: ['id', 'name'], cursor: true };
 
 const body = {
   wrap: ({ data, meta }) => ({ items: data, paging: meta }),
@@ -141,6 +141,35 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect(await send('/api/items/7/find', text, type)).toEqual([
       400,
       { query: [expect.stringContaining(message)] },
+    ]);
+  });
+
+  test.each([
+    ['undeclared', '{"filter":{"name":"Água"}}', undefined],
+    ['with spaces', '{"filter": {"name": "é"}}', undefined],
+    ['declared', '{"filter":{"name":"Água"}}', 'application/json; charset=iso-8859-1'],
+  ])('a body in Latin-1, %s, is a 400 that names the encoding', async (_, text, type) => {
+    expect(await send('/api/items/7/find', Buffer.from(text, 'latin1'), type)).toEqual([
+      400,
+      { query: ['must be encoded in UTF-8'] },
+    ]);
+  });
+
+  test('in chunks too; and a replacement character that is meant is a value', async () => {
+    const chunked = async (bytes) => {
+      const reply = await fetch(`${origin}/api/items/7/find`, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: ReadableStream.from([bytes.subarray(0, 20), bytes.subarray(20)]),
+        duplex: 'half',
+      });
+      return JSON.parse(await reply.text());
+    };
+    expect((await chunked(Buffer.from('{"filter":{"name":"é"}}', 'latin1'))).errors).toEqual({
+      query: ['must be encoded in UTF-8'],
+    });
+    expect(await chunked(Buffer.from('{"filter":{"name":"\ufffd"}}'))).toEqual([
+      'name eq "\ufffd"',
     ]);
   });
 

@@ -1,5 +1,6 @@
 import { problemNode } from '../../errors/messages.js';
 import type { HttpRequest } from '../pipes/carrier.js';
+import { wasUtf8 } from '../routes/body-encoding.js';
 import type { ErrorOptions } from './error-format.js';
 import { ValidationException } from './validation.exception.js';
 
@@ -40,28 +41,30 @@ export function bodyRoutePaths(controller: object, handler: object): RegExp[] {
   );
 }
 
+export const routeAt = (routes: readonly BodyRoute[], url: string): BodyRoute | undefined =>
+  routes.find(({ path }) => path.test(url.split('?')[0]!));
+
 /** A body is parsed before any pipe runs, so the server's own refusals are keyed here. */
 export function keyBodyErrors(
   server: Server,
   routes: readonly BodyRoute[],
   options: ErrorOptions,
 ): void {
-  const routeAt = (url: string): BodyRoute | undefined =>
-    routes.find(({ path }) => path.test(url.split('?')[0]!));
   const keyed = (error: ParserError, request: HttpRequest): unknown => {
-    const [route, kind] = [routeAt(request.url), `${error.type} ${error.code}`];
-    if (!route || !/entity\.(parse|too)|FST_ERR_CTP_/.test(kind)) return error;
+    const [route, kind] = [routeAt(routes, request.url), `${error.type} ${error.code}`];
+    if (!route || !/entity\.(parse|too)|charset|FST_ERR_CTP_/.test(kind)) return error;
     const isLarge = /large/i.test(kind);
+    const isMisencoded = /charset/.test(kind) || wasUtf8(request) === false;
     const problem = isLarge
       ? problemNode('query', 'body_too_long', { max: route.bodyBytes })
-      : problemNode('query', 'not_json');
+      : problemNode('query', isMisencoded ? 'not_utf8' : 'not_json');
     return new ValidationException([problem], options, request);
   };
 
   if (!server.addHook)
     return server.use((error, request, _response, next) => next(keyed(error, request)));
   server.addHook('onRoute', (route) => {
-    if (!routeAt(route.url)) return;
+    if (!routeAt(routes, route.url)) return;
     route.errorHandler ??= (error: ParserError, request: HttpRequest): never => {
       throw keyed(error, request);
     };

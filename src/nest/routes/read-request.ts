@@ -19,6 +19,7 @@ import { readQuery } from '../../validate/validate-query.js';
 import type { ErrorOptions } from '../errors/error-format.js';
 import { ValidationException } from '../errors/validation.exception.js';
 import type { Call, HttpRequest } from '../pipes/carrier.js';
+import { wasUtf8 } from './body-encoding.js';
 import { whenClientLeaves } from './client-left.js';
 import type { Route } from './compile-route.js';
 
@@ -81,16 +82,19 @@ function readArguments(
 /** Parameters in the URL count too, so that none is dropped. */
 function withBody(
   { raw }: Input,
-  { headers, body }: HttpRequest,
+  request: HttpRequest,
   { settings }: CompiledRules,
   refuse: Refuse,
 ): Input {
+  const { headers, body } = request;
   const bytes = Number(headers['content-length'] ?? 0);
   const isEmpty = bytes === 0 && headers['transfer-encoding'] === undefined;
   if (!isEmpty && !/json/i.test(String(headers['content-type'])))
     throw refuse([problemNode('query', 'not_json')]);
   expectSize(new BodyBytesDto(bytes, settings.limits.bodyBytes), refuse);
   const { entries } = readBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
+  if (!wasUtf8(request) && entries.some(({ value }) => value.includes('\ufffd')))
+    throw refuse([problemNode('query', 'not_utf8')]);
   return { raw: withoutLinks([...raw.entries, ...entries]) };
 }
 
