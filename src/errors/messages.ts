@@ -79,8 +79,10 @@ export const MESSAGES = {
   not_selectable: (field: Alternatives) => `"${field.name}" is not selectable; ${advice(field)}`,
   mixed_field_forms: () => 'must name either the fields to return or, with -, those to leave out',
   not_includable: (path: Alternatives) => `"${path.name}" is not includable; ${advice(path)}`,
-  too_many_included_rows: ({ max }: Max) =>
-    `would include more than ${max} rows; ask for a smaller page or fewer relations`,
+  too_many_included_rows: ({ max, remedy }: Max & { remedy?: 'relations' | 'filter' }) =>
+    remedy === 'relations'
+      ? `would include more than ${max} rows for a single row; ask for fewer relations, or filter that row out`
+      : `would include more than ${max} rows; ask for ${remedy ? 'a narrower filter' : 'a smaller page'} or fewer relations`,
   too_many_skipped_rows: ({ max }: Max) => `must not skip more than ${max} rows`,
   offset_too_deep: ({ max }: Max) =>
     `must not skip more than ${max} rows; to go further, send meta.nextCursor as cursor`,

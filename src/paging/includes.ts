@@ -1,4 +1,4 @@
-import type { Adapter } from './adapter.js';
+import type { Adapter, RelatedRow } from './adapter.js';
 import { LateProblem } from './refusals.js';
 import { RowLayout } from './row-layout.js';
 
@@ -6,7 +6,11 @@ import { RowLayout } from './row-layout.js';
 export class IncludeBudget {
   private spent = 0;
 
-  constructor(private readonly max: number) {}
+  /** `remedy` is what would help, if a smaller page would not. */
+  constructor(
+    private readonly max: number,
+    public remedy?: 'relations' | 'filter',
+  ) {}
 
   get left(): number {
     return this.max - this.spent;
@@ -14,8 +18,18 @@ export class IncludeBudget {
 
   readonly spendOne = (): void => {
     if (++this.spent <= this.max) return;
-    throw new LateProblem('include', 'too_many_included_rows', { max: this.max });
+    const { max, remedy } = this;
+    throw new LateProblem('include', 'too_many_included_rows', remedy ? { max, remedy } : { max });
   };
+
+  /** One parent that alone passes the limit fits in no page. */
+  noteRelated(related: readonly RelatedRow[]): void {
+    if (
+      related.length > this.max &&
+      related.every(({ parentId }) => parentId === related[0]!.parentId)
+    )
+      this.remedy = 'relations';
+  }
 }
 
 /** Fills the to-many arrays of the rows that `layout` built, with one statement per relation. */
@@ -38,6 +52,7 @@ export async function fillIncludes(
       perParent,
       limit: budget.left + 1,
     });
+    budget.noteRelated(related);
     for (const { parentId, cells } of related) {
       for (const list of parents.get(parentId)!.lists) {
         budget.spendOne();

@@ -45,6 +45,7 @@ async function readPage(adapter: Adapter, query: DynamicQueryDto): Promise<Page<
         from,
         limit,
         includedRows: limits.includedRows,
+        isUnpaged: paging.kind === 'all',
         withCoordinates: hasCursors(origin.rules) && canSeek(adapter, plan),
         withTotal: count === 'exact',
       });

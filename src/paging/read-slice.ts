@@ -16,6 +16,7 @@ export interface SliceRequest {
   readonly from: { readonly offset: number } | (Position & { readonly backwards: boolean });
   readonly limit: number;
   readonly includedRows: number;
+  readonly isUnpaged?: boolean;
   readonly withCoordinates: boolean;
   /** An exact total is wanted, should the adapter be able to read it along with the rows. */
   readonly withTotal?: boolean;
@@ -38,7 +39,7 @@ export async function readSlice(
   plan: Plan,
   request: SliceRequest,
 ): Promise<Slice> {
-  const budget = new IncludeBudget(request.includedRows);
+  const budget = new IncludeBudget(request.includedRows, request.isUnpaged ? 'filter' : undefined);
   const layout = new RowLayout(plan.selection, budget.spendOne);
   const { from } = request;
   const positions = request.withCoordinates ? positionOutputs(adapter, plan) : [];
@@ -52,6 +53,7 @@ export async function readSlice(
   const kept = found.slice(0, request.limit);
   const isBackwards = 'backwards' in from && from.backwards;
   if (isBackwards) kept.reverse();
+  if (kept.length === 1) budget.remedy = 'relations';
   const rows = kept.map(layout.build);
   if (layout.pending.length > 0) await fillIncludes(adapter, layout, budget);
 

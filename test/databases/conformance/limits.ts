@@ -80,6 +80,25 @@ export function limits(it) {
     });
   });
 
+  test('the advice for too many included rows is advice that helps', async () => {
+    const { id } = people.find(({ tags }) => tags.length > 1);
+    const advice = (request, more = {}) =>
+      it
+        .page(
+          { include: 'tags', ...request },
+          personRules(it, { limits: { includedRows: 1 }, ...more }),
+        )
+        .catch(({ errors }) => errors.include[0]);
+    const lonely = people.find(({ tags }) => tags.length === 0).id;
+    expect(await advice({ filter: { id: { gte: id } }, perPage: 1 })).toMatch('for a single row');
+    expect(await advice({ filter: { id: [id, lonely] } })).toMatch('for a single row');
+    const single = {
+      filter: { id: people.filter(({ tags }) => tags.length === 1).map((one) => one.id) },
+    };
+    expect(await advice(single)).toMatch('a smaller page');
+    expect(await advice(single, { unpaged: 100 })).toMatch('a narrower filter');
+  });
+
   test('once its signal is aborted, a page starts no further statement', async () => {
     const request = 'include=tags,notes&facets=status,org.name&filter[noteCount][gt]=0&perPage=2';
     const query = parseQuery(request, it.rules);
