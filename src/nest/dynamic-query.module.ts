@@ -1,5 +1,6 @@
 import {
   Inject,
+  Logger,
   Module,
   type DynamicModule,
   type FactoryProvider,
@@ -19,8 +20,11 @@ import { keyBodyErrors, routeAt } from './errors/body-errors.js';
 import { ValidationExceptionFilter } from './errors/validation-exception.filter.js';
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
 import { watchPipes } from './pipes/watch-pipes.js';
+import { cacheHeaders } from './responses/cached-headers.js';
+import { responseInForce } from './responses/response-options.js';
 import { watchEncoding } from './routes/body-encoding.js';
 import { RouteRegistry } from './routes/route.registry.js';
+import { sharedCacheWarning } from './routes/warnings.js';
 
 export interface DynamicQueryAsyncOptions {
   readonly imports?: ModuleMetadata['imports'];
@@ -38,13 +42,22 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
   ) {}
 
   onApplicationBootstrap(): void {
-    this.registry.finish();
+    const { registry, app } = this;
+    registry.finish();
+    const warnings = registry.endpoints.flatMap(
+      (endpoint) => sharedCacheWarning(registry.routeOf(endpoint.declaration), endpoint, app) ?? [],
+    );
+    for (const warning of new Set(warnings)) new Logger(DynamicQueryModule.name).warn(warning);
   }
 
   /** Nest calls this after it has set up the body parser, and before the routes. */
   configure(): void {
     watchPipes(this.app, this.registry);
-    const { bodyRoutes, configuration } = this.registry;
+    const { endpoints, bodyRoutes, configuration } = this.registry;
+    const sendsHeaders = ({ declaration: { dynamic } }: (typeof endpoints)[number]): boolean =>
+      dynamic !== undefined &&
+      responseInForce(configuration.response, dynamic.options.response).headers;
+    cacheHeaders(this.app, endpoints.filter(sendsHeaders));
     if (bodyRoutes.length === 0) return;
     const { httpAdapter } = this.adapterHost;
     keyBodyErrors(httpAdapter.getInstance(), bodyRoutes, configuration.errors);

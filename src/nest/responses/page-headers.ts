@@ -41,6 +41,11 @@ export function headersOf({ meta, links }: Page<unknown>, response: HttpResponse
 const given = (headers: Record<string, string | null | undefined>): Headers =>
   Object.fromEntries(Object.entries(headers).filter(([, value]) => value)) as Headers;
 
+const set = new WeakMap<object, Headers>();
+
+export const headersSetOn = (response: object): Headers | undefined => set.get(response);
+
 export function setHeaders(response: HttpResponse, headers: Headers): void {
+  set.set(response, headers);
   for (const [name, value] of Object.entries(headers)) response.header(name, value);
 }

@@ -28,6 +28,15 @@ export function pipesOf(app: ApplicationConfig, { controller, handler }: Endpoin
   ];
 }
 
+export function interceptorsOf(app: ApplicationConfig, endpoint: Endpoint): unknown[] {
+  return [
+    ...app.getGlobalInterceptors(),
+    ...app.getGlobalRequestInterceptors().map(({ metatype }) => metatype ?? {}),
+    ...listedOn(INTERCEPTORS, endpoint.controller),
+    ...listedOn(INTERCEPTORS, endpoint.handler),
+  ];
+}
+
 /** Changes the interceptors of a controller or a handler. The last one runs innermost. */
 export function editInterceptors(target: object, edit: (present: unknown[]) => unknown[]): void {
   Reflect.defineMetadata(INTERCEPTORS, edit(listedOn(INTERCEPTORS, target)), target);

@@ -1,0 +1,33 @@
+import { RequestMethod } from '@nestjs/common';
+import type { ApplicationConfig } from '@nestjs/core';
+import { cachesByUrl } from '../responses/cache-interceptors.js';
+import type { Route } from './compile-route.js';
+import { routeName } from './declaration.js';
+import { interceptorsOf, type Endpoint } from './enhancers.js';
+
+// Where `@CacheKey` keeps its key, or the function that makes one.
+const CACHE_KEY = 'cache_module:cache_key';
+
+function dependsOnRequest({ declaration, rules }: Route): boolean {
+  if (typeof declaration.dynamic?.rules === 'function') return true;
+  if (!rules) return false;
+  const scopes = [...rules.settings.scopes, ...rules.relationScopes.map(([, scope]) => scope)];
+  return scopes.some((scope) => typeof scope === 'function');
+}
+
+export function sharedCacheWarning(
+  route: Route,
+  endpoint: Endpoint,
+  app: ApplicationConfig,
+): string | undefined {
+  const key: unknown = Reflect.getMetadata(CACHE_KEY, endpoint.handler);
+  const method = Reflect.getMetadata('method', endpoint.handler) as RequestMethod;
+  const isGet = method === RequestMethod.GET || method === RequestMethod.ALL;
+  const hasSharedKey = key === undefined ? isGet : typeof key !== 'function';
+  if (!hasSharedKey || !dependsOnRequest(route)) return undefined;
+  if (!interceptorsOf(app, endpoint).some(cachesByUrl)) return undefined;
+  return (
+    `The rows of ${routeName(route.declaration)} depend on who asks, but its CacheInterceptor does not key by that: ` +
+    "one user's page will be served to the next. Extend the interceptor, and add the user to what trackBy returns."
+  );
+}
