@@ -1,11 +1,12 @@
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { problemNode } from '../errors/messages.js';
 import { isPlainObject } from '../parse/as-text.js';
-import { decodePairs, type Pair } from '../parse/decode-pairs.js';
+import { decodePairs } from '../parse/decode-pairs.js';
 import { objectEntries } from '../parse/json-entries.js';
+import { parsedEntries } from '../parse/parsed-query.js';
 import type { RawEntry, RawQuery } from '../parse/raw-query.js';
 import { splitUrl } from '../parse/request-url.js';
-import { entriesOf, isSent, urlQuery, type Format } from '../parse/url-query.js';
+import { isSent, urlQuery, type Format } from '../parse/url-query.js';
 import type { CompiledRules } from '../rules/compile-rules.js';
 import type { Limits } from '../rules/options.js';
 import { BodyBytesDto, ParameterCountDto, QueryBytesDto, ValueCountDto } from './dto/size.dto.js';
@@ -47,12 +48,9 @@ export function readBody(body: unknown, limits: Limits, refuse: Refuse): RawQuer
 export function readParsed(parsed: unknown, rules: CompiledRules, refuse: Refuse): Input {
   const raw = readBody(parsed, rules.settings.limits, refuse);
   if (!rules.settings.syntax) return { raw };
-  const pairs = raw.entries.map(({ name, keys, value }): Pair => {
-    const isRepeated =
-      keys.length === 1 && Array.isArray((parsed as Record<string, unknown>)[name]);
-    return { name: isRepeated ? name : keys.reduce((text, key) => `${text}[${key}]`, name), value };
-  });
-  return inSyntax(rules, refuse, (format) => withoutLinks(entriesOf(pairs, format)));
+  return inSyntax(rules, refuse, (format) =>
+    withoutLinks(parsedEntries(parsed as Record<string, unknown>, raw.entries, format)),
+  );
 }
 
 function inSyntax(rules: CompiledRules, refuse: Refuse, read: (format: Format) => RawQuery): Input {

@@ -1,5 +1,6 @@
+import { safeParseQuery } from 'nestjs-dynamic-query/core';
 import { dollar, filterparams, flat, json, table } from 'nestjs-dynamic-query/syntaxes';
-import { errorsOf, parse, show } from '../support/language.js';
+import { errorsOf, parse, rules, show } from '../support/language.js';
 import { mockPage } from '../support/mock-adapter.js';
 
 const SYNTAXES = { flat, dollar, json, table, filterparams };
@@ -157,4 +158,35 @@ test('an app can write a syntax of its own', () => {
       ),
   };
   expect(parse('q=a&page=2', { syntax })).toEqual(parse('search=a&page=2'));
+});
+
+// filterparams has its own meaning for `filter`.
+describe.each(['flat', 'dollar', 'json', 'table'])('a parsed object under %s', (name) => {
+  const outcome = (input, more) => {
+    const { query, errors } = safeParseQuery(input, { ...rules, ...more });
+    return errors ?? show(query.filter);
+  };
+
+  test.each([
+    [{ filter: { note: null } }],
+    [{ filter: { note: { ne: null } } }],
+    [{ filter: { note: undefined } }],
+    [{ filter: { note: { in: ['a', null] } } }],
+    [{ filter: { note: [] } }],
+    [{ filter: { note: {} } }],
+    [{ filter: { note: 'null' } }],
+    [{ filter: { views: 2 ** 60 } }],
+    [{ search: null }],
+    [{ search: undefined }],
+  ])('reads %j as it does with no syntax', (input) => {
+    expect(outcome(input, { syntax: SYNTAXES[name] })).toEqual(outcome(input));
+  });
+});
+
+test.each([
+  ['flat', { note: null }],
+  ['dollar', { 'filter.note': null }],
+  ['filterparams', { filter: { param: { note: null } } }],
+])("null under the %s syntax's own name is null too", (name, input) => {
+  expect(show(parse(input, { syntax: SYNTAXES[name] }).filter)).toBe('note isNull true');
 });
