@@ -54,3 +54,10 @@ export const POSITIVE_FORMS = {
   notIlike: 'ilike',
   hasNone: 'hasAny',
 } as const satisfies Partial<Record<Operator, Operator>>;
+
+/** What the short form's operator becomes when it is given a list. */
+export const LIST_FORMS: Partial<Record<Operator, Operator>> = {
+  eq: 'in',
+  ne: 'notIn',
+  has: 'hasAny',
+};

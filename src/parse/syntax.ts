@@ -1,3 +1,4 @@
+import type { Operator } from '../ast/operators.js';
 import type { FieldType } from '../schema/model.js';
 import type { RawEntry } from './raw-query.js';
 
@@ -13,6 +14,10 @@ export interface SentParameter {
 export interface SyntaxRoute {
   /** Undefined if clients may not filter by that name; `unknown` for a relation, or with no schema. */
   filterType(name: string): FieldType | 'unknown' | undefined;
+  /** What a filter allows, and the `bareOperator` if its rule names one. */
+  filterOperators?(
+    name: string,
+  ): { readonly allowed: readonly string[]; readonly bare?: Operator } | undefined;
   /** The handler reads this parameter itself, or the route ignores it. */
   isForeign(name: string): boolean;
   readonly limits: { readonly groupDepth: number; readonly jsonValues: number };

@@ -21,6 +21,8 @@ export interface CompiledFilter extends Omit<FilterRule, 'constraints' | 'operat
   /** The rule chose its operators, rather than taking those of the type. */
   readonly listsOperators: boolean;
   readonly bareOperator: Operator;
+  /** The rule chose its `bareOperator`. */
+  readonly namesBare: boolean;
   readonly toManyHops: number;
   readonly constraints: readonly AppConstraint[];
 }
@@ -79,6 +81,7 @@ export function compileFilters(
         operators,
         listsOperators: rule.operators !== undefined,
         bareOperator: rule.bareOperator ?? 'eq',
+        namesBare: rule.bareOperator !== undefined,
         toManyHops: toManyHops(target),
         constraints: compileConstraints(rule.name, rule.constraints),
       };

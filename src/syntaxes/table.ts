@@ -1,3 +1,4 @@
+import { LIST_FORMS, OPERATORS, type Operator } from '../ast/operators.js';
 import { addJsonEntries, type Position } from '../parse/json-entries.js';
 import type { RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax, SyntaxRoute } from '../parse/syntax.js';
@@ -34,9 +35,7 @@ function readFiltered(sent: SentParameter, route: SyntaxRoute): RawEntry[] {
       return [mistake(sent.name, 'filter', 'is required', `${source}.value`)];
     const mark = id.indexOf('$');
     const field = id.slice(mark + 1);
-    const isText = route.filterType(field) === 'string' && value !== null;
-    const operator =
-      mark >= 0 ? id.slice(0, mark) : Array.isArray(value) ? 'in' : isText ? 'icontains' : 'eq';
+    const operator = mark >= 0 ? id.slice(0, mark) : impliedOperator(field, value, route);
     const keySources = [`${source}.id`, `${source}.id`];
     const at: Position = {
       name: sent.name,
@@ -51,6 +50,18 @@ function readFiltered(sent: SentParameter, route: SyntaxRoute): RawEntry[] {
     return [];
   });
   return [...mistakes, ...asFilterEntries(conditions, sent.name)];
+}
+
+/** The rule's own `bareOperator` comes first. The format's default for text holds where it is allowed. */
+function impliedOperator(field: string, value: unknown, route: SyntaxRoute): Operator {
+  if (value === null) return 'eq';
+  const { allowed, bare } = route.filterOperators?.(field) ?? {};
+  if (Array.isArray(value)) {
+    const takesList = bare && OPERATORS[bare].arity !== 'one';
+    return takesList ? bare : (LIST_FORMS[bare ?? 'eq'] ?? 'in');
+  }
+  const isText = route.filterType(field) === 'string' && allowed?.includes('icontains') !== false;
+  return bare ?? (isText ? 'icontains' : 'eq');
 }
 
 function readSorted(sent: SentParameter): RawEntry[] {

@@ -66,6 +66,12 @@ function formatOf({ settings, filters, ownParams }: CompiledRules): Format {
   const { syntax, limits, ignoreParams } = settings;
   const route: Format['route'] = {
     filterType: (name) => filters.get(name) && (filters.get(name)!.field?.type ?? 'unknown'),
+    filterOperators(name) {
+      const rule = filters.get(name);
+      return (
+        rule && { allowed: rule.operators, bare: rule.namesBare ? rule.bareOperator : undefined }
+      );
+    },
     isForeign: (name) => ownParams.includes(name) || matchesAny(ignoreParams, name),
     limits,
   };

@@ -190,3 +190,18 @@ test.each([
 ])("null under the %s syntax's own name is null too", (name, input) => {
   expect(show(parse(input, { syntax: SYNTAXES[name] }).filter)).toBe('note isNull true');
 });
+
+test.each([
+  [{ name: 'name', bareOperator: 'startsWith' }, 'a', 'name startsWith "a"'],
+  [{ name: 'name', bareOperator: 'eq' }, 'a', 'name eq "a"'],
+  [{ name: 'name', operators: ['eq', 'in'] }, 'a', 'name eq "a"'],
+  [{ name: 'name', bareOperator: 'startsWith' }, ['a', 'b'], 'name in ["a","b"]'],
+  [{ name: 'note', bareOperator: 'startsWith' }, null, 'note isNull true'],
+  [{ name: 'id', bareOperator: 'gte' }, 3, 'id gte 3'],
+  [{ name: 'id', bareOperator: 'between' }, [3, 5], 'id between [3,5]'],
+  [{ name: 'id', bareOperator: 'ne' }, [3, 5], 'id notIn [3,5]'],
+  [{ name: 'called', toFilter: (name) => ({ name }) }, 'a', 'name eq "a"'],
+])('table reads a value with no operator by the rule %j', (rule, value, expected) => {
+  const filtered = JSON.stringify([{ id: rule.name, value }]);
+  expect(show(parse({ filtered }, { syntax: table, filters: [rule] }).filter)).toBe(expected);
+});

@@ -1,7 +1,7 @@
 import type { FilterObject } from '../../ast/filter-object.js';
 import { operatorNamed } from '../../ast/keywords.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../../ast/nodes.js';
-import { OPERATORS, type Operator } from '../../ast/operators.js';
+import { LIST_FORMS, OPERATORS } from '../../ast/operators.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
 import { isBuiltIn } from '../../rules/filter-operators.js';
@@ -85,8 +85,6 @@ function nullAsIsNull(use: Use): Use {
     nodes: [{ key, source, children, values: [answer] }],
   };
 }
-
-const LIST_FORMS: Partial<Record<Operator, Operator>> = { eq: 'in', ne: 'notIn', has: 'hasAny' };
 
 function customNamed(key: string, names: readonly string[]): string | undefined {
   const plain = key.replace(/^\$/, '').toLowerCase();
