@@ -1,8 +1,10 @@
 import { fieldRef } from '../plan/locate.js';
 import type { FieldRef, Include, Selection } from '../plan/plan.js';
 import type { Model, Relation } from '../schema/model.js';
+import { joinPath } from '../schema/resolve-path.js';
 import type { Cells, Output, RowKey } from './adapter.js';
 import { present } from './present.js';
+import { redacted } from './redaction.js';
 
 export type Row = Record<string, unknown>;
 
@@ -29,12 +31,10 @@ export class RowLayout {
     if (this.outputs.length === 0) this.keyCell([]);
   }
 
-  private builder(
-    { model, fields, includes }: Selection,
-    via: readonly Relation[],
-  ): typeof this.build {
+  private builder(selection: Selection, via: readonly Relation[]): typeof this.build {
+    const { model, fields, includes } = selection;
     const writers = [
-      ...fields.map((field) => this.fieldWriter(field, via)),
+      ...fields.map((field) => this.fieldWriter(field, selection, via)),
       ...includes.map((include) =>
         include.relation.many ? this.listWriter(include, model, via) : this.rowWriter(include, via),
       ),
@@ -46,12 +46,20 @@ export class RowLayout {
     };
   }
 
-  private fieldWriter(own: FieldRef, via: readonly Relation[]): Writer {
+  private fieldWriter(
+    own: FieldRef,
+    { path, sensitive }: Selection,
+    via: readonly Relation[],
+  ): Writer {
     const { field } = own;
     const ref = via.length > 0 ? fieldRef(via, field) : own;
     const cell = this.outputs.push({ kind: 'value', ref }) - 1;
     const set = setter(field.name);
-    return (cells, row) => set(row, present(cells[cell], field));
+    return (cells, row) => {
+      const value = present(cells[cell], field);
+      const hasParts = typeof value === 'object' && value !== null && !(value instanceof Date);
+      set(row, hasParts ? redacted(value, joinPath(path, field.name), sensitive) : value);
+    };
   }
 
   private rowWriter({ relation, selection }: Include, via: readonly Relation[]): Writer {

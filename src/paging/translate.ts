@@ -1,6 +1,7 @@
 import { planQuery } from '../plan/plan-query.js';
-import type { Plan } from '../plan/plan.js';
+import type { Plan, Selection } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
+import { joinPath } from '../schema/resolve-path.js';
 import { queryFor, type Query } from '../validate/app-query.js';
 import { asRefusal, beyondBackEnd } from './refusals.js';
 
@@ -20,4 +21,23 @@ export function translate<T>(given: Query, model: Model, write: (plan: Plan) => 
   } catch (error) {
     throw asRefusal(query, error);
   }
+}
+
+/** For a translator that selects fields. The ORM returns those whole, with no part taken out. */
+export function translateRows<T>(given: Query, model: Model, write: (plan: Plan) => T): T {
+  return translate(given, model, (plan) => {
+    expectNoSensitivePart(plan.selection);
+    return write(plan);
+  });
+}
+
+function expectNoSensitivePart({ path, sensitive, fields, includes }: Selection): void {
+  for (const { field } of fields) {
+    const part = field.type === 'opaque' && sensitive.leadingInto(field.name);
+    if (!part) continue;
+    throw new Error(
+      `A translator cannot take the sensitive "${part}" out of "${joinPath(path, field.name)}"; leave that field out, or use paginate`,
+    );
+  }
+  for (const { selection } of includes) expectNoSensitivePart(selection);
 }

@@ -60,7 +60,8 @@ export function planSelection(
     const includes = reached
       .filter((hops) => pathOf(hops.slice(0, -1)) === level)
       .map((hops) => include(hops.at(-1)!, joinPath(level, hops.at(-1)!.name)));
-    return { model, fields: pathsAt(level).map(returned), includes };
+    const { sensitive } = rules.catalogue;
+    return { model, path: level, sensitive, fields: pathsAt(level).map(returned), includes };
   }
 
   return select(root, '');

@@ -1,6 +1,7 @@
 import type { Pattern } from '../ast/like-pattern.js';
 import type { Native } from '../ast/native.js';
 import type { Direction, FilterValue } from '../ast/nodes.js';
+import type { SensitiveNames } from '../rules/sensitive-names.js';
 import type { Field, Model, Relation } from '../schema/model.js';
 
 /** A relation as one request sees it: related rows outside `scope` do not exist. */
@@ -129,6 +130,10 @@ export interface OrderKey {
 /** What to return of one model. */
 export interface Selection {
   readonly model: Model;
+  /** The dotted path of the relation that leads here. Empty for the route's own model. */
+  readonly path: string;
+  /** What is to be taken out of values that are returned whole. */
+  readonly sensitive: SensitiveNames;
   /** Each with an empty `via`. */
   readonly fields: readonly FieldRef[];
   readonly includes: readonly Include[];

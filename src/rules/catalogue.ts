@@ -1,6 +1,7 @@
 import type { Field, Model, Relation, Use } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import { expectName, unknownName } from './mistake.js';
+import { segmentsOf, SensitiveNames } from './sensitive-names.js';
 
 /** What a path in the rules leads to. With no model, nothing is known but the path. */
 export interface Target {
@@ -11,22 +12,29 @@ export interface Target {
 
 /** The paths that rules may name: those of the model, less the sensitive and hidden ones. */
 export class Catalogue {
+  readonly sensitive: SensitiveNames;
+
   constructor(
     readonly model: Model | undefined,
-    private readonly sensitive: readonly string[],
-  ) {}
+    sensitiveFields: readonly string[],
+  ) {
+    this.sensitive = new SensitiveNames(sensitiveFields);
+  }
 
-  /** Whether a sensitive name or dotted path stands anywhere in `path`. */
-  isSensitive(path: string): boolean {
-    const enclosed = `.${path}.`;
-    return this.sensitive.some((name) => enclosed.includes(`.${name}.`));
+  /** Whether `path` is sensitive for a `*` after `prefix`. Rules may name another spelling outright. */
+  isSensitiveBelow(prefix: string, path: string): boolean {
+    const { sensitive } = this;
+    return (
+      sensitive.standsIn(path) || sensitive.endsPast(segmentsOf(prefix).length, segmentsOf(path))
+    );
   }
 
   find(path: string, prefer?: 'field' | 'relation'): Target {
     if (!/^[^.*[\],:]+(\.[^.*[\],:]+)*$/.test(expectName(path))) {
       throw new Error(`"${path}" is not a dotted path`);
     }
-    if (this.isSensitive(path)) throw new Error(`"${path}" is sensitive, so it cannot be allowed`);
+    if (this.sensitive.standsIn(path))
+      throw new Error(`"${path}" is sensitive, so it cannot be allowed`);
     if (!this.model) return { path, relations: [] };
     const resolved = resolvePath(this.model, path, prefer);
     if (!resolved) throw unknownName(`in ${this.model.name}`, path, this.namesNear(path));
@@ -52,7 +60,7 @@ export class Catalogue {
     }
     return own.filter(
       ({ path, field }) =>
-        !field.hidden && !field.unlisted && !field.optIn && !this.isSensitive(path),
+        !field.hidden && !field.unlisted && !field.optIn && !this.isSensitiveBelow(prefix, path),
     );
   }
 

@@ -53,7 +53,7 @@ const json: Definer<'json'> = (rule, catalogue) => {
   const prefixes = segments.map((_, index) => segments.slice(0, index).join('.'));
   const start = prefixes.findIndex((path) => catalogue.model!.fields.get(path)?.type === 'opaque');
   if (start < 0) throw new Error(`"${rule.json}" does not start at a JSON field`);
-  if (catalogue.isSensitive(rule.json)) throw new Error(`"${rule.json}" is sensitive`);
+  if (catalogue.sensitive.standsIn(rule.json)) throw new Error(`"${rule.json}" is sensitive`);
   const keys = segments.slice(start);
   if (!keys.every((key) => /^[\p{L}_][\p{L}\p{N}_-]*$/u.test(key))) {
     throw new Error('each key must start with a letter, and hold only letters, digits, _ and -');

@@ -1,5 +1,6 @@
 import { suggest } from '../errors/suggest.js';
-import type { Model } from '../schema/model.js';
+import type { Field, Model } from '../schema/model.js';
+import { plainName, segmentsOf } from './sensitive-names.js';
 
 /**
  * A misspelt sensitive name would leave its field exposed. A name that resembles nothing is let
@@ -8,17 +9,34 @@ import type { Model } from '../schema/model.js';
 export function expectSpeltRight(sensitive: readonly string[] = [], root: Model): void {
   if (sensitive.length === 0) return;
   const known = segmentsReachableFrom(root);
-  for (const segment of sensitive.flatMap((name) => name.split('.'))) {
-    const likely = known.includes(segment) ? undefined : suggest(segment, known);
-    if (likely) throw new Error(`"${segment}" is not in ${root.name}; did you mean "${likely}"?`);
+  const plain = new Set(known.map(plainName));
+  const opaque = fieldsReachableFrom(root).filter(({ type }) => type === 'opaque');
+  const holders = new Set(opaque.map(({ name }) => segmentsOf(name).at(-1)));
+  for (const name of sensitive) {
+    for (const segment of name.split('.')) {
+      const likely = plain.has(plainName(segment)) ? undefined : suggest(segment, known);
+      if (likely) throw new Error(`"${segment}" is not in ${root.name}; did you mean "${likely}"?`);
+      // The rest are keys inside a value, of which the model knows nothing.
+      if (holders.has(plainName(segment))) break;
+    }
   }
 }
 
-function segmentsReachableFrom(root: Model): string[] {
+function modelsReachableFrom(root: Model): Model[] {
   const models = new Set([root]);
   for (const model of models) {
     for (const relation of model.relations.values()) models.add(relation.target);
   }
-  const names = [...models].flatMap((model) => [...model.fields.keys(), ...model.relations.keys()]);
+  return [...models];
+}
+
+const fieldsReachableFrom = (root: Model): Field[] =>
+  modelsReachableFrom(root).flatMap((model) => [...model.fields.values()]);
+
+function segmentsReachableFrom(root: Model): string[] {
+  const names = modelsReachableFrom(root).flatMap((model) => [
+    ...model.fields.keys(),
+    ...model.relations.keys(),
+  ]);
   return [...new Set(names.flatMap((name) => name.split('.')))];
 }

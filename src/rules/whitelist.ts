@@ -1,3 +1,5 @@
+import { hash } from 'node:crypto';
+import { joinPath } from '../schema/resolve-path.js';
 import { wildcardPrefix, type Catalogue, type Target } from './catalogue.js';
 import { expectKeys, expectList, expectName } from './mistake.js';
 
@@ -10,6 +12,8 @@ interface Entry {
 export interface Whitelist<Rule> {
   readonly rules: ReadonlyMap<string, Rule>;
   readonly names: readonly string[];
+  /** Those that the rules spell out, rather than cover with `*`. */
+  readonly named: ReadonlySet<string>;
   /** Prefixes whose `*` cannot be spelled out, for lack of a model. */
   readonly openPrefixes: readonly string[];
   get(name: string): Rule | undefined;
@@ -57,17 +61,29 @@ export function compileWhitelist<E extends Entry, Rule>(
 
   const openRule = (path: string): Rule | undefined => {
     const dot = path.lastIndexOf('.');
-    const isOpen = openPrefixes.includes(path.slice(0, Math.max(dot, 0))) && dot !== 0;
-    if (!isOpen || !IDENTIFIER.test(path.slice(dot + 1)) || catalogue.isSensitive(path)) return;
-    const target = { path, relations: [] };
+    const prefix = path.slice(0, Math.max(dot, 0));
+    const isOpen = openPrefixes.includes(prefix) && dot !== 0;
+    if (!isOpen || !IDENTIFIER.test(path.slice(dot + 1)) || catalogue.sensitive.standsIn(prefix))
+      return;
+    const isSensitive = catalogue.isSensitiveBelow(prefix, path);
+    const target = { path: isSensitive ? missingPath(prefix, path) : path, relations: [] };
     return purpose.covers(target) ? plainRule(target) : undefined;
   };
   return {
     rules,
     names: [...rules.keys()],
+    named,
     openPrefixes,
     get: (name) => rules.get(name) ?? openRule(name),
   };
+}
+
+/**
+ * With no model, a missing field is refused only by the adapter. A sensitive one must get the same
+ * answer, so until then it stands as a field that no model has.
+ */
+function missingPath(prefix: string, path: string): string {
+  return joinPath(prefix, `missing_${hash('sha256', path).slice(0, 12)}`);
 }
 
 function toEntry<E extends Entry>(listed: string | E, options?: readonly string[]): E {

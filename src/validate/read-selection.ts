@@ -56,13 +56,13 @@ function rowCursor({ settings }: Reading, { cursor }: Parameters): string | unde
 function allowedAmong(
   reading: Reading,
   names: readonly Sourced[],
-  whitelist: Whitelist<object>,
+  whitelist: Whitelist<{ readonly path: string }>,
   NameDto: typeof FieldNameDto,
 ): readonly string[] {
   const allowed = names.filter(({ text, source }) =>
     allows(reading, new NameDto(text, whitelist.get(text), whitelist), source),
   );
-  return Object.freeze([...new Set(allowed.map(({ text }) => text))]);
+  return Object.freeze([...new Set(allowed.map(({ text }) => whitelist.get(text)!.path))]);
 }
 
 function namesIn({ report }: Reading, entries: readonly RawEntry[]): Sourced[] {

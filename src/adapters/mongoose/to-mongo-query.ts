@@ -1,5 +1,5 @@
 import type { PipelineStage } from 'mongoose';
-import { translate } from '../../paging/translate.js';
+import { translate, translateRows } from '../../paging/translate.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../validate/app-query.js';
 import { modelOf, type AnyModel, type MongoField } from './mongoose-model.js';
@@ -16,7 +16,7 @@ export async function toMongoQuery(source: MongooseSource, query: Query): Promis
   const pipeline = new Pipeline(modelOf(collectionOf(source)), new Guards()).add({
     $match: (await probe(source)).filter,
   });
-  translate(query, pipeline.model, ({ where, order, offset, limit, selection }) =>
+  translateRows(query, pipeline.model, ({ where, order, offset, limit, selection }) =>
     project(pipeline.match(where).sort(order).window(offset, limit), selection),
   );
   await pipeline.guards.fill();

@@ -1,5 +1,5 @@
 import { beyondBackEnd } from '../../paging/refusals.js';
-import { translate } from '../../paging/translate.js';
+import { translateRows } from '../../paging/translate.js';
 import { definite } from '../../plan/definite.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
 import type { Query } from '../../validate/app-query.js';
@@ -20,7 +20,7 @@ export function toFindManyArgs<C, Name extends ModelName<C>>(
   { where: base, schema }: PrismaOptions<C[Name], unknown> = {},
 ): ArgsOf<C[Name]> {
   const model = prismaModelOf(client, name, query, schema);
-  return translate(query, model, ({ where, order, selection, offset, limit }) => {
+  return translateRows(query, model, ({ where, order, selection, offset, limit }) => {
     const own = toWhere(withPlainTests(where, model.datamodel.provider));
     return {
       where: own ? allOfPrisma(base ? [definite(base), own] : [own]) : nothingOf(model),

@@ -8,7 +8,7 @@ import {
   type OrderItem,
   type Utils,
 } from 'sequelize';
-import { translate } from '../../paging/translate.js';
+import { translateRows } from '../../paging/translate.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../validate/app-query.js';
 import { render, type Fragment } from '../sql-compiler/fragment.js';
@@ -53,7 +53,7 @@ export function toFindOptions<M extends Model>(
     });
   }
 
-  return translate(query, tableOf(model), ({ where, selection, order, limit, offset }) => {
+  return translateRows(query, tableOf(model), ({ where, selection, order, limit, offset }) => {
     const include = [...[base.include ?? []].flat(), ...includesOf(selection, [])];
     const terms = orderTerms(order, table(model.name));
     // With lists, Sequelize pages in a subquery, and the outer one can sort only by what that selects.

@@ -1,5 +1,5 @@
 import { beyondBackEnd } from '../../paging/refusals.js';
-import { translate } from '../../paging/translate.js';
+import { translate, translateRows } from '../../paging/translate.js';
 import { fieldRef } from '../../plan/locate.js';
 import type { FieldRef, Hop, Selection } from '../../plan/plan.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
@@ -34,7 +34,7 @@ export function toSql<Prefix extends NamePrefix | undefined = undefined>(
     const { text, values } = render(fragment, dialect.placeholders, base?.values);
     return { text, values: valuesFor(values) };
   };
-  return translate(query, table, ({ where, order, selection, limit, offset }) => {
+  return translateRows(query, table, ({ where, order, selection, limit, offset }) => {
     const from = FromClause.of(source, newContext(dialect));
     const columns = refsIn(selection, []).map(
       (ref) =>

@@ -1,5 +1,5 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { translate } from '../../paging/translate.js';
+import { translateRows } from '../../paging/translate.js';
 import type { Plan, Selection } from '../../plan/plan.js';
 import type { Query } from '../../validate/app-query.js';
 import type { Dialect } from '../sql-compiler/dialect.js';
@@ -22,7 +22,7 @@ export function toQueryBuilder<Entity extends ObjectLiteral>(
 ): SelectQueryBuilder<Entity> {
   const metadata = metadataOf(source);
   const builder = isBuilder(source) ? source.clone() : source.createQueryBuilder('root');
-  translate(query, tableOf(metadata), (plan) =>
+  translateRows(query, tableOf(metadata), (plan) =>
     new BuilderWriter(builder, dialectOf(metadata)).write(plan),
   );
   return builder;

@@ -196,6 +196,19 @@ export function rules(it) {
     expect(await it.ids({ ...request, cursor: meta.nextCursor }, rules)).toEqual([4]);
   });
 
+  test('sensitive keys are taken out of JSON', async () => {
+    const { data } = await it.page('fields=id,settings', {
+      schema: it.schemas.person,
+      fields: ['id', 'settings'],
+      defaultPerPage: 100,
+      sensitiveFields: ['settings.flags.BETA', 'theme'],
+    });
+    const without = (key, value) => (key === 'beta' || key === 'theme' ? undefined : value);
+    const stored = people.map(({ id, settings }) => ({ id, settings }));
+    expect(JSON.stringify(stored)).toMatch(/"beta".*"theme"/);
+    expect(data).toEqual(JSON.parse(JSON.stringify(stored, without)));
+  });
+
   test('each search field has its own mode, and numbers and ids match whole', async () => {
     const search = [
       { name: 'name', mode: 'prefix', caseSensitive: true },

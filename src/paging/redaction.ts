@@ -1,0 +1,71 @@
+import { isPlainObject } from '../parse/as-text.js';
+import { segmentsOf, type SensitiveNames } from '../rules/sensitive-names.js';
+
+/** The value of the field at `path`, such as JSON, less what is sensitive inside it. */
+export function redacted(value: unknown, path: string, names: SensitiveNames): unknown {
+  return names.isEmpty ? value : new Redaction(names, [...segmentsOf(path)]).of(value);
+}
+
+/** Whatever holds nothing sensitive stays the very same value. */
+class Redaction {
+  /** JSON has no circles, but an object that a transformer made may. */
+  private readonly enclosing: object[] = [];
+
+  constructor(
+    private readonly names: SensitiveNames,
+    /** The keys on the way to the current value. The index in an array is none. */
+    private readonly trail: string[],
+  ) {}
+
+  of(value: unknown): unknown {
+    if (typeof value !== 'object' || value === null) return value;
+    if (Array.isArray(value)) {
+      const items = value.map((item) => this.of(item));
+      return items.every((item, index) => Object.is(item, value[index])) ? value : items;
+    }
+    if (isPlainObject(value) && typeof value.toJSON !== 'function') {
+      const kept = this.keptOf(Object.entries(value));
+      return kept ? Object.fromEntries(kept) : value;
+    }
+    if (value instanceof Date || ArrayBuffer.isView(value)) return value;
+    if (this.enclosing.includes(value)) return value;
+    this.enclosing.push(value);
+    const cleaned = this.ofInstance(value);
+    this.enclosing.pop();
+    return cleaned;
+  }
+
+  private ofInstance(value: { toJSON?: () => unknown }): unknown {
+    if (value instanceof Set) {
+      const items = [...value];
+      const cleaned = this.of(items) as unknown[];
+      return cleaned === items ? value : new Set(cleaned);
+    }
+    const kept = this.keptOf(value instanceof Map ? [...value] : Object.entries(value));
+    // `toJSON` may show what no property does, and a copy would lack the private state that it reads.
+    const json = value.toJSON ? value.toJSON() : value;
+    if (json !== value) {
+      const cleaned = this.of(json);
+      if (kept || cleaned !== json) return cleaned;
+    }
+    if (!kept) return value;
+    if (value instanceof Map) return new Map(kept);
+    return Object.setPrototypeOf(Object.fromEntries(kept), Object.getPrototypeOf(value));
+  }
+
+  /** Undefined if nothing had to change. */
+  private keptOf(entries: readonly [string, unknown][]): [string, unknown][] | undefined {
+    const { names, trail } = this;
+    const depth = trail.length;
+    let kept: [string, unknown][] | undefined;
+    for (const [index, [key, value]] of entries.entries()) {
+      for (const segment of segmentsOf(String(key))) trail.push(segment);
+      const isSensitive = names.endsPast(depth, trail);
+      const cleaned = isSensitive ? undefined : this.of(value);
+      trail.length = depth;
+      if (isSensitive || !Object.is(cleaned, value)) kept ??= entries.slice(0, index);
+      if (!isSensitive) kept?.push([key, cleaned]);
+    }
+    return kept;
+  }
+}
