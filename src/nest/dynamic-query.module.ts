@@ -1,6 +1,5 @@
 import {
   Inject,
-  Logger,
   Module,
   type DynamicModule,
   type FactoryProvider,
@@ -44,10 +43,11 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
   onApplicationBootstrap(): void {
     const { registry, app } = this;
     registry.finish();
-    const warnings = registry.endpoints.flatMap(
-      (endpoint) => sharedCacheWarning(registry.routeOf(endpoint.declaration), endpoint, app) ?? [],
-    );
-    for (const warning of new Set(warnings)) new Logger(DynamicQueryModule.name).warn(warning);
+    for (const endpoint of registry.endpoints) {
+      const route = registry.routeOf(endpoint.declaration);
+      registry.warnings.add(sharedCacheWarning(route, endpoint, app));
+    }
+    registry.warnings.startLogging();
   }
 
   /** Nest calls this after it has set up the body parser, and before the routes. */

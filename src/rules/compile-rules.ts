@@ -31,6 +31,8 @@ export interface RulesContext {
   readonly inherited: Settings;
   /** Parameters that the handler reads itself. */
   readonly ownParams: readonly string[];
+  /** Is shown the rules once they have a model, which may be only at their first use. */
+  readonly onTyped?: (rules: CompiledRules) => void;
 }
 
 export interface CompiledRules {
@@ -136,6 +138,7 @@ export function compileRules(
     };
     const listed = [...sorts.rules.values()].flatMap(({ asc }) => asc);
     if (model) expectNoLeak(compiled, [...compiled.defaultSort, ...compiled.appendSort, ...listed]);
+    if (model) context.onTyped?.(compiled);
     return compiled;
   });
 }

@@ -32,6 +32,7 @@ export function compileRoute(
   declaration: Declaration,
   handler: object,
   configuration: Configuration,
+  onTyped: (rules: CompiledRules) => void,
 ): Route {
   const { dynamic, bindings } = declaration;
   const owner = routeName(declaration);
@@ -42,7 +43,7 @@ export function compileRoute(
     .map((name) => name.split('[')[0]!);
   const ownParams = [...new Set([...inputNames, ...plainNames, ...declaredQueryNames(handler)])];
   const inherited = configuration.settings;
-  const compile = rulesCompiler({ owner, inherited, ownParams });
+  const compile = rulesCompiler({ owner, inherited, ownParams, onTyped });
   const isChosen = typeof dynamic?.rules === 'function';
   const documented = dynamic?.options.documented;
   if (isChosen && dynamic.isDocumented && !documented) {

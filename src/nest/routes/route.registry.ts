@@ -12,6 +12,7 @@ import { RouteDescriber } from './describe-route.js';
 import type { Endpoint } from './enhancers.js';
 import { readRequest } from './read-request.js';
 import { plainQueries } from './route-arguments.js';
+import { secretsWarning, Warnings } from './warnings.js';
 
 /**
  * Compiles and documents every decorated route. It does so when it is constructed, because apps
@@ -25,6 +26,7 @@ export class RouteRegistry {
   readonly reader = new ArgumentReader((call) =>
     readRequest(this.routeOf(call.declaration), call, this.configuration.errors),
   );
+  readonly warnings = new Warnings();
   private readonly routes = new Map<Declaration, Route>();
   private readonly waiting: Declaration[] = [];
   private readonly describer: RouteDescriber;
@@ -75,7 +77,9 @@ export class RouteRegistry {
 
   private add(declaration: Declaration, prototype: object): Route {
     const handler = Reflect.get(prototype, declaration.method) as object;
-    const route = compileRoute(declaration, handler, this.configuration);
+    const route = compileRoute(declaration, handler, this.configuration, (rules) =>
+      this.warnings.add(secretsWarning(rules)),
+    );
     if (declaration.dynamic) shapeResponses(handler, route.response);
     if (route.readsBody) {
       const { bodyBytes } = (route.rules?.settings ?? route.inherited).limits;

@@ -1,9 +1,37 @@
-import { RequestMethod } from '@nestjs/common';
+import { Logger, RequestMethod } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
+import type { CompiledRules } from '../../rules/compile-rules.js';
+import { unnamedSecrets } from '../../rules/unnamed-secrets.js';
 import { cachesByUrl } from '../responses/cache-interceptors.js';
 import type { Route } from './compile-route.js';
 import { routeName } from './declaration.js';
 import { interceptorsOf, type Endpoint } from './enhancers.js';
+
+/** Logs each warning once. Those found early wait until the app has started, and has its logger. */
+export class Warnings {
+  private readonly found = new Set<string>();
+  private logger: Logger | undefined;
+
+  add(warning: string | undefined): void {
+    if (warning === undefined || this.found.has(warning)) return;
+    this.found.add(warning);
+    this.logger?.warn(warning);
+  }
+
+  startLogging(): void {
+    this.logger = new Logger('DynamicQueryModule');
+    for (const warning of this.found) this.logger.warn(warning);
+  }
+}
+
+export function secretsWarning(rules: CompiledRules): string | undefined {
+  const paths = unnamedSecrets(rules);
+  if (paths.length === 0) return undefined;
+  return (
+    `The rows of ${rules.owner} can hold what looks like a secret: ${paths.join(', ')}. ` +
+    'List it in sensitiveFields to hide it, or in fields if clients are meant to have it.'
+  );
+}
 
 // Where `@CacheKey` keeps its key, or the function that makes one.
 const CACHE_KEY = 'cache_module:cache_key';
