@@ -13,6 +13,7 @@ import {
   ApplicationConfig,
   HttpAdapterHost,
   InitializeOnPreviewAllowlist,
+  ModulesContainer,
 } from '@nestjs/core';
 import { CONFIGURATION, configure, type DynamicQueryOptions } from './configuration.js';
 import { keyBodyErrors, routeAt } from './errors/body-errors.js';
@@ -24,6 +25,7 @@ import { responseInForce } from './responses/response-options.js';
 import { watchEncoding } from './routes/body-encoding.js';
 import { RouteRegistry } from './routes/route.registry.js';
 import { sharedCacheWarning } from './routes/warnings.js';
+import { serializePages } from './serializer/serialize-pages.js';
 
 export interface DynamicQueryAsyncOptions {
   readonly imports?: ModuleMetadata['imports'];
@@ -38,11 +40,13 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
     @Inject(RouteRegistry) private readonly registry: RouteRegistry,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
     @Inject(ApplicationConfig) private readonly app: ApplicationConfig,
+    @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {}
 
   onApplicationBootstrap(): void {
     const { registry, app } = this;
     registry.finish();
+    serializePages(app, this.modules);
     for (const endpoint of registry.endpoints) {
       const route = registry.routeOf(endpoint.declaration);
       registry.warnings.add(sharedCacheWarning(route, endpoint, app));

@@ -18,7 +18,12 @@ export interface RowKey {
  * - `key`: a `RowKey` of the row behind the to-one relations `via`, or null when there is none.
  */
 export type Output =
-  | { readonly kind: 'value' | 'position'; readonly ref: FieldRef }
+  | {
+      readonly kind: 'value' | 'position';
+      readonly ref: FieldRef;
+      /** It is read for a serializer, and is not put in the row. */
+      readonly isAside?: boolean;
+    }
   | { readonly kind: 'key'; readonly via: readonly Hop[] };
 
 /** One cell for each output, in their order. */

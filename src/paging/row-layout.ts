@@ -1,8 +1,9 @@
 import { fieldRef } from '../plan/locate.js';
 import type { FieldRef, Include, Selection } from '../plan/plan.js';
-import type { Model, Relation } from '../schema/model.js';
+import type { Field, Model, Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import type { Cells, Output, RowKey } from './adapter.js';
+import { asidesOf, listedRows } from './listed-rows.js';
 import { present } from './present.js';
 import { redacted } from './redaction.js';
 
@@ -38,6 +39,7 @@ export class RowLayout {
       ...includes.map((include) =>
         include.relation.many ? this.listWriter(include, model, via) : this.rowWriter(include, via),
       ),
+      ...this.entityWriters(selection, via),
     ];
     return (cells) => {
       const row: Row = {};
@@ -46,20 +48,29 @@ export class RowLayout {
     };
   }
 
-  private fieldWriter(
-    own: FieldRef,
-    { path, sensitive }: Selection,
-    via: readonly Relation[],
-  ): Writer {
-    const { field } = own;
-    const ref = via.length > 0 ? fieldRef(via, field) : own;
+  private fieldWriter(own: FieldRef, selection: Selection, via: readonly Relation[]): Writer {
+    const ref = via.length > 0 ? fieldRef(via, own.field) : own;
     const cell = this.outputs.push({ kind: 'value', ref }) - 1;
-    const set = setter(field.name);
-    return (cells, row) => {
-      const value = present(cells[cell], field);
-      const hasParts = typeof value === 'object' && value !== null && !(value instanceof Date);
-      set(row, hasParts ? redacted(value, joinPath(path, field.name), sensitive) : value);
+    const set = setter(own.field.name);
+    return (cells, row) => set(row, shown(cells[cell], own.field, selection));
+  }
+
+  private entityWriters(selection: Selection, via: readonly Relation[]): Writer[] {
+    const { known } = listedRows;
+    const entity = known && selection.model.entity?.();
+    if (!entity) return [];
+    const asides = asidesOf(entity, selection);
+    const first = this.outputs.length;
+    for (const { field } of asides)
+      this.outputs.push({ kind: 'value', ref: fieldRef(via, field), isAside: true });
+    const write: Writer = (cells, row) => {
+      const values = asides.map(({ field }, at) => [
+        field.name,
+        shown(cells[first + at], field, selection),
+      ]);
+      known.set(row, { entity, asides, values: Object.fromEntries(values) });
     };
+    return [write];
   }
 
   private rowWriter({ relation, selection }: Include, via: readonly Relation[]): Writer {
@@ -90,6 +101,12 @@ export class RowLayout {
   private keyCell(via: readonly Relation[]): number {
     return this.outputs.push({ kind: 'key', via }) - 1;
   }
+}
+
+function shown(cell: unknown, field: Field, { path, sensitive }: Selection): unknown {
+  const value = present(cell, field);
+  const hasParts = typeof value === 'object' && value !== null && !(value instanceof Date);
+  return hasParts ? redacted(value, joinPath(path, field.name), sensitive) : value;
 }
 
 /** A dotted name belongs to an embedded object. */

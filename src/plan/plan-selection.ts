@@ -61,7 +61,17 @@ export function planSelection(
       .filter((hops) => pathOf(hops.slice(0, -1)) === level)
       .map((hops) => include(hops.at(-1)!, joinPath(level, hops.at(-1)!.name)));
     const { sensitive } = rules.catalogue;
-    return { model, path: level, sensitive, fields: pathsAt(level).map(returned), includes };
+    const paths = pathsAt(level);
+    return {
+      model,
+      path: level,
+      sensitive,
+      fields: paths.map(returned),
+      includes,
+      get isWhole(): boolean {
+        return rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));
+      },
+    };
   }
 
   return select(root, '');

@@ -132,6 +132,8 @@ export interface Selection {
   readonly model: Model;
   /** The dotted path of the relation that leads here. Empty for the route's own model. */
   readonly path: string;
+  /** Neither the rules nor the client have narrowed the fields. */
+  readonly isWhole: boolean;
   /** What is to be taken out of values that are returned whole. */
   readonly sensitive: SensitiveNames;
   /** Each with an empty `via`. */

@@ -79,6 +79,18 @@ export interface Relation {
   readonly target: Model;
 }
 
+/** The class that the ORM gives a model's rows. A serializer goes by it. */
+export interface EntityClass {
+  /** The fields that its serialisation may read, whichever are returned. */
+  readonly needs: readonly Field[];
+  /** Those of them that the serializer's `groups` may show. */
+  readonly forGroups: ReadonlySet<Field>;
+  /** An instance with no fields yet, for a row with these values. Its constructor does not run. */
+  blank(values: Readonly<Record<string, unknown>>): object;
+  /** The prototype of each embedded object, by its dotted path. */
+  readonly embedded: ReadonlyMap<string, object>;
+}
+
 export interface Model {
   readonly name: string;
   /** The fields of the primary key. */
@@ -88,6 +100,7 @@ export interface Model {
   readonly relations: ReadonlyMap<string, Relation>;
   /** Why the back end cannot do something; undefined if it can. */
   readonly limitation?: (use: Use) => string | undefined;
+  readonly entity?: () => EntityClass;
   /** The same model, whose rows this one reads from another place. */
   readonly variantOf?: Model;
   /** It hides more than its schema could know of, so the rules are compiled again over it. */

@@ -1,4 +1,11 @@
-import { Controller, Get, Query } from '@nestjs/common';
+import {
+  ClassSerializerInterceptor,
+  Controller,
+  Get,
+  Query,
+  UseInterceptors,
+} from '@nestjs/common';
+import { Exclude, Expose, Transform } from 'class-transformer';
 import { ApiDynamicQuery, defineSchema, DynamicQueryDto, parseQuery } from 'nestjs-dynamic-query';
 import { paginate, sequelizeSchema, toFindOptions } from 'nestjs-dynamic-query/sequelize';
 import mysql2 from 'mysql2';
@@ -221,6 +228,41 @@ conformance('sequelize', openSequelize, available('pglite', 'postgres', 'mysql')
       row.notes.map(({ seq }) => seq),
     ];
     expect([rows.map(shown), count]).toEqual([data.map(shown), meta.total]);
+  });
+
+  test("the serializer goes by a model's class-transformer decorators", async () => {
+    @Exclude()
+    @Table({ tableName: 'tag', timestamps: false })
+    class Tag extends Model {
+      @Expose() @PrimaryKey @Column(DataType.INTEGER) declare id: number;
+      @Expose()
+      @Transform(({ obj }) => `#${obj.id}`)
+      @Column(DataType.STRING)
+      declare label: string;
+    }
+    @Controller()
+    @UseInterceptors(ClassSerializerInterceptor)
+    class TagsController {
+      @Get('list')
+      @ApiDynamicQuery({ fields: ['*'] })
+      list(@Query() query: DynamicQueryDto) {
+        return paginate(Tag, query);
+      }
+
+      @Get('one')
+      one() {
+        return Tag.findByPk(1);
+      }
+    }
+    const dialectModule = it.dialect === 'mysql' ? mysql2 : pg;
+    const sequelize = new Sequelize(it.url, { dialectModule, models: [Tag], logging: false });
+    const { get } = await startApp({ controllers: [TagsController] });
+    try {
+      expect((await get('/list')).body.data[0]).toEqual((await get('/one')).body);
+      expect((await get('/list?fields=label')).body.data[0]).toEqual({ label: '#1' });
+    } finally {
+      await sequelize.close();
+    }
   });
 
   test('a sequelize-typescript model may be added while Nest starts, and its getters hold', async () => {

@@ -5,8 +5,9 @@ import {
   type IncludeOptions,
   type WhereOptions,
 } from 'sequelize';
-import { cachedBy } from '../../schema/lazy.js';
-import { byName } from '../../schema/model.js';
+import { cachedBy, lazy } from '../../schema/lazy.js';
+import { byName, type EntityClass } from '../../schema/model.js';
+import { computesOutput } from '../../schema/serializer-rules.js';
 import type { Column, Link, Source, Table } from '../sql-compiler/table.js';
 import { typeOfAttribute } from './attribute-types.js';
 import { dialectOf, inlined } from './connection.js';
@@ -26,18 +27,29 @@ export function tableOf(model: SequelizeModel): Table {
 
 const tables = cachedBy((model: SequelizeModel): Table => {
   const associations = Object.values(model.associations) as SequelizeAssociation[];
+  const columns = Object.keys(model.getAttributes()).flatMap((name) => toColumn(model, name) ?? []);
   return {
     name: model.name,
     key: model.primaryKeyAttributes,
-    fields: byName(
-      Object.keys(model.getAttributes()).flatMap((name) => toColumn(model, name) ?? []),
-    ),
+    fields: byName(columns),
+    entity: lazy(() => entityClassOf(model, columns)),
     relations: byName(associations.map((association) => toLink(model, association))),
     from: nameOf(model),
     guard: guardOf(model, [notDeleted(model)]),
     variantOf: originalOf(model) === model ? undefined : tableOf(originalOf(model)),
   };
 });
+
+function entityClassOf(model: SequelizeModel, columns: readonly Column[]): EntityClass {
+  const names = [...columns.map(({ name }) => name), ...Object.keys(model.associations)];
+  return {
+    needs: computesOutput(model, names) ? columns.filter(({ hidden }) => !hidden) : [],
+    forGroups: new Set(),
+    // The model's getters read `dataValues`.
+    blank: (value) => Object.create(model.prototype, { dataValues: { value } }) as object,
+    embedded: new Map(),
+  };
+}
 
 const nameOf = (model: SequelizeModel): string =>
   inlined(model, model.queryGenerator.quoteTable(model.getTableName()));

@@ -72,7 +72,7 @@ function withinAttributes(
     limitedTo: (limits) => withinAttributes(adapter.limitedTo!(limits), model, settled),
     readRows(read) {
       for (const output of read.outputs) {
-        const ref = output.kind === 'value' ? output.ref : undefined;
+        const ref = output.kind === 'value' && !output.isAside ? output.ref : undefined;
         const hider = ref && !ref.via[0] && !ref.expression && hiderOf(ref.field.name);
         if (hider)
           throw new Error(`The query rules return "${ref.field.name}", which ${hider} leaves out`);

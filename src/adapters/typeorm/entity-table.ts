@@ -1,13 +1,14 @@
 import type { EntityMetadata } from 'typeorm';
-import { cachedBy } from '../../schema/lazy.js';
+import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName } from '../../schema/model.js';
+import { isExcluded } from '../../schema/serializer-rules.js';
 import { mysql } from '../sql-compiler/dialects/mysql.js';
 import { sqlite } from '../sql-compiler/dialects/sqlite.js';
 import { bind, joined, sql, type Fragment } from '../sql-compiler/fragment.js';
 import type { Column, ColumnPairs, Link, Table } from '../sql-compiler/table.js';
 import { exposedType, propertyTypeOf, storedType, transformsPlainValues } from './column-types.js';
 import { dataSourceOf, dialectOf } from './connection.js';
-import { isExcluded } from './serializer-rules.js';
+import { entityClassOf } from './entity-class.js';
 
 type ColumnMetadata = EntityMetadata['columns'][number];
 type RelationMetadata = EntityMetadata['relations'][number];
@@ -26,6 +27,10 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
     relations: byName(metadata.relations.map((relation) => toLink(metadata, relation))),
     from: nameOf(metadata),
     guard: guardOf(metadata),
+    entity:
+      typeof metadata.target === 'function'
+        ? lazy(() => entityClassOf(metadata, (column) => toColumn(metadata, column)))
+        : undefined,
   };
 });
 

@@ -1,8 +1,8 @@
 import { getMetadataArgsStorage, type ObjectLiteral } from 'typeorm';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type Field, type Model, type Relation, type Schema } from '../../schema/model.js';
+import { isExcluded } from '../../schema/serializer-rules.js';
 import { exposedType, propertyTypeOf, storedType, type Declared } from './column-types.js';
-import { isExcluded } from './serializer-rules.js';
 
 type EntityClass<Entity = ObjectLiteral> = abstract new (...args: never[]) => Entity;
 type Storage = ReturnType<typeof getMetadataArgsStorage>;

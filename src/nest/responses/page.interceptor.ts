@@ -1,9 +1,19 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { map, type Observable } from 'rxjs';
 import type { Page } from '../../paging/page.js';
+import { isPlainObject } from '../../parse/as-text.js';
+import { acrossBuilds } from '../../schema/lazy.js';
 import { setInnermost } from '../routes/enhancers.js';
 import { headersOf, setHeaders, type HttpResponse } from './page-headers.js';
 import type { ResponseOptions } from './response-options.js';
+
+interface WrappedPage {
+  readonly page: Page<unknown>;
+  readonly wrap: (page: Page<unknown>) => unknown;
+  readonly members: readonly unknown[];
+}
+
+const envelopes = acrossBuilds('envelopes', () => new WeakMap<object, WrappedPage>());
 
 class PageInterceptor implements NestInterceptor {
   constructor(private readonly options: Required<ResponseOptions>) {}
@@ -18,11 +28,27 @@ class PageInterceptor implements NestInterceptor {
     const { headers, body } = this.options;
     const response = context.switchToHttp().getResponse<HttpResponse>();
     if (headers) setHeaders(response, headersOf(page, response));
-    return body === 'page' ? page : body === 'array' ? page.data : body.wrap(page);
+    if (typeof body === 'string') return body === 'page' ? page : page.data;
+    const envelope = body.wrap(page);
+    const wrap = (other: Page<unknown>): unknown => body.wrap(other);
+    if (isPlainObject(envelope))
+      envelopes.set(envelope, { page, wrap, members: Object.values(envelope) });
+    return envelope;
   }
 }
 
-function isPage(result: unknown): result is Page<unknown> {
+/** What an envelope was made from, unless another interceptor has changed it since. */
+export function wrappedPageIn(value: unknown): WrappedPage | undefined {
+  const wrapped = envelopes.get(value as object);
+  if (!wrapped) return undefined;
+  const members = Object.values(value as object);
+  const isKept =
+    members.length === wrapped.members.length &&
+    members.every((one, at) => one === wrapped.members[at]);
+  return isKept ? wrapped : undefined;
+}
+
+export function isPage(result: unknown): result is Page<unknown> {
   const { data, meta, links } = Object(result) as Partial<Page<unknown>>;
   return Array.isArray(data) && meta !== undefined && links !== undefined;
 }

@@ -1,4 +1,4 @@
-import type { ApplicationConfig } from '@nestjs/core';
+import { MetadataScanner, type ApplicationConfig, type ModulesContainer } from '@nestjs/core';
 
 // Where `@UsePipes` and `@UseInterceptors` keep theirs.
 const PIPES = '__pipes__';
@@ -8,6 +8,22 @@ const INTERCEPTORS = '__interceptors__';
 export interface Endpoint {
   readonly controller: object;
   readonly handler: object;
+  readonly prototype: object;
+  readonly method: string;
+}
+
+export function allEndpoints(modules: ModulesContainer): Endpoint[] {
+  const scanner = new MetadataScanner();
+  const controllers = [...modules.values()].flatMap((module) => [...module.controllers.values()]);
+  return controllers.flatMap(({ metatype }) => {
+    const prototype = metatype?.prototype as object;
+    return scanner.getAllMethodNames(prototype).map((method) => ({
+      controller: prototype.constructor,
+      handler: Reflect.get(prototype, method) as object,
+      prototype,
+      method,
+    }));
+  });
 }
 
 type Class = abstract new (...args: never[]) => unknown;

@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { MetadataScanner, ModulesContainer } from '@nestjs/core';
+import { ModulesContainer } from '@nestjs/core';
 import { isDynamicQueryType } from '../../ast/dynamic-query.dto.js';
 import { writeOperation } from '../../openapi/swagger-metadata.js';
 import { CONFIGURATION, type Configuration } from '../configuration.js';
@@ -9,7 +9,7 @@ import { ArgumentReader } from './argument-reader.js';
 import { compileRoute, type Route } from './compile-route.js';
 import { declarationOf, pendingSchemaOf, routeName, type Declaration } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
-import type { Endpoint } from './enhancers.js';
+import { allEndpoints, type Endpoint } from './enhancers.js';
 import { readRequest } from './read-request.js';
 import { plainQueries } from './route-arguments.js';
 import { secretsWarning, Warnings } from './warnings.js';
@@ -36,13 +36,7 @@ export class RouteRegistry {
     @Inject(ModulesContainer) modules: ModulesContainer,
   ) {
     this.describer = new RouteDescriber(configuration.errors);
-    const scanner = new MetadataScanner();
-    for (const { controllers } of modules.values()) {
-      for (const { metatype } of controllers.values()) {
-        const prototype = metatype?.prototype as object;
-        for (const method of scanner.getAllMethodNames(prototype)) this.register(prototype, method);
-      }
-    }
+    for (const endpoint of allEndpoints(modules)) this.register(endpoint);
   }
 
   /** Compiles the routes that were still waiting for their ORM. */
@@ -54,7 +48,8 @@ export class RouteRegistry {
     return this.routes.get(declaration) ?? this.add(declaration, declaration.prototype);
   }
 
-  private register(prototype: object, method: string): void {
+  private register(endpoint: Endpoint): void {
+    const { prototype, method } = endpoint;
     const plain = [
       ...plainQueries({ prototype, method }),
       ...plainQueries({ prototype, method }, 'body'),
@@ -66,8 +61,7 @@ export class RouteRegistry {
     }
     const declaration = declarationOf(prototype, method);
     if (!declaration) return;
-    const handler = Reflect.get(prototype, method) as object;
-    this.endpoints.push({ controller: prototype.constructor, handler, declaration });
+    this.endpoints.push({ ...endpoint, declaration });
     const pending = pendingSchemaOf(declaration);
     if (!pending) return void this.add(declaration, prototype);
     this.waiting.push(declaration);

@@ -1,0 +1,105 @@
+import { listedRows, type ListedRow } from '../../paging/listed-rows.js';
+import { isPlainObject } from '../../parse/as-text.js';
+import { joinPath } from '../../schema/resolve-path.js';
+import { exposedName } from '../../schema/serializer-rules.js';
+
+type Members = Record<string, unknown>;
+
+const isObject = (value: unknown): value is Members => typeof value === 'object' && value !== null;
+
+function define(target: object, key: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}
+
+/**
+ * Turns the listed rows in one response into their entities. The fields that a row does not hold
+ * are there for getters and transforms, but are not enumerable. Nothing is changed in place.
+ */
+export class Entities {
+  private readonly replacements = new Map<object, object>();
+  private readonly made = new Set<unknown>();
+
+  /** `ownClassesDecide` is false where the serializer goes by another class, or by none. */
+  constructor(private readonly ownClassesDecide: boolean) {}
+
+  /** The same value if it holds no listed row. */
+  in(value: unknown): unknown {
+    if (!isObject(value) || value instanceof Date || ArrayBuffer.isView(value)) return value;
+    if (!this.replacements.has(value)) {
+      this.replacements.set(value, value);
+      const listed = listedRows.known!.get(value);
+      const replacement = listed ? this.entityOf(value, listed) : this.containerOf(value);
+      if (replacement !== value) this.made.add(replacement);
+      this.replacements.set(value, replacement);
+    }
+    return this.replacements.get(value);
+  }
+
+  /** `@Expose` shows a property that is not enumerable too, so those are taken out of `plain`. */
+  prune(plain: unknown, source: unknown): void {
+    if (!isObject(plain) || !this.made.has(source)) return;
+    for (const key of Object.getOwnPropertyNames(source)) {
+      const exposed = exposedName(source as object, key);
+      const names = this.ownClassesDecide ? [exposed] : [exposed, key];
+      if (Object.prototype.propertyIsEnumerable.call(source, key)) {
+        for (const name of new Set([exposed ?? key, key]))
+          this.prune(plain[name], (source as Members)[key]);
+      } else if (!Array.isArray(source)) {
+        for (const name of names) if (name !== undefined) delete plain[name];
+      }
+    }
+  }
+
+  private containerOf(value: Members): object {
+    const changed = Object.entries(value)
+      .map(([key, inner]) => [key, this.in(inner), inner] as const)
+      .filter(([, replacement, inner]) => !Object.is(replacement, inner));
+    if (changed.length === 0) return value;
+    const copy = Array.isArray(value)
+      ? [...value]
+      : Object.create(Object.getPrototypeOf(value), unlocked(value));
+    for (const [key, replacement] of changed) define(copy, key, replacement, true);
+    return copy;
+  }
+
+  private entityOf(row: Members, { entity, asides, values }: ListedRow): object {
+    const embeddedAt = (path: string): Members => {
+      const part = Object.create(entity.embedded.get(path) ?? Object.prototype) as Members;
+      this.made.add(part);
+      return part;
+    };
+    const fill = (target: object, source: Members, prefix: string): object => {
+      for (const [key, value] of Object.entries(source)) {
+        const path = joinPath(prefix, key);
+        const isEmbedded = entity.embedded.has(path) && isPlainObject(value);
+        define(
+          target,
+          key,
+          isEmbedded ? fill(embeddedAt(path), value, path) : this.in(value),
+          true,
+        );
+      }
+      return target;
+    };
+    const instance = fill(entity.blank({ ...values, ...row }), row, '') as Members;
+
+    for (const { field, isOffered } of asides) {
+      const keys = field.name.split('.');
+      const isShown = isOffered && this.ownClassesDecide;
+      keys.reduce((owner: Members | undefined, key, depth) => {
+        if (!isObject(owner)) return undefined;
+        const path = keys.slice(0, depth + 1).join('.');
+        if (!Object.hasOwn(owner, key))
+          define(owner, key, path === field.name ? values[path] : embeddedAt(path), isShown);
+        return owner[key] as Members;
+      }, instance);
+    }
+    return instance;
+  }
+}
+
+function unlocked(value: object): PropertyDescriptorMap {
+  const descriptors = Object.getOwnPropertyDescriptors(value);
+  for (const descriptor of Object.values(descriptors)) descriptor.configurable = true;
+  return descriptors;
+}

@@ -1,0 +1,82 @@
+import { ClassSerializerInterceptor, type ClassSerializerContextOptions } from '@nestjs/common';
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { listedRows } from '../../paging/listed-rows.js';
+import type { Page } from '../../paging/page.js';
+import { isPlainObject } from '../../parse/as-text.js';
+import { describes } from '../../schema/serializer-rules.js';
+import { isPage, wrappedPageIn } from '../responses/page.interceptor.js';
+import { allEndpoints, classOf, interceptorsOf } from '../routes/enhancers.js';
+import { Entities } from './entities.js';
+
+type Options = ClassSerializerContextOptions;
+
+/** What Nest's interceptor does to one object. */
+type ToPlain = (value: unknown, options: Options) => unknown;
+
+const EXTENDED = Symbol.for('nestjs-dynamic-query.extended');
+
+function hasSerializer(app: ApplicationConfig, modules: ModulesContainer): boolean {
+  const isSerializer = (interceptor: unknown): boolean =>
+    classOf(interceptor) === ClassSerializerInterceptor ||
+    classOf(interceptor).prototype instanceof ClassSerializerInterceptor;
+  // What a request-scoped factory makes is not known until a request comes.
+  if (app.getGlobalRequestInterceptors().some(({ inject }) => inject)) return true;
+  return allEndpoints(modules).some((endpoint) => interceptorsOf(app, endpoint).some(isSerializer));
+}
+
+/**
+ * `ClassSerializerInterceptor` goes by classes, and pages and rows have none. Only the interceptor
+ * knows its options, which a subclass may choose for each request. So in an app that has one, the
+ * method that all its subclasses call is extended. Other values go through it as before.
+ */
+export function serializePages(app: ApplicationConfig, modules: ModulesContainer): void {
+  const { prototype } = ClassSerializerInterceptor;
+  const original = prototype.transformToPlain;
+  if (EXTENDED in original || !hasSerializer(app, modules)) return;
+  listedRows.known ??= new WeakMap();
+  function transformToPlain(this: unknown, value: unknown, options: Options = {}): never {
+    return serialized(value, options, original.bind(this)) as never;
+  }
+  prototype.transformToPlain = Object.assign(transformToPlain, { [EXTENDED]: true });
+}
+
+function serialized(value: unknown, options: Options, toPlain: ToPlain): unknown {
+  if (isPlainObject(value) && isPage(value) && 'hasNextPage' in Object(value.meta)) {
+    if (!isPageClass(options, value)) return serializedPage(value, options, toPlain);
+  }
+  const wrapped = wrappedPageIn(value);
+  if (wrapped && wouldSpoil(options, value as object))
+    return wrapped.wrap(serializedPage(wrapped.page, options, toPlain));
+
+  const { type, ignoreDecorators } = options;
+  const byOwnClass = (entity: unknown): boolean =>
+    !ignoreDecorators && (!type || entity instanceof type);
+  const listed = listedRows.known!.get(value as object);
+  const entities = new Entities(byOwnClass(listed ? listed.entity.blank(listed.values) : value));
+  const source = entities.in(value);
+  const plain = toPlain(source, options);
+  entities.prune(plain, source);
+  return plain;
+}
+
+/** The options are meant for rows, so they must not empty the page around them. */
+function serializedPage(page: Page<unknown>, options: Options, toPlain: ToPlain): Page<unknown> {
+  const { groups, version } = options;
+  const around = serialized({ ...page, data: null }, { groups, version }, toPlain) as Page<unknown>;
+  return { ...around, data: page.data.map((row) => serialized(row, options, toPlain)) };
+}
+
+function wouldSpoil({ type, strategy }: Options, envelope: object): boolean {
+  return type
+    ? !Object.keys(envelope).some((key) => describes(type, key))
+    : strategy === 'excludeAll';
+}
+
+/** The option `type` names the class of a row, unless it describes the page. */
+function isPageClass({ type }: Options, { data: [row] }: Page<unknown>): boolean {
+  return (
+    type !== undefined &&
+    describes(type, 'data') &&
+    (describes(type, 'meta') || !('data' in Object(row)))
+  );
+}

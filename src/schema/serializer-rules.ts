@@ -1,0 +1,46 @@
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
+
+const CLASS_TO_PLAIN = 1;
+
+/** Whether class-transformer would leave a property out. Rows lack it even where nothing serialises them. */
+export function isExcluded(owner: unknown, property: string): boolean {
+  if (typeof owner !== 'function') return false;
+  const excluded = defaultMetadataStorage.findExcludeMetadata(owner, property)?.options;
+  if (excluded && (excluded.toPlainOnly || !excluded.toClassOnly)) return true;
+  const exposed = defaultMetadataStorage.findExposeMetadata(owner, property)?.options;
+  if (exposed?.groups?.length) return true;
+  return !exposed && defaultMetadataStorage.getStrategy(owner) === 'excludeAll';
+}
+
+/** Whether only the serializer's `groups` decide if a property is shown. */
+export function isForGroups(owner: unknown, property: string): boolean {
+  if (typeof owner !== 'function' || defaultMetadataStorage.findExcludeMetadata(owner, property))
+    return false;
+  return Boolean(
+    defaultMetadataStorage.findExposeMetadata(owner, property)?.options.groups?.length,
+  );
+}
+
+/** Whether a class has getters or transforms for the serializer, which may read any of `properties`. */
+export function computesOutput(owner: unknown, properties: readonly string[]): boolean {
+  if (typeof owner !== 'function') return false;
+  const isTransformed = (property: string): boolean =>
+    defaultMetadataStorage.findTransformMetadatas(owner, property, CLASS_TO_PLAIN).length > 0;
+  return (
+    defaultMetadataStorage.getExposedMetadatas(owner).length > 0 || properties.some(isTransformed)
+  );
+}
+
+/** The name under which `@Expose` shows a property; undefined if it has no such decorator. */
+export function exposedName(owner: object, property: string): string | undefined {
+  const exposed = defaultMetadataStorage.findExposeMetadata(owner.constructor, property);
+  return exposed && (exposed.options.name ?? property);
+}
+
+/** Whether a class says what `property` holds, with `@Type` or `@Expose`. */
+export function describes(owner: abstract new () => unknown, property: string): boolean {
+  const storage = defaultMetadataStorage;
+  return Boolean(
+    storage.findTypeMetadata(owner, property) ?? storage.findExposeMetadata(owner, property),
+  );
+}
