@@ -1,8 +1,9 @@
-// Usage: npm run bench [-- PART...]. The parts that need PostgreSQL read BENCH_POSTGRES_URL.
+// Usage: npm run bench [-- PART...]. The parts that need PostgreSQL read BENCH_POSTGRES_URL,
+// and `relations` also BENCH_MYSQL_URL.
 import 'reflect-metadata';
 import os from 'node:os';
 
-const PARTS = ['parse', 'http', 'growth', 'database'];
+const PARTS = ['parse', 'http', 'growth', 'relations', 'database'];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = chosen.find((part) => !PARTS.includes(part));
 if (unknown) {

@@ -47,6 +47,9 @@ export const MESSAGES = {
   groups_too_deep: ({ max }: Max) => `must have at most ${max} levels of nested groups`,
   bad_list_index: () => 'is not a list item; write [] or an index, as in [0]',
   list_too_long: ({ max }: Max) => `must have at most ${max} items`,
+  too_many_list_items: ({ max }: Max) => `must have at most ${max} items in all its lists`,
+  too_many_subqueries: ({ max }: Max) =>
+    `would take more than ${max} subqueries; send fewer conditions on relations`,
   needs_two_values: () => 'must be two values, as in 1,10',
 
   value_too_long: ({ max }: Max) => `must be at most ${max} characters long`,

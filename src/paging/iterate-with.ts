@@ -1,10 +1,10 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
 import { expectCount, within } from '../rules/mistake.js';
 import { queryFor, type Query } from '../validate/app-query.js';
 import { originOf } from '../validate/origin.js';
 import type { Adapter } from './adapter.js';
+import { boundedPlan } from './bounded-plan.js';
 import { readDistinct } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
@@ -46,7 +46,7 @@ async function* batchesOf(
   const adapter = limited(unlimited, query, options);
   const { includedRows } = originOf(query).rules.settings.limits;
   try {
-    const plan = planQuery(query, adapter.model);
+    const plan = boundedPlan(query, adapter.model);
     const withCoordinates = canSeek(adapter, plan);
     const isRevisited = circleFinder();
     let from: SliceRequest['from'] = { offset: 0 };

@@ -1,10 +1,10 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { planQuery } from '../plan/plan-query.js';
 import { hasCursors } from '../rules/compile-rules.js';
 import { originOf } from '../validate/origin.js';
 import { queryFor, type Query } from '../validate/app-query.js';
 import { decodeCursor, encodeCursor } from '../validate/values/cursor.js';
 import type { Adapter } from './adapter.js';
+import { boundedPlan } from './bounded-plan.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf } from './cursors/start-of.js';
 import { readDistinct, readFacets } from './groups.js';
@@ -35,7 +35,7 @@ async function readPage(adapter: Adapter, query: DynamicQueryDto): Promise<Page<
   const { limits, cursorSecret } = origin.rules.settings;
   const { paging, count, warnings } = query;
   const cursor = paging.kind === 'cursor' ? decodeCursor(paging.cursor, cursorSecret) : undefined;
-  const plan = planQuery(query, adapter.model, cursor?.now ? new Date(cursor.now) : undefined);
+  const plan = boundedPlan(query, adapter.model, cursor?.now ? new Date(cursor.now) : undefined);
   const { from, limit } = await startOf(adapter, plan, cursor);
   const offset = 'offset' in from ? from.offset : undefined;
 

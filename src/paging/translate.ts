@@ -1,15 +1,15 @@
-import { planQuery } from '../plan/plan-query.js';
 import type { Plan, Selection } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { queryFor, type Query } from '../validate/app-query.js';
+import { boundedPlan } from './bounded-plan.js';
 import { asRefusal, beyondBackEnd } from './refusals.js';
 
 /** For the translators. One query object can hold no more than a page found by its offset. */
 export function translate<T>(given: Query, model: Model, write: (plan: Plan) => T): T {
   const query = queryFor(model, given);
   try {
-    const plan = planQuery(query, model);
+    const plan = boundedPlan(query, model);
     const parameter =
       query.paging.kind === 'cursor'
         ? 'cursor'

@@ -6,6 +6,7 @@ import type { Locator } from './locate.js';
 import { allOf, anyOf, not } from './logic.js';
 import { existsAt, planConditions } from './plan-conditions.js';
 import type { FieldRef, Where } from './plan.js';
+import { shareRelations } from './share-relations.js';
 
 export function planFilter(root: FilterNode, rootModel: Model, locator: Locator): Where {
   // Negation is carried down and applied once, at the leaves, where each use adds a null test.
@@ -41,7 +42,7 @@ export function planFilter(root: FilterNode, rootModel: Model, locator: Locator)
     return kind === 'some' ? found : not(found);
   }
 
-  return plan(root, rootModel, false);
+  return shareRelations(plan(root, rootModel, false));
 }
 
 /** Each term is found in at least one of the search fields. */

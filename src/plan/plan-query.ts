@@ -34,8 +34,10 @@ export function planQuery(query: DynamicQueryDto, model: Model, pinned?: Date): 
   const asked = members.filter((member) => !isAddedByApp(member));
   const filters = [...asked, ...searchFilters(query.search, rules)];
   const added = allOf(members.filter(isAddedByApp).map((one) => planFilter(one, model, unpinned)));
+  const sent = planFilter({ kind: 'and', filters }, model, locator);
   return {
-    where: allOf([scopes.own, planFilter({ kind: 'and', filters }, model, locator), added]),
+    where: allOf([scopes.own, sent, added]),
+    sent,
     scope: scopes.own,
     hidesRows: scopes.hideRows || added !== true,
     order: planOrder(sort, model, locator),

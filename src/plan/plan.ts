@@ -160,6 +160,8 @@ export interface Grouping {
 /** A query with nothing left to decide. */
 export interface Plan {
   readonly where: Where;
+  /** The part of `where` that the client chose. */
+  readonly sent: Where;
   /** The part of `where` that is the route's scopes. */
   readonly scope: Where;
   /** A scope or `withFilter` keeps some rows from this client. */

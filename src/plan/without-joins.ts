@@ -1,16 +1,17 @@
 import { fieldRef } from './locate.js';
 import { exists, isNull, mapLeaves, not } from './logic.js';
 import type { Hop, Leaf, Where } from './plan.js';
+import { shareRelations } from './share-relations.js';
 
 /** The same condition with every to-one hop as an `exists`, for back ends that cannot join. */
 export function withoutJoins(where: Where): Where {
-  return mapLeaves(where, unjoined);
+  return shareRelations(mapLeaves(where, unjoined));
 }
 
 function unjoined(leaf: Leaf): Where {
   if (leaf.kind === 'native') return leaf;
   if (leaf.kind === 'exists') {
-    const inner = withoutJoins(leaf.where);
+    const inner = mapLeaves(leaf.where, unjoined);
     const found = inner && behind(leaf.via, { ...leaf, via: [], where: inner, negated: false });
     return leaf.negated ? not(found) : found;
   }

@@ -40,6 +40,10 @@ export interface Limits {
   readonly groupDepth: number;
   /** Items in one list. Default 1,000. */
   readonly listItems: number;
+  /** Items in all the lists of a filter. Default 10,000, or twice a larger `listItems` or `jsonValues`. */
+  readonly totalListItems: number;
+  /** Subqueries that a filter takes once its conditions are merged. Default 100, or a larger `conditions`. */
+  readonly subqueries: number;
   /** Characters in one value. Default 1,000. */
   readonly valueLength: number;
   /** `%` wildcards in one pattern. Default 10. */

@@ -52,6 +52,8 @@ export const DEFAULT_SETTINGS: Settings = {
     conditions: 100,
     groupDepth: 8,
     listItems: 1_000,
+    totalListItems: 10_000,
+    subqueries: 100,
     valueLength: 1_000,
     wildcards: 10,
     searchWords: 16,
@@ -127,7 +129,18 @@ export function applyOptions(inherited: Settings, options: QueryOptions): Settin
     searchDefaults: { ...inherited.searchDefaults, ...given(own.searchDefaults ?? {}) },
     sensitiveFields: [...inherited.sensitiveFields, ...(own.sensitiveFields ?? [])],
     forbiddenParams: [...inherited.forbiddenParams, ...(own.forbiddenParams ?? [])],
-    limits: { ...inherited.limits, ...given(own.limits ?? {}) },
+    limits: limitsWith(inherited.limits, given(own.limits ?? {})),
+  };
+}
+
+/** A limit on the whole makes room when one on its parts is raised. */
+function limitsWith(inherited: Limits, own: Partial<Limits>): Limits {
+  const { listItems = 0, jsonValues = 0, conditions = 0 } = own;
+  return {
+    ...inherited,
+    totalListItems: Math.max(inherited.totalListItems, 2 * listItems, 2 * jsonValues),
+    subqueries: Math.max(inherited.subqueries, conditions),
+    ...own,
   };
 }
 

@@ -85,7 +85,7 @@ function readAppQuery(
     distinct: namesIn(rest.distinct),
     cursor: true,
     maxPerPage: Number.MAX_SAFE_INTEGER,
-    limits: { skippedRows: Number.MAX_SAFE_INTEGER },
+    limits: { skippedRows: Number.MAX_SAFE_INTEGER, subqueries: Number.MAX_SAFE_INTEGER },
   };
   const rules = compileRules(config, {
     owner: 'a query from code',

@@ -1,5 +1,5 @@
 import { defineRules, parseQuery } from 'nestjs-dynamic-query/core';
-import { paginate, sqlSchema, toWhere } from 'nestjs-dynamic-query/sql';
+import { paginate, sqlSchema, toSql, toWhere } from 'nestjs-dynamic-query/sql';
 import { openSql } from './back-ends/sql.js';
 import { conformance } from './conformance/index.js';
 import { DATA } from './support/data.js';
@@ -33,6 +33,55 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
       }))
       .filter(({ people }) => people > 1);
     expect([data, meta.total]).toEqual([expected.reverse().slice(0, 2), expected.length]);
+  });
+
+  test.each([
+    ['hasAll', (values) => ({ 'tags.id': { hasAll: values } })],
+    ['hasAll of text', (values) => ({ 'tags.label': { hasAll: values.map((n) => `tag ${n}`) } })],
+    [
+      'hasAll of any script',
+      (values) => ({ 'tags.label': { hasAll: values.map((n) => `ж${n}`) } }),
+    ],
+    ['hasAll two relations deep', (values) => ({ 'reports.notes.stars': { hasAll: values } })],
+    ['alternatives', (values) => ({ or: values.map((n) => ({ notes: { stars: n, text: 'a' } })) })],
+    ['exclusions', (values) => ({ and: values.map((n) => ({ 'tags.id': { ne: n } })) })],
+    ['counts', (values) => ({ or: values.map((n) => ({ noteCount: n })) })],
+  ])('the statement for %s has no subquery for each value', (_, filterOf) => {
+    const filter = filterOf(Array.from({ length: 45 }, (_, index) => index + 1));
+    const { text } = toSql(it.connection, parseQuery({ filter, fields: 'id' }, it.rules));
+    expect(text.match(/SELECT/g).length).toBeLessThanOrEqual(3);
+  });
+
+  test('hasAll follows a collation under which two of its values are equal', async () => {
+    const caseless = {
+      mysql: 'VARCHAR(9) COLLATE utf8mb4_general_ci',
+      sqlite: 'TEXT COLLATE NOCASE',
+    };
+    if (!caseless[it.dialect]) return;
+    await it.run(`CREATE TABLE term (owner INT, text ${caseless[it.dialect]})`);
+    const words = { 1: 'abcde', 2: 'aAbcd', 3: 'ABCDEf' };
+    const rows = Object.entries(words).flatMap(([id, all]) =>
+      [...all].map((one) => `(${id}, '${one}')`),
+    );
+    await it.run(`INSERT INTO term VALUES ${rows}`);
+    const word = sqlSchema({
+      table: 'term',
+      key: ['owner', 'text'],
+      fields: { owner: 'int', text: 'string' },
+    });
+    const schema = sqlSchema({
+      table: 'user',
+      key: 'id',
+      fields: { id: 'int' },
+      relations: { words: { schema: word, many: true, on: { id: 'owner' } } },
+    });
+    for (const hasAll of ['abcde', 'aAbBcde']) {
+      const query = parseQuery(
+        { filter: { 'words.text': { hasAll: [...hasAll] } } },
+        { schema, filters: ['words.text'] },
+      );
+      expect((await paginate(it.connection, query)).data).toEqual([{ id: 1 }, { id: 3 }]);
+    }
   });
 
   test.each([

@@ -97,6 +97,15 @@ test('with no schema, values stay text', () => {
 });
 
 describe('limits', () => {
+  test('the items of all lists count together, and a larger list limit makes room', () => {
+    const list = (length) => ({ id: { in: Array(length).fill(1).join() } });
+    const body = (...lengths) => ({ filter: { or: lengths.map(list) } });
+    const full = Array(10).fill(1000);
+    expect(() => parse(body(...full))).not.toThrow();
+    expect(codesOf(body(...full, 1))).toEqual(['filter: too_many_list_items']);
+    expect(() => parse(body(20_000), { limits: { listItems: 20_000 } })).not.toThrow();
+  });
+
   const times = (count, part, separator = '&') =>
     Array.from({ length: count }, (_, index) => part(index)).join(separator);
 

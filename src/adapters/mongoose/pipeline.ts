@@ -1,8 +1,20 @@
-import type { Exists, FieldRef, Hop, OrderKey, Predicate, Where } from '../../plan/plan.js';
+import { withCovers, type Cover, type Leg } from '../../plan/cover.js';
+import { allOf } from '../../plan/logic.js';
+import type {
+  Compare,
+  Exists,
+  FieldRef,
+  Hop,
+  Junction,
+  OrderKey,
+  Predicate,
+  Where,
+} from '../../plan/plan.js';
 import { expressionOf } from './expressions.js';
 import { lookup } from './lookup.js';
 import { fieldMatch, nativeMatch, negatedIf, NOTHING } from './match.js';
 import type { MongoField, MongoModel, MongoRelation } from './mongoose-model.js';
+import { toBson } from './path-types.js';
 import type { Document, Guards } from './probe.js';
 
 const HELPER = '_dq';
@@ -25,7 +37,7 @@ export class Pipeline {
   /** Conditions that need no lookup go first, where an index can serve them. */
   match(where: Where): this {
     if (typeof where === 'boolean') return where ? this : this.add({ $match: NOTHING });
-    const parts = where.kind === 'and' ? where.parts : [where];
+    const parts = where.kind === 'and' ? partsOf(where) : [where];
     for (const group of [parts.filter(isLocal), parts.filter((part) => !isLocal(part))]) {
       if (group.length > 0)
         this.add({ $match: allOfMongo(group.map((part) => this.condition(part))) });
@@ -91,9 +103,10 @@ export class Pipeline {
     return name;
   }
 
-  private condition(predicate: Predicate): Document {
+  private condition(predicate: Predicate | Cover): Document {
     if ('parts' in predicate)
-      return { [`$${predicate.kind}`]: predicate.parts.map((part) => this.condition(part)) };
+      return { [`$${predicate.kind}`]: partsOf(predicate).map((part) => this.condition(part)) };
+    if (predicate.kind === 'cover') return negatedIf(predicate.negated, this.cover(predicate));
     if (predicate.kind === 'exists') return negatedIf(predicate.negated, this.exists(predicate));
     return predicate.kind === 'native'
       ? nativeMatch(predicate)
@@ -122,6 +135,18 @@ export class Pipeline {
     return { [`${found}.0`]: { $exists: true } };
   }
 
+  /** One lookup gives the distinct values that the related documents have among those asked for. */
+  private cover({ legs, tests }: Cover): Document {
+    const [{ via, relation, where }] = legs as [Leg];
+    const { ref } = tests[0] as Compare;
+    const values = tests.map((test) => (test as Compare).value);
+    const found = this.related(this.prefixOf(via), relation, (inner) => {
+      inner.match(allOf([where, { kind: 'in', ref, values, negated: false }]));
+      inner.add({ $group: { _id: `$${inner.pathOf(ref)}` } });
+    });
+    return { [`${found}._id`]: { $all: values.map((value) => toBson(ref.field, value)) } };
+  }
+
   private newHelper(): string {
     return this.helpers[this.helpers.push(`${HELPER}${this.helpers.length}`) - 1]!;
   }
@@ -141,9 +166,19 @@ function rankOf(path: string, values: readonly unknown[]): Document {
   };
 }
 
+/** Only a list of values behind one lookup is read as a cover. */
+function partsOf(junction: Junction): (Predicate | Cover)[] {
+  return withCovers(junction).flatMap((part): readonly (Predicate | Cover)[] => {
+    if (part.kind !== 'cover') return [part];
+    const isOneLookup = part.isCountable && part.legs.length === 1 && !isLocal(part.members[0]!);
+    return isOneLookup ? [part] : part.members;
+  });
+}
+
 /** It can be judged from the document alone. */
-function isLocal(where: Predicate | true): boolean {
+function isLocal(where: Predicate | Cover | true): boolean {
   if (where === true || where.kind === 'native') return true;
+  if (where.kind === 'cover') return false;
   if ('parts' in where) return where.parts.every(isLocal);
   if (where.kind !== 'exists') return where.ref.via.length === 0 && !where.ref.expression;
   return (

@@ -1,5 +1,5 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
-import { withBorrowedTimeout } from '../sql-compiler/borrowed-timeout.js';
+import { setLocally, withBorrowedTimeout } from '../sql-compiler/postgres-timeout.js';
 import type { Run } from '../sql-compiler/timeout.js';
 import type { Omissions } from './prisma-model.js';
 import type { PrismaObject } from './values.js';
@@ -23,7 +23,6 @@ export interface Client {
   readonly _globalOmit?: Omissions;
   readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
-  $executeRawUnsafe(text: string): Promise<unknown>;
   $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;
   /** The client of a transaction has none. */
   readonly $connect?: unknown;
@@ -39,7 +38,7 @@ export async function withTimeout<T>(
   work: (client: Client) => Promise<T>,
 ): Promise<T> {
   const inOwnTransaction = async (inside: Client): Promise<T> => {
-    await inside.$executeRawUnsafe(`SET LOCAL statement_timeout = ${ms}`);
+    await inside.$queryRawUnsafe(setLocally(ms));
     return work(inside);
   };
   const run: Run = (text, values) => client.$queryRawUnsafe(text, ...values);

@@ -1,3 +1,4 @@
+import type { RowKey } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../plan/logic.js';
 import type { Expression, FieldRef, FieldTest, Leaf, NullTest, Where } from '../../plan/plan.js';
@@ -9,7 +10,8 @@ import { COMPARISONS, toWhere } from './where.js';
 
 type Test = FieldTest | NullTest;
 
-const isComputed = (leaf: Leaf): leaf is Test => 'ref' in leaf && leaf.ref.expression !== undefined;
+export const isComputed = (leaf: Leaf): leaf is Test =>
+  'ref' in leaf && leaf.ref.expression !== undefined;
 
 const isTextRange = (test: Test): boolean =>
   test.kind === 'compare' &&
@@ -19,6 +21,13 @@ const isTextRange = (test: Test): boolean =>
 
 function asNative(prisma: PrismaObject): Leaf {
   return { kind: 'native', native: { prisma }, negated: false, refTo: undefined as never };
+}
+
+/** Holds for the rows with these keys, or else for all the others. */
+export function amongKeys({ model }: Rows, keys: readonly RowKey[], isAmong: boolean): Where {
+  if (keys.length === 0) return !isAmong;
+  const among = withKeys(model.key, keys);
+  return asNative(isAmong ? among : { NOT: among });
 }
 
 /** Rewrites the tests of computed fields that Prisma can state in its own terms. */
@@ -85,11 +94,7 @@ export async function matching(rows: Rows, where: Where): Promise<Rows | undefin
         'filter',
         `Prisma would have to list more than ${MOST_KEYS} rows; narrow the filter`,
       );
-    const among = withKeys(rows.model.key, keys);
-    verdicts.set(
-      test,
-      keys.length === 0 ? !listsMatches : asNative(listsMatches ? among : { NOT: among }),
-    );
+    verdicts.set(test, amongKeys(rows, keys, listsMatches));
   }
   const exact = toWhere(mapLeaves(plain, (leaf) => verdicts.get(leaf) ?? leaf));
   return exact ? rows.narrowed(loosened).narrowed(exact) : undefined;

@@ -3,6 +3,7 @@ import type { Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { withTimeout, type Client } from './client.js';
 import { matching } from './computed-tests.js';
+import { withCoversAsKeys } from './covers.js';
 import { storedOrderOf } from './enum-order.js';
 import { countGroups, readGroups } from './groups.js';
 import { loadInOrder } from './order.js';
@@ -25,6 +26,9 @@ export function prismaAdapter(
 ): Adapter {
   const { statementTimeout } = limits;
 
+  // A page, its total and its facets have the same condition.
+  let latest: { readonly where: Where; readonly simplified: Where } | undefined;
+
   function onRoot<T>(work: (root: Rows) => Promise<T>): Promise<T> {
     const run = (current: Client): Promise<T> =>
       work(new Rows(current, model, limits, base ? [base] : []));
@@ -34,7 +38,9 @@ export function prismaAdapter(
 
   function onMatching<T>(where: Where, none: T, work: (rows: Rows) => Promise<T>): Promise<T> {
     return onRoot(async (root) => {
-      const rows = await matching(root, where);
+      if (latest?.where !== where)
+        latest = { where, simplified: await withCoversAsKeys(root, where) };
+      const rows = await matching(root, latest.simplified);
       return rows ? work(rows) : none;
     });
   }

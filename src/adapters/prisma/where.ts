@@ -1,5 +1,6 @@
 import type { Pattern } from '../../ast/like-pattern.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
+import { MOST_SEMI_JOINS } from '../../plan/cover.js';
 import { definite } from '../../plan/definite.js';
 import { atMilliseconds } from '../../plan/instants.js';
 import { allOf, mapLeaves, not } from '../../plan/logic.js';
@@ -12,10 +13,8 @@ import type {
   Predicate,
   Where,
 } from '../../plan/plan.js';
-import { sharingRelations } from '../../plan/share-relations.js';
 import { withoutJoins } from '../../plan/without-joins.js';
 import { writePattern } from '../sql-compiler/dialects/common.js';
-import { MOST_SEMI_JOINS } from '../sql-compiler/where-clause.js';
 import type { PrismaField } from './prisma-model.js';
 import { toPrisma, type PrismaObject } from './values.js';
 
@@ -24,7 +23,18 @@ export function toWhere(where: Where): PrismaObject | false {
   const fitted = fit(where);
   if (typeof fitted === 'boolean') return fitted && {};
   expectFewJoins(fitted);
+  if (relationTestsIn(fitted) > MOST_RELATION_TESTS)
+    throw beyondBackEnd('filter', `Prisma would take more than ${MOST_RELATION_TESTS} subqueries`);
   return write(fitted);
+}
+
+/** Prisma writes a subquery for each. */
+const MOST_RELATION_TESTS = 128;
+
+function relationTestsIn(where: Predicate | true): number {
+  if (where === true) return 0;
+  if ('parts' in where) return where.parts.reduce((sum, part) => sum + relationTestsIn(part), 0);
+  return where.kind === 'exists' ? Number(where.relation.many) + relationTestsIn(where.where) : 0;
 }
 
 /** PostgreSQL takes seconds to plan twice as many. */
@@ -35,7 +45,7 @@ function expectFewJoins(where: Predicate | true): number {
   if (where === true || !('parts' in where || where.kind === 'exists')) return 0;
   const joins =
     'parts' in where
-      ? sharingRelations(where).reduce((sum, part) => sum + expectFewJoins(part), 0)
+      ? where.parts.reduce((sum, part) => sum + expectFewJoins(part), 0)
       : expectFewJoins(where.where) + 1;
   if (joins > MOST_JOINS)
     throw beyondBackEnd('filter', `Prisma would join more than ${MOST_JOINS} tables`);
@@ -63,8 +73,7 @@ const hasEmptyOr = ({ OR }: { OR?: unknown } = {}): boolean => Array.isArray(OR)
 
 function write(predicate: Predicate): PrismaObject {
   if ('parts' in predicate) {
-    // Prisma joins a relation once for each condition on it.
-    const parts = sharingRelations(predicate);
+    const { parts } = predicate;
     return predicate.kind === 'and' ? { AND: conjuncts(parts) } : { OR: parts.map(write) };
   }
   if (predicate.kind === 'exists') return exists(predicate);

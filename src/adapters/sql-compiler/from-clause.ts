@@ -20,13 +20,13 @@ interface Joined {
 /** The tables of one SELECT. A to-one relation is joined when something first refers to it. */
 export class FromClause {
   readonly dialect: Dialect;
-  private readonly conditions: Fragment[] = [];
   private readonly root: Joined;
-  private readonly tables: Fragment[] = [];
 
   private constructor(
     readonly alias: string,
     private readonly context: Context,
+    private readonly tables: Fragment[] = [],
+    private readonly conditions: Fragment[] = [],
   ) {
     this.dialect = context.dialect;
     this.root = { alias, optional: false, next: new Map() };
@@ -50,13 +50,30 @@ export class FromClause {
 
   /** The rows that `relation` leads to from the row aliased `owner`, and that fit `where`. */
   related(owner: string, relation: Hop, where: Where): FromClause {
-    const { target, on, junction, guard } = relation as Link;
+    const { clause, nearest } = this.allRelated(relation);
+    clause.conditions.unshift(equalities((relation as Link).on, owner, nearest));
+    return clause.narrow(where);
+  }
+
+  /** The rows that `relation` leads to from any row. The table `nearest` has the owners' keys. */
+  allRelated(relation: Hop): { clause: FromClause; nearest: string } {
+    const { target, junction, guard } = relation as Link;
     const clause = FromClause.of(target, this.context);
     const back = junction?.on.map(([near, far]) => [far, near] as const);
     const nearest = junction ? clause.join('JOIN', junction, clause.alias, back!) : clause.alias;
-    clause.conditions.push(equalities(on, owner, nearest));
     if (guard) clause.conditions.push(guard(clause.alias));
-    return clause.narrow(where);
+    return { clause, nearest };
+  }
+
+  /** Joins a to-many relation, and gives the same SELECT as the related rows see it. */
+  descend(via: readonly Hop[], relation: Hop): FromClause {
+    const owner = { alias: this.aliasOf(via), optional: false, next: new Map() };
+    const { alias } = this.follow(owner, { ...relation, nullable: false, scope: true });
+    return new FromClause(alias, this.context, this.tables, this.conditions);
+  }
+
+  newAlias(): string {
+    return this.context.newAlias();
   }
 
   /** The alias of the table behind `via`. */

@@ -1,6 +1,6 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
 import type { RunLimits } from '../../paging/adapter.js';
-import { withBorrowedTimeout } from './borrowed-timeout.js';
+import { setLocally, withBorrowedTimeout } from './postgres-timeout.js';
 import { driverErrorPart, type Dialect } from './dialect.js';
 import type { ResultRow } from './select-list.js';
 
@@ -40,7 +40,7 @@ export function runWithin(ms: number, { dialect, run, onOne }: Connection): Run 
         return held.run(text, values);
       };
       if (!held.isOurs) return withBorrowedTimeout(held, ms, work);
-      await held.run(`SET LOCAL statement_timeout = ${ms}`, []);
+      await held.run(setLocally(ms), []);
       return work();
     });
   };

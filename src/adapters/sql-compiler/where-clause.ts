@@ -1,3 +1,4 @@
+import { MOST_SEMI_JOINS, withCovers, type Cover } from '../../plan/cover.js';
 import type {
   Compare,
   Exists,
@@ -9,6 +10,7 @@ import type {
   Where,
 } from '../../plan/plan.js';
 import { withoutJoins } from '../../plan/without-joins.js';
+import { coverSubquery } from './cover-subquery.js';
 import { SIGNS, type Dialect } from './dialect.js';
 import { columnOf, nativeSql, valueAt } from './expressions.js';
 import { chained, joined, sql, type Fragment } from './fragment.js';
@@ -27,17 +29,20 @@ export function condition(where: Where, from: FromClause): Fragment {
   return write(fitted, from);
 }
 
+type Part = Predicate | Cover;
+
 type Writers = {
-  [Kind in Predicate['kind']]: (node: Predicate & { kind: Kind }, from: FromClause) => Fragment;
+  [Kind in Part['kind']]: (node: Part & { kind: Kind }, from: FromClause) => Fragment;
 };
 
 const WRITERS: Writers = {
-  and: ({ parts }, from) => chained(conjuncts(parts, from), 'AND'),
-  or: ({ parts }, from) =>
+  and: (junction, from) => chained(conjuncts(withCovers(junction), from), 'AND'),
+  or: (junction, from) =>
     chained(
-      parts.map((part) => write(part, from)),
+      withCovers(junction).map((part) => write(part, from)),
       'OR',
     ),
+  cover: (cover, from) => coverSubquery(cover, from, condition),
   compare,
   in: membership,
   match: ({ ref, pattern, ignoreCase, negated }, from) =>
@@ -49,20 +54,16 @@ const WRITERS: Writers = {
     test.negated ? sql`${asNumber(nativeSql(test, from))} = 0` : nativeSql(test, from),
 };
 
-function write(predicate: Predicate, from: FromClause): Fragment {
-  return (WRITERS[predicate.kind] as (node: Predicate, from: FromClause) => Fragment)(
-    predicate,
-    from,
-  );
+function write(part: Part, from: FromClause): Fragment {
+  return (WRITERS[part.kind] as (node: Part, from: FromClause) => Fragment)(part, from);
 }
 
-export const MOST_SEMI_JOINS = 4;
-
 /** Planners turn each EXISTS into a join, then search all join orders. The later ones are hidden. */
-function conjuncts(parts: readonly Predicate[], from: FromClause): Fragment[] {
+function conjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
   let semiJoins = 0;
   return parts.map((part) => {
-    const isPlain = part.kind !== 'exists' || ++semiJoins <= MOST_SEMI_JOINS;
+    const isJoin = part.kind === 'exists' || part.kind === 'cover';
+    const isPlain = !isJoin || ++semiJoins <= MOST_SEMI_JOINS;
     return isPlain ? write(part, from) : sql`${asNumber(write(part, from))} = 1`;
   });
 }

@@ -10,6 +10,7 @@ type SizeCode = Extract<
   | 'too_many_conditions'
   | 'groups_too_deep'
   | 'list_too_long'
+  | 'too_many_list_items'
   | 'too_many_search_words'
   | 'too_many_sort_keys'
   | 'too_many_skipped_rows'
@@ -37,6 +38,7 @@ export const ParameterCountDto = sizeDto('too_many_parameters');
 export const ConditionCountDto = sizeDto('too_many_conditions');
 export const GroupDepthDto = sizeDto('groups_too_deep');
 export const ListLengthDto = sizeDto('list_too_long');
+export const TotalListItemsDto = sizeDto('too_many_list_items');
 export const SearchWordsDto = sizeDto('too_many_search_words');
 export const SortKeysDto = sizeDto('too_many_sort_keys');
 export const SkippedRowsDto = sizeDto('too_many_skipped_rows');

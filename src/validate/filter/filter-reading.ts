@@ -5,6 +5,7 @@ export interface FilterReading extends Reading {
   /** The path of the whole filter, under which its limits are reported. */
   readonly source: string;
   conditions: number;
+  listItems: number;
   /** The paths filtered by, each with whether that was somewhere `binding`. Kept only for demands. */
   readonly used: Map<string, boolean> | undefined;
 }

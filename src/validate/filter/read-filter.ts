@@ -5,7 +5,7 @@ import { childrenOf, growTree, type RawNode } from '../../parse/raw-tree.js';
 import { ROOT_SCOPE, type FilterTree } from '../../rules/filter-tree.js';
 import { BranchesDto, FilterObjectDto, QuantifierDto } from '../dto/filter.dto.js';
 import { FilterNameDto } from '../dto/name.dto.js';
-import { ConditionCountDto, GroupDepthDto } from '../dto/size.dto.js';
+import { ConditionCountDto, GroupDepthDto, TotalListItemsDto } from '../dto/size.dto.js';
 import { inIndexOrder } from '../read-list.js';
 import type { Parameters } from '../read-parameters.js';
 import { allows, isBlank, type Reading } from '../reading.js';
@@ -23,7 +23,15 @@ export function readFilter(
 ): AndNode {
   const tree = growTree('filter', parameters.filter ?? []);
   const used = rules.demands.length > 0 ? new Map<string, boolean>() : undefined;
-  const reading = { rules, settings, report, source: tree.source, conditions: 0, used };
+  const reading = {
+    rules,
+    settings,
+    report,
+    source: tree.source,
+    conditions: 0,
+    listItems: 0,
+    used,
+  };
   const place = { names: rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
   const members = readObject(reading, tree, place);
   const searches = readFieldSearches(reading, parameters);
@@ -31,6 +39,11 @@ export function readFilter(
     new ConditionCountDto(reading.conditions, settings.limits.conditions),
     tree.source,
   );
+  if (reading.listItems > 0)
+    report.accepts(
+      new TotalListItemsDto(reading.listItems, settings.limits.totalListItems),
+      tree.source,
+    );
   members.push(...meetDemands(reading, members.length === 0), ...searches, ...scopes);
   return allOf(members);
 }

@@ -10,6 +10,7 @@ import { PlainValueDto } from '../dto/parameter.dto.js';
 import { PatternDto } from '../dto/value.dto.js';
 import { listItems, readItems } from '../read-list.js';
 import { readRepeated, readValue, TEXT, type Reading } from '../reading.js';
+import type { FilterReading } from './filter-reading.js';
 
 export type Operand = FilterValue | readonly FilterValue[];
 
@@ -24,7 +25,7 @@ export const SKIPPED = Symbol('skipped');
 
 /** Undefined when something is wrong with it, which has then been reported. */
 export function readOperand(
-  outer: Reading,
+  outer: FilterReading,
   nodes: readonly RawNode[],
   rule: CompiledFilter,
   operator: Operator,
@@ -34,6 +35,9 @@ export function readOperand(
   const sent =
     arity === 'one' ? plainValues(outer, nodes) : listItems(outer, nodes, transform ? TEXT : field);
   if (!sent) return undefined;
+  // Past the limit the filter is refused as a whole, so no more values are read.
+  if (arity === 'many' && (outer.listItems += sent.length) > outer.settings.limits.totalListItems)
+    return undefined;
   if (operator === 'isNull') return readRepeated(outer, sent, BOOLEAN);
   if (arity === 'two' && !outer.report.accepts(new PairDto(sent.length), nodes[0]!.source)) return;
 

@@ -5,6 +5,7 @@ import { differences } from './differences.js';
 import { drift } from './drift.js';
 import { filters } from './filters.js';
 import { limits } from './limits.js';
+import { relations } from './relations.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
 import { transactions } from './transactions.js';
@@ -25,6 +26,7 @@ export function conformance(name, open, databases, own) {
     afterAll(() => it.close());
     for (const [part, tests] of Object.entries({
       filters,
+      relations,
       rows,
       cursors,
       rules,

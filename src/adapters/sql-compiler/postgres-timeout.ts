@@ -1,16 +1,22 @@
+import type { ResultRow } from './select-list.js';
 import type { Run } from './timeout.js';
 
 // Outside a transaction, a statement with no values starts at the same instant as its transaction.
 const IDENTIFY =
   'SELECT pg_backend_pid() AS pid, statement_timestamp() <> transaction_timestamp() AS begun';
 
-// The subquery, which OFFSET keeps apart, reads the setting before it is changed.
+/** Compiling a statement to machine code can take seconds, and no timeout interrupts that. */
+export const setLocally = (ms: number): string =>
+  `SELECT set_config('statement_timeout', '${ms}', true) AS timeout, set_config('jit', 'off', true) AS jit`;
+
+// The subquery, which OFFSET keeps apart, reads the settings before they are changed.
 const swap = (isLocal: boolean): string =>
-  `SELECT old, set_config('statement_timeout', $1, ${isLocal}) AS new FROM (SELECT current_setting('statement_timeout') AS old OFFSET 0) setting`;
+  `SELECT old.*, set_config('statement_timeout', $1, ${isLocal}) AS a, set_config('jit', $2, ${isLocal}) AS b ` +
+  `FROM (SELECT current_setting('statement_timeout') AS timeout, current_setting('jit') AS jit OFFSET 0) old`;
 
 /**
  * Runs `work` under a timeout on a PostgreSQL connection that belongs to the app, and then puts
- * its setting back. A savepoint would not do: rolling back to it would also undo whatever the app
+ * its settings back. A savepoint would not do: rolling back to it would also undo whatever the app
  * wrote meanwhile.
  */
 export async function withBorrowedTimeout<T>(
@@ -19,10 +25,10 @@ export async function withBorrowedTimeout<T>(
   work: () => Promise<T>,
 ): Promise<T> {
   const { pid, begun } = (await run(IDENTIFY, []))[0]!;
-  const setTo = async (value: unknown): Promise<unknown> =>
-    (await run(swap(inTransaction || begun === true), [String(value)]))[0]!.old;
+  const setTo = async ({ timeout, jit }: ResultRow): Promise<ResultRow> =>
+    (await run(swap(inTransaction || begun === true), [timeout, jit]))[0]!;
   return inTurn(String(pid), async () => {
-    const old = await setTo(ms);
+    const old = await setTo({ timeout: String(ms), jit: 'off' });
     const result = await work().catch(async (error: unknown) => {
       // If the error has aborted the transaction, the app's rollback puts the setting back.
       await setTo(old).catch(() => undefined);
