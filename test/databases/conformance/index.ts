@@ -8,6 +8,7 @@ import { limits } from './limits.js';
 import { relations } from './relations.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
+import { scopes } from './scopes.js';
 import { transactions } from './transactions.js';
 
 export const asJson = (value) => JSON.parse(JSON.stringify(value));
@@ -30,6 +31,7 @@ export function conformance(name, open, databases, own) {
       rows,
       cursors,
       rules,
+      scopes,
       limits,
       transactions,
       differences,

@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import {
   conditionsOn,
   parseQuery,
@@ -6,8 +5,8 @@ import {
   withoutFilter,
   withSort,
 } from 'nestjs-dynamic-query/core';
-import { BOSS, groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
-import { filtersOn, forAll, NULLS_FIRST, personRules, sortsOn } from '../support/routes.js';
+import { sorted, worldOf } from '../support/contract.js';
+import { personRules } from '../support/routes.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -15,86 +14,6 @@ const idsWhere = (test) => idsOf(people.filter(test));
 
 export function rules(it) {
   const route = (more) => personRules(it, { defaultPerPage: 100, ...more });
-
-  test('no query on a scoped route returns, counts or depends on a row outside the scopes', () => {
-    const isVisible = {
-      person: ({ tenant }) => tenant === 1,
-      org: ({ code }) => code !== 'a',
-      note: ({ stars }) => stars !== 2,
-      tag: ({ id }) => id > 2,
-    };
-    const visible = worldOf((model, row) => isVisible[model]?.(row) ?? true).person;
-    const someOrgs = { code: { ne: 'a' } };
-    const scoped = route({
-      scope: { tenant: 1 },
-      relationScopes: {
-        org: someOrgs,
-        payer: someOrgs,
-        notes: { stars: { ne: 2 } },
-        tags: { id: { gt: 2 } },
-      },
-    });
-    const fields = `id,noteCount,org.code,org.members.id,${BOSS}.id,reports.id,tags.label`;
-    const shown = (one) => [
-      one.id,
-      one.noteCount,
-      one.org?.code,
-      one.org && idsOf(one.org.members),
-      one[BOSS]?.id,
-      idsOf(one.reports),
-      one.tags.length,
-    ];
-    return forAll(
-      150,
-      filtersOn(it.paths.filters),
-      sortsOn(it.paths.sorts),
-      fc.constantFrom(...it.paths.sorts),
-      async (filter, sort, facet) => {
-        const expected = sorted(
-          visible.filter((row) => holds(row, filter)),
-          [...sort, 'id'],
-          NULLS_FIRST,
-        );
-        const { data, meta } = await it.page(
-          { filter, sort, fields, facets: facet, perPage: 6 },
-          scoped,
-        );
-        expect([data.map(shown), meta.total]).toEqual([
-          expected.slice(0, 6).map(shown),
-          expected.length,
-        ]);
-        const counts = groupsOf(expected, [facet]).map((group) => [
-          valueAt(group, facet),
-          group.members,
-        ]);
-        expect(new Map(meta.facets[facet].map(({ value, count }) => [value, count]))).toEqual(
-          new Map(counts),
-        );
-      },
-    );
-  });
-
-  test("a scope on a relation back to the route's model narrows, and only {} opens", async () => {
-    const reportsWith = async (...scopes) => {
-      const rules = scopes.reduce(
-        (base, reports) => ({ extends: base, relationScopes: { reports } }),
-        route({ scope: { tenant: 1 } }),
-      );
-      const { data } = await it.page('fields=id,reports.id', rules);
-      return data.flatMap(({ reports }) => idsOf(reports));
-    };
-    const reportsWhere = (test) =>
-      people.flatMap(({ tenant, reports }) => (tenant === 1 ? idsOf(reports.filter(test)) : []));
-    const inTenant = reportsWhere(({ tenant }) => tenant === 1);
-    const all = reportsWhere(() => true);
-    expect(all).not.toEqual(inTenant);
-
-    expect(await reportsWith({ id: { gt: 9 } })).toEqual(inTenant.filter((id) => id > 9));
-    expect(await reportsWith({ id: { isNull: false } })).toEqual(inTenant);
-    expect(await reportsWith({ and: [{}] })).toEqual(inTenant);
-    expect(await reportsWith({})).toEqual(all);
-    expect(await reportsWith({}, { id: { gt: 9 } })).toEqual(all.filter((id) => id > 9));
-  });
 
   test('defaults, transforms, and custom filters, operators and sorts', async () => {
     const rules = route({
