@@ -57,7 +57,7 @@ export function keyBodyErrors(
     const isMisencoded = /charset/.test(kind) || wasUtf8(request) === false;
     const problem = isLarge
       ? problemNode('query', 'body_too_long', { max: route.bodyBytes })
-      : problemNode('query', isMisencoded ? 'not_utf8' : 'not_json');
+      : problemNode('query', isMisencoded ? 'bad_body_encoding' : 'not_json');
     return new ValidationException([problem], options, request);
   };
 

@@ -23,9 +23,9 @@ export class ValidationExceptionFilter implements ExceptionFilter {
     @Inject(CONFIGURATION) private readonly configuration: Configuration,
   ) {}
 
-  catch(exception: Caught, host: ArgumentsHost): Observable<never> | void {
+  catch(exception: Caught, host: ArgumentsHost): void {
     const { errors } = this.configuration;
-    if (host.getType() !== 'http') return answerMessage(exception, host, errors);
+    if (host.getType() !== 'http') return answerMessage(exception, host, errors) as void;
     const { httpAdapter } = this.adapterHost;
     const response: unknown = host.switchToHttp().getResponse();
     if (httpAdapter.isHeadersSent(response)) return void httpAdapter.end(response);

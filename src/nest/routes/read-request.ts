@@ -94,7 +94,7 @@ function withBody(
   expectSize(new BodyBytesDto(bytes, settings.limits.bodyBytes), refuse);
   const { entries } = readBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
   if (!wasUtf8(request) && entries.some(({ value }) => value.includes('\ufffd')))
-    throw refuse([problemNode('query', 'not_utf8')]);
+    throw refuse([problemNode('query', 'bad_body_encoding')]);
   return { raw: withoutLinks([...raw.entries, ...entries]) };
 }
 
