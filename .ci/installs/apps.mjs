@@ -2,6 +2,7 @@
 const nest = (version, swagger) => ({
   '@nestjs/common': version,
   '@nestjs/core': version,
+  '@nestjs/microservices': version,
   '@nestjs/platform-express': version,
   '@nestjs/swagger': swagger,
   '@types/node': '20',

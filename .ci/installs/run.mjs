@@ -130,6 +130,7 @@ function checkApp({ name, node: version, from, type, swc, jest, compilerOptions,
       'src/quick-start.ts': block('ts'),
       'src/user.entity.ts': own('user.entity.ts'),
       'src/exported.ts': own('exported.ts'),
+      'src/neighbours.ts': own('neighbours.ts'),
       'src/check.ts': own('check.ts'),
       'src/main.ts':
         "import { check } from './check.js';\nvoid check().then(() => console.log(`ran on Node ${process.version}`));",
