@@ -6,6 +6,9 @@ export function redacted(value: unknown, path: string, names: SensitiveNames): u
   return names.isEmpty ? value : new Redaction(names, [...segmentsOf(path)]).of(value);
 }
 
+const hasToJson = (value: object): value is { toJSON(): unknown } =>
+  typeof Reflect.get(value, 'toJSON') === 'function';
+
 /** Whatever holds nothing sensitive stays the very same value. */
 class Redaction {
   /** JSON has no circles, but an object that a transformer made may. */
@@ -19,23 +22,26 @@ class Redaction {
 
   of(value: unknown): unknown {
     if (typeof value !== 'object' || value === null) return value;
-    if (Array.isArray(value)) {
-      const items = value.map((item) => this.of(item));
-      return items.every((item, index) => Object.is(item, value[index])) ? value : items;
-    }
-    if (isPlainObject(value) && typeof value.toJSON !== 'function') {
-      const kept = this.keptOf(Object.entries(value));
-      return kept ? Object.fromEntries(kept) : value;
-    }
     if (value instanceof Date || ArrayBuffer.isView(value)) return value;
+    const isJson = Array.isArray(value) || (isPlainObject(value) && !hasToJson(value));
+    if (isJson && this.enclosing.length === 0) return this.ofJson(value);
     if (this.enclosing.includes(value)) return value;
     this.enclosing.push(value);
-    const cleaned = this.ofInstance(value);
+    const cleaned = isJson ? this.ofJson(value) : this.ofInstance(value);
     this.enclosing.pop();
     return cleaned;
   }
 
-  private ofInstance(value: { toJSON?: () => unknown }): unknown {
+  private ofJson(value: object): unknown {
+    if (Array.isArray(value)) {
+      const items = value.map((item) => this.of(item));
+      return items.every((item, index) => Object.is(item, value[index])) ? value : items;
+    }
+    const kept = this.keptOf(Object.entries(value));
+    return kept ? Object.fromEntries(kept) : value;
+  }
+
+  private ofInstance(value: object): unknown {
     if (value instanceof Set) {
       const items = [...value];
       const cleaned = this.of(items) as unknown[];
@@ -43,7 +49,7 @@ class Redaction {
     }
     const kept = this.keptOf(value instanceof Map ? [...value] : Object.entries(value));
     // `toJSON` may show what no property does, and a copy would lack the private state that it reads.
-    const json = value.toJSON ? value.toJSON() : value;
+    const json = hasToJson(value) ? value.toJSON() : value;
     if (json !== value) {
       const cleaned = this.of(json);
       if (kept || cleaned !== json) return cleaned;

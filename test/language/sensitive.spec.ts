@@ -88,6 +88,16 @@ test('a dotted path may start at a relation, and other values are left as they a
   expect(row.team.data).toEqual({ at: whole.at, bytes: whole.bytes });
 });
 
+test("a transformer's object may have circles inside it", async () => {
+  const settings = { parent: null };
+  settings.parent = settings;
+  const whole = new (class Money {
+    settings = settings;
+    toJSON = () => '1.00';
+  })();
+  expect((await rowWith({}, '', whole)).settings).toBe(whole);
+});
+
 test('a translator refuses to return a value that has a sensitive part', () => {
   const table = sqlSchema({ table: 't', key: 'id', fields: { id: 'int', settings: 'opaque' } });
   const rules = { schema: table, fields: ['*'], sensitiveFields: ['settings.key'] };
