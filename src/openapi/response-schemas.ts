@@ -51,6 +51,10 @@ export const PAGE_HEADERS = {
     description: 'On a route with cursors, unless this is the first page.',
   },
   Link: { schema: TEXT, description: 'The pages `first`, `prev`, `next` and `last` (RFC 8288).' },
+  'X-Omitted-Links': {
+    schema: TEXT,
+    description: 'The pages that `Link` had no room for, when the query is very long.',
+  },
 };
 
 /** The schemas of a page's parts. */
