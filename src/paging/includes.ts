@@ -38,10 +38,10 @@ export async function fillIncludes(
   { pending }: RowLayout,
   budget: IncludeBudget,
 ): Promise<void> {
-  for (const { include, owner, parents } of pending) {
+  for (const { include, owner, isRead, parents } of pending) {
     const { relation, selection, where, order, perParent } = include;
     if (parents.size === 0 || where === false) continue;
-    const layout = new RowLayout(selection, budget.spendOne);
+    const layout = new RowLayout(selection, budget.spendOne, isRead);
     const related = await adapter.readRelated({
       owner,
       relation,

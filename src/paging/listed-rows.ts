@@ -4,9 +4,9 @@ import { acrossBuilds } from '../schema/lazy.js';
 import type { EntityClass, Field } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 
-/** A field that a row does not hold, but that its entity would. */
+/** A field or a relation that a row does not hold, but that its entity would. */
 export interface Aside {
-  readonly field: Field;
+  readonly name: string;
   /** The serializer may show it, if its groups say so. */
   readonly isOffered: boolean;
 }
@@ -15,8 +15,9 @@ export interface Aside {
 export interface ListedRow {
   readonly entity: EntityClass;
   readonly asides: readonly Aside[];
-  /** The value of each aside, by its field's name. */
+  /** The value of each aside, by its name. */
   readonly values: Readonly<Record<string, unknown>>;
+  readonly selection: Selection;
 }
 
 /** `known` is set only once an app has a serializer, so that others pay nothing. */
@@ -25,15 +26,23 @@ export const listedRows = acrossBuilds<{ known?: WeakMap<object, ListedRow> }>(
   () => ({}),
 );
 
-/** A mask may depend on another field, which a client must not be able to leave out. */
-export function asidesOf(entity: EntityClass, selection: Selection): Aside[] {
-  const { path, sensitive, fields } = selection;
-  const isSensitive = ({ name }: Field): boolean =>
-    sensitive.endsPast(segmentsOf(path).length, segmentsOf(joinPath(path, name)));
-  return entity.needs
-    .filter(({ name }) => !fields.some(({ field }) => field.name === name))
+export function isSensitiveIn({ path, sensitive }: Selection, name: string): boolean {
+  return sensitive.endsPast(segmentsOf(path).length, segmentsOf(joinPath(path, name)));
+}
+
+/** The fields to read beside the selected ones. `isRead`: a getter or a transform may read them all. */
+export function asideFields(
+  entity: EntityClass,
+  selection: Selection,
+  isRead: boolean,
+): (Aside & { readonly field: Field })[] {
+  return entity.fields
+    .filter((field) => isRead || field === entity.discriminator)
+    .filter(({ name }) => !selection.fields.some(({ field }) => field.name === name))
     .map((field) => ({
       field,
-      isOffered: entity.forGroups.has(field) && !isSensitive(field) && selection.isWhole,
+      name: field.name,
+      isOffered:
+        entity.forGroups.has(field) && !isSensitiveIn(selection, field.name) && selection.isWhole,
     }));
 }

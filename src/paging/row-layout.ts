@@ -1,9 +1,9 @@
 import { fieldRef } from '../plan/locate.js';
 import type { FieldRef, Include, Selection } from '../plan/plan.js';
-import type { Field, Model, Relation } from '../schema/model.js';
+import type { EntityClass, Field, Model, Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import type { Cells, Output, RowKey } from './adapter.js';
-import { asidesOf, listedRows } from './listed-rows.js';
+import { asideFields, listedRows } from './listed-rows.js';
 import { present } from './present.js';
 import { redacted } from './redaction.js';
 
@@ -13,10 +13,18 @@ export type Row = Record<string, unknown>;
 export interface PendingInclude {
   readonly include: Include;
   readonly owner: Model;
+  readonly isRead: boolean;
   readonly parents: Map<string, { readonly key: RowKey; readonly lists: Row[][] }>;
 }
 
 type Writer = (cells: Cells, row: Row) => void;
+
+/** Where in a statement's rows a selection stands. */
+interface Place {
+  readonly via: readonly Relation[];
+  /** A serializer's getter or transform, of this entity or of one that holds it, may read anything here. */
+  readonly isRead: boolean;
+}
 
 /** The cells that one statement reads for a selection, and how they become nested rows. */
 export class RowLayout {
@@ -27,19 +35,20 @@ export class RowLayout {
   constructor(
     selection: Selection,
     private readonly onIncludedRow: () => void,
+    isRead = false,
   ) {
-    this.build = this.builder(selection, []);
+    this.build = this.builder(selection, { via: [], isRead });
     if (this.outputs.length === 0) this.keyCell([]);
   }
 
-  private builder(selection: Selection, via: readonly Relation[]): typeof this.build {
+  private builder(selection: Selection, { via, isRead }: Place): typeof this.build {
     const { model, fields, includes } = selection;
+    const entity = listedRows.known && model.entity?.();
+    const place = { via, isRead: isRead || entity?.computes === true };
     const writers = [
       ...fields.map((field) => this.fieldWriter(field, selection, via)),
-      ...includes.map((include) =>
-        include.relation.many ? this.listWriter(include, model, via) : this.rowWriter(include, via),
-      ),
-      ...this.entityWriters(selection, via),
+      ...includes.map((include) => this.includeWriter(include, model, place)),
+      ...(entity ? [this.entityWriter(entity, selection, place)] : []),
     ];
     return (cells) => {
       const row: Row = {};
@@ -55,27 +64,38 @@ export class RowLayout {
     return (cells, row) => set(row, shown(cells[cell], own.field, selection));
   }
 
-  private entityWriters(selection: Selection, via: readonly Relation[]): Writer[] {
-    const { known } = listedRows;
-    const entity = known && selection.model.entity?.();
-    if (!entity) return [];
-    const asides = asidesOf(entity, selection);
-    const first = this.outputs.length;
-    for (const { field } of asides)
-      this.outputs.push({ kind: 'value', ref: fieldRef(via, field), isAside: true });
-    const write: Writer = (cells, row) => {
-      const values = asides.map(({ field }, at) => [
-        field.name,
-        shown(cells[first + at], field, selection),
-      ]);
-      known.set(row, { entity, asides, values: Object.fromEntries(values) });
+  /** A mask may depend on anything that its entity loads, so a client must not be able to leave that out. */
+  private entityWriter(entity: EntityClass, selection: Selection, place: Place): Writer {
+    const fields = asideFields(entity, selection, place.isRead);
+    const includes = place.isRead ? selection.unasked() : [];
+    const writers = [
+      ...fields.map(({ field }): Writer => {
+        const ref = fieldRef(place.via, field);
+        const cell = this.outputs.push({ kind: 'value', ref, isAside: true }) - 1;
+        return (cells, values) => void (values[field.name] = shown(cells[cell], field, selection));
+      }),
+      ...includes.map((include) => this.includeWriter(include, selection.model, place)),
+    ];
+    const asides = [
+      ...fields,
+      ...includes.map(({ relation: { name } }) => ({ name, isOffered: false })),
+    ];
+    return (cells, row) => {
+      const values: Row = {};
+      for (const write of writers) write(cells, values);
+      listedRows.known!.set(row, { entity, asides, values, selection });
     };
-    return [write];
   }
 
-  private rowWriter({ relation, selection }: Include, via: readonly Relation[]): Writer {
+  private includeWriter(include: Include, owner: Model, place: Place): Writer {
+    return include.relation.many
+      ? this.listWriter(include, owner, place)
+      : this.rowWriter(include, place);
+  }
+
+  private rowWriter({ relation, selection }: Include, { via, isRead }: Place): Writer {
     const cell = this.keyCell([...via, relation]);
-    const build = this.builder(selection, [...via, relation]);
+    const build = this.builder(selection, { via: [...via, relation], isRead });
     const set = setter(relation.name);
     return (cells, row) => {
       if (cells[cell] === null) return set(row, null);
@@ -84,11 +104,11 @@ export class RowLayout {
     };
   }
 
-  private listWriter(include: Include, owner: Model, via: readonly Relation[]): Writer {
+  private listWriter(include: Include, owner: Model, { via, isRead }: Place): Writer {
     const cell = this.keyCell(via);
     const parents: PendingInclude['parents'] = new Map();
     const set = setter(include.relation.name);
-    this.pending.push({ include, owner, parents });
+    this.pending.push({ include, owner, isRead, parents });
     return (cells, row) => {
       const key = cells[cell] as RowKey;
       const list: Row[] = [];

@@ -43,33 +43,43 @@ export function planSelection(
     return locator.ref([], field);
   }
 
-  function include(relation: Hop, path: string): Include {
+  function include(relation: Hop, path: string, isAsked = true): Include {
     const { target, many, scope = true } = relation;
     const { sort = [], limit } = rules.includes.get(path) ?? {};
     const trim = trims.get(path);
     return {
       relation,
-      selection: select(target, path),
+      selection: select(target, path, isAsked),
       where: allOf([scope, !trim || planFilter(trim, target, locator)]),
       order: many ? planOrder(sort, target, locator) : [],
       perParent: limit,
     };
   }
 
-  function select(model: Model, level: string): Selection {
+  function unaskedAt(model: Model, level: string): Include[] {
+    return [...model.relations.values()].flatMap(({ name, eager }) => {
+      const path = joinPath(level, name);
+      const isDefault = rules.defaultIncludes.some((one) => `${one}.`.startsWith(`${path}.`));
+      if (included.has(path) || !(eager || isDefault)) return [];
+      return include(locator.locate(model, name, 'relation').relations[0]!, path, false);
+    });
+  }
+
+  function select(model: Model, level: string, isAsked = true): Selection {
     const includes = reached
       .filter((hops) => pathOf(hops.slice(0, -1)) === level)
       .map((hops) => include(hops.at(-1)!, joinPath(level, hops.at(-1)!.name)));
     const { sensitive } = rules.catalogue;
-    const paths = pathsAt(level);
+    const paths = isAsked ? pathsAt(level) : [];
     return {
       model,
       path: level,
       sensitive,
       fields: paths.map(returned),
       includes,
+      unasked: () => unaskedAt(model, level),
       get isWhole(): boolean {
-        return rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));
+        return isAsked && rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));
       },
     };
   }

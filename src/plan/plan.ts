@@ -139,6 +139,8 @@ export interface Selection {
   /** Each with an empty `via`. */
   readonly fields: readonly FieldRef[];
   readonly includes: readonly Include[];
+  /** The eager relations and default includes that were not asked for. None has any `fields`. */
+  readonly unasked: () => Include[];
 }
 
 /** For a to-one relation, only `relation` and `selection` matter. */

@@ -76,13 +76,19 @@ export interface Relation {
   /** Whether a row may have no related row. */
   readonly nullable: boolean;
   readonly unlisted?: boolean;
+  /** The ORM's own find loads it unasked. */
+  readonly eager?: boolean;
   readonly target: Model;
 }
 
 /** The class that the ORM gives a model's rows. A serializer goes by it. */
 export interface EntityClass {
-  /** The fields that its serialisation may read, whichever are returned. */
-  readonly needs: readonly Field[];
+  /** It has getters or transforms for the serializer, which may read any field or loaded relation. */
+  readonly computes: boolean;
+  /** All that the ORM's own find loads. */
+  readonly fields: readonly Field[];
+  /** The one that says which subclass a row has. */
+  readonly discriminator?: Field;
   /** Those of them that the serializer's `groups` may show. */
   readonly forGroups: ReadonlySet<Field>;
   /** An instance with no fields yet, for a row with these values. Its constructor does not run. */

@@ -228,6 +228,69 @@ test.each([
   expect(JSON.stringify(body.data)).not.toMatch(/Ada|"score"|"id"|"pin"/);
 });
 
+describe('an entity that reads a related row', () => {
+  @Entity()
+  class Team {
+    @PrimaryColumn('int') id;
+    @Column('text') name;
+    @Column('boolean') isSecret;
+  }
+
+  @Entity()
+  class Player {
+    @PrimaryColumn('int') id;
+    @Transform(({ value, obj }) => (obj.team.isSecret || obj.sponsor.isSecret ? null : value))
+    @Column('text')
+    phone;
+    @ManyToOne(() => Team, { eager: true }) team;
+    @ManyToOne(() => Team) sponsor;
+
+    @Expose() get teamName() {
+      return this.team.name.toUpperCase();
+    }
+    @Expose() get reset_token() {
+      return 'x';
+    }
+  }
+
+  test('has its eager relations and default includes, whatever the client asks for', async () => {
+    const league = new DataSource({ type: 'sqljs', entities: [Team, Player], synchronize: true });
+    await league.initialize();
+    const [open, secret] = [1, 2].map((id) => ({ id, name: `t${id}`, isSecret: id === 2 }));
+    await league.manager.insert(Team, [open, secret]);
+    await league.manager.insert(Player, [
+      { id: 1, phone: '1', team: open, sponsor: open },
+      { id: 2, phone: '2', team: secret, sponsor: open },
+      { id: 3, phone: '3', team: open, sponsor: secret },
+    ]);
+    @Controller()
+    class PlayersController {
+      @Get()
+      @DynamicQuery({
+        schema: typeormSchema(Player),
+        fields: ['*', 'team.*', 'sponsor.*'],
+        includes: ['team', 'sponsor'],
+        defaultIncludes: ['sponsor'],
+        sensitiveFields: ['resetToken'],
+      })
+      list(@Query() query: DynamicQueryDto) {
+        return paginate(league.getRepository(Player), query);
+      }
+    }
+    const { get } = await startApp({ ...GLOBAL, controllers: [PlayersController] });
+    const rows = async (request) => (await get(`/?${request}`)).body.data;
+    const shown = [
+      { phone: '1', teamName: 'T1' },
+      { phone: null, teamName: 'T2' },
+      { phone: null, teamName: 'T1' },
+    ];
+    const withIds = (name, ...ids) => shown.map((row, at) => ({ ...row, [name]: { id: ids[at] } }));
+    expect(await rows('fields=phone,sponsor.id')).toEqual(withIds('sponsor', 1, 1, 2));
+    expect(await rows('fields=phone,team.id&include=team')).toEqual(withIds('team', 1, 2, 1));
+    await league.destroy();
+  });
+});
+
 test('a type that describes the page is used for the page', async () => {
   class PageDto {
     @Expose() @Type(() => HolderDto) data;

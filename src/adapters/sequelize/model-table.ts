@@ -43,7 +43,8 @@ const tables = cachedBy((model: SequelizeModel): Table => {
 function entityClassOf(model: SequelizeModel, columns: readonly Column[]): EntityClass {
   const names = [...columns.map(({ name }) => name), ...Object.keys(model.associations)];
   return {
-    needs: computesOutput(model, names) ? columns.filter(({ hidden }) => !hidden) : [],
+    computes: computesOutput(model, names),
+    fields: columns.filter(({ hidden }) => !hidden),
     forGroups: new Set(),
     // The model's getters read `dataValues`.
     blank: (value) => Object.create(model.prototype, { dataValues: { value } }) as object,

@@ -18,15 +18,16 @@ export function entityClassOf(
     ...allEmbeddeds.map(({ type }) => type),
   ];
   const properties = [...columns, ...relations, ...allEmbeddeds].map((one) => one.propertyName);
-  const computes = owners.some((owner) => computesOutput(owner, properties));
-  const isNeeded = (column: ColumnMetadata): boolean =>
-    column === discriminatorColumn || (computes && column.isSelect && !column.isVirtual);
-  const needed = columns.filter(isNeeded).map((column) => ({ column, field: toField(column) }));
-  const forGroups = needed.filter(({ column }) =>
+  const loaded = columns
+    .filter((column) => column === discriminatorColumn || (column.isSelect && !column.isVirtual))
+    .map((column) => ({ column, field: toField(column) }));
+  const forGroups = loaded.filter(({ column }) =>
     isForGroups(column.embeddedMetadata?.type ?? metadata.target, column.propertyName),
   );
   return {
-    needs: needed.map(({ field }) => field),
+    computes: owners.some((owner) => computesOutput(owner, properties)),
+    fields: loaded.map(({ field }) => field),
+    discriminator: loaded.find(({ column }) => column === discriminatorColumn)?.field,
     forGroups: new Set(forGroups.map(({ field }) => field)),
     blank(values): object {
       const kind = discriminatorColumn && String(values[discriminatorColumn.propertyPath]);

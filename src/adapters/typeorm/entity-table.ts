@@ -116,6 +116,7 @@ function toLink(metadata: EntityMetadata, relation: RelationMetadata): Link {
     many: relation.isOneToMany || relation.isManyToMany,
     nullable: !isEnforced || mayBeNull || guardOf(target) !== undefined,
     unlisted: isUnlisted(metadata, relation),
+    eager: relation.isEager,
     get target(): Table {
       return tableOf(target);
     },

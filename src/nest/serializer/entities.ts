@@ -1,4 +1,4 @@
-import { listedRows, type ListedRow } from '../../paging/listed-rows.js';
+import { isSensitiveIn, listedRows, type ListedRow } from '../../paging/listed-rows.js';
 import { isPlainObject } from '../../parse/as-text.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { exposedName } from '../../schema/serializer-rules.js';
@@ -18,6 +18,7 @@ function define(target: object, key: string, value: unknown, enumerable: boolean
 export class Entities {
   private readonly replacements = new Map<object, object>();
   private readonly made = new Set<unknown>();
+  private readonly rows = new Map<unknown, Pick<ListedRow, 'selection'> & { row: Members }>();
 
   /** `ownClassesDecide` is false where the serializer goes by another class, or by none. */
   constructor(private readonly ownClassesDecide: boolean) {}
@@ -38,6 +39,11 @@ export class Entities {
   /** `@Expose` shows a property that is not enumerable too, so those are taken out of `plain`. */
   prune(plain: unknown, source: unknown): void {
     if (!isObject(plain) || !this.made.has(source)) return;
+    const listed = this.rows.get(source);
+    // A getter, or a field's new name, may be a sensitive name too.
+    for (const name of Object.keys(plain))
+      if (listed && !(name in listed.row) && isSensitiveIn(listed.selection, name))
+        delete plain[name];
     for (const key of Object.getOwnPropertyNames(source)) {
       const exposed = exposedName(source as object, key);
       const names = this.ownClassesDecide ? [exposed] : [exposed, key];
@@ -62,7 +68,8 @@ export class Entities {
     return copy;
   }
 
-  private entityOf(row: Members, { entity, asides, values }: ListedRow): object {
+  private entityOf(row: Members, listed: ListedRow): object {
+    const { entity, asides, values } = listed;
     const embeddedAt = (path: string): Members => {
       const part = Object.create(entity.embedded.get(path) ?? Object.prototype) as Members;
       this.made.add(part);
@@ -83,17 +90,23 @@ export class Entities {
     };
     const instance = fill(entity.blank({ ...values, ...row }), row, '') as Members;
 
-    for (const { field, isOffered } of asides) {
-      const keys = field.name.split('.');
+    for (const { name, isOffered } of asides) {
+      const keys = name.split('.');
+      // A relation inside an embedded object is kept under that object.
+      const value =
+        name in values
+          ? values[name]
+          : keys.reduce((at, key) => (at as Members)[key], values as unknown);
       const isShown = isOffered && this.ownClassesDecide;
       keys.reduce((owner: Members | undefined, key, depth) => {
         if (!isObject(owner)) return undefined;
         const path = keys.slice(0, depth + 1).join('.');
         if (!Object.hasOwn(owner, key))
-          define(owner, key, path === field.name ? values[path] : embeddedAt(path), isShown);
+          define(owner, key, path === name ? this.in(value) : embeddedAt(path), isShown);
         return owner[key] as Members;
       }, instance);
     }
+    this.rows.set(instance, { row, selection: listed.selection });
     return instance;
   }
 }
