@@ -5,6 +5,7 @@ import { openPrisma } from './back-ends/prisma.js';
 import { conformance } from './conformance/index.js';
 import { DATA } from './support/data.js';
 import { available } from './support/servers.js';
+import { walk } from './support/walk.js';
 
 const idsOf = (rows) => rows.map(({ id }) => id);
 const second = DATA.person.filter(({ tenant }) => tenant === 2);
@@ -49,6 +50,16 @@ conformance('prisma', openPrisma, available('pglite', 'postgres'), (it) => {
     const $allOperations = ({ args, query }) =>
       query({ ...args, where: { AND: [args.where ?? {}, { tenant: 2 }] } });
     return expectSecondTenant(it.prisma.$extends({ query: { person: { $allOperations } } }));
+  });
+
+  test('a walk loses no row where an extension replaces the value of a sort key', async () => {
+    const order = { needs: { order: true }, compute: (row) => row.order % 3 };
+    const client = it.prisma.$extends({ result: { person: { order } } });
+    const page = (request) => paginate(client, 'person', parseQuery(request, it.rules));
+    for (const sort of ['order', `-${BOSS}.order`]) {
+      const { data } = await it.page({ sort, fields: 'id', perPage: 100 });
+      expect(await walk({ page }, { sort, fields: 'id', perPage: 7 })).toEqual([data, data]);
+    }
   });
 
   test('included rows are read through the extensions too', async () => {

@@ -21,6 +21,7 @@ export interface RunningDelegate {
 
 export interface Client {
   readonly _globalOmit?: Omissions;
+  readonly _extensions?: { getAllComputedFields(model: string): object | undefined };
   readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;

@@ -1,5 +1,5 @@
 import type { Adapter, RunLimits } from '../../paging/adapter.js';
-import type { Where } from '../../plan/plan.js';
+import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { withTimeout, type Client } from './client.js';
 import { matching } from './computed-tests.js';
@@ -45,6 +45,13 @@ export function prismaAdapter(
     });
   }
 
+  /** A seek needs the stored value, and a result extension may give another. */
+  function isReadAsStored({ via, field }: FieldRef): boolean {
+    const { name } = via.at(-1)?.target ?? model;
+    const isReplaced = field.name in (client._extensions?.getAllComputedFields(name) ?? {});
+    return !isReplaced && !(field as PrismaField).isFine && field.type !== 'opaque';
+  }
+
   return {
     model,
     nullsAreSmallest: hasSmallestNulls(model),
@@ -68,10 +75,7 @@ export function prismaAdapter(
         : ref.expression.kind === 'first'
           ? ref.expression.of
           : undefined;
-      return (
-        sources?.every(({ field }) => !(field as PrismaField).isFine && field.type !== 'opaque') ??
-        false
-      );
+      return sources?.every(isReadAsStored) ?? false;
     },
     storedOrder: (ref) => storedOrderOf(client, model, ref),
     limitedTo: (own) => prismaAdapter(client, model, base, own),
