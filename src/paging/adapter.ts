@@ -77,8 +77,8 @@ export interface Adapter {
   readGroups(read: GroupsRead): Promise<readonly Group[]>;
   countRows(where: Predicate | true): Promise<number>;
   countGroups(where: Predicate | true, refs: readonly FieldRef[]): Promise<number>;
-  /** The planner's guess at `countRows`. */
-  estimateRows?(where: Predicate | true): Promise<number>;
+  /** The planner's guess at `countRows`. Undefined if it must not be shown. */
+  estimateRows?(where: Predicate | true): Promise<number | undefined>;
   /** `readRows` and `countRows` in one statement. */
   readRowsAndCount?(read: RowsRead): Promise<{ rows: readonly Cells[]; total: number }>;
   /** Whether `position` cells and comparisons work for this key. Default: they do. */

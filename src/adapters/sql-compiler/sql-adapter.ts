@@ -97,7 +97,11 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };
   if (backEnd.dialect.name === 'postgres' && !backEnd.hidesRows) {
-    adapter.estimateRows = (where) => only((context) => selectEstimate(context, backEnd, where));
+    // With a filter, it would tell which values the soft-deleted or hidden rows have.
+    adapter.estimateRows = async (where) =>
+      where !== true && backEnd.table.guard
+        ? undefined
+        : only((context) => selectEstimate(context, backEnd, where));
   }
   if (backEnd.singleStatement) {
     adapter.readRowsAndCount = async (read) => {

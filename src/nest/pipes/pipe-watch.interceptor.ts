@@ -41,7 +41,7 @@ export class PipeWatchInterceptor implements NestInterceptor {
     if (this.haveEverPassed || (await this.reader.hasRefused(call))) return;
     new Logger('DynamicQueryModule').error(
       `A pipe of the app failed on a parameter of ${routeName(this.declaration)} that this library fills: ${String(cause)}. ` +
-        "Have that pipe return the value as it is when metadata.type is 'custom'.",
+        "If the pipe is not meant for it, let arguments whose metadata.type is 'custom' pass. If it narrows the query, make it a scope.",
     );
   }
 }

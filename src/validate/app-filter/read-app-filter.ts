@@ -22,7 +22,10 @@ export function readAppFilter(
   model: Model | undefined,
   settings: Settings,
 ): AndNode {
-  if (!isPlainObject(filter)) throw new Error(`expected a filter object, not ${String(filter)}`);
+  if (!isPlainObject(filter))
+    throw new Error(
+      `expected a filter object, not ${Array.isArray(filter) ? 'an array' : String(filter)}`,
+    );
   const filters = allEntries(filter).flatMap(([key, value]): FilterNode[] => {
     if (key === '$native' && isPlainObject(value))
       return [frozen({ kind: 'native', native: value as Native })];

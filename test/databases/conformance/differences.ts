@@ -100,6 +100,18 @@ export function differences(it) {
     );
   });
 
+  test('a filtered estimate tells nothing of soft-deleted rows', async () => {
+    if (it.dialect !== 'postgres') return;
+    await it.run(
+      "INSERT INTO note SELECT 1, n, 'gone', 1, now() FROM generate_series(100, 20100) n; INSERT INTO note SELECT 2, n, 'kept', 1, NULL FROM generate_series(100, 60100) n; ANALYZE note",
+    );
+    const rules = { schema: it.schemas.note, filters: ['text'] };
+    const { meta } = await it
+      .page('count=estimated&page=2&filter[text]=gone', rules, 'note')
+      .finally(() => it.run('DELETE FROM note WHERE seq >= 100; ANALYZE note'));
+    expect([meta.total, meta.estimated]).toEqual([0, undefined]);
+  });
+
   test('an estimate tells nothing of rows that the app hides', async () => {
     if (it.dialect !== 'postgres') return;
     await it.run(
