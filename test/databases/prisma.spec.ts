@@ -3,6 +3,7 @@ import { paginate, prismaSchema, toFindManyArgs } from 'nestjs-dynamic-query/pri
 import { datamodel } from './back-ends/generated/datamodel.js';
 import { openPrisma } from './back-ends/prisma.js';
 import { conformance } from './conformance/index.js';
+import { BOSS } from './support/contract.js';
 import { DATA } from './support/data.js';
 import { available } from './support/servers.js';
 import { walk } from './support/walk.js';
