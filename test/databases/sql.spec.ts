@@ -207,6 +207,41 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
     });
   }
 
+  if (it.database === 'postgres') {
+    const schema = sqlSchema({ table: 'place', key: 'id', fields: { id: 'int', name: 'string' } });
+    const anyOf = (conditions) =>
+      parseQuery(
+        { filter: { or: conditions.map((name) => ({ name })) }, perPage: 100 },
+        { schema, filters: ['name'] },
+      );
+    const absent = ['qqqa', 'qqqb', 'qqqc', 'qqqd'].map((icontains) => ({ icontains }));
+    afterEach(() => it.run('DROP TABLE IF EXISTS place'));
+
+    test.each(['C', 'und-x-icu', 'tr-x-icu'])(
+      'a pattern finds the same rows alone and among many, under the collation %s',
+      async (collation) => {
+        const names = ['ISPARTA', 'Isparta', 'ısparta', 'İzmir', 'izmir', 'IĞDIR', 'ΟΔΟΣ', 'ß'];
+        await it.run(`CREATE TABLE place (id SERIAL, name TEXT COLLATE "${collation}")`);
+        await it.run('INSERT INTO place (name) SELECT unnest(CAST($1 AS TEXT[]))', [names]);
+        const found = async (conditions) => (await paginate(it.connection, anyOf(conditions))).data;
+        for (const ilike of [...names, 'isparta', '_zmir', '_ğd_r', 'οδος']) {
+          const alone = await found([{ ilike }]);
+          if (names.includes(ilike)) expect(alone).not.toEqual([]);
+          expect([ilike, await found([{ ilike }, ...absent])]).toEqual([ilike, alone]);
+        }
+      },
+    );
+
+    test('many patterns can still use a trigram index', async () => {
+      await it.run(`CREATE EXTENSION IF NOT EXISTS pg_trgm;
+        CREATE TABLE place AS SELECT id, md5('' || id) AS name FROM generate_series(1, 30000) id;
+        CREATE INDEX by_trigrams ON place USING gin (name gin_trgm_ops);
+        ANALYZE place`);
+      const { text, values } = toSql(it.connection, anyOf([{ icontains: 'abcd' }, ...absent]));
+      expect(JSON.stringify(await it.run(`EXPLAIN ${text}`, values))).toMatch(/by_trigrams/);
+    });
+  }
+
   if (it.database === 'mysql') {
     test('under a collation that ignores case, equality and order follow it, and text operators do not', async () => {
       await it.run(

@@ -42,6 +42,8 @@ export interface Dialect {
   readonly wholeFloat?: (column: Fragment) => Fragment;
 
   readonly matches: (column: Fragment, pattern: Pattern, ignoreCase: boolean) => Fragment;
+  /** A cheap test that holds at least for the rows that match one of `patterns`, in any case. */
+  readonly mayMatchAny?: (column: Fragment, patterns: readonly Pattern[]) => Fragment;
   /** How a text column is compared with `values` for equality or order. */
   readonly comparableText?: (column: Fragment, values: readonly unknown[]) => Fragment;
 

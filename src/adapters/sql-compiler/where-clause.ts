@@ -3,12 +3,14 @@ import type {
   Compare,
   Exists,
   FieldRef,
+  Match,
   Membership,
   NullTest,
   Overlap,
   Predicate,
   Where,
 } from '../../plan/plan.js';
+import { fieldKey, groupedBy } from '../../plan/share-relations.js';
 import { withoutJoins } from '../../plan/without-joins.js';
 import { coverSubquery } from './cover-subquery.js';
 import { SIGNS, type Dialect } from './dialect.js';
@@ -37,11 +39,7 @@ type Writers = {
 
 const WRITERS: Writers = {
   and: (junction, from) => chained(conjuncts(withCovers(junction), from), 'AND'),
-  or: (junction, from) =>
-    chained(
-      withCovers(junction).map((part) => write(part, from)),
-      'OR',
-    ),
+  or: (junction, from) => chained(disjuncts(withCovers(junction), from), 'OR'),
   cover: (cover, from) => coverSubquery(cover, from, condition),
   compare,
   in: membership,
@@ -65,6 +63,26 @@ function conjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
     const isJoin = part.kind === 'exists' || part.kind === 'cover';
     const isPlain = !isJoin || ++semiJoins <= MOST_SEMI_JOINS;
     return isPlain ? write(part, from) : sql`${asNumber(write(part, from))} = 1`;
+  });
+}
+
+/** Fewer patterns than this cost little more than a test in front of them would. */
+const MANY_PATTERNS = 5;
+
+/** Many patterns for one field get a cheap test in front. They stay, as an index may serve them. */
+function disjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
+  const { mayMatchAny } = from.dialect;
+  const keyOf = (part: Part): string | undefined =>
+    mayMatchAny && part.kind === 'match' && part.ignoreCase && !part.negated
+      ? fieldKey(part.ref)
+      : undefined;
+  return groupedBy(parts, keyOf).flatMap((group) => {
+    const tests = group.map((part) => write(part, from));
+    if (!mayMatchAny || group.length < MANY_PATTERNS) return tests;
+    const matches = group as Match[];
+    const patterns = matches.map(({ pattern }) => pattern);
+    const first = mayMatchAny(valueAt(matches[0]!.ref, from), patterns);
+    return [chained([first, chained(tests, 'OR')], 'AND')];
   });
 }
 

@@ -1,6 +1,7 @@
 // Many conditions on one relation are merged, which must not change what they mean.
 import fc from 'fast-check';
 import { BOSS, holds, worldOf } from '../support/contract.js';
+import { VALUES } from '../support/data.js';
 import { forAll, personRules } from '../support/routes.js';
 
 const PATHS = [
@@ -72,6 +73,31 @@ export function relations(it) {
       },
     );
     expect(partial).toBeGreaterThan(30);
+  });
+
+  test('many text alternatives find the rows that each would', async () => {
+    const { person: people } = worldOf();
+    const text = fc.constantFrom(...VALUES.text.filter((one) => one.length > 1));
+    const condition = fc.oneof(
+      fc
+        .tuple(fc.constantFrom('icontains', 'istartsWith', 'iendsWith', 'ieq'), text)
+        .map(([operator, value]) => ({ [operator]: value.toUpperCase() })),
+      fc.constantFrom('_GUA', 'A\\_B', '%\\%', 'ж_ж').map((ilike) => ({ ilike })),
+    );
+    let partial = 0;
+    await forAll(
+      40,
+      fc.constantFrom('nick', 'notes.text', 'reports.nick', 'org.name'),
+      fc.array(condition, { minLength: 5, maxLength: 8 }),
+      fc.constantFrom(...SETTINGS),
+      async (path, conditions, setting) => {
+        const filter = setting({ or: conditions.map((one) => ({ [path]: one })) });
+        const expected = people.filter((row) => holds(row, filter)).map(({ id }) => id);
+        if (expected.length % people.length > 0) partial++;
+        expect(await it.ids({ filter, fields: 'id', perPage: 100 })).toEqual(expected);
+      },
+    );
+    expect(partial).toBeGreaterThan(20);
   });
 
   test('a hasAll that some rows just meet, and others just miss', async () => {

@@ -45,6 +45,10 @@ export const postgres: Dialect = {
     const like = ignoreCase ? 'ILIKE' : 'LIKE';
     return sql`${asText(column)} ${like} ${bind(writePattern(pattern, LIKE))} ESCAPE '!'`;
   },
+  // ILIKE lower-cases the column anew for each pattern, and this does so once. COALESCE keeps the
+  // planner from counting the same condition twice in its estimate of the rows.
+  mayMatchAny: (column, patterns) =>
+    sql`COALESCE(LOWER(${asText(column)}) LIKE ANY (${bind(patterns.map(loosePattern))}), TRUE)`,
   compareTime: driverComparer(bind, (column, n) => sql`${column} - INTERVAL '${n} microseconds'`),
   compareUtc: utcComparer(utc),
   utc,
@@ -60,6 +64,16 @@ export const postgres: Dialect = {
     asText: (column) => sql`CAST(${column} AS TEXT[])`,
   },
 };
+
+/** In lower case, with a wildcard for each letter whose lower case depends on the collation. */
+function loosePattern(pattern: Pattern): string {
+  const text = (literal: string): string =>
+    literal
+      .replace(/[\\%_]/g, '\\$&')
+      .replace(/[iI\P{ASCII}]+/gu, '%')
+      .toLowerCase();
+  return writePattern(pattern, { anyRun: '%', anyCharacter: '%', text });
+}
 
 function hasForeignCase(pattern: Pattern): boolean {
   const isCased = (character: string): boolean =>
