@@ -11,13 +11,18 @@ export class DynamicQueryPipe implements PipeTransform {
   transform(value: unknown): unknown {
     const cargo = cargoOf(value);
     if (!cargo) return value;
+    const { reader } = this.registry;
     const { declaration, index } = cargo;
-    return this.registry.reader.argumentsOf(cargo).then((all) => {
-      const watched = WatchedCall.of(declaration);
+    const watched = WatchedCall.of(declaration);
+    const passOn = (all: unknown[]): unknown => {
       const isShared = declaration.bindings.get(index)!.kind === 'rules';
       if (watched && !isShared) return watched.copyOf(all[index]);
       cargo.read = { value: all[index] };
       return value;
-    });
+    };
+    // Most routes ask only once, and are spared the promise and the memory of it.
+    const isOnlyUse = !watched && declaration.bindings.size === 1;
+    const all = isOnlyUse ? reader.read(cargo) : reader.argumentsOf(cargo);
+    return Array.isArray(all) ? passOn(all) : all.then(passOn);
   }
 }

@@ -8,7 +8,7 @@ export class ArgumentReader {
     { readonly declaration: Declaration; readonly values: Promise<unknown[]> }
   >();
 
-  constructor(private readonly read: (call: Call) => unknown[] | Promise<unknown[]>) {}
+  constructor(readonly read: (call: Call) => unknown[] | Promise<unknown[]>) {}
 
   argumentsOf(call: Call): Promise<unknown[]> {
     const { request, declaration } = call;

@@ -50,8 +50,10 @@ export function bindParameter(declaration: Declaration, index: number, binding: 
   declaration.hasOwnPipes ||= own.length > 0;
   const argument = {
     index,
-    factory: (_: unknown, context: ExecutionContext) =>
-      new Carrier({ ...callOf(declaration, context), index }),
+    factory: (_: unknown, context: ExecutionContext) => {
+      const { request, response } = callOf(declaration, context);
+      return new Carrier({ declaration, request, response, index, read: undefined });
+    },
     pipes: [
       ModuleCheckPipe,
       delivery,
