@@ -12,6 +12,7 @@ const LAYERS = [
   ['validate'],
   ['plan', 'params'],
   ['paging'],
+  ['sql'],
   ['adapters', 'openapi'],
   ['nest'],
 ];

@@ -1,7 +1,7 @@
 import { membersOf, type StoredOrder } from '../../plan/plan-seek.js';
 import type { FieldRef } from '../../plan/plan.js';
-import { mysql } from '../sql-compiler/dialects/mysql.js';
-import { mysqlEnumLabels } from '../sql-compiler/enum-order.js';
+import { mysql } from '../../sql/dialects/mysql.js';
+import { mysqlEnumLabels } from '../../sql/enum-order.js';
 import type { Client } from './client.js';
 import type { StoredEnum } from './datamodel.js';
 import type { PrismaModel } from './prisma-model.js';

@@ -10,7 +10,7 @@ import {
   type Use,
   type ValueType,
 } from '../../schema/model.js';
-import { typeOfSqlName } from '../sql-compiler/type-names.js';
+import { typeOfSqlName } from '../../sql/type-names.js';
 import type { Datamodel, FieldFacts, PrismaRow, RelationFacts } from './datamodel.js';
 
 export interface PrismaField extends Field {

@@ -14,7 +14,7 @@ import type {
   Where,
 } from '../../plan/plan.js';
 import { withoutJoins } from '../../plan/without-joins.js';
-import { writePattern } from '../sql-compiler/dialects/common.js';
+import { writePattern } from '../../sql/dialects/common.js';
 import type { PrismaField } from './prisma-model.js';
 import { toPrisma, type PrismaObject } from './values.js';
 

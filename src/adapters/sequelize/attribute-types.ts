@@ -1,7 +1,7 @@
 import type { ModelAttributeColumnOptions } from 'sequelize';
 import type { Field } from '../../schema/model.js';
-import type { StoredType } from '../sql-compiler/table.js';
-import { typeOfSqlName } from '../sql-compiler/type-names.js';
+import type { StoredType } from '../../sql/table.js';
+import { typeOfSqlName } from '../../sql/type-names.js';
 
 /** A `DataTypes` value. */
 interface DataType {

@@ -1,7 +1,7 @@
 import { literal, type FindOptions } from 'sequelize';
 import type { Model } from '../../schema/model.js';
-import { declaredTables } from '../sql-compiler/declared-table.js';
-import type { SqlBackEnd } from '../sql-compiler/sql-adapter.js';
+import { declaredTables } from '../../sql/declared-table.js';
+import type { SqlBackEnd } from '../../sql/sql-adapter.js';
 import { dialectOf, inlined } from './connection.js';
 import { changesTheRead, expectHonoured } from './find-options.js';
 import type { SequelizeModel } from './internals.js';

@@ -1,10 +1,10 @@
 import { DataTypes, QueryTypes, type FindOptions, type Transaction } from 'sequelize';
-import { inUtc, type Dialect } from '../sql-compiler/dialect.js';
-import { mysql } from '../sql-compiler/dialects/mysql.js';
-import { postgres } from '../sql-compiler/dialects/postgres.js';
-import { sqlite } from '../sql-compiler/dialects/sqlite.js';
-import type { ResultRow } from '../sql-compiler/select-list.js';
-import type { Connection, Run } from '../sql-compiler/timeout.js';
+import { inUtc, type Dialect } from '../../sql/dialect.js';
+import { mysql } from '../../sql/dialects/mysql.js';
+import { postgres } from '../../sql/dialects/postgres.js';
+import { sqlite } from '../../sql/dialects/sqlite.js';
+import type { ResultRow } from '../../sql/select-list.js';
+import type { Connection, Run } from '../../sql/timeout.js';
 import { statementOptions } from './find-options.js';
 import type { SequelizeModel } from './internals.js';
 

@@ -8,7 +8,7 @@ import {
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type EntityClass } from '../../schema/model.js';
 import { computesOutput } from '../../schema/serializer-rules.js';
-import type { Column, Link, Source, Table } from '../sql-compiler/table.js';
+import type { Column, Link, Source, Table } from '../../sql/table.js';
 import { typeOfAttribute } from './attribute-types.js';
 import { dialectOf, inlined } from './connection.js';
 import {

@@ -1,14 +1,14 @@
 import { unknownName } from '../../rules/mistake.js';
 import type { Schema } from '../../schema/model.js';
+import { declaredTables } from '../../sql/declared-table.js';
+import { inUtc, type Dialect } from '../../sql/dialect.js';
+import { mssql } from '../../sql/dialects/mssql.js';
+import { mysql } from '../../sql/dialects/mysql.js';
+import { postgres } from '../../sql/dialects/postgres.js';
+import { sqlite } from '../../sql/dialects/sqlite.js';
+import { sql } from '../../sql/fragment.js';
+import type { SqlBackEnd } from '../../sql/sql-adapter.js';
 import { modelOf, type Query } from '../../validate/app-query.js';
-import { declaredTables } from '../sql-compiler/declared-table.js';
-import { inUtc, type Dialect } from '../sql-compiler/dialect.js';
-import { mssql } from '../sql-compiler/dialects/mssql.js';
-import { mysql } from '../sql-compiler/dialects/mysql.js';
-import { postgres } from '../sql-compiler/dialects/postgres.js';
-import { sqlite } from '../sql-compiler/dialects/sqlite.js';
-import { sql } from '../sql-compiler/fragment.js';
-import type { SqlBackEnd } from '../sql-compiler/sql-adapter.js';
 
 /** With it, parameters are `:dq1`, `@dq1` or `$dq1`, and their values an object. */
 export type NamePrefix = ':' | '@' | '$';

@@ -3,13 +3,13 @@ import { translate, translateRows } from '../../paging/translate.js';
 import { fieldRef } from '../../plan/locate.js';
 import type { FieldRef, Hop, Selection } from '../../plan/plan.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
+import { valueAt } from '../../sql/expressions.js';
+import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
+import { FromClause } from '../../sql/from-clause.js';
+import { orderBy } from '../../sql/order-clause.js';
+import { selectCount } from '../../sql/statements/rows.js';
+import { condition, newContext, outerTable } from '../../sql/where-clause.js';
 import type { Query } from '../../validate/app-query.js';
-import { valueAt } from '../sql-compiler/expressions.js';
-import { joined, render, sql, type Fragment } from '../sql-compiler/fragment.js';
-import { FromClause } from '../sql-compiler/from-clause.js';
-import { orderBy } from '../sql-compiler/order-clause.js';
-import { selectCount } from '../sql-compiler/statements/rows.js';
-import { condition, newContext, outerTable } from '../sql-compiler/where-clause.js';
 import {
   prepare,
   type NamePrefix,

@@ -1,6 +1,6 @@
 import type { EntityMetadata, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
-import { sql, type Fragment, type Statement } from '../sql-compiler/fragment.js';
-import type { SqlBackEnd } from '../sql-compiler/sql-adapter.js';
+import { sql, type Fragment, type Statement } from '../../sql/fragment.js';
+import type { SqlBackEnd } from '../../sql/sql-adapter.js';
 import { dialectOf } from './connection.js';
 import { tableOf } from './entity-table.js';
 

@@ -1,7 +1,7 @@
 import type { ColumnOptions } from 'typeorm';
 import { enumValues, type EnumLike } from '../../schema/enum-values.js';
 import type { Field, FieldType, ValueType } from '../../schema/model.js';
-import { typeOfSqlName } from '../sql-compiler/type-names.js';
+import { typeOfSqlName } from '../../sql/type-names.js';
 
 /** What a column's decorator and its metadata have in common. */
 export type Declared = Pick<

@@ -1,5 +1,5 @@
-import type { Cells, RowsRead } from '../../../paging/adapter.js';
-import type { Where } from '../../../plan/plan.js';
+import type { Cells, RowsRead } from '../../paging/adapter.js';
+import type { Where } from '../../plan/plan.js';
 import { sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
 import { orderBy } from '../order-clause.js';

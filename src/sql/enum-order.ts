@@ -1,6 +1,6 @@
-import type { FilterValue } from '../../ast/nodes.js';
-import { membersOf, type StoredOrder } from '../../plan/plan-seek.js';
-import type { FieldRef } from '../../plan/plan.js';
+import type { FilterValue } from '../ast/nodes.js';
+import { membersOf, type StoredOrder } from '../plan/plan-seek.js';
+import type { FieldRef } from '../plan/plan.js';
 import { columnOf, valueAt } from './expressions.js';
 import { render, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';

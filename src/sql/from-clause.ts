@@ -1,4 +1,4 @@
-import type { Hop, Where } from '../../plan/plan.js';
+import type { Hop, Where } from '../plan/plan.js';
 import type { Dialect } from './dialect.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { ColumnPairs, Link, Source } from './table.js';

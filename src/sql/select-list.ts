@@ -1,8 +1,8 @@
-import { offsetMs } from '../../ast/time.js';
-import type { Cells, Output, RowKey } from '../../paging/adapter.js';
-import { fieldRef } from '../../plan/locate.js';
-import { membersOf } from '../../plan/plan-seek.js';
-import type { FieldRef, Hop } from '../../plan/plan.js';
+import { offsetMs } from '../ast/time.js';
+import type { Cells, Output, RowKey } from '../paging/adapter.js';
+import { fieldRef } from '../plan/locate.js';
+import { membersOf } from '../plan/plan-seek.js';
+import type { FieldRef, Hop } from '../plan/plan.js';
 import { isRanked, memberAt, rankOf } from './enum-order.js';
 import { columnOf, valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';

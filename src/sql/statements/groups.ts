@@ -1,5 +1,5 @@
-import type { Group, GroupsRead } from '../../../paging/adapter.js';
-import type { FieldRef, Where } from '../../../plan/plan.js';
+import type { Group, GroupsRead } from '../../paging/adapter.js';
+import type { FieldRef, Where } from '../../plan/plan.js';
 import { isRanked } from '../enum-order.js';
 import { columnOf, valueAt } from '../expressions.js';
 import { joined, sql, type Fragment } from '../fragment.js';

@@ -1,5 +1,5 @@
-import type { Adapter, RelatedRead, RelatedRow, RunLimits } from '../../paging/adapter.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
+import type { Adapter, RelatedRead, RelatedRow, RunLimits } from '../paging/adapter.js';
+import { beyondBackEnd } from '../paging/refusals.js';
 import type { Dialect } from './dialect.js';
 import { storedOrderOf } from './enum-order.js';
 import { columnOf } from './expressions.js';

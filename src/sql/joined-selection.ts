@@ -1,5 +1,5 @@
-import { beyondBackEnd } from '../../paging/refusals.js';
-import type { Selection } from '../../plan/plan.js';
+import { beyondBackEnd } from '../paging/refusals.js';
+import type { Selection } from '../plan/plan.js';
 
 /** The fields to ask an ORM for, which tells entities apart by their keys and joins its includes. */
 export function entityFields({ model, fields, includes }: Selection): string[] {

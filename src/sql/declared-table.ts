@@ -1,16 +1,6 @@
-import type {
-  FieldOptions,
-  RelationOptions,
-  SchemaDefinition,
-} from '../../schema/define-schema.js';
-import { cachedBy } from '../../schema/lazy.js';
-import {
-  byName,
-  type Field,
-  type FieldType,
-  type Model,
-  type Relation,
-} from '../../schema/model.js';
+import type { FieldOptions, RelationOptions, SchemaDefinition } from '../schema/define-schema.js';
+import { cachedBy } from '../schema/lazy.js';
+import { byName, type Field, type FieldType, type Model, type Relation } from '../schema/model.js';
 import type { Dialect } from './dialect.js';
 import type { Column, ColumnPairs, Link, Table } from './table.js';
 

@@ -1,7 +1,7 @@
-import type { Cover } from '../../plan/cover.js';
-import { anyOf } from '../../plan/logic.js';
-import type { Compare, Where } from '../../plan/plan.js';
-import { shareRelations } from '../../plan/share-relations.js';
+import type { Cover } from '../plan/cover.js';
+import { anyOf } from '../plan/logic.js';
+import type { Compare, Where } from '../plan/plan.js';
+import { shareRelations } from '../plan/share-relations.js';
 import { columnOf, valueAt } from './expressions.js';
 import { chained, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';

@@ -1,5 +1,5 @@
-import type { FilterValue } from '../../ast/nodes.js';
-import { rangeOf } from '../../schema/ranges.js';
+import type { FilterValue } from '../ast/nodes.js';
+import { rangeOf } from '../schema/ranges.js';
 import type { Dialect } from './dialect.js';
 import { bind, type Fragment } from './fragment.js';
 import type { Column, StoredType } from './table.js';

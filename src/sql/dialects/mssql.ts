@@ -1,4 +1,4 @@
-import { digitsOf } from '../../../validate/values/numbers.js';
+import { digitsOf } from '../../validate/values/numbers.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {

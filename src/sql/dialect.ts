@@ -1,6 +1,6 @@
-import type { Pattern } from '../../ast/like-pattern.js';
-import type { Comparison } from '../../plan/plan.js';
-import type { FieldType } from '../../schema/model.js';
+import type { Pattern } from '../ast/like-pattern.js';
+import type { Comparison } from '../plan/plan.js';
+import type { FieldType } from '../schema/model.js';
 import type { Fragment, Placeholders } from './fragment.js';
 import type { StoredType } from './table.js';
 

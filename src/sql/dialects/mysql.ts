@@ -1,4 +1,4 @@
-import { digitsOf } from '../../../validate/values/numbers.js';
+import { digitsOf } from '../../validate/values/numbers.js';
 import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
 import {

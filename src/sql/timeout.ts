@@ -1,7 +1,7 @@
-import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
-import type { RunLimits } from '../../paging/adapter.js';
-import { setLocally, withBorrowedTimeout } from './postgres-timeout.js';
+import { QueryTimeoutError } from '../errors/query-timeout.error.js';
+import type { RunLimits } from '../paging/adapter.js';
 import { driverErrorPart, type Dialect } from './dialect.js';
+import { setLocally, withBorrowedTimeout } from './postgres-timeout.js';
 import type { ResultRow } from './select-list.js';
 
 /** Where it can, it checks `signal` again once it has a connection. */

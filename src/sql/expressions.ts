@@ -1,5 +1,5 @@
-import type { SqlPiece, SqlTag } from '../../ast/native.js';
-import type { Expression, FieldRef, NativePiece } from '../../plan/plan.js';
+import type { SqlPiece, SqlTag } from '../ast/native.js';
+import type { Expression, FieldRef, NativePiece } from '../plan/plan.js';
 import type { JsonType } from './dialect.js';
 import { bind, joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';

@@ -1,5 +1,5 @@
-import type { ValueType } from '../../schema/model.js';
-import { integerRange } from '../../schema/ranges.js';
+import type { ValueType } from '../schema/model.js';
+import { integerRange } from '../schema/ranges.js';
 
 interface Modifiers {
   readonly precision?: number | null;

@@ -1,4 +1,4 @@
-import { MOST_SEMI_JOINS, withCovers, type Cover } from '../../plan/cover.js';
+import { MOST_SEMI_JOINS, withCovers, type Cover } from '../plan/cover.js';
 import type {
   Compare,
   Exists,
@@ -9,9 +9,9 @@ import type {
   Overlap,
   Predicate,
   Where,
-} from '../../plan/plan.js';
-import { fieldKey, groupedBy } from '../../plan/share-relations.js';
-import { withoutJoins } from '../../plan/without-joins.js';
+} from '../plan/plan.js';
+import { fieldKey, groupedBy } from '../plan/share-relations.js';
+import { withoutJoins } from '../plan/without-joins.js';
 import { coverSubquery } from './cover-subquery.js';
 import { SIGNS, type Dialect } from './dialect.js';
 import { columnOf, nativeSql, valueAt } from './expressions.js';

@@ -1,5 +1,5 @@
-import type { Direction } from '../../ast/nodes.js';
-import type { FieldRef, OrderKey } from '../../plan/plan.js';
+import type { Direction } from '../ast/nodes.js';
+import type { FieldRef, OrderKey } from '../plan/plan.js';
 import { isRanked, rankOf } from './enum-order.js';
 import { valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';

@@ -1,4 +1,4 @@
-import type { Pattern } from '../../../ast/like-pattern.js';
+import type { Pattern } from '../../ast/like-pattern.js';
 import { SIGNS, type Dialect, type TimeComparer } from '../dialect.js';
 import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
 

@@ -1,6 +1,6 @@
-import type { RelatedRead, RelatedRow, RowKey } from '../../../paging/adapter.js';
-import type { Hop } from '../../../plan/plan.js';
-import { byName } from '../../../schema/model.js';
+import type { RelatedRead, RelatedRow, RowKey } from '../../paging/adapter.js';
+import type { Hop } from '../../plan/plan.js';
+import { byName } from '../../schema/model.js';
 import { chained, joined, sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
 import { operand } from '../operands.js';

@@ -1,5 +1,5 @@
-import { caseForms } from '../../../plan/letter-case.js';
-import type { Comparison } from '../../../plan/plan.js';
+import { caseForms } from '../../plan/letter-case.js';
+import type { Comparison } from '../../plan/plan.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {

@@ -1,5 +1,5 @@
-import type { Pattern } from '../../../ast/like-pattern.js';
-import { caseForms } from '../../../plan/letter-case.js';
+import type { Pattern } from '../../ast/like-pattern.js';
+import { caseForms } from '../../plan/letter-case.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {

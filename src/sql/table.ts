@@ -1,5 +1,5 @@
-import type { FilterValue } from '../../ast/nodes.js';
-import type { Field, Model, Relation, ValueType } from '../../schema/model.js';
+import type { FilterValue } from '../ast/nodes.js';
+import type { Field, Model, Relation, ValueType } from '../schema/model.js';
 import type { Fragment } from './fragment.js';
 
 export interface StoredType extends ValueType {
