@@ -20,3 +20,13 @@ export function readLikePattern(source: string): Pattern | undefined {
   }
   return parts;
 }
+
+export interface PatternSyntax {
+  readonly anyRun: string;
+  readonly anyCharacter: string;
+  readonly text: (text: string) => string;
+}
+
+export function writePattern(pattern: Pattern, syntax: PatternSyntax): string {
+  return pattern.map((p) => (p.kind === 'text' ? syntax.text(p.text) : syntax[p.kind])).join('');
+}

@@ -1,5 +1,5 @@
+import { asText } from '../ast/as-text.js';
 import type { Field, FieldType } from '../schema/model.js';
-import { asText } from '../parse/as-text.js';
 
 type Primitive = string | number | bigint;
 

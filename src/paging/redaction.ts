@@ -1,4 +1,4 @@
-import { isPlainObject } from '../parse/as-text.js';
+import { isPlainObject } from '../ast/as-text.js';
 import { segmentsOf, type SensitiveNames } from '../rules/sensitive-names.js';
 
 /** The value of the field at `path`, such as JSON, less what is sensitive inside it. */

@@ -1,6 +1,6 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import type { ParameterName } from '../ast/parameter-name.js';
 import { problemNode, type ParamsOf, type ProblemCode } from '../errors/messages.js';
-import type { ParameterName } from '../parse/raw-query.js';
 import { originOf } from '../validate/origin.js';
 
 /** A problem that shows only while a query runs. The client gets it as a 400, like any other. */

@@ -1,5 +1,6 @@
+import type { ParameterName } from '../ast/parameter-name.js';
 import type { Pair } from './decode-pairs.js';
-import type { ParameterName, RawEntry } from './raw-query.js';
+import type { RawEntry } from './raw-query.js';
 
 const SPELLINGS = new Map<string, ParameterName>([
   ['filter', 'filter'],

@@ -1,20 +1,4 @@
-/** The parameters of the query language, in their main spelling. */
-export type ParameterName =
-  | 'filter'
-  | 'search'
-  | 'sort'
-  | 'fields'
-  | 'include'
-  | 'page'
-  | 'perPage'
-  | 'offset'
-  | 'count'
-  | 'cursor'
-  | 'facets'
-  | 'distinct'
-  /** A search in one field, the first key. Every `searchIn` must hold, and one `searchInAny`. */
-  | 'searchIn'
-  | 'searchInAny';
+import type { ParameterName } from '../ast/parameter-name.js';
 
 /** What a value was in JSON. `rounded` is a number too long for a double to be sure of. */
 export type Literal =

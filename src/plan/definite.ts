@@ -1,4 +1,4 @@
-import { isPlainObject } from '../parse/as-text.js';
+import { isPlainObject } from '../ast/as-text.js';
 import { allEntries, within } from '../rules/mistake.js';
 
 /**

@@ -1,4 +1,5 @@
-import type { ParameterName, RawEntry } from '../parse/raw-query.js';
+import type { ParameterName } from '../ast/parameter-name.js';
+import type { RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax } from '../parse/syntax.js';
 import { besideFilters, filtersIn, quoted, textParameter } from './documents.js';
 import { mistake, renamed } from './entries.js';

@@ -1,4 +1,5 @@
-import type { ParameterName, RawEntry } from '../parse/raw-query.js';
+import type { ParameterName } from '../ast/parameter-name.js';
+import type { RawEntry } from '../parse/raw-query.js';
 import type { SentParameter } from '../parse/syntax.js';
 
 /** The native entry, with the meaning that `meanings` gives its name, if any. */

@@ -1,6 +1,7 @@
 import { operatorNamed } from '../ast/keywords.js';
+import type { ParameterName } from '../ast/parameter-name.js';
 import { parameterNamed } from '../parse/native-syntax.js';
-import { pathTo, type ParameterName, type RawEntry } from '../parse/raw-query.js';
+import { pathTo, type RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax, SyntaxRoute } from '../parse/syntax.js';
 import { renamed } from './entries.js';
 

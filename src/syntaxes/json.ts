@@ -1,7 +1,8 @@
+import { isPlainObject } from '../ast/as-text.js';
+import type { ParameterName } from '../ast/parameter-name.js';
 import { directionNamed } from '../ast/sort-key.js';
-import { isPlainObject } from '../parse/as-text.js';
 import { addJsonEntries, type Position } from '../parse/json-entries.js';
-import { isIndex, type ParameterName, type RawEntry } from '../parse/raw-query.js';
+import { isIndex, type RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax } from '../parse/syntax.js';
 import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from './documents.js';
 import { fromJson, fromJsonList, mistake, renamed } from './entries.js';

@@ -1,9 +1,9 @@
+import { isPlainObject } from '../ast/as-text.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import { readSortKey, splitNames } from '../ast/sort-key.js';
 import { problemsIn } from '../errors/flatten.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
-import { isPlainObject } from '../parse/as-text.js';
 import { compileRules } from '../rules/compile-rules.js';
 import { within } from '../rules/mistake.js';
 import type { RulesConfig } from '../rules/rules-config.js';

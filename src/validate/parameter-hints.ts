@@ -1,5 +1,5 @@
+import type { ParameterName } from '../ast/parameter-name.js';
 import { alternatives, type Alternatives } from '../errors/wording.js';
-import type { ParameterName } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compile-rules.js';
 import { matchesAny } from './name-patterns.js';
 import { isSupported } from './supported-parameters.js';

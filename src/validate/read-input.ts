@@ -1,6 +1,6 @@
+import { isPlainObject } from '../ast/as-text.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { problemNode } from '../errors/messages.js';
-import { isPlainObject } from '../parse/as-text.js';
 import { decodePairs } from '../parse/decode-pairs.js';
 import { objectEntries } from '../parse/json-entries.js';
 import { parsedEntries } from '../parse/parsed-query.js';

@@ -1,4 +1,5 @@
-import { sourceOf, type ParameterName, type RawEntry } from '../parse/raw-query.js';
+import type { ParameterName } from '../ast/parameter-name.js';
+import { sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compile-rules.js';
 import {
   EntryDto,

@@ -1,4 +1,4 @@
-import type { ParameterName } from '../parse/raw-query.js';
+import type { ParameterName } from '../ast/parameter-name.js';
 import { hasCursors, type CompiledRules } from '../rules/compile-rules.js';
 import { allowsAny } from '../rules/whitelist.js';
 

@@ -1,6 +1,6 @@
 import { mongo, type SchemaType } from 'mongoose';
+import { asText, isPlainObject } from '../../ast/as-text.js';
 import type { FilterValue } from '../../ast/nodes.js';
-import { asText, isPlainObject } from '../../parse/as-text.js';
 import type { EnumValue, Field, FieldType, ValueType } from '../../schema/model.js';
 
 const TYPES: Readonly<Record<string, FieldType>> = {

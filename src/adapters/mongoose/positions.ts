@@ -1,5 +1,5 @@
 import { mongo } from 'mongoose';
-import { asText } from '../../parse/as-text.js';
+import { asText } from '../../ast/as-text.js';
 import { isPlainInstant } from '../../plan/instants.js';
 import type { Compare } from '../../plan/plan.js';
 import type { Field, FieldType } from '../../schema/model.js';

@@ -1,5 +1,5 @@
+import { asText } from '../../ast/as-text.js';
 import type { Cells, Output, RowKey } from '../../paging/adapter.js';
-import { asText } from '../../parse/as-text.js';
 import type { Hop } from '../../plan/plan.js';
 import { HOME, PLACE } from './lookup.js';
 import type { MongoModel } from './mongoose-model.js';

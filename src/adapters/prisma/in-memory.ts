@@ -1,4 +1,4 @@
-import { asText } from '../../parse/as-text.js';
+import { asText } from '../../ast/as-text.js';
 import { patternRegex } from '../../plan/pattern-regex.js';
 import type { Comparison, FieldTest, NullTest, OrderKey } from '../../plan/plan.js';
 import type { Field } from '../../schema/model.js';

@@ -1,6 +1,6 @@
+import type { ParameterName } from '../../ast/parameter-name.js';
 import type { RowKey, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
-import type { ParameterName } from '../../parse/raw-query.js';
 import type { FieldRef, Hop } from '../../plan/plan.js';
 import type { Client, RunningDelegate } from './client.js';
 import { storedOrderOf } from './enum-order.js';

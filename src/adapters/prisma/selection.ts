@@ -1,5 +1,5 @@
+import { asText, isPlainObject } from '../../ast/as-text.js';
 import type { Output, RowKey } from '../../paging/adapter.js';
-import { asText, isPlainObject } from '../../parse/as-text.js';
 import type { Expression, FieldRef, Hop } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
 import { fromPrisma, type PrismaObject } from './values.js';

@@ -1,5 +1,5 @@
+import { asText } from '../../ast/as-text.js';
 import type { FilterValue } from '../../ast/nodes.js';
-import { asText } from '../../parse/as-text.js';
 import type { Field } from '../../schema/model.js';
 
 export type PrismaObject = Record<string, unknown>;

@@ -1,4 +1,4 @@
-import type { Pattern } from '../../ast/like-pattern.js';
+import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { MOST_SEMI_JOINS } from '../../plan/cover.js';
 import { definite } from '../../plan/definite.js';
@@ -14,7 +14,6 @@ import type {
   Where,
 } from '../../plan/plan.js';
 import { withoutJoins } from '../../plan/without-joins.js';
-import { writePattern } from '../../sql/dialects/common.js';
 import type { PrismaField } from './prisma-model.js';
 import { toPrisma, type PrismaObject } from './values.js';
 

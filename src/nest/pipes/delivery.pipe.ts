@@ -1,5 +1,5 @@
 import type { PipeTransform } from '@nestjs/common';
-import { isPlainObject } from '../../parse/as-text.js';
+import { isPlainObject } from '../../ast/as-text.js';
 import { hasOrigin } from '../../validate/origin.js';
 import { routeName, type Declaration } from '../routes/declaration.js';
 import { cargoOf } from './carrier.js';

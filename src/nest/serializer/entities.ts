@@ -1,5 +1,5 @@
+import { isPlainObject } from '../../ast/as-text.js';
 import { isSensitiveIn, listedRows, type ListedRow } from '../../paging/listed-rows.js';
-import { isPlainObject } from '../../parse/as-text.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { exposedName } from '../../schema/serializer-rules.js';
 

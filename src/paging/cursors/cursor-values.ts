@@ -1,4 +1,4 @@
-import { asText } from '../../parse/as-text.js';
+import { asText } from '../../ast/as-text.js';
 import { membersOf, type Coordinate } from '../../plan/plan-seek.js';
 import type { FieldRef, OrderKey, Plan } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';

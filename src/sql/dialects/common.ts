@@ -1,4 +1,4 @@
-import type { Pattern } from '../../ast/like-pattern.js';
+import type { PatternSyntax } from '../../ast/like-pattern.js';
 import { SIGNS, type Dialect, type TimeComparer } from '../dialect.js';
 import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
 
@@ -10,16 +10,6 @@ export const asBit = (value: unknown): Fragment =>
 
 export function limitAndOffset(limit: number, offset: number): Fragment {
   return offset > 0 ? `LIMIT ${limit} OFFSET ${offset}` : `LIMIT ${limit}`;
-}
-
-interface PatternSyntax {
-  readonly anyRun: string;
-  readonly anyCharacter: string;
-  readonly text: (text: string) => string;
-}
-
-export function writePattern(pattern: Pattern, syntax: PatternSyntax): string {
-  return pattern.map((p) => (p.kind === 'text' ? syntax.text(p.text) : syntax[p.kind])).join('');
 }
 
 /** `!` is the escape, since the meaning of a backslash depends on the server's settings. */

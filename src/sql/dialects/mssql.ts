@@ -1,15 +1,8 @@
-import { digitsOf } from '../../validate/values/numbers.js';
+import { writePattern } from '../../ast/like-pattern.js';
+import { digitsOf } from '../../schema/ranges.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
-import {
-  arraysAsRows,
-  asBit,
-  jsonPath,
-  LIKE,
-  utcComparer,
-  utcText,
-  writePattern,
-} from './common.js';
+import { arraysAsRows, asBit, jsonPath, LIKE, utcComparer, utcText } from './common.js';
 
 const MOST_DIGITS = 38;
 

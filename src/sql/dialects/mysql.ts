@@ -1,4 +1,5 @@
-import { digitsOf } from '../../validate/values/numbers.js';
+import { writePattern } from '../../ast/like-pattern.js';
+import { digitsOf } from '../../schema/ranges.js';
 import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
 import {
@@ -9,7 +10,6 @@ import {
   limitAndOffset,
   utcComparer,
   utcText,
-  writePattern,
 } from './common.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');

@@ -1,4 +1,4 @@
-import type { Pattern } from '../../ast/like-pattern.js';
+import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { caseForms } from '../../plan/letter-case.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
@@ -9,7 +9,6 @@ import {
   limitAndOffset,
   utcComparer,
   utcText,
-  writePattern,
 } from './common.js';
 
 const asText = (column: Fragment): Fragment => sql`CAST(${column} AS TEXT)`;

@@ -1,16 +1,9 @@
+import { writePattern } from '../../ast/like-pattern.js';
 import { caseForms } from '../../plan/letter-case.js';
 import type { Comparison } from '../../plan/plan.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
-import {
-  arraysAsRows,
-  asBit,
-  doubleQuoted,
-  jsonPath,
-  limitAndOffset,
-  utcText,
-  writePattern,
-} from './common.js';
+import { arraysAsRows, asBit, doubleQuoted, jsonPath, limitAndOffset, utcText } from './common.js';
 
 /** One time may be stored as `…:05`, `…:05.000` or `…:05.000000`, which differ as text. */
 const AGAINST_SPELLINGS: Record<Comparison, (first: Fragment, last: Fragment) => Fragment> = {

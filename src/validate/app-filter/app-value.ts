@@ -1,6 +1,6 @@
+import { asText } from '../../ast/as-text.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import { problemsIn } from '../../errors/flatten.js';
-import { asText } from '../../parse/as-text.js';
 import type { Settings } from '../../rules/settings.js';
 import type { ValueType } from '../../schema/model.js';
 import { VALUE_DTOS, type ValueDtoClass } from '../dto/value.dto.js';

@@ -1,3 +1,4 @@
+import { isPlainObject } from '../../ast/as-text.js';
 import type { AndNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
 import { compileRules, type CompiledRules, type RulesContext } from '../../rules/compile-rules.js';
@@ -5,7 +6,6 @@ import type { CompiledFilter } from '../../rules/filter-rules.js';
 import { allEntries, within } from '../../rules/mistake.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import { cachedBy } from '../../schema/lazy.js';
-import { isPlainObject } from '../../parse/as-text.js';
 import { readAppValue } from './app-value.js';
 import { readAppFilter } from './read-app-filter.js';
 import { readScopes } from './scopes.js';

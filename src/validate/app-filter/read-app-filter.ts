@@ -1,3 +1,4 @@
+import { isPlainObject } from '../../ast/as-text.js';
 import type { FilterObject } from '../../ast/filter-object.js';
 import { groupNamed, operatorNamed, quantifierNamed } from '../../ast/keywords.js';
 import type { Native } from '../../ast/native.js';
@@ -10,7 +11,6 @@ import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { PatternDto } from '../dto/value.dto.js';
 import { TEXT } from '../reading.js';
-import { isPlainObject } from '../../parse/as-text.js';
 import { readAppValue } from './app-value.js';
 
 /**

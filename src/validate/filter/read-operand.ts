@@ -1,10 +1,10 @@
+import { asText } from '../../ast/as-text.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import { OPERATORS, type Operator } from '../../ast/operators.js';
 import type { RawNode, Sourced } from '../../parse/raw-tree.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
 import type { TransformTools, Verdict } from '../../rules/rules-config.js';
 import type { ValueType } from '../../schema/model.js';
-import { asText } from '../../parse/as-text.js';
 import { PairDto, RefusalDto } from '../dto/filter.dto.js';
 import { PlainValueDto } from '../dto/parameter.dto.js';
 import { PatternDto } from '../dto/value.dto.js';
