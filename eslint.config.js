@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   ['ast', 'client'],
   ['schema'],
-  ['errors'],
+  ['errors', 'cursor'],
   ['parse'],
   ['rules', 'syntaxes'],
   ['validate'],

@@ -1,8 +1,8 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
 import { hasCursors } from '../rules/compile-rules.js';
-import { originOf } from '../validate/origin.js';
 import { queryFor, type Query } from '../validate/app-query.js';
-import { decodeCursor, encodeCursor } from '../validate/values/cursor.js';
+import { originOf } from '../validate/origin.js';
 import type { Adapter } from './adapter.js';
 import { boundedPlan } from './bounded-plan.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';

@@ -1,10 +1,10 @@
 import type { CountMode, PagingNode } from '../ast/nodes.js';
+import { decodeCursor } from '../cursor/encoding.js';
 import type { ValueType } from '../schema/model.js';
 import { CursorDto, ExclusiveParameterDto } from './dto/parameter.dto.js';
 import { DeepOffsetDto, SkippedRowsDto } from './dto/size.dto.js';
 import { givenName, type Parameters } from './read-parameters.js';
 import { readScalar, TEXT, type Reading } from './reading.js';
-import { decodeCursor } from './values/cursor.js';
 
 const PAGE: ValueType = { type: 'int', min: 1, max: Infinity };
 const OFFSET: ValueType = { type: 'int', min: 0, max: Infinity };

@@ -1,13 +1,13 @@
 import type { FieldsNode } from '../ast/nodes.js';
 import { splitNames } from '../ast/sort-key.js';
+import { decodeCursor } from '../cursor/encoding.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
+import type { Sourced } from '../parse/raw-tree.js';
 import type { Whitelist } from '../rules/whitelist.js';
 import { DistinctNameDto, FacetNameDto, FieldNameDto, IncludeNameDto } from './dto/name.dto.js';
 import { ExclusiveParameterDto, FieldFormDto, PlainValueDto } from './dto/parameter.dto.js';
 import { givenName, type Parameters } from './read-parameters.js';
-import type { Sourced } from '../parse/raw-tree.js';
 import { allows, type Reading } from './reading.js';
-import { decodeCursor } from './values/cursor.js';
 
 type Entries = readonly RawEntry[] | undefined;
 

@@ -2,28 +2,13 @@ import { asText } from '../../ast/as-text.js';
 import { membersOf, type Coordinate } from '../../plan/plan-seek.js';
 import type { FieldRef, OrderKey, Plan } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
-import { pathOf } from '../../schema/resolve-path.js';
 import { valueIfValid } from '../../validate/app-filter/app-value.js';
-import { digestOf, type CursorValue, type Omitted } from '../../validate/values/cursor.js';
 import { isKey } from '../seek-keys.js';
 
 const ANY_LENGTH = {
   ...DEFAULT_SETTINGS,
   limits: { ...DEFAULT_SETTINGS.limits, valueLength: Infinity },
 };
-
-export function sortDigest({ order, distinct }: Plan): string {
-  const keys = (distinct?.order ?? order).map(
-    ({ ref, direction }) => `${pathOf(ref.via)}.${ref.field.name} ${direction}`,
-  );
-  return digestOf(distinct ? `distinct ${keys.join()}` : keys.join());
-}
-
-export const placeDigest = (coordinates: readonly Coordinate[]): string =>
-  digestOf(JSON.stringify(coordinates.map((value) => (value === null ? null : String(value)))));
-
-export const isOmitted = (value: CursorValue): value is Omitted =>
-  typeof value === 'object' && value !== null;
 
 export const keyOrder = (plan: Plan): OrderKey[] =>
   plan.order.filter(({ ref }) => isKey(plan, ref));

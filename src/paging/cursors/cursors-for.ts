@@ -1,19 +1,12 @@
+import { isOmitted, type Cursor, type CursorValue, type Neighbour } from '../../cursor/cursor.js';
+import { LONGEST_TEXT, omitted, placeDigest, sortDigest } from '../../cursor/digests.js';
 import { allOf } from '../../plan/logic.js';
 import { planSeek, reversed, type Coordinate } from '../../plan/plan-seek.js';
 import type { Plan } from '../../plan/plan.js';
-import {
-  digestOf,
-  type Cursor,
-  type CursorValue,
-  type Neighbour,
-} from '../../validate/values/cursor.js';
 import type { Adapter } from '../adapter.js';
 import { tiedKeys, type Slice } from '../read-slice.js';
 import { isKey, seekKeys } from '../seek-keys.js';
-import { isOmitted, keyAmong, placeDigest, sortDigest, typed } from './cursor-values.js';
-
-/** Longer text would soon make a URL that servers refuse. */
-const LONGEST_TEXT = 200;
+import { keyAmong, typed } from './cursor-values.js';
 
 /** A slice, and how it was reached. */
 interface Reached {
@@ -83,11 +76,7 @@ function toCursorValue(plan: Plan, index: number, value: Coordinate): CursorValu
   const { ref } = plan.order[index]!;
   const isShort = typeof value !== 'string' || value.length <= LONGEST_TEXT || isKey(plan, ref);
   if (isShort && typed(ref, value) !== undefined) return value as CursorValue;
-  const prefix = String(value)
-    .slice(0, LONGEST_TEXT)
-    .replace(/[\0\p{Surrogate}].*/su, '');
-  const isText = (ref.field.stored ?? ref.field).type === 'string' && prefix !== '';
-  return { digest: digestOf(String(value)), ...(isText && { prefix }) };
+  return omitted(String(value), (ref.field.stored ?? ref.field).type === 'string');
 }
 
 /** The rows on either side of the slice's first or last row, as far as they were read. */

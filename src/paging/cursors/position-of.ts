@@ -1,11 +1,12 @@
+import { isOmitted, type KeysetCursor, type Omitted } from '../../cursor/cursor.js';
+import { digestOf, placeDigest } from '../../cursor/digests.js';
 import { allOf } from '../../plan/logic.js';
 import { compareStored, type Coordinate, type Position } from '../../plan/plan-seek.js';
 import type { FieldRef, Plan } from '../../plan/plan.js';
-import { digestOf, type KeysetCursor, type Omitted } from '../../validate/values/cursor.js';
 import type { Adapter } from '../adapter.js';
 import { LateProblem } from '../refusals.js';
 import { canSeek, isKey, positionOutputs, toCoordinates } from '../seek-keys.js';
-import { isOmitted, keyAmong, keyOrder, placeDigest, typed } from './cursor-values.js';
+import { keyAmong, keyOrder, typed } from './cursor-values.js';
 
 type Start = Position & { backwards: boolean };
 

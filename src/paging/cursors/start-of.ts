@@ -1,9 +1,9 @@
+import type { Cursor } from '../../cursor/cursor.js';
+import { sortDigest } from '../../cursor/digests.js';
 import type { Plan } from '../../plan/plan.js';
-import type { Cursor } from '../../validate/values/cursor.js';
 import type { Adapter } from '../adapter.js';
 import type { SliceRequest } from '../read-slice.js';
 import { LateProblem } from '../refusals.js';
-import { sortDigest } from './cursor-values.js';
 import { positionOf } from './position-of.js';
 
 export type Start = Pick<SliceRequest, 'from' | 'limit'>;

@@ -1,0 +1,32 @@
+import { hash } from 'node:crypto';
+import type { Field, Relation } from '../schema/model.js';
+import { pathOf } from '../schema/resolve-path.js';
+import type { Omitted } from './cursor.js';
+
+/** Longer text would soon make a URL that servers refuse. */
+export const LONGEST_TEXT = 200;
+
+interface Ordered {
+  readonly order: readonly {
+    readonly ref: { readonly via: readonly Relation[]; readonly field: Field };
+    readonly direction: string;
+  }[];
+}
+
+export const digestOf = (text: string): string => hash('sha256', text, 'base64url').slice(0, 8);
+
+export function sortDigest({ order, distinct }: Ordered & { readonly distinct?: Ordered }): string {
+  const keys = (distinct?.order ?? order).map(
+    ({ ref, direction }) => `${pathOf(ref.via)}.${ref.field.name} ${direction}`,
+  );
+  return digestOf(distinct ? `distinct ${keys.join()}` : keys.join());
+}
+
+export const placeDigest = (sortValues: readonly unknown[]): string =>
+  digestOf(JSON.stringify(sortValues.map((value) => (value === null ? null : String(value)))));
+
+/** What a cursor holds in place of a sort value that it leaves out. */
+export function omitted(value: string, isText: boolean): Omitted {
+  const prefix = value.slice(0, LONGEST_TEXT).replace(/[\0\p{Surrogate}].*/su, '');
+  return { digest: digestOf(value), ...(isText && prefix !== '' && { prefix }) };
+}
