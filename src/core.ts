@@ -37,11 +37,11 @@ export {
 } from './rules/rules-config.js';
 export { defineSchema, type RowOf } from './schema/define-schema.js';
 export type { Schema } from './schema/model.js';
-export { conditionsOn, withFilter, withoutFilter, withSort } from './validate/edit-query.js';
+export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';
 export {
   parseQuery,
   parseQueryAsync,
   safeParseQuery,
   safeParseQueryAsync,
   type SafeParseResult,
-} from './validate/parse-query.js';
+} from './query/parse-query.js';

@@ -1,7 +1,7 @@
 import type { StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef, Hop, OrderKey, Predicate } from '../plan/plan.js';
+import type { Signal } from '../query/origin.js';
 import type { Model } from '../schema/model.js';
-import type { Signal } from '../validate/origin.js';
 
 /** A row's primary key. Only the adapter that made it reads `values`. */
 export interface RowKey {

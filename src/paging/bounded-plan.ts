@@ -2,8 +2,8 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import { subqueriesIn } from '../plan/cover.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Plan } from '../plan/plan.js';
+import { originOf } from '../query/origin.js';
 import type { Model } from '../schema/model.js';
-import { originOf } from '../validate/origin.js';
 import { LateProblem } from './refusals.js';
 
 /** The query's plan, unless the client's filter would swamp a database's planner. */

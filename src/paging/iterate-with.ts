@@ -1,8 +1,8 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Coordinate } from '../plan/plan-seek.js';
+import { queryFor, type Query } from '../query/app-query.js';
+import { originOf } from '../query/origin.js';
 import { expectCount, within } from '../rules/mistake.js';
-import { queryFor, type Query } from '../validate/app-query.js';
-import { originOf } from '../validate/origin.js';
 import type { Adapter } from './adapter.js';
 import { boundedPlan } from './bounded-plan.js';
 import { readDistinct } from './groups.js';

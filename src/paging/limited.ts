@@ -1,5 +1,5 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { originOf, type Signal } from '../validate/origin.js';
+import { originOf, type Signal } from '../query/origin.js';
 import type { Adapter } from './adapter.js';
 
 export interface RunOptions {

@@ -1,6 +1,6 @@
 import type { PagingNode } from '../ast/nodes.js';
 import type { RawQuery } from '../parse/raw-query.js';
-import type { Origin } from '../validate/origin.js';
+import type { Origin } from '../query/origin.js';
 import type { PageLinks, PageMeta } from './page.js';
 
 export function linksFor(

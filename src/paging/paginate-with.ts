@@ -1,8 +1,8 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
+import { queryFor, type Query } from '../query/app-query.js';
+import { originOf } from '../query/origin.js';
 import { hasCursors } from '../rules/compile-rules.js';
-import { queryFor, type Query } from '../validate/app-query.js';
-import { originOf } from '../validate/origin.js';
 import type { Adapter } from './adapter.js';
 import { boundedPlan } from './bounded-plan.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';

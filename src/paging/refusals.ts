@@ -1,7 +1,7 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { ParameterName } from '../ast/parameter-name.js';
 import { problemNode, type ParamsOf, type ProblemCode } from '../errors/messages.js';
-import { originOf } from '../validate/origin.js';
+import { originOf } from '../query/origin.js';
 
 /** A problem that shows only while a query runs. The client gets it as a 400, like any other. */
 export class LateProblem<Code extends ProblemCode = ProblemCode> extends Error {

@@ -1,7 +1,7 @@
 import type { Plan, Selection } from '../plan/plan.js';
+import { queryFor, type Query } from '../query/app-query.js';
 import type { Model } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
-import { queryFor, type Query } from '../validate/app-query.js';
 import { boundedPlan } from './bounded-plan.js';
 import { asRefusal, beyondBackEnd } from './refusals.js';
 

@@ -1,8 +1,8 @@
 import { isAddedByApp } from '../ast/added-by-app.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { originOf } from '../query/origin.js';
 import { lazy } from '../schema/lazy.js';
 import type { Model } from '../schema/model.js';
-import { originOf } from '../validate/origin.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFilter, searchFilters } from './plan-filter.js';

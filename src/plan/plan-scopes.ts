@@ -1,6 +1,6 @@
 import type { AndNode } from '../ast/nodes.js';
+import type { Origin } from '../query/origin.js';
 import type { Model, Relation } from '../schema/model.js';
-import type { Origin } from '../validate/origin.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFilter } from './plan-filter.js';

@@ -3,7 +3,7 @@ import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/it
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
-import type { Query } from '../../validate/app-query.js';
+import type { Query } from '../../query/app-query.js';
 import { mongooseAdapter } from './mongoose-adapter.js';
 import { modelOf, type MongooseRow } from './mongoose-model.js';
 import { collectionOf, probe, type MongooseSource } from './probe.js';

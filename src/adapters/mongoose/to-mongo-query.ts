@@ -1,7 +1,7 @@
 import type { PipelineStage } from 'mongoose';
 import { translate, translateRows } from '../../paging/translate.js';
 import type { Selection } from '../../plan/plan.js';
-import type { Query } from '../../validate/app-query.js';
+import type { Query } from '../../query/app-query.js';
 import { modelOf, type AnyModel, type MongoField } from './mongoose-model.js';
 import { Pipeline } from './pipeline.js';
 import { collectionOf, Guards, probe, type Document, type MongooseSource } from './probe.js';

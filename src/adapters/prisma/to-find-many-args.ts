@@ -2,7 +2,7 @@ import { beyondBackEnd } from '../../paging/refusals.js';
 import { translateRows } from '../../paging/translate.js';
 import { definite } from '../../plan/definite.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
-import type { Query } from '../../validate/app-query.js';
+import type { Query } from '../../query/app-query.js';
 import type { ArgsOf, ModelName } from './client.js';
 import { withPlainTests } from './computed-tests.js';
 import { toOrderBy } from './order.js';

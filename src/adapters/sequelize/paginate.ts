@@ -4,8 +4,8 @@ import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/it
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import { modelOf, type Query } from '../../query/app-query.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
-import { modelOf, type Query } from '../../validate/app-query.js';
 import { baseOf, settledOptions } from './base-query.js';
 import { connectionOf } from './connection.js';
 import { isExcludedBy, type SequelizeModel } from './internals.js';

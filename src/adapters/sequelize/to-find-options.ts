@@ -10,12 +10,12 @@ import {
 } from 'sequelize';
 import { translateRows } from '../../paging/translate.js';
 import type { Selection } from '../../plan/plan.js';
+import type { Query } from '../../query/app-query.js';
 import { render, type Fragment } from '../../sql/fragment.js';
 import type { FromClause } from '../../sql/from-clause.js';
 import { entityFields } from '../../sql/joined-selection.js';
 import { orderTerms, writeTerm } from '../../sql/order-clause.js';
 import { condition, outerTable } from '../../sql/where-clause.js';
-import type { Query } from '../../validate/app-query.js';
 import { dialectOf, forEscaping, postgresLiteral } from './connection.js';
 import type { SequelizeModel } from './internals.js';
 import { tableOf } from './model-table.js';

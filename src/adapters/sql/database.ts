@@ -1,3 +1,4 @@
+import { modelOf, type Query } from '../../query/app-query.js';
 import { unknownName } from '../../rules/mistake.js';
 import type { Schema } from '../../schema/model.js';
 import { declaredTables } from '../../sql/declared-table.js';
@@ -8,7 +9,6 @@ import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import { sql } from '../../sql/fragment.js';
 import type { SqlBackEnd } from '../../sql/sql-adapter.js';
-import { modelOf, type Query } from '../../validate/app-query.js';
 
 /** With it, parameters are `:dq1`, `@dq1` or `$dq1`, and their values an object. */
 export type NamePrefix = ':' | '@' | '$';

@@ -3,10 +3,10 @@ import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/it
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import type { Query } from '../../query/app-query.js';
 import type { ResultRow } from '../../sql/select-list.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import type { Run } from '../../sql/timeout.js';
-import type { Query } from '../../validate/app-query.js';
 import {
   prepare,
   type Database,

@@ -2,6 +2,7 @@ import { beyondBackEnd } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import { fieldRef } from '../../plan/locate.js';
 import type { FieldRef, Hop, Selection } from '../../plan/plan.js';
+import type { Query } from '../../query/app-query.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
 import { valueAt } from '../../sql/expressions.js';
 import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
@@ -9,7 +10,6 @@ import { FromClause } from '../../sql/from-clause.js';
 import { orderBy } from '../../sql/order-clause.js';
 import { selectCount } from '../../sql/statements/rows.js';
 import { condition, newContext, outerTable } from '../../sql/where-clause.js';
-import type { Query } from '../../validate/app-query.js';
 import {
   prepare,
   type NamePrefix,

@@ -4,8 +4,8 @@ import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/it
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import type { Query } from '../../query/app-query.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
-import type { Query } from '../../validate/app-query.js';
 import { baseOf, isBuilder, metadataOf, type TypeormSource } from './base-query.js';
 import { connectionOf } from './connection.js';
 import { tableOf } from './entity-table.js';

@@ -1,13 +1,13 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { translateRows } from '../../paging/translate.js';
 import type { Plan, Selection } from '../../plan/plan.js';
+import type { Query } from '../../query/app-query.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { render, type Fragment } from '../../sql/fragment.js';
 import type { FromClause } from '../../sql/from-clause.js';
 import { entityFields } from '../../sql/joined-selection.js';
 import { orderTerms } from '../../sql/order-clause.js';
 import { condition, outerTable } from '../../sql/where-clause.js';
-import type { Query } from '../../validate/app-query.js';
 import { isBuilder, metadataOf, type TypeormSource } from './base-query.js';
 import { dialectOf } from './connection.js';
 import { tableOf } from './entity-table.js';

@@ -1,6 +1,6 @@
 import type { PipeTransform } from '@nestjs/common';
 import { isPlainObject } from '../../ast/as-text.js';
-import { hasOrigin } from '../../validate/origin.js';
+import { hasOrigin } from '../../query/origin.js';
 import { routeName, type Declaration } from '../routes/declaration.js';
 import { cargoOf } from './carrier.js';
 import { WatchedCall } from './watched-call.js';

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
+import { hasOrigin, originOf, withOrigin } from '../../query/origin.js';
 import { acrossBuilds } from '../../schema/lazy.js';
-import { hasOrigin, originOf, withOrigin } from '../../validate/origin.js';
 import type { Declaration } from '../routes/declaration.js';
 
 const calls = acrossBuilds('watched-calls', () => new AsyncLocalStorage<WatchedCall>());

@@ -2,20 +2,14 @@ import type { Refuse } from '../../errors/invalid-query.error.js';
 import { problemNode } from '../../errors/messages.js';
 import { readInput } from '../../params/input.js';
 import { refuseStrangers } from '../../params/own-parameters.js';
+import { handedRules } from '../../query/app-query.js';
+import { readQuery } from '../../query/create-query.js';
+import { expectSize, readBody, readUrl, withoutLinks, type Input } from '../../query/read-input.js';
+import { isThenable, runScopes, type ScopeFilters } from '../../query/scopes.js';
 import type { CompiledRules } from '../../rules/compile-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
-import { isThenable, runScopes, type ScopeFilters } from '../../validate/app-filter/scopes.js';
-import { handedRules } from '../../validate/app-query.js';
 import { BodyBytesDto } from '../../validate/dto/size.dto.js';
-import {
-  expectSize,
-  readBody,
-  readUrl,
-  withoutLinks,
-  type Input,
-} from '../../validate/read-input.js';
 import { Report } from '../../validate/report.js';
-import { readQuery } from '../../validate/validate-query.js';
 import type { ErrorOptions } from '../errors/error-format.js';
 import { ValidationException } from '../errors/validation.exception.js';
 import type { Call, HttpRequest } from '../pipes/carrier.js';

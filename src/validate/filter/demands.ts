@@ -1,5 +1,9 @@
-import type { FilterNode } from '../../ast/nodes.js';
-import { defaultFilterOf } from '../app-filter/defaults.js';
+import { isPlainObject } from '../../ast/as-text.js';
+import type { AndNode, FilterNode, FilterValue } from '../../ast/nodes.js';
+import type { Operator } from '../../ast/operators.js';
+import type { CompiledRules } from '../../rules/compile-rules.js';
+import type { CompiledFilter } from '../../rules/filter-rules.js';
+import { allEntries } from '../../rules/mistake.js';
 import { readAppFilter } from '../app-filter/read-app-filter.js';
 import { RequiredDto } from '../dto/parameter.dto.js';
 import type { FilterReading } from './filter-reading.js';
@@ -18,4 +22,17 @@ export function meetDemands(reading: FilterReading, isUnfiltered: boolean): Filt
     defaults.push(readAppFilter(rules.initialFilter, rules.catalogue.model, settings));
   }
   return defaults;
+}
+
+export function defaultFilterOf(
+  rule: CompiledFilter,
+  { catalogue, settings }: CompiledRules,
+): AndNode {
+  const bare = Array.isArray(rule.default) && rule.bareOperator === 'eq' ? 'in' : rule.bareOperator;
+  const operands = isPlainObject(rule.default) ? rule.default : { [bare]: rule.default };
+  if (!rule.toFilter) return readAppFilter({ [rule.path]: operands }, catalogue.model, settings);
+  const and = allEntries(operands).map(([operator, value]) =>
+    rule.toFilter!(value as FilterValue, operator as Operator),
+  );
+  return Object.freeze({ ...readAppFilter({ and }, catalogue.model, settings), custom: rule.path });
 }

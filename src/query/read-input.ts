@@ -9,10 +9,15 @@ import { splitUrl } from '../parse/request-url.js';
 import { isSent, urlQuery, type Format } from '../parse/url-query.js';
 import type { CompiledRules } from '../rules/compile-rules.js';
 import type { Limits } from '../rules/options.js';
-import { BodyBytesDto, ParameterCountDto, QueryBytesDto, ValueCountDto } from './dto/size.dto.js';
-import { matchesAny } from './name-patterns.js';
+import {
+  BodyBytesDto,
+  ParameterCountDto,
+  QueryBytesDto,
+  ValueCountDto,
+} from '../validate/dto/size.dto.js';
+import { matchesAny } from '../validate/name-patterns.js';
+import { Report } from '../validate/report.js';
 import type { Ingredients } from './origin.js';
-import { Report } from './report.js';
 
 const LONGEST_USUAL_PATH = 2048;
 

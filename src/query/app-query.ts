@@ -10,11 +10,11 @@ import type { RulesConfig } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import { acrossBuilds } from '../schema/lazy.js';
 import type { Model } from '../schema/model.js';
-import { readAppFilter } from './app-filter/read-app-filter.js';
+import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
+import { Report } from '../validate/report.js';
+import { readQuery, typedBy } from './create-query.js';
 import { edited, hasOrigin, originOf } from './origin.js';
 import { readBody } from './read-input.js';
-import { Report } from './report.js';
-import { readQuery, typedBy } from './validate-query.js';
 
 /** What the `/client` entry builds. That entry imports nothing, so this is all that is shared. */
 export interface BuiltQuery {

@@ -1,11 +1,11 @@
-import type { FilterObject } from '../../ast/filter-object.js';
-import type { AndNode } from '../../ast/nodes.js';
-import type { CompiledRules } from '../../rules/compile-rules.js';
-import { within } from '../../rules/mistake.js';
-import type { Scope } from '../../rules/options.js';
-import type { Model } from '../../schema/model.js';
-import { resolvePath } from '../../schema/resolve-path.js';
-import { readAppFilter } from './read-app-filter.js';
+import type { FilterObject } from '../ast/filter-object.js';
+import type { AndNode } from '../ast/nodes.js';
+import type { CompiledRules } from '../rules/compile-rules.js';
+import { within } from '../rules/mistake.js';
+import type { Scope } from '../rules/options.js';
+import type { Model } from '../schema/model.js';
+import { resolvePath } from '../schema/resolve-path.js';
+import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
 
 /** What the route's scopes gave for one request: its own first, then those of its relations. */
 export type ScopeFilters = readonly FilterObject[];

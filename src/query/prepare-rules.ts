@@ -1,27 +1,11 @@
-import { isPlainObject } from '../../ast/as-text.js';
-import type { AndNode, FilterValue } from '../../ast/nodes.js';
-import type { Operator } from '../../ast/operators.js';
-import { compileRules, type CompiledRules, type RulesContext } from '../../rules/compile-rules.js';
-import type { CompiledFilter } from '../../rules/filter-rules.js';
-import { allEntries, within } from '../../rules/mistake.js';
-import type { RulesConfig } from '../../rules/rules-config.js';
-import { cachedBy } from '../../schema/lazy.js';
-import { readAppValue } from './app-value.js';
-import { readAppFilter } from './read-app-filter.js';
+import { compileRules, type CompiledRules, type RulesContext } from '../rules/compile-rules.js';
+import { within } from '../rules/mistake.js';
+import type { RulesConfig } from '../rules/rules-config.js';
+import { cachedBy } from '../schema/lazy.js';
+import { readAppValue } from '../validate/app-filter/app-value.js';
+import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
+import { defaultFilterOf } from '../validate/filter/demands.js';
 import { readScopes } from './scopes.js';
-
-export function defaultFilterOf(
-  rule: CompiledFilter,
-  { catalogue, settings }: CompiledRules,
-): AndNode {
-  const bare = Array.isArray(rule.default) && rule.bareOperator === 'eq' ? 'in' : rule.bareOperator;
-  const operands = isPlainObject(rule.default) ? rule.default : { [bare]: rule.default };
-  if (!rule.toFilter) return readAppFilter({ [rule.path]: operands }, catalogue.model, settings);
-  const and = allEntries(operands).map(([operator, value]) =>
-    rule.toFilter!(value as FilterValue, operator as Operator),
-  );
-  return Object.freeze({ ...readAppFilter({ and }, catalogue.model, settings), custom: rule.path });
-}
 
 /** Compiles each object of rules once, however many requests choose it. */
 export function rulesCompiler(context: RulesContext): (config: RulesConfig) => CompiledRules {

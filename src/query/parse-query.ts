@@ -4,12 +4,12 @@ import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js
 import type { CompiledRules } from '../rules/compile-rules.js';
 import type { RulesSource } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
-import { rulesCompiler } from './app-filter/defaults.js';
-import { isThenable, runScopes, type ScopeFilters } from './app-filter/scopes.js';
+import { Report } from '../validate/report.js';
 import { bodyOf, isBuilt } from './app-query.js';
+import { readQuery } from './create-query.js';
+import { rulesCompiler } from './prepare-rules.js';
 import { readBody, readParsed, readUrl, type Input } from './read-input.js';
-import { Report } from './report.js';
-import { readQuery } from './validate-query.js';
+import { isThenable, runScopes, type ScopeFilters } from './scopes.js';
 
 /** A query string, a path or URL with one, a parsed query or JSON body, or a built query. */
 export type QueryInput = string | URL | URLSearchParams | object;

@@ -2,7 +2,7 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import type { RawQuery } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compile-rules.js';
-import type { ScopeFilters, Scopes } from './app-filter/scopes.js';
+import type { ScopeFilters, Scopes } from './scopes.js';
 
 /** A change that the app made to a query. It is made again if the query has to be read again. */
 export type Edit = (query: DynamicQueryDto, rules: CompiledRules) => Partial<DynamicQueryDto>;

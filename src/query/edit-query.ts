@@ -6,7 +6,7 @@ import { expectNoLeak } from '../rules/compile-rules.js';
 import { within } from '../rules/mistake.js';
 import { compileSort, followedBy } from '../rules/sort-rules.js';
 import { joinPath } from '../schema/resolve-path.js';
-import { readAppFilter } from './app-filter/read-app-filter.js';
+import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
 import { edited } from './origin.js';
 
 /** The conditions on a field, by its path in the model, in whatever group. Scopes are left out. */
