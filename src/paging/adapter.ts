@@ -1,6 +1,6 @@
 import type { StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef, Hop, OrderKey, Predicate } from '../plan/plan.js';
-import type { Signal } from '../query/origin.js';
+import type { Signal } from '../query/signal.js';
 import type { Model } from '../schema/model.js';
 
 /** A row's primary key. Only the adapter that made it reads `values`. */

@@ -1,10 +1,9 @@
-import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
-import { queryFor, type Query } from '../query/app-query.js';
-import { originOf } from '../query/origin.js';
+import type { Query } from '../query/app-query.js';
+import { BoundQuery } from '../query/bound-query.js';
 import { expectCount, within } from '../rules/mistake.js';
 import type { Adapter } from './adapter.js';
-import { boundedPlan } from './bounded-plan.js';
 import { readDistinct } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
@@ -23,7 +22,7 @@ export async function* iterateWith<Row = Record<string, unknown>>(
   { batchSize = 500, signal }: IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
   within('batchSize', () => expectCount(batchSize));
-  const query = queryFor(adapter.model, given);
+  const query = new BoundQuery(given, adapter.model);
   try {
     for await (const rows of batchesOf(adapter, query, batchSize, { signal })) {
       for (const row of rows) {
@@ -33,20 +32,19 @@ export async function* iterateWith<Row = Record<string, unknown>>(
     }
   } catch (error) {
     // `pipe` leaves its source's errors unhandled, so a client could end the process by leaving.
-    if (!originOf(query).signal?.endedDownload(error)) throw error;
+    if (!query.signal?.endedDownload(error)) throw error;
   }
 }
 
 async function* batchesOf(
   unlimited: Adapter,
-  query: DynamicQueryDto,
+  query: BoundQuery,
   batchSize: number,
   options: RunOptions,
 ): AsyncGenerator<readonly unknown[], void, undefined> {
   const adapter = limited(unlimited, query, options);
-  const { includedRows } = originOf(query).rules.settings.limits;
   try {
-    const plan = boundedPlan(query, adapter.model);
+    const plan = planQuery(query);
     const withCoordinates = canSeek(adapter, plan);
     const isRevisited = circleFinder();
     let from: SliceRequest['from'] = { offset: 0 };
@@ -55,7 +53,7 @@ async function* batchesOf(
       try {
         slice = plan.distinct
           ? await readDistinct(adapter, plan, plan.distinct, offset, limit)
-          : await readSlice(adapter, plan, { from, limit, includedRows, withCoordinates });
+          : await readSlice(adapter, plan, { from, limit, withCoordinates });
       } catch (error) {
         // The limit on included rows bounds a batch, so a batch that passes it is made smaller.
         const isTooWide = error instanceof LateProblem && error.code === 'too_many_included_rows';
@@ -94,7 +92,7 @@ export async function findFirstWith<Row = Record<string, unknown>>(
   query: Query,
   options: RunOptions = {},
 ): Promise<Row | null> {
-  const batches = batchesOf(adapter, queryFor(adapter.model, query), 1, options);
+  const batches = batchesOf(adapter, new BoundQuery(query, adapter.model), 1, options);
   for await (const [first = null] of batches) return first as Row | null;
   return null;
 }

@@ -1,5 +1,5 @@
-import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { originOf, type Signal } from '../query/origin.js';
+import type { BoundQuery } from '../query/bound-query.js';
+import type { Signal } from '../query/signal.js';
 import type { Adapter } from './adapter.js';
 
 export interface RunOptions {
@@ -8,16 +8,15 @@ export interface RunOptions {
 }
 
 /** The caller's signal and the request's, as one. */
-function signalFor(query: DynamicQueryDto, { signal }: RunOptions): Signal | undefined {
-  const { signal: ofRequest } = originOf(query);
+function signalFor({ signal: ofRequest }: BoundQuery, { signal }: RunOptions): Signal | undefined {
   if (!signal || !ofRequest) return signal ?? ofRequest;
   return { throwIfAborted: () => [signal, ofRequest].forEach((one) => one.throwIfAborted()) };
 }
 
 /** The adapter, held to a route's limits and to a signal. */
-export function limited(adapter: Adapter, query: DynamicQueryDto, options: RunOptions): Adapter {
+export function limited(adapter: Adapter, query: BoundQuery, options: RunOptions): Adapter {
   const signal = signalFor(query, options);
-  const { statementTimeout, limits } = originOf(query).rules.settings;
+  const { statementTimeout, limits } = query.rules.settings;
   const { scannedRows } = limits;
   const held = adapter.limitedTo?.({ statementTimeout, scannedRows, signal }) ?? adapter;
   return signal ? stoppedBy(signal, held) : held;

@@ -1,10 +1,7 @@
-import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
-import { queryFor, type Query } from '../query/app-query.js';
-import { originOf } from '../query/origin.js';
-import { hasCursors } from '../rules/compile-rules.js';
+import { planQuery } from '../plan/plan-query.js';
+import type { Query } from '../query/app-query.js';
+import { BoundQuery } from '../query/bound-query.js';
 import type { Adapter } from './adapter.js';
-import { boundedPlan } from './bounded-plan.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf } from './cursors/start-of.js';
 import { readDistinct, readFacets } from './groups.js';
@@ -22,7 +19,7 @@ export async function paginateWith<Row = Record<string, unknown>>(
   given: Query,
   options: RunOptions = {},
 ): Promise<Page<Row>> {
-  const query = queryFor(adapter.model, given);
+  const query = new BoundQuery(given, adapter.model);
   try {
     return (await readPage(limited(adapter, query, options), query)) as Page<Row>;
   } catch (error) {
@@ -30,12 +27,10 @@ export async function paginateWith<Row = Record<string, unknown>>(
   }
 }
 
-async function readPage(adapter: Adapter, query: DynamicQueryDto): Promise<Page<unknown>> {
-  const origin = originOf(query);
-  const { limits, cursorSecret } = origin.rules.settings;
-  const { paging, count, warnings } = query;
-  const cursor = paging.kind === 'cursor' ? decodeCursor(paging.cursor, cursorSecret) : undefined;
-  const plan = boundedPlan(query, adapter.model, cursor?.now ? new Date(cursor.now) : undefined);
+async function readPage(adapter: Adapter, query: BoundQuery): Promise<Page<unknown>> {
+  const { paging, count, warnings } = query.ast;
+  const cursor = query.sentCursor();
+  const plan = planQuery(query, cursor?.now ? new Date(cursor.now) : undefined);
   const { from, limit } = await startOf(adapter, plan, cursor);
   const offset = 'offset' in from ? from.offset : undefined;
 
@@ -44,9 +39,8 @@ async function readPage(adapter: Adapter, query: DynamicQueryDto): Promise<Page<
     : await readSlice(adapter, plan, {
         from,
         limit,
-        includedRows: limits.includedRows,
         isUnpaged: paging.kind === 'all',
-        withCoordinates: hasCursors(origin.rules) && canSeek(adapter, plan),
+        withCoordinates: query.hasCursors && canSeek(adapter, plan),
         withTotal: count === 'exact',
       });
   if (paging.kind === 'all' && slice.hasMore)
@@ -62,15 +56,11 @@ async function readPage(adapter: Adapter, query: DynamicQueryDto): Promise<Page<
     hasNextPage: hasRowsAfter(reached),
   };
   if (estimated) meta.estimated = true;
-  if (hasCursors(origin.rules)) {
-    const written = async (backwards: boolean): Promise<string | null> => {
-      const found = await cursorFrom(adapter, plan, reached, backwards);
-      return found ? encodeCursor(found, cursorSecret) : null;
-    };
-    meta.nextCursor = await written(false);
-    meta.prevCursor = await written(true);
+  if (query.hasCursors) {
+    meta.nextCursor = query.cursorText(await cursorFrom(adapter, plan, reached, false));
+    meta.prevCursor = query.cursorText(await cursorFrom(adapter, plan, reached, true));
   }
   if (plan.facets.length > 0) meta.facets = await readFacets(adapter, plan);
   if (warnings) meta.warnings = warnings;
-  return { data: slice.rows, meta, links: linksFor(origin, paging, plan.offset, meta) };
+  return { data: slice.rows, meta, links: linksFor(plan, meta) };
 }

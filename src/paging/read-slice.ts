@@ -15,7 +15,6 @@ import {
 export interface SliceRequest {
   readonly from: { readonly offset: number } | (Position & { readonly backwards: boolean });
   readonly limit: number;
-  readonly includedRows: number;
   readonly isUnpaged?: boolean;
   readonly withCoordinates: boolean;
   /** An exact total is wanted, should the adapter be able to read it along with the rows. */
@@ -39,7 +38,8 @@ export async function readSlice(
   plan: Plan,
   request: SliceRequest,
 ): Promise<Slice> {
-  const budget = new IncludeBudget(request.includedRows, request.isUnpaged ? 'filter' : undefined);
+  const { includedRows } = plan.query.limits;
+  const budget = new IncludeBudget(includedRows, request.isUnpaged ? 'filter' : undefined);
   const layout = new RowLayout(plan.selection, budget.spendOne);
   const { from } = request;
   const positions = request.withCoordinates ? positionOutputs(adapter, plan) : [];

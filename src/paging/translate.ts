@@ -1,17 +1,18 @@
+import { planQuery } from '../plan/plan-query.js';
 import type { Plan, Selection } from '../plan/plan.js';
-import { queryFor, type Query } from '../query/app-query.js';
+import type { Query } from '../query/app-query.js';
+import { BoundQuery } from '../query/bound-query.js';
 import type { Model } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
-import { boundedPlan } from './bounded-plan.js';
 import { asRefusal, beyondBackEnd } from './refusals.js';
 
 /** For the translators. One query object can hold no more than a page found by its offset. */
 export function translate<T>(given: Query, model: Model, write: (plan: Plan) => T): T {
-  const query = queryFor(model, given);
+  const query = new BoundQuery(given, model);
   try {
-    const plan = boundedPlan(query, model);
+    const plan = planQuery(query);
     const parameter =
-      query.paging.kind === 'cursor'
+      query.ast.paging.kind === 'cursor'
         ? 'cursor'
         : plan.distinct
           ? 'distinct'

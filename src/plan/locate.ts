@@ -1,9 +1,9 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { boundsOfDay, isDay } from '../ast/time.js';
+import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compile-rules.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
-import { readAppValue } from '../validate/app-filter/app-value.js';
 import type { Expression, FieldRef, Hop } from './plan.js';
 
 export interface Located {
@@ -17,16 +17,19 @@ export function fieldRef(via: readonly Hop[], field: Field): FieldRef {
 
 /** Finds what the paths of one query lead to in an adapter's model. */
 export class Locator {
+  readonly root: Model;
+  readonly rules: CompiledRules;
   /** Set once a computed field has asked for it. */
   now: Date | undefined;
   private readonly computedRefs = new Map<Field, FieldRef>();
 
   constructor(
-    readonly root: Model,
-    readonly rules: CompiledRules,
+    readonly query: BoundQuery,
     private readonly scoped: (relation: Relation) => Hop,
-    private readonly clock: () => Date,
-  ) {}
+    private readonly pinned?: Date,
+  ) {
+    ({ model: this.root, rules: this.rules } = query);
+  }
 
   /** It fails only if the rules were written for another model. */
   locate(model: Model, path: string, prefer?: 'field' | 'relation'): Located {
@@ -80,10 +83,10 @@ export class Locator {
 
   private constant(field: Field, written: FilterValue | undefined): FilterValue | undefined {
     if (written === undefined) return undefined;
-    const { settings } = this.rules;
-    if (field.type !== 'datetime') return readAppValue(field.name, written, field, settings);
-    if (written === 'now') return (this.now ??= this.clock());
-    const value = readAppValue(field.name, written, field, settings);
-    return isDay(value) ? boundsOfDay(value, settings.timeZone)[0] : new Date(value as Date);
+    const { query, rules } = this;
+    if (field.type !== 'datetime') return query.ruleValue(field, written);
+    if (written === 'now') return (this.now ??= this.pinned ?? query.clock());
+    const value = query.ruleValue(field, written);
+    return isDay(value) ? boundsOfDay(value, rules.settings.timeZone)[0] : new Date(value as Date);
   }
 }

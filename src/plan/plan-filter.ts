@@ -1,7 +1,6 @@
 import type { AndNode, FilterNode, QuantifierNode } from '../ast/nodes.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { BoundQuery } from '../query/bound-query.js';
 import type { Model } from '../schema/model.js';
-import { valueIfValid } from '../validate/app-filter/app-value.js';
 import type { Locator } from './locate.js';
 import { allOf, anyOf, not } from './logic.js';
 import { existsAt, planConditions } from './plan-conditions.js';
@@ -46,14 +45,12 @@ export function planFilter(root: FilterNode, rootModel: Model, locator: Locator)
 }
 
 /** Each term is found in at least one of the search fields. */
-export function searchFilters(
-  terms: readonly string[],
-  { search, settings }: CompiledRules,
-): FilterNode[] {
-  return terms.map((term) => ({
+export function searchFilters(query: BoundQuery): FilterNode[] {
+  const { search } = query.rules;
+  return query.ast.search.map((term) => ({
     kind: 'or',
     filters: [...search.rules.values()].flatMap(({ path, field, operator }): FilterNode[] => {
-      const value = field?.type === 'string' ? term : valueIfValid(term, field!, settings);
+      const value = field?.type === 'string' ? term : query.parseValue(term, field!);
       return value === undefined ? [] : [{ kind: 'condition', path, operator, value }];
     }),
   }));

@@ -1,8 +1,6 @@
 import { isAddedByApp } from '../ast/added-by-app.js';
-import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { originOf } from '../query/origin.js';
-import { lazy } from '../schema/lazy.js';
-import type { Model } from '../schema/model.js';
+import type { BoundQuery } from '../query/bound-query.js';
+import { subqueriesIn } from './cover.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFilter, searchFilters } from './plan-filter.js';
@@ -13,35 +11,33 @@ import { planTrims } from './plan-trims.js';
 import type { Plan } from './plan.js';
 
 /**
- * Decides what a query, already typed by an adapter's model, means for it. A cursor may have
- * `pinned` the time. A client can edit or keep a cursor, so what hides rows goes by the real time.
+ * Decides what a query means for its model. A cursor may have `pinned` the time. A client can edit
+ * or keep a cursor, so what hides rows goes by the real time.
  */
-export function planQuery(query: DynamicQueryDto, model: Model, pinned?: Date): Plan {
+export function planQuery(query: BoundQuery, pinned?: Date): Plan {
+  const { ast, model, rules } = query;
   if (model.key.length === 0) throw new Error(`${model.name} needs a primary key to be paged`);
-  const origin = originOf(query);
-  const { rules } = origin;
-  const { paging, distinct, sort } = query;
-  const clock = lazy(() => new Date());
-  const scopes = planScopes(origin, model, clock);
-  const locator = new Locator(model, rules, scopes.scoped, () => pinned ?? clock());
-  const unpinned = pinned ? new Locator(model, rules, scopes.scoped, clock) : locator;
+  const { paging, distinct, sort } = ast;
+  const scopes = planScopes(query);
+  const locator = new Locator(query, scopes.scoped, pinned);
+  const unpinned = pinned ? new Locator(query, scopes.scoped) : locator;
 
-  const included = distinct.length > 0 ? new Set<string>() : includedPaths(query, locator);
-  const unscoped = query.filter.filters.filter(
-    (member) => !(member.kind === 'and' && member.scope),
-  );
+  const included = distinct.length > 0 ? new Set<string>() : includedPaths(ast, locator);
+  const unscoped = ast.filter.filters.filter((member) => !(member.kind === 'and' && member.scope));
   const { members, byInclude } = planTrims(unscoped, included, rules);
   const asked = members.filter((member) => !isAddedByApp(member));
-  const filters = [...asked, ...searchFilters(query.search, rules)];
+  const filters = [...asked, ...searchFilters(query)];
   const added = allOf(members.filter(isAddedByApp).map((one) => planFilter(one, model, unpinned)));
   const sent = planFilter({ kind: 'and', filters }, model, locator);
+  const max = query.limits.subqueries;
+  if (subqueriesIn(sent) > max) throw query.refusal('filter', 'too_many_subqueries', { max });
   return {
+    query,
     where: allOf([scopes.own, sent, added]),
-    sent,
     scope: scopes.own,
     hidesRows: scopes.hideRows || added !== true,
     order: planOrder(sort, model, locator),
-    selection: planSelection(query, included, byInclude, locator),
+    selection: planSelection(ast, included, byInclude, locator),
     offset:
       paging.kind === 'page'
         ? (paging.page - 1) * paging.perPage
@@ -49,7 +45,7 @@ export function planQuery(query: DynamicQueryDto, model: Model, pinned?: Date): 
           ? paging.offset
           : 0,
     limit: paging.perPage,
-    facets: query.facets.map((path) => planGrouping([path], [], locator)),
+    facets: ast.facets.map((path) => planGrouping([path], [], locator)),
     distinct: distinct.length > 0 ? planGrouping(distinct, sort, locator) : undefined,
     now: locator.now,
   };

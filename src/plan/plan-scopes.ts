@@ -1,5 +1,5 @@
 import type { AndNode } from '../ast/nodes.js';
-import type { Origin } from '../query/origin.js';
+import type { BoundQuery } from '../query/bound-query.js';
 import type { Model, Relation } from '../schema/model.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
@@ -20,14 +20,11 @@ const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs, hideRows: false };
  * A relation's scope belongs to the relation, by whatever path it is reached. One that leads back
  * to the route's own model has the route's scope as well, unless the scope `{}` opens it.
  */
-export function planScopes(
-  { rules, scopes }: Origin,
-  root: Model,
-  clock: () => Date,
-): PlannedScopes {
+export function planScopes(query: BoundQuery): PlannedScopes {
+  const { scopes, model: root } = query;
   if (scopes.own.length + scopes.related.length === 0) return UNSCOPED;
   // Scopes see every row: they are what decides which rows others see.
-  const locator = new Locator(root, rules, asItIs, clock);
+  const locator = new Locator(query, asItIs);
   const plan = (filter: AndNode, model: Model): Where => planFilter(filter, model, locator);
   const own = allOf(scopes.own.map((filter) => plan(filter, root)));
   const declared = new Map<Relation, Where>();

@@ -1,6 +1,7 @@
 import type { Pattern } from '../ast/like-pattern.js';
 import type { Native } from '../ast/native.js';
 import type { Direction, FilterValue } from '../ast/nodes.js';
+import type { BoundQuery } from '../query/bound-query.js';
 import type { SensitiveNames } from '../rules/sensitive-names.js';
 import type { Field, Model, Relation } from '../schema/model.js';
 
@@ -161,9 +162,8 @@ export interface Grouping {
 
 /** A query with nothing left to decide. */
 export interface Plan {
+  readonly query: BoundQuery;
   readonly where: Where;
-  /** The part of `where` that the client chose. */
-  readonly sent: Where;
   /** The part of `where` that is the route's scopes. */
   readonly scope: Where;
   /** A scope or `withFilter` keeps some rows from this client. */

@@ -13,7 +13,7 @@ import type { Model } from '../schema/model.js';
 import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
 import { Report } from '../validate/report.js';
 import { readQuery, typedBy } from './create-query.js';
-import { edited, hasOrigin, originOf } from './origin.js';
+import { edited, isValidated, originOf } from './origin.js';
 import { readBody } from './read-input.js';
 
 /** What the `/client` entry builds. That entry imports nothing, so this is all that is shared. */
@@ -43,14 +43,14 @@ export function bodyOf(built: BuiltQuery): Record<string, unknown> {
 
 /** The model of a query's rules, if they have a schema. */
 export function modelOf(query: Query): Model | undefined {
-  return hasOrigin(query) ? originOf(query).rules.model : undefined;
+  return isValidated(query) ? originOf(query).rules.model : undefined;
 }
 
 /** The rules that `@QueryRules` has given to handlers. Empty ones would pass for a filter on nothing. */
 export const handedRules = acrossBuilds('handed-rules', () => new WeakSet<object>());
 
 export function queryFor(model: Model, query: Query): DynamicQueryDto {
-  if (hasOrigin(query)) return typedBy(model, query);
+  if (isValidated(query)) return typedBy(model, query);
   if (isBuilt(query)) return readAppQuery(model, bodyOf(query));
   const isCopy = isPlainObject(query) && 'paging' in query && 'filter' in query;
   if (isPlainObject(query) && !isCopy && !handedRules.has(query))

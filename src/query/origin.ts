@@ -3,18 +3,10 @@ import type { Refuse } from '../errors/invalid-query.error.js';
 import type { RawQuery } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compile-rules.js';
 import type { ScopeFilters, Scopes } from './scopes.js';
+import type { RequestSignal } from './signal.js';
 
 /** A change that the app made to a query. It is made again if the query has to be read again. */
 export type Edit = (query: DynamicQueryDto, rules: CompiledRules) => Partial<DynamicQueryDto>;
-
-/** What is needed of an `AbortSignal`. */
-export type Signal = Pick<AbortSignal, 'throwIfAborted'>;
-
-/** Aborted once the client has left. */
-export interface RequestSignal extends Signal {
-  /** Whether `error` came from this signal, while a stream was being piped to that client. */
-  endedDownload(error: unknown): boolean;
-}
 
 /** All that a query is made from. */
 export interface Ingredients {
@@ -37,15 +29,16 @@ export interface Origin extends Ingredients {
 
 const ORIGIN = Symbol.for('nestjs-dynamic-query.origin');
 
-export function withOrigin(query: DynamicQueryDto, origin: Origin): DynamicQueryDto {
-  return Object.defineProperty(query, ORIGIN, { value: origin });
-}
-
 export function sealWithOrigin(query: DynamicQueryDto, origin: Origin): DynamicQueryDto {
-  return Object.freeze(withOrigin(query, origin));
+  return Object.freeze(Object.defineProperty(query, ORIGIN, { value: origin }));
 }
 
-export function hasOrigin(query: unknown): query is DynamicQueryDto {
+/** Lets `withFilter` and the other edits take `copy` in place of `query`. */
+export function editableAs(query: DynamicQueryDto, copy: object, onEdit: Origin['onEdit']): object {
+  return Object.defineProperty(copy, ORIGIN, { value: { ...originOf(query), onEdit } });
+}
+
+export function isValidated(query: unknown): query is DynamicQueryDto {
   return typeof query === 'object' && query !== null && ORIGIN in query;
 }
 

@@ -1,6 +1,6 @@
 import type { PipeTransform } from '@nestjs/common';
 import { isPlainObject } from '../../ast/as-text.js';
-import { hasOrigin } from '../../query/origin.js';
+import { isValidated } from '../../query/origin.js';
 import { routeName, type Declaration } from '../routes/declaration.js';
 import { cargoOf } from './carrier.js';
 import { WatchedCall } from './watched-call.js';
@@ -37,6 +37,6 @@ export function aroundOwnPipes(delivery: DeliveryPipe, own: readonly unknown[]):
 
 function resemblesCopy(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return value === undefined || value === null;
-  if (hasOrigin(value)) return false;
+  if (isValidated(value)) return false;
   return 'paging' in value || (isPlainObject(value) && Object.keys(value).length === 0);
 }

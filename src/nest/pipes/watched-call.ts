@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import { hasOrigin, originOf, withOrigin } from '../../query/origin.js';
+import { editableAs, isValidated } from '../../query/origin.js';
 import { acrossBuilds } from '../../schema/lazy.js';
 import type { Declaration } from '../routes/declaration.js';
 
@@ -31,9 +31,9 @@ export class WatchedCall {
   copyOf(argument: unknown): unknown {
     const copy = deepCopy(argument);
     this.copies.add(copy);
-    if (!hasOrigin(argument)) return copy;
+    if (!isValidated(argument)) return copy;
     const onEdit = (edited: DynamicQueryDto): void => void this.edits.push(edited);
-    return withOrigin(copy as DynamicQueryDto, { ...originOf(argument), onEdit });
+    return editableAs(argument, copy as object, onEdit);
   }
 
   isCopy(value: unknown): boolean {
@@ -44,7 +44,7 @@ export class WatchedCall {
   async deliver(index: number, returned: unknown): Promise<unknown> {
     this.onDelivery(index);
     const argument = await this.read(index);
-    if (!hasOrigin(argument)) return argument;
+    if (!isValidated(argument)) return argument;
     return this.edits.find((edited) => edited === returned) ?? this.edits.at(-1) ?? argument;
   }
 }

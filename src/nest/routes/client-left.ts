@@ -1,5 +1,5 @@
 import { HttpException } from '@nestjs/common';
-import type { RequestSignal } from '../../query/origin.js';
+import type { RequestSignal } from '../../query/signal.js';
 
 /** Node's response, under HTTP/1 or HTTP/2. Fastify keeps it as `raw`. */
 interface NodeResponse {

@@ -1,14 +1,7 @@
 import { asText } from '../../ast/as-text.js';
 import { membersOf, type Coordinate } from '../../plan/plan-seek.js';
 import type { FieldRef, OrderKey, Plan } from '../../plan/plan.js';
-import { DEFAULT_SETTINGS } from '../../rules/settings.js';
-import { valueIfValid } from '../../validate/app-filter/app-value.js';
 import { isKey } from '../seek-keys.js';
-
-const ANY_LENGTH = {
-  ...DEFAULT_SETTINGS,
-  limits: { ...DEFAULT_SETTINGS.limits, valueLength: Infinity },
-};
 
 export const keyOrder = (plan: Plan): OrderKey[] =>
   plan.order.filter(({ ref }) => isKey(plan, ref));
@@ -18,15 +11,14 @@ export const keyAmong = (plan: Plan, coordinates: readonly Coordinate[]): Coordi
   coordinates.filter((_, index) => isKey(plan, plan.order[index]!.ref));
 
 /** Undefined if the value does not suit the key. */
-export function typed(ref: FieldRef, value: unknown): Coordinate | undefined {
+export function typed({ query }: Plan, ref: FieldRef, value: unknown): Coordinate | undefined {
   const { field } = ref;
   if (value === null) return null;
   const type = field.stored ?? field;
   const text = asText(value) ?? '';
   // A stored value that only resembles a member, as `DRAFT` does `draft`, sorts elsewhere.
   if (membersOf(ref)) return membersOf(ref)!.find((member) => member === value) as Coordinate;
-  if (type.type !== 'datetime')
-    return valueIfValid(text, type, ANY_LENGTH) as Coordinate | undefined;
+  if (type.type !== 'datetime') return query.parseValue(text, type) as Coordinate | undefined;
   const isInstant = /^[^.]{19}\.(\d{3}){1,2}Z$/.test(text) && text[10] === 'T';
-  return isInstant && valueIfValid(text, type, ANY_LENGTH) !== undefined ? text : undefined;
+  return isInstant && query.parseValue(text, type) !== undefined ? text : undefined;
 }

@@ -2,7 +2,7 @@ import { isOmitted, type KeysetCursor, type Omitted } from '../../cursor/cursor.
 import { digestOf, placeDigest } from '../../cursor/digests.js';
 import { allOf } from '../../plan/logic.js';
 import { compareStored, type Coordinate, type Position } from '../../plan/plan-seek.js';
-import type { FieldRef, Plan } from '../../plan/plan.js';
+import type { Plan } from '../../plan/plan.js';
 import type { Adapter } from '../adapter.js';
 import { LateProblem } from '../refusals.js';
 import { canSeek, isKey, positionOutputs, toCoordinates } from '../seek-keys.js';
@@ -24,7 +24,7 @@ export async function positionOf(
     throw new LateProblem('cursor', 'cursor_from_other_sort');
   const held = values.map((value, index) => {
     const { ref } = plan.order[index]!;
-    const checked = isOmitted(value) ? null : typed(ref, value);
+    const checked = isOmitted(value) ? null : typed(plan, ref, value);
     if (checked === undefined || (checked === null && isKey(plan, ref)))
       throw new LateProblem('cursor', 'bad_cursor');
     return checked;
@@ -40,7 +40,7 @@ export async function positionOf(
   const beside = known.includes(undefined) && (await atNeighbour(adapter, plan, cursor));
   if (beside) return beside;
   const coordinates = known.map((value, index) =>
-    value === undefined ? byPrefix(plan.order[index]!.ref, values[index] as Omitted) : value,
+    value === undefined ? byPrefix(plan, index, values[index] as Omitted) : value,
   );
   return { coordinates, inclusive, tied, backwards };
 }
@@ -51,7 +51,7 @@ async function atNeighbour(
   { neighbours, tied, backwards }: KeysetCursor,
 ): Promise<Start | undefined> {
   for (const { key, digest, isLater } of neighbours) {
-    const checked = keyOrder(plan).map(({ ref }, index) => typed(ref, key[index]));
+    const checked = keyOrder(plan).map(({ ref }, index) => typed(plan, ref, key[index]));
     if (checked.some((value) => value === undefined || value === null)) continue;
     const coordinates = await coordinatesNow(adapter, plan, checked as Coordinate[]);
     if (coordinates && placeDigest(coordinates) === digest)
@@ -60,8 +60,9 @@ async function atNeighbour(
   return undefined;
 }
 
-function byPrefix(ref: FieldRef, { prefix }: Omitted): Coordinate {
-  const isText = ref.field.type === 'string' && typed(ref, prefix) !== undefined;
+function byPrefix(plan: Plan, index: number, { prefix }: Omitted): Coordinate {
+  const { ref } = plan.order[index]!;
+  const isText = ref.field.type === 'string' && typed(plan, ref, prefix) !== undefined;
   if (!isText || prefix === undefined) throw new LateProblem('cursor', 'stale_cursor');
   return { prefix };
 }

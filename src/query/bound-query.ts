@@ -1,0 +1,80 @@
+import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import type { FilterValue } from '../ast/nodes.js';
+import type { ParameterName } from '../ast/parameter-name.js';
+import type { Cursor } from '../cursor/cursor.js';
+import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
+import { problemNode, type ProblemCode } from '../errors/messages.js';
+import { hasCursors, type CompiledRules } from '../rules/compile-rules.js';
+import type { Limits } from '../rules/options.js';
+import { DEFAULT_SETTINGS } from '../rules/settings.js';
+import type { Field, Model, ValueType } from '../schema/model.js';
+import { readAppValue, valueIfValid } from '../validate/app-filter/app-value.js';
+import { queryFor, type Query } from './app-query.js';
+import { originOf, type Origin } from './origin.js';
+import type { Scopes } from './scopes.js';
+import type { RequestSignal } from './signal.js';
+
+const ANY_LENGTH = {
+  ...DEFAULT_SETTINGS,
+  limits: { ...DEFAULT_SETTINGS.limits, valueLength: Infinity },
+};
+
+/** A query typed by one model, with all that planning and running it needs. */
+export class BoundQuery {
+  readonly ast: DynamicQueryDto;
+  readonly rules: CompiledRules;
+  readonly scopes: Scopes;
+  readonly limits: Limits;
+  readonly hasCursors: boolean;
+  readonly signal: RequestSignal | undefined;
+  private readonly origin: Origin;
+  private now: Date | undefined;
+
+  constructor(
+    given: Query,
+    readonly model: Model,
+  ) {
+    this.ast = queryFor(model, given);
+    this.origin = originOf(this.ast);
+    ({ rules: this.rules, scopes: this.scopes, signal: this.signal } = this.origin);
+    this.limits = this.rules.settings.limits;
+    this.hasCursors = hasCursors(this.rules);
+  }
+
+  /** The same instant on every call. */
+  clock(): Date {
+    return (this.now ??= new Date());
+  }
+
+  sentCursor(): Cursor | undefined {
+    const { paging } = this.ast;
+    if (paging.kind === 'cursor')
+      return decodeCursor(paging.cursor, this.rules.settings.cursorSecret);
+  }
+
+  cursorText(cursor: Cursor | undefined): string | null {
+    return cursor ? encodeCursor(cursor, this.rules.settings.cursorSecret) : null;
+  }
+
+  /** The same request at another place in its rows; null if it did not come from a URL. */
+  linkTo(parameter: 'page' | 'offset' | 'cursor', value: number | string): string | null {
+    const link = this.origin.raw.linkTo(parameter, value);
+    return link && this.rules.settings.baseUrl.replace(/\/$/, '') + link;
+  }
+
+  /** The 400 to throw, keyed by the name that the client used for `parameter`. */
+  refusal(parameter: ParameterName | 'query', code: ProblemCode, params?: object): Error {
+    const sent = this.origin.raw.entries.find((entry) => entry.parameter === parameter)?.name;
+    return this.origin.refuse([problemNode(sent ?? parameter, code, params)]);
+  }
+
+  /** A search word or a cursor's value, in the given type. Undefined if it has no such value. */
+  parseValue(text: string, type: ValueType): FilterValue | undefined {
+    return valueIfValid(text, type, ANY_LENGTH);
+  }
+
+  /** A value that the rules give for `field`, in its type. It throws if there is none. */
+  ruleValue(field: Field, written: FilterValue): FilterValue {
+    return readAppValue(field.name, written, field, this.rules.settings);
+  }
+}
