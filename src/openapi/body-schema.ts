@@ -1,4 +1,4 @@
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { CompiledFilter } from '../rules/filter-rules.js';
 import { notesOn, operandSchema } from './filter-parameters.js';
 import { besideFilter } from './query-parameters.js';

@@ -1,6 +1,6 @@
 import { OPERATORS, type Arity, type Operator } from '../ast/operators.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import { isBuiltIn } from '../rules/filter-operators.js';
 import type { CompiledFilter } from '../rules/filter-rules.js';
 import type { FieldType } from '../schema/model.js';

@@ -1,4 +1,4 @@
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { FilterTree } from '../rules/filter-tree.js';
 import { codes } from './schema-object.js';
 

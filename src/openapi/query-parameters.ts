@@ -1,6 +1,6 @@
 import { parameterNamed } from '../parse/native-syntax.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Whitelist } from '../rules/whitelist.js';
 import { matchesAny } from '../validate/name-patterns.js';
 import { isSupported } from '../validate/supported-parameters.js';

@@ -1,5 +1,5 @@
 import type { Target } from '../rules/catalogue.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import { defaultFieldsAt, listedAt } from '../rules/default-fields.js';
 import type { Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';

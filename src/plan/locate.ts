@@ -1,7 +1,7 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { boundsOfDay, isDay } from '../ast/time.js';
 import type { BoundQuery } from '../query/bound-query.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
 import type { Expression, FieldRef, Hop } from './plan.js';

@@ -1,7 +1,7 @@
 import type { ConditionNode, FilterNode } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import { toManyHops } from '../rules/catalogue.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import { resolvePath } from '../schema/resolve-path.js';
 
 export interface Trims {

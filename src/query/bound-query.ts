@@ -4,7 +4,7 @@ import type { ParameterName } from '../ast/parameter-name.js';
 import type { Cursor } from '../cursor/cursor.js';
 import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
 import { problemNode, type ProblemCode } from '../errors/messages.js';
-import { hasCursors, type CompiledRules } from '../rules/compile-rules.js';
+import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import type { Field, Model, ValueType } from '../schema/model.js';

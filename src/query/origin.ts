@@ -1,7 +1,7 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import type { RawQuery } from '../parse/raw-query.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { ScopeFilters, Scopes } from './scopes.js';
 import type { RequestSignal } from './signal.js';
 

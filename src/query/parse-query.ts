@@ -1,7 +1,7 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { ErrorMap, Problem } from '../errors/flatten.js';
 import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesSource } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import { Report } from '../validate/report.js';

@@ -1,4 +1,5 @@
-import { compileRules, type CompiledRules, type RulesContext } from '../rules/compile-rules.js';
+import { compileRules, type RulesContext } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import { within } from '../rules/mistake.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { cachedBy } from '../schema/lazy.js';

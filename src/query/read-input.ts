@@ -7,7 +7,7 @@ import { parsedEntries } from '../parse/parsed-query.js';
 import type { RawEntry, RawQuery } from '../parse/raw-query.js';
 import { splitUrl } from '../parse/request-url.js';
 import { isSent, urlQuery, type Format } from '../parse/url-query.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
 import {
   BodyBytesDto,

@@ -1,6 +1,6 @@
 import type { FilterObject } from '../ast/filter-object.js';
 import type { AndNode } from '../ast/nodes.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import { within } from '../rules/mistake.js';
 import type { Scope } from '../rules/options.js';
 import type { Model } from '../schema/model.js';

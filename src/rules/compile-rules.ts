@@ -1,29 +1,26 @@
-import type { FilterObject } from '../ast/filter-object.js';
 import type { SortNode } from '../ast/nodes.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
-import { Catalogue, type Target } from './catalogue.js';
+import { Catalogue } from './catalogue.js';
+import { hasCursors, type CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
 import { isKnowable } from './default-fields.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
-import { compileFilters, type CompiledFilter } from './filter-rules.js';
+import { compileFilters } from './filter-rules.js';
 import { FilterTree } from './filter-tree.js';
 import { allEntries, expectCount, expectKeys, within } from './mistake.js';
-import type { Scope } from './options.js';
 import type { RulesConfig } from './rules-config.js';
 import { expectScope } from './scopes.js';
-import { compileSearch, type CompiledSearch } from './search-rules.js';
+import { compileSearch } from './search-rules.js';
 import {
   compileDefaultIncludes,
   compileFields,
   compileGroupings,
   compileIncludes,
-  type CompiledInclude,
 } from './selection-rules.js';
 import { expectSpeltRight } from './sensitive-fields.js';
 import { applyOptions, OPTION_NAMES, type Settings } from './settings.js';
-import { compileSort, compileSorts, type CompiledSort } from './sort-rules.js';
-import type { Whitelist } from './whitelist.js';
+import { compileSort, compileSorts } from './sort-rules.js';
 
 export interface RulesContext {
   /** Whose rules these are, for error messages. */
@@ -33,35 +30,6 @@ export interface RulesContext {
   readonly ownParams: readonly string[];
   /** Is shown the rules once they have a model, which may be only at their first use. */
   readonly onTyped?: (rules: CompiledRules) => void;
-}
-
-export interface CompiledRules {
-  readonly owner: string;
-  readonly settings: Settings;
-  readonly ownParams: readonly string[];
-  /** The model as its schema gave it. The catalogue's has the computed fields too. */
-  readonly model: Model | undefined;
-  readonly catalogue: Catalogue;
-  readonly filters: Whitelist<CompiledFilter>;
-  readonly filterTree: FilterTree;
-  /** The filters that are required or have a default. */
-  readonly demands: readonly CompiledFilter[];
-  readonly initialFilter: FilterObject | undefined;
-  readonly relationScopes: readonly (readonly [path: string, scope: Scope])[];
-  readonly sorts: Whitelist<CompiledSort>;
-  readonly defaultSort: readonly SortNode[];
-  readonly appendSort: readonly SortNode[];
-  readonly fields: Whitelist<Target>;
-  readonly defaultFields: Whitelist<Target>;
-  readonly defaultsByLevel: Map<string, readonly Target[]>;
-  readonly includes: Whitelist<CompiledInclude>;
-  readonly defaultIncludes: readonly string[];
-  readonly search: Whitelist<CompiledSearch>;
-  readonly facets: Whitelist<Target>;
-  readonly distinct: Whitelist<Target>;
-  readonly unpaged: number | undefined;
-  /** The same rules over an adapter's model, for rules that have no schema. */
-  readonly typedBy: (model: Model) => CompiledRules;
 }
 
 const RULE_NAMES: readonly (keyof RulesConfig)[] = [
@@ -141,10 +109,6 @@ export function compileRules(
     if (model) context.onTyped?.(compiled);
     return compiled;
   });
-}
-
-export function hasCursors({ settings, unpaged }: CompiledRules): boolean {
-  return settings.cursor && unpaged === undefined;
 }
 
 /** A cursor holds a row's sort values, and anyone can read one that is not encrypted. */

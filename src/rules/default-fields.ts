@@ -1,6 +1,6 @@
 import { pathOf } from '../schema/resolve-path.js';
 import type { Target } from './catalogue.js';
-import type { CompiledRules } from './compile-rules.js';
+import type { CompiledRules } from './compiled-rules.js';
 import type { Whitelist } from './whitelist.js';
 
 export function listedAt({ rules }: Whitelist<Target>, level: string): Target[] {

@@ -1,7 +1,7 @@
 import type { FieldType } from '../schema/model.js';
 import { pathOf } from '../schema/resolve-path.js';
 import type { Target } from './catalogue.js';
-import type { CompiledRules } from './compile-rules.js';
+import type { CompiledRules } from './compiled-rules.js';
 import { defaultFieldsAt, listedAt } from './default-fields.js';
 
 /** The last words of a name say what it is: `tokenCount` and `secretId` hold no secret. */

@@ -1,12 +1,12 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { membersOf, type StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef } from '../plan/plan.js';
+import type { Connection } from './connection.js';
 import { columnOf, valueAt } from './expressions.js';
 import { render, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
 import { operand, toStored } from './operands.js';
 import type { Column, Table } from './table.js';
-import type { Connection } from './timeout.js';
 
 /** An enum that is stored as plain text or numbers, and so is sorted by `rankOf`. */
 export function isRanked(ref: FieldRef): boolean {

@@ -1,5 +1,4 @@
-import type { ResultRow } from './select-list.js';
-import type { Run } from './timeout.js';
+import type { ResultRow, Run } from './connection.js';
 
 // Outside a transaction, a statement with no values starts at the same instant as its transaction.
 const IDENTIFY =

@@ -3,13 +3,12 @@ import type { Cells, Output, RowKey } from '../paging/adapter.js';
 import { fieldRef } from '../plan/locate.js';
 import { membersOf } from '../plan/plan-seek.js';
 import type { FieldRef, Hop } from '../plan/plan.js';
+import type { ResultRow } from './connection.js';
 import { isRanked, memberAt, rankOf } from './enum-order.js';
 import { columnOf, valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
 import { keyColumns, type Table } from './table.js';
-
-export type ResultRow = Readonly<Record<string, unknown>>;
 
 type Reader<T = unknown> = (row: ResultRow) => T;
 

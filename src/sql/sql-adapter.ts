@@ -1,5 +1,6 @@
 import type { Adapter, RelatedRead, RelatedRow, RunLimits } from '../paging/adapter.js';
 import { beyondBackEnd } from '../paging/refusals.js';
+import type { Connection, Run } from './connection.js';
 import type { Dialect } from './dialect.js';
 import { storedOrderOf } from './enum-order.js';
 import { columnOf } from './expressions.js';
@@ -15,7 +16,7 @@ import {
   type Root,
   type Select,
 } from './statements/rows.js';
-import { runWithin, type Connection, type Run } from './timeout.js';
+import { runWithin } from './timeout.js';
 import { newContext } from './where-clause.js';
 
 export interface SqlBackEnd extends Root, Connection {

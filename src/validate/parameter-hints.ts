@@ -1,6 +1,6 @@
 import type { ParameterName } from '../ast/parameter-name.js';
 import { alternatives, type Alternatives } from '../errors/wording.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import { matchesAny } from './name-patterns.js';
 import { isSupported } from './supported-parameters.js';
 

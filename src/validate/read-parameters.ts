@@ -1,6 +1,6 @@
 import type { ParameterName } from '../ast/parameter-name.js';
 import { sourceOf, type RawEntry } from '../parse/raw-query.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import {
   EntryDto,
   LiteralDto,

@@ -2,7 +2,7 @@ import type { FilterValue } from '../ast/nodes.js';
 import { sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { Sourced } from '../parse/raw-tree.js';
 import type { AppConstraint } from '../rules/app-constraints.js';
-import type { CompiledRules } from '../rules/compile-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Settings } from '../rules/settings.js';
 import type { ValueType } from '../schema/model.js';
 import { LiteralDto, PlainValueDto, SingleValueDto } from './dto/parameter.dto.js';

@@ -1,5 +1,5 @@
 import type { ParameterName } from '../ast/parameter-name.js';
-import { hasCursors, type CompiledRules } from '../rules/compile-rules.js';
+import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import { allowsAny } from '../rules/whitelist.js';
 
 const isPaged = ({ unpaged }: CompiledRules): boolean => unpaged === undefined;

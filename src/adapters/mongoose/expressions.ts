@@ -1,8 +1,13 @@
-import type { Expression, FieldRef } from '../../plan/plan.js';
-import type { Field } from '../../schema/model.js';
+import type { Expression, FieldRef, Where } from '../../plan/plan.js';
+import type { Field, Relation } from '../../schema/model.js';
 import type { MongoRelation } from './mongoose-model.js';
 import { toBson } from './path-types.js';
-import type { Pipeline } from './pipeline.js';
+
+/** What an expression uses of the pipeline that it is in. */
+interface Pipeline {
+  pathOf(ref: FieldRef): string;
+  count(relation: Relation, where: Where): string;
+}
 
 const JSON_TYPES: Readonly<Record<string, readonly string[]>> = {
   string: ['string'],
@@ -24,10 +29,7 @@ const WRITERS: Writers = {
   count({ relation, where }, pipeline) {
     const { path, foreignPath } = relation as MongoRelation;
     if (!foreignPath && where === true) return sizeOf(path);
-    const counted = pipeline.related('', relation, (inner) =>
-      inner.match(where).add({ $count: 'total' }),
-    );
-    return { $sum: `$${counted}.total` };
+    return { $sum: `$${pipeline.count(relation, where)}` };
   },
   length: ({ of }, pipeline) => sizeOf(pipeline.pathOf(of)),
   first: ({ of, otherwise }, pipeline, field) => ({

@@ -1,6 +1,5 @@
 import type { MongoRelation } from './mongoose-model.js';
-import type { Pipeline } from './pipeline.js';
-import type { Document } from './probe.js';
+import type { Document, Guards } from './probe.js';
 
 /** A subdocument is known by its document's `_id`, and by its indexes on the way from there. */
 export const [HOME, PLACE] = ['_dqHome', '_dqPlace'];
@@ -9,7 +8,7 @@ export const [HOME, PLACE] = ['_dqHome', '_dqPlace'];
 export function lookup(
   prefix: string,
   { path, foreignPath, target, match }: MongoRelation,
-  inner: Pipeline,
+  inner: { readonly stages: Document[]; readonly guards: Guards },
   as: string,
 ): Document {
   const from = target.collection.collection.collectionName;

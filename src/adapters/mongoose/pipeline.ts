@@ -97,6 +97,11 @@ export class Pipeline {
     return name;
   }
 
+  /** The path of the number of related documents that fit `where`. It is missing for none. */
+  count(relation: Hop, where: Where): string {
+    return `${this.related('', relation, (inner) => inner.match(where).add({ $count: 'total' }))}.total`;
+  }
+
   computed(expression: unknown): string {
     const name = this.newHelper();
     this.add({ $set: { [name]: expression } });

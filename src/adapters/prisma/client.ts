@@ -1,6 +1,6 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
+import type { Run } from '../../sql/connection.js';
 import { setLocally, withBorrowedTimeout } from '../../sql/postgres-timeout.js';
-import type { Run } from '../../sql/timeout.js';
 import type { Omissions } from './prisma-model.js';
 import type { PrismaObject } from './values.js';
 

@@ -4,9 +4,8 @@ import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
-import type { ResultRow } from '../../sql/select-list.js';
+import type { ResultRow, Run } from '../../sql/connection.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
-import type { Run } from '../../sql/timeout.js';
 import {
   prepare,
   type Database,

@@ -4,7 +4,7 @@ import { queryNamesOf, type Input } from '../../params/input.js';
 import { compileParam } from '../../params/param-rule.js';
 import { parameterNamed } from '../../parse/native-syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';
-import type { CompiledRules } from '../../rules/compile-rules.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { within } from '../../rules/mistake.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';

@@ -13,7 +13,7 @@ import {
 import { rowSchema } from '../../openapi/row-schema.js';
 import type { SchemaObject } from '../../openapi/schema-object.js';
 import type { OperationDoc, ResponseDoc } from '../../openapi/swagger-metadata.js';
-import type { CompiledRules } from '../../rules/compile-rules.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { contentTypeOf, type ErrorOptions } from '../errors/error-format.js';
 import type { Route } from './compile-route.js';
 import type { ApiRouteOptions, Declaration } from './declaration.js';

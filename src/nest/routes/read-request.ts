@@ -6,7 +6,7 @@ import { handedRules } from '../../query/app-query.js';
 import { readQuery } from '../../query/create-query.js';
 import { expectSize, readBody, readUrl, withoutLinks, type Input } from '../../query/read-input.js';
 import { isThenable, runScopes, type ScopeFilters } from '../../query/scopes.js';
-import type { CompiledRules } from '../../rules/compile-rules.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import { BodyBytesDto } from '../../validate/dto/size.dto.js';
 import { Report } from '../../validate/report.js';

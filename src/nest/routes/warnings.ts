@@ -1,6 +1,6 @@
 import { Logger, RequestMethod } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
-import type { CompiledRules } from '../../rules/compile-rules.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { unnamedSecrets } from '../../rules/unnamed-secrets.js';
 import { cachesByUrl } from '../responses/cache-interceptors.js';
 import type { Route } from './compile-route.js';

@@ -1,9 +1,10 @@
 import type { Cells, RowsRead } from '../../paging/adapter.js';
 import type { Where } from '../../plan/plan.js';
+import type { ResultRow } from '../connection.js';
 import { sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
 import { orderBy } from '../order-clause.js';
-import { SelectList, type ResultRow } from '../select-list.js';
+import { SelectList } from '../select-list.js';
 import type { Source, Table } from '../table.js';
 
 /** A statement, and how to read one row of its result. */

@@ -1,7 +1,7 @@
 import { isPlainObject } from '../../ast/as-text.js';
 import type { AndNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
-import type { CompiledRules } from '../../rules/compile-rules.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
 import { allEntries } from '../../rules/mistake.js';
 import { readAppFilter } from '../app-filter/read-app-filter.js';

@@ -1,0 +1,45 @@
+import type { FilterObject } from '../ast/filter-object.js';
+import type { SortNode } from '../ast/nodes.js';
+import type { Model } from '../schema/model.js';
+import type { Catalogue, Target } from './catalogue.js';
+import type { CompiledFilter } from './filter-rules.js';
+import type { FilterTree } from './filter-tree.js';
+import type { Scope } from './options.js';
+import type { CompiledSearch } from './search-rules.js';
+import type { CompiledInclude } from './selection-rules.js';
+import type { Settings } from './settings.js';
+import type { CompiledSort } from './sort-rules.js';
+import type { Whitelist } from './whitelist.js';
+
+export interface CompiledRules {
+  readonly owner: string;
+  readonly settings: Settings;
+  readonly ownParams: readonly string[];
+  /** The model as its schema gave it. The catalogue's has the computed fields too. */
+  readonly model: Model | undefined;
+  readonly catalogue: Catalogue;
+  readonly filters: Whitelist<CompiledFilter>;
+  readonly filterTree: FilterTree;
+  /** The filters that are required or have a default. */
+  readonly demands: readonly CompiledFilter[];
+  readonly initialFilter: FilterObject | undefined;
+  readonly relationScopes: readonly (readonly [path: string, scope: Scope])[];
+  readonly sorts: Whitelist<CompiledSort>;
+  readonly defaultSort: readonly SortNode[];
+  readonly appendSort: readonly SortNode[];
+  readonly fields: Whitelist<Target>;
+  readonly defaultFields: Whitelist<Target>;
+  readonly defaultsByLevel: Map<string, readonly Target[]>;
+  readonly includes: Whitelist<CompiledInclude>;
+  readonly defaultIncludes: readonly string[];
+  readonly search: Whitelist<CompiledSearch>;
+  readonly facets: Whitelist<Target>;
+  readonly distinct: Whitelist<Target>;
+  readonly unpaged: number | undefined;
+  /** The same rules over an adapter's model, for rules that have no schema. */
+  readonly typedBy: (model: Model) => CompiledRules;
+}
+
+export function hasCursors({ settings, unpaged }: CompiledRules): boolean {
+  return settings.cursor && unpaged === undefined;
+}

@@ -1,0 +1,26 @@
+import type { Signal } from '../query/signal.js';
+import type { Dialect } from './dialect.js';
+
+export type ResultRow = Readonly<Record<string, unknown>>;
+
+/** Where it can, it checks `signal` again once it has a connection. */
+export type Run = (
+  text: string,
+  values: unknown[],
+  signal?: Signal,
+) => Promise<readonly ResultRow[]>;
+
+export interface Connection {
+  readonly dialect: Dialect;
+  readonly run: Run;
+  /** Runs `work` on one connection. It starts a transaction only where the app has none. */
+  readonly onOne: <T>(work: (held: Held) => Promise<T>) => Promise<T>;
+}
+
+export interface Held {
+  readonly run: Run;
+  /** The connection is in a transaction that was started for this work, and ends with it. */
+  readonly isOurs: boolean;
+  /** False where that is not known. */
+  readonly inTransaction: boolean;
+}
