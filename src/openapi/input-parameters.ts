@@ -22,13 +22,13 @@ export function inputParameters(input: Input): ParameterObject[] {
 function leavesOf(
   type: DtoClass,
   prefix: string,
-  isDemanded: boolean,
+  isRequired: boolean,
   ancestors: readonly DtoClass[],
 ): ParameterObject[] {
   if (ancestors.includes(type)) return [];
   return [...membersOf(type).values()].flatMap((member) => {
     const name = prefix ? `${prefix}[${member.name}]` : member.name;
-    const required = isDemanded && member.required;
+    const required = isRequired && member.required;
     if (!member.nested) return { ...leaf(type, member, name), required };
     return leavesOf(member.nested, member.list ? `${name}[0]` : name, required, [
       ...ancestors,

@@ -30,7 +30,7 @@ export function rowSchema(rules: CompiledRules): SchemaObject {
     });
     const next = new Set(below.flatMap((relations) => relations.slice(0, 1)));
     const relations = Array.from(next, (relation): Property => {
-      const rest = below.filter(([first]) => first === relation).map((hops) => hops.slice(1));
+      const rest = below.filter(([first]) => first === relation).map((via) => via.slice(1));
       const row = schemaAt(joinPath(level, relation.name), rest);
       const schema = relation.many ? arrayOf(row) : relation.nullable ? orNull(row) : row;
       return [relation.name, schema, false];

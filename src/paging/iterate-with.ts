@@ -1,8 +1,8 @@
+import { expectCount, within } from '../errors/config-checks.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
-import { expectCount, within } from '../rules/mistake.js';
 import type { Adapter } from './adapter.js';
 import { readDistinct } from './groups.js';
 import { limited, type RunOptions } from './limited.js';

@@ -1,8 +1,8 @@
 import type { Selection } from '../plan/plan.js';
-import { segmentsOf } from '../rules/sensitive-names.js';
 import { acrossBuilds } from '../schema/lazy.js';
 import type { EntityClass, Field } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
+import { segmentsOf } from '../schema/sensitive-names.js';
 
 /** A field or a relation that a row does not hold, but that its entity would. */
 export interface Aside {

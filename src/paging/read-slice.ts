@@ -86,12 +86,12 @@ async function readCells(
 
   let found: Cells[] = [];
   const keys = await seekKeys(adapter, plan);
-  for (const stretch of planSeek(from.backwards ? reversed(keys) : keys, from)) {
-    const within = allOf([where, stretch.where]);
+  for (const range of planSeek(from.backwards ? reversed(keys) : keys, from)) {
+    const within = allOf([where, range.where]);
     if (within === false || found.length === limit) continue;
     const read = {
       where: within,
-      order: stretch.order,
+      order: range.order,
       outputs,
       offset: 0,
       limit: limit - found.length,

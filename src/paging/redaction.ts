@@ -1,5 +1,5 @@
 import { isPlainObject } from '../ast/as-text.js';
-import { segmentsOf, type SensitiveNames } from '../rules/sensitive-names.js';
+import { segmentsOf, type SensitiveNames } from '../schema/sensitive-names.js';
 
 /** The value of the field at `path`, such as JSON, less what is sensitive inside it. */
 export function redacted(value: unknown, path: string, names: SensitiveNames): unknown {

@@ -1,8 +1,8 @@
 import { TransformationType } from 'class-transformer';
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
 import { ValidationTypes } from 'class-validator';
+import { within } from '../errors/config-checks.js';
 import { constraintsOn, type ConstraintMetadata } from '../rules/app-constraints.js';
-import { within } from '../rules/mistake.js';
 import { cachedBy } from '../schema/lazy.js';
 import { byName, type ValueType } from '../schema/model.js';
 import { leafType } from './leaf-type.js';
@@ -95,7 +95,7 @@ function toMember(
   }
   const transforms = transformsOf(owner, property);
   const isOptional = has(ValidationTypes.CONDITIONAL_VALIDATION) || fallback !== undefined;
-  const demandsValue = nested
+  const needsValue = nested
     ? has('isDefined') || has('isObject') || has('isNotEmpty') || has('isArray')
     : constraints.some(({ type }) => type !== ValidationTypes.WHITELIST);
   return {
@@ -108,7 +108,7 @@ function toMember(
     transforms,
     transformsText: transforms.length > 0 && declared === undefined && !nested,
     default: fallback,
-    required: demandsValue && !isOptional,
+    required: needsValue && !isOptional,
     validatesNested,
   };
 }

@@ -20,7 +20,7 @@ export function nodeNamed(
 }
 
 /** For a route with no query rules, which would otherwise do this. */
-export function refuseStrangers(
+export function refuseUnknown(
   { report, settings }: ValueReading,
   entries: readonly RawEntry[],
   known: readonly string[],

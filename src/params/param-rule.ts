@@ -1,5 +1,5 @@
+import { expectKeys, expectOneOf, within } from '../errors/config-checks.js';
 import { compileConstraints, type AppConstraint } from '../rules/app-constraints.js';
-import { expectKeys, expectOneOf, within } from '../rules/mistake.js';
 import { enumValues, type EnumLike } from '../schema/enum-values.js';
 import { FIELD_TYPES, type FieldType, type ValueType } from '../schema/model.js';
 

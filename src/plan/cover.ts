@@ -11,17 +11,17 @@ import {
 } from './share-relations.js';
 
 /** One relation on the way, and what its rows must all fit. */
-export interface Leg extends Pick<Exists, 'via' | 'relation'> {
+export interface CoverStep extends Pick<Exists, 'via' | 'relation'> {
   readonly where: Where;
 }
 
 /**
- * Each of `tests` holds for some row at the end of `legs`, as in `hasAll`. It stands for one
+ * Each of `tests` holds for some row at the end of `steps`, as in `hasAll`. It stands for one
  * `exists` for each test, and lets a back end read those rows once.
  */
 export interface Cover {
   readonly kind: 'cover';
-  readonly legs: readonly Leg[];
+  readonly steps: readonly CoverStep[];
   /** None has a subquery of its own. */
   readonly tests: readonly Predicate[];
   /** The tests are `eq` on one field, with values that no collation takes for equal. */
@@ -57,11 +57,11 @@ interface Member {
   readonly at: Exists;
 }
 
-function coversOf(members: readonly Member[], before: readonly Leg[]): (Predicate | Cover)[] {
+function coversOf(members: readonly Member[], before: readonly CoverStep[]): (Predicate | Cover)[] {
   if (members.length <= MOST_SEMI_JOINS) return members.map(({ whole }) => whole);
   const { via, relation } = members[0]!.at;
   const { common, rests } = factored(members.map(({ at }) => at.where));
-  const legs = [...before, { via, relation, where: common }];
+  const steps = [...before, { via, relation, where: common }];
   const tested = members.map(({ whole }, index) => ({
     whole,
     test: rests[index] as Predicate | true,
@@ -83,14 +83,14 @@ function coversOf(members: readonly Member[], before: readonly Leg[]): (Predicat
     if (kind === 'behind')
       return coversOf(
         group.map(({ whole, test }) => ({ whole, at: test as Exists })),
-        legs,
+        steps,
       );
     if (group.length === 1) return [group[0]!.whole];
     const isCountable = kind === 'equal';
     const size = isCountable ? group.length : MOST_AGGREGATES;
     return chunked(group, size).map((some) => ({
       kind: 'cover',
-      legs,
+      steps,
       tests: some.map(({ test }) => test as Predicate),
       isCountable,
       negated: some[0]!.whole.negated,
@@ -142,7 +142,7 @@ export function subqueriesIn(where: Where | Cover): number {
   if (where.kind !== 'cover')
     return Number('ref' in where && where.ref.expression?.kind === 'count');
   const own = where.isCountable ? 1 : Math.ceil(where.tests.length / AGGREGATES_TO_A_SUBQUERY);
-  return own + sum(where.legs.map((leg) => subqueriesIn(leg.where)));
+  return own + sum(where.steps.map((step) => subqueriesIn(step.where)));
 }
 
 const sum = (numbers: readonly number[]): number => numbers.reduce((all, one) => all + one, 0);

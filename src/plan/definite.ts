@@ -1,5 +1,5 @@
 import { isPlainObject } from '../ast/as-text.js';
-import { allEntries, within } from '../rules/mistake.js';
+import { allEntries, within } from '../errors/config-checks.js';
 
 /**
  * Checks a condition in an ORM's own language. Prisma and MongoDB pass over an `undefined`, a

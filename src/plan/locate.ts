@@ -4,14 +4,14 @@ import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
-import type { Expression, FieldRef, Hop } from './plan.js';
+import type { Expression, FieldRef, ScopedRelation } from './plan.js';
 
 export interface Located {
-  readonly relations: readonly Hop[];
+  readonly relations: readonly ScopedRelation[];
   readonly field?: Field;
 }
 
-export function fieldRef(via: readonly Hop[], field: Field): FieldRef {
+export function fieldRef(via: readonly ScopedRelation[], field: Field): FieldRef {
   return { via, field, nullable: field.nullable || via.some((relation) => relation.nullable) };
 }
 
@@ -25,7 +25,7 @@ export class Locator {
 
   constructor(
     readonly query: BoundQuery,
-    private readonly scoped: (relation: Relation) => Hop,
+    private readonly scoped: (relation: Relation) => ScopedRelation,
     private readonly pinned?: Date,
   ) {
     ({ model: this.root, rules: this.rules } = query);
@@ -49,7 +49,7 @@ export class Locator {
     return this.ref(relations, field);
   }
 
-  ref(via: readonly Hop[], field: Field): FieldRef {
+  ref(via: readonly ScopedRelation[], field: Field): FieldRef {
     if (!field.computed) return fieldRef(via, field);
     let ref = this.computedRefs.get(field);
     if (!ref) {

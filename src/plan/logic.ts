@@ -1,4 +1,12 @@
-import type { Comparison, FieldRef, Hop, Junction, Leaf, Predicate, Where } from './plan.js';
+import type {
+  Comparison,
+  FieldRef,
+  Junction,
+  Leaf,
+  Predicate,
+  ScopedRelation,
+  Where,
+} from './plan.js';
 
 function junction(kind: Junction['kind'], operands: readonly Where[]): Where {
   const decisive = kind === 'or';
@@ -19,10 +27,15 @@ export function isNull(ref: FieldRef): Where {
   return ref.nullable && { kind: 'null', ref, negated: false };
 }
 
-export function exists(via: readonly Hop[], relation: Hop, wanted: Where): Where {
+export function exists(
+  via: readonly ScopedRelation[],
+  relation: ScopedRelation,
+  wanted: Where,
+): Where {
   const where = allOf([relation.scope ?? true, wanted]);
   if (where === false) return false;
-  const isCertain = where === true && ![...via, relation].some((hop) => hop.many || hop.nullable);
+  const isCertain =
+    where === true && ![...via, relation].some((relation) => relation.many || relation.nullable);
   return isCertain || { kind: 'exists', via, relation, where, negated: false };
 }
 

@@ -4,16 +4,16 @@ import type { Model, Relation } from '../schema/model.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFilter } from './plan-filter.js';
-import type { Hop, Where } from './plan.js';
+import type { ScopedRelation, Where } from './plan.js';
 import { withoutJoins } from './without-joins.js';
 
 export interface PlannedScopes {
   readonly own: Where;
-  readonly scoped: (relation: Relation) => Hop;
+  readonly scoped: (relation: Relation) => ScopedRelation;
   readonly hideRows: boolean;
 }
 
-const asItIs = (relation: Relation): Hop => relation;
+const asItIs = (relation: Relation): ScopedRelation => relation;
 const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs, hideRows: false };
 
 /**
@@ -35,17 +35,17 @@ export function planScopes(query: BoundQuery): PlannedScopes {
     declared.set(relation, allOf([declared.get(relation) ?? true, plan(filter, relation.target)]));
   }
 
-  const hops = new Map<Relation, Hop>();
-  const scoped = (relation: Relation): Hop => {
+  const copies = new Map<Relation, ScopedRelation>();
+  const scoped = (relation: Relation): ScopedRelation => {
     const leadsBack = (relation.target.variantOf ?? relation.target) === (root.variantOf ?? root);
     const inherited = !leadsBack || opened.has(relation) || own;
     const scope = allOf([inherited, declared.get(relation) ?? true]);
     if (scope === true) return relation;
     // A copy keeps whatever the adapter has put on its relations.
-    if (!hops.has(relation)) {
-      hops.set(relation, { ...relation, nullable: true, scope: withoutJoins(scope) });
+    if (!copies.has(relation)) {
+      copies.set(relation, { ...relation, nullable: true, scope: withoutJoins(scope) });
     }
-    return hops.get(relation)!;
+    return copies.get(relation)!;
   };
   return { own, scoped, hideRows: [own, ...declared.values()].some((scope) => scope !== true) };
 }

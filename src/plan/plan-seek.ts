@@ -31,7 +31,7 @@ export interface SeekKey extends OrderKey, StoredOrder {
 }
 
 /** Consecutive rows of an order, which an index can find by one seek. */
-export interface Stretch {
+export interface SeekRange {
   readonly where: Where;
   readonly order: readonly OrderKey[];
 }
@@ -45,20 +45,20 @@ export function reversed(order: readonly SeekKey[]): SeekKey[] {
 }
 
 /**
- * The rows after `position`, as stretches to be read in turn until a page is full.
+ * The rows after `position`, as ranges to be read in turn until a page is full.
  *
  * `a >= 1 AND (a > 1 OR id > 7)` seeks on `a` alone and then steps over its ties, which is best
  * when they are few. In a long run, `a = 1 AND id > 7` and then `a > 1` each seek exactly.
- * Nulls are a stretch of their own, since an OR would stop the seek.
+ * Nulls are a range of their own, since an OR would stop the seek.
  */
-export function planSeek(order: readonly SeekKey[], position: Position): Stretch[] {
+export function planSeek(order: readonly SeekKey[], position: Position): SeekRange[] {
   const steps = order.map((key, index) => stepAt(key, position.coordinates[index]!));
   const after = (index: number): Where => {
     const step = steps[index];
     if (!step) return position.inclusive;
     return anyOf([step.further, ...step.rest, allOf([step.same, after(index + 1)])]);
   };
-  const stretch = (index: number, where: Where): Stretch => ({
+  const range = (index: number, where: Where): SeekRange => ({
     where: allOf([...steps.slice(0, index).map(({ same }) => same), where]),
     order: order.map((key, at) =>
       at <= index && key.nulls ? { ...key, nullsSettled: true } : key,
@@ -68,15 +68,15 @@ export function planSeek(order: readonly SeekKey[], position: Position): Stretch
   const { tied } = position;
   const { reached, further, rest } = steps[tied]!;
   const next = after(tied + 1);
-  const stretches = [
-    stretch(tied, next === false ? further : allOf([reached, anyOf([further, next])])),
-    ...rest.map((where) => stretch(tied, where)),
+  const ranges = [
+    range(tied, next === false ? further : allOf([reached, anyOf([further, next])])),
+    ...rest.map((where) => range(tied, where)),
   ];
   for (let index = tied - 1; index >= 0; index--) {
     const step = steps[index]!;
-    stretches.push(...[step.further, ...step.rest].map((where) => stretch(index, where)));
+    ranges.push(...[step.further, ...step.rest].map((where) => range(index, where)));
   }
-  return stretches.filter(({ where }) => where !== false);
+  return ranges.filter(({ where }) => where !== false);
 }
 
 /** How rows can stand to one coordinate. */

@@ -7,7 +7,7 @@ import type { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFilter } from './plan-filter.js';
 import { planOrder } from './plan-order.js';
-import type { FieldRef, Hop, Include, Selection } from './plan.js';
+import type { FieldRef, Include, ScopedRelation, Selection } from './plan.js';
 
 /** The dotted path of every relation that the rows will hold. A dotted field implies its include. */
 export function includedPaths({ include, fields }: DynamicQueryDto, locator: Locator): Set<string> {
@@ -43,7 +43,7 @@ export function planSelection(
     return locator.ref([], field);
   }
 
-  function include(relation: Hop, path: string, isAsked = true): Include {
+  function include(relation: ScopedRelation, path: string, isAsked = true): Include {
     const { target, many, scope = true } = relation;
     const { sort = [], limit } = rules.includes.get(path) ?? {};
     const trim = trims.get(path);
@@ -67,8 +67,8 @@ export function planSelection(
 
   function select(model: Model, level: string, isAsked = true): Selection {
     const includes = reached
-      .filter((hops) => pathOf(hops.slice(0, -1)) === level)
-      .map((hops) => include(hops.at(-1)!, joinPath(level, hops.at(-1)!.name)));
+      .filter((via) => pathOf(via.slice(0, -1)) === level)
+      .map((via) => include(via.at(-1)!, joinPath(level, via.at(-1)!.name)));
     const { sensitive } = rules.catalogue;
     const paths = isAsked ? pathsAt(level) : [];
     return {

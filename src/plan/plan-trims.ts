@@ -1,6 +1,6 @@
 import type { ConditionNode, FilterNode } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
-import { toManyHops } from '../rules/catalogue.js';
+import { toManyDepth } from '../rules/catalogue.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { resolvePath } from '../schema/resolve-path.js';
 
@@ -70,7 +70,7 @@ function onOneRow(
   { includes }: CompiledRules,
 ): ConditionNode {
   const target = resolvePath(includes.get(path)!.relations.at(-1)!.target, condition.path)!;
-  const isSet = target.field?.array || toManyHops(target) > 0;
+  const isSet = target.field?.array || toManyDepth(target) > 0;
   const operator = (!isSet && ON_ONE_VALUE[condition.operator]) || condition.operator;
   return { ...condition, operator } as ConditionNode;
 }

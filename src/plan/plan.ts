@@ -2,18 +2,18 @@ import type { Pattern } from '../ast/like-pattern.js';
 import type { Native } from '../ast/native.js';
 import type { Direction, FilterValue } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
-import type { SensitiveNames } from '../rules/sensitive-names.js';
 import type { Field, Model, Relation } from '../schema/model.js';
+import type { SensitiveNames } from '../schema/sensitive-names.js';
 
 /** A relation as one request sees it: related rows outside `scope` do not exist. */
-export interface Hop extends Relation {
+export interface ScopedRelation extends Relation {
   /** It needs no joins. It is already part of the `where` of an `exists`, a count or an include. */
   readonly scope?: Where;
 }
 
 /** The value of a computed field. */
 export type Expression =
-  | { readonly kind: 'count'; readonly relation: Hop; readonly where: Where }
+  | { readonly kind: 'count'; readonly relation: ScopedRelation; readonly where: Where }
   /** Zero for a null array. */
   | { readonly kind: 'length'; readonly of: FieldRef }
   | { readonly kind: 'first'; readonly of: readonly FieldRef[]; readonly otherwise?: FilterValue }
@@ -29,7 +29,7 @@ export interface NativePiece {
 
 /** A field of the row itself, or of one that is reached through to-one relations. */
 export interface FieldRef {
-  readonly via: readonly Hop[];
+  readonly via: readonly ScopedRelation[];
   readonly field: Field;
   /** Set for a computed field, whose `via` is empty. */
   readonly expression?: Expression;
@@ -94,7 +94,7 @@ export interface NullTest {
 /** Whether `relation`, reached through the to-one relations `via`, has a row that fits `where`. */
 export interface Exists {
   readonly kind: 'exists';
-  readonly via: readonly Hop[];
+  readonly via: readonly ScopedRelation[];
   readonly relation: Relation;
   readonly where: Predicate | true;
   readonly negated: boolean;
@@ -146,7 +146,7 @@ export interface Selection {
 
 /** For a to-one relation, only `relation` and `selection` matter. */
 export interface Include {
-  readonly relation: Hop;
+  readonly relation: ScopedRelation;
   readonly selection: Selection;
   readonly where: Where;
   readonly order: readonly OrderKey[];

@@ -1,9 +1,9 @@
 import { fieldRef } from './locate.js';
 import { exists, isNull, mapLeaves, not } from './logic.js';
-import type { Hop, Leaf, Where } from './plan.js';
+import type { Leaf, ScopedRelation, Where } from './plan.js';
 import { shareRelations } from './share-relations.js';
 
-/** The same condition with every to-one hop as an `exists`, for back ends that cannot join. */
+/** The same condition with every to-one relation as an `exists`, for back ends that cannot join. */
 export function withoutJoins(where: Where): Where {
   return shareRelations(mapLeaves(where, unjoined));
 }
@@ -22,6 +22,6 @@ function unjoined(leaf: Leaf): Where {
   return leaf.negated ? filled : not(filled);
 }
 
-function behind(hops: readonly Hop[], where: Where): Where {
-  return hops.reduceRight((inner, hop) => exists([], hop, inner), where);
+function behind(via: readonly ScopedRelation[], where: Where): Where {
+  return via.reduceRight((inner, relation) => exists([], relation, inner), where);
 }

@@ -2,12 +2,12 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Model } from '../schema/model.js';
 import { Report } from '../validate/report.js';
 import { validateQuery } from '../validate/validate-query.js';
-import { edited, originOf, sealWithOrigin, type Ingredients } from './origin.js';
+import { edited, originOf, sealWithOrigin, type QuerySource } from './origin.js';
 import { readScopes } from './scopes.js';
 
 /** A validated query with its origin attached. The result is good only if `report` has no failure. */
-export function readQuery(ingredients: Ingredients, report: Report): DynamicQueryDto {
-  const { raw, reread, rules, refuse, scopeFilters, signal } = ingredients;
+export function readQuery(source: QuerySource, report: Report): DynamicQueryDto {
+  const { raw, reread, rules, refuse, scopeFilters, signal } = source;
   const scopes = readScopes(rules, scopeFilters);
   const query = validateQuery({ rules, settings: rules.settings, report }, raw.entries, scopes.own);
   const origin = { raw, reread, rules, refuse, scopeFilters, signal, scopes, edits: NO_EDITS };

@@ -9,7 +9,7 @@ import type { RequestSignal } from './signal.js';
 export type Edit = (query: DynamicQueryDto, rules: CompiledRules) => Partial<DynamicQueryDto>;
 
 /** All that a query is made from. */
-export interface Ingredients {
+export interface QuerySource {
   readonly raw: RawQuery;
   /** A syntax may read the same text differently once the rules have a model. */
   readonly reread?: (rules: CompiledRules) => RawQuery;
@@ -20,7 +20,7 @@ export interface Ingredients {
 }
 
 /** Where a query came from. It travels with the query, out of sight, for the adapter to use. */
-export interface Origin extends Ingredients {
+export interface Origin extends QuerySource {
   readonly scopes: Scopes;
   readonly edits: readonly Edit[];
   /** Is told of each query that is made from this one by an edit. */

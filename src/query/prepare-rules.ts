@@ -1,11 +1,11 @@
+import { within } from '../errors/config-checks.js';
 import { compileRules, type RulesContext } from '../rules/compile-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { within } from '../rules/mistake.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { cachedBy } from '../schema/lazy.js';
 import { readAppValue } from '../validate/app-filter/app-value.js';
 import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
-import { defaultFilterOf } from '../validate/filter/demands.js';
+import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
 import { readScopes } from './scopes.js';
 
 /** Compiles each object of rules once, however many requests choose it. */
@@ -18,7 +18,7 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
   const rules = compileRules(config, context);
   const { catalogue, settings, initialFilter, relationScopes } = rules;
   within(`Invalid query rules for ${rules.owner}`, () => {
-    for (const rule of rules.demands) {
+    for (const rule of rules.requiredOrDefault) {
       if (!rule.required) within('filters', () => defaultFilterOf(rule, rules));
     }
     if (initialFilter) {

@@ -17,11 +17,11 @@ import {
 } from '../validate/dto/size.dto.js';
 import { matchesAny } from '../validate/name-patterns.js';
 import { Report } from '../validate/report.js';
-import type { Ingredients } from './origin.js';
+import type { QuerySource } from './origin.js';
 
 const LONGEST_USUAL_PATH = 2048;
 
-export type Input = Pick<Ingredients, 'raw' | 'reread'>;
+export type Input = Pick<QuerySource, 'raw' | 'reread'>;
 
 /** Parses a URL or query string, unless its size alone rules it out. */
 export function readUrl(url: string, limits: Limits, refuse: Refuse, rules?: CompiledRules): Input {

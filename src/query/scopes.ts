@@ -1,7 +1,7 @@
 import type { FilterObject } from '../ast/filter-object.js';
 import type { AndNode } from '../ast/nodes.js';
+import { within } from '../errors/config-checks.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { within } from '../rules/mistake.js';
 import type { Scope } from '../rules/options.js';
 import type { Model } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';

@@ -1,7 +1,7 @@
+import { expectName, unknownName } from '../errors/config-checks.js';
 import type { Field, Model, Relation, Use } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
-import { expectName, unknownName } from './mistake.js';
-import { segmentsOf, SensitiveNames } from './sensitive-names.js';
+import { segmentsOf, SensitiveNames } from '../schema/sensitive-names.js';
 
 /** What a path in the rules leads to. With no model, nothing is known but the path. */
 export interface Target {
@@ -91,6 +91,6 @@ export function wildcardPrefix(entry: unknown): string | undefined {
   return typeof entry === 'string' && entry.endsWith('.*') ? entry.slice(0, -2) : undefined;
 }
 
-export function toManyHops({ relations }: Pick<Target, 'relations'>): number {
+export function toManyDepth({ relations }: Pick<Target, 'relations'>): number {
   return relations.filter((relation) => relation.many).length;
 }

@@ -1,4 +1,5 @@
 import type { SortNode } from '../ast/nodes.js';
+import { allEntries, expectCount, expectKeys, within } from '../errors/config-checks.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
 import { Catalogue } from './catalogue.js';
@@ -8,7 +9,6 @@ import { isKnowable } from './default-fields.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { compileFilters } from './filter-rules.js';
 import { FilterTree } from './filter-tree.js';
-import { allEntries, expectCount, expectKeys, within } from './mistake.js';
 import type { RulesConfig } from './rules-config.js';
 import { expectScope } from './scopes.js';
 import { compileSearch } from './search-rules.js';
@@ -87,7 +87,9 @@ export function compileRules(
       catalogue,
       filters,
       filterTree: FilterTree.of(filters, full),
-      demands: [...filters.rules.values()].filter((f) => f.required || f.default !== undefined),
+      requiredOrDefault: [...filters.rules.values()].filter(
+        (f) => f.required || f.default !== undefined,
+      ),
       initialFilter: config.initialFilter,
       relationScopes: within('relationScopes', () => relationScopesOf(lineage, model)),
       sorts,

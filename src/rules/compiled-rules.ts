@@ -21,7 +21,7 @@ export interface CompiledRules {
   readonly filters: Whitelist<CompiledFilter>;
   readonly filterTree: FilterTree;
   /** The filters that are required or have a default. */
-  readonly demands: readonly CompiledFilter[];
+  readonly requiredOrDefault: readonly CompiledFilter[];
   readonly initialFilter: FilterObject | undefined;
   readonly relationScopes: readonly (readonly [path: string, scope: Scope])[];
   readonly sorts: Whitelist<CompiledSort>;

@@ -1,8 +1,8 @@
+import { expectKeys, expectList, expectOneOf, within } from '../errors/config-checks.js';
 import { toField } from '../schema/define-schema.js';
 import { byName, type Field, type Model } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
-import { toManyHops, type Catalogue } from './catalogue.js';
-import { expectKeys, expectList, expectOneOf, within } from './mistake.js';
+import { toManyDepth, type Catalogue } from './catalogue.js';
 import type { ComputedRule, RulesConfig } from './rules-config.js';
 
 type Definition = Omit<Field, 'name'>;
@@ -23,7 +23,7 @@ const count: Definer<'count'> = (rule, catalogue) => {
 const length: Definer<'length'> = (rule, catalogue) => {
   expectKeys(rule, ['length']);
   const target = catalogue.find(rule.length);
-  if (!target.field?.array || toManyHops(target) > 0) {
+  if (!target.field?.array || toManyDepth(target) > 0) {
     throw new Error(`"${rule.length}" is not an array field`);
   }
   return { type: 'int', nullable: false, computed: { kind: 'length', path: rule.length } };
@@ -34,7 +34,7 @@ const firstOf: Definer<'firstOf'> = (rule, catalogue) => {
   const targets = expectList(rule.firstOf).map((path) => catalogue.find(path));
   const first = targets[0]?.field;
   const fits = targets.every(
-    (target) => target.field?.type === first?.type && !target.field?.array && !toManyHops(target),
+    (target) => target.field?.type === first?.type && !target.field?.array && !toManyDepth(target),
   );
   if (!first || !fits || first.type === 'opaque') throw new Error('expected fields of one type');
   const { type, values, min, max, precision, scale, singlePrecision } = first;

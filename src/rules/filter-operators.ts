@@ -1,8 +1,8 @@
 import { ALL_OPERATORS, OPERATORS, type Operator, type OperatorFamily } from '../ast/operators.js';
+import { expectList, unknownName } from '../errors/config-checks.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { FieldType } from '../schema/model.js';
-import { toManyHops, type Catalogue, type Target } from './catalogue.js';
-import { expectList, unknownName } from './mistake.js';
+import { toManyDepth, type Catalogue, type Target } from './catalogue.js';
 import type { FilterRule } from './rules-config.js';
 import type { Settings } from './settings.js';
 
@@ -34,7 +34,7 @@ const suitableByKind = new Map<string, readonly Operator[]>();
 /** The built-in operators that have a meaning for a field or a relation. */
 export function suitableOperators(target: Omit<Target, 'path'>): readonly Operator[] {
   const { type = 'opaque', array = false } = target.field ?? {};
-  const isBehindMany = toManyHops(target) > 0;
+  const isBehindMany = toManyDepth(target) > 0;
   const kind = `${type} ${array} ${isBehindMany}`;
   const suits = (family: OperatorFamily): boolean => {
     if (!FAMILIES[type].includes(family)) return false;

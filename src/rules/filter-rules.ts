@@ -1,11 +1,11 @@
 import { groupNamed } from '../ast/keywords.js';
 import type { Operator } from '../ast/operators.js';
+import { expectFunction, unknownName } from '../errors/config-checks.js';
 import { toField } from '../schema/define-schema.js';
 import type { Field } from '../schema/model.js';
 import { compileConstraints, type AppConstraint } from './app-constraints.js';
-import { toManyHops, type Catalogue, type Target } from './catalogue.js';
+import { toManyDepth, type Catalogue, type Target } from './catalogue.js';
 import { allowedOperators, ONLY_NULL } from './filter-operators.js';
-import { expectFunction, unknownName } from './mistake.js';
 import type { FilterRule, RulesConfig } from './rules-config.js';
 import type { Settings } from './settings.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
@@ -23,7 +23,7 @@ export interface CompiledFilter extends Omit<FilterRule, 'constraints' | 'operat
   readonly bareOperator: Operator;
   /** The rule chose its `bareOperator`. */
   readonly namesBare: boolean;
-  readonly toManyHops: number;
+  readonly toManyDepth: number;
   readonly constraints: readonly AppConstraint[];
 }
 
@@ -82,7 +82,7 @@ export function compileFilters(
         listsOperators: rule.operators !== undefined,
         bareOperator: rule.bareOperator ?? 'eq',
         namesBare: rule.bareOperator !== undefined,
-        toManyHops: toManyHops(target),
+        toManyDepth: toManyDepth(target),
         constraints: compileConstraints(rule.name, rule.constraints),
       };
     },

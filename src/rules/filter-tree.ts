@@ -1,17 +1,17 @@
 import { operatorNamed, quantifierNamed } from '../ast/keywords.js';
 import type { Model } from '../schema/model.js';
 import { joinPath, resolvePath } from '../schema/resolve-path.js';
-import { toManyHops } from './catalogue.js';
+import { toManyDepth } from './catalogue.js';
 import type { CompiledFilter } from './filter-rules.js';
 import type { Whitelist } from './whitelist.js';
 
 /** The rows that a filter object is about: the route's own, or those of a quantifier's relation. */
 export interface RowScope {
   readonly path: string;
-  readonly toManyHops: number;
+  readonly toManyDepth: number;
 }
 
-export const ROOT_SCOPE: RowScope = { path: '', toManyHops: 0 };
+export const ROOT_SCOPE: RowScope = { path: '', toManyDepth: 0 };
 
 /** The filter names, split at their dots, so that a request is matched one segment at a time. */
 export class FilterTree {
@@ -92,9 +92,11 @@ export class FilterTree {
       below.every(([, rule]) => rule.path.startsWith(`${candidate}.`)),
     );
     if (path === undefined) return undefined;
-    if (!model) return { path, many: true, toManyHops: 0 };
+    if (!model) return { path, many: true, toManyDepth: 0 };
     const resolved = resolvePath(model, path, 'relation');
     const relation = resolved?.relations.at(-1);
-    return resolved && relation && { path, many: relation.many, toManyHops: toManyHops(resolved) };
+    return (
+      resolved && relation && { path, many: relation.many, toManyDepth: toManyDepth(resolved) }
+    );
   }
 }

@@ -1,7 +1,13 @@
 import { groupNamed, operatorNamed, quantifierNamed } from '../ast/keywords.js';
 import { ALL_OPERATORS } from '../ast/operators.js';
+import {
+  expectBoolean,
+  expectFunction,
+  expectKeys,
+  expectOneOf,
+  within,
+} from '../errors/config-checks.js';
 import { FIELD_TYPES } from '../schema/model.js';
-import { expectBoolean, expectFunction, expectKeys, expectOneOf, within } from './mistake.js';
 import type { CustomOperator, SearchOptions } from './options.js';
 
 type CustomOperators = Readonly<Record<string, CustomOperator>>;

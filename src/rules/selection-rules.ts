@@ -1,6 +1,12 @@
 import type { SortNode } from '../ast/nodes.js';
+import {
+  expectCount,
+  expectList,
+  expectOneOf,
+  unknownName,
+  within,
+} from '../errors/config-checks.js';
 import { Catalogue, wildcardPrefix, type Target } from './catalogue.js';
-import { expectCount, expectList, expectOneOf, unknownName, within } from './mistake.js';
 import type { IncludeRule, RulesConfig } from './rules-config.js';
 import type { Settings } from './settings.js';
 import { compileSort, hasOrder, singleValuedPath } from './sort-rules.js';

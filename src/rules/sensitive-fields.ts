@@ -1,6 +1,6 @@
 import { suggest } from '../errors/suggest.js';
 import type { Field, Model } from '../schema/model.js';
-import { plainName, segmentsOf } from './sensitive-names.js';
+import { plainName, segmentsOf } from '../schema/sensitive-names.js';
 
 /**
  * A misspelt sensitive name would leave its field exposed. A name that resembles nothing is let

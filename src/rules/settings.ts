@@ -7,9 +7,9 @@ import {
   expectName,
   expectOneOf,
   within,
-} from './mistake.js';
-import type { Limits, QueryOptions, Scope } from './options.js';
+} from '../errors/config-checks.js';
 import { expectCustomOperators, expectOperators, expectSearchOptions } from './option-checks.js';
+import type { Limits, QueryOptions, Scope } from './options.js';
 import { expectScope, scopesOf } from './scopes.js';
 
 /** The options in force, with nothing left unset. */

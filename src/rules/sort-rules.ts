@@ -1,7 +1,7 @@
 import type { NullsOrder, SortNode } from '../ast/nodes.js';
 import { readSortKey, splitNames } from '../ast/sort-key.js';
-import { toManyHops, type Catalogue, type Target } from './catalogue.js';
-import { expectOneOf } from './mistake.js';
+import { expectOneOf } from '../errors/config-checks.js';
+import { toManyDepth, type Catalogue, type Target } from './catalogue.js';
 import type { RulesConfig, SortRule } from './rules-config.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
 
@@ -69,7 +69,7 @@ export function hasOrder({ field }: Target): boolean {
 /** The path of a field that has one value for each row, of a type with an order. */
 export function singleValuedPath(target: Target): string {
   const { path, field, relations } = target;
-  if (toManyHops(target) > 0) {
+  if (toManyDepth(target) > 0) {
     throw new Error(`"${path}" goes through a to-many relation, so a row has no one value for it`);
   }
   if (!field && relations.length > 0) throw new Error(`"${path}" is a relation; name its field`);

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
+import { expectKeys, expectList, expectName } from '../errors/config-checks.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { wildcardPrefix, type Catalogue, type Target } from './catalogue.js';
-import { expectKeys, expectList, expectName } from './mistake.js';
 
 interface Entry {
   readonly name: string;

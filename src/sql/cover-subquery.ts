@@ -15,7 +15,7 @@ type Write = (where: Where, from: FromClause) => Fragment;
  * would read the whole table each time where a foreign key has no index.
  */
 export function coverSubquery(cover: Cover, from: FromClause, write: Write): Fragment {
-  const [first, ...further] = cover.legs;
+  const [first, ...further] = cover.steps;
   const owner = from.aliasOf(first!.via);
   const { clause, nearest } = from.allRelated(first!.relation);
   const rows = further.reduce(

@@ -1,4 +1,4 @@
-import type { Hop, Where } from '../plan/plan.js';
+import type { ScopedRelation, Where } from '../plan/plan.js';
 import type { Dialect } from './dialect.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { ColumnPairs, Link, Source } from './table.js';
@@ -14,7 +14,7 @@ export interface Context {
 interface Joined {
   readonly alias: string;
   readonly optional: boolean;
-  readonly next: Map<Hop, Joined>;
+  readonly next: Map<ScopedRelation, Joined>;
 }
 
 /** The tables of one SELECT. A to-one relation is joined when something first refers to it. */
@@ -49,14 +49,14 @@ export class FromClause {
   }
 
   /** The rows that `relation` leads to from the row aliased `owner`, and that fit `where`. */
-  related(owner: string, relation: Hop, where: Where): FromClause {
+  related(owner: string, relation: ScopedRelation, where: Where): FromClause {
     const { clause, nearest } = this.allRelated(relation);
     clause.conditions.unshift(equalities((relation as Link).on, owner, nearest));
     return clause.narrow(where);
   }
 
   /** The rows that `relation` leads to from any row. The table `nearest` has the owners' keys. */
-  allRelated(relation: Hop): { clause: FromClause; nearest: string } {
+  allRelated(relation: ScopedRelation): { clause: FromClause; nearest: string } {
     const { target, junction, guard } = relation as Link;
     const clause = FromClause.of(target, this.context);
     const back = junction?.on.map(([near, far]) => [far, near] as const);
@@ -66,7 +66,7 @@ export class FromClause {
   }
 
   /** Joins a to-many relation, and gives the same SELECT as the related rows see it. */
-  descend(via: readonly Hop[], relation: Hop): FromClause {
+  descend(via: readonly ScopedRelation[], relation: ScopedRelation): FromClause {
     const owner = { alias: this.aliasOf(via), optional: false, next: new Map() };
     const { alias } = this.follow(owner, { ...relation, nullable: false, scope: true });
     return new FromClause(alias, this.context, this.tables, this.conditions);
@@ -77,14 +77,14 @@ export class FromClause {
   }
 
   /** The alias of the table behind `via`. */
-  aliasOf(via: readonly Hop[]): string {
+  aliasOf(via: readonly ScopedRelation[]): string {
     let table = this.root;
-    for (const hop of via) table = table.next.get(hop) ?? this.follow(table, hop);
+    for (const relation of via) table = table.next.get(relation) ?? this.follow(table, relation);
     return table.alias;
   }
 
   /** Joins a to-many relation, so that there is one row for each related row that fits `where`. */
-  spread(relation: Hop, where: Where): void {
+  spread(relation: ScopedRelation, where: Where): void {
     this.root.next.set(
       relation,
       this.follow(this.root, { ...relation, nullable: false, scope: where }),
@@ -107,9 +107,9 @@ export class FromClause {
     return sql`FROM ${joined(this.tables, ' ')}${filter}`;
   }
 
-  private follow(owner: Joined, hop: Hop): Joined {
-    const { target, on, junction, guard, scope = true } = hop as Link & Hop;
-    const optional = owner.optional || hop.nullable;
+  private follow(owner: Joined, relation: ScopedRelation): Joined {
+    const { target, on, junction, guard, scope = true } = relation as Link & ScopedRelation;
+    const optional = owner.optional || relation.nullable;
     const kind = optional ? 'LEFT JOIN' : 'JOIN';
     const near = junction ? this.join(kind, junction, owner.alias, on) : owner.alias;
     const alias = this.join(kind, target, near, junction?.on ?? on);
@@ -120,7 +120,7 @@ export class FromClause {
       );
     }
     const table = { alias, optional, next: new Map() };
-    owner.next.set(hop, table);
+    owner.next.set(relation, table);
     return table;
   }
 

@@ -2,7 +2,7 @@ import type { ParameterName } from '../ast/parameter-name.js';
 import type { RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax } from '../parse/syntax.js';
 import { besideFilters, filtersIn, quoted, textParameter } from './documents.js';
-import { mistake, renamed } from './entries.js';
+import { malformed, renamed } from './entries.js';
 import { asFilterEntries, type Expression } from './grouping.js';
 
 const MEANINGS: Readonly<Record<string, ParameterName>> = {
@@ -32,7 +32,7 @@ export const dollar: Syntax = {
       const texts = sent.value.split('|').map((text) => text.trimStart());
       const stray = texts.findIndex((text) => !/^filter\.[^=$]+[=$]/.test(text));
       if (stray >= 0)
-        return mistake(
+        return malformed(
           sent.name,
           'filter',
           'must be a condition, such as filter.name=$eq:x',
@@ -89,6 +89,6 @@ function condition(text: string, name: string, prefix: string): RawEntry {
   } as const;
   const lacksOperator = !operator && text[`filter.${field}`.length] === '$';
   return lacksOperator
-    ? mistake(name, 'filter', 'needs a colon after its operator, as in $gte:100', source)
+    ? malformed(name, 'filter', 'needs a colon after its operator, as in $gte:100', source)
     : entry;
 }

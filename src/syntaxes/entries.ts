@@ -12,7 +12,7 @@ export function renamed(
     : native;
 }
 
-export function mistake(
+export function malformed(
   name: string,
   parameter: ParameterName,
   reason: string,
@@ -32,7 +32,7 @@ export function fromJson(
   try {
     json = JSON.parse(value);
   } catch {
-    return [mistake(name, parameter, 'must be valid JSON')];
+    return [malformed(name, parameter, 'must be valid JSON')];
   }
   return read(json);
 }
@@ -45,7 +45,7 @@ export function fromJsonList(
   read: (name: string, item: Readonly<Record<string, unknown>>, source: string) => RawEntry[],
 ): RawEntry[] {
   const refuse = (reason: string, source?: string): RawEntry[] => [
-    mistake(sent.name, parameter, reason, source),
+    malformed(sent.name, parameter, reason, source),
   ];
   return fromJson(sent, parameter, (json) => {
     if (!Array.isArray(json)) return refuse('must be a JSON array');

@@ -3,7 +3,7 @@ import { isListKey, pathTo, type RawEntry } from '../parse/raw-query.js';
 import type { Syntax, SyntaxRoute } from '../parse/syntax.js';
 import { BindingError, readBinding } from './binding.js';
 import { besideFilters, quoted, sortNamesIn, textParameter } from './documents.js';
-import { mistake } from './entries.js';
+import { malformed } from './entries.js';
 import { asFilterEntries, conjuncts, type Expression } from './grouping.js';
 
 const BINDING = 'filter.binding';
@@ -23,7 +23,7 @@ export const filterparams: Syntax = {
       if (part === 'param' && keys.length > 0) addCondition(conditions, native, keys);
       else if (part === 'binding' && keys.length === 0) bindings.add(native.value.trim());
       else
-        return mistake(
+        return malformed(
           'filter',
           'filter',
           'must be filter[param][field], filter[binding] or filter[order]',
@@ -110,6 +110,6 @@ function combined(
     return asFilterEntries(conjuncts(expression), BINDING);
   } catch (error) {
     if (!(error instanceof BindingError)) throw error;
-    return [mistake('filter', 'filter', error.message, BINDING), ...all()];
+    return [malformed('filter', 'filter', error.message, BINDING), ...all()];
   }
 }

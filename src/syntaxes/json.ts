@@ -5,7 +5,7 @@ import { addJsonEntries, type Position } from '../parse/json-entries.js';
 import { isIndex, type RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax } from '../parse/syntax.js';
 import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from './documents.js';
-import { fromJson, fromJsonList, mistake, renamed } from './entries.js';
+import { fromJson, fromJsonList, malformed, renamed } from './entries.js';
 import { asFilterEntries, type Expression } from './grouping.js';
 
 type Reader = (sent: SentParameter, most: number) => RawEntry[];
@@ -13,7 +13,7 @@ type Reader = (sent: SentParameter, most: number) => RawEntry[];
 function objectReader(parameter: ParameterName): Reader {
   return (sent, most) =>
     fromJson(sent, parameter, (object) => {
-      if (!isPlainObject(object)) return [mistake(sent.name, parameter, 'must be a JSON object')];
+      if (!isPlainObject(object)) return [malformed(sent.name, parameter, 'must be a JSON object')];
       const entries: RawEntry[] = [];
       const at: Position = { name: sent.name, parameter, keys: [], keySources: [] };
       if (Object.keys(object).length > 0) addJsonEntries(entries, object, at, most);
@@ -33,7 +33,7 @@ const readSearches: Reader = (sent, most) =>
 
 const readRanges: Reader = (sent, most) => {
   const ends: Expression[] = [];
-  const mistakes = fromJsonList(sent, 'filter', ['key', 'start', 'end'], (field, range, source) => {
+  const errors = fromJsonList(sent, 'filter', ['key', 'start', 'end'], (field, range, source) => {
     for (const [end, operator] of [
       ['start', '$gte'],
       ['end', '$lte'],
@@ -50,9 +50,9 @@ const readRanges: Reader = (sent, most) => {
     }
     return 'start' in range || 'end' in range
       ? []
-      : [mistake(sent.name, 'filter', 'needs a start or an end', source)];
+      : [malformed(sent.name, 'filter', 'needs a start or an end', source)];
   });
-  return [...mistakes, ...asFilterEntries(ends, sent.name)];
+  return [...errors, ...asFilterEntries(ends, sent.name)];
 };
 
 const READERS = new Map<string, Reader>([
@@ -107,7 +107,7 @@ function readOrder(parameters: readonly SentParameter[]): RawEntry[] {
       .map(({ value }) => value.trim())
       .filter(Boolean);
   const [keys, rules] = [given('orderKey'), given('orderRule')];
-  if (rules.length > keys.length) return [mistake('orderRule', 'sort', 'needs an orderKey')];
+  if (rules.length > keys.length) return [malformed('orderRule', 'sort', 'needs an orderKey')];
   return keys.map((key, index) => {
     const direction = directionNamed(rules[index] ?? 'asc');
     const entry: RawEntry = {
@@ -117,6 +117,6 @@ function readOrder(parameters: readonly SentParameter[]): RawEntry[] {
       value: direction ?? 'asc',
       source: 'orderKey',
     };
-    return direction ? entry : mistake('orderRule', 'sort', 'must be asc or desc');
+    return direction ? entry : malformed('orderRule', 'sort', 'must be asc or desc');
   });
 }

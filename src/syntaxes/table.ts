@@ -3,7 +3,7 @@ import { addJsonEntries, type Position } from '../parse/json-entries.js';
 import type { RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax, SyntaxRoute } from '../parse/syntax.js';
 import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from './documents.js';
-import { fromJsonList, mistake, renamed } from './entries.js';
+import { fromJsonList, malformed, renamed } from './entries.js';
 import { asFilterEntries, type Expression } from './grouping.js';
 
 /** `filtered=[{"id":"name","value":"love"}]&sorted=[{"id":"id","desc":true}]&pageSize=5` */
@@ -30,9 +30,9 @@ export const table: Syntax = {
 
 function readFiltered(sent: SentParameter, route: SyntaxRoute): RawEntry[] {
   const conditions: Expression[] = [];
-  const mistakes = fromJsonList(sent, 'filter', ['id', 'value'], (id, { value }, source) => {
+  const errors = fromJsonList(sent, 'filter', ['id', 'value'], (id, { value }, source) => {
     if (value === undefined)
-      return [mistake(sent.name, 'filter', 'is required', `${source}.value`)];
+      return [malformed(sent.name, 'filter', 'is required', `${source}.value`)];
     const mark = id.indexOf('$');
     const field = id.slice(mark + 1);
     const operator = mark >= 0 ? id.slice(0, mark) : impliedOperator(field, value, route);
@@ -49,7 +49,7 @@ function readFiltered(sent: SentParameter, route: SyntaxRoute): RawEntry[] {
     conditions.push({ kind: 'leaf', entries });
     return [];
   });
-  return [...mistakes, ...asFilterEntries(conditions, sent.name)];
+  return [...errors, ...asFilterEntries(conditions, sent.name)];
 }
 
 /** The rule's own `bareOperator` comes first. The format's default for text holds where it is allowed. */
@@ -74,6 +74,6 @@ function readSorted(sent: SentParameter): RawEntry[] {
           value: desc ? 'desc' : 'asc',
           source: `${source}.id`,
         }
-      : mistake(sent.name, 'sort', 'must be true or false', `${source}.desc`),
+      : malformed(sent.name, 'sort', 'must be true or false', `${source}.desc`),
   ]);
 }

@@ -4,9 +4,9 @@ import type { CompiledRules } from '../rules/compiled-rules.js';
 import {
   EntryDto,
   LiteralDto,
-  MistakeDto,
+  MalformedValueDto,
   ParameterDto,
-  type Standing,
+  type ParameterStatus,
 } from './dto/parameter.dto.js';
 import { matchesAny } from './name-patterns.js';
 import { parameterAlternatives } from './parameter-hints.js';
@@ -25,30 +25,30 @@ export function readParameters(reading: Reading, entries: readonly RawEntry[]): 
   const { rules, report } = reading;
   const parameters: Parameters = {};
   for (const entry of entries) {
-    const standing = standingOf(entry, rules);
+    const status = statusOf(entry, rules);
     // Foreign parameters may use brackets as they please.
-    const flaw = standing !== 'read' && entry.flaw !== 'encoding' ? undefined : entry.flaw;
+    const flaw = status !== 'read' && entry.flaw !== 'encoding' ? undefined : entry.flaw;
     if (flaw && !report.accepts(new EntryDto(flaw), sourceOf(entry))) continue;
-    if (standing === 'read' && entry.mistake !== undefined) {
-      report.accepts(new MistakeDto(entry.mistake), sourceOf(entry));
-    } else if (standing === 'read') {
+    if (status === 'read' && entry.mistake !== undefined) {
+      report.accepts(new MalformedValueDto(entry.mistake), sourceOf(entry));
+    } else if (status === 'read') {
       const isStrayNull = entry.literal === 'null' && entry.parameter !== 'filter';
       if (isStrayNull) report.accepts(new LiteralDto('null'), sourceOf(entry));
       else (parameters[entry.parameter!] ??= []).push(entry);
     } else {
-      refuseParameter(reading, entry.name, standing);
+      refuseParameter(reading, entry.name, status);
     }
   }
   return parameters;
 }
 
-function refuseParameter(reading: Reading, name: string, standing: Standing): void {
-  const dto = new ParameterDto(standing, () => parameterAlternatives(name, reading.rules));
-  if (standing === 'unknown') allows(reading, dto, name);
+function refuseParameter(reading: Reading, name: string, status: ParameterStatus): void {
+  const dto = new ParameterDto(status, () => parameterAlternatives(name, reading.rules));
+  if (status === 'unknown') allows(reading, dto, name);
   else reading.report.accepts(dto, name);
 }
 
-function standingOf({ name, parameter, value }: RawEntry, rules: CompiledRules): Standing {
+function statusOf({ name, parameter, value }: RawEntry, rules: CompiledRules): ParameterStatus {
   const { forbiddenParams, ignoreParams, unknownParams } = rules.settings;
   const isForbidden =
     matchesAny(forbiddenParams, name) || (parameter && forbiddenParams.includes(parameter));

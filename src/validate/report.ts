@@ -4,8 +4,8 @@ import type { Refuse } from '../errors/invalid-query.error.js';
 import { messageFor } from '../errors/messages.js';
 import { cutShort } from '../errors/wording.js';
 import { withArguments } from './app-errors.js';
-import type { Complaint } from './dto/constraint.js';
-import { quickVerdict } from './fast-check.js';
+import { checkCompiled } from './compiled-constraints.js';
+import type { ProblemSpec } from './dto/constraint.js';
 
 const MOST_PROBLEMS_PER_PATH = 10;
 const LONGEST_PATH = 400;
@@ -22,7 +22,7 @@ export class Report {
   ) {}
 
   accepts(dto: object, source: string): boolean {
-    if (quickVerdict(dto) === 'valid') return true;
+    if (checkCompiled(dto) === 'valid') return true;
     if (!this.hasRoomAt(shortened(source))) return false;
     const errors = validateSync(dto).map((error) => worded(error, dto));
     this.add(source, errors);
@@ -32,7 +32,7 @@ export class Report {
   /** Checks a DTO that bears the app's own constraints, which may be asynchronous. */
   checkAppValue(dto: object, source: string): void {
     if (this.options?.appChecksDone || !this.hasRoomAt(shortened(source))) return;
-    const verdict = quickVerdict(dto);
+    const verdict = checkCompiled(dto);
     const record = (errors: ValidationError[]): void => this.add(source, errors.map(withArguments));
     if (verdict === 'doubtful') record(validateSync(dto));
     if (verdict === 'asynchronous') this.waitFor(validate(dto).then(record));
@@ -93,7 +93,7 @@ function shortened(path: string): string {
 function worded(error: ValidationError, dto: object): ErrorNode {
   const constraints: Record<string, string> = {};
   const contexts: Record<string, object> = {};
-  for (const { code, params } of Object.values(error.contexts ?? {}) as Complaint[]) {
+  for (const { code, params } of Object.values(error.contexts ?? {}) as ProblemSpec[]) {
     contexts[code] = params?.(dto as never) ?? {};
     constraints[code] = messageFor(code, contexts[code]);
   }

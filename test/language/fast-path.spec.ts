@@ -2,7 +2,7 @@ import { validateSync } from 'class-validator';
 import fc from 'fast-check';
 import { InvalidQueryError } from 'nestjs-dynamic-query/core';
 import { jest } from '@jest/globals';
-import { quickVerdict } from '../../src/validate/fast-check.js';
+import { checkCompiled } from '../../src/validate/compiled-constraints.js';
 import { Report } from '../../src/validate/report.js';
 import { queryStrings } from '../support/query-strings.js';
 import { parse } from '../support/language.js';
@@ -19,7 +19,7 @@ test('the compiled checks agree with class-validator on every DTO of every reque
         if (!(error instanceof InvalidQueryError)) throw error;
       }
       for (const [dto] of accepts.mock.calls) {
-        const verdict = quickVerdict(dto);
+        const verdict = checkCompiled(dto);
         expect(verdict).toBe(validateSync(dto).length === 0 ? 'valid' : 'doubtful');
         seen[verdict].add(dto.constructor);
       }

@@ -1,13 +1,13 @@
-import { withCovers, type Cover, type Leg } from '../../plan/cover.js';
+import { withCovers, type Cover, type CoverStep } from '../../plan/cover.js';
 import { allOf } from '../../plan/logic.js';
 import type {
   Compare,
   Exists,
   FieldRef,
-  Hop,
   Junction,
   OrderKey,
   Predicate,
+  ScopedRelation,
   Where,
 } from '../../plan/plan.js';
 import { expressionOf } from './expressions.js';
@@ -75,11 +75,11 @@ export class Pipeline {
   }
 
   /** Where they find the document behind to-one relations, with a dot after it. */
-  prefixOf(via: readonly Hop[]): string {
-    return via.reduce((prefix, hop) => {
-      const name = this.once(prefix + hop.name, () => {
-        const found = this.related(prefix, hop, (inner) =>
-          inner.match(hop.scope ?? true).window(0, 1),
+  prefixOf(via: readonly ScopedRelation[]): string {
+    return via.reduce((prefix, relation) => {
+      const name = this.once(prefix + relation.name, () => {
+        const found = this.related(prefix, relation, (inner) =>
+          inner.match(relation.scope ?? true).window(0, 1),
         );
         this.add({ $set: { [found]: { $arrayElemAt: [`$${found}`, 0] } } });
         return found;
@@ -89,16 +89,16 @@ export class Pipeline {
   }
 
   /** Adds a field that holds the related documents, as `fill` leaves them. */
-  related(prefix: string, hop: Hop, fill: (inner: Pipeline) => unknown): string {
-    const inner = new Pipeline(hop.target as MongoModel, this.guards);
+  related(prefix: string, relation: ScopedRelation, fill: (inner: Pipeline) => unknown): string {
+    const inner = new Pipeline(relation.target as MongoModel, this.guards);
     fill(inner);
     const name = this.newHelper();
-    this.add(lookup(prefix, hop as MongoRelation, inner, name));
+    this.add(lookup(prefix, relation as MongoRelation, inner, name));
     return name;
   }
 
   /** The path of the number of related documents that fit `where`. It is missing for none. */
-  count(relation: Hop, where: Where): string {
+  count(relation: ScopedRelation, where: Where): string {
     return `${this.related('', relation, (inner) => inner.match(where).add({ $count: 'total' }))}.total`;
   }
 
@@ -141,8 +141,8 @@ export class Pipeline {
   }
 
   /** One lookup gives the distinct values that the related documents have among those asked for. */
-  private cover({ legs, tests }: Cover): Document {
-    const [{ via, relation, where }] = legs as [Leg];
+  private cover({ steps, tests }: Cover): Document {
+    const [{ via, relation, where }] = steps as [CoverStep];
     const { ref } = tests[0] as Compare;
     const values = tests.map((test) => (test as Compare).value);
     const found = this.related(this.prefixOf(via), relation, (inner) => {
@@ -175,7 +175,7 @@ function rankOf(path: string, values: readonly unknown[]): Document {
 function partsOf(junction: Junction): (Predicate | Cover)[] {
   return withCovers(junction).flatMap((part): readonly (Predicate | Cover)[] => {
     if (part.kind !== 'cover') return [part];
-    const isOneLookup = part.isCountable && part.legs.length === 1 && !isLocal(part.members[0]!);
+    const isOneLookup = part.isCountable && part.steps.length === 1 && !isLocal(part.members[0]!);
     return isOneLookup ? [part] : part.members;
   });
 }

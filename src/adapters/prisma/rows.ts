@@ -1,7 +1,7 @@
 import type { ParameterName } from '../../ast/parameter-name.js';
 import type { RowKey, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
-import type { FieldRef, Hop } from '../../plan/plan.js';
+import type { FieldRef, ScopedRelation } from '../../plan/plan.js';
 import type { Client, RunningDelegate } from './client.js';
 import { storedOrderOf } from './enum-order.js';
 import { byRank, comparatorFor, type Comparator } from './in-memory.js';
@@ -47,7 +47,7 @@ export class Rows {
   }
 
   /** All the rows of a related model. */
-  of({ target }: Hop): Rows {
+  of({ target }: ScopedRelation): Rows {
     return new Rows(this.client, target as PrismaModel, this.limits);
   }
 
@@ -117,20 +117,26 @@ export class Rows {
     return byRank(sorted.map(({ text }) => text));
   }
 
-  private async hideOutOfScope(rows: readonly PrismaObject[], via: readonly Hop[]): Promise<void> {
-    const hop = via.at(-1)!;
+  private async hideOutOfScope(
+    rows: readonly PrismaObject[],
+    via: readonly ScopedRelation[],
+  ): Promise<void> {
+    const relation = via.at(-1)!;
     const owners = rows
       .map((row) => rowBehind(via.slice(0, -1), row))
-      .filter((owner) => owner?.[hop.name]);
+      .filter((owner) => owner?.[relation.name]);
     const keys = owners.map((owner) =>
-      keyFrom(hop.target.key.map((name) => rowBehind([hop], owner!)![name])),
+      keyFrom(relation.target.key.map((name) => rowBehind([relation], owner!)![name])),
     );
-    const scope = toWhere(hop.scope!);
+    const scope = toWhere(relation.scope!);
     const distinct = [...new Map(keys.map((key) => [key.id, key])).values()];
     const visible =
-      scope && (await this.of(hop).narrowed(scope).loadByKeys(new Selection(hop.target), distinct));
+      scope &&
+      (await this.of(relation)
+        .narrowed(scope)
+        .loadByKeys(new Selection(relation.target), distinct));
     owners.forEach((owner, index) => {
-      if (!visible || !visible.has(keys[index]!.id)) owner![hop.name] = null;
+      if (!visible || !visible.has(keys[index]!.id)) owner![relation.name] = null;
     });
   }
 }

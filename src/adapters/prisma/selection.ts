@@ -1,6 +1,6 @@
 import { asText, isPlainObject } from '../../ast/as-text.js';
 import type { Output, RowKey } from '../../paging/adapter.js';
-import type { Expression, FieldRef, Hop } from '../../plan/plan.js';
+import type { Expression, FieldRef, ScopedRelation } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
 import { fromPrisma, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';
@@ -27,7 +27,7 @@ export function withKeys(names: readonly string[], keys: readonly RowKey[]): Pri
   };
 }
 
-export function rowBehind(via: readonly Hop[], row: PrismaObject): PrismaObject | null {
+export function rowBehind(via: readonly ScopedRelation[], row: PrismaObject): PrismaObject | null {
   return via.reduce<PrismaObject | null>(
     (at, { name }) => (at?.[name] as PrismaObject | undefined) ?? null,
     row,
@@ -38,7 +38,7 @@ export function rowBehind(via: readonly Hop[], row: PrismaObject): PrismaObject 
 export class Selection {
   readonly select: PrismaObject = {};
   /** The paths to scoped to-one relations, parents first. `select` cannot narrow those. */
-  readonly scoped: (readonly Hop[])[] = [];
+  readonly scoped: (readonly ScopedRelation[])[] = [];
 
   constructor(readonly model: Model) {}
 
@@ -51,7 +51,7 @@ export class Selection {
   }
 
   key(
-    via: readonly Hop[] = [],
+    via: readonly ScopedRelation[] = [],
     names = (via.at(-1)?.target ?? this.model).key,
   ): Reader<RowKey | null> {
     const select = this.at(via);
@@ -103,16 +103,16 @@ export class Selection {
     }
   }
 
-  private at(via: readonly Hop[]): PrismaObject {
-    return via.reduce((select, hop, depth) => {
-      if (!select[hop.name]) {
+  private at(via: readonly ScopedRelation[]): PrismaObject {
+    return via.reduce((select, relation, depth) => {
+      if (!select[relation.name]) {
         // A `select` must not be empty, and the check of a scope needs the key.
-        select[hop.name] = {
-          select: Object.fromEntries(hop.target.key.map((name) => [name, true])),
+        select[relation.name] = {
+          select: Object.fromEntries(relation.target.key.map((name) => [name, true])),
         };
-        if (hop.scope !== undefined) this.scoped.push(via.slice(0, depth + 1));
+        if (relation.scope !== undefined) this.scoped.push(via.slice(0, depth + 1));
       }
-      return (select[hop.name] as { select: PrismaObject }).select;
+      return (select[relation.name] as { select: PrismaObject }).select;
     }, this.select);
   }
 }

@@ -1,5 +1,5 @@
+import { unknownName } from '../../errors/config-checks.js';
 import { modelOf, type Query } from '../../query/app-query.js';
-import { unknownName } from '../../rules/mistake.js';
 import type { Schema } from '../../schema/model.js';
 import { declaredTables } from '../../sql/declared-table.js';
 import { inUtc, type Dialect } from '../../sql/dialect.js';

@@ -45,7 +45,7 @@ export function ApiDynamicQuery(
 function decorator(dynamic: Declaration['dynamic']): MethodDecorator {
   return (prototype, method, descriptor) => {
     const declaration = declare(prototype, method);
-    if (declaration.dynamic) declaration.mistakes.push('it has @DynamicQuery twice');
+    if (declaration.dynamic) declaration.errors.push('it has @DynamicQuery twice');
     declaration.dynamic = dynamic;
     for (const { index, type, data } of plainQueries(declaration, 'body')) {
       if (data === undefined && isDynamicQueryType(type))
@@ -77,5 +77,5 @@ function takeOverPlainQueries(declaration: Declaration): void {
   // `Readonly<...>`, `import type` and `any` leave no type behind.
   const erased = keyless.filter(({ type }) => !isDtoClass(type) || type === (Function as unknown));
   if (erased.length === 1) bindParameter(declaration, erased[0]!.index, { kind: 'query' });
-  else declaration.mistakes.push('mark the parameter that takes the query with @ParsedQuery()');
+  else declaration.errors.push('mark the parameter that takes the query with @ParsedQuery()');
 }

@@ -1,6 +1,6 @@
+import { expectKeys, expectOneOf } from '../../errors/config-checks.js';
 import { toErrorMap, type ErrorMap, type Problem } from '../../errors/flatten.js';
 import type { ApiModel } from '../../openapi/named-schema.js';
-import { expectKeys, expectOneOf } from '../../rules/mistake.js';
 
 /** A refused request, with its messages already translated. */
 export interface Refusal {

@@ -25,7 +25,7 @@ export function callOf(declaration: Declaration, context: ExecutionContext): Cal
   return { declaration, request, response };
 }
 
-export interface Cargo extends Call {
+export interface Payload extends Call {
   readonly index: number;
   /** The argument, once the global pipe has read it. */
   read?: { readonly value: unknown };
@@ -36,18 +36,18 @@ const OPEN = Symbol.for('nestjs-dynamic-query.carrier');
 /** Takes the request to the global pipe, which Nest gives no context, and the argument onwards. */
 export class Carrier {
   // Truly private, or another pipe's class-transformer would walk into the socket.
-  readonly #cargo: Cargo;
+  readonly #payload: Payload;
 
-  constructor(cargo: Cargo) {
-    this.#cargo = cargo;
+  constructor(payload: Payload) {
+    this.#payload = payload;
   }
 
-  [OPEN](): Cargo | undefined {
+  [OPEN](): Payload | undefined {
     // A copy may have this prototype, as lodash's have.
-    return #cargo in this ? this.#cargo : undefined;
+    return #payload in this ? this.#payload : undefined;
   }
 }
 
-export function cargoOf(value: unknown): Cargo | undefined {
+export function payloadOf(value: unknown): Payload | undefined {
   return (value as Partial<Carrier> | null | undefined)?.[OPEN]?.();
 }

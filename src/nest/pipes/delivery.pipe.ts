@@ -2,7 +2,7 @@ import type { PipeTransform } from '@nestjs/common';
 import { isPlainObject } from '../../ast/as-text.js';
 import { isValidated } from '../../query/origin.js';
 import { routeName, type Declaration } from '../routes/declaration.js';
-import { cargoOf } from './carrier.js';
+import { payloadOf } from './carrier.js';
 import { WatchedCall } from './watched-call.js';
 
 /** Runs after the app's global, controller and method pipes, and gives the real argument. */
@@ -15,7 +15,7 @@ export class DeliveryPipe implements PipeTransform {
   transform(value: unknown): unknown {
     const watched = WatchedCall.of(this.declaration);
     if (watched) return watched.deliver(this.index, value);
-    const read = cargoOf(value)?.read;
+    const read = payloadOf(value)?.read;
     if (read) return read.value;
     throw new Error(
       `A pipe has replaced argument ${this.index} of ${routeName(this.declaration)}. Register pipes before the app is initialised.`,

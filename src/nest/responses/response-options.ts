@@ -1,7 +1,12 @@
+import {
+  expectBoolean,
+  expectFunction,
+  expectKeys,
+  expectOneOf,
+} from '../../errors/config-checks.js';
 import type { PageSchemas } from '../../openapi/response-schemas.js';
 import type { SchemaObject } from '../../openapi/schema-object.js';
 import type { Page } from '../../paging/page.js';
-import { expectBoolean, expectFunction, expectKeys, expectOneOf } from '../../rules/mistake.js';
 
 /** A body of the app's own shape. */
 export interface Envelope {

@@ -1,3 +1,4 @@
+import { within } from '../../errors/config-checks.js';
 import { declaredQueryNames } from '../../openapi/swagger-metadata.js';
 import { checkShape, isDtoClass } from '../../params/dto-shape.js';
 import { queryNamesOf, type Input } from '../../params/input.js';
@@ -5,7 +6,6 @@ import { compileParam } from '../../params/param-rule.js';
 import { parameterNamed } from '../../parse/native-syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
-import { within } from '../../rules/mistake.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';
 import { isSupported } from '../../validate/supported-parameters.js';
@@ -67,8 +67,8 @@ export function compileRoute(
   return { declaration, inherited, compile, rules, readsBody, response, inputs, ownParams };
 }
 
-function inputsOf({ bindings, dynamic, mistakes }: Declaration): Map<number, Input> {
-  if (mistakes.length > 0) throw new Error(mistakes.join('; '));
+function inputsOf({ bindings, dynamic, errors }: Declaration): Map<number, Input> {
+  if (errors.length > 0) throw new Error(errors.join('; '));
   const inputs = new Map<number, Input>();
   for (const [index, binding] of [...bindings].sort(([a], [b]) => a - b)) {
     const input = toInput(binding);

@@ -29,7 +29,7 @@ export interface Declaration {
   readonly method: string | symbol;
   readonly bindings: Map<number, Binding>;
   /** Found while decorating, and thrown at start-up like any other. */
-  readonly mistakes: string[];
+  readonly errors: string[];
   /** A parameter that was taken over has pipes of its own, as in `@Query(pipe)`. */
   hasOwnPipes?: boolean;
   dynamic?: {
@@ -43,7 +43,7 @@ const DECLARATION = Symbol.for('nestjs-dynamic-query.declaration');
 
 export function declare(prototype: object, method: string | symbol): Declaration {
   if (!Reflect.hasOwnMetadata(DECLARATION, prototype, method)) {
-    const declaration: Declaration = { prototype, method, bindings: new Map(), mistakes: [] };
+    const declaration: Declaration = { prototype, method, bindings: new Map(), errors: [] };
     Reflect.defineMetadata(DECLARATION, declaration, prototype, method);
   }
   return declarationOf(prototype, method)!;

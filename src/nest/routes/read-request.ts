@@ -1,7 +1,7 @@
 import type { Refuse } from '../../errors/invalid-query.error.js';
 import { problemNode } from '../../errors/messages.js';
 import { readInput } from '../../params/input.js';
-import { refuseStrangers } from '../../params/own-parameters.js';
+import { refuseUnknown } from '../../params/own-parameters.js';
 import { handedRules } from '../../query/app-query.js';
 import { readQuery } from '../../query/create-query.js';
 import { expectSize, readBody, readUrl, withoutLinks, type Input } from '../../query/read-input.js';
@@ -65,7 +65,7 @@ function readArguments(
       values[index] = kind === 'rules' ? config : query;
     }
   } else if ([...inputs.values()].some(({ kind }) => kind === 'nested')) {
-    refuseStrangers(reading, url.raw.entries, ownParams);
+    refuseUnknown(reading, url.raw.entries, ownParams);
   }
 
   const sent = { entries: url.raw.entries, pathParams: request.params ?? {} };

@@ -64,8 +64,8 @@ async function countBefore(
 ): Promise<number> {
   const keys = reversed(await seekKeys(adapter, plan));
   let count = 0;
-  for (const stretch of planSeek(keys, { coordinates, inclusive: false, tied: 0 })) {
-    const where = allOf([plan.where, stretch.where]);
+  for (const range of planSeek(keys, { coordinates, inclusive: false, tied: 0 })) {
+    const where = allOf([plan.where, range.where]);
     if (where) count += await adapter.countRows(where);
   }
   return count;

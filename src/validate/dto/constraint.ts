@@ -2,7 +2,7 @@ import { ValidateBy, type ValidationOptions } from 'class-validator';
 import type { ParamsOf, ProblemCode } from '../../errors/messages.js';
 
 /** What a constraint reports when it fails, kept in its class-validator `context`. */
-export interface Complaint {
+export interface ProblemSpec {
   readonly code: ProblemCode;
   readonly params?: (dto: never) => object;
 }

@@ -34,11 +34,11 @@ export class QuantifierDto {
   readonly many: boolean;
 
   @Max(1, says('quantifier_needs_nesting'))
-  readonly toManyHops: number;
+  readonly toManyDepth: number;
 
-  constructor(many: boolean, toManyHops: number) {
+  constructor(many: boolean, toManyDepth: number) {
     this.many = many;
-    this.toManyHops = many ? toManyHops : 0;
+    this.toManyDepth = many ? toManyDepth : 0;
   }
 }
 

@@ -19,21 +19,21 @@ export class EntryDto {
   }
 }
 
-export type Standing = 'read' | 'foreign' | 'forbidden' | 'unsupported' | 'unknown';
+export type ParameterStatus = 'read' | 'foreign' | 'forbidden' | 'unsupported' | 'unknown';
 
 export class ParameterDto {
-  @Must((dto: ParameterDto) => dto.standing !== 'forbidden', 'forbidden_parameter')
-  @Must((dto: ParameterDto) => dto.standing !== 'unsupported', 'unsupported_parameter')
-  @Must((dto: ParameterDto) => dto.standing !== 'unknown', 'unknown_parameter', (dto) =>
+  @Must((dto: ParameterDto) => dto.status !== 'forbidden', 'forbidden_parameter')
+  @Must((dto: ParameterDto) => dto.status !== 'unsupported', 'unsupported_parameter')
+  @Must((dto: ParameterDto) => dto.status !== 'unknown', 'unknown_parameter', (dto) =>
     dto.alternatives!(),
   )
-  readonly standing: Standing;
+  readonly status: ParameterStatus;
 
   constructor(
-    standing: Standing,
+    status: ParameterStatus,
     readonly alternatives?: () => Alternatives,
   ) {
-    this.standing = standing;
+    this.status = status;
   }
 }
 
@@ -177,8 +177,8 @@ export class LiteralDto {
 }
 
 /** What a syntax's reader could not make sense of. */
-export class MistakeDto {
-  @Equals(undefined, says('malformed_value', ({ reason }: MistakeDto) => ({ reason })))
+export class MalformedValueDto {
+  @Equals(undefined, says('malformed_value', ({ reason }: MalformedValueDto) => ({ reason })))
   readonly reason: string;
 
   constructor(reason: string) {

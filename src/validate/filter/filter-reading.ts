@@ -6,7 +6,7 @@ export interface FilterReading extends Reading {
   readonly source: string;
   conditions: number;
   listItems: number;
-  /** The paths filtered by, each with whether that was somewhere `binding`. Kept only for demands. */
+  /** The paths filtered by, each with whether that was somewhere `binding`. Kept only for requiredOrDefault. */
   readonly used: Map<string, boolean> | undefined;
 }
 

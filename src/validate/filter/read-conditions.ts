@@ -2,12 +2,12 @@ import type { FilterObject } from '../../ast/filter-object.js';
 import { operatorNamed } from '../../ast/keywords.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import { LIST_FORMS, OPERATORS } from '../../ast/operators.js';
+import { within } from '../../errors/config-checks.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
 import { isBuiltIn } from '../../rules/filter-operators.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
 import type { RowScope } from '../../rules/filter-tree.js';
-import { within } from '../../rules/mistake.js';
 import { resolvePath } from '../../schema/resolve-path.js';
 import { UnsuitableValue } from '../app-filter/app-value.js';
 import { readAppFilter } from '../app-filter/read-app-filter.js';
@@ -138,7 +138,7 @@ function readCustom(
 
 /** Inside its quantifier, a field behind a to-many relation has one value, not a set. */
 function operatorsIn(scope: RowScope, rule: CompiledFilter): readonly string[] {
-  const isSet = rule.toManyHops > scope.toManyHops || rule.field?.array;
-  if (scope.toManyHops === 0 || isSet) return rule.operators;
+  const isSet = rule.toManyDepth > scope.toManyDepth || rule.field?.array;
+  if (scope.toManyDepth === 0 || isSet) return rule.operators;
   return rule.operators.filter((name) => !isBuiltIn(name) || OPERATORS[name].family !== 'set');
 }

@@ -9,10 +9,10 @@ import { ConditionCountDto, GroupDepthDto, TotalListItemsDto } from '../dto/size
 import { inIndexOrder } from '../read-list.js';
 import type { Parameters } from '../read-parameters.js';
 import { allows, isBlank, type Reading } from '../reading.js';
-import { meetDemands } from './demands.js';
 import { relativeTo, type FilterReading, type Place } from './filter-reading.js';
 import { readConditions } from './read-conditions.js';
 import { readFieldSearches } from './read-field-searches.js';
+import { applyRequiredAndDefaults } from './required-and-defaults.js';
 import { withoutBlanks } from './without-blanks.js';
 
 /** The client's filter, then the route's defaults, then its scopes. */
@@ -22,7 +22,7 @@ export function readFilter(
   scopes: readonly AndNode[],
 ): AndNode {
   const tree = growTree('filter', parameters.filter ?? []);
-  const used = rules.demands.length > 0 ? new Map<string, boolean>() : undefined;
+  const used = rules.requiredOrDefault.length > 0 ? new Map<string, boolean>() : undefined;
   const reading = {
     rules,
     settings,
@@ -44,7 +44,7 @@ export function readFilter(
       new TotalListItemsDto(reading.listItems, settings.limits.totalListItems),
       tree.source,
     );
-  members.push(...meetDemands(reading, members.length === 0), ...searches, ...scopes);
+  members.push(...applyRequiredAndDefaults(reading, members.length === 0), ...searches, ...scopes);
   return allOf(members);
 }
 
@@ -131,7 +131,7 @@ function readQuantifier(
   const kind = quantifierNamed(node.key)!;
   const binding = outer.binding && kind === 'some';
   const place = { names, scope: relation, depth: outer.depth + 1, binding };
-  const dto = new QuantifierDto(relation.many, relation.toManyHops - outer.scope.toManyHops);
+  const dto = new QuantifierDto(relation.many, relation.toManyDepth - outer.scope.toManyDepth);
   if (!reading.report.accepts(dto, node.source) || !allowsDepth(reading, place)) return [];
   const members = readObject(reading, node, place);
   const path = relativeTo(outer.scope, relation.path);

@@ -1,5 +1,5 @@
 import { isPlainObject } from '../ast/as-text.js';
-import { advice, alternatives } from '../errors/wording.js';
+import { advice, alternatives } from './wording.js';
 
 /** Runs `work`, and puts `where` in front of any mistake that it finds in the configuration. */
 export function within<T>(where: string, work: () => T): T {

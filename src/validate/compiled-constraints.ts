@@ -11,7 +11,7 @@ type Check = (dto: object) => Verdict;
  * Tries a DTO against its own decorators. class-validator searches every decorated class in the
  * app for each object that it validates; here that search is made once per class.
  */
-export function quickVerdict(dto: object): Verdict {
+export function checkCompiled(dto: object): Verdict {
   let verdict: Verdict = 'valid';
   for (const check of checksOf(dto.constructor)) {
     const found = check(dto);

@@ -1,18 +1,21 @@
 import { isPlainObject } from '../../ast/as-text.js';
 import type { AndNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
+import { allEntries } from '../../errors/config-checks.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
-import { allEntries } from '../../rules/mistake.js';
 import { readAppFilter } from '../app-filter/read-app-filter.js';
 import { RequiredDto } from '../dto/parameter.dto.js';
 import type { FilterReading } from './filter-reading.js';
 
 /** Reports the required filters that are missing, and gives the defaults that apply. */
-export function meetDemands(reading: FilterReading, isUnfiltered: boolean): FilterNode[] {
+export function applyRequiredAndDefaults(
+  reading: FilterReading,
+  isUnfiltered: boolean,
+): FilterNode[] {
   const { rules, settings, report, used, source } = reading;
   const defaults: FilterNode[] = [];
-  for (const rule of rules.demands) {
+  for (const rule of rules.requiredOrDefault) {
     const isBinding = used?.get(rule.path);
     if (rule.required)
       report.accepts(new RequiredDto(isBinding === true), `${source}.${rule.name}`);
