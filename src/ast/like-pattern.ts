@@ -10,7 +10,7 @@ export const ANY_RUN: PatternPart = { kind: 'anyRun' };
 const ANY_CHARACTER: PatternPart = { kind: 'anyCharacter' };
 
 /** Reads the operand of `like`. Undefined when it ends in a backslash with nothing to escape. */
-export function readLikePattern(source: string): Pattern | undefined {
+export function parseLikePattern(source: string): Pattern | undefined {
   const parts: PatternPart[] = [];
   for (const [token] of source.matchAll(/[%_]|(?:[^%_\\]|\\.)+|\\/gs)) {
     if (token === '\\') return undefined;

@@ -16,7 +16,7 @@ export function directionNamed(text: string): Direction | undefined {
 }
 
 /** Reads `name`, `+name`, `-name` or `name:desc`. */
-export function readSortKey(text: string): SortKeyText {
+export function parseSortKey(text: string): SortKeyText {
   const sign = text[0] === '-' ? 'desc' : text[0] === '+' ? 'asc' : undefined;
   const start = sign ? 1 : 0;
   const colon = text.indexOf(':');

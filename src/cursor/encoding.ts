@@ -43,11 +43,11 @@ export function encodeCursor(cursor: Cursor, secret: string): string {
 export function decodeCursor(text: string, secret: string): Cursor | undefined {
   const bytes = Buffer.from(text, 'base64url');
   const isCanonical = bytes.toString('base64url') === text;
-  const read = READERS[bytes[0]!];
-  if (!isCanonical || !read || bytes[1] !== (secret ? SEALED : PLAIN)) return;
+  const decode = DECODERS[bytes[0]!];
+  if (!isCanonical || !decode || bytes[1] !== (secret ? SEALED : PLAIN)) return;
   try {
     const json = secret ? opened(bytes.subarray(2), secret) : checked(bytes.subarray(2));
-    return read(JSON.parse(json.toString()) as unknown[]);
+    return decode(JSON.parse(json.toString()) as unknown[]);
   } catch {
     return undefined;
   }
@@ -68,7 +68,7 @@ function opened(bytes: Buffer, secret: string): Buffer {
   return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]);
 }
 
-const READERS: Partial<Record<number, (items: unknown[]) => Cursor | undefined>> = {
+const DECODERS: Partial<Record<number, (items: unknown[]) => Cursor | undefined>> = {
   [KEYSET]: toKeysetCursor,
   [OFFSET]: toOffsetCursor,
 };

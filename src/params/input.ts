@@ -1,11 +1,11 @@
 import type { RawEntry } from '../parse/raw-query.js';
 import { leafOf } from '../parse/raw-tree.js';
-import type { ValueReading } from '../validate/reading.js';
+import type { ValueContext } from '../validate/context.js';
 import { membersOf, type DtoClass } from './dto-shape.js';
 import { nodeNamed } from './own-parameters.js';
 import type { ParamRule } from './param-rule.js';
-import { readDto } from './read-dto.js';
-import { readParam } from './read-param.js';
+import { parseDto } from './parse-dto.js';
+import { parseParam } from './parse-param.js';
 import { validateDto } from './validate-dto.js';
 
 /** Something that a handler takes from the URL, beside the dynamic query. */
@@ -23,19 +23,19 @@ export function queryNamesOf(input: Input): string[] {
   return input.kind === 'single' ? [input.rule.name] : [];
 }
 
-export function readInput(reading: ValueReading, input: Input, sent: Sent): unknown {
+export function parseInput(context: ValueContext, input: Input, sent: Sent): unknown {
   if (input.kind === 'nested') {
     const nodes = queryNamesOf(input).flatMap(
-      (name) => nodeNamed(reading, sent.entries, name) ?? [],
+      (name) => nodeNamed(context, sent.entries, name) ?? [],
     );
-    const instance = readDto(reading, nodes, input.type);
-    validateDto(reading.report, instance);
+    const instance = parseDto(context, nodes, input.type);
+    validateDto(context.report, instance);
     return instance;
   }
   const { name } = input.rule;
   if (input.kind === 'single') {
-    return readParam(reading, nodeNamed(reading, sent.entries, name), input.rule);
+    return parseParam(context, nodeNamed(context, sent.entries, name), input.rule);
   }
   const text = sent.pathParams[name];
-  return readParam(reading, text === undefined ? undefined : leafOf(name, text), input.rule);
+  return parseParam(context, text === undefined ? undefined : leafOf(name, text), input.rule);
 }

@@ -1,13 +1,13 @@
 import { alternatives } from '../errors/wording.js';
 import { sourceOf, type RawEntry } from '../parse/raw-query.js';
 import { growTree, type RawNode } from '../parse/raw-tree.js';
+import type { ValueContext } from '../validate/context.js';
 import { EntryDto, ParameterDto } from '../validate/dto/parameter.dto.js';
 import { matchesAny } from '../validate/name-patterns.js';
-import type { ValueReading } from '../validate/reading.js';
 
 /** All that was sent under one of the handler's own names; undefined if nothing was. */
 export function nodeNamed(
-  { report }: ValueReading,
+  { report }: ValueContext,
   entries: readonly RawEntry[],
   name: string,
 ): RawNode | undefined {
@@ -21,7 +21,7 @@ export function nodeNamed(
 
 /** For a route with no query rules, which would otherwise do this. */
 export function refuseUnknown(
-  { report, settings }: ValueReading,
+  { report, settings }: ValueContext,
   entries: readonly RawEntry[],
   known: readonly string[],
 ): void {

@@ -3,7 +3,7 @@ import { joinPath } from '../schema/resolve-path.js';
 import { withArguments } from '../validate/app-errors.js';
 import type { Report } from '../validate/report.js';
 import { membersOf, type DtoClass, type Member } from './dto-shape.js';
-import { SOURCES } from './read-dto.js';
+import { SOURCES } from './parse-dto.js';
 
 type Instance = Record<string, unknown>;
 

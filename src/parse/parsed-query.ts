@@ -15,7 +15,7 @@ export function parsedEntries(
   native: readonly RawEntry[],
   format: Format,
 ): readonly RawEntry[] {
-  const read = (tokens: ReadonlyMap<RawEntry, string>): readonly RawEntry[] =>
+  const parse = (tokens: ReadonlyMap<RawEntry, string>): readonly RawEntry[] =>
     entriesOf(
       native.map((entry): Pair => {
         const { name, keys, value } = entry;
@@ -26,13 +26,13 @@ export function parsedEntries(
       format,
     );
   const special = native.filter(({ literal, mistake }) => mistake || NO_TEXT.includes(literal));
-  if (special.length === 0) return read(new Map());
+  if (special.length === 0) return parse(new Map());
 
   const tried = new Map(special.map((entry) => [entry, randomUUID()]));
-  const values = new Set(read(tried).map(({ value }) => value));
+  const values = new Set(parse(tried).map(({ value }) => value));
   const kept = [...tried].filter(([, token]) => values.has(token));
   const byToken = new Map<string, RawEntry>(kept.map(([entry, token]) => [token, entry]));
-  return read(new Map(kept)).map((entry) => {
+  return parse(new Map(kept)).map((entry) => {
     const { value, literal, mistake = entry.mistake } = byToken.get(entry.value) ?? entry;
     return { ...entry, value, literal, mistake };
   });

@@ -1,4 +1,4 @@
-import { ANY_RUN, readLikePattern, type Pattern, type PatternPart } from '../ast/like-pattern.js';
+import { ANY_RUN, parseLikePattern, type Pattern, type PatternPart } from '../ast/like-pattern.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Operator, POSITIVE_FORMS } from '../ast/operators.js';
 import { compareTime, isPlainInstant, type PositiveComparison } from './instants.js';
@@ -52,7 +52,7 @@ const whole = (text: string): Pattern => [literal(text)];
 const inside = (text: string): Pattern => [ANY_RUN, literal(text), ANY_RUN];
 const atStart = (text: string): Pattern => [literal(text), ANY_RUN];
 const atEnd = (text: string): Pattern => [ANY_RUN, literal(text)];
-const like = (text: string): Pattern => readLikePattern(text)!;
+const like = (text: string): Pattern => parseLikePattern(text)!;
 
 /** What each positive operator asks of a single value, or of an array field. */
 export const FIELD_TESTS: Record<FieldOperator, Test<never>> = {

@@ -1,7 +1,7 @@
 import { isPlainObject } from '../ast/as-text.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
-import { readSortKey, splitNames } from '../ast/sort-key.js';
+import { parseSortKey, splitNames } from '../ast/sort-key.js';
 import { within } from '../errors/config-checks.js';
 import { problemsIn } from '../errors/flatten.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
@@ -10,11 +10,11 @@ import type { RulesConfig } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import { acrossBuilds } from '../schema/lazy.js';
 import type { Model } from '../schema/model.js';
-import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
+import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { Report } from '../validate/report.js';
-import { readQuery, typedBy } from './create-query.js';
+import { createQuery, typedBy } from './create-query.js';
 import { edited, isValidated, originOf } from './origin.js';
-import { readBody } from './read-input.js';
+import { parseBody } from './parse-input.js';
 
 /** What the `/client` entry builds. That entry imports nothing, so this is all that is shared. */
 export interface BuiltQuery {
@@ -51,10 +51,10 @@ export const handedRules = acrossBuilds('handed-rules', () => new WeakSet<object
 
 export function queryFor(model: Model, query: Query): DynamicQueryDto {
   if (isValidated(query)) return typedBy(model, query);
-  if (isBuilt(query)) return readAppQuery(model, bodyOf(query));
+  if (isBuilt(query)) return createAppQuery(model, bodyOf(query));
   const isCopy = isPlainObject(query) && 'paging' in query && 'filter' in query;
   if (isPlainObject(query) && !isCopy && !handedRules.has(query))
-    return readAppQuery(model, { filter: query });
+    return createAppQuery(model, { filter: query });
   throw new TypeError(
     'Expected the query that a route or parseQuery gave (not a copy), a built query or a filter object',
   );
@@ -68,12 +68,12 @@ const refuse: Refuse = (tree) =>
   );
 
 /** The app needs no whitelist, so the rules allow just what it asks for. A mistake is the server's. */
-function readAppQuery(
+function createAppQuery(
   model: Model,
   { filter = {}, ...rest }: Record<string, unknown>,
 ): DynamicQueryDto {
   const namesIn = (list: unknown): string[] => [
-    ...new Set(splitNames(String(list ?? '')).map((key) => readSortKey(key).name)),
+    ...new Set(splitNames(String(list ?? '')).map((key) => parseSortKey(key).name)),
   ];
   const config: RulesConfig = {
     schema: { model },
@@ -93,13 +93,13 @@ function readAppQuery(
     ownParams: [],
   });
   const report = new Report(rules.settings.limits.errorPaths);
-  const query = readQuery(
-    { raw: readBody(rest, rules.settings.limits, refuse), rules, refuse, scopeFilters: [] },
+  const query = createQuery(
+    { raw: parseBody(rest, rules.settings.limits, refuse), rules, refuse, scopeFilters: [] },
     report,
   );
   report.throwIfFailed(refuse);
   const own = within('Invalid query', () =>
-    readAppFilter(filter as FilterObject, model, rules.settings),
+    parseAppFilter(filter as FilterObject, model, rules.settings),
   );
   return edited(query, () => ({ filter: own }));
 }

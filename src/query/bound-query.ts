@@ -8,7 +8,7 @@ import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import type { Field, Model, ValueType } from '../schema/model.js';
-import { readAppValue, valueIfValid } from '../validate/app-filter/app-value.js';
+import { parseAppValue, valueIfValid } from '../validate/app-filter/app-value.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
 import type { Scopes } from './scopes.js';
@@ -75,6 +75,6 @@ export class BoundQuery {
 
   /** A value that the rules give for `field`, in its type. It throws if there is none. */
   ruleValue(field: Field, written: FilterValue): FilterValue {
-    return readAppValue(field.name, written, field, this.rules.settings);
+    return parseAppValue(field.name, written, field, this.rules.settings);
   }
 }

@@ -6,7 +6,7 @@ import { within } from '../errors/config-checks.js';
 import { expectNoLeak } from '../rules/compile-rules.js';
 import { compileSort, followedBy } from '../rules/sort-rules.js';
 import { joinPath } from '../schema/resolve-path.js';
-import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
+import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { edited } from './origin.js';
 
 /** The conditions on a field, by its path in the model, in whatever group. Scopes are left out. */
@@ -22,7 +22,7 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
 /** A new query in which `filter` holds too. It may use any field. */
 export function withFilter(query: DynamicQueryDto, filter: FilterObject): DynamicQueryDto {
   return edited(query, (current, { catalogue, settings }) => {
-    const added = within('withFilter', () => readAppFilter(filter, catalogue.model, settings));
+    const added = within('withFilter', () => parseAppFilter(filter, catalogue.model, settings));
     return { filter: allOf([...current.filter.filters, addedByApp(added)]) };
   });
 }

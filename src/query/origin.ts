@@ -12,7 +12,7 @@ export type Edit = (query: DynamicQueryDto, rules: CompiledRules) => Partial<Dyn
 export interface QuerySource {
   readonly raw: RawQuery;
   /** A syntax may read the same text differently once the rules have a model. */
-  readonly reread?: (rules: CompiledRules) => RawQuery;
+  readonly reparse?: (rules: CompiledRules) => RawQuery;
   readonly rules: CompiledRules;
   readonly refuse: Refuse;
   readonly scopeFilters: ScopeFilters;

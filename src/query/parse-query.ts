@@ -6,9 +6,9 @@ import type { RulesSource } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import { Report } from '../validate/report.js';
 import { bodyOf, isBuilt } from './app-query.js';
-import { readQuery } from './create-query.js';
+import { createQuery } from './create-query.js';
+import { parseBody, parseObjectInput, parseUrl, type Input } from './parse-input.js';
 import { rulesCompiler } from './prepare-rules.js';
-import { readBody, readParsed, readUrl, type Input } from './read-input.js';
 import { isThenable, runScopes, type ScopeFilters } from './scopes.js';
 
 /** A query string, a path or URL with one, a parsed query or JSON body, or a built query. */
@@ -38,7 +38,7 @@ export function parseQuery(
   rules: RulesSource,
   context?: unknown,
 ): DynamicQueryDto {
-  return startNow(rules, context).read(input);
+  return startNow(rules, context).parse(input);
 }
 
 /** `parseQuery` for asynchronous rules, scopes and constraints. */
@@ -47,7 +47,7 @@ export async function parseQueryAsync(
   rules: RulesSource,
   context?: unknown,
 ): Promise<DynamicQueryDto> {
-  return (await start(rules, context)).readAsync(input);
+  return (await start(rules, context)).parseAsync(input);
 }
 
 /** `parseQuery`, with bad input returned rather than thrown. A mistake in the rules is still thrown. */
@@ -58,7 +58,7 @@ export function safeParseQuery(
 ): SafeParseResult {
   const parsing = startNow(rules, context);
   try {
-    return parsing.success(parsing.read(input));
+    return parsing.success(parsing.parse(input));
   } catch (error) {
     return parsing.failure(error);
   }
@@ -71,7 +71,7 @@ export async function safeParseQueryAsync(
   context?: unknown,
 ): Promise<SafeParseResult> {
   const parsing = await start(rules, context);
-  return parsing.readAsync(input).then(
+  return parsing.parseAsync(input).then(
     (query) => parsing.success(query),
     (error: unknown) => parsing.failure(error),
   );
@@ -103,11 +103,11 @@ class Parsing {
     this.report = new Report(rules.settings.limits.errorPaths);
   }
 
-  read(input: QueryInput): DynamicQueryDto {
+  parse(input: QueryInput): DynamicQueryDto {
     return settled(this.concluded(input));
   }
 
-  async readAsync(input: QueryInput): Promise<DynamicQueryDto> {
+  async parseAsync(input: QueryInput): Promise<DynamicQueryDto> {
     return this.concluded(input);
   }
 
@@ -127,17 +127,20 @@ class Parsing {
 
   private concluded(input: QueryInput): DynamicQueryDto | Promise<DynamicQueryDto> {
     const { rules, scopeFilters, report } = this;
-    const { raw, reread } = this.unpacked(input);
-    return report.conclude(readQuery({ raw, reread, rules, refuse, scopeFilters }, report), refuse);
+    const { raw, reparse } = this.unpacked(input);
+    return report.conclude(
+      createQuery({ raw, reparse, rules, refuse, scopeFilters }, report),
+      refuse,
+    );
   }
 
   private unpacked(input: QueryInput): Input {
     const { limits } = this.rules.settings;
-    if (typeof input === 'string') return readUrl(input, limits, refuse, this.rules);
+    if (typeof input === 'string') return parseUrl(input, limits, refuse, this.rules);
     if (input instanceof URL)
-      return readUrl(input.pathname + input.search, limits, refuse, this.rules);
-    if (input instanceof URLSearchParams) return readUrl(`?${input}`, limits, refuse, this.rules);
-    if (isBuilt(input)) return { raw: readBody(bodyOf(input), limits, refuse) };
-    return readParsed(input, this.rules, refuse);
+      return parseUrl(input.pathname + input.search, limits, refuse, this.rules);
+    if (input instanceof URLSearchParams) return parseUrl(`?${input}`, limits, refuse, this.rules);
+    if (isBuilt(input)) return { raw: parseBody(bodyOf(input), limits, refuse) };
+    return parseObjectInput(input, this.rules, refuse);
   }
 }

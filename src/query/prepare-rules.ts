@@ -3,10 +3,10 @@ import { compileRules, type RulesContext } from '../rules/compile-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { cachedBy } from '../schema/lazy.js';
-import { readAppValue } from '../validate/app-filter/app-value.js';
-import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
+import { parseAppFilter } from '../validate/app-filter/app-filter.js';
+import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
-import { readScopes } from './scopes.js';
+import { parseScopes } from './scopes.js';
 
 /** Compiles each object of rules once, however many requests choose it. */
 export function rulesCompiler(context: RulesContext): (config: RulesConfig) => CompiledRules {
@@ -22,16 +22,16 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
       if (!rule.required) within('filters', () => defaultFilterOf(rule, rules));
     }
     if (initialFilter) {
-      within('initialFilter', () => readAppFilter(initialFilter, catalogue.model, settings));
+      within('initialFilter', () => parseAppFilter(initialFilter, catalogue.model, settings));
     }
     for (const field of catalogue.model?.fields.values() ?? []) {
       const otherwise = field.computed?.kind === 'first' ? field.computed.otherwise : undefined;
       if (otherwise === undefined || (otherwise === 'now' && field.type === 'datetime')) continue;
-      within('computed', () => readAppValue(field.name, otherwise, field, settings));
+      within('computed', () => parseAppValue(field.name, otherwise, field, settings));
     }
   });
   const scopes = [...settings.scopes, ...relationScopes.map(([, scope]) => scope)];
-  readScopes(
+  parseScopes(
     rules,
     scopes.map((scope) => (typeof scope === 'function' ? {} : scope)),
   );

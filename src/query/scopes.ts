@@ -5,7 +5,7 @@ import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Scope } from '../rules/options.js';
 import type { Model } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
-import { readAppFilter } from '../validate/app-filter/read-app-filter.js';
+import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 
 /** What the route's scopes gave for one request: its own first, then those of its relations. */
 export type ScopeFilters = readonly FilterObject[];
@@ -39,19 +39,19 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is Promise<T> {
   return typeof (value as Partial<PromiseLike<T>> | undefined)?.then === 'function';
 }
 
-export function readScopes(rules: CompiledRules, filters: ScopeFilters): Scopes {
+export function parseScopes(rules: CompiledRules, filters: ScopeFilters): Scopes {
   if (filters.length === 0) return NO_SCOPES;
   const { settings, relationScopes, catalogue } = rules;
-  const read = (filter: FilterObject | undefined, model: Model | undefined): AndNode =>
+  const parse = (filter: FilterObject | undefined, model: Model | undefined): AndNode =>
     within(`Invalid scope for ${rules.owner}`, () =>
-      Object.freeze({ ...readAppFilter(filter!, model, settings), scope: true }),
+      Object.freeze({ ...parseAppFilter(filter!, model, settings), scope: true }),
     );
   const count = settings.scopes.length;
   return {
-    own: filters.slice(0, count).map((filter) => read(filter, catalogue.model)),
+    own: filters.slice(0, count).map((filter) => parse(filter, catalogue.model)),
     related: relationScopes.map(([path], index) => [
       path,
-      read(filters[count + index], targetAt(catalogue.model, path)),
+      parse(filters[count + index], targetAt(catalogue.model, path)),
     ]),
   };
 }

@@ -137,6 +137,6 @@ function relationScopesOf(
 function modelOf(schema: Schema | undefined): Model | undefined {
   if (schema === undefined) return undefined;
   const model = (schema as Partial<Schema> | null)?.model;
-  if (!model?.fields) throw new Error('expected the result of defineSchema or a schema reader');
+  if (!model?.fields) throw new Error('expected the result of defineSchema or a schema parser');
   return model;
 }

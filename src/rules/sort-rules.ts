@@ -1,5 +1,5 @@
 import type { NullsOrder, SortNode } from '../ast/nodes.js';
-import { readSortKey, splitNames } from '../ast/sort-key.js';
+import { parseSortKey, splitNames } from '../ast/sort-key.js';
 import { expectOneOf } from '../errors/config-checks.js';
 import { toManyDepth, type Catalogue, type Target } from './catalogue.js';
 import type { RulesConfig, SortRule } from './rules-config.js';
@@ -42,7 +42,7 @@ export function compileSort(
     throw new Error('expected text, such as "-createdAt,name"');
   }
   const nodes = splitNames(text ?? '').flatMap((key) => {
-    const { name, direction } = readSortKey(key);
+    const { name, direction } = parseSortKey(key);
     if (!direction) throw new Error(`the direction of "${name}" must be asc or desc`);
     const listed = sorts?.get(name)?.[direction];
     if (listed) return listed;

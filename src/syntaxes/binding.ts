@@ -4,7 +4,7 @@ import type { Expression } from './grouping.js';
 export class BindingError extends Error {}
 
 /** Reads `(a|b)&!c`, in which `!` binds tightest, then `&`, then `|`. */
-export function readBinding(
+export function parseBinding(
   text: string,
   deepest: number,
   named: (name: string) => Expression,

@@ -1,7 +1,7 @@
 import { cutShort } from '../errors/wording.js';
 import { isListKey, pathTo, type RawEntry } from '../parse/raw-query.js';
 import type { Syntax, SyntaxRoute } from '../parse/syntax.js';
-import { BindingError, readBinding } from './binding.js';
+import { BindingError, parseBinding } from './binding.js';
 import { besideFilters, quoted, sortNamesIn, textParameter } from './documents.js';
 import { malformed } from './entries.js';
 import { asFilterEntries, conjuncts, type Expression } from './grouping.js';
@@ -19,7 +19,7 @@ export const filterparams: Syntax = {
     const entries = parameters.flatMap(({ native }): RawEntry | RawEntry[] => {
       if (native.parameter !== 'filter' || native.flaw) return native;
       const [part = '', ...keys] = native.keys;
-      if (part === 'order' && keys.every(isListKey)) return readOrder(native.value);
+      if (part === 'order' && keys.every(isListKey)) return parseOrder(native.value);
       if (part === 'param' && keys.length > 0) addCondition(conditions, native, keys);
       else if (part === 'binding' && keys.length === 0) bindings.add(native.value.trim());
       else
@@ -51,7 +51,7 @@ export const filterparams: Syntax = {
   ],
 };
 
-function readOrder(text: string): RawEntry {
+function parseOrder(text: string): RawEntry {
   const [, direction, field] = /^(asc|desc)\((.*)\)$/is.exec(text.trim()) ?? [];
   const value = direction ? `${field}:${direction}` : text;
   return { name: 'filter', parameter: 'sort', keys: [], value, source: 'filter.order' };
@@ -103,7 +103,7 @@ function combined(
     if (bindings.length > 1)
       throw new BindingError('is given more than once, with different values');
     // `!(a|b)` takes two steps for each level of groups.
-    const expression = readBinding(bindings[0]!, limits.groupDepth * 3, named);
+    const expression = parseBinding(bindings[0]!, limits.groupDepth * 3, named);
     const [forgotten] = unused;
     if (forgotten !== undefined)
       throw new BindingError(`does not use "${cutShort(forgotten)}"; write & as %26`);

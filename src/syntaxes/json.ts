@@ -8,9 +8,9 @@ import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from './
 import { fromJson, fromJsonList, malformed, renamed } from './entries.js';
 import { asFilterEntries, type Expression } from './grouping.js';
 
-type Reader = (sent: SentParameter, most: number) => RawEntry[];
+type Parser = (sent: SentParameter, most: number) => RawEntry[];
 
-function objectReader(parameter: ParameterName): Reader {
+function objectParser(parameter: ParameterName): Parser {
   return (sent, most) =>
     fromJson(sent, parameter, (object) => {
       if (!isPlainObject(object)) return [malformed(sent.name, parameter, 'must be a JSON object')];
@@ -22,8 +22,8 @@ function objectReader(parameter: ParameterName): Reader {
 }
 
 /** Each item of a list is one more thing to search for. */
-const readSearches: Reader = (sent, most) =>
-  objectReader('searchInAny')(sent, most)
+const parseSearches: Parser = (sent, most) =>
+  objectParser('searchInAny')(sent, most)
     .filter(({ literal }) => literal !== 'emptyArray')
     .map((entry) =>
       entry.keys.length === 2 && isIndex(entry.keys[1]!)
@@ -31,7 +31,7 @@ const readSearches: Reader = (sent, most) =>
         : entry,
     );
 
-const readRanges: Reader = (sent, most) => {
+const parseRanges: Parser = (sent, most) => {
   const ends: Expression[] = [];
   const errors = fromJsonList(sent, 'filter', ['key', 'start', 'end'], (field, range, source) => {
     for (const [end, operator] of [
@@ -55,10 +55,10 @@ const readRanges: Reader = (sent, most) => {
   return [...errors, ...asFilterEntries(ends, sent.name)];
 };
 
-const READERS = new Map<string, Reader>([
-  ['filters', objectReader('filter')],
-  ['searchFilters', readSearches],
-  ['rangedFilters', readRanges],
+const PARSERS = new Map<string, Parser>([
+  ['filters', objectParser('filter')],
+  ['searchFilters', parseSearches],
+  ['rangedFilters', parseRanges],
   ['orderKey', () => []],
   ['orderRule', () => []],
 ]);
@@ -68,9 +68,9 @@ export const json: Syntax = {
   read: (parameters, { limits }) => [
     ...parameters.flatMap(
       (sent) =>
-        READERS.get(sent.name)?.(sent, limits.jsonValues) ?? renamed(sent, { rows: 'perPage' }),
+        PARSERS.get(sent.name)?.(sent, limits.jsonValues) ?? renamed(sent, { rows: 'perPage' }),
     ),
-    ...readOrder(parameters),
+    ...parseOrder(parameters),
   ],
 
   document: (native) => [
@@ -100,7 +100,7 @@ export const json: Syntax = {
   ],
 };
 
-function readOrder(parameters: readonly SentParameter[]): RawEntry[] {
+function parseOrder(parameters: readonly SentParameter[]): RawEntry[] {
   const given = (name: string): string[] =>
     parameters
       .filter((sent) => sent.name === name)

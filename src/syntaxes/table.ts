@@ -10,8 +10,8 @@ import { asFilterEntries, type Expression } from './grouping.js';
 export const table: Syntax = {
   read: (parameters, route) =>
     parameters.flatMap((sent) => {
-      if (sent.name === 'filtered') return readFiltered(sent, route);
-      return sent.name === 'sorted' ? readSorted(sent) : renamed(sent, { pageSize: 'perPage' });
+      if (sent.name === 'filtered') return parseFiltered(sent, route);
+      return sent.name === 'sorted' ? parseSorted(sent) : renamed(sent, { pageSize: 'perPage' });
     }),
 
   document: (native) => [
@@ -28,7 +28,7 @@ export const table: Syntax = {
   ],
 };
 
-function readFiltered(sent: SentParameter, route: SyntaxRoute): RawEntry[] {
+function parseFiltered(sent: SentParameter, route: SyntaxRoute): RawEntry[] {
   const conditions: Expression[] = [];
   const errors = fromJsonList(sent, 'filter', ['id', 'value'], (id, { value }, source) => {
     if (value === undefined)
@@ -64,7 +64,7 @@ function impliedOperator(field: string, value: unknown, route: SyntaxRoute): Ope
   return bare ?? (isText ? 'icontains' : 'eq');
 }
 
-function readSorted(sent: SentParameter): RawEntry[] {
+function parseSorted(sent: SentParameter): RawEntry[] {
   return fromJsonList(sent, 'sort', ['id', 'desc'], (id, { desc = false }, source) => [
     typeof desc === 'boolean'
       ? {

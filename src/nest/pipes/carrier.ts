@@ -28,7 +28,7 @@ export function callOf(declaration: Declaration, context: ExecutionContext): Cal
 export interface Payload extends Call {
   readonly index: number;
   /** The argument, once the global pipe has read it. */
-  read?: { readonly value: unknown };
+  parsed?: { readonly value: unknown };
 }
 
 const OPEN = Symbol.for('nestjs-dynamic-query.carrier');

@@ -15,8 +15,8 @@ export class DeliveryPipe implements PipeTransform {
   transform(value: unknown): unknown {
     const watched = WatchedCall.of(this.declaration);
     if (watched) return watched.deliver(this.index, value);
-    const read = payloadOf(value)?.read;
-    if (read) return read.value;
+    const parsed = payloadOf(value)?.parsed;
+    if (parsed) return parsed.value;
     throw new Error(
       `A pipe has replaced argument ${this.index} of ${routeName(this.declaration)}. Register pipes before the app is initialised.`,
     );

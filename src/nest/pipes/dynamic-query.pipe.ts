@@ -11,18 +11,18 @@ export class DynamicQueryPipe implements PipeTransform {
   transform(value: unknown): unknown {
     const payload = payloadOf(value);
     if (!payload) return value;
-    const { reader } = this.registry;
+    const { parser } = this.registry;
     const { declaration, index } = payload;
     const watched = WatchedCall.of(declaration);
     const passOn = (all: unknown[]): unknown => {
       const isShared = declaration.bindings.get(index)!.kind === 'rules';
       if (watched && !isShared) return watched.copyOf(all[index]);
-      payload.read = { value: all[index] };
+      payload.parsed = { value: all[index] };
       return value;
     };
     // Most routes ask only once, and are spared the promise and the memory of it.
     const isOnlyUse = !watched && declaration.bindings.size === 1;
-    const all = isOnlyUse ? reader.read(payload) : reader.argumentsOf(payload);
+    const all = isOnlyUse ? parser.parse(payload) : parser.argumentsOf(payload);
     return Array.isArray(all) ? passOn(all) : all.then(passOn);
   }
 }

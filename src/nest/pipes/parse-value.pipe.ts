@@ -1,6 +1,6 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { compileParam, type ParamOptions, type ParamRule } from '../../params/param-rule.js';
-import { readParam } from '../../params/read-param.js';
+import { parseParam } from '../../params/parse-param.js';
 import { leafOf } from '../../parse/raw-tree.js';
 import { DEFAULT_SETTINGS as settings } from '../../rules/settings.js';
 import { Report } from '../../validate/report.js';
@@ -19,7 +19,7 @@ export class ParseValuePipe implements PipeTransform {
     const rule = this.ruleFor(data ?? type);
     const report = new Report(settings.limits.errorPaths);
     const node = value === undefined || value === null ? undefined : leafOf(rule.name, value);
-    const result = readParam({ settings, report }, node, rule);
+    const result = parseParam({ settings, report }, node, rule);
     return report.conclude(result, (tree) => new ValidationException(tree));
   }
 

@@ -5,7 +5,7 @@ import {
   type NestInterceptor,
 } from '@nestjs/common';
 import { tap, type Observable } from 'rxjs';
-import type { ArgumentReader } from '../routes/argument-reader.js';
+import type { ArgumentParser } from '../routes/argument-parser.js';
 import { routeName, type Declaration } from '../routes/declaration.js';
 import { callOf, type Call } from './carrier.js';
 import { WatchedCall } from './watched-call.js';
@@ -20,7 +20,7 @@ export class PipeWatchInterceptor implements NestInterceptor {
 
   constructor(
     private readonly declaration: Declaration,
-    private readonly reader: ArgumentReader,
+    private readonly parser: ArgumentParser,
   ) {}
 
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
@@ -29,7 +29,7 @@ export class PipeWatchInterceptor implements NestInterceptor {
     const awaited = new Set(declaration.bindings.keys());
     const watched = new WatchedCall(
       declaration,
-      async (index) => (await this.reader.argumentsOf(call))[index],
+      async (index) => (await this.parser.argumentsOf(call))[index],
       (index) => (this.haveEverPassed ||= awaited.delete(index) && awaited.size === 0),
     );
     // The pipes of other arguments run side by side with ours, which get a moment to end.
@@ -38,7 +38,7 @@ export class PipeWatchInterceptor implements NestInterceptor {
   }
 
   private async explain(call: Call, cause: unknown): Promise<void> {
-    if (this.haveEverPassed || (await this.reader.hasRefused(call))) return;
+    if (this.haveEverPassed || (await this.parser.hasRefused(call))) return;
     new Logger('DynamicQueryModule').error(
       `A pipe of the app failed on a parameter of ${routeName(this.declaration)} that this library fills: ${String(cause)}. ` +
         "If the pipe is not meant for it, let arguments whose metadata.type is 'custom' pass. If it narrows the query, make it a scope.",

@@ -12,7 +12,7 @@ function isForeign(pipe: unknown): boolean {
 }
 
 /** To be called once the app has all its pipes, and before Nest sets up the routes. */
-export function watchPipes(app: ApplicationConfig, { endpoints, reader }: RouteRegistry): void {
+export function watchPipes(app: ApplicationConfig, { endpoints, parser }: RouteRegistry): void {
   // Controllers that inherit a handler share it, each with its own pipes.
   const atRisk = new Set(
     endpoints
@@ -20,7 +20,7 @@ export function watchPipes(app: ApplicationConfig, { endpoints, reader }: RouteR
       .map(({ handler }) => handler),
   );
   for (const { handler, declaration } of endpoints) {
-    const watch = atRisk.has(handler) ? new PipeWatchInterceptor(declaration, reader) : undefined;
+    const watch = atRisk.has(handler) ? new PipeWatchInterceptor(declaration, parser) : undefined;
     setInnermost(handler, PipeWatchInterceptor, watch);
   }
 }

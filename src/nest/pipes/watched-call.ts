@@ -14,7 +14,7 @@ export class WatchedCall {
 
   constructor(
     readonly declaration: Declaration,
-    private readonly read: (index: number) => Promise<unknown>,
+    private readonly parse: (index: number) => Promise<unknown>,
     private readonly onDelivery: (index: number) => void,
   ) {}
 
@@ -43,7 +43,7 @@ export class WatchedCall {
   /** The real argument, whatever the pipes have `returned`. An edit of the query is never lost. */
   async deliver(index: number, returned: unknown): Promise<unknown> {
     this.onDelivery(index);
-    const argument = await this.read(index);
+    const argument = await this.parse(index);
     if (!isValidated(argument)) return argument;
     return this.edits.find((edited) => edited === returned) ?? this.edits.at(-1) ?? argument;
   }

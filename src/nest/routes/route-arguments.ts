@@ -52,7 +52,7 @@ export function bindParameter(declaration: Declaration, index: number, binding: 
     index,
     factory: (_: unknown, context: ExecutionContext) => {
       const { request, response } = callOf(declaration, context);
-      return new Carrier({ declaration, request, response, index, read: undefined });
+      return new Carrier({ declaration, request, response, index, parsed: undefined });
     },
     pipes: [
       ModuleCheckPipe,

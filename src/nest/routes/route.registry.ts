@@ -5,12 +5,12 @@ import { writeOperation } from '../../openapi/swagger-metadata.js';
 import { CONFIGURATION, type Configuration } from '../configuration.js';
 import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
-import { ArgumentReader } from './argument-reader.js';
+import { ArgumentParser } from './argument-parser.js';
 import { compileRoute, type Route } from './compile-route.js';
 import { declarationOf, pendingSchemaOf, routeName, type Declaration } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, type Endpoint } from './enhancers.js';
-import { readRequest } from './read-request.js';
+import { parseRequest } from './parse-request.js';
 import { plainQueries } from './route-arguments.js';
 import { secretsWarning, Warnings } from './warnings.js';
 
@@ -23,8 +23,8 @@ export class RouteRegistry {
   readonly bodyRoutes: BodyRoute[] = [];
   /** Every handler that a decorator of the library is on. */
   readonly endpoints: (Endpoint & { readonly declaration: Declaration })[] = [];
-  readonly reader = new ArgumentReader((call) =>
-    readRequest(this.routeOf(call.declaration), call, this.configuration.errors),
+  readonly parser = new ArgumentParser((call) =>
+    parseRequest(this.routeOf(call.declaration), call, this.configuration.errors),
   );
   readonly warnings = new Warnings();
   private readonly routes = new Map<Declaration, Route>();

@@ -17,7 +17,7 @@ export class UnsuitableValue extends Error {
 }
 
 /** Types a value by the same DTOs as a client's. */
-export function readAppValue(
+export function parseAppValue(
   path: string,
   value: unknown,
   type: ValueType,

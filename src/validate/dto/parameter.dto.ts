@@ -19,7 +19,7 @@ export class EntryDto {
   }
 }
 
-export type ParameterStatus = 'read' | 'foreign' | 'forbidden' | 'unsupported' | 'unknown';
+export type ParameterStatus = 'accepted' | 'foreign' | 'forbidden' | 'unsupported' | 'unknown';
 
 export class ParameterDto {
   @Must((dto: ParameterDto) => dto.status !== 'forbidden', 'forbidden_parameter')

@@ -1,5 +1,5 @@
 import { IsDefined } from 'class-validator';
-import { readLikePattern, type Pattern } from '../../ast/like-pattern.js';
+import { parseLikePattern, type Pattern } from '../../ast/like-pattern.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Settings } from '../../rules/settings.js';
 import type { EnumValue, FieldType, ValueType } from '../../schema/model.js';
@@ -46,7 +46,7 @@ export class PatternDto extends TextDto {
     'too_many_wildcards',
     ({ settings }) => ({ max: settings.limits.wildcards }),
   )
-  readonly pattern: Pattern | undefined = readLikePattern(this.text);
+  readonly pattern: Pattern | undefined = parseLikePattern(this.text);
 }
 
 interface Bounded extends ValueDto {

@@ -4,16 +4,16 @@ import type { Operator } from '../../ast/operators.js';
 import { allEntries } from '../../errors/config-checks.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
-import { readAppFilter } from '../app-filter/read-app-filter.js';
+import { parseAppFilter } from '../app-filter/app-filter.js';
 import { RequiredDto } from '../dto/parameter.dto.js';
-import type { FilterReading } from './filter-reading.js';
+import type { FilterContext } from './filter-context.js';
 
 /** Reports the required filters that are missing, and gives the defaults that apply. */
 export function applyRequiredAndDefaults(
-  reading: FilterReading,
+  context: FilterContext,
   isUnfiltered: boolean,
 ): FilterNode[] {
-  const { rules, settings, report, used, source } = reading;
+  const { rules, settings, report, used, source } = context;
   const defaults: FilterNode[] = [];
   for (const rule of rules.requiredOrDefault) {
     const isBinding = used?.get(rule.path);
@@ -22,7 +22,7 @@ export function applyRequiredAndDefaults(
     else if (isBinding === undefined) defaults.push(defaultFilterOf(rule, rules));
   }
   if (isUnfiltered && rules.initialFilter) {
-    defaults.push(readAppFilter(rules.initialFilter, rules.catalogue.model, settings));
+    defaults.push(parseAppFilter(rules.initialFilter, rules.catalogue.model, settings));
   }
   return defaults;
 }
@@ -33,9 +33,12 @@ export function defaultFilterOf(
 ): AndNode {
   const bare = Array.isArray(rule.default) && rule.bareOperator === 'eq' ? 'in' : rule.bareOperator;
   const operands = isPlainObject(rule.default) ? rule.default : { [bare]: rule.default };
-  if (!rule.toFilter) return readAppFilter({ [rule.path]: operands }, catalogue.model, settings);
+  if (!rule.toFilter) return parseAppFilter({ [rule.path]: operands }, catalogue.model, settings);
   const and = allEntries(operands).map(([operator, value]) =>
     rule.toFilter!(value as FilterValue, operator as Operator),
   );
-  return Object.freeze({ ...readAppFilter({ and }, catalogue.model, settings), custom: rule.path });
+  return Object.freeze({
+    ...parseAppFilter({ and }, catalogue.model, settings),
+    custom: rule.path,
+  });
 }

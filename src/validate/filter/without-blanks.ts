@@ -1,7 +1,7 @@
 import { operatorNamed } from '../../ast/keywords.js';
 import { isListKey } from '../../parse/raw-query.js';
 import { childrenOf, type RawNode } from '../../parse/raw-tree.js';
-import { isBlank } from '../reading.js';
+import { isBlank } from '../context.js';
 
 /** A field's values and operators without the blank ones. A misspelt name stays, to be reported. */
 export function withoutBlanks(

@@ -2,19 +2,19 @@ import type { Call } from '../pipes/carrier.js';
 import type { Declaration } from './declaration.js';
 
 /** Nest calls a pipe once for each parameter, and a request is read once. */
-export class ArgumentReader {
+export class ArgumentParser {
   private readonly latest = new WeakMap<
     object,
     { readonly declaration: Declaration; readonly values: Promise<unknown[]> }
   >();
 
-  constructor(readonly read: (call: Call) => unknown[] | Promise<unknown[]>) {}
+  constructor(readonly parse: (call: Call) => unknown[] | Promise<unknown[]>) {}
 
   argumentsOf(call: Call): Promise<unknown[]> {
     const { request, declaration } = call;
     const earlier = this.latest.get(request);
     if (earlier?.declaration === declaration) return earlier.values;
-    const values = new Promise<unknown[]>((resolve) => resolve(this.read(call)));
+    const values = new Promise<unknown[]>((resolve) => resolve(this.parse(call)));
     this.latest.set(request, { declaration, values });
     return values;
   }

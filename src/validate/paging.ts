@@ -1,21 +1,21 @@
 import type { CountMode, PagingNode } from '../ast/nodes.js';
 import { decodeCursor } from '../cursor/encoding.js';
 import type { ValueType } from '../schema/model.js';
+import { parseScalar, TEXT, type Context } from './context.js';
 import { CursorDto, ExclusiveParameterDto } from './dto/parameter.dto.js';
 import { DeepOffsetDto, SkippedRowsDto } from './dto/size.dto.js';
-import { givenName, type Parameters } from './read-parameters.js';
-import { readScalar, TEXT, type Reading } from './reading.js';
+import { givenName, type Parameters } from './parameters.js';
 
 const PAGE: ValueType = { type: 'int', min: 1, max: Infinity };
 const OFFSET: ValueType = { type: 'int', min: 0, max: Infinity };
 
-export function readPaging(reading: Reading, parameters: Parameters): PagingNode {
-  const { rules, settings, report } = reading;
+export function parsePaging(context: Context, parameters: Parameters): PagingNode {
+  const { rules, settings, report } = context;
   if (rules.unpaged !== undefined) return Object.freeze({ kind: 'all', perPage: rules.unpaged });
   const size: ValueType = { type: 'int', min: 1, max: settings.maxPerPage };
-  const perPage = Number(readScalar(reading, parameters.perPage, size) ?? settings.defaultPerPage);
-  const page = Number(readScalar(reading, parameters.page, PAGE) ?? 1);
-  const offset = Number(readScalar(reading, parameters.offset, OFFSET) ?? 0);
+  const perPage = Number(parseScalar(context, parameters.perPage, size) ?? settings.defaultPerPage);
+  const page = Number(parseScalar(context, parameters.page, PAGE) ?? 1);
+  const offset = Number(parseScalar(context, parameters.offset, OFFSET) ?? 0);
   const pageName = givenName(parameters.page);
   const offsetName = givenName(parameters.offset);
   const cursorName = givenName(parameters.cursor);
@@ -31,7 +31,7 @@ export function readPaging(reading: Reading, parameters: Parameters): PagingNode
     report.accepts(new ExclusiveParameterDto(pageName ?? offsetName), cursorName);
     return Object.freeze({
       kind: 'cursor',
-      cursor: readCursor(reading, parameters, cursorName),
+      cursor: parseCursor(context, parameters, cursorName),
       perPage,
     });
   }
@@ -41,17 +41,21 @@ export function readPaging(reading: Reading, parameters: Parameters): PagingNode
 }
 
 /** Its values are typed later, by the adapter's model. */
-function readCursor({ settings, report }: Reading, parameters: Parameters, name: string): string {
+function parseCursor({ settings, report }: Context, parameters: Parameters, name: string): string {
   const limits = { ...settings.limits, valueLength: Infinity };
-  const text = readScalar({ settings: { ...settings, limits }, report }, parameters.cursor, TEXT);
+  const text = parseScalar({ settings: { ...settings, limits }, report }, parameters.cursor, TEXT);
   if (text === undefined) return '';
   const cursor = String(text).trim();
   report.accepts(new CursorDto(decodeCursor(cursor, settings.cursorSecret)), name);
   return cursor;
 }
 
-export function readCount(reading: Reading, parameters: Parameters, paging: PagingNode): CountMode {
-  const { counts } = reading.settings;
-  const asked = readScalar(reading, parameters.count, { type: 'enum', values: counts });
+export function parseCount(
+  context: Context,
+  parameters: Parameters,
+  paging: PagingNode,
+): CountMode {
+  const { counts } = context.settings;
+  const asked = parseScalar(context, parameters.count, { type: 'enum', values: counts });
   return (asked as CountMode | undefined) ?? (paging.kind === 'cursor' ? 'none' : counts[0]!);
 }

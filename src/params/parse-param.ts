@@ -2,28 +2,28 @@ import type { FilterValue } from '../ast/nodes.js';
 import { boundsOfDay, isDay } from '../ast/time.js';
 import type { RawNode } from '../parse/raw-tree.js';
 import type { ValueType } from '../schema/model.js';
+import { isBlank, parseRepeated, type ValueContext } from '../validate/context.js';
 import { PlainValueDto, RequiredDto } from '../validate/dto/parameter.dto.js';
-import { listItems, readItems } from '../validate/read-list.js';
-import { isBlank, readRepeated, type ValueReading } from '../validate/reading.js';
+import { listItems, parseItems } from '../validate/lists.js';
 import type { ParamRule } from './param-rule.js';
 
 /** The value of one parameter. `node` is undefined when the request does not have it. */
-export function readParam(
-  reading: ValueReading,
+export function parseParam(
+  context: ValueContext,
   node: RawNode | undefined,
   rule: ParamRule,
 ): unknown {
-  if (node && isGiven(reading, node)) {
-    return readTyped({ ...reading, constraints: rule.constraints }, node, rule.type, rule.list);
+  if (node && isGiven(context, node)) {
+    return parseTyped({ ...context, constraints: rule.constraints }, node, rule.type, rule.list);
   }
-  if (rule.required) reading.report.accepts(new RequiredDto(false), rule.name);
+  if (rule.required) context.report.accepts(new RequiredDto(false), rule.name);
   // Each request gets its own copy of a list or a Date, in case the handler changes it.
   const fallback = rule.default;
   if (Array.isArray(fallback)) return [...(fallback as unknown[])];
   return fallback instanceof Date ? new Date(fallback) : fallback;
 }
 
-export function isGiven({ settings }: ValueReading, { values, children }: RawNode): boolean {
+export function isGiven({ settings }: ValueContext, { values, children }: RawNode): boolean {
   return (
     settings.blankFilters === 'keep' ||
     children !== undefined ||
@@ -31,21 +31,21 @@ export function isGiven({ settings }: ValueReading, { values, children }: RawNod
   );
 }
 
-export function readTyped(
-  reading: ValueReading,
+export function parseTyped(
+  context: ValueContext,
   node: RawNode,
   type: ValueType,
   list: boolean,
 ): unknown {
   const finish = (value: FilterValue): FilterValue =>
-    type.type === 'datetime' ? toDate(value, reading.settings.timeZone) : value;
+    type.type === 'datetime' ? toDate(value, context.settings.timeZone) : value;
   if (list) {
-    const items = listItems(reading, [node], type);
-    return items && readItems(reading, items, type)?.map(finish);
+    const items = listItems(context, [node], type);
+    return items && parseItems(context, items, type)?.map(finish);
   }
   const { values, source, children } = node;
-  if (!reading.report.accepts(new PlainValueDto(children?.size ?? 0), source)) return undefined;
-  const value = readRepeated(reading, values, type);
+  if (!context.report.accepts(new PlainValueDto(children?.size ?? 0), source)) return undefined;
+  const value = parseRepeated(context, values, type);
   return value === undefined ? undefined : finish(value);
 }
 

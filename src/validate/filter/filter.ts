@@ -3,27 +3,27 @@ import type { AndNode, FilterNode } from '../../ast/nodes.js';
 import { isIndex, isListKey } from '../../parse/raw-query.js';
 import { childrenOf, growTree, type RawNode } from '../../parse/raw-tree.js';
 import { ROOT_SCOPE, type FilterTree } from '../../rules/filter-tree.js';
+import { allows, isBlank, type Context } from '../context.js';
 import { BranchesDto, FilterObjectDto, QuantifierDto } from '../dto/filter.dto.js';
 import { FilterNameDto } from '../dto/name.dto.js';
 import { ConditionCountDto, GroupDepthDto, TotalListItemsDto } from '../dto/size.dto.js';
-import { inIndexOrder } from '../read-list.js';
-import type { Parameters } from '../read-parameters.js';
-import { allows, isBlank, type Reading } from '../reading.js';
-import { relativeTo, type FilterReading, type Place } from './filter-reading.js';
-import { readConditions } from './read-conditions.js';
-import { readFieldSearches } from './read-field-searches.js';
+import { inIndexOrder } from '../lists.js';
+import type { Parameters } from '../parameters.js';
+import { parseConditions } from './conditions.js';
+import { parseFieldSearches } from './field-searches.js';
+import { relativeTo, type FilterContext, type Place } from './filter-context.js';
 import { applyRequiredAndDefaults } from './required-and-defaults.js';
 import { withoutBlanks } from './without-blanks.js';
 
 /** The client's filter, then the route's defaults, then its scopes. */
-export function readFilter(
-  { rules, settings, report }: Reading,
+export function parseFilter(
+  { rules, settings, report }: Context,
   parameters: Parameters,
   scopes: readonly AndNode[],
 ): AndNode {
   const tree = growTree('filter', parameters.filter ?? []);
   const used = rules.requiredOrDefault.length > 0 ? new Map<string, boolean>() : undefined;
-  const reading = {
+  const context = {
     rules,
     settings,
     report,
@@ -33,18 +33,18 @@ export function readFilter(
     used,
   };
   const place = { names: rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
-  const members = readObject(reading, tree, place);
-  const searches = readFieldSearches(reading, parameters);
+  const members = parseObject(context, tree, place);
+  const searches = parseFieldSearches(context, parameters);
   report.accepts(
-    new ConditionCountDto(reading.conditions, settings.limits.conditions),
+    new ConditionCountDto(context.conditions, settings.limits.conditions),
     tree.source,
   );
-  if (reading.listItems > 0)
+  if (context.listItems > 0)
     report.accepts(
-      new TotalListItemsDto(reading.listItems, settings.limits.totalListItems),
+      new TotalListItemsDto(context.listItems, settings.limits.totalListItems),
       tree.source,
     );
-  members.push(...applyRequiredAndDefaults(reading, members.length === 0), ...searches, ...scopes);
+  members.push(...applyRequiredAndDefaults(context, members.length === 0), ...searches, ...scopes);
   return allOf(members);
 }
 
@@ -52,43 +52,48 @@ function allOf(filters: FilterNode[]): AndNode {
   return Object.freeze({ kind: 'and', filters: Object.freeze(filters) });
 }
 
-function readObject(reading: FilterReading, node: RawNode, place: Place): FilterNode[] {
-  refuseBareValues(reading, node);
+function parseObject(context: FilterContext, node: RawNode, place: Place): FilterNode[] {
+  refuseBareValues(context, node);
   const members: FilterNode[] = [];
   for (const child of childrenOf(node)) {
     const names = place.names.child(child.key);
     const group = names ? undefined : groupNamed(child.key);
-    if (names) readName(reading, child, names, place, members);
-    else if (group) members.push(...readGroup(reading, child, group, place));
-    else refuseName(reading, child, place.names);
+    if (names) parseName(context, child, names, place, members);
+    else if (group) members.push(...parseGroup(context, child, group, place));
+    else refuseName(context, child, place.names);
   }
   return members;
 }
 
-function readGroup(reading: FilterReading, node: RawNode, kind: Group, outer: Place): FilterNode[] {
+function parseGroup(
+  context: FilterContext,
+  node: RawNode,
+  kind: Group,
+  outer: Place,
+): FilterNode[] {
   const place = { ...outer, depth: outer.depth + 1, binding: outer.binding && kind === 'and' };
-  if (!allowsDepth(reading, place)) return [];
+  if (!allowsDepth(context, place)) return [];
   if (kind === 'not') {
-    const members = readObject(reading, node, place);
+    const members = parseObject(context, node, place);
     return members.length > 0 ? [Object.freeze({ kind, filter: allOf(members) })] : [];
   }
-  const filters = Object.freeze(readBranches(reading, node, place));
+  const filters = Object.freeze(parseBranches(context, node, place));
   return filters.length > 0 ? [Object.freeze({ kind, filters })] : [];
 }
 
-function readBranches(reading: FilterReading, node: RawNode, place: Place): AndNode[] {
+function parseBranches(context: FilterContext, node: RawNode, place: Place): AndNode[] {
   const keys = [...(node.children?.keys() ?? [])];
-  if (!reading.report.accepts(new BranchesDto(keys), node.source)) return [];
-  if (!keys.some(isIndex)) return readObject(reading, node, place).map((one) => allOf([one]));
-  refuseBareValues(reading, node);
+  if (!context.report.accepts(new BranchesDto(keys), node.source)) return [];
+  if (!keys.some(isIndex)) return parseObject(context, node, place).map((one) => allOf([one]));
+  refuseBareValues(context, node);
   return inIndexOrder(node)
-    .map((branch) => allOf(readObject(reading, branch, place)))
+    .map((branch) => allOf(parseObject(context, branch, place)))
     .filter((branch) => branch.filters.length > 0);
 }
 
 /** Adds to `members` what follows an allowed name or the start of one: names, quantifiers, operators. */
-function readName(
-  reading: FilterReading,
+function parseName(
+  context: FilterContext,
   node: RawNode,
   names: FilterTree,
   place: Place,
@@ -97,22 +102,22 @@ function readName(
   const operands: RawNode[] = [];
   for (const child of childrenOf(node)) {
     const next = names.child(child.key);
-    if (next) readName(reading, child, next, place, members);
+    if (next) parseName(context, child, next, place, members);
     else if (names.relation && quantifierNamed(child.key)) {
-      members.push(...readQuantifier(reading, child, names, place));
+      members.push(...parseQuantifier(context, child, names, place));
     } else if (isOperand(child, names)) operands.push(child);
-    else refuseName(reading, child, names);
+    else refuseName(context, child, names);
   }
   if (operands.length === 0 && node.values.length === 0) return;
   if (!names.rule) {
-    refuseName(reading, node, { namesBelow: names.namesBelow.map((n) => `${node.key}.${n}`) });
+    refuseName(context, node, { namesBelow: names.namesBelow.map((n) => `${node.key}.${n}`) });
     return;
   }
   const given =
-    reading.settings.blankFilters === 'ignore'
+    context.settings.blankFilters === 'ignore'
       ? withoutBlanks(node, operands, names.rule.operators)
       : { node, below: operands };
-  readConditions(reading, given.node, given.below, names.rule, place, members);
+  parseConditions(context, given.node, given.below, names.rule, place, members);
 }
 
 /** After a field anything is taken for an operator. After a relation it may be a wrong field. */
@@ -121,8 +126,8 @@ function isOperand({ key }: RawNode, names: FilterTree): boolean {
   return isField || operatorNamed(key) !== undefined || isListKey(key);
 }
 
-function readQuantifier(
-  reading: FilterReading,
+function parseQuantifier(
+  context: FilterContext,
   node: RawNode,
   names: FilterTree,
   outer: Place,
@@ -132,17 +137,17 @@ function readQuantifier(
   const binding = outer.binding && kind === 'some';
   const place = { names, scope: relation, depth: outer.depth + 1, binding };
   const dto = new QuantifierDto(relation.many, relation.toManyDepth - outer.scope.toManyDepth);
-  if (!reading.report.accepts(dto, node.source) || !allowsDepth(reading, place)) return [];
-  const members = readObject(reading, node, place);
+  if (!context.report.accepts(dto, node.source) || !allowsDepth(context, place)) return [];
+  const members = parseObject(context, node, place);
   const path = relativeTo(outer.scope, relation.path);
   return members.length > 0 ? [Object.freeze({ kind, path, filter: allOf(members) })] : [];
 }
 
-function allowsDepth({ report, settings, source }: FilterReading, { depth }: Place): boolean {
+function allowsDepth({ report, settings, source }: FilterContext, { depth }: Place): boolean {
   return report.accepts(new GroupDepthDto(depth, settings.limits.groupDepth), source);
 }
 
-function refuseBareValues({ report, settings }: FilterReading, { values, source }: RawNode): void {
+function refuseBareValues({ report, settings }: FilterContext, { values, source }: RawNode): void {
   if (values.length === 0) return;
   const given =
     settings.blankFilters === 'ignore' ? values.filter(({ text }) => !isBlank(text)) : values;
@@ -150,9 +155,9 @@ function refuseBareValues({ report, settings }: FilterReading, { values, source 
 }
 
 function refuseName(
-  reading: FilterReading,
+  context: FilterContext,
   { key, source }: RawNode,
   { namesBelow }: Pick<FilterTree, 'namesBelow'>,
 ): void {
-  allows(reading, new FilterNameDto(key, undefined, { names: namesBelow }), source);
+  allows(context, new FilterNameDto(key, undefined, { names: namesBelow }), source);
 }

@@ -5,12 +5,12 @@ import type { RawNode, Sourced } from '../../parse/raw-tree.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
 import type { TransformTools, Verdict } from '../../rules/rules-config.js';
 import type { ValueType } from '../../schema/model.js';
+import { parseRepeated, parseValue, TEXT, type Context } from '../context.js';
 import { PairDto, RefusalDto } from '../dto/filter.dto.js';
 import { PlainValueDto } from '../dto/parameter.dto.js';
 import { PatternDto } from '../dto/value.dto.js';
-import { listItems, readItems } from '../read-list.js';
-import { readRepeated, readValue, TEXT, type Reading } from '../reading.js';
-import type { FilterReading } from './filter-reading.js';
+import { listItems, parseItems } from '../lists.js';
+import type { FilterContext } from './filter-context.js';
 
 export type Operand = FilterValue | readonly FilterValue[];
 
@@ -24,8 +24,8 @@ const TOOLS: TransformTools = {
 export const SKIPPED = Symbol('skipped');
 
 /** Undefined when something is wrong with it, which has then been reported. */
-export function readOperand(
-  outer: FilterReading,
+export function parseOperand(
+  outer: FilterContext,
   nodes: readonly RawNode[],
   rule: CompiledFilter,
   operator: Operator,
@@ -38,17 +38,17 @@ export function readOperand(
   // Past the limit the filter is refused as a whole, so no more values are read.
   if (arity === 'many' && (outer.listItems += sent.length) > outer.settings.limits.totalListItems)
     return undefined;
-  if (operator === 'isNull') return readRepeated(outer, sent, BOOLEAN);
+  if (operator === 'isNull') return parseRepeated(outer, sent, BOOLEAN);
   if (arity === 'two' && !outer.report.accepts(new PairDto(sent.length), nodes[0]!.source)) return;
 
   const pieces = transform ? transformed(outer, sent, transform) : sent;
   if (!pieces || pieces === SKIPPED) return pieces;
-  const reading = constraints.length > 0 ? { ...outer, constraints } : outer;
-  if (arity !== 'one') return Object.freeze(readItems(reading, pieces, field));
-  return readRepeated(reading, pieces, field, family === 'pattern' ? PatternDto : undefined);
+  const context = constraints.length > 0 ? { ...outer, constraints } : outer;
+  if (arity !== 'one') return Object.freeze(parseItems(context, pieces, field));
+  return parseRepeated(context, pieces, field, family === 'pattern' ? PatternDto : undefined);
 }
 
-function plainValues({ report }: Reading, nodes: readonly RawNode[]): Sourced[] | undefined {
+function plainValues({ report }: Context, nodes: readonly RawNode[]): Sourced[] | undefined {
   if (nodes.length === 1 && !nodes[0]!.children) return nodes[0]!.values;
   const pieces: Sourced[] = [];
   for (const { values, source, children } of nodes) {
@@ -59,21 +59,21 @@ function plainValues({ report }: Reading, nodes: readonly RawNode[]): Sourced[] 
 }
 
 function transformed(
-  reading: Reading,
+  context: Context,
   sent: readonly Sourced[],
   transform: NonNullable<CompiledFilter['transform']>,
 ): Sourced[] | typeof SKIPPED | undefined {
   const pieces: Sourced[] = [];
   let isSkipped = false;
   for (const piece of sent) {
-    if (readValue(reading, piece, TEXT) === undefined) continue;
+    if (parseValue(context, piece, TEXT) === undefined) continue;
     const result = transform(piece.text, TOOLS);
     const text = asText(result);
     // Nothing at all, as from a failed lookup, refuses the value: skipping would widen the result.
     const { verdict, reason = 'is not a known value' } = (result ?? {}) as Partial<Verdict>;
     if (text !== undefined) pieces.push({ text, source: piece.source });
     else if (verdict === 'skip') isSkipped = true;
-    else reading.report.accepts(new RefusalDto(reason), piece.source);
+    else context.report.accepts(new RefusalDto(reason), piece.source);
   }
   if (isSkipped) return SKIPPED;
   return pieces.length === sent.length ? pieces : undefined;

@@ -9,16 +9,16 @@ import { isBuiltIn } from '../../rules/filter-operators.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
 import type { RowScope } from '../../rules/filter-tree.js';
 import { resolvePath } from '../../schema/resolve-path.js';
+import { parseAppFilter } from '../app-filter/app-filter.js';
 import { UnsuitableValue } from '../app-filter/app-value.js';
-import { readAppFilter } from '../app-filter/read-app-filter.js';
+import { allows } from '../context.js';
 import { OperatorDto, RefusalDto } from '../dto/filter.dto.js';
-import { allows } from '../reading.js';
-import { relativeTo, type FilterReading, type Place } from './filter-reading.js';
-import { readOperand, SKIPPED } from './read-operand.js';
+import { relativeTo, type FilterContext, type Place } from './filter-context.js';
+import { parseOperand, SKIPPED } from './operand.js';
 
 /** Adds to `members` the conditions on one field: its own values, and the operators in `below`. */
-export function readConditions(
-  reading: FilterReading,
+export function parseConditions(
+  context: FilterContext,
   node: RawNode,
   below: readonly RawNode[],
   rule: CompiledFilter,
@@ -28,8 +28,8 @@ export function readConditions(
   const allowed = operatorsIn(place.scope, rule);
   for (const use of usesOf(node, below, rule, allowed)) {
     const { operator, name, nodes } = nullAsIsNull(use);
-    if (!allows(reading, new OperatorDto(name, operator, allowed), nodes[0]!.source)) continue;
-    const condition = readCondition(reading, nodes, rule, operator!, place);
+    if (!allows(context, new OperatorDto(name, operator, allowed), nodes[0]!.source)) continue;
+    const condition = parseCondition(context, nodes, rule, operator!, place);
     if (condition) members.push(condition);
   }
 }
@@ -91,29 +91,29 @@ function customNamed(key: string, names: readonly string[]): string | undefined 
   return names.find((name) => name.toLowerCase() === plain);
 }
 
-function readCondition(
-  reading: FilterReading,
+function parseCondition(
+  context: FilterContext,
   nodes: readonly RawNode[],
   rule: CompiledFilter,
   operator: string,
   { scope, binding }: Place,
 ): FilterNode | undefined {
-  reading.conditions++;
-  const value = readOperand(reading, nodes, rule, isBuiltIn(operator) ? operator : 'eq');
+  context.conditions++;
+  const value = parseOperand(context, nodes, rule, isBuiltIn(operator) ? operator : 'eq');
   if (value === SKIPPED) return undefined;
-  reading.used?.set(rule.path, binding || reading.used.get(rule.path) === true);
+  context.used?.set(rule.path, binding || context.used.get(rule.path) === true);
   if (value === undefined) return undefined;
 
   const path = relativeTo(scope, rule.path);
   const custom = isBuiltIn(operator)
     ? rule.toFilter && { filter: rule.toFilter(value, operator) }
-    : { filter: reading.settings.customOperators[operator]!.toFilter(path, value as FilterValue) };
-  if (custom) return readCustom(reading, custom.filter, path, scope, nodes[0]!.source);
+    : { filter: context.settings.customOperators[operator]!.toFilter(path, value as FilterValue) };
+  if (custom) return parseCustom(context, custom.filter, path, scope, nodes[0]!.source);
   return Object.freeze({ kind: 'condition', path, operator, value }) as ConditionNode;
 }
 
-function readCustom(
-  { rules, settings, report }: FilterReading,
+function parseCustom(
+  { rules, settings, report }: FilterContext,
   filter: FilterObject,
   custom: string,
   scope: RowScope,
@@ -125,7 +125,7 @@ function readCustom(
   try {
     const where = `Invalid custom filter "${custom}" for ${rules.owner}`;
     return Object.freeze({
-      ...within(where, () => readAppFilter(filter, model, settings)),
+      ...within(where, () => parseAppFilter(filter, model, settings)),
       custom,
     });
   } catch (error) {

@@ -21,10 +21,15 @@ import type { QuerySource } from './origin.js';
 
 const LONGEST_USUAL_PATH = 2048;
 
-export type Input = Pick<QuerySource, 'raw' | 'reread'>;
+export type Input = Pick<QuerySource, 'raw' | 'reparse'>;
 
 /** Parses a URL or query string, unless its size alone rules it out. */
-export function readUrl(url: string, limits: Limits, refuse: Refuse, rules?: CompiledRules): Input {
+export function parseUrl(
+  url: string,
+  limits: Limits,
+  refuse: Refuse,
+  rules?: CompiledRules,
+): Input {
   const parts = splitUrl(url);
   // The path is copied into each link, so it is held to the limit too.
   const bytes = Math.max(
@@ -41,7 +46,7 @@ export function readUrl(url: string, limits: Limits, refuse: Refuse, rules?: Com
 }
 
 /** Reads the native parameters from a JSON body. */
-export function readBody(body: unknown, limits: Limits, refuse: Refuse): RawQuery {
+export function parseBody(body: unknown, limits: Limits, refuse: Refuse): RawQuery {
   if (!isPlainObject(body)) throw refuse([problemNode('query', 'not_json')]);
   const entries = objectEntries(body, limits.jsonValues);
   expectSize(new ValueCountDto(entries.length, limits.jsonValues), refuse);
@@ -50,21 +55,25 @@ export function readBody(body: unknown, limits: Limits, refuse: Refuse): RawQuer
 }
 
 /** Reads what a framework made of a query string, which may be in the route's own syntax. */
-export function readParsed(parsed: unknown, rules: CompiledRules, refuse: Refuse): Input {
-  const raw = readBody(parsed, rules.settings.limits, refuse);
+export function parseObjectInput(parsed: unknown, rules: CompiledRules, refuse: Refuse): Input {
+  const raw = parseBody(parsed, rules.settings.limits, refuse);
   if (!rules.settings.syntax) return { raw };
   return inSyntax(rules, refuse, (format) =>
     withoutLinks(parsedEntries(parsed as Record<string, unknown>, raw.entries, format)),
   );
 }
 
-function inSyntax(rules: CompiledRules, refuse: Refuse, read: (format: Format) => RawQuery): Input {
-  const reread = (current: CompiledRules): RawQuery => {
-    const raw = read(formatOf(current));
+function inSyntax(
+  rules: CompiledRules,
+  refuse: Refuse,
+  parse: (format: Format) => RawQuery,
+): Input {
+  const reparse = (current: CompiledRules): RawQuery => {
+    const raw = parse(formatOf(current));
     expectSize(new ValueCountDto(raw.entries.length, current.settings.limits.jsonValues), refuse);
     return raw;
   };
-  return { raw: reread(rules), reread };
+  return { raw: reparse(rules), reparse };
 }
 
 function formatOf({ settings, filters, ownParams }: CompiledRules): Format {

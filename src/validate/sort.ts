@@ -1,36 +1,36 @@
 import type { SortNode } from '../ast/nodes.js';
-import { directionNamed, readSortKey, splitNames, type SortKeyText } from '../ast/sort-key.js';
+import { directionNamed, parseSortKey, splitNames, type SortKeyText } from '../ast/sort-key.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
 import { followedBy } from '../rules/sort-rules.js';
+import { allows, type Context } from './context.js';
 import { SortNameDto } from './dto/name.dto.js';
 import { DistinctSortDto, SortDirectionDto } from './dto/parameter.dto.js';
 import { SortKeysDto } from './dto/size.dto.js';
-import { allows, type Reading } from './reading.js';
 
-export function readSort(
-  reading: Reading,
+export function parseSort(
+  context: Context,
   entries: readonly RawEntry[] | undefined,
   distinct: readonly string[],
 ): readonly SortNode[] {
-  const { defaultSort, appendSort } = reading.rules;
-  const asked = entries ? askedSort(reading, entries, distinct) : [];
+  const { defaultSort, appendSort } = context.rules;
+  const asked = entries ? askedSort(context, entries, distinct) : [];
   const sort = followedBy(asked.length > 0 ? asked : defaultSort, appendSort);
   if (distinct.length === 0) return sort;
   return Object.freeze(sort.filter(({ path }) => distinct.includes(path)));
 }
 
 function askedSort(
-  reading: Reading,
+  context: Context,
   entries: readonly RawEntry[],
   distinct: readonly string[],
 ): SortNode[] {
-  const { rules, settings, report } = reading;
+  const { rules, settings, report } = context;
   const nodes = new Map<string, SortNode>();
   for (const entry of inIndexOrder(entries)) {
     const source = sourceOf(entry);
     for (const { name, direction } of keysOf(entry)) {
       const rule = rules.sorts.get(name);
-      if (!allows(reading, new SortNameDto(name, rule, rules.sorts), source) || !rule) continue;
+      if (!allows(context, new SortNameDto(name, rule, rules.sorts), source) || !rule) continue;
       for (const node of rule[direction ?? 'asc']) {
         const earlier = nodes.get(node.path);
         report.accepts(
@@ -56,6 +56,6 @@ function inIndexOrder(entries: readonly RawEntry[]): readonly RawEntry[] {
 
 function keysOf({ keys, value }: RawEntry): SortKeyText[] {
   const path = keys[0] !== undefined && isListKey(keys[0]) ? keys.slice(1) : keys;
-  if (path.length === 0) return splitNames(value).map(readSortKey);
+  if (path.length === 0) return splitNames(value).map(parseSortKey);
   return [{ name: path.join('.'), direction: directionNamed(value) }];
 }

@@ -1,40 +1,40 @@
 import type { FilterNode } from '../../ast/nodes.js';
 import { sourceOf, type RawEntry } from '../../parse/raw-query.js';
 import { valueIfValid } from '../app-filter/app-value.js';
+import { allows, isBlank, parseValue, TEXT } from '../context.js';
 import { SearchNameDto } from '../dto/name.dto.js';
 import { PlainValueDto } from '../dto/parameter.dto.js';
-import type { Parameters } from '../read-parameters.js';
-import { allows, isBlank, readValue, TEXT } from '../reading.js';
-import type { FilterReading } from './filter-reading.js';
+import type { Parameters } from '../parameters.js';
+import type { FilterContext } from './filter-context.js';
 
 /** Some syntaxes can search in one field. Each such search is a condition like any other. */
-export function readFieldSearches(
-  reading: FilterReading,
+export function parseFieldSearches(
+  context: FilterContext,
   { searchIn = [], searchInAny = [] }: Parameters,
 ): FilterNode[] {
   if (searchIn.length + searchInAny.length === 0) return [];
-  const all = searchIn.flatMap((entry) => readOne(reading, entry, false) ?? []);
-  const any = searchInAny.flatMap((entry) => readOne(reading, entry, true) ?? []);
+  const all = searchIn.flatMap((entry) => parseOne(context, entry, false) ?? []);
+  const any = searchInAny.flatMap((entry) => parseOne(context, entry, true) ?? []);
   return any.length > 0 ? [...all, anyOf(any)] : all;
 }
 
 const anyOf = (filters: FilterNode[]): FilterNode =>
   Object.freeze({ kind: 'or', filters: Object.freeze(filters) });
 
-function readOne(
-  reading: FilterReading,
+function parseOne(
+  context: FilterContext,
   entry: RawEntry,
   inOwnMode: boolean,
 ): FilterNode | undefined {
-  const { rules, settings, report } = reading;
+  const { rules, settings, report } = context;
   const [name = '', ...rest] = entry.keys;
   const rule = rules.search.get(name);
   const nameSource = entry.keySources?.[0] ?? `${entry.name}.${name}`;
-  if (!allows(reading, new SearchNameDto(name, rule, rules.search), nameSource) || !rule) return;
+  if (!allows(context, new SearchNameDto(name, rule, rules.search), nameSource) || !rule) return;
   if (!report.accepts(new PlainValueDto(rest.length), nameSource) || isBlank(entry.value)) return;
-  reading.conditions++;
-  const text = readValue(
-    reading,
+  context.conditions++;
+  const text = parseValue(
+    context,
     { text: entry.value, source: sourceOf(entry), literal: entry.literal },
     TEXT,
   );

@@ -1,10 +1,16 @@
 import type { Refuse } from '../../errors/invalid-query.error.js';
 import { problemNode } from '../../errors/messages.js';
-import { readInput } from '../../params/input.js';
+import { parseInput } from '../../params/input.js';
 import { refuseUnknown } from '../../params/own-parameters.js';
 import { handedRules } from '../../query/app-query.js';
-import { readQuery } from '../../query/create-query.js';
-import { expectSize, readBody, readUrl, withoutLinks, type Input } from '../../query/read-input.js';
+import { createQuery } from '../../query/create-query.js';
+import {
+  expectSize,
+  parseBody,
+  parseUrl,
+  withoutLinks,
+  type Input,
+} from '../../query/parse-input.js';
 import { isThenable, runScopes, type ScopeFilters } from '../../query/scopes.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
@@ -30,20 +36,20 @@ const after = <T>(value: T | Promise<T>, next: (settled: T) => Arguments): Argum
   isThenable(value) ? value.then(next) : next(value);
 
 /** The handler's arguments, by position. All are read together, so that one map has every error. */
-export function readRequest(route: Route, call: Call, errors: ErrorOptions): Arguments {
+export function parseRequest(route: Route, call: Call, errors: ErrorOptions): Arguments {
   const { request } = call;
   const refuse: Refuse = (tree) => new ValidationException(tree, errors, request);
   const source = route.declaration.dynamic?.rules;
-  if (!source) return readArguments(route, call, refuse);
+  if (!source) return parseArguments(route, call, refuse);
   return after(typeof source === 'function' ? source(request) : source, (config) => {
     const rules = route.compile(config);
     return after(runScopes(rules, request), (scopeFilters) =>
-      readArguments(route, call, refuse, { config, rules, scopeFilters }),
+      parseArguments(route, call, refuse, { config, rules, scopeFilters }),
     );
   });
 }
 
-function readArguments(
+function parseArguments(
   route: Route,
   { request, response }: Call,
   refuse: Refuse,
@@ -51,25 +57,25 @@ function readArguments(
 ): Arguments {
   const { declaration, inputs, ownParams, readsBody } = route;
   const settings = chosen?.rules.settings ?? route.inherited;
-  const url = readUrl(urlOf(request), settings.limits, refuse, chosen?.rules);
+  const url = parseUrl(urlOf(request), settings.limits, refuse, chosen?.rules);
   const report = new Report(settings.limits.errorPaths);
-  const reading = { settings, report };
+  const context = { settings, report };
   const values: unknown[] = [];
   if (chosen) {
     const { config, rules, scopeFilters } = chosen;
-    const { raw, reread } = readsBody ? withBody(url, request, rules, refuse) : url;
+    const { raw, reparse } = readsBody ? withBody(url, request, rules, refuse) : url;
     const signal = whenClientLeaves(response);
-    const query = readQuery({ raw, reread, rules, refuse, scopeFilters, signal }, report);
+    const query = createQuery({ raw, reparse, rules, refuse, scopeFilters, signal }, report);
     for (const [index, { kind }] of declaration.bindings) {
       if (kind === 'rules') handedRules.add(config);
       values[index] = kind === 'rules' ? config : query;
     }
   } else if ([...inputs.values()].some(({ kind }) => kind === 'nested')) {
-    refuseUnknown(reading, url.raw.entries, ownParams);
+    refuseUnknown(context, url.raw.entries, ownParams);
   }
 
   const sent = { entries: url.raw.entries, pathParams: request.params ?? {} };
-  for (const [index, input] of inputs) values[index] = readInput(reading, input, sent);
+  for (const [index, input] of inputs) values[index] = parseInput(context, input, sent);
   return report.conclude(values, refuse);
 }
 
@@ -86,7 +92,7 @@ function withBody(
   if (!isEmpty && !/json/i.test(String(headers['content-type'])))
     throw refuse([problemNode('query', 'not_json')]);
   expectSize(new BodyBytesDto(bytes, settings.limits.bodyBytes), refuse);
-  const { entries } = readBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
+  const { entries } = parseBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
   if (!wasUtf8(request) && entries.some(({ value }) => value.includes('\ufffd')))
     throw refuse([problemNode('query', 'bad_body_encoding')]);
   return { raw: withoutLinks([...raw.entries, ...entries]) };

@@ -9,15 +9,15 @@ import { ONLY_NULL, suitableOperators } from '../../rules/filter-operators.js';
 import type { Settings } from '../../rules/settings.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
+import { TEXT } from '../context.js';
 import { PatternDto } from '../dto/value.dto.js';
-import { TEXT } from '../reading.js';
-import { readAppValue } from './app-value.js';
+import { parseAppValue } from './app-value.js';
 
 /**
  * Reads a filter that the app wrote: a scope, a default, a custom filter. It may use any field.
  * A mistake in it, above all an `undefined`, is thrown as the server's error.
  */
-export function readAppFilter(
+export function parseAppFilter(
   filter: FilterObject,
   model: Model | undefined,
   settings: Settings,
@@ -30,49 +30,49 @@ export function readAppFilter(
     if (key === '$native' && isPlainObject(value))
       return [frozen({ kind: 'native', native: value as Native })];
     const group = model?.fields.has(key) ? undefined : groupNamed(key);
-    if (!group) return readPath(key, value, model, settings);
-    const read = (branch: unknown): AndNode =>
-      readAppFilter(branch as FilterObject, model, settings);
-    if (group === 'not') return [frozen({ kind: 'not', filter: read(value) })];
+    if (!group) return parsePath(key, value, model, settings);
+    const parse = (branch: unknown): AndNode =>
+      parseAppFilter(branch as FilterObject, model, settings);
+    if (group === 'not') return [frozen({ kind: 'not', filter: parse(value) })];
     if (!Array.isArray(value)) throw new Error(`"${key}" must be an array of filters`);
     // An empty `or` matches no row, but an empty `and` would match them all.
     if (group === 'and' && value.length === 0) throw new Error('"and" is empty');
-    return [frozen({ kind: group, filters: frozen(Array.from(value, read)) })];
+    return [frozen({ kind: group, filters: frozen(Array.from(value, parse)) })];
   });
   return frozen({ kind: 'and', filters: frozen(filters) });
 }
 
 const frozen = <const T extends object>(node: T): T => Object.freeze(node);
 
-function readPath(
+function parsePath(
   path: string,
   value: unknown,
   model: Model | undefined,
   settings: Settings,
 ): FilterNode[] {
   if (!isPlainObject(value)) {
-    return [readCondition(path, Array.isArray(value) ? 'in' : 'eq', value, model, settings)];
+    return [parseCondition(path, Array.isArray(value) ? 'in' : 'eq', value, model, settings)];
   }
   const entries = allEntries(value);
   if (entries.length === 0) throw new Error(`"${path}" has no condition`);
   return entries.flatMap(([key, inner]): FilterNode[] => {
     const isName = model && resolvePath(model, joinPath(path, key));
     const operator = isName ? undefined : operatorNamed(key);
-    if (operator) return [readCondition(path, operator, inner, model, settings)];
+    if (operator) return [parseCondition(path, operator, inner, model, settings)];
     const kind = isName ? undefined : quantifierNamed(key);
-    if (!kind) return readPath(joinPath(path, key), inner, model, settings);
+    if (!kind) return parsePath(joinPath(path, key), inner, model, settings);
     const relations = model && resolvePath(model, path, 'relation')?.relations;
     const last = relations?.at(-1);
     if (model && (!last || relations?.find(({ many }) => many) !== last)) {
       throw new Error(`"${path}" must be a to-many relation, with none before it, to take ${kind}`);
     }
     return [
-      frozen({ kind, path, filter: readAppFilter(inner as FilterObject, last?.target, settings) }),
+      frozen({ kind, path, filter: parseAppFilter(inner as FilterObject, last?.target, settings) }),
     ];
   });
 }
 
-function readCondition(
+function parseCondition(
   path: string,
   operator: Operator,
   operand: unknown,
@@ -80,7 +80,7 @@ function readCondition(
   settings: Settings,
 ): ConditionNode {
   if (operand === null && (operator === 'eq' || operator === 'ne')) {
-    return readCondition(path, 'isNull', operator === 'eq', model, settings);
+    return parseCondition(path, 'isNull', operator === 'eq', model, settings);
   }
   if (operand === undefined) throw new Error(`"${path}" is undefined`);
   const target = model && resolvePath(model, path);
@@ -92,13 +92,13 @@ function readCondition(
   }
   const { arity, family } = OPERATORS[operator];
   const type = operator === 'isNull' ? { type: 'boolean' as const } : (target?.field ?? TEXT);
-  const read = (value: unknown): unknown =>
-    readAppValue(path, value, type, settings, family === 'pattern' ? PatternDto : undefined);
+  const parse = (value: unknown): unknown =>
+    parseAppValue(path, value, type, settings, family === 'pattern' ? PatternDto : undefined);
   if (arity !== 'one' && (!Array.isArray(operand) || (arity === 'two' && operand.length !== 2))) {
     throw new Error(
       `"${path}" needs ${arity === 'two' ? 'two values' : 'an array'} for ${operator}`,
     );
   }
-  const value = arity === 'one' ? read(operand) : frozen(Array.from(operand as unknown[], read));
+  const value = arity === 'one' ? parse(operand) : frozen(Array.from(operand as unknown[], parse));
   return frozen({ kind: 'condition', path, operator, value }) as ConditionNode;
 }

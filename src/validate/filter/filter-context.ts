@@ -1,7 +1,7 @@
 import type { FilterTree, RowScope } from '../../rules/filter-tree.js';
-import type { Reading } from '../reading.js';
+import type { Context } from '../context.js';
 
-export interface FilterReading extends Reading {
+export interface FilterContext extends Context {
   /** The path of the whole filter, under which its limits are reported. */
   readonly source: string;
   conditions: number;

@@ -1,17 +1,17 @@
 import { alternatives } from '../errors/wording.js';
 import { isIndex } from '../parse/raw-query.js';
 import { childrenOf, leafOf, type RawNode } from '../parse/raw-tree.js';
+import { TEXT, type ValueContext } from '../validate/context.js';
 import { BranchesDto } from '../validate/dto/filter.dto.js';
 import { KeysOnlyDto, ParameterDto, TransformedDto } from '../validate/dto/parameter.dto.js';
 import { GroupDepthDto, ListLengthDto } from '../validate/dto/size.dto.js';
-import { inIndexOrder } from '../validate/read-list.js';
-import { TEXT, type ValueReading } from '../validate/reading.js';
+import { inIndexOrder } from '../validate/lists.js';
 import { membersOf, type DtoClass, type Member } from './dto-shape.js';
-import { isGiven, readTyped } from './read-param.js';
+import { isGiven, parseTyped } from './parse-param.js';
 
 /** Builds an instance from the nodes of its members. Its constraints are checked afterwards. */
-export function readDto(
-  reading: ValueReading,
+export function parseDto(
+  context: ValueContext,
   nodes: readonly RawNode[],
   type: DtoClass,
   depth = 0,
@@ -24,9 +24,9 @@ export function readDto(
     if (!member) {
       const hint = (): ReturnType<typeof alternatives> =>
         alternatives(node.key, [...members.keys()]);
-      reading.report.accepts(new ParameterDto('unknown', hint), node.source);
-    } else if (isGiven(reading, node)) {
-      const value = readMember(reading, node, member, { depth, siblings });
+      context.report.accepts(new ParameterDto('unknown', hint), node.source);
+    } else if (isGiven(context, node)) {
+      const value = parseMember(context, node, member, { depth, siblings });
       if (value !== undefined) instance[member.property] = value;
     }
   }
@@ -36,23 +36,23 @@ export function readDto(
 const asSent = (values: RawNode['values']): unknown =>
   values.length > 1 ? values.map(({ text }) => text) : values[0]?.text;
 
-function readMember(
-  reading: ValueReading,
+function parseMember(
+  context: ValueContext,
   node: RawNode,
   member: Member,
   { depth, siblings }: { depth: number; siblings: object },
 ): unknown {
   const { type, list, nested, transforms, transformsText } = member;
   const value = nested
-    ? (list ? readObjects : readObject)(reading, node, nested, depth + 1)
+    ? (list ? parseObjects : parseObject)(context, node, nested, depth + 1)
     : transformsText
-      ? readTyped(
-          reading,
+      ? parseTyped(
+          context,
           node,
           TEXT,
           list && (node.children !== undefined || node.values.length > 1),
         )
-      : readTyped(reading, node, type, list);
+      : parseTyped(context, node, type, list);
   if (value === undefined || transforms.length === 0) return value;
 
   let transformed: unknown;
@@ -62,26 +62,31 @@ function readMember(
       value as unknown,
     );
   } catch {
-    reading.report.accepts(new TransformedDto(false), node.source);
+    context.report.accepts(new TransformedDto(false), node.source);
     return undefined;
   }
   const isStillText = transformsText && typeof transformed === 'string';
   return isStillText
-    ? readTyped(reading, leafOf(node.source, transformed), type, list)
+    ? parseTyped(context, leafOf(node.source, transformed), type, list)
     : transformed;
 }
 
-function readObject(reading: ValueReading, node: RawNode, type: DtoClass, depth: number): unknown {
-  const { report, settings } = reading;
+function parseObject(context: ValueContext, node: RawNode, type: DtoClass, depth: number): unknown {
+  const { report, settings } = context;
   const isObject =
     report.accepts(new KeysOnlyDto(node.values.length, [...membersOf(type).keys()]), node.source) &&
     report.accepts(new GroupDepthDto(depth, settings.limits.groupDepth), node.source);
-  return isObject ? readDto(reading, [...childrenOf(node)], type, depth) : undefined;
+  return isObject ? parseDto(context, [...childrenOf(node)], type, depth) : undefined;
 }
 
 /** `a[0][x]=1&a[1][x]=2`; or `a[x]=1`, a list of one. */
-function readObjects(reading: ValueReading, node: RawNode, type: DtoClass, depth: number): unknown {
-  const { report, settings } = reading;
+function parseObjects(
+  context: ValueContext,
+  node: RawNode,
+  type: DtoClass,
+  depth: number,
+): unknown {
+  const { report, settings } = context;
   const keys = [...(node.children?.keys() ?? [])];
   if (!report.accepts(new BranchesDto(keys), node.source)) return undefined;
   const isIndexed = keys.some(isIndex) && node.values.length === 0;
@@ -90,9 +95,9 @@ function readObjects(reading: ValueReading, node: RawNode, type: DtoClass, depth
     return undefined;
   }
   return items.flatMap((item) => {
-    const read = readObject(reading, item, type, depth) as object | undefined;
-    if (read) SOURCES.set(read, item.source);
-    return read ?? [];
+    const object = parseObject(context, item, type, depth) as object | undefined;
+    if (object) SOURCES.set(object, item.source);
+    return object ?? [];
   });
 }
 

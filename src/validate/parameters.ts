@@ -1,6 +1,7 @@
 import type { ParameterName } from '../ast/parameter-name.js';
 import { sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { allows, isBlank, type Context } from './context.js';
 import {
   EntryDto,
   LiteralDto,
@@ -10,7 +11,6 @@ import {
 } from './dto/parameter.dto.js';
 import { matchesAny } from './name-patterns.js';
 import { parameterAlternatives } from './parameter-hints.js';
-import { allows, isBlank, type Reading } from './reading.js';
 import { isSupported } from './supported-parameters.js';
 
 export type Parameters = Partial<Record<ParameterName, RawEntry[]>>;
@@ -21,31 +21,31 @@ export function givenName(entries: readonly RawEntry[] | undefined): string | un
 }
 
 /** Sorts entries by parameter, and refuses those that the route does not take. */
-export function readParameters(reading: Reading, entries: readonly RawEntry[]): Parameters {
-  const { rules, report } = reading;
+export function parseParameters(context: Context, entries: readonly RawEntry[]): Parameters {
+  const { rules, report } = context;
   const parameters: Parameters = {};
   for (const entry of entries) {
     const status = statusOf(entry, rules);
     // Foreign parameters may use brackets as they please.
-    const flaw = status !== 'read' && entry.flaw !== 'encoding' ? undefined : entry.flaw;
+    const flaw = status !== 'accepted' && entry.flaw !== 'encoding' ? undefined : entry.flaw;
     if (flaw && !report.accepts(new EntryDto(flaw), sourceOf(entry))) continue;
-    if (status === 'read' && entry.mistake !== undefined) {
+    if (status === 'accepted' && entry.mistake !== undefined) {
       report.accepts(new MalformedValueDto(entry.mistake), sourceOf(entry));
-    } else if (status === 'read') {
+    } else if (status === 'accepted') {
       const isStrayNull = entry.literal === 'null' && entry.parameter !== 'filter';
       if (isStrayNull) report.accepts(new LiteralDto('null'), sourceOf(entry));
       else (parameters[entry.parameter!] ??= []).push(entry);
     } else {
-      refuseParameter(reading, entry.name, status);
+      refuseParameter(context, entry.name, status);
     }
   }
   return parameters;
 }
 
-function refuseParameter(reading: Reading, name: string, status: ParameterStatus): void {
-  const dto = new ParameterDto(status, () => parameterAlternatives(name, reading.rules));
-  if (status === 'unknown') allows(reading, dto, name);
-  else reading.report.accepts(dto, name);
+function refuseParameter(context: Context, name: string, status: ParameterStatus): void {
+  const dto = new ParameterDto(status, () => parameterAlternatives(name, context.rules));
+  if (status === 'unknown') allows(context, dto, name);
+  else context.report.accepts(dto, name);
 }
 
 function statusOf({ name, parameter, value }: RawEntry, rules: CompiledRules): ParameterStatus {
@@ -53,7 +53,7 @@ function statusOf({ name, parameter, value }: RawEntry, rules: CompiledRules): P
   const isForbidden =
     matchesAny(forbiddenParams, name) || (parameter && forbiddenParams.includes(parameter));
   if (isForbidden) return 'forbidden';
-  if (parameter && isSupported(parameter, rules)) return 'read';
+  if (parameter && isSupported(parameter, rules)) return 'accepted';
   if (rules.ownParams.includes(name) || matchesAny(ignoreParams, name)) return 'foreign';
   if (parameter) return isBlank(value) ? 'foreign' : 'unsupported';
   return unknownParams === 'ignore' ? 'foreign' : 'unknown';

@@ -10,14 +10,14 @@ import { VALUE_DTOS, type ValueDtoClass } from './dto/value.dto.js';
 import type { Report } from './report.js';
 
 /** What reading a value needs. Readers report what is wrong and carry on, to find the rest. */
-export interface ValueReading {
+export interface ValueContext {
   readonly settings: Settings;
   readonly report: Report;
   /** What the app asks of each value, beyond its type. */
   readonly constraints?: readonly AppConstraint[];
 }
 
-export interface Reading extends ValueReading {
+export interface Context extends ValueContext {
   readonly rules: CompiledRules;
 }
 
@@ -29,12 +29,12 @@ export function isBlank(text: string): boolean {
 }
 
 /** For a name. On a lenient route, one that is not allowed is a warning and no failure. */
-export function allows({ settings, report }: ValueReading, dto: object, source: string): boolean {
+export function allows({ settings, report }: ValueContext, dto: object, source: string): boolean {
   return (settings.lenient ? report.lenient : report).accepts(dto, source);
 }
 
-export function readValue(
-  { settings, report, constraints }: ValueReading,
+export function parseValue(
+  { settings, report, constraints }: ValueContext,
   { text, source, literal }: Sourced,
   type: ValueType,
   Dto: ValueDtoClass = VALUE_DTOS[type.type],
@@ -51,22 +51,22 @@ export function readValue(
 }
 
 /** Reads something that takes one value, however often it is repeated. */
-export function readRepeated(
-  reading: ValueReading,
+export function parseRepeated(
+  context: ValueContext,
   pieces: readonly Sourced[],
   type: ValueType,
   Dto?: ValueDtoClass,
 ): FilterValue | undefined {
-  if (pieces.length === 1) return readValue(reading, pieces[0]!, type, Dto);
-  const values = pieces.map((piece) => readValue(reading, piece, type, Dto));
+  if (pieces.length === 1) return parseValue(context, pieces[0]!, type, Dto);
+  const values = pieces.map((piece) => parseValue(context, piece, type, Dto));
   const last = pieces.at(-1);
   if (!last || values.includes(undefined)) return undefined;
-  return reading.report.accepts(new SingleValueDto(values), last.source) ? values[0] : undefined;
+  return context.report.accepts(new SingleValueDto(values), last.source) ? values[0] : undefined;
 }
 
 /** Reads a parameter with one plain value. A blank one counts as not given. */
-export function readScalar(
-  reading: ValueReading,
+export function parseScalar(
+  context: ValueContext,
   entries: readonly RawEntry[] | undefined,
   type: ValueType,
 ): FilterValue | undefined {
@@ -74,8 +74,8 @@ export function readScalar(
   const pieces: Sourced[] = [];
   for (const entry of entries) {
     const { name, keys, value: text, literal } = entry;
-    const isPlain = reading.report.accepts(new PlainValueDto(keys.length), name);
+    const isPlain = context.report.accepts(new PlainValueDto(keys.length), name);
     if (isPlain && !isBlank(text)) pieces.push({ text, source: sourceOf(entry), literal });
   }
-  return readRepeated(reading, pieces, type);
+  return parseRepeated(context, pieces, type);
 }

@@ -2,10 +2,10 @@ import type { FilterValue } from '../ast/nodes.js';
 import { isIndex } from '../parse/raw-query.js';
 import { childrenOf, type RawNode, type Sourced } from '../parse/raw-tree.js';
 import type { ValueType } from '../schema/model.js';
+import { isBlank, parseValue, type ValueContext } from './context.js';
 import { ListKeyDto } from './dto/filter.dto.js';
 import { PlainValueDto } from './dto/parameter.dto.js';
 import { ListLengthDto } from './dto/size.dto.js';
-import { isBlank, readValue, type ValueReading } from './reading.js';
 import { toEnum } from './values/keywords.js';
 
 interface Piece extends Sourced {
@@ -15,12 +15,12 @@ interface Piece extends Sourced {
 
 /** The items of `a=1,2`, `a=1&a=2`, `a[]=1&a[]=2` or `a[0]=1&a[1]=2`. Undefined if malformed. */
 export function listItems(
-  reading: ValueReading,
+  context: ValueContext,
   nodes: readonly RawNode[],
   type: ValueType,
 ): Sourced[] | undefined {
-  const { report, settings } = reading;
-  const pieces = piecesOf(reading, nodes);
+  const { report, settings } = context;
+  const pieces = piecesOf(context, nodes);
   if (!pieces) return undefined;
   const isCommaList = pieces.length === 1 && !nodes.some((node) => node.children);
   const items: Sourced[] = [];
@@ -39,12 +39,12 @@ export function listItems(
   return report.accepts(length, nodes[0]!.source) ? items : undefined;
 }
 
-export function readItems(
-  reading: ValueReading,
+export function parseItems(
+  context: ValueContext,
   items: readonly Sourced[],
   type: ValueType,
 ): FilterValue[] | undefined {
-  const values = items.map((item) => readValue(reading, item, type));
+  const values = items.map((item) => parseValue(context, item, type));
   return values.includes(undefined) ? undefined : (values as FilterValue[]);
 }
 
@@ -53,7 +53,7 @@ function splits(text: string, { type, values = [] }: ValueType, isCommaList: boo
   return type !== 'enum' || toEnum(text, values) === undefined;
 }
 
-function piecesOf({ report }: ValueReading, nodes: readonly RawNode[]): Piece[] | undefined {
+function piecesOf({ report }: ValueContext, nodes: readonly RawNode[]): Piece[] | undefined {
   const pieces: Piece[] = [];
   let wellFormed = true;
   for (const node of nodes) {
