@@ -1,4 +1,4 @@
-import { expectKeys, within } from '../errors/config-checks.js';
+import { expectKeys, within } from '../errors/expect.js';
 import type { QueryOptions } from '../rules/options.js';
 import { moduleSettings, OPTION_NAMES, type Settings } from '../rules/settings.js';
 import { checkErrorOptions, type ErrorOptions } from './errors/error-format.js';

@@ -1,4 +1,4 @@
-import { expectCount, within } from '../errors/config-checks.js';
+import { expectCount, within } from '../errors/expect.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
 import type { Query } from '../query/app-query.js';

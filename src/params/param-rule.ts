@@ -1,4 +1,4 @@
-import { expectKeys, expectOneOf, within } from '../errors/config-checks.js';
+import { expectKeys, expectOneOf, within } from '../errors/expect.js';
 import { compileConstraints, type AppConstraint } from '../rules/app-constraints.js';
 import { enumValues, type EnumLike } from '../schema/enum-values.js';
 import { FIELD_TYPES, type FieldType, type ValueType } from '../schema/model.js';

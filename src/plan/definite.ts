@@ -1,5 +1,5 @@
 import { isPlainObject } from '../ast/as-text.js';
-import { allEntries, within } from '../errors/config-checks.js';
+import { allEntries, within } from '../errors/expect.js';
 
 /**
  * Checks a condition in an ORM's own language. Prisma and MongoDB pass over an `undefined`, a

@@ -2,7 +2,7 @@ import { isPlainObject } from '../ast/as-text.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import { parseSortKey, splitNames } from '../ast/sort-key.js';
-import { within } from '../errors/config-checks.js';
+import { within } from '../errors/expect.js';
 import { problemsIn } from '../errors/flatten.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { compileRules } from '../rules/compile-rules.js';

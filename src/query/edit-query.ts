@@ -2,7 +2,7 @@ import { addedByApp, isAddedByApp } from '../ast/added-by-app.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import type { AndNode, ConditionNode, FilterNode } from '../ast/nodes.js';
-import { within } from '../errors/config-checks.js';
+import { within } from '../errors/expect.js';
 import { expectNoLeak } from '../rules/compile-rules.js';
 import { compileSort, followedBy } from '../rules/sort-rules.js';
 import { joinPath } from '../schema/resolve-path.js';

@@ -1,4 +1,4 @@
-import { within } from '../errors/config-checks.js';
+import { within } from '../errors/expect.js';
 import { compileRules, type RulesContext } from '../rules/compile-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';

@@ -1,6 +1,6 @@
 import type { FilterObject } from '../ast/filter-object.js';
 import type { AndNode } from '../ast/nodes.js';
-import { within } from '../errors/config-checks.js';
+import { within } from '../errors/expect.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Scope } from '../rules/options.js';
 import type { Model } from '../schema/model.js';

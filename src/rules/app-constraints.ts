@@ -1,5 +1,5 @@
 import { getMetadataStorage } from 'class-validator';
-import { expectList } from '../errors/config-checks.js';
+import { expectList } from '../errors/expect.js';
 
 export type ConstraintMetadata = ReturnType<
   ReturnType<typeof getMetadataStorage>['getTargetValidationMetadatas']

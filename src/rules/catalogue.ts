@@ -1,4 +1,4 @@
-import { expectName, unknownName } from '../errors/config-checks.js';
+import { expectName, unknownName } from '../errors/expect.js';
 import type { Field, Model, Relation, Use } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import { segmentsOf, SensitiveNames } from '../schema/sensitive-names.js';

@@ -1,5 +1,5 @@
 import type { SortNode } from '../ast/nodes.js';
-import { allEntries, expectCount, expectKeys, within } from '../errors/config-checks.js';
+import { allEntries, expectCount, expectKeys, within } from '../errors/expect.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
 import { Catalogue } from './catalogue.js';

@@ -1,4 +1,4 @@
-import { expectKeys, expectList, expectOneOf, within } from '../errors/config-checks.js';
+import { expectKeys, expectList, expectOneOf, within } from '../errors/expect.js';
 import { toField } from '../schema/define-schema.js';
 import { byName, type Field, type Model } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';

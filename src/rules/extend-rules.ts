@@ -1,4 +1,4 @@
-import { expectList } from '../errors/config-checks.js';
+import { expectList } from '../errors/expect.js';
 import type { RulesConfig } from './rules-config.js';
 
 const LISTS = ['filters', 'sorts', 'fields', 'includes', 'search', 'facets', 'distinct'] as const;

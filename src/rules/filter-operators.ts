@@ -1,5 +1,5 @@
 import { ALL_OPERATORS, OPERATORS, type Operator, type OperatorFamily } from '../ast/operators.js';
-import { expectList, unknownName } from '../errors/config-checks.js';
+import { expectList, unknownName } from '../errors/expect.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { FieldType } from '../schema/model.js';
 import { toManyDepth, type Catalogue, type Target } from './catalogue.js';

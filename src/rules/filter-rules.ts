@@ -1,6 +1,6 @@
 import { groupNamed } from '../ast/keywords.js';
 import type { Operator } from '../ast/operators.js';
-import { expectFunction, unknownName } from '../errors/config-checks.js';
+import { expectFunction, unknownName } from '../errors/expect.js';
 import { toField } from '../schema/define-schema.js';
 import type { Field } from '../schema/model.js';
 import { compileConstraints, type AppConstraint } from './app-constraints.js';

@@ -6,7 +6,7 @@ import {
   expectKeys,
   expectOneOf,
   within,
-} from '../errors/config-checks.js';
+} from '../errors/expect.js';
 import { FIELD_TYPES } from '../schema/model.js';
 import type { CustomOperator, SearchOptions } from './options.js';
 

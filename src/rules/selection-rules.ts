@@ -1,11 +1,5 @@
 import type { SortNode } from '../ast/nodes.js';
-import {
-  expectCount,
-  expectList,
-  expectOneOf,
-  unknownName,
-  within,
-} from '../errors/config-checks.js';
+import { expectCount, expectList, expectOneOf, unknownName, within } from '../errors/expect.js';
 import { Catalogue, wildcardPrefix, type Target } from './catalogue.js';
 import type { IncludeRule, RulesConfig } from './rules-config.js';
 import type { Settings } from './settings.js';

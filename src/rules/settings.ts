@@ -7,7 +7,7 @@ import {
   expectName,
   expectOneOf,
   within,
-} from '../errors/config-checks.js';
+} from '../errors/expect.js';
 import { expectCustomOperators, expectOperators, expectSearchOptions } from './option-checks.js';
 import type { Limits, QueryOptions, Scope } from './options.js';
 import { expectScope, scopesOf } from './scopes.js';

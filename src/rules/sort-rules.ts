@@ -1,6 +1,6 @@
 import type { NullsOrder, SortNode } from '../ast/nodes.js';
 import { parseSortKey, splitNames } from '../ast/sort-key.js';
-import { expectOneOf } from '../errors/config-checks.js';
+import { expectOneOf } from '../errors/expect.js';
 import { toManyDepth, type Catalogue, type Target } from './catalogue.js';
 import type { RulesConfig, SortRule } from './rules-config.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';

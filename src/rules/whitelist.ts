@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { expectKeys, expectList, expectName } from '../errors/config-checks.js';
+import { expectKeys, expectList, expectName } from '../errors/expect.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { wildcardPrefix, type Catalogue, type Target } from './catalogue.js';
 

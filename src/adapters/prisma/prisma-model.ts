@@ -1,5 +1,5 @@
 import { OPERATORS } from '../../ast/operators.js';
-import { unknownName } from '../../errors/config-checks.js';
+import { unknownName } from '../../errors/expect.js';
 import { cachedBy } from '../../schema/lazy.js';
 import {
   byName,

@@ -1,4 +1,4 @@
-import { unknownName } from '../../errors/config-checks.js';
+import { unknownName } from '../../errors/expect.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import type { Schema } from '../../schema/model.js';
 import { declaredTables } from '../../sql/declared-table.js';

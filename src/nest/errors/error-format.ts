@@ -1,4 +1,4 @@
-import { expectKeys, expectOneOf } from '../../errors/config-checks.js';
+import { expectKeys, expectOneOf } from '../../errors/expect.js';
 import { toErrorMap, type ErrorMap, type Problem } from '../../errors/flatten.js';
 import type { ApiModel } from '../../openapi/named-schema.js';
 

@@ -1,9 +1,4 @@
-import {
-  expectBoolean,
-  expectFunction,
-  expectKeys,
-  expectOneOf,
-} from '../../errors/config-checks.js';
+import { expectBoolean, expectFunction, expectKeys, expectOneOf } from '../../errors/expect.js';
 import type { PageSchemas } from '../../openapi/response-schemas.js';
 import type { SchemaObject } from '../../openapi/schema-object.js';
 import type { Page } from '../../paging/page.js';

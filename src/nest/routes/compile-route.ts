@@ -1,4 +1,4 @@
-import { within } from '../../errors/config-checks.js';
+import { within } from '../../errors/expect.js';
 import { declaredQueryNames } from '../../openapi/swagger-metadata.js';
 import { checkShape, isDtoClass } from '../../params/dto-shape.js';
 import { queryNamesOf, type Input } from '../../params/input.js';

@@ -4,7 +4,7 @@ import { groupNamed, operatorNamed, quantifierNamed } from '../../ast/keywords.j
 import type { Native } from '../../ast/native.js';
 import type { AndNode, ConditionNode, FilterNode } from '../../ast/nodes.js';
 import { OPERATORS, type Operator } from '../../ast/operators.js';
-import { allEntries } from '../../errors/config-checks.js';
+import { allEntries } from '../../errors/expect.js';
 import { ONLY_NULL, suitableOperators } from '../../rules/filter-operators.js';
 import type { Settings } from '../../rules/settings.js';
 import type { Model } from '../../schema/model.js';

@@ -2,7 +2,7 @@ import type { FilterObject } from '../../ast/filter-object.js';
 import { operatorNamed } from '../../ast/keywords.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import { LIST_FORMS, OPERATORS } from '../../ast/operators.js';
-import { within } from '../../errors/config-checks.js';
+import { within } from '../../errors/expect.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
 import { isBuiltIn } from '../../rules/filter-operators.js';

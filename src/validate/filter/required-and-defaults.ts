@@ -1,7 +1,7 @@
 import { isPlainObject } from '../../ast/as-text.js';
 import type { AndNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
-import { allEntries } from '../../errors/config-checks.js';
+import { allEntries } from '../../errors/expect.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
 import { parseAppFilter } from '../app-filter/app-filter.js';
