@@ -33,3 +33,19 @@ export function Must<Dto, Code extends ProblemCode>(
     says<Dto, Code>(code, ...params),
   );
 }
+
+export interface Holding<T> {
+  readonly value: T;
+}
+
+/** A DTO class for one value under one constraint. */
+export function dtoFor<T>(Constraint: PropertyDecorator): new (value: T) => Holding<T> {
+  class Dto {
+    @Constraint readonly value: T;
+
+    constructor(value: T) {
+      this.value = value;
+    }
+  }
+  return Dto;
+}

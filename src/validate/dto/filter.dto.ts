@@ -1,7 +1,7 @@
 import { Equals, Max } from 'class-validator';
 import { alternatives } from '../../errors/wording.js';
 import { isIndex, isListKey, type Literal } from '../../parse/raw-query.js';
-import { Must, says } from './constraint.js';
+import { dtoFor, Must, says, type Holding } from './constraint.js';
 
 /** A place for fields, where a bare value has no meaning. */
 export class FilterObjectDto {
@@ -17,17 +17,12 @@ export class FilterObjectDto {
 const isEmptyJson = (literal: Literal | undefined): boolean =>
   literal === 'emptyArray' || literal === 'emptyObject';
 
-export class BranchesDto {
-  @Must(
-    ({ keys }: BranchesDto) => keys.every(isIndex) || !keys.some(isListKey),
+export const BranchesDto = dtoFor<readonly string[]>(
+  Must(
+    ({ value: keys }: Holding<string[]>) => keys.every(isIndex) || !keys.some(isListKey),
     'ambiguous_branches',
-  )
-  readonly keys: readonly string[];
-
-  constructor(keys: readonly string[]) {
-    this.keys = keys;
-  }
-}
+  ),
+);
 
 export class QuantifierDto {
   @Equals(true, says('quantifier_needs_many'))
@@ -69,30 +64,16 @@ export class OperatorDto {
   }
 }
 
-export class ListKeyDto {
-  @Must(({ key }: ListKeyDto) => isListKey(key), 'bad_list_index')
-  readonly key: string;
+export const ListKeyDto = dtoFor<string>(
+  Must(({ value }: Holding<string>) => isListKey(value), 'bad_list_index'),
+);
 
-  constructor(key: string) {
-    this.key = key;
-  }
-}
-
-export class PairDto {
-  @Equals(2, says('needs_two_values'))
-  readonly length: number;
-
-  constructor(length: number) {
-    this.length = length;
-  }
-}
+export const PairDto = dtoFor<number>(Equals(2, says('needs_two_values')));
 
 /** The app's own objection to a value, from a transform or a custom filter. */
-export class RefusalDto {
-  @Equals(undefined, says('value_refused', ({ reason }: RefusalDto) => ({ reason })))
-  readonly reason: string;
-
-  constructor(reason: string) {
-    this.reason = reason;
-  }
-}
+export const RefusalDto = dtoFor<string>(
+  Equals(
+    undefined,
+    says('value_refused', ({ value }: Holding<string>) => ({ reason: value })),
+  ),
+);

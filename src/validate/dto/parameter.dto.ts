@@ -2,7 +2,7 @@ import { ArrayMaxSize, Equals, IsDefined, NotEquals } from 'class-validator';
 import type { Alternatives } from '../../errors/wording.js';
 import type { Literal, RawEntry } from '../../parse/raw-query.js';
 import type { FieldType } from '../../schema/model.js';
-import { Must, says } from './constraint.js';
+import { dtoFor, Must, says, type Holding } from './constraint.js';
 
 export class EntryDto {
   @NotEquals('encoding', says('bad_encoding'))
@@ -38,14 +38,7 @@ export class ParameterDto {
 }
 
 /** The brackets that are left over where a value belongs. */
-export class PlainValueDto {
-  @Equals(0, says('unexpected_brackets'))
-  readonly brackets: number;
-
-  constructor(brackets: number) {
-    this.brackets = brackets;
-  }
-}
+export const PlainValueDto = dtoFor<number>(Equals(0, says('unexpected_brackets')));
 
 /** Something that may be repeated, but only with the same value. */
 export class SingleValueDto {
@@ -57,17 +50,12 @@ export class SingleValueDto {
   }
 }
 
-export class ExclusiveParameterDto {
-  @Equals(
+export const ExclusiveParameterDto = dtoFor<string | undefined>(
+  Equals(
     undefined,
-    says('conflicting_parameters', ({ rival }: ExclusiveParameterDto) => ({ other: `${rival}` })),
-  )
-  readonly rival: string | undefined;
-
-  constructor(rival: string | undefined) {
-    this.rival = rival;
-  }
-}
+    says('conflicting_parameters', ({ value }: Holding<string>) => ({ other: value })),
+  ),
+);
 
 export class SortDirectionDto {
   @IsDefined(says('bad_sort_direction', ({ name }: SortDirectionDto) => ({ name })))
@@ -90,14 +78,7 @@ export class SortDirectionDto {
   }
 }
 
-export class RequiredDto {
-  @Equals(true, says('required'))
-  readonly isGiven: boolean;
-
-  constructor(isGiven: boolean) {
-    this.isGiven = isGiven;
-  }
-}
+export const RequiredDto = dtoFor<boolean>(Equals(true, says('required')));
 
 /** A place for the keys of a nested DTO, where a bare value has no meaning. */
 export class KeysOnlyDto {
@@ -112,14 +93,7 @@ export class KeysOnlyDto {
   }
 }
 
-export class TransformedDto {
-  @Equals(true, says('unreadable_value'))
-  readonly succeeded: boolean;
-
-  constructor(succeeded: boolean) {
-    this.succeeded = succeeded;
-  }
-}
+export const TransformedDto = dtoFor<boolean>(Equals(true, says('unreadable_value')));
 
 export class FieldFormDto {
   @Equals(false, says('mixed_field_forms'))
@@ -142,14 +116,7 @@ export class DistinctSortDto {
   }
 }
 
-export class CursorDto {
-  @IsDefined(says('bad_cursor'))
-  readonly decoded: object | undefined;
-
-  constructor(decoded: object | undefined) {
-    this.decoded = decoded;
-  }
-}
+export const CursorDto = dtoFor<object | undefined>(IsDefined(says('bad_cursor')));
 
 /** A value from JSON, where text, numbers and null are told apart. */
 export class LiteralDto {
@@ -177,11 +144,9 @@ export class LiteralDto {
 }
 
 /** What a syntax's reader could not make sense of. */
-export class MalformedValueDto {
-  @Equals(undefined, says('malformed_value', ({ reason }: MalformedValueDto) => ({ reason })))
-  readonly reason: string;
-
-  constructor(reason: string) {
-    this.reason = reason;
-  }
-}
+export const MalformedValueDto = dtoFor<string>(
+  Equals(
+    undefined,
+    says('malformed_value', ({ value }: Holding<string>) => ({ reason: value })),
+  ),
+);
