@@ -83,3 +83,6 @@ export type PagingNode =
   | { readonly kind: 'all'; readonly perPage: number };
 
 export type CountMode = 'exact' | 'estimated' | 'none';
+
+export const andNode = (filters: readonly FilterNode[]): AndNode =>
+  Object.freeze({ kind: 'and', filters: Object.freeze(filters) });

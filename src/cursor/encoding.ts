@@ -88,15 +88,8 @@ function toKeysetCursor(items: unknown[]): Cursor | undefined {
   if (!isUpTo(backwards, 1) || !isUpTo(inclusive, 1)) return;
   if (!isUpTo(tied, values.length - 1) || !isUpTo(now, LAST_INSTANT)) return;
   if (neighbours.length > MOST_NEIGHBOURS || !neighbours.every(isNeighbour)) return;
-  return {
-    sort,
-    backwards: backwards === 1,
-    inclusive: inclusive === 1,
-    tied,
-    values,
-    now,
-    neighbours,
-  };
+  const place = { sort, backwards: backwards === 1, now };
+  return Object.assign(place, { inclusive: inclusive === 1, tied, values, neighbours });
 }
 
 function isNeighbour(item: unknown): item is Neighbour {

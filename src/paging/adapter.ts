@@ -1,5 +1,5 @@
 import type { StoredOrder } from '../plan/plan-seek.js';
-import type { FieldRef, OrderKey, Predicate, ScopedRelation } from '../plan/plan.js';
+import type { FieldRef, OrderKey, Predicate, ScopedRelation, Via } from '../plan/plan.js';
 import type { Signal } from '../query/signal.js';
 import type { Model } from '../schema/model.js';
 
@@ -24,7 +24,7 @@ export type Output =
       /** It is read for a serializer, and is not put in the row. */
       readonly isAside?: boolean;
     }
-  | { readonly kind: 'key'; readonly via: readonly ScopedRelation[] };
+  | { readonly kind: 'key'; readonly via: Via };
 
 /** One cell for each output, in their order. */
 export type Cells = readonly unknown[];

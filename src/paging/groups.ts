@@ -1,4 +1,4 @@
-import type { Grouping, Plan } from '../plan/plan.js';
+import type { Plan } from '../plan/plan.js';
 import type { Adapter } from './adapter.js';
 import type { Facet } from './page.js';
 import { present } from './present.js';
@@ -25,11 +25,11 @@ export async function readFacets(
 
 export async function readDistinct(
   adapter: Adapter,
-  { where }: Plan,
-  { paths, refs, order }: Grouping,
+  { where, distinct }: Plan,
   offset: number,
   limit: number,
 ): Promise<Slice> {
+  const { paths, refs, order } = distinct!;
   const read = { refs, order, commonestFirst: false, offset, limit: limit + 1 };
   const groups = where ? await adapter.readGroups({ ...read, where }) : [];
   const setters = paths.map(setter);

@@ -52,7 +52,7 @@ async function* batchesOf(
       let slice: Slice;
       try {
         slice = plan.distinct
-          ? await readDistinct(adapter, plan, plan.distinct, offset, limit)
+          ? await readDistinct(adapter, plan, offset, limit)
           : await readSlice(adapter, plan, { from, limit, withCoordinates });
       } catch (error) {
         // The limit on included rows bounds a batch, so a batch that passes it is made smaller.

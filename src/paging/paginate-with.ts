@@ -35,7 +35,7 @@ async function readPage(adapter: Adapter, query: BoundQuery): Promise<Page<unkno
   const offset = 'offset' in from ? from.offset : undefined;
 
   const slice = plan.distinct
-    ? await readDistinct(adapter, plan, plan.distinct, offset!, limit)
+    ? await readDistinct(adapter, plan, offset!, limit)
     : await readSlice(adapter, plan, {
         from,
         limit,

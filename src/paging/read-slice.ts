@@ -86,16 +86,10 @@ async function readCells(
 
   let found: Cells[] = [];
   const keys = await seekKeys(adapter, plan);
-  for (const range of planSeek(from.backwards ? reversed(keys) : keys, from)) {
-    const within = allOf([where, range.where]);
+  for (const { where: inRange, order } of planSeek(from.backwards ? reversed(keys) : keys, from)) {
+    const within = allOf([where, inRange]);
     if (within === false || found.length === limit) continue;
-    const read = {
-      where: within,
-      order: range.order,
-      outputs,
-      offset: 0,
-      limit: limit - found.length,
-    };
+    const read = { where: within, order, outputs, offset: 0, limit: limit - found.length };
     found = found.concat(await adapter.readRows(read));
   }
   return { found };

@@ -4,14 +4,9 @@ import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
-import type { Expression, FieldRef, ScopedRelation } from './plan.js';
+import type { Expression, FieldRef, ScopedRelation, Via } from './plan.js';
 
-export interface Located {
-  readonly relations: readonly ScopedRelation[];
-  readonly field?: Field;
-}
-
-export function fieldRef(via: readonly ScopedRelation[], field: Field): FieldRef {
+export function fieldRef(via: Via, field: Field): FieldRef {
   return { via, field, nullable: field.nullable || via.some((relation) => relation.nullable) };
 }
 
@@ -32,7 +27,11 @@ export class Locator {
   }
 
   /** It fails only if the rules were written for another model. */
-  locate(model: Model, path: string, prefer?: 'field' | 'relation'): Located {
+  locate(
+    model: Model,
+    path: string,
+    prefer?: 'field' | 'relation',
+  ): { relations: Via; field?: Field } {
     const computed = model === this.root && this.rules.catalogue.model?.fields.get(path);
     if (computed && computed.computed) return { relations: [], field: computed };
     const resolved = resolvePath(model, path, prefer);
@@ -49,7 +48,7 @@ export class Locator {
     return this.ref(relations, field);
   }
 
-  ref(via: readonly ScopedRelation[], field: Field): FieldRef {
+  ref(via: Via, field: Field): FieldRef {
     if (!field.computed) return fieldRef(via, field);
     let ref = this.computedRefs.get(field);
     if (!ref) {

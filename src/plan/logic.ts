@@ -5,6 +5,7 @@ import type {
   Leaf,
   Predicate,
   ScopedRelation,
+  Via,
   Where,
 } from './plan.js';
 
@@ -27,15 +28,10 @@ export function isNull(ref: FieldRef): Where {
   return ref.nullable && { kind: 'null', ref, negated: false };
 }
 
-export function exists(
-  via: readonly ScopedRelation[],
-  relation: ScopedRelation,
-  wanted: Where,
-): Where {
+export function exists(via: Via, relation: ScopedRelation, wanted: Where): Where {
   const where = allOf([relation.scope ?? true, wanted]);
   if (where === false) return false;
-  const isCertain =
-    where === true && ![...via, relation].some((relation) => relation.many || relation.nullable);
+  const isCertain = where === true && ![...via, relation].some((one) => one.many || one.nullable);
   return isCertain || { kind: 'exists', via, relation, where, negated: false };
 }
 

@@ -5,11 +5,11 @@ import { pathOf } from '../schema/resolve-path.js';
 import { FIELD_TESTS, type FieldOperator } from './field-tests.js';
 import type { Locator } from './locate.js';
 import { allOf, exists, not } from './logic.js';
-import type { ScopedRelation, Where } from './plan.js';
+import type { Via, Where } from './plan.js';
 
 /** A positive condition, with the relations that are still to be crossed on the way to it. */
 interface Test {
-  readonly relations: readonly ScopedRelation[];
+  readonly relations: Via;
   /** Absent when the test is `isNull` on the last of the relations. */
   readonly field?: Field;
   readonly operator: FieldOperator;
@@ -57,7 +57,7 @@ export function planConditions(
 /** Tests behind the same to-many relation go into one `exists`, at every depth. */
 function onSameRows(tests: readonly Test[], locator: Locator): Where {
   const direct: Where[] = [];
-  const behind = new Map<string, { toMany: readonly ScopedRelation[]; tests: Test[] }>();
+  const behind = new Map<string, { toMany: Via; tests: Test[] }>();
   for (const test of tests) {
     const crossed = test.field ? test.relations : test.relations.slice(0, -1);
     const toMany = crossed.slice(0, crossed.findIndex((relation) => relation.many) + 1);
@@ -82,6 +82,6 @@ function onThisRow({ relations, field, operator, value }: Test, locator: Locator
   return value ? not(present) : present;
 }
 
-export function existsAt(relations: readonly ScopedRelation[], where: Where): Where {
+export function existsAt(relations: Via, where: Where): Where {
   return exists(relations.slice(0, -1), relations.at(-1)!, where);
 }

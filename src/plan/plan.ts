@@ -11,6 +11,9 @@ export interface ScopedRelation extends Relation {
   readonly scope?: Where;
 }
 
+/** The relations on the way from one model to another. */
+export type Via = readonly ScopedRelation[];
+
 /** The value of a computed field. */
 export type Expression =
   | { readonly kind: 'count'; readonly relation: ScopedRelation; readonly where: Where }
@@ -29,7 +32,7 @@ export interface NativePiece {
 
 /** A field of the row itself, or of one that is reached through to-one relations. */
 export interface FieldRef {
-  readonly via: readonly ScopedRelation[];
+  readonly via: Via;
   readonly field: Field;
   /** Set for a computed field, whose `via` is empty. */
   readonly expression?: Expression;
@@ -94,7 +97,7 @@ export interface NullTest {
 /** Whether `relation`, reached through the to-one relations `via`, has a row that fits `where`. */
 export interface Exists {
   readonly kind: 'exists';
-  readonly via: readonly ScopedRelation[];
+  readonly via: Via;
   readonly relation: Relation;
   readonly where: Predicate | true;
   readonly negated: boolean;

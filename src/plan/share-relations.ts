@@ -1,6 +1,6 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { allOf, anyOf } from './logic.js';
-import type { Exists, FieldRef, Junction, Predicate, ScopedRelation, Where } from './plan.js';
+import type { Exists, FieldRef, Junction, Predicate, Via, Where } from './plan.js';
 
 /** The same condition, with the tests of one relation made one wherever that means the same. */
 export function shareRelations(where: Where): Where {
@@ -27,7 +27,7 @@ export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string | u
 }
 
 /** A scope sees a relation whole where the client sees it scoped, and those are not the same rows. */
-const viaKey = (via: readonly ScopedRelation[]): string =>
+const viaKey = (via: Via): string =>
   via.map(({ name, scope }) => (scope === undefined ? name : `${name}?`)).join('.');
 
 export const relationKey = ({ via, relation }: Exists): string => `${viaKey(via)} ${relation.name}`;

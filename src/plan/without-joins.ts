@@ -1,6 +1,6 @@
 import { fieldRef } from './locate.js';
 import { exists, isNull, mapLeaves, not } from './logic.js';
-import type { Leaf, ScopedRelation, Where } from './plan.js';
+import type { Leaf, Via, Where } from './plan.js';
 import { shareRelations } from './share-relations.js';
 
 /** The same condition with every to-one relation as an `exists`, for back ends that cannot join. */
@@ -22,6 +22,6 @@ function unjoined(leaf: Leaf): Where {
   return leaf.negated ? filled : not(filled);
 }
 
-function behind(via: readonly ScopedRelation[], where: Where): Where {
+function behind(via: Via, where: Where): Where {
   return via.reduceRight((inner, relation) => exists([], relation, inner), where);
 }

@@ -93,10 +93,8 @@ function createAppQuery(
     ownParams: [],
   });
   const report = new Report(rules.settings.limits.errorPaths);
-  const query = createQuery(
-    { raw: parseBody(rest, rules.settings.limits, refuse), rules, refuse, scopeFilters: [] },
-    report,
-  );
+  const raw = parseBody(rest, rules.settings.limits, refuse);
+  const query = createQuery({ raw, rules, refuse, scopeFilters: [] }, report);
   report.throwIfFailed(refuse);
   const own = within('Invalid query', () =>
     parseAppFilter(filter as FilterObject, model, rules.settings),

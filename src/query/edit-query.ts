@@ -1,7 +1,7 @@
 import { addedByApp, isAddedByApp } from '../ast/added-by-app.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
-import type { AndNode, ConditionNode, FilterNode } from '../ast/nodes.js';
+import { andNode, type AndNode, type ConditionNode, type FilterNode } from '../ast/nodes.js';
 import { within } from '../errors/expect.js';
 import { expectNoLeak } from '../rules/compile-rules.js';
 import { compileSort, followedBy } from '../rules/sort-rules.js';
@@ -23,14 +23,14 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
 export function withFilter(query: DynamicQueryDto, filter: FilterObject): DynamicQueryDto {
   return edited(query, (current, { catalogue, settings }) => {
     const added = within('withFilter', () => parseAppFilter(filter, catalogue.model, settings));
-    return { filter: allOf([...current.filter.filters, addedByApp(added)]) };
+    return { filter: andNode([...current.filter.filters, addedByApp(added)]) };
   });
 }
 
 /** A new query without the conditions on a field, or without a custom filter. Scopes stay. */
 export function withoutFilter(query: DynamicQueryDto, path: string): DynamicQueryDto {
   return edited(query, ({ filter }) => ({
-    filter: (pruned(filter, '', (_, at) => at === path) as AndNode | undefined) ?? allOf([]),
+    filter: (pruned(filter, '', (_, at) => at === path) as AndNode | undefined) ?? andNode([]),
   }));
 }
 
@@ -43,10 +43,6 @@ export function withSort(query: DynamicQueryDto, sort: string): DynamicQueryDto 
       return { sort: followedBy(nodes, rules.appendSort) };
     }),
   );
-}
-
-function allOf(filters: FilterNode[]): AndNode {
-  return Object.freeze({ kind: 'and', filters: Object.freeze(filters) });
 }
 
 /** A group whose members all go, goes too. */
@@ -68,10 +64,7 @@ function pruned(
     const kept = { ...node, filters: Object.freeze(filters) };
     return isAddedByApp(node) ? addedByApp(kept) : Object.freeze(kept);
   }
-  const filter = pruned(
-    node.filter,
-    'path' in node ? joinPath(prefix, node.path) : prefix,
-    isDropped,
-  );
+  const inner = 'path' in node ? joinPath(prefix, node.path) : prefix;
+  const filter = pruned(node.filter, inner, isDropped);
   return filter && Object.freeze({ ...node, filter });
 }

@@ -32,10 +32,8 @@ export function parseUrl(
 ): Input {
   const parts = splitUrl(url);
   // The path is copied into each link, so it is held to the limit too.
-  const bytes = Math.max(
-    Buffer.byteLength(parts.queryString),
-    parts.path.length - LONGEST_USUAL_PATH,
-  );
+  const pathBytes = parts.path.length - LONGEST_USUAL_PATH;
+  const bytes = Math.max(Buffer.byteLength(parts.queryString), pathBytes);
   expectSize(new QueryBytesDto(bytes, limits.queryBytes), refuse);
   const pairs = decodePairs(parts.queryString);
   if (pairs.length > limits.parameters) {
@@ -82,9 +80,8 @@ function formatOf({ settings, filters, ownParams }: CompiledRules): Format {
     filterType: (name) => filters.get(name) && (filters.get(name)!.field?.type ?? 'unknown'),
     filterOperators(name) {
       const rule = filters.get(name);
-      return (
-        rule && { allowed: rule.operators, bare: rule.namesBare ? rule.bareOperator : undefined }
-      );
+      const bare = rule?.namesBare ? rule.bareOperator : undefined;
+      return rule && { allowed: rule.operators, bare };
     },
     isForeign: (name) => ownParams.includes(name) || matchesAny(ignoreParams, name),
     limits,

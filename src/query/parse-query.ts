@@ -117,29 +117,23 @@ class Parsing {
 
   failure(error: unknown): SafeParseResult {
     if (!(error instanceof InvalidQueryError)) throw error;
-    return {
-      success: false,
-      errors: error.errors,
-      problems: error.problems,
-      warnings: this.report.warnings,
-    };
+    const { errors, problems } = error;
+    return { success: false, errors, problems, warnings: this.report.warnings };
   }
 
   private concluded(input: QueryInput): DynamicQueryDto | Promise<DynamicQueryDto> {
     const { rules, scopeFilters, report } = this;
     const { raw, reparse } = this.unpacked(input);
-    return report.conclude(
-      createQuery({ raw, reparse, rules, refuse, scopeFilters }, report),
-      refuse,
-    );
+    const query = createQuery({ raw, reparse, rules, refuse, scopeFilters }, report);
+    return report.conclude(query, refuse);
   }
 
   private unpacked(input: QueryInput): Input {
     const { limits } = this.rules.settings;
-    if (typeof input === 'string') return parseUrl(input, limits, refuse, this.rules);
-    if (input instanceof URL)
-      return parseUrl(input.pathname + input.search, limits, refuse, this.rules);
-    if (input instanceof URLSearchParams) return parseUrl(`?${input}`, limits, refuse, this.rules);
+    const fromUrl = (url: string): Input => parseUrl(url, limits, refuse, this.rules);
+    if (typeof input === 'string') return fromUrl(input);
+    if (input instanceof URL) return fromUrl(input.pathname + input.search);
+    if (input instanceof URLSearchParams) return fromUrl(`?${input}`);
     if (isBuilt(input)) return { raw: parseBody(bodyOf(input), limits, refuse) };
     return parseObjectInput(input, this.rules, refuse);
   }

@@ -31,9 +31,7 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
     }
   });
   const scopes = [...settings.scopes, ...relationScopes.map(([, scope]) => scope)];
-  parseScopes(
-    rules,
-    scopes.map((scope) => (typeof scope === 'function' ? {} : scope)),
-  );
+  const constant = scopes.map((scope) => (typeof scope === 'function' ? {} : scope));
+  parseScopes(rules, constant);
   return rules;
 }

@@ -1,4 +1,4 @@
-import type { ScopedRelation, Where } from '../plan/plan.js';
+import type { ScopedRelation, Via, Where } from '../plan/plan.js';
 import type { Dialect } from './dialect.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { ColumnPairs, Link, Source } from './table.js';
@@ -66,7 +66,7 @@ export class FromClause {
   }
 
   /** Joins a to-many relation, and gives the same SELECT as the related rows see it. */
-  descend(via: readonly ScopedRelation[], relation: ScopedRelation): FromClause {
+  descend(via: Via, relation: ScopedRelation): FromClause {
     const owner = { alias: this.aliasOf(via), optional: false, next: new Map() };
     const { alias } = this.follow(owner, { ...relation, nullable: false, scope: true });
     return new FromClause(alias, this.context, this.tables, this.conditions);
@@ -77,7 +77,7 @@ export class FromClause {
   }
 
   /** The alias of the table behind `via`. */
-  aliasOf(via: readonly ScopedRelation[]): string {
+  aliasOf(via: Via): string {
     let table = this.root;
     for (const relation of via) table = table.next.get(relation) ?? this.follow(table, relation);
     return table.alias;

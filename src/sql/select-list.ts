@@ -2,7 +2,7 @@ import { offsetMs } from '../ast/time.js';
 import type { Cells, Output, RowKey } from '../paging/adapter.js';
 import { fieldRef } from '../plan/locate.js';
 import { membersOf } from '../plan/plan-seek.js';
-import type { FieldRef, ScopedRelation } from '../plan/plan.js';
+import type { FieldRef, Via } from '../plan/plan.js';
 import type { ResultRow } from './connection.js';
 import { isRanked, memberAt, rankOf } from './enum-order.js';
 import { columnOf, valueAt } from './expressions.js';
@@ -29,7 +29,7 @@ export class SelectList {
   }
 
   /** `start` leads from the statement's first table to the rows that `outputs` are about. */
-  cells(outputs: readonly Output[], start: readonly ScopedRelation[] = []): Reader<Cells> {
+  cells(outputs: readonly Output[], start: Via = []): Reader<Cells> {
     const readers = outputs.map((output) =>
       output.kind === 'key'
         ? this.keyBehind([...start, ...output.via])
@@ -38,11 +38,11 @@ export class SelectList {
     return (row) => readers.map((read) => read(row));
   }
 
-  private keyBehind(via: readonly ScopedRelation[]): Reader<RowKey | null> {
+  private keyBehind(via: Via): Reader<RowKey | null> {
     return this.keyOf((via.at(-1)?.target ?? this.root) as Table, via);
   }
 
-  keyOf(table: Table, via: readonly ScopedRelation[] = []): Reader<RowKey | null> {
+  keyOf(table: Table, via: Via = []): Reader<RowKey | null> {
     // A Date would lose the microseconds of a time.
     const names = keyColumns(table).map((key) => this.add(this.read(fieldRef(via, key), true)));
     return (row) => {
@@ -95,7 +95,7 @@ export class SelectList {
   }
 }
 
-export function behind(start: readonly ScopedRelation[], ref: FieldRef): FieldRef {
+export function behind(start: Via, ref: FieldRef): FieldRef {
   return start.length === 0 ? ref : { ...ref, via: [...start, ...ref.via] };
 }
 

@@ -29,11 +29,8 @@ export function parsePaging(context: Context, parameters: Parameters): PagingNod
   }
   if (cursorName) {
     report.accepts(new ExclusiveParameterDto(pageName ?? offsetName), cursorName);
-    return Object.freeze({
-      kind: 'cursor',
-      cursor: parseCursor(context, parameters, cursorName),
-      perPage,
-    });
+    const cursor = parseCursor(context, parameters, cursorName);
+    return Object.freeze({ kind: 'cursor', cursor, perPage });
   }
   return Object.freeze(
     offsetName ? { kind: 'offset', offset, perPage } : { kind: 'page', page, perPage },

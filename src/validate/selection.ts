@@ -6,7 +6,7 @@ import type { Sourced } from '../parse/raw-tree.js';
 import type { Whitelist } from '../rules/whitelist.js';
 import { allows, type Context } from './context.js';
 import { DistinctNameDto, FacetNameDto, FieldNameDto, IncludeNameDto } from './dto/name.dto.js';
-import { ExclusiveParameterDto, FieldFormDto, PlainValueDto } from './dto/parameter.dto.js';
+import { ExclusiveParameterDto, MixedFormsDto, PlainValueDto } from './dto/parameter.dto.js';
 import { givenName, type Parameters } from './parameters.js';
 
 type Entries = readonly RawEntry[] | undefined;
@@ -20,7 +20,7 @@ export function parseFields(context: Context, entries: Entries): FieldsNode {
   const firstExcludes = names[0].text.startsWith('-');
   const plain = names.map(({ text, source }) => {
     const excludes = text.startsWith('-');
-    context.report.accepts(new FieldFormDto(excludes, firstExcludes), source);
+    context.report.accepts(new MixedFormsDto(excludes !== firstExcludes), source);
     return { text: excludes ? text.slice(1).trim() : text, source };
   });
   const paths = allowedAmong(context, plain, context.rules.fields, FieldNameDto);

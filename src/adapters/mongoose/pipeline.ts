@@ -8,6 +8,7 @@ import type {
   OrderKey,
   Predicate,
   ScopedRelation,
+  Via,
   Where,
 } from '../../plan/plan.js';
 import { expressionOf } from './expressions.js';
@@ -75,7 +76,7 @@ export class Pipeline {
   }
 
   /** Where they find the document behind to-one relations, with a dot after it. */
-  prefixOf(via: readonly ScopedRelation[]): string {
+  prefixOf(via: Via): string {
     return via.reduce((prefix, relation) => {
       const name = this.once(prefix + relation.name, () => {
         const found = this.related(prefix, relation, (inner) =>

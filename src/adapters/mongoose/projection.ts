@@ -1,6 +1,6 @@
 import { asText } from '../../ast/as-text.js';
 import type { Cells, Output, RowKey } from '../../paging/adapter.js';
-import type { ScopedRelation } from '../../plan/plan.js';
+import type { Via } from '../../plan/plan.js';
 import { HOME, PLACE } from './lookup.js';
 import type { MongoModel } from './mongoose-model.js';
 import { fromBson } from './path-types.js';
@@ -34,7 +34,7 @@ export class Projection {
     return (document) => readers.map((read) => read(document));
   }
 
-  key(via: readonly ScopedRelation[]): Reader<RowKey | null> {
+  key(via: Via): Reader<RowKey | null> {
     const { within } = (via.at(-1)?.target ?? this.pipeline.model) as MongoModel;
     const readers = (within ? [HOME, PLACE] : ['_id']).map((path) =>
       this.at(this.pipeline.prefixOf(via) + path),

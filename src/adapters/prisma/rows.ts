@@ -1,7 +1,7 @@
 import type { ParameterName } from '../../ast/parameter-name.js';
 import type { RowKey, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
-import type { FieldRef, ScopedRelation } from '../../plan/plan.js';
+import type { FieldRef, ScopedRelation, Via } from '../../plan/plan.js';
 import type { Client, RunningDelegate } from './client.js';
 import { storedOrderOf } from './enum-order.js';
 import { byRank, comparatorFor, type Comparator } from './in-memory.js';
@@ -117,10 +117,7 @@ export class Rows {
     return byRank(sorted.map(({ text }) => text));
   }
 
-  private async hideOutOfScope(
-    rows: readonly PrismaObject[],
-    via: readonly ScopedRelation[],
-  ): Promise<void> {
+  private async hideOutOfScope(rows: readonly PrismaObject[], via: Via): Promise<void> {
     const relation = via.at(-1)!;
     const owners = rows
       .map((row) => rowBehind(via.slice(0, -1), row))
@@ -130,11 +127,8 @@ export class Rows {
     );
     const scope = toWhere(relation.scope!);
     const distinct = [...new Map(keys.map((key) => [key.id, key])).values()];
-    const visible =
-      scope &&
-      (await this.of(relation)
-        .narrowed(scope)
-        .loadByKeys(new Selection(relation.target), distinct));
+    const inScope = scope && this.of(relation).narrowed(scope);
+    const visible = inScope && (await inScope.loadByKeys(new Selection(relation.target), distinct));
     owners.forEach((owner, index) => {
       if (!visible || !visible.has(keys[index]!.id)) owner![relation.name] = null;
     });

@@ -1,6 +1,6 @@
 import { asText, isPlainObject } from '../../ast/as-text.js';
 import type { Output, RowKey } from '../../paging/adapter.js';
-import type { Expression, FieldRef, ScopedRelation } from '../../plan/plan.js';
+import type { Expression, FieldRef, Via } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
 import { fromPrisma, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';
@@ -27,7 +27,7 @@ export function withKeys(names: readonly string[], keys: readonly RowKey[]): Pri
   };
 }
 
-export function rowBehind(via: readonly ScopedRelation[], row: PrismaObject): PrismaObject | null {
+export function rowBehind(via: Via, row: PrismaObject): PrismaObject | null {
   return via.reduce<PrismaObject | null>(
     (at, { name }) => (at?.[name] as PrismaObject | undefined) ?? null,
     row,
@@ -38,7 +38,7 @@ export function rowBehind(via: readonly ScopedRelation[], row: PrismaObject): Pr
 export class Selection {
   readonly select: PrismaObject = {};
   /** The paths to scoped to-one relations, parents first. `select` cannot narrow those. */
-  readonly scoped: (readonly ScopedRelation[])[] = [];
+  readonly scoped: Via[] = [];
 
   constructor(readonly model: Model) {}
 
@@ -50,10 +50,7 @@ export class Selection {
       : read;
   }
 
-  key(
-    via: readonly ScopedRelation[] = [],
-    names = (via.at(-1)?.target ?? this.model).key,
-  ): Reader<RowKey | null> {
+  key(via: Via = [], names = (via.at(-1)?.target ?? this.model).key): Reader<RowKey | null> {
     const select = this.at(via);
     for (const name of names) select[name] = true;
     return (row) => {
@@ -103,7 +100,7 @@ export class Selection {
     }
   }
 
-  private at(via: readonly ScopedRelation[]): PrismaObject {
+  private at(via: Via): PrismaObject {
     return via.reduce((select, relation, depth) => {
       if (!select[relation.name]) {
         // A `select` must not be empty, and the check of a scope needs the key.

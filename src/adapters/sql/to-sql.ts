@@ -1,7 +1,7 @@
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import { fieldRef } from '../../plan/locate.js';
-import type { FieldRef, ScopedRelation, Selection } from '../../plan/plan.js';
+import type { FieldRef, Selection, Via } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
 import { valueAt } from '../../sql/expressions.js';
@@ -49,7 +49,7 @@ export function toSql<Prefix extends NamePrefix | undefined = undefined>(
   });
 }
 
-function refsIn({ fields, includes }: Selection, via: readonly ScopedRelation[]): FieldRef[] {
+function refsIn({ fields, includes }: Selection, via: Via): FieldRef[] {
   if (includes.some(({ relation }) => relation.many))
     throw beyondBackEnd('include', 'one statement holds no lists of related rows');
   return [

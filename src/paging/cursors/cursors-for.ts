@@ -20,9 +20,8 @@ export function hasRowsAfter({ slice, offset, sent }: Reached): boolean {
   return slice.hasMore || (offset === undefined && sent!.backwards);
 }
 
-function hasRowsBefore({ slice, offset, sent }: Reached): boolean {
-  return offset === undefined ? !sent!.backwards || slice.hasMore : offset > 0;
-}
+const hasRowsBefore = ({ slice, offset, sent }: Reached): boolean =>
+  offset === undefined ? !sent!.backwards || slice.hasMore : offset > 0;
 
 /** The cursor to the next page, or to the previous one. Undefined only if there is no such page. */
 export async function cursorFrom(

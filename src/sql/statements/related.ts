@@ -1,5 +1,5 @@
 import type { RelatedRead, RelatedRow, RowKey } from '../../paging/adapter.js';
-import type { ScopedRelation } from '../../plan/plan.js';
+import type { Via } from '../../plan/plan.js';
 import { byName } from '../../schema/model.js';
 import { chained, joined, sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
@@ -12,7 +12,7 @@ import type { Select } from './rows.js';
 /** The related rows, and where the key of each one's parent is. */
 interface Family {
   readonly from: FromClause;
-  readonly start: readonly ScopedRelation[];
+  readonly start: Via;
   /** The parents' table, as far as the first table of `from` has it. */
   readonly parents: Table;
 }

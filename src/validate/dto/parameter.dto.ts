@@ -95,14 +95,7 @@ export class KeysOnlyDto {
 
 export const TransformedDto = dtoFor<boolean>(Equals(true, says('unreadable_value')));
 
-export class FieldFormDto {
-  @Equals(false, says('mixed_field_forms'))
-  readonly mixed: boolean;
-
-  constructor(excludes: boolean, firstExcludes: boolean) {
-    this.mixed = excludes !== firstExcludes;
-  }
-}
+export const MixedFormsDto = dtoFor<boolean>(Equals(false, says('mixed_field_forms')));
 
 export class DistinctSortDto {
   @Equals(true, says('sort_not_distinct', ({ name }: DistinctSortDto) => ({ name })))

@@ -79,11 +79,8 @@ function nullAsIsNull(use: Use): Use {
     values[0]?.literal === 'null' && values.length === 1 && use.nodes.length === 1 && !children;
   if (!isNull || (use.operator !== 'eq' && use.operator !== 'ne')) return use;
   const answer = { text: String(use.operator === 'eq'), source };
-  return {
-    operator: 'isNull',
-    name: 'isNull',
-    nodes: [{ key, source, children, values: [answer] }],
-  };
+  const nodes = [{ key, source, children, values: [answer] }];
+  return { operator: 'isNull', name: 'isNull', nodes };
 }
 
 function customNamed(key: string, names: readonly string[]): string | undefined {
@@ -124,10 +121,8 @@ function parseCustom(
     root && scope.path ? resolvePath(root, scope.path, 'relation')?.relations.at(-1)?.target : root;
   try {
     const where = `Invalid custom filter "${custom}" for ${rules.owner}`;
-    return Object.freeze({
-      ...within(where, () => parseAppFilter(filter, model, settings)),
-      custom,
-    });
+    const node = within(where, () => parseAppFilter(filter, model, settings));
+    return Object.freeze({ ...node, custom });
   } catch (error) {
     // The value came from the client, so the fault is the client's.
     if (!(error instanceof UnsuitableValue)) throw error;

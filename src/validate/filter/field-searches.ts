@@ -33,11 +33,8 @@ function parseOne(
   if (!allows(context, new SearchNameDto(name, rule, rules.search), nameSource) || !rule) return;
   if (!report.accepts(new PlainValueDto(rest.length), nameSource) || isBlank(entry.value)) return;
   context.conditions++;
-  const text = parseValue(
-    context,
-    { text: entry.value, source: sourceOf(entry), literal: entry.literal },
-    TEXT,
-  );
+  const sent = { text: entry.value, source: sourceOf(entry), literal: entry.literal };
+  const text = parseValue(context, sent, TEXT);
   if (text === undefined) return;
   const { path, field } = rule;
   const isText = !field || field.type === 'string';

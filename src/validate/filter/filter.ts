@@ -1,5 +1,5 @@
 import { groupNamed, operatorNamed, quantifierNamed, type Group } from '../../ast/keywords.js';
-import type { AndNode, FilterNode } from '../../ast/nodes.js';
+import { andNode, type AndNode, type FilterNode } from '../../ast/nodes.js';
 import { isIndex, isListKey } from '../../parse/raw-query.js';
 import { childrenOf, growTree, type RawNode } from '../../parse/raw-tree.js';
 import { ROOT_SCOPE, type FilterTree } from '../../rules/filter-tree.js';
@@ -23,33 +23,17 @@ export function parseFilter(
 ): AndNode {
   const tree = growTree('filter', parameters.filter ?? []);
   const used = rules.requiredOrDefault.length > 0 ? new Map<string, boolean>() : undefined;
-  const context = {
-    rules,
-    settings,
-    report,
-    source: tree.source,
-    conditions: 0,
-    listItems: 0,
-    used,
-  };
+  const { source } = tree;
+  const context = { rules, settings, report, source, conditions: 0, listItems: 0, used };
   const place = { names: rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
   const members = parseObject(context, tree, place);
   const searches = parseFieldSearches(context, parameters);
-  report.accepts(
-    new ConditionCountDto(context.conditions, settings.limits.conditions),
-    tree.source,
-  );
+  const { conditions, totalListItems } = settings.limits;
+  report.accepts(new ConditionCountDto(context.conditions, conditions), source);
   if (context.listItems > 0)
-    report.accepts(
-      new TotalListItemsDto(context.listItems, settings.limits.totalListItems),
-      tree.source,
-    );
+    report.accepts(new TotalListItemsDto(context.listItems, totalListItems), source);
   members.push(...applyRequiredAndDefaults(context, members.length === 0), ...searches, ...scopes);
-  return allOf(members);
-}
-
-function allOf(filters: FilterNode[]): AndNode {
-  return Object.freeze({ kind: 'and', filters: Object.freeze(filters) });
+  return andNode(members);
 }
 
 function parseObject(context: FilterContext, node: RawNode, place: Place): FilterNode[] {
@@ -75,7 +59,7 @@ function parseGroup(
   if (!allowsDepth(context, place)) return [];
   if (kind === 'not') {
     const members = parseObject(context, node, place);
-    return members.length > 0 ? [Object.freeze({ kind, filter: allOf(members) })] : [];
+    return members.length > 0 ? [Object.freeze({ kind, filter: andNode(members) })] : [];
   }
   const filters = Object.freeze(parseBranches(context, node, place));
   return filters.length > 0 ? [Object.freeze({ kind, filters })] : [];
@@ -84,10 +68,10 @@ function parseGroup(
 function parseBranches(context: FilterContext, node: RawNode, place: Place): AndNode[] {
   const keys = [...(node.children?.keys() ?? [])];
   if (!context.report.accepts(new BranchesDto(keys), node.source)) return [];
-  if (!keys.some(isIndex)) return parseObject(context, node, place).map((one) => allOf([one]));
+  if (!keys.some(isIndex)) return parseObject(context, node, place).map((one) => andNode([one]));
   refuseBareValues(context, node);
   return inIndexOrder(node)
-    .map((branch) => allOf(parseObject(context, branch, place)))
+    .map((branch) => andNode(parseObject(context, branch, place)))
     .filter((branch) => branch.filters.length > 0);
 }
 
@@ -140,7 +124,7 @@ function parseQuantifier(
   if (!context.report.accepts(dto, node.source) || !allowsDepth(context, place)) return [];
   const members = parseObject(context, node, place);
   const path = relativeTo(outer.scope, relation.path);
-  return members.length > 0 ? [Object.freeze({ kind, path, filter: allOf(members) })] : [];
+  return members.length > 0 ? [Object.freeze({ kind, path, filter: andNode(members) })] : [];
 }
 
 function allowsDepth({ report, settings, source }: FilterContext, { depth }: Place): boolean {
