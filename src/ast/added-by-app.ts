@@ -1,6 +1,6 @@
 import type { FilterNode } from './nodes.js';
 
-// Not enumerable, so that a query stays the plain data that it has always been.
+// Not enumerable, so that a query still compares and serialises as plain data.
 const ADDED = Symbol.for('nestjs-dynamic-query.added-by-app');
 
 /** Marks what `withFilter` added. Apps hide rows with it, so it is guarded like a scope. */

@@ -1,4 +1,4 @@
-/** What an operator asks of a field. It decides which fields the operator suits. */
+/** A group of operators. It decides which field types an operator suits. */
 export type OperatorFamily = 'equality' | 'null' | 'range' | 'text' | 'pattern' | 'set';
 
 export type Arity = 'one' | 'two' | 'many';

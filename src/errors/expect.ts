@@ -1,7 +1,7 @@
 import { isPlainObject } from '../ast/as-text.js';
 import { advice, alternatives } from './wording.js';
 
-/** Runs `work`, and puts `where` in front of any mistake that it finds in the configuration. */
+/** Runs `work`, and puts `where` in front of the message of any error that it throws. */
 export function within<T>(where: string, work: () => T): T {
   try {
     return work();

@@ -2,7 +2,7 @@ const LONGEST_COMPARED = 64;
 
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
-/** The candidate that `name` is most likely a slip for, if any is close. */
+/** The candidate that `name` is most likely a typo of, if any is close. */
 export function suggest(name: string, candidates: readonly string[]): string | undefined {
   if (name === '' || name.length > LONGEST_COMPARED) return undefined;
   const typed = plain(name);

@@ -61,7 +61,7 @@ function nested(properties: readonly Property[]): SchemaObject {
 
 function schemaOf(head: string, sharing: readonly Property[]): SchemaObject {
   const own = sharing.filter(([name]) => name === head).map(([, schema]) => schema);
-  // A reference is its key until it is included.
+  // A reference holds its key, or the related row if that is included.
   if (own.length > 1) return { anyOf: own };
   return own[0] ?? nested(sharing.map(([name, ...rest]) => [name.slice(head.length + 1), ...rest]));
 }

@@ -76,7 +76,7 @@ export function writeOperation(
   );
 }
 
-/** Wherever the app has said something itself, that stays. */
+/** The app's own Swagger decorators win over the generated documentation. */
 function merged(
   own: Declared,
   controller: object,

@@ -21,7 +21,7 @@ export type Output =
   | {
       readonly kind: 'value' | 'position';
       readonly ref: FieldRef;
-      /** It is read for a serializer, and is not put in the row. */
+      /** The cell is read only for a serializer, and is not put in the row. */
       readonly isAside?: boolean;
     }
   | { readonly kind: 'key'; readonly via: Via };

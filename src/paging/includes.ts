@@ -22,7 +22,7 @@ export class IncludeBudget {
     throw new LateProblem('include', 'too_many_included_rows', remedy ? { max, remedy } : { max });
   };
 
-  /** One parent that alone passes the limit fits in no page. */
+  /** If a single parent exceeds the limit, a smaller page would not help. */
   noteRelated(related: readonly RelatedRow[]): void {
     if (
       related.length > this.max &&

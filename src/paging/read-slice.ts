@@ -26,9 +26,9 @@ export interface Slice {
   readonly rows: Row[];
   /** There are more in the direction of reading. */
   readonly hasMore: boolean;
-  /** Those of the first and the last row. */
+  /** The coordinates of the first and the last row. */
   readonly ends?: readonly [readonly Coordinate[], readonly Coordinate[]];
-  /** Those of any row, and of the one past an end that was read to tell `hasMore`. */
+  /** The coordinates of any row, including the extra one that was read to tell `hasMore`. */
   readonly coordinatesAt?: (index: number) => readonly Coordinate[] | undefined;
   readonly total?: number;
 }

@@ -9,14 +9,14 @@ export function redacted(value: unknown, path: string, names: SensitiveNames): u
 const hasToJson = (value: object): value is { toJSON(): unknown } =>
   typeof Reflect.get(value, 'toJSON') === 'function';
 
-/** Whatever holds nothing sensitive stays the very same value. */
+/** Copies a value without its sensitive keys. A value that has none is returned unchanged. */
 class Redaction {
   /** JSON has no circles, but an object that a transformer made may. */
   private readonly enclosing: object[] = [];
 
   constructor(
     private readonly names: SensitiveNames,
-    /** The keys on the way to the current value. The index in an array is none. */
+    /** The keys that lead to the current value, without array indexes. */
     private readonly trail: string[],
   ) {}
 

@@ -64,7 +64,7 @@ export class RowLayout {
     return (cells, row) => set(row, shown(cells[cell], own.field, selection));
   }
 
-  /** A mask may depend on anything that its entity loads, so a client must not be able to leave that out. */
+  /** A serializer's transform may read any field of its entity, so those are read whatever `fields` says. */
   private entityWriter(entity: EntityClass, selection: Selection, place: Place): Writer {
     const fields = asideFields(entity, selection, place.isRead);
     const includes = place.isRead ? selection.unasked() : [];

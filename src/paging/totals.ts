@@ -25,7 +25,7 @@ export async function totalOf(
   if (endsHere) return { total: offset + rows.length };
   if (distinct) return { total: await adapter.countGroups(where, distinct.refs) };
 
-  // The planner's statistics are of the whole table, so they would tell of the hidden rows.
+  // The planner's statistics cover the whole table, so they would reveal hidden rows.
   const estimate =
     mode === 'estimated' && !hidesRows ? await adapter.estimateRows?.(where) : undefined;
   if (estimate === undefined || estimate < SMALLEST_ESTIMATE) {

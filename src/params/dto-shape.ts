@@ -49,7 +49,7 @@ export const membersOf = cachedBy((type: DtoClass): ReadonlyMap<string, Member> 
   );
 });
 
-/** Finds the mistakes in a class and in all that it nests, so that they show at start-up. */
+/** Checks a class and every class nested in it, so that their errors show at start-up. */
 export function checkShape(root: DtoClass): void {
   const types = new Set([root]);
   for (const type of types) {

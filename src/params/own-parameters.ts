@@ -19,7 +19,7 @@ export function nodeNamed(
   return readable.length > 0 ? growTree(name, readable) : undefined;
 }
 
-/** For a route with no query rules, which would otherwise do this. */
+/** Refuses unknown parameters on a route that has no query rules to do so. */
 export function refuseUnknown(
   { report, settings }: ValueContext,
   entries: readonly RawEntry[],

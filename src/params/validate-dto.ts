@@ -9,7 +9,7 @@ type Instance = Record<string, unknown>;
 
 /** Runs a DTO's constraints, also inside the nested objects that lack `@ValidateNested`. */
 export function validateDto(report: Report, root: object): void {
-  // What could not be read is missing from the instance, and is not to be blamed again.
+  // A value that failed to parse is missing from the instance, and must not be reported twice.
   const unread = report.tree.map(({ property }) => property!);
   const isUnread = (path: string): boolean =>
     unread.some((failed) => failed === path || failed.startsWith(`${path}.`));

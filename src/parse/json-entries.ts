@@ -5,7 +5,7 @@ import { pathTo, type Literal, type RawEntry } from './raw-query.js';
 /** Far more than any allowed filter needs, and far less than the stack holds. */
 const DEEPEST = 200;
 
-/** Where a JSON value stands: an entry, less its value. */
+/** The position of a JSON value: an entry without its value. */
 export type Position = Pick<
   RawEntry,
   'name' | 'parameter' | 'keys' | 'keySources' | 'source' | 'flaw'

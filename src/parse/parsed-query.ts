@@ -3,7 +3,7 @@ import type { Pair } from './decode-pairs.js';
 import type { Literal, RawEntry } from './raw-query.js';
 import { entriesOf, type Format } from './url-query.js';
 
-/** The literals that mean something else than their text does in a URL. */
+/** JSON literals whose text would have another meaning in a URL. */
 const NO_TEXT: readonly (Literal | undefined)[] = ['null', 'emptyArray', 'emptyObject', 'rounded'];
 
 /**

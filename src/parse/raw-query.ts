@@ -4,7 +4,7 @@ import type { ParameterName } from '../ast/parameter-name.js';
 export type Literal =
   'string' | 'number' | 'rounded' | 'boolean' | 'null' | 'emptyArray' | 'emptyObject';
 
-/** One `name[key][key]=value`, decoded and not yet judged. */
+/** One `name[key][key]=value`, decoded and not yet validated. */
 export interface RawEntry {
   /** The name as sent. */
   readonly name: string;
@@ -20,11 +20,11 @@ export interface RawEntry {
   readonly source?: string;
   /** Why the entry could not be read in full. */
   readonly flaw?: 'encoding' | 'twiceEncoded' | 'brackets';
-  /** A reader's own objection, such as `must be valid JSON`. */
+  /** An error that the syntax found, such as `must be valid JSON`. */
   readonly mistake?: string;
 }
 
-/** What a syntax reads from a request. Meaning is given to it in `validate/`. */
+/** The entries of a request, before `validate/` has checked them. */
 export interface RawQuery {
   readonly entries: readonly RawEntry[];
   /** A URL for the same query, at another place in its rows. */

@@ -10,7 +10,7 @@ import {
   valuesOf,
 } from './share-relations.js';
 
-/** One relation on the way, and what its rows must all fit. */
+/** One relation on the path, and the condition that its rows must meet. */
 export interface CoverStep extends Pick<Exists, 'via' | 'relation'> {
   readonly where: Where;
 }
@@ -31,13 +31,13 @@ export interface Cover {
   readonly members: readonly Exists[];
 }
 
-/** A planner does best with this many joins, each free to use an index. More soon swamp it. */
+/** Up to this many tests stay separate joins, which can use indexes. More slow the planner down. */
 export const MOST_SEMI_JOINS = 4;
 
 /** Tests that cannot be counted take an aggregate each. */
 const MOST_AGGREGATES = 64;
 
-/** They are work for the planner too, so they count towards the limit on subqueries. */
+/** Aggregates cost planning time too, so they count towards the limit on subqueries. */
 const AGGREGATES_TO_A_SUBQUERY = 8;
 
 /** The parts of a junction, with a cover in place of many tests of one to-many relation. */
@@ -128,7 +128,7 @@ const LIKENESS: Partial<Record<Field['type'], (value: FilterValue) => unknown>> 
   date: String,
 };
 
-/** Equal for any two values that a database could take for equal. Undefined if there is no telling. */
+/** A key shared by any two values that a database could take for equal. Undefined if unknown. */
 function likenessOf({ ref, value }: Compare): string | undefined {
   const likeness = LIKENESS[ref.field.type]?.(value);
   return likeness === undefined ? undefined : `${fieldKey(ref)} ${String(likeness)}`;

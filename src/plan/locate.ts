@@ -14,7 +14,7 @@ export function fieldRef(via: Via, field: Field): FieldRef {
 export class Locator {
   readonly root: Model;
   readonly rules: CompiledRules;
-  /** Set once a computed field has asked for it. */
+  /** The present moment. It is set only if a computed field uses it. */
   now: Date | undefined;
   private readonly computedRefs = new Map<Field, FieldRef>();
 

@@ -23,7 +23,7 @@ const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs, hideRows: false };
 export function planScopes(query: BoundQuery): PlannedScopes {
   const { scopes, model: root } = query;
   if (scopes.own.length + scopes.related.length === 0) return UNSCOPED;
-  // Scopes see every row: they are what decides which rows others see.
+  // A scope is planned over unscoped relations, so that scopes do not depend on each other.
   const locator = new Locator(query, asItIs);
   const plan = (filter: AndNode, model: Model): Where => planFilter(filter, model, locator);
   const own = allOf(scopes.own.map((filter) => plan(filter, root)));

@@ -79,10 +79,10 @@ export function planSeek(order: readonly SeekKey[], position: Position): SeekRan
   return ranges.filter(({ where }) => where !== false);
 }
 
-/** How rows can stand to one coordinate. */
+/** The conditions that compare a row with one coordinate. */
 interface Step {
   readonly same: Where;
-  /** Later, and no more null than the coordinate. */
+  /** The row sorts later, and is null only if the coordinate is. */
   readonly further: Where;
   /** `same` or `further`. */
   readonly reached: Where;
@@ -106,7 +106,7 @@ function stepAt(key: SeekKey, value: Coordinate): Step {
     nullsAreLast && isNull,
   ];
   if (typeof value === 'object') {
-    // The row is gone: whatever starts the same may be before or after it, so none is left out.
+    // The cursor's row is gone. Rows with its prefix may be on either side, so all are returned.
     const alike = FIELD_TESTS.startsWith(ref, known as never, 'UTC');
     const further = anyOf([alike, compareStored(ref, beyond, known)]);
     return { same: false, further, reached: further, rest };

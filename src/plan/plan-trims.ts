@@ -20,7 +20,7 @@ export function planTrims(
   const byInclude = new Map<string, FilterNode>();
   let members = all;
   const trimmed = [...included].filter((path) => rules.includes.get(path)?.trim);
-  // The deepest first: what it keeps from its parents must not trim them either.
+  // The deepest include first: a filter that keeps its parents must not trim those parents either.
   for (const path of trimmed.sort((a, b) => b.length - a.length)) {
     const seen = members.map((member) => seenFrom(path, member, rules));
     byInclude.set(path, { kind: 'and', filters: seen.filter((node) => node !== undefined) });

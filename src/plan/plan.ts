@@ -7,7 +7,10 @@ import type { SensitiveNames } from '../schema/sensitive-names.js';
 
 /** A relation as one request sees it: related rows outside `scope` do not exist. */
 export interface ScopedRelation extends Relation {
-  /** It needs no joins. It is already part of the `where` of an `exists`, a count or an include. */
+  /**
+   * The scope as subqueries, so that it can be applied without joining. The `where` of an
+   * `exists`, a count or an include already has it.
+   */
   readonly scope?: Where;
 }
 
@@ -52,7 +55,7 @@ export interface Compare {
   readonly micros?: number;
   /** The value came from a `position` cell, so it is in the database's terms, not the ORM's. */
   readonly stored?: boolean;
-  /** It holds instead for the values of other types that sort so. Only where `hasOtherTypes`. */
+  /** Matches only stored values of another type that sort on that side. Needs `hasOtherTypes`. */
   readonly ofOtherType?: boolean;
 }
 
@@ -119,7 +122,7 @@ export type Leaf = FieldTest | NullTest | Exists | NativeTest;
 
 export type FieldTest = Compare | Membership | Match | Overlap;
 
-/** Constants are folded, so they stand only at the root. */
+/** `true` and `false` are folded away, so they appear only as a whole condition. */
 export type Where = Predicate | boolean;
 
 export interface OrderKey {
@@ -169,7 +172,7 @@ export interface Plan {
   readonly where: Where;
   /** The part of `where` that is the route's scopes. */
   readonly scope: Where;
-  /** A scope or `withFilter` keeps some rows from this client. */
+  /** A scope or `withFilter` hides some rows from this client. */
   readonly hidesRows: boolean;
   readonly order: readonly OrderKey[];
   readonly selection: Selection;

@@ -10,13 +10,13 @@ export function shareRelations(where: Where): Where {
   const parts = groupedBy(where.parts, (part) => shareKey(part, where.kind)).map((group) =>
     shareRelations(group[1] ? merged(group, where.kind) : group[0]!),
   );
-  // A relation's scope is known by its identity, so what has not changed is kept.
+  // Scopes are compared by reference, so an unchanged node must stay the same object.
   const isSame =
     parts.length === where.parts.length && parts.every((part, at) => part === where.parts[at]);
   return isSame ? where : (where.kind === 'and' ? allOf : anyOf)(parts);
 }
 
-/** Items with no key stand alone. Groups keep the place of their first item. */
+/** An item with no key is a group of its own. Groups keep the place of their first item. */
 export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string | undefined): T[][] {
   const groups = new Map<unknown, T[]>();
   for (const [index, item] of items.entries()) {
@@ -26,7 +26,7 @@ export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string | u
   return [...groups.values()];
 }
 
-/** A scope sees a relation whole where the client sees it scoped, and those are not the same rows. */
+/** A scoped and an unscoped relation have different rows, so they get different keys. */
 const viaKey = (via: Via): string =>
   via.map(({ name, scope }) => (scope === undefined ? name : `${name}?`)).join('.');
 
@@ -64,7 +64,7 @@ function merged(group: readonly Predicate[], kind: Junction['kind']): Where {
   return withWhere(first, allOf([common, (needsOneRow(first, kind) ? anyOf : allOf)(rests)]));
 }
 
-/** Splits off what all the conditions demand, as they do their relation's scope. */
+/** Splits off the parts that all the conditions have, such as their relation's scope. */
 export function factored(wheres: readonly Exists['where'][]): { common: Where; rests: Where[] } {
   const conjuncts = wheres.map((where) =>
     where === true ? [] : where.kind === 'and' ? where.parts : [where],

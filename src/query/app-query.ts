@@ -46,7 +46,7 @@ export function modelOf(query: Query): Model | undefined {
   return isValidated(query) ? originOf(query).rules.model : undefined;
 }
 
-/** The rules that `@QueryRules` has given to handlers. Empty ones would pass for a filter on nothing. */
+/** The rules that `@QueryRules` gave to handlers. An adapter must not take `{}` of these for a filter. */
 export const handedRules = acrossBuilds('handed-rules', () => new WeakSet<object>());
 
 export function queryFor(model: Model, query: Query): DynamicQueryDto {
@@ -67,7 +67,7 @@ const refuse: Refuse = (tree) =>
       .join('; ')}`,
   );
 
-/** The app needs no whitelist, so the rules allow just what it asks for. A mistake is the server's. */
+/** The app needs no whitelist, so the rules allow just what it asks for. Errors here are a 500. */
 function createAppQuery(
   model: Model,
   { filter = {}, ...rest }: Record<string, unknown>,

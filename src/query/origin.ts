@@ -8,7 +8,7 @@ import type { RequestSignal } from './signal.js';
 /** A change that the app made to a query. It is made again if the query has to be read again. */
 export type Edit = (query: DynamicQueryDto, rules: CompiledRules) => Partial<DynamicQueryDto>;
 
-/** All that a query is made from. */
+/** The request and the rules that a query is made from. */
 export interface QuerySource {
   readonly raw: RawQuery;
   /** A syntax may read the same text differently once the rules have a model. */
@@ -19,11 +19,11 @@ export interface QuerySource {
   readonly signal?: RequestSignal;
 }
 
-/** Where a query came from. It travels with the query, out of sight, for the adapter to use. */
+/** Where a query came from. It is kept on the query under a hidden symbol. */
 export interface Origin extends QuerySource {
   readonly scopes: Scopes;
   readonly edits: readonly Edit[];
-  /** Is told of each query that is made from this one by an edit. */
+  /** Called with each query that an edit makes from this one. */
   readonly onEdit?: (edited: DynamicQueryDto) => void;
 }
 

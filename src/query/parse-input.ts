@@ -94,7 +94,7 @@ export const withoutLinks = (entries: readonly RawEntry[]): RawQuery => ({
   linkTo: () => null,
 });
 
-/** The text is gone by now, but it held each value, and each key that the entry before did not share. */
+/** A lower bound on the size of the JSON text: each value, and each key that differs from the last entry's. */
 function leastBytesOf(entries: readonly RawEntry[]): number {
   let bytes = 0;
   let earlier: readonly string[] = [];

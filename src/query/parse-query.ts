@@ -50,7 +50,7 @@ export async function parseQueryAsync(
   return (await start(rules, context)).parseAsync(input);
 }
 
-/** `parseQuery`, with bad input returned rather than thrown. A mistake in the rules is still thrown. */
+/** `parseQuery`, with bad input returned rather than thrown. Invalid rules still throw. */
 export function safeParseQuery(
   input: QueryInput,
   rules: RulesSource,

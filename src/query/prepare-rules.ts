@@ -13,7 +13,7 @@ export function rulesCompiler(context: RulesContext): (config: RulesConfig) => C
   return cachedBy((config: RulesConfig) => prepareRules(config, context));
 }
 
-/** Compiles rules, and reads the filters and values written in them, so that mistakes show now. */
+/** Compiles rules, and parses the filters and values in them, so that errors show at start-up. */
 function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules {
   const rules = compileRules(config, context);
   const { catalogue, settings, initialFilter, relationScopes } = rules;

@@ -28,7 +28,7 @@ export interface RulesContext {
   readonly inherited: Settings;
   /** Parameters that the handler reads itself. */
   readonly ownParams: readonly string[];
-  /** Is shown the rules once they have a model, which may be only at their first use. */
+  /** Called with the rules once they have a model, which may be only at their first use. */
   readonly onTyped?: (rules: CompiledRules) => void;
 }
 

@@ -1,6 +1,6 @@
 import type { QueryOptions, Scope } from './options.js';
 
-// What a client sends is found under these names, so they can never vouch for anything.
+// Clients control these properties of a request, so a scope must not trust them.
 const SENT_BY_CLIENTS = ['query', 'body', 'params', 'headers', 'cookies'];
 
 export function expectScope(scope: unknown): void {

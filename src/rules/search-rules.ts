@@ -16,7 +16,7 @@ const OPERATORS = {
   exact: ['ieq', 'eq'],
 } as const;
 
-/** These match a word that is a value of their type. */
+/** A field of these types matches a search word only if the whole word equals its value. */
 const MATCHED_WHOLE: readonly FieldType[] = [
   'int',
   'float',

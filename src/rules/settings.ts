@@ -105,7 +105,7 @@ const CHECKS: { [Name in keyof QueryOptions]-?: (value: Required<QueryOptions>[N
 
 export const OPTION_NAMES = Object.keys(CHECKS) as readonly (keyof QueryOptions)[];
 
-/** Lays a module's or a route's options over the settings that it inherits. */
+/** Merges a module's or a route's options into the settings that it inherits. */
 export function applyOptions(inherited: Settings, options: QueryOptions): Settings {
   const own: QueryOptions = given(Object.fromEntries(OPTION_NAMES.map((n) => [n, options[n]])));
   for (const [name, value] of Object.entries(own)) {
@@ -133,7 +133,7 @@ export function applyOptions(inherited: Settings, options: QueryOptions): Settin
   };
 }
 
-/** A limit on the whole makes room when one on its parts is raised. */
+/** Raising a limit on one list, or on conditions, also raises the total limit above it. */
 function limitsWith(inherited: Limits, own: Partial<Limits>): Limits {
   const { listItems = 0, jsonValues = 0, conditions = 0 } = own;
   return {

@@ -22,7 +22,7 @@ export type FieldType = (typeof FIELD_TYPES)[number];
 
 export type EnumValue = string | number;
 
-/** All that decides whether a value is acceptable. */
+/** The type and bounds that a value is validated against. */
 export interface ValueType {
   readonly type: FieldType;
   /** The members of an `enum`. */
@@ -85,11 +85,11 @@ export interface Relation {
 export interface EntityClass {
   /** It has getters or transforms for the serializer, which may read any field or loaded relation. */
   readonly computes: boolean;
-  /** All that the ORM's own find loads. */
+  /** The fields that the ORM's own find loads. */
   readonly fields: readonly Field[];
-  /** The one that says which subclass a row has. */
+  /** The field that says which subclass a row has. */
   readonly discriminator?: Field;
-  /** Those of them that the serializer's `groups` may show. */
+  /** The fields that only the serializer's `groups` show. */
   readonly forGroups: ReadonlySet<Field>;
   /** An instance with no fields yet, for a row with these values. Its constructor does not run. */
   blank(values: Readonly<Record<string, unknown>>): object;
@@ -107,9 +107,9 @@ export interface Model {
   /** Why the back end cannot do something; undefined if it can. */
   readonly limitation?: (use: Use) => string | undefined;
   readonly entity?: () => EntityClass;
-  /** The same model, whose rows this one reads from another place. */
+  /** The model that this one copies for another table or database schema. */
   readonly variantOf?: Model;
-  /** It hides more than its schema could know of, so the rules are compiled again over it. */
+  /** This model hides more fields than the rules' schema, so the rules are compiled again over it. */
   readonly supersedesSchema?: boolean;
 }
 

@@ -30,13 +30,13 @@ export class SensitiveNames {
     return this.names.length === 0;
   }
 
-  /** Whether one stands in `path` just as it was listed. Rules cannot name such a path. */
+  /** Whether `path` contains a sensitive name, spelt as it was listed. Rules cannot name such a path. */
   standsIn(path: string): boolean {
     const enclosed = `.${path}.`;
     return this.names.some((name) => enclosed.includes(`.${name}.`));
   }
 
-  /** Whether one stands in `segments` in any spelling, and ends past the first `named` of them. */
+  /** Whether `segments` contain a sensitive name, in any spelling, that ends after the first `named`. */
   endsPast(named: number, segments: readonly string[]): boolean {
     for (let end = named; end < segments.length; end++) {
       const candidates = this.byLastSegment.get(segments[end]!);

@@ -43,7 +43,7 @@ export class SelectList {
   }
 
   keyOf(table: Table, via: Via = []): Reader<RowKey | null> {
-    // A Date would lose the microseconds of a time.
+    // Times are read as text, since a Date would lose their microseconds.
     const names = keyColumns(table).map((key) => this.add(this.read(fieldRef(via, key), true)));
     return (row) => {
       const values = names.map((name) => row[name]);

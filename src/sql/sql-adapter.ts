@@ -22,10 +22,10 @@ import { newContext } from './where-clause.js';
 export interface SqlBackEnd extends Root, Connection {
   /** The user's statement within `source`, if there is one. */
   readonly base?: Statement;
-  /** Only `source` has the root's rows: they are not those of a table. */
+  /** The root's rows come from a SELECT, and exist in no table. */
   readonly isDerived?: boolean;
   readonly singleStatement?: boolean;
-  /** The base query may keep rows from this client, which an estimate would tell of. */
+  /** The base query may hide rows from this client, and an estimate would reveal them. */
   readonly hidesRows?: boolean;
 }
 
@@ -98,7 +98,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };
   if (backEnd.dialect.name === 'postgres' && !backEnd.hidesRows) {
-    // With a filter, it would tell which values the soft-deleted or hidden rows have.
+    // With a filter, an estimate would reveal which values the soft-deleted or hidden rows have.
     adapter.estimateRows = async (where) =>
       where !== true && backEnd.table.guard
         ? undefined

@@ -56,7 +56,7 @@ function write(part: Part, from: FromClause): Fragment {
   return (WRITERS[part.kind] as (node: Part, from: FromClause) => Fragment)(part, from);
 }
 
-/** Planners turn each EXISTS into a join, then search all join orders. The later ones are hidden. */
+/** Planners turn each EXISTS into a join and try all join orders, so later ones are wrapped to stop that. */
 function conjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
   let semiJoins = 0;
   return parts.map((part) => {
@@ -108,7 +108,7 @@ function compare(
 function membership({ ref, values, negated }: Membership, from: FromClause): Fragment {
   const column = columnOf(ref);
   if (column.stored.type === 'datetime' && from.dialect.name === 'sqlite') {
-    // A time has several spellings there, so it cannot be listed.
+    // SQLite may store one time as several texts, so IN would miss some.
     const tests = values.map((value) =>
       compare({ kind: 'compare', ref, comparison: 'eq', value }, from),
     );

@@ -2,7 +2,7 @@ import { getMetadataStorage, ValidationTypes } from 'class-validator';
 import { constraintsOn, type ConstraintMetadata } from '../rules/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
 
-/** Only `valid` settles anything: otherwise class-validator itself is asked next. */
+/** For any result but `valid`, class-validator itself is run next. */
 export type Verdict = 'valid' | 'doubtful' | 'asynchronous';
 
 type Check = (dto: object) => Verdict;

@@ -9,7 +9,7 @@ import { LiteralDto, PlainValueDto, SingleValueDto } from './dto/parameter.dto.j
 import { VALUE_DTOS, type ValueDtoClass } from './dto/value.dto.js';
 import type { Report } from './report.js';
 
-/** What reading a value needs. Readers report what is wrong and carry on, to find the rest. */
+/** What parsing a value needs. Each step reports its errors and carries on, to find the rest. */
 export interface ValueContext {
   readonly settings: Settings;
   readonly report: Report;
@@ -28,7 +28,7 @@ export function isBlank(text: string): boolean {
   return text.trim() === '';
 }
 
-/** For a name. On a lenient route, one that is not allowed is a warning and no failure. */
+/** Checks a name. On a lenient route, one that is not allowed is a warning and not an error. */
 export function allows({ settings, report }: ValueContext, dto: object, source: string): boolean {
   return (settings.lenient ? report.lenient : report).accepts(dto, source);
 }

@@ -51,7 +51,7 @@ export class Report {
     (this.pending ??= []).push(check);
   }
 
-  /** Where failures are only warnings. */
+  /** The report for failures that are only warnings. */
   get lenient(): Report {
     return (this.warned ??= new Report(this.maxPaths));
   }

@@ -12,7 +12,7 @@ export function lookup(
   as: string,
 ): Document {
   const from = target.collection.collection.collectionName;
-  // The very array, so that stages can still be added to it.
+  // The same array, not a copy, so that stages can still be added to it.
   const pipeline = inner.stages;
   if (foreignPath) {
     // A missing reference would otherwise match every document that lacks the foreign field.

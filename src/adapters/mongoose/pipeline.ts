@@ -181,7 +181,7 @@ function partsOf(junction: Junction): (Predicate | Cover)[] {
   });
 }
 
-/** It can be judged from the document alone. */
+/** Whether a condition needs no lookup. */
 function isLocal(where: Predicate | Cover | true): boolean {
   if (where === true || where.kind === 'native') return true;
   if (where.kind === 'cover') return false;

@@ -24,7 +24,7 @@ const TYPE_GROUPS = [
 const kindOf = (value: unknown): string =>
   (value as { _bsontype?: string })._bsontype ?? Object.prototype.toString.call(value).slice(8, -1);
 
-/** No valid value starts with it, so what does can only have been read from a row. */
+/** Marks a stored value of an unexpected type. No valid value starts with it. */
 const ODD = '\0';
 
 const isKind = (kinds: RegExp) => (cell: unknown) => kinds.test(kindOf(cell));

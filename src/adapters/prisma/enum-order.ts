@@ -43,6 +43,6 @@ export async function storedOrderOf(
   const labels = stored && (await LABEL_READERS[provider]?.(client, stored));
   if (!labels) return { members: membersOf(ref) };
   const members = labels.flatMap((label) => values![stored.labels.indexOf(label)] ?? []);
-  // Prisma fails on a value that it does not know. That is better than to pass its rows by.
+  // Prisma throws on a value that it does not know, which is better than skipping those rows.
   return { members, hasOthers: members.length < labels.length };
 }

@@ -59,7 +59,7 @@ function parentageOf({ owner, relation, parents }: RelatedRead): Parentage {
   const { target, facts } = relation as PrismaRelation;
   const back = target.relations.get(facts.back)!;
   const { fields, references } = back.facts;
-  // Elsewhere a foreign key may differ from its parent's key in letter case.
+  // Outside PostgreSQL, a foreign key may differ from its parent's key in letter case.
   if (String(references) === String(owner.key) && target.datamodel.provider === 'postgresql') {
     return {
       where: withKeys(fields!, parents),

@@ -26,7 +26,7 @@ export class Rows {
     return this.limits.scannedRows;
   }
 
-  /** To be asked for just before each statement. */
+  /** Checks the signal, so get it anew before each statement. */
   get delegate(): RunningDelegate {
     this.limits.signal?.throwIfAborted();
     return (this.client as unknown as Record<string, RunningDelegate>)[

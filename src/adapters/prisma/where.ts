@@ -88,7 +88,7 @@ function write(predicate: Predicate): PrismaObject {
     : test;
 }
 
-/** Planners turn each EXISTS into a join, then search all join orders. The later ones are hidden. */
+/** Planners turn each EXISTS into a join and try all join orders, so later ones are wrapped to stop that. */
 function conjuncts(parts: readonly Predicate[]): PrismaObject[] {
   const related = parts.filter(({ kind }) => kind === 'exists');
   const hidden = related.slice(MOST_SEMI_JOINS);

@@ -13,7 +13,7 @@ const REFUSED: Readonly<Record<string, string>> = {
   replacements: HAS_OWN_VALUES,
 };
 
-/** In a scope or a model these are defaults, which the query replaces. In a call they are a mistake. */
+/** In a scope or a model these are defaults, which the query replaces. In a call they are an error. */
 const REFUSED_IN_A_CALL: Readonly<Record<string, string>> = {
   order: 'the query sorts; use defaultSort or withSort',
   plain: SHAPES_ROWS,

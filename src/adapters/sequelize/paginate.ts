@@ -51,7 +51,7 @@ async function adapterFor(source: unknown, query: Query, base: BaseOptions): Pro
   const described = schema && !('from' in schema) ? schema : undefined;
   const root = baseOf(model, settled, described);
   const adapter = sqlAdapter(Object.assign(connectionOf(model, settled), root));
-  // Beside a `group`, attributes are what SQL demands, not a choice of fields.
+  // With a `group`, `attributes` lists what SQL requires, and does not choose the fields.
   if (root.isDerived) return adapter;
   return withinAttributes(adapter, model, settled.group ? undefined : settled);
 }

@@ -77,7 +77,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
     async onOne(work) {
       if (!database.transaction)
         throw new Error('On PostgreSQL, statementTimeout needs the database to have `transaction`');
-      // It may well join a transaction that the app has open, so it is never taken for ours.
+      // `transaction` may join one that the app has open, so its settings are always put back.
       return database.transaction((driver) =>
         work({ run: runOn(driver), isOurs: false, inTransaction: true }),
       );

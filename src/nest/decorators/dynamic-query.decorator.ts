@@ -68,7 +68,7 @@ function takeOverPlainQueries(declaration: Declaration): void {
     if (isDynamicQueryType(type)) {
       bindParameter(declaration, index, { kind: 'query' });
     } else if (isDtoClass(type) && constraintsOn(type).length > 0) {
-      // The app's ValidationPipe would refuse `filter` and the rest as strangers to that class.
+      // The app's ValidationPipe would refuse `filter` and the rest as unknown properties of that class.
       bindParameter(declaration, index, { kind: 'nested', type });
     }
   }

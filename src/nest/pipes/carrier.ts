@@ -18,7 +18,7 @@ export interface Call {
 }
 
 export function callOf(declaration: Declaration, context: ExecutionContext): Call {
-  // Elsewhere the first argument is a client's message, which must not pass for a request.
+  // Outside HTTP the first argument is a client's message, which must not be taken for a request.
   if (context.getType() !== 'http')
     throw new Error(`${routeName(declaration)} is no HTTP route; call parseQuery in it instead`);
   const [request, response] = context.getArgs<[HttpRequest, unknown]>();

@@ -20,7 +20,7 @@ export class DynamicQueryPipe implements PipeTransform {
       payload.parsed = { value: all[index] };
       return value;
     };
-    // Most routes ask only once, and are spared the promise and the memory of it.
+    // A route with one such parameter parses once, so it needs no cached promise.
     const isOnlyUse = !watched && declaration.bindings.size === 1;
     const all = isOnlyUse ? parser.parse(payload) : parser.argumentsOf(payload);
     return Array.isArray(all) ? passOn(all) : all.then(passOn);

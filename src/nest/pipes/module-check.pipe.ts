@@ -1,7 +1,7 @@
 import { Inject, Injectable, type PipeTransform } from '@nestjs/common';
 import { CONFIGURATION } from '../configuration.js';
 
-/** Exists for its dependency: without the module, start-up fails rather than each request. */
+/** Does nothing but inject the configuration, so that a missing module fails at start-up. */
 @Injectable()
 export class ModuleCheckPipe implements PipeTransform {
   constructor(@Inject(CONFIGURATION) readonly configuration: unknown) {}

@@ -11,7 +11,7 @@ export class ParseValuePipe implements PipeTransform {
   private readonly rules = new Map<string, ParamRule>();
 
   constructor(private readonly options: ParamOptions = {}) {
-    // The name comes with the first request, but mistakes should show now.
+    // The name comes with the first request, but invalid options should fail now.
     this.ruleFor('value');
   }
 

@@ -15,7 +15,7 @@ import { WatchedCall } from './watched-call.js';
  * argument. Tracking has a cost for the whole process, so only routes with such pipes have this.
  */
 export class PipeWatchInterceptor implements NestInterceptor {
-  /** Once the arguments have passed the pipes, a later failure has another cause. */
+  /** Set once a request has passed the app's pipes. After that, errors are not blamed on them. */
   private haveEverPassed = false;
 
   constructor(
@@ -32,7 +32,7 @@ export class PipeWatchInterceptor implements NestInterceptor {
       async (index) => (await this.parser.argumentsOf(call))[index],
       (index) => (this.haveEverPassed ||= awaited.delete(index) && awaited.size === 0),
     );
-    // The pipes of other arguments run side by side with ours, which get a moment to end.
+    // Nest runs the pipes of all arguments at once, so this waits for ours to finish.
     const error = (cause: unknown): void => void setImmediate(() => this.explain(call, cause));
     return watched.run(() => next.handle()).pipe(tap({ error }));
   }

@@ -65,7 +65,7 @@ export class RouteRegistry {
     const pending = pendingSchemaOf(declaration);
     if (!pending) return void this.add(declaration, prototype);
     this.waiting.push(declaration);
-    // A mistake is found again, and thrown, when the app is initialised.
+    // An error here is thrown again when the app is initialised.
     pending.then(() => this.add(declaration, prototype)).catch(() => undefined);
   }
 

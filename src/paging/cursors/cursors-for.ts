@@ -33,7 +33,7 @@ export async function cursorFrom(
   if (!(backwards ? hasRowsBefore : hasRowsAfter)(reached)) return undefined;
   const { slice, offset, sent } = reached;
   const { ends, rows } = slice;
-  // The rows ahead have gone, but the way back is still there.
+  // The page is empty because its rows were deleted, so the cursor that led here is turned round.
   if (!ends && sent && 'inclusive' in sent)
     return { ...sent, backwards, inclusive: !sent.inclusive };
 
@@ -70,7 +70,7 @@ async function countBefore(
   return count;
 }
 
-/** What would not pass `typed` on its way back, such as NaN, is left out like long text. */
+/** A value that `typed` would refuse in a client's cursor, such as NaN, is left out like long text. */
 function toCursorValue(plan: Plan, index: number, value: Coordinate): CursorValue {
   const { ref } = plan.order[index]!;
   const isShort = typeof value !== 'string' || value.length <= LONGEST_TEXT || isKey(plan, ref);
@@ -81,7 +81,7 @@ function toCursorValue(plan: Plan, index: number, value: Coordinate): CursorValu
 /** The rows on either side of the slice's first or last row, as far as they were read. */
 function neighboursOf(plan: Plan, { rows, coordinatesAt }: Slice, isFirst: boolean): Neighbour[] {
   const edge = isFirst ? 0 : rows.length - 1;
-  // The one outside the slice is tried first: an edited row may well stay next to its old place.
+  // The neighbour outside the slice comes first, since an edited row may stay next to its old place.
   return (isFirst ? [-1, 1] : [1, -1]).flatMap((step) => {
     const coordinates = coordinatesAt?.(edge + step);
     if (!coordinates) return [];

@@ -55,7 +55,7 @@ export const mysql: Dialect = {
     decimal: exactNumber,
     float: (value: number, type) => bind(type.singlePrecision ? Math.fround(value) : value),
     boolean: asBit,
-    // A number would be taken for the member's position.
+    // MySQL would take a number for the position of an enum's member.
     enum: (value) => bind(String(value)),
     datetime: instant,
   },

@@ -15,7 +15,7 @@ import { parseAppValue } from './app-value.js';
 
 /**
  * Reads a filter that the app wrote: a scope, a default, a custom filter. It may use any field.
- * A mistake in it, above all an `undefined`, is thrown as the server's error.
+ * Anything invalid in it, above all an `undefined`, is thrown as a server error.
  */
 export function parseAppFilter(
   filter: FilterObject,

@@ -3,7 +3,7 @@ import { alternatives } from '../../errors/wording.js';
 import { isIndex, isListKey, type Literal } from '../../parse/raw-query.js';
 import { dtoFor, Must, says, type Holding } from './constraint.js';
 
-/** A place for fields, where a bare value has no meaning. */
+/** A filter object, which must hold field names and no bare value. */
 export class FilterObjectDto {
   @Must(({ literals }: FilterObjectDto) => literals.every(isEmptyJson), 'filter_needs_field')
   @Must(({ literals }: FilterObjectDto) => !literals.some(isEmptyJson), 'empty_group')
@@ -44,7 +44,7 @@ export class OperatorDto {
     'operator_not_allowed',
     ({ name = '', operator, allowed }) => ({
       ...alternatives(name, allowed),
-      // A real operator that is not allowed is no slip for a similar one.
+      // A real operator that is not allowed is not a typo, so nothing is suggested.
       ...(operator && { suggestion: undefined }),
     }),
   )
@@ -70,7 +70,7 @@ export const ListKeyDto = dtoFor<string>(
 
 export const PairDto = dtoFor<number>(Equals(2, says('needs_two_values')));
 
-/** The app's own objection to a value, from a transform or a custom filter. */
+/** A value that one of the app's transforms or custom filters refused. */
 export const RefusalDto = dtoFor<string>(
   Equals(
     undefined,

@@ -80,7 +80,7 @@ export class SortDirectionDto {
 
 export const RequiredDto = dtoFor<boolean>(Equals(true, says('required')));
 
-/** A place for the keys of a nested DTO, where a bare value has no meaning. */
+/** A nested DTO, which must hold keys and no bare value. */
 export class KeysOnlyDto {
   @Equals(0, says('needs_keys', ({ allowed }: KeysOnlyDto) => ({ allowed })))
   readonly bareValues: number;
@@ -136,7 +136,7 @@ export class LiteralDto {
   }
 }
 
-/** What a syntax's reader could not make sense of. */
+/** A value that a syntax could not parse. */
 export const MalformedValueDto = dtoFor<string>(
   Equals(
     undefined,

@@ -15,7 +15,7 @@ export interface Place {
   readonly names: FilterTree;
   readonly scope: RowScope;
   readonly depth: number;
-  /** No `or` or `not` stands above it, so every row must meet it. */
+  /** It is not inside an `or` or a `not`, so every row must meet it. */
   readonly binding: boolean;
 }
 

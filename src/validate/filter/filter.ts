@@ -104,7 +104,7 @@ function parseName(
   parseConditions(context, given.node, given.below, names.rule, place, members);
 }
 
-/** After a field anything is taken for an operator. After a relation it may be a wrong field. */
+/** Any key after a field counts as an operator. After a relation, it may be a misspelt field. */
 function isOperand({ key }: RawNode, names: FilterTree): boolean {
   const isField = names.rule && !names.relation && !names.rule.isRelation;
   return isField || operatorNamed(key) !== undefined || isListKey(key);

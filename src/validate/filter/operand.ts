@@ -69,7 +69,7 @@ function transformed(
     if (parseValue(context, piece, TEXT) === undefined) continue;
     const result = transform(piece.text, TOOLS);
     const text = asText(result);
-    // Nothing at all, as from a failed lookup, refuses the value: skipping would widen the result.
+    // `undefined`, as from a failed lookup, refuses the value: skipping would widen the result.
     const { verdict, reason = 'is not a known value' } = (result ?? {}) as Partial<Verdict>;
     if (text !== undefined) pieces.push({ text, source: piece.source });
     else if (verdict === 'skip') isSkipped = true;
