@@ -6,7 +6,7 @@ export interface FilterContext extends Context {
   readonly source: string;
   conditions: number;
   listItems: number;
-  /** The paths filtered by, each with whether that was somewhere `binding`. Kept only for requiredOrDefault. */
+  /** The paths filtered by, and whether in a `binding` place. Only for required or default filters. */
   readonly used: Map<string, boolean> | undefined;
 }
 
