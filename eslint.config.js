@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
@@ -17,28 +18,45 @@ const LAYERS = [
   ['adapters', 'openapi'],
   ['nest'],
 ];
-const ADAPTERS = ['typeorm', 'prisma', 'sequelize', 'mongoose'];
+/** These run a query that `query/` has bound, and never see what it was parsed from. */
+const RUNNING = ['plan', 'paging', 'sql', 'adapters'];
+const ADAPTERS = fs.readdirSync(new URL('src/adapters', import.meta.url));
+const ORMS = ['typeorm', 'prisma', 'sequelize', 'mongoose'];
+
+const folders = (names) => `^(\\.\\./)+(${names.join('|')})(/|\\.js$)`;
 
 function restrictions(folder, adapter) {
-  const layer = LAYERS.findIndex((folders) => folders.includes(folder));
+  const layer = LAYERS.findIndex((names) => names.includes(folder));
   const later = LAYERS.slice(layer).flat();
   const closed = [...later, ...(folder === 'nest' ? ['adapters'] : []), 'core', 'index'];
-  const others = ADAPTERS.filter((name) => name !== adapter);
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${closed.filter((name) => name !== folder).join('|')})(/|\\.js$)`,
+      regex: folders(closed.filter((name) => name !== folder)),
       message: 'Imports point towards ast/; see docs/architecture.md.',
+    },
+    RUNNING.includes(folder) && {
+      regex: folders(['validate', 'parse']),
+      message: 'Running a query takes what it needs from BoundQuery.',
+    },
+    folder !== 'query' && {
+      regex: '/query/origin\\.js$',
+      importNames: ['originOf'],
+      message: 'Only query/ knows where a query came from.',
+    },
+    adapter && {
+      regex: `^\\.\\./[^./]|/adapters/`,
+      message: 'No adapter imports another.',
     },
     {
       regex: folder === 'nest' ? '^@nestjs/swagger' : '^@nestjs/',
       message: 'Only nest/ knows Nest, and @nestjs/swagger is never loaded.',
     },
-    ...others.map((name) => ({
-      regex: `^(@|(\\.\\./)+)?${name}(/|$)`,
-      message: 'An adapter and its ORM are used in its own folder alone.',
-    })),
+    {
+      regex: `^@?(${ORMS.filter((name) => name !== adapter).join('|')})(/|$)`,
+      message: 'An ORM is used in the folder of its adapter alone.',
+    },
   ];
-  return { 'no-restricted-imports': ['error', { patterns }] };
+  return { 'no-restricted-imports': ['error', { patterns: patterns.filter(Boolean) }] };
 }
 
 export default typescript.config(

@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { node } from '../support/compile.js';
+import { read } from '../support/manual.js';
+
+test('no file imports itself through others, not even for a type', () => {
+  const files = fs
+    .readdirSync('src', { recursive: true })
+    .map((file) => path.join('src', String(file)))
+    .filter((file) => file.endsWith('.ts'));
+  const importsOf = new Map(
+    files.map((file) => [
+      file,
+      Array.from(read(file).matchAll(/ from '(\..*)\.js';$/gm), ([, target]) =>
+        path.join(path.dirname(file), `${target}.ts`),
+      ),
+    ]),
+  );
+  const isInCircle = (file) => {
+    const reached = new Set(importsOf.get(file));
+    for (const one of reached) importsOf.get(one).forEach((next) => reached.add(next));
+    return reached.has(file);
+  };
+  expect(importsOf.get('src/core.ts')).toContain('src/query/parse-query.ts');
+  expect(files.filter(isInCircle)).toEqual([]);
+});
+
+test('lint refuses the imports that cross the architecture', async () => {
+  const imports = [
+    ['plan', '../validate/report.js', true],
+    ['paging/cursors', '../../parse/raw-query.js', true],
+    ['sql', '../validate/report.js', true],
+    ['sql', '../adapters/sql/database.js', true],
+    ['adapters/prisma', '../../parse/raw-query.js', true],
+    ['adapters/prisma', '../sql/database.js', true],
+    ['adapters/sql', '../../adapters/typeorm/index.js', true],
+    ['nest', '../query/origin.js', true],
+    ['validate', '../query/scopes.js', true],
+    ['adapters/typeorm', '../../sql/fragment.js', false],
+    ['paging', '../query/bound-query.js', false],
+  ];
+  const program = `
+    import { ESLint } from 'eslint';
+    const eslint = new ESLint();
+    for (const [folder, target] of ${JSON.stringify(imports)}) {
+      const code = "export { originOf } from '" + target + "';";
+      const [{ errorCount }] = await eslint.lintText(code, { filePath: 'src/' + folder + '/probe.ts' });
+      console.log(folder, target, String(errorCount > 0));
+    }`;
+  const { output } = await node(['--input-type=module', '-e', program]);
+  expect(output.split('\n')).toEqual(imports.map((one) => one.join(' ')));
+});
