@@ -23,10 +23,3 @@ export function rangeOf({ type, min, max, singlePrecision }: ValueType): Range {
   const widest = DEFAULT_RANGES[type] ?? (singlePrecision ? SINGLE_PRECISION : DOUBLE_PRECISION);
   return { min: min ?? widest.min, max: max ?? widest.max };
 }
-
-export function digitsOf(decimal: string): { precision: number; scale: number } {
-  const point = decimal.indexOf('.');
-  const scale = point < 0 ? 0 : decimal.length - point - 1;
-  const marks = (point < 0 ? 0 : 1) + (decimal[0] === '-' ? 1 : 0);
-  return { precision: decimal.length - marks, scale };
-}

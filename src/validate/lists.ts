@@ -2,11 +2,11 @@ import type { FilterValue } from '../ast/nodes.js';
 import { isIndex } from '../parse/raw-query.js';
 import { childrenOf, type RawNode, type Sourced } from '../parse/raw-tree.js';
 import type { ValueType } from '../schema/model.js';
+import { toEnum } from '../schema/values/keywords.js';
 import { isBlank, parseValue, type ValueContext } from './context.js';
 import { ListKeyDto } from './dto/filter.dto.js';
 import { PlainValueDto } from './dto/parameter.dto.js';
 import { ListLengthDto } from './dto/size.dto.js';
-import { toEnum } from './values/keywords.js';
 
 interface Piece extends Sourced {
   /** Whether `source` already ends in an index that the client wrote. */

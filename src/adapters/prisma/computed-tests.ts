@@ -1,8 +1,8 @@
 import type { RowKey } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
+import { comparatorFor, judge } from '../../plan/in-memory.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../plan/logic.js';
 import type { Expression, FieldRef, FieldTest, Leaf, NullTest, Where } from '../../plan/plan.js';
-import { comparatorFor, judge } from './in-memory.js';
 import { MOST_KEYS, type Rows } from './rows.js';
 import { Selection, withKeys } from './selection.js';
 import type { PrismaObject } from './values.js';

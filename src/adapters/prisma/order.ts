@@ -1,6 +1,6 @@
+import { orderOf, type Comparator } from '../../plan/in-memory.js';
 import { isNull, not } from '../../plan/logic.js';
 import type { OrderKey } from '../../plan/plan.js';
-import { orderOf, type Comparator } from './in-memory.js';
 import type { PrismaModel } from './prisma-model.js';
 import { hasSmallestNulls, type Rows } from './rows.js';
 import { Selection } from './selection.js';

@@ -1,10 +1,10 @@
 import type { ParameterName } from '../../ast/parameter-name.js';
 import type { RowKey, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
+import { byRank, comparatorFor, type Comparator } from '../../plan/in-memory.js';
 import type { FieldRef, ScopedRelation, Via } from '../../plan/plan.js';
 import type { Client, RunningDelegate } from './client.js';
 import { storedOrderOf } from './enum-order.js';
-import { byRank, comparatorFor, type Comparator } from './in-memory.js';
 import { delegateName, type PrismaModel } from './prisma-model.js';
 import { keyFrom, rowBehind, Selection, withKeys } from './selection.js';
 import { nested, type PrismaObject } from './values.js';

@@ -1,5 +1,5 @@
 import { writePattern } from '../../ast/like-pattern.js';
-import { digitsOf } from '../../schema/ranges.js';
+import { digitsOf } from '../../schema/values/numbers.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import { arraysAsRows, asBit, jsonPath, LIKE, utcComparer, utcText } from './common.js';

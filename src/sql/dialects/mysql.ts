@@ -1,5 +1,5 @@
 import { writePattern } from '../../ast/like-pattern.js';
-import { digitsOf } from '../../schema/ranges.js';
+import { digitsOf } from '../../schema/values/numbers.js';
 import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
 import {

@@ -3,10 +3,10 @@ import { parseLikePattern, type Pattern } from '../../ast/like-pattern.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Settings } from '../../rules/settings.js';
 import type { EnumValue, FieldType, ValueType } from '../../schema/model.js';
-import { digitsOf, rangeOf } from '../../schema/ranges.js';
-import { toDate, toDateTime } from '../values/dates.js';
-import { toBoolean, toEnum, toObjectId, toUuid } from '../values/keywords.js';
-import { toBigint, toDecimal, toFloat, toInteger } from '../values/numbers.js';
+import { rangeOf } from '../../schema/ranges.js';
+import { toDate, toDateTime } from '../../schema/values/dates.js';
+import { toBoolean, toEnum, toObjectId, toUuid } from '../../schema/values/keywords.js';
+import { digitsOf, toBigint, toDecimal, toFloat, toInteger } from '../../schema/values/numbers.js';
 import { Must, says } from './constraint.js';
 
 /** A client's text, and the value that it stands for: undefined when it stands for none. */

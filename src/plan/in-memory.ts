@@ -1,7 +1,7 @@
-import { asText } from '../../ast/as-text.js';
-import { patternRegex } from '../../plan/pattern-regex.js';
-import type { Comparison, FieldTest, NullTest, OrderKey } from '../../plan/plan.js';
-import type { Field } from '../../schema/model.js';
+import { asText } from '../ast/as-text.js';
+import type { Field } from '../schema/model.js';
+import { patternRegex } from './pattern-regex.js';
+import type { Comparison, FieldTest, NullTest, OrderKey } from './plan.js';
 
 /** Orders two values that are not null. */
 export type Comparator = (a: unknown, b: unknown) => number;

@@ -27,3 +27,10 @@ export function toDecimal(text: string): string | undefined {
   const digits = (whole.replace(/^0+/, '') || '0') + (end > 0 ? `.${fraction.slice(0, end)}` : '');
   return sign === '-' && digits !== '0' ? `-${digits}` : digits;
 }
+
+export function digitsOf(decimal: string): { precision: number; scale: number } {
+  const point = decimal.indexOf('.');
+  const scale = point < 0 ? 0 : decimal.length - point - 1;
+  const marks = (point < 0 ? 0 : 1) + (decimal[0] === '-' ? 1 : 0);
+  return { precision: decimal.length - marks, scale };
+}

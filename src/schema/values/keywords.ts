@@ -1,4 +1,4 @@
-import type { EnumValue } from '../../schema/model.js';
+import type { EnumValue } from '../model.js';
 
 const BOOLEANS = new Map([
   ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
