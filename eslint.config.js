@@ -28,7 +28,7 @@ const folders = (names) => `^(\\.\\./)+(${names.join('|')})(/|\\.js$)`;
 function restrictions(folder, adapter) {
   const layer = LAYERS.findIndex((names) => names.includes(folder));
   const later = LAYERS.slice(layer).flat();
-  const closed = [...later, ...(folder === 'nest' ? ['adapters'] : []), 'core', 'index'];
+  const closed = [...later, ...(folder === 'nest' ? ['adapters'] : []), 'core', 'index', 'adapter'];
   const patterns = [
     {
       regex: folders(closed.filter((name) => name !== folder)),

@@ -15,7 +15,7 @@ const config: Config = {
   transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: 'test/tsconfig.json' }] },
   moduleNameMapper: {
     '^nestjs-dynamic-query$': '<rootDir>/src/index.ts',
-    '^nestjs-dynamic-query/core$': '<rootDir>/src/core.ts',
+    '^nestjs-dynamic-query/(core|adapter)$': '<rootDir>/src/$1.ts',
     '^nestjs-dynamic-query/(client|syntaxes)$': '<rootDir>/src/$1/index.ts',
     '^nestjs-dynamic-query/(\\w+)$': '<rootDir>/src/adapters/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],

@@ -100,3 +100,14 @@ export interface RunLimits {
   /** It is checked before each read. A read of several statements should check it between them. */
   readonly signal?: Signal;
 }
+
+type Optional = 'readRelated' | 'readGroups' | 'countGroups';
+
+/**
+ * An adapter that may leave out related rows and groups. A request for a to-many include, for
+ * facets or for distinct values then gets a 400.
+ */
+export interface BasicAdapter
+  extends Omit<Adapter, Optional | 'limitedTo'>, Partial<Pick<Adapter, Optional>> {
+  limitedTo?(limits: RunLimits): BasicAdapter;
+}

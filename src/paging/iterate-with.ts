@@ -3,7 +3,8 @@ import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
-import type { Adapter } from './adapter.js';
+import type { BasicAdapter } from './adapter.js';
+import { expectMethods } from './expect-methods.js';
 import { readDistinct } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
@@ -17,7 +18,7 @@ export interface IterateOptions extends RunOptions {
 
 /** Every matching row, in order, whatever page the query asked for. It holds no connection open. */
 export async function* iterateWith<Row = Record<string, unknown>>(
-  adapter: Adapter,
+  adapter: BasicAdapter,
   given: Query,
   { batchSize = 500, signal }: IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
@@ -37,7 +38,7 @@ export async function* iterateWith<Row = Record<string, unknown>>(
 }
 
 async function* batchesOf(
-  unlimited: Adapter,
+  unlimited: BasicAdapter,
   query: BoundQuery,
   batchSize: number,
   options: RunOptions,
@@ -45,6 +46,7 @@ async function* batchesOf(
   const adapter = limited(unlimited, query, options);
   try {
     const plan = planQuery(query);
+    expectMethods(adapter, plan, 'rows');
     const withCoordinates = canSeek(adapter, plan);
     const isRevisited = circleFinder();
     let from: SliceRequest['from'] = { offset: 0 };
@@ -88,7 +90,7 @@ function circleFinder(): (place: readonly Coordinate[]) => boolean {
 
 /** The first matching row, or null. */
 export async function findFirstWith<Row = Record<string, unknown>>(
-  adapter: Adapter,
+  adapter: BasicAdapter,
   query: Query,
   options: RunOptions = {},
 ): Promise<Row | null> {

@@ -1,6 +1,6 @@
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Signal } from '../query/signal.js';
-import type { Adapter } from './adapter.js';
+import type { BasicAdapter } from './adapter.js';
 
 export interface RunOptions {
   /** Once it is aborted, no further statement starts. A route's query also stops when its client leaves. */
@@ -14,7 +14,11 @@ function signalFor({ signal: ofRequest }: BoundQuery, { signal }: RunOptions): S
 }
 
 /** The adapter, held to a route's limits and to a signal. */
-export function limited(adapter: Adapter, query: BoundQuery, options: RunOptions): Adapter {
+export function limited(
+  adapter: BasicAdapter,
+  query: BoundQuery,
+  options: RunOptions,
+): BasicAdapter {
   const signal = signalFor(query, options);
   const { statementTimeout, limits } = query.rules.settings;
   const { scannedRows } = limits;
@@ -22,9 +26,9 @@ export function limited(adapter: Adapter, query: BoundQuery, options: RunOptions
   return signal ? stoppedBy(signal, held) : held;
 }
 
-function stoppedBy(signal: Signal, adapter: Adapter): Adapter {
+function stoppedBy(signal: Signal, adapter: BasicAdapter): BasicAdapter {
   // The target is empty, since a proxy may not replace the members of a frozen adapter.
-  return new Proxy({} as Adapter, {
+  return new Proxy({} as BasicAdapter, {
     get(_, name) {
       const member: unknown = Reflect.get(adapter, name);
       if (typeof member !== 'function') return member;

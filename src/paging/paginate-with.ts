@@ -1,9 +1,10 @@
 import { planQuery } from '../plan/plan-query.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
-import type { Adapter } from './adapter.js';
+import type { BasicAdapter } from './adapter.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf } from './cursors/start-of.js';
+import { expectMethods } from './expect-methods.js';
 import { readDistinct, readFacets } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { linksFor } from './links.js';
@@ -15,7 +16,7 @@ import { totalOf } from './totals.js';
 
 /** Runs a query over an adapter. Each adapter's `paginate` is a call to this. */
 export async function paginateWith<Row = Record<string, unknown>>(
-  adapter: Adapter,
+  adapter: BasicAdapter,
   given: Query,
   options: RunOptions = {},
 ): Promise<Page<Row>> {
@@ -27,10 +28,11 @@ export async function paginateWith<Row = Record<string, unknown>>(
   }
 }
 
-async function readPage(adapter: Adapter, query: BoundQuery): Promise<Page<unknown>> {
+async function readPage(adapter: BasicAdapter, query: BoundQuery): Promise<Page<unknown>> {
   const { paging, count, warnings } = query.ast;
   const cursor = query.sentCursor();
   const plan = planQuery(query, cursor?.now ? new Date(cursor.now) : undefined);
+  expectMethods(adapter, plan, 'page');
   const { from, limit } = await startOf(adapter, plan, cursor);
   const offset = 'offset' in from ? from.offset : undefined;
 

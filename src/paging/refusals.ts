@@ -13,6 +13,7 @@ export class LateProblem<Code extends ProblemCode = ProblemCode> extends Error {
   }
 }
 
+/** What an adapter throws for a query that its back end cannot run. The client gets a 400. */
 export function beyondBackEnd(parameter: ParameterName | 'query', reason: string): Error {
   return new LateProblem(parameter, 'beyond_back_end', { reason });
 }

@@ -1,5 +1,12 @@
 // Compiled, never run: each expected error must occur, and no other.
-import { ApiDynamicQuery, defineRules, defineSchema, type Schema } from 'nestjs-dynamic-query';
+import {
+  ApiDynamicQuery,
+  defineRules,
+  defineSchema,
+  paginateWith,
+  type Adapter,
+  type Schema,
+} from 'nestjs-dynamic-query';
 
 interface Album {
   id: number;
@@ -28,3 +35,8 @@ defineRules({ schema, filters: ['title'], sort: ['title'] });
 ApiDynamicQuery({ schema, includes: ['track'] });
 // @ts-expect-error: a hand-written schema has a type as well
 defineRules({ schema: defineSchema({ key: 'id', fields: { id: 'int' } }), sorts: ['di'] });
+
+// An adapter written before its types were exported names them through its methods.
+declare const adapter: Adapter;
+export const readGroups = (read: Parameters<Adapter['readGroups']>[0]) => adapter.readGroups(read);
+export const page = paginateWith(adapter, {});

@@ -15,3 +15,14 @@ export const blocksIn = (page, language) =>
     read(page).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm')),
     ([, code]) => code,
   );
+
+/** Loads the example that starts with the comment `// src/<file>`. */
+export function importExample(page, file) {
+  const path = `.cache/examples/${file}`;
+  fs.mkdirSync('.cache/examples', { recursive: true });
+  fs.writeFileSync(
+    path,
+    blocksIn(page, 'ts').find((code) => code.startsWith(`// src/${file}\n`)),
+  );
+  return import(`../../${path}`);
+}

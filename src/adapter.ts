@@ -1,0 +1,42 @@
+// For the authors of adapters. See docs/writing-an-adapter.md.
+export type { Pattern, PatternPart } from './ast/like-pattern.js';
+export type { FilterValue } from './ast/nodes.js';
+export type {
+  Adapter,
+  BasicAdapter,
+  Cells,
+  Group,
+  GroupsRead,
+  Output,
+  RelatedRead,
+  RelatedRow,
+  RowKey,
+  RowsRead,
+  RunLimits,
+} from './paging/adapter.js';
+export { findFirstWith, iterateWith, type IterateOptions } from './paging/iterate-with.js';
+export type { RunOptions } from './paging/limited.js';
+export type { Page } from './paging/page.js';
+export { paginateWith } from './paging/paginate-with.js';
+export { beyondBackEnd } from './paging/refusals.js';
+export { patternRegex } from './plan/pattern-regex.js';
+export type { StoredOrder } from './plan/plan-seek.js';
+export type {
+  Compare,
+  Exists,
+  Expression,
+  FieldRef,
+  Junction,
+  Match,
+  Membership,
+  NativeTest,
+  NullTest,
+  OrderKey,
+  Overlap,
+  Predicate,
+  ScopedRelation,
+  Where,
+} from './plan/plan.js';
+export { modelOf, type Query } from './query/app-query.js';
+export type { FieldOptions, RelationOptions, SchemaDefinition } from './schema/define-schema.js';
+export type { Field, FieldType, Model, Relation, Schema, Use, ValueType } from './schema/model.js';

@@ -1,0 +1,22 @@
+import type { Plan, Selection } from '../plan/plan.js';
+import type { Adapter, BasicAdapter } from './adapter.js';
+import { beyondBackEnd } from './refusals.js';
+
+const includesList = ({ includes }: Selection): boolean =>
+  includes.some(({ relation, selection }) => relation.many || includesList(selection));
+
+/** Refuses a plan that needs a method which the adapter has left out, before anything is read. */
+export function expectMethods(
+  adapter: BasicAdapter,
+  { query, selection, distinct, facets }: Plan,
+  reads: 'page' | 'rows',
+): asserts adapter is Adapter {
+  if (!adapter.readRelated && includesList(selection)) {
+    const parameter = query.ast.include.length > 0 ? 'include' : 'fields';
+    throw beyondBackEnd(parameter, 'this back end cannot read lists of related rows');
+  }
+  if (!adapter.readGroups && (distinct || (reads === 'page' && facets.length > 0)))
+    throw beyondBackEnd(distinct ? 'distinct' : 'facets', 'this back end cannot group rows');
+  if (!adapter.countGroups && distinct && reads === 'page' && query.ast.count !== 'none')
+    throw beyondBackEnd('distinct', 'this back end cannot count groups; send count=none');
+}
