@@ -58,7 +58,16 @@ function checkWithoutOptionalPeers() {
         cwd: folder,
         encoding: 'utf8',
       });
-    for (const entry of ['', '/core', '/client', '/syntaxes', '/sql', '/prisma'])
+    for (const entry of [
+      '',
+      '/core',
+      '/client',
+      '/syntaxes',
+      '/sql',
+      '/prisma',
+      '/array',
+      '/adapter',
+    ])
       assert.equal(tryLoading(entry).status, 0, `${load} ${entry}`);
     for (const orm of ['typeorm', 'sequelize', 'mongoose'])
       assert.match(

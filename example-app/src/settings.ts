@@ -40,7 +40,7 @@ function server(): Server | undefined {
 export const settings = {
   host: setting('HOST') ?? '127.0.0.1',
   port: port(),
-  backEnd: choice('BACKEND', ['typeorm', 'prisma', 'sequelize', 'mongoose', 'sql']),
+  backEnd: choice('BACKEND', ['typeorm', 'prisma', 'sequelize', 'mongoose', 'sql', 'array']),
   platform: choice('PLATFORM', ['express', 'fastify']),
   server: server(),
   dataFile: setting('DATA_FILE'),

@@ -14,4 +14,7 @@ export interface Native {
   readonly prisma?: object;
   /** A query document as a condition; an aggregation expression as a computed field. */
   readonly mongo?: unknown;
+  /** For arrays: a function of the row, as the array holds it. A condition returns true or false. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each app has its own row type
+  readonly js?: (row: any) => unknown;
 }

@@ -1,5 +1,8 @@
+// Comparing and testing values in JavaScript, for the adapters that have no database to ask.
+// Values have the forms of `FilterValue`. A time given as text has six digits after the point.
 import { asText } from '../ast/as-text.js';
 import type { Field } from '../schema/model.js';
+import { digitsOf, toDecimal } from '../schema/values/numbers.js';
 import { patternRegex } from './pattern-regex.js';
 import type { Comparison, FieldTest, NullTest, OrderKey } from './plan.js';
 
@@ -8,23 +11,55 @@ export type Comparator = (a: unknown, b: unknown) => number;
 
 const bySize = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
 
-const MOST_DECIMALS = 200;
-
-function scaled(decimal: unknown): bigint {
-  const [whole, fraction = ''] = String(decimal).split('.');
-  return BigInt(whole + fraction.padEnd(MOST_DECIMALS, '0'));
+/** Most numbers differ as doubles too, which is far quicker to find out. */
+function byDigits(a: string, b: string): number {
+  const roughly = a === b ? 0 : bySize(Number(a), Number(b));
+  if (roughly !== 0 || a === b) return roughly;
+  const scale = Math.max(digitsOf(a).scale, digitsOf(b).scale);
+  const scaled = (text: string): bigint =>
+    BigInt(text.replace('.', '') + '0'.repeat(scale - digitsOf(text).scale));
+  return bySize(scaled(a), scaled(b));
 }
 
-/** Text is ordered by code unit here, which settles equality but is no collation. */
+/** `<` compares UTF-16 units, and so puts an emoji before the characters from U+E000 to U+FFFF. */
+function byCodePoint(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+}
+
+/** ISO 8601 in UTC, with six digits after the point. */
+export function fineTime(time: Date | string, micros = 0): string {
+  if (typeof time === 'string') return time;
+  return time.toISOString().replace('Z', `${String(micros).padStart(3, '0')}Z`);
+}
+
+function byTime(a: Date | string, b: Date | string): number {
+  const isFine = typeof a === 'string' || typeof b === 'string';
+  return isFine ? bySize(fineTime(a), fineTime(b)) : a.getTime() - b.getTime();
+}
+
+const COMPARATORS: Partial<Record<Field['type'], (a: never, b: never) => number>> = {
+  string: byCodePoint,
+  bigint: byDigits,
+  decimal: byDigits,
+  datetime: byTime,
+};
+
+/** Text is ordered as in a binary collation. */
 export function comparatorFor({ type, values = [] }: Field): Comparator {
-  if (type === 'bigint' || type === 'decimal') return (a, b) => bySize(scaled(a), scaled(b));
-  if (type === 'enum') return byRank(values);
-  return type === 'datetime' ? (a, b) => Number(a) - Number(b) : bySize;
+  return type === 'enum' ? byRank(values) : ((COMPARATORS[type] ?? bySize) as Comparator);
 }
 
 export function byRank(inOrder: readonly unknown[]): Comparator {
   const ranks = new Map(inOrder.map((value, rank) => [value, rank]));
   return (a, b) => (ranks.get(a) ?? ranks.size) - (ranks.get(b) ?? ranks.size);
+}
+
+/** A primitive that is the same for equal values, such as the decimals `1.5` and `1.50`. */
+export function identityOf({ type }: Field, value: unknown): unknown {
+  if (type === 'decimal' && typeof value === 'string') return toDecimal(value);
+  return typeof value === 'object' && value !== null ? asText(value) : value;
 }
 
 const HOLDS: Record<Comparison, (sign: number) => boolean> = {
@@ -36,22 +71,27 @@ const HOLDS: Record<Comparison, (sign: number) => boolean> = {
   lte: (sign) => sign <= 0,
 };
 
-/** Judges the values of a computed field, which is never an array. */
-export function judge(
+/** A function that tells whether a field's value passes `test`. */
+export function testerOf(
   test: FieldTest | NullTest,
-  compare: Comparator,
+  compare = comparatorFor(test.ref.field),
 ): (value: unknown) => boolean {
   if (test.kind === 'null') return (value) => (value === null) !== test.negated;
   if (test.kind === 'compare') {
-    const finer = test.micros ? -0.5 : 0;
-    return (value) => value !== null && HOLDS[test.comparison](compare(value, test.value) + finer);
+    const operand = test.micros ? fineTime(test.value as Date, test.micros) : test.value;
+    return (value) => value !== null && HOLDS[test.comparison](compare(value, operand));
   }
   if (test.kind === 'match') {
     const regex = new RegExp(patternRegex(test.pattern, test.ignoreCase), 'u');
     return (value) => value !== null && regex.test(value as string) !== test.negated;
   }
-  const members = new Set(test.values.map(asText));
-  return (value) => value !== null && members.has(asText(value)) !== test.negated;
+  const identity = (value: unknown): unknown => identityOf(test.ref.field, value);
+  const members = new Set(test.values.map(identity));
+  const isMember = (value: unknown): boolean => members.has(identity(value));
+  if (test.kind === 'in') return (value) => value !== null && isMember(value) !== test.negated;
+  const needed = test.needs === 'all' ? members.size : 1;
+  const found = (items: unknown[]): number => new Set(items.filter(isMember).map(identity)).size;
+  return (value) => value !== null && found(value as unknown[]) >= needed !== test.negated;
 }
 
 /** Orders lists of values, one for each key. */

@@ -63,9 +63,9 @@ const json: Definer<'json'> = (rule, catalogue) => {
 };
 
 const native: Definer<'type'> = (rule) => {
-  expectKeys(rule, ['type', 'sql', 'mongo', 'count', 'length', 'firstOf', 'json']);
-  if (!('sql' in rule || 'mongo' in rule) || !rule.type) {
-    throw new Error('expected count, length, firstOf or json; or a type with sql or mongo');
+  expectKeys(rule, ['type', 'sql', 'mongo', 'js', 'count', 'length', 'firstOf', 'json']);
+  if (!('sql' in rule || 'mongo' in rule || 'js' in rule) || !rule.type) {
+    throw new Error('expected count, length, firstOf or json; or a type with sql, mongo or js');
   }
   const declared = typeof rule.type === 'string' ? { type: rule.type } : rule.type;
   const field = toField('type', { nullable: true, ...declared });

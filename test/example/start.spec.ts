@@ -8,7 +8,7 @@ const listening = () =>
   });
 
 test.each([
-  { PLATFORM: 'express' },
+  { PLATFORM: 'express', BACKEND: 'array' },
   { PLATFORM: 'Fastify', BACKEND: 'sql' },
   { BACKEND: 'mongoose' },
 ])('with %j it prints addresses that work', async (settings) => {

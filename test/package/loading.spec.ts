@@ -19,12 +19,19 @@ test('the main entry needs neither Swagger nor an ORM', async () => {
   expect(loaded).not.toMatch(/@nestjs\/swagger|typeorm|prisma|sequelize|mongoose|syntaxes/);
 });
 
-test.each(['core', 'syntaxes', 'typeorm', 'prisma', 'sequelize', 'mongoose', 'sql'])(
-  '/%s needs no Nest',
-  async (entry) => {
-    expect(await packagesLoadedBy(`nestjs-dynamic-query/${entry}`)).not.toContain('@nestjs');
-  },
-);
+test.each([
+  'core',
+  'syntaxes',
+  'typeorm',
+  'prisma',
+  'sequelize',
+  'mongoose',
+  'sql',
+  'array',
+  'adapter',
+])('/%s needs no Nest', async (entry) => {
+  expect(await packagesLoadedBy(`nestjs-dynamic-query/${entry}`)).not.toContain('@nestjs');
+});
 
 test('the ESM and CommonJS builds recognise each other', async () => {
   const program = `

@@ -13,7 +13,8 @@ export async function openStore(): Promise<Store> {
   const { server, dataFile } = settings;
   if (server && !backEnd.servers.includes(server.kind)) {
     const schemes = backEnd.servers.map((kind) => `${kind}://`).join(' or ');
-    throw new Error(`with BACKEND=${settings.backEnd}, DATABASE_URL must start with ${schemes}`);
+    const wanted = schemes ? `start with ${schemes}` : 'not be set';
+    throw new Error(`with BACKEND=${settings.backEnd}, DATABASE_URL must ${wanted}`);
   }
   const data = dataFile ? readChinook(dataFile) : generateDataset();
   try {

@@ -1,6 +1,6 @@
 import type { RowKey } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
-import { comparatorFor, judge } from '../../plan/in-memory.js';
+import { comparatorFor, testerOf } from '../../plan/in-memory.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../plan/logic.js';
 import type { Expression, FieldRef, FieldTest, Leaf, NullTest, Where } from '../../plan/plan.js';
 import { MOST_KEYS, type Rows } from './rows.js';
@@ -45,7 +45,7 @@ export function withPlainTests(where: Where, provider: string): Where {
 function onFirstOf(test: Test, { of, otherwise }: Extract<Expression, { kind: 'first' }>): Where {
   const on = (ref: FieldRef): Where =>
     test.kind === 'null' ? test.negated && not(isNull(ref)) : { ...test, ref };
-  const onConstant = judge(test, comparatorFor(test.ref.field))(otherwise ?? null);
+  const onConstant = testerOf(test)(otherwise ?? null);
   return of.reduceRight<Where>(
     (rest, ref) => anyOf([on(ref), allOf([isNull(ref), rest])]),
     onConstant,
@@ -86,7 +86,7 @@ export async function matching(rows: Rows, where: Where): Promise<Rows | undefin
       test.kind === 'compare' && isTextRange(test)
         ? await rows.comparator(test.ref, [...values, test.value], 'filter')
         : comparatorFor(test.ref.field);
-    const holds = values.map(judge(test, compare));
+    const holds = values.map(testerOf(test, compare));
     const listsMatches = holds.filter(Boolean).length * 2 <= holds.length;
     const keys = candidates.filter((_, at) => holds[at] === listsMatches).map((row) => keyOf(row)!);
     if ((listed += keys.length) > MOST_KEYS)

@@ -9,7 +9,9 @@ export function differences(it) {
   const refusal = (path) => ({ problems: [{ path, code: 'beyond_back_end' }] });
 
   test('native computed fields', async () => {
-    const computed = { one: { type: 'int', sql: (sql) => sql`1`, mongo: { $literal: 1 } } };
+    const computed = {
+      one: { type: 'int', sql: (sql) => sql`1`, mongo: { $literal: 1 }, js: () => 1 },
+    };
     const page = it.page('fields=one&perPage=1', personRules(it, { computed, fields: ['one'] }));
     if (it.lacks.includes('expressions'))
       await expect(page).rejects.toThrow(/"one" cannot be allowed: Prisma has no expressions/);
@@ -18,7 +20,12 @@ export function differences(it) {
 
   test('a negated native filter', async () => {
     const toFilter = () => ({
-      $native: { sql: (sql) => sql`1 = 1`, prisma: { id: { gt: 0 } }, mongo: { _id: { $gt: 0 } } },
+      $native: {
+        sql: (sql) => sql`1 = 1`,
+        prisma: { id: { gt: 0 } },
+        mongo: { _id: { $gt: 0 } },
+        js: () => true,
+      },
     });
     const ids = it.ids(
       'filter[not][all]=x',

@@ -30,6 +30,10 @@ export function drift(it) {
 
   /** Sets a column of every `step`-th person, past the ORM. */
   async function overwrite(step, column, value, path = column) {
+    if (it.dialect === 'array') {
+      for (const row of it.rows.person) if (row.id % step === 0) row[path] = value;
+      return;
+    }
     if (it.dialect === 'mongodb') {
       const { collection } = it.models.person;
       const people = await collection.find().toArray();
@@ -94,6 +98,8 @@ export function drift(it) {
   test('values of another type', async () => {
     if (it.dialect === 'postgres') return;
     await overwrite(4, 'active', 2);
+    if (it.dialect === 'array')
+      return expect(it.page('sort=active')).rejects.toThrow('A row has 2 as its "active"');
     if (it.dialect !== 'mongodb') return expectAgreement('active');
     await overwrite(5, 'ratio', 'high');
     await overwrite(5, 'nick', 5);

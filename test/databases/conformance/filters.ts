@@ -114,6 +114,7 @@ export function filters(it) {
     ));
 
   test('the translator gives the same rows, or a keyed refusal', async () => {
+    if (it.lacks.includes('a translator')) return;
     const stored = (paths) =>
       paths.filter((path) => !/Count|lastActive|shownName|theme|fontSize|beta/.test(path));
     let answered = 0;

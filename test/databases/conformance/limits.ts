@@ -100,6 +100,7 @@ export function limits(it) {
   });
 
   test('once its signal is aborted, a page starts no further statement', async () => {
+    if (it.lacks.includes('statements')) return;
     const request = 'include=tags,notes&facets=status,org.name&filter[noteCount][gt]=0&perPage=2';
     const query = parseQuery(request, it.rules);
     await it.call('paginate', 'person', query);

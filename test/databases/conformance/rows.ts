@@ -88,6 +88,7 @@ export function rows(it) {
   });
 
   test('the number of statements does not grow with the rows', async () => {
+    if (it.lacks.includes('statements')) return;
     const statementsFor = async (perPage) => {
       const before = it.statements.length;
       await it.page({ include: 'org,tags,notes,reports', sort: '-id', perPage });
@@ -105,7 +106,7 @@ export function rows(it) {
       totalPages: null,
       hasNextPage: true,
     });
-    expect(it.statements.length - before).toBe(2);
+    if (!it.lacks.includes('statements')) expect(it.statements.length - before).toBe(2);
     expect((await it.page('page=9&count=estimated')).meta).toMatchObject({
       total: people.length,
       hasNextPage: false,

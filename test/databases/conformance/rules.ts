@@ -56,6 +56,7 @@ export function rules(it) {
         sql: (sql, column) => sql`${column('nick')} = ${text}`,
         prisma: { nick: text },
         mongo: { nick: { $eq: text } },
+        js: (row) => row.nick === text,
       },
     });
     const rules = route({ filters: [{ name: 'called', toFilter }] });
@@ -75,12 +76,17 @@ export function rules(it) {
     ['a symbol key', { [Symbol('or')]: [{ tenant: 1 }] }],
     ['a promise', Promise.resolve({ tenant: 1 })],
   ])('a native scope with %s is the error of the server', async (_, where) => {
-    const scope = { $native: { sql: () => where, prisma: where, mongo: where } };
-    await expect(it.page('', route({ scope }))).rejects.toThrow(/^where|needs `sql`/);
+    const scope = { $native: { sql: () => where, prisma: where, mongo: where, js: () => where } };
+    await expect(it.page('', route({ scope }))).rejects.toThrow(/^where|needs `(sql|js)`/);
   });
 
   test('a native scope that allows nothing gives no row, beside a filter too', async () => {
-    const $native = { sql: (sql) => sql`1 = 0`, prisma: { OR: [] }, mongo: { _id: { $in: [] } } };
+    const $native = {
+      sql: (sql) => sql`1 = 0`,
+      prisma: { OR: [] },
+      mongo: { _id: { $in: [] } },
+      js: () => false,
+    };
     expect(await it.ids('filter[id][gt]=0', route({ scope: { $native } }))).toEqual([]);
   });
 
@@ -90,6 +96,7 @@ export function rules(it) {
       type: 'int',
       sql: (sql, column) => sql`${column('id')} % ${3}`,
       mongo: { $mod: ['$_id', 3] },
+      js: ({ id }) => id % 3,
     };
     const rules = route({
       computed: { parity },

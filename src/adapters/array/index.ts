@@ -1,0 +1,1 @@
+export { findFirst, iterate, paginate } from './paginate.js';

@@ -1,0 +1,50 @@
+import type { Adapter } from '../../paging/adapter.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
+import type { Page } from '../../paging/page.js';
+import { paginateWith } from '../../paging/paginate-with.js';
+import { modelOf, type Query } from '../../query/app-query.js';
+import type { Schema } from '../../schema/model.js';
+import { arrayAdapter } from './array-adapter.js';
+
+export interface ArrayOptions {
+  /** Default: that of the rules. */
+  readonly schema?: Schema;
+}
+
+/** Runs a query over plain objects, and returns one page of copies. The array is not changed. */
+export async function paginate<Row extends object>(
+  rows: readonly Row[],
+  query: Query,
+  options: ArrayOptions & RunOptions = {},
+): Promise<Page<Row>> {
+  return paginateWith(adapterFor(rows, query, options), query, options);
+}
+
+/** The first matching row, or null. */
+export async function findFirst<Row extends object>(
+  rows: readonly Row[],
+  query: Query,
+  options: ArrayOptions & RunOptions = {},
+): Promise<Row | null> {
+  return findFirstWith(byOffset(adapterFor(rows, query, options)), query, options);
+}
+
+/** Every matching row. The rows are chosen and sorted once, when the first is asked for. */
+export function iterate<Row extends object>(
+  rows: readonly Row[],
+  query: Query,
+  options: ArrayOptions & IterateOptions = {},
+): AsyncGenerator<Row, void, undefined> {
+  return iterateWith(byOffset(adapterFor(rows, query, options)), query, options);
+}
+
+/** A seek would go through the whole array again for each batch. */
+const byOffset = (adapter: Adapter): Adapter => ({ ...adapter, canSeek: () => false });
+
+function adapterFor(rows: readonly object[], query: Query, { schema }: ArrayOptions): Adapter {
+  if (!Array.isArray(rows)) throw new TypeError('Expected an array of objects as the rows');
+  const model = schema?.model ?? modelOf(query);
+  if (!model) throw new Error('An array needs a schema: in the rules, or as the option `schema`');
+  return arrayAdapter(rows, model);
+}
