@@ -14,12 +14,12 @@ const LAYERS = [
   ['query', 'params'],
   ['plan'],
   ['paging'],
-  ['sql'],
+  ['sql', 'resolve'],
   ['adapters', 'openapi'],
   ['nest'],
 ];
 /** These run a query that `query/` has bound, and never see what it was parsed from. */
-const RUNNING = ['plan', 'paging', 'sql', 'adapters'];
+const RUNNING = ['plan', 'paging', 'resolve', 'sql', 'adapters'];
 const ADAPTERS = fs.readdirSync(new URL('src/adapters', import.meta.url));
 const ORMS = ['typeorm', 'prisma', 'sequelize', 'mongoose'];
 

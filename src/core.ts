@@ -27,6 +27,14 @@ export type { Adapter } from './paging/adapter.js';
 export { findFirstWith, iterateWith } from './paging/iterate-with.js';
 export { mapPage, type Facet, type Page, type PageLinks, type PageMeta } from './paging/page.js';
 export { paginateWith } from './paging/paginate-with.js';
+export { resolveQuery } from './resolve/resolve-query.js';
+export type {
+  ResolvedField,
+  ResolvedFilter,
+  ResolvedQuery,
+  ResolvedSelection,
+  ResolvedSortKey,
+} from './resolve/resolved.js';
 export { defineRules } from './rules/define-rules.js';
 export {
   RulesConfig,

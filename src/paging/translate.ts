@@ -32,7 +32,7 @@ export function translateRows<T>(given: Query, model: Model, write: (plan: Plan)
   });
 }
 
-function expectNoSensitivePart({ path, sensitive, fields, includes }: Selection): void {
+export function expectNoSensitivePart({ path, sensitive, fields, includes }: Selection): void {
   for (const { field } of fields) {
     const part = field.type === 'opaque' && sensitive.leadingInto(field.name);
     if (!part) continue;

@@ -22,6 +22,7 @@ function unjoined(leaf: Leaf): Where {
   return leaf.negated ? filled : not(filled);
 }
 
-function behind(via: Via, where: Where): Where {
+/** Holds if the row at the end of `via` exists, is within every scope on the way, and fits `where`. */
+export function behind(via: Via, where: Where): Where {
   return via.reduceRight((inner, relation) => exists([], relation, inner), where);
 }

@@ -19,7 +19,7 @@ export function segmentsOf(path: string): readonly string[] {
 export class SensitiveNames {
   private readonly byLastSegment = new Map<string, (readonly string[])[]>();
 
-  constructor(private readonly names: readonly string[]) {
+  constructor(readonly names: readonly string[]) {
     for (const segments of names.map(segmentsOf)) {
       const last = segments.at(-1)!;
       this.byLastSegment.set(last, [...(this.byLastSegment.get(last) ?? []), segments]);

@@ -7,39 +7,10 @@ import { FOREIGN_PIPES } from '../../support/foreign-pipes.js';
 import { BOSS, groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
 import { edited } from '../support/forged-cursors.js';
 import { filtersOn, forAll, NULLS_FIRST, personRules, sortsOn } from '../support/routes.js';
+import { SCOPES, visiblePeople } from '../support/scopes.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
-
-const IS_VISIBLE = {
-  person: ({ tenant }) => tenant === 1,
-  org: ({ code }) => code !== 'a',
-  note: ({ stars }) => stars !== 2,
-  tag: ({ id }) => id > 2,
-};
-
-const someOrgs = { code: { ne: 'a' } };
-
-const SCOPES = {
-  scope: { tenant: 1 },
-  relationScopes: {
-    org: someOrgs,
-    payer: someOrgs,
-    notes: { stars: { ne: 2 } },
-    tags: { id: { gt: 2 } },
-    // These two lead back to the route's model.
-    reports: { order: { gte: 0 } },
-    'org.members': { id: { gt: 5 } },
-  },
-};
-
-/** The people as they are within `SCOPES`. */
-function visiblePeople() {
-  const { person, org } = worldOf((model, row) => IS_VISIBLE[model]?.(row) ?? true);
-  for (const one of person) one.reports = one.reports.filter(({ order }) => order >= 0);
-  for (const one of org) one.members = one.members.filter(({ id }) => id > 5);
-  return person;
-}
 
 export function scopes(it) {
   const route = (more) => personRules(it, { defaultPerPage: 100, ...more });

@@ -1,0 +1,111 @@
+import type { Pattern } from '../ast/like-pattern.js';
+import type { CountMode, Direction } from '../ast/nodes.js';
+import type { Comparison } from '../plan/plan.js';
+import type { EnumValue, FieldType } from '../schema/model.js';
+
+/** `bigint`, `decimal`, `date` and `datetime` values are text. A `datetime` is ISO 8601 in UTC. */
+export type ResolvedValue = string | number | boolean;
+
+export interface ResolvedField {
+  /** Dotted, from the row at hand. Behind a missing object, the field is null. */
+  readonly path: string;
+  readonly type: FieldType;
+  readonly nullable: boolean;
+  /** The names of the to-one relations that `path` starts with, if any. */
+  readonly via?: readonly string[];
+  /** It holds a list of values of its type. */
+  readonly array?: true;
+  /** The members of an `enum`, in the order that they sort. */
+  readonly members?: readonly EnumValue[];
+  /** The digits that a `decimal` has after the point. */
+  readonly scale?: number;
+  /** The value is not simply the one at `path`, and must be worked out. */
+  readonly computed?: ResolvedComputation;
+}
+
+export type ResolvedComputation =
+  /** The number of rows in the to-many relation at `path` that fit `where`. */
+  | { readonly kind: 'count'; readonly path: string; readonly where: ResolvedFilter }
+  /** The number of items in an array field; zero for null. */
+  | { readonly kind: 'length'; readonly of: ResolvedField }
+  /** The first of the fields that is not null. */
+  | {
+      readonly kind: 'first';
+      readonly of: readonly ResolvedField[];
+      readonly otherwise: ResolvedValue | null;
+    }
+  /** The value at `keys` inside a JSON field; null unless it has the computed field's type. */
+  | { readonly kind: 'json'; readonly of: ResolvedField; readonly keys: readonly string[] }
+  /** A field behind a relation that has a scope: null unless the row at hand fits `where`. */
+  | { readonly kind: 'scoped'; readonly of: ResolvedField; readonly where: ResolvedFilter };
+
+type Test<Details> = ResolvedField & Readonly<Details>;
+
+/** `compare`, `in`, `match` and `overlap` are false for null, negated or not. */
+export type ResolvedFilter =
+  | { readonly kind: 'constant'; readonly value: boolean }
+  | { readonly kind: 'and' | 'or'; readonly parts: readonly ResolvedFilter[] }
+  | Test<{ kind: 'compare'; comparison: Comparison; value: ResolvedValue }>
+  | Test<{ kind: 'in'; values: readonly ResolvedValue[]; negated: boolean }>
+  | Test<{ kind: 'match'; pattern: Pattern; ignoreCase: boolean; regex: string; negated: boolean }>
+  | Test<{
+      kind: 'overlap';
+      needs: 'any' | 'all';
+      values: readonly ResolvedValue[];
+      negated: boolean;
+    }>
+  | Test<{ kind: 'null'; negated: boolean }>
+  | {
+      readonly kind: 'exists';
+      /** The path of a relation. The paths in `where` start at its rows. */
+      readonly path: string;
+      readonly via?: readonly string[];
+      readonly many: boolean;
+      readonly where: ResolvedFilter;
+      readonly negated: boolean;
+    };
+
+export interface ResolvedSortKey extends ResolvedField {
+  readonly direction: Direction;
+  /** In the result, whatever the direction. */
+  readonly nulls: 'first' | 'last';
+}
+
+export interface ResolvedSelection {
+  readonly fields: readonly (ResolvedField & {
+    /** On an `opaque` field: the sensitive names to take out of its value, at any depth. */
+    readonly omit?: readonly string[];
+  })[];
+  readonly includes: readonly ResolvedInclude[];
+}
+
+export interface ResolvedInclude {
+  /** The relation's name. The paths below start at its rows. */
+  readonly path: string;
+  readonly many: boolean;
+  /** A related row that does not fit is left out, or is null. */
+  readonly where: ResolvedFilter;
+  readonly order: readonly ResolvedSortKey[];
+  /** The most rows for each parent. */
+  readonly limit: number | null;
+  readonly select: ResolvedSelection;
+}
+
+/** The whole meaning of a query, as data that JSON keeps. */
+export interface ResolvedQuery {
+  /** The filter, the defaults, the search and the scopes. */
+  readonly where: ResolvedFilter;
+  /** No two rows tie in it. */
+  readonly order: readonly ResolvedSortKey[];
+  readonly select: ResolvedSelection;
+  /** The rows are the distinct combinations of the selected fields. */
+  readonly distinct: boolean;
+  readonly window: {
+    readonly offset: number;
+    readonly limit: number;
+    /** The route does not page, so more than `limit` rows are to be refused, not cut off. */
+    readonly unpaged?: true;
+  };
+  readonly count: CountMode;
+  readonly facets: readonly ResolvedField[];
+}

@@ -1,0 +1,31 @@
+import { worldOf } from './contract.js';
+
+const IS_VISIBLE = {
+  person: ({ tenant }) => tenant === 1,
+  org: ({ code }) => code !== 'a',
+  note: ({ stars }) => stars !== 2,
+  tag: ({ id }) => id > 2,
+};
+
+const someOrgs = { code: { ne: 'a' } };
+
+export const SCOPES = {
+  scope: { tenant: 1 },
+  relationScopes: {
+    org: someOrgs,
+    payer: someOrgs,
+    notes: { stars: { ne: 2 } },
+    tags: { id: { gt: 2 } },
+    // These two lead back to the route's model.
+    reports: { order: { gte: 0 } },
+    'org.members': { id: { gt: 5 } },
+  },
+};
+
+/** The people as they are within `SCOPES`. */
+export function visiblePeople() {
+  const { person, org } = worldOf((model, row) => IS_VISIBLE[model]?.(row) ?? true);
+  for (const one of person) one.reports = one.reports.filter(({ order }) => order >= 0);
+  for (const one of org) one.members = one.members.filter(({ id }) => id > 5);
+  return person;
+}

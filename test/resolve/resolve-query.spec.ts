@@ -1,0 +1,175 @@
+import fc from 'fast-check';
+import { buildQuery } from 'nestjs-dynamic-query/client';
+import { defineSchema, parseQuery, resolveQuery, withFilter } from 'nestjs-dynamic-query/core';
+import { openArray } from '../databases/back-ends/array.js';
+import { BOSS, holds, sorted, worldOf } from '../databases/support/contract.js';
+import {
+  filtersOn,
+  forAll,
+  NULLS_FIRST,
+  pathsOn,
+  personRules,
+  sortsOn,
+} from '../databases/support/routes.js';
+import { SCOPES, visiblePeople } from '../databases/support/scopes.js';
+import { item } from '../support/language.js';
+import { blocksIn } from '../support/manual.js';
+import { fits, inOrder, selected } from './interpreter.js';
+
+const backEnd = openArray();
+const paths = pathsOn(backEnd);
+const { person: people } = worldOf();
+const idsOf = (rows) => rows.map(({ id }) => id);
+
+/** The contract keeps computed values in its rows, where a consumer would find none. */
+const { person: documents } = worldOf();
+for (const row of documents)
+  for (const name of Object.keys(personRules(backEnd).extends.computed)) delete row[name];
+
+function run(request, rules) {
+  const resolved = resolveQuery(parseQuery(request, rules));
+  expect(JSON.parse(JSON.stringify(resolved))).toStrictEqual(resolved);
+  const { where, order, select, window } = resolved;
+  return inOrder(
+    documents.filter((row) => fits(row, where)),
+    order,
+  )
+    .slice(window.offset, window.offset + window.limit)
+    .map((row) => selected(row, select));
+}
+
+test.each([
+  ['with no scope', {}, people],
+  ['with scopes', SCOPES, visiblePeople()],
+])('a consumer of the JSON alone gets the rows of the contract, %s', (_, more, visible) => {
+  const rules = personRules(backEnd, more);
+  const fields = `id,noteCount,shownName,org.code,org.members.id,${BOSS}.id,reports.id`;
+  const shown = (one) => [
+    one.id,
+    one.noteCount,
+    one.shownName,
+    one.org?.code,
+    one.org && idsOf(one.org.members),
+    one[BOSS]?.id,
+    idsOf(one.reports),
+  ];
+  return forAll(
+    300,
+    filtersOn(paths.filters),
+    sortsOn(paths.sorts),
+    fc.nat(2),
+    async (filter, sort, offset) => {
+      const expected = sorted(
+        visible.filter((row) => holds(row, filter)),
+        [...sort, 'id'],
+        NULLS_FIRST,
+      );
+      expect(run({ filter, sort, fields, offset, perPage: 9 }, rules).map(shown)).toEqual(
+        expected.slice(offset, offset + 9).map(shown),
+      );
+    },
+  );
+});
+
+test("search, edits and an include's own rule are in it", () => {
+  const rules = personRules(backEnd, {
+    includes: [{ name: 'notes', sort: '-seq', limit: 1, trim: 'keepParents' }],
+  });
+  const found = {
+    or: ['name', 'nick', 'org.name', 'notes.text'].map((path) => ({
+      [path]: { icontains: 'ÁGUA' },
+    })),
+  };
+  const expected = people
+    .filter((row) => holds(row, found))
+    .map(({ id, notes }) => ({
+      id,
+      notes: notes
+        .filter(({ stars }) => stars >= 2)
+        .slice(-1)
+        .map(({ seq }) => ({ seq })),
+    }));
+  expect(expected.some(({ notes }) => notes.length > 0)).toBe(true);
+  expect(
+    run('search=ÁGUA&fields=id,notes.seq&filter[notes.stars][gte]=2&perPage=100', rules),
+  ).toEqual(expected);
+  expect(resolveQuery(withFilter(parseQuery('', rules), { id: [] })).where).toEqual({
+    kind: 'constant',
+    value: false,
+  });
+});
+
+test("the manual's example is what its request gives", () => {
+  const schema = defineSchema({
+    key: 'id',
+    fields: {
+      id: 'int',
+      issuedAt: 'datetime',
+      note: { type: 'string', nullable: true },
+      total: { type: 'decimal', scale: 2 },
+    },
+  });
+  const query = parseQuery(
+    'filter[issuedAt]=2024-03-31&filter[note][ne]=x&sort=-total&fields=id&page=2',
+    { schema, filters: ['*'], sorts: ['*'], fields: ['*'] },
+  );
+  expect(resolveQuery(query)).toEqual(JSON.parse(blocksIn('docs/query-object.md', 'json')[0]));
+});
+
+test('distinct values, facets and a route that does not page', () => {
+  const query = parseQuery(
+    'distinct=nick,org.name&sort=-org.name&facets=status',
+    personRules(backEnd, { unpaged: 50 }),
+  );
+  expect(resolveQuery(query)).toMatchObject({
+    distinct: true,
+    select: { fields: [{ path: 'nick' }, { path: 'org.name', via: ['org'] }], includes: [] },
+    order: [
+      { path: 'org.name', direction: 'desc' },
+      { path: 'nick', direction: 'asc' },
+    ],
+    facets: [{ path: 'status', members: ['new', 'active', 'banned'] }],
+    window: { offset: 0, limit: 50, unpaged: true },
+  });
+});
+
+test('a query with no schema takes one in the call', () => {
+  const untyped = parseQuery('filter[price]=1.50', { filters: ['price'] });
+  expect(() => resolveQuery(untyped)).toThrow('needs a schema');
+  for (const query of [untyped, { price: 1.5 }, buildQuery().where('price', '1.5')])
+    expect(resolveQuery(query, { schema: item }).where).toMatchObject({
+      type: 'decimal',
+      value: '1.5',
+    });
+});
+
+const $native = { prisma: { id: 1 }, mongo: { _id: 1 } };
+const computed = { one: { type: 'int', mongo: 1 } };
+
+test.each([
+  ['', { scope: { $native } }, '$native filter'],
+  ['include=tags', { relationScopes: { tags: { $native } } }, '$native filter'],
+  ['sort=org.name', { relationScopes: { org: { $native } } }, '$native filter'],
+  [
+    'filter[not][x]=1',
+    { filters: [{ name: 'x', toFilter: () => ({ $native }) }] },
+    '$native filter',
+  ],
+  ['sort=one', { computed, sorts: ['one'] }, 'native computed field "one"'],
+  ['fields=one', { computed, fields: ['one'] }, 'native computed field "one"'],
+  ['fields=settings', { sensitiveFields: ['settings.token'] }, 'sensitive "settings.token"'],
+])('what it cannot carry is an error: %s %j', (text, more, message) => {
+  expect(() => resolveQuery(parseQuery(text, personRules(backEnd, more)))).toThrow(message);
+});
+
+test('JSON names its sensitive keys, and a cursor is a 400', async () => {
+  const rules = personRules(backEnd, { sensitiveFields: ['token'] });
+  const query = parseQuery('fields=settings', rules);
+  expect(resolveQuery(query).select.fields[0].omit).toEqual(['password', 'passwordHash', 'token']);
+  const { nextCursor: cursor } = (await backEnd.call('paginate', 'person', query)).meta;
+  expect(() => resolveQuery(parseQuery({ cursor }, rules))).toThrow(
+    expect.objectContaining({
+      problems: [expect.objectContaining({ path: 'cursor', code: 'beyond_back_end' })],
+    }),
+  );
+});
