@@ -59,3 +59,13 @@ export function flattenValidationErrors(errors: readonly ErrorNode[]): ErrorMap 
 export function listValidationMessages(errors: readonly ErrorNode[]): string[] {
   return problemsIn(errors).map(({ message }) => message);
 }
+
+const MOST_IN_SUMMARY = 5;
+
+/** The first few problems on one line, for an error's message. */
+export function summaryOf(problems: readonly Problem[]): string {
+  const shown = problems.slice(0, MOST_IN_SUMMARY).map(({ path, message }) => `${path} ${message}`);
+  if (problems.length > shown.length) shown.push(`and ${problems.length - shown.length} more`);
+  // A client's line break must not start a line of its own in a log.
+  return shown.join('; ').replace(/[\p{Cc}\u2028\u2029]/gu, ' ');
+}

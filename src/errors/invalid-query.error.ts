@@ -1,4 +1,11 @@
-import { problemsIn, toErrorMap, type ErrorMap, type ErrorNode, type Problem } from './flatten.js';
+import {
+  problemsIn,
+  summaryOf,
+  toErrorMap,
+  type ErrorMap,
+  type ErrorNode,
+  type Problem,
+} from './flatten.js';
 
 const BRAND = Symbol.for('nestjs-dynamic-query.invalid-query');
 
@@ -10,8 +17,9 @@ export class InvalidQueryError extends Error {
   readonly problems: readonly Problem[];
 
   constructor(tree: readonly ErrorNode[]) {
-    super('Validation failed');
-    this.problems = problemsIn(tree);
+    const problems = problemsIn(tree);
+    super(`Validation failed: ${summaryOf(problems)}`);
+    this.problems = problems;
     this.errors = toErrorMap(this.problems);
   }
 

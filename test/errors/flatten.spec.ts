@@ -1,6 +1,7 @@
 import { Type } from 'class-transformer';
 import { ArrayMaxSize, IsInt, ValidateNested, validateSync } from 'class-validator';
 import { flattenValidationErrors, listValidationMessages } from 'nestjs-dynamic-query/core';
+import { parse, refusal } from '../support/language.js';
 
 class Fee {
   @IsInt() amount;
@@ -43,4 +44,12 @@ test('ten thousand levels do not overflow the stack', () => {
   let node = { property: 'a', constraints: { x: 'bad' } };
   for (let level = 1; level < 10_000; level++) node = { property: 'a', children: [node] };
   expect(flattenValidationErrors([node])).toEqual({ [Array(10_000).fill('a').join('.')]: ['bad'] });
+});
+
+test("an InvalidQueryError's message says what was wrong, briefly and on one line", () => {
+  expect(refusal(() => parse('filter[nmae]=a&perPage=500')).message).toBe(
+    'Validation failed: filter.nmae is not filterable; did you mean "name"?; perPage must be at most 100',
+  );
+  const { message } = refusal(() => parse('a%0Ab=1&c=1&d=1&e=1&f=1&g=1&h=1'));
+  expect(message).toMatch(/^Validation failed: a b is not a known parameter.*; and 2 more$/);
 });
