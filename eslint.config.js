@@ -16,6 +16,7 @@ const LAYERS = [
   ['paging'],
   ['sql', 'resolve'],
   ['adapters', 'openapi'],
+  ['standard-schema'],
   ['nest'],
 ];
 /** These run a query that `query/` has bound, and never see what it was parsed from. */

@@ -27,6 +27,15 @@ export type { Adapter } from './paging/adapter.js';
 export { findFirstWith, iterateWith } from './paging/iterate-with.js';
 export { mapPage, type Facet, type Page, type PageLinks, type PageMeta } from './paging/page.js';
 export { paginateWith } from './paging/paginate-with.js';
+export { withContext } from './query/create-query.js';
+export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';
+export {
+  parseQuery,
+  parseQueryAsync,
+  safeParseQuery,
+  safeParseQueryAsync,
+  type SafeParseResult,
+} from './query/parse-query.js';
 export { resolveQuery } from './resolve/resolve-query.js';
 export type {
   ResolvedField,
@@ -45,11 +54,4 @@ export {
 } from './rules/rules-config.js';
 export { defineSchema, type RowOf } from './schema/define-schema.js';
 export type { Schema } from './schema/model.js';
-export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';
-export {
-  parseQuery,
-  parseQueryAsync,
-  safeParseQuery,
-  safeParseQueryAsync,
-  type SafeParseResult,
-} from './query/parse-query.js';
+export { querySchema, type QuerySchema } from './standard-schema/query-schema.js';

@@ -1,40 +1,60 @@
+import type { DocumentedParameter } from '../parse/syntax.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { CompiledFilter } from '../rules/filter-rules.js';
-import { notesOn, operandSchema } from './filter-parameters.js';
-import { besideFilter } from './query-parameters.js';
-import { arrayOf, objectOf, paragraph, type SchemaObject } from './schema-object.js';
+import { FilterSchema } from './filter-schema.js';
+import { besideFilter, isTaken } from './query-parameters.js';
+import { anyOf, arrayOf, type SchemaObject } from './schema-object.js';
 
-const FILTER = {
-  type: 'object',
-  description: 'A filter, of the same shape as `filter`.',
-  additionalProperties: true,
-};
+export interface BodySchema {
+  readonly schema: SchemaObject;
+  /** The schemas that it refers to, by name. */
+  readonly definitions: ReadonlyMap<string, SchemaObject>;
+}
 
-/** The JSON body of a route that reads its query from there. It shows the long form of each part. */
-export function bodySchema(rules: CompiledRules): SchemaObject {
-  const conditions = [...rules.filters.rules].map(([name, rule]) => [
-    name,
-    operatorsOf(rule, rules),
-  ]);
-  const groups = { and: arrayOf(FILTER), or: arrayOf(FILTER), not: FILTER };
-  const filter = {
-    ...objectOf({ ...Object.fromEntries(conditions), ...groups }, []),
-    description: 'All of it must hold. A to-many relation takes `some`, `every` and `none`.',
-    additionalProperties: true,
+const FILTER =
+  'Conditions by field, all of which must hold. Give a value, a list of values, null, or an object of operators. ' +
+  'The conditions of one object behind a to-many relation are about the same related row.';
+
+const OTHER_SPELLINGS: Partial<Record<string, string>> = { perPage: 'limit', include: 'includes' };
+
+/** A query as a JSON object. `referTo` gives the `$ref` of a definition. */
+export function bodySchema(rules: CompiledRules, referTo: (name: string) => string): BodySchema {
+  const filters = new FilterSchema(rules, referTo);
+  const properties: Record<string, SchemaObject> = {};
+  if (isTaken('filter', rules))
+    properties.filter = { description: FILTER, allOf: [filters.filter()] };
+  for (const parameter of besideFilter(rules)) {
+    const { name, description } = parameter;
+    const schema = parameter.schema.type === 'array' ? nameList(parameter) : parameter.schema;
+    properties[name] = { ...schema, description };
+    const other = OTHER_SPELLINGS[name];
+    if (other && isTaken(other, rules))
+      properties[other] = { ...schema, description: `The same as \`${name}\`.` };
+  }
+  return {
+    schema: { type: 'object', properties, additionalProperties: false },
+    definitions: filters.definitions,
   };
-  const others = besideFilter(rules).map(({ name, schema, description }) => [
-    name,
-    { ...schema, description },
-  ]);
-  // Without an example, Swagger UI would fill in every property.
-  return { ...objectOf({ filter, ...Object.fromEntries(others) }, []), example: { filter: {} } };
 }
 
-function operatorsOf(rule: CompiledFilter, { settings }: CompiledRules): SchemaObject {
-  const operands = rule.operators.map((operator) => [
-    operator,
-    operandSchema(rule, operator, settings.limits.listItems),
+/** An array of names, or one text with commas between them. */
+function nameList({ name, schema }: DocumentedParameter): SchemaObject {
+  const listed = (schema.items as { enum?: readonly string[] }).enum;
+  if (!listed) return anyOf([schema, { type: 'string' }]);
+  const names = name === 'fields' ? listed.flatMap((one) => [one, `-${one}`]) : listed;
+  const choice = `(?:${listed
+    .filter((one) => one[0] !== '-')
+    .map(escaped)
+    .join('|')})`;
+  const item =
+    name === 'sort'
+      ? `(?:[+-]?${choice}|${choice}:(?:asc|desc))`
+      : name === 'fields'
+        ? `-?${choice}`
+        : choice;
+  return anyOf([
+    arrayOf({ type: 'string', enum: names }),
+    { type: 'string', pattern: `^(?: *${item} *(?:,|$))*$` },
   ]);
-  const description = paragraph([rule.description, ...notesOn(rule)]);
-  return { ...objectOf(Object.fromEntries(operands), []), description };
 }
+
+const escaped = (text: string): string => text.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&');

@@ -3,10 +3,12 @@ import type { DocumentedParameter } from '../parse/syntax.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { isBuiltIn } from '../rules/filter-operators.js';
 import type { CompiledFilter } from '../rules/filter-rules.js';
+import type { Settings } from '../rules/settings.js';
 import type { FieldType } from '../schema/model.js';
 import { arrayOf, codes, paragraph, valueSchema, type SchemaObject } from './schema-object.js';
 
-const TEXT = { type: 'string' } as const;
+/** The type of a value that has none yet: there is no schema, or a transform gets it first. */
+export const TEXT = { type: 'string' } as const;
 const MOST_INPUTS_PER_FIELD = 4;
 const MEASURE: readonly Operator[] = ['eq', 'gte', 'lte', 'isNull'];
 const IDENTIFIER: readonly Operator[] = ['eq', 'in', 'isNull'];
@@ -56,7 +58,7 @@ const MEANINGS: Record<Operator, string> = {
 };
 
 export function filterParameters(rules: CompiledRules, showAll: boolean): DocumentedParameter[] {
-  const { customOperators, limits } = rules.settings;
+  const { limits } = rules.settings;
   return [...rules.filters.rules].flatMap(([name, rule]) => {
     const { operators } = rule;
     const common = commonOperators(name, rule).filter((operator) => operators.includes(operator));
@@ -66,9 +68,7 @@ export function filterParameters(rules: CompiledRules, showAll: boolean): Docume
     const others = operators.filter((operator) => !shown.includes(operator));
     const required = rule.required === true && operators.length === 1;
     return shown.map((operator, index) => {
-      const meaning = isBuiltIn(operator)
-        ? MEANINGS[operator]
-        : customOperators[operator]?.description;
+      const meaning = meaningOf(operator, rules.settings);
       const more = index === 0 && others.length > 0 && `Other operators: ${codes(others)}.`;
       return {
         name: `filter[${name}][${operator}]${arityOf(operator) === 'one' ? '' : '[]'}`,
@@ -82,7 +82,10 @@ export function filterParameters(rules: CompiledRules, showAll: boolean): Docume
   });
 }
 
-const arityOf = (operator: string): Arity =>
+export const meaningOf = (operator: string, { customOperators }: Settings): string | undefined =>
+  isBuiltIn(operator) ? MEANINGS[operator] : customOperators[operator]?.description;
+
+export const arityOf = (operator: string): Arity =>
   isBuiltIn(operator) ? OPERATORS[operator].arity : 'one';
 
 export function notesOn({
@@ -121,10 +124,11 @@ export function operandSchema(
   rule: CompiledFilter,
   operator: string,
   maxItems: number,
+  schemaOf = valueSchema,
 ): SchemaObject {
   if (operator === 'isNull') return { type: 'boolean' };
   const constraints = rule.constraints.flatMap(({ metadata }) => metadata);
-  const value = valueSchema(rule.transform ? TEXT : (rule.field ?? TEXT), constraints);
+  const value = schemaOf(rule.transform ? TEXT : (rule.field ?? TEXT), constraints);
   const arity = arityOf(operator);
   return arity === 'one'
     ? value

@@ -64,9 +64,13 @@ export function besideFilter(rules: CompiledRules): DocumentedParameter[] {
     .filter(({ name }) => isTaken(name, rules));
 }
 
-function isTaken(name: string, rules: CompiledRules): boolean {
+export function isTaken(name: string, rules: CompiledRules): boolean {
+  const parameter = parameterNamed(name)!;
+  const { forbiddenParams } = rules.settings;
   return (
-    isSupported(parameterNamed(name)!, rules) && !matchesAny(rules.settings.forbiddenParams, name)
+    isSupported(parameter, rules) &&
+    !matchesAny(forbiddenParams, name) &&
+    !forbiddenParams.includes(parameter)
   );
 }
 

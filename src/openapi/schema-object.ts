@@ -91,6 +91,12 @@ export function arrayOf(items: SchemaObject, more: SchemaObject = {}): SchemaObj
   return { type: 'array', items, ...more };
 }
 
+/** Alternatives that are themselves only alternatives are put side by side. */
+export function anyOf(schemas: readonly SchemaObject[]): SchemaObject {
+  const flat = schemas.flatMap((schema) => (schema.anyOf ?? [schema]) as SchemaObject[]);
+  return flat.length === 1 ? flat[0]! : { anyOf: flat };
+}
+
 export function objectOf(
   properties: Record<string, SchemaObject>,
   required: readonly string[] = Object.keys(properties),

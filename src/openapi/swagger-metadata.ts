@@ -22,7 +22,7 @@ export interface ResponseDoc {
 export interface OperationDoc {
   readonly description: string | undefined;
   readonly parameters: readonly ParameterObject[];
-  readonly body?: SchemaObject;
+  readonly body?: { readonly schema: SchemaObject; readonly models: readonly ApiModel[] };
   readonly responses: readonly ResponseDoc[];
 }
 
@@ -85,7 +85,8 @@ function merged(
   const isOwn = (ours: ParameterObject): boolean =>
     own.parameters.some((theirs) => theirs.name === ours.name && theirs.in === ours.in);
   const takesBody = doc.body && !own.parameters.some((theirs) => (theirs.in as string) === 'body');
-  const body = takesBody ? [{ in: 'body', required: true, type: String, schema: doc.body }] : [];
+  const { schema, models = [] } = takesBody ? doc.body : {};
+  const body = schema ? [{ in: 'body', required: true, type: String, schema }] : [];
 
   const inherited = (Reflect.getMetadata(RESPONSES, controller) ?? {}) as Responses;
   const theirs = (status: number): ResponseEntry =>
@@ -101,7 +102,7 @@ function merged(
     parameters: [...own.parameters, ...doc.parameters.filter((ours) => !isOwn(ours)), ...body],
     responses: { ...own.responses, ...Object.fromEntries(entries) },
     operation: { ...own.operation, ...(description && { description }) },
-    models: [...own.models, ...added.flatMap(({ model }) => model ?? [])],
+    models: [...own.models, ...models, ...added.flatMap(({ model }) => model ?? [])],
   };
 }
 

@@ -3,7 +3,7 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import { parseSortKey, splitNames } from '../ast/sort-key.js';
 import { within } from '../errors/expect.js';
-import { problemsIn } from '../errors/flatten.js';
+import { problemsIn, summaryOf } from '../errors/flatten.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { compileRules } from '../rules/compile-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
@@ -50,6 +50,10 @@ export function modelOf(query: Query): Model | undefined {
 export const handedRules = acrossBuilds('handed-rules', () => new WeakSet<object>());
 
 export function queryFor(model: Model, query: Query): DynamicQueryDto {
+  if (isValidated(query) && originOf(query).awaitsContext)
+    throw new Error(
+      'The scopes of this query need a context; run `await withContext(query, context)` first',
+    );
   if (isValidated(query)) return typedBy(model, query);
   if (isBuilt(query)) return createAppQuery(model, bodyOf(query));
   const isCopy = isPlainObject(query) && 'paging' in query && 'filter' in query;
@@ -60,12 +64,7 @@ export function queryFor(model: Model, query: Query): DynamicQueryDto {
   );
 }
 
-const refuse: Refuse = (tree) =>
-  new Error(
-    `Invalid query: ${problemsIn(tree)
-      .map(({ path, message }) => `${path} ${message}`)
-      .join('; ')}`,
-  );
+const refuse: Refuse = (tree) => new Error(`Invalid query: ${summaryOf(problemsIn(tree))}`);
 
 /** The app needs no whitelist, so the rules allow just what it asks for. Errors here are a 500. */
 function createAppQuery(

@@ -2,16 +2,25 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Model } from '../schema/model.js';
 import { Report } from '../validate/report.js';
 import { validateQuery } from '../validate/validate-query.js';
-import { edited, originOf, sealWithOrigin, type QuerySource } from './origin.js';
-import { parseScopes } from './scopes.js';
+import { edited, originOf, sealWithOrigin, type Origin, type QuerySource } from './origin.js';
+import { hasScopeFunction, parseScopes, runScopes } from './scopes.js';
 
 /** A validated query with its origin attached. The result is good only if `report` has no failure. */
 export function createQuery(source: QuerySource, report: Report): DynamicQueryDto {
-  const { raw, reparse, rules, refuse, scopeFilters, signal } = source;
+  const { raw, reparse, rules, refuse, scopeFilters, signal, awaitsContext } = source;
   const scopes = parseScopes(rules, scopeFilters);
   const query = validateQuery({ rules, settings: rules.settings, report }, raw.entries, scopes.own);
-  const origin = { raw, reparse, rules, refuse, scopeFilters, signal, scopes, edits: NO_EDITS };
-  return sealWithOrigin(query, origin);
+  return sealWithOrigin(query, {
+    raw,
+    reparse,
+    rules,
+    refuse,
+    scopeFilters,
+    signal,
+    awaitsContext,
+    scopes,
+    edits: NO_EDITS,
+  });
 }
 
 const NO_EDITS = Object.freeze([]);
@@ -21,12 +30,34 @@ export function typedBy(model: Model, query: DynamicQueryDto): DynamicQueryDto {
   const origin = originOf(query);
   const known = origin.rules.model;
   if (known === model || (known && !model.supersedesSchema)) return query;
-  const report = new Report(origin.rules.settings.limits.errorPaths, { appChecksDone: true });
   const rules = origin.rules.typedBy(model);
-  const typed = createQuery(
-    { ...origin, rules, raw: origin.reparse?.(rules) ?? origin.raw },
-    report,
-  );
+  return createdAgain({ ...origin, rules, raw: origin.reparse?.(rules) ?? origin.raw });
+}
+
+/**
+ * Runs the scopes of a query from `querySchema`, which gets no request when it validates.
+ * `context` is what they receive as the request.
+ */
+export async function withContext(
+  query: DynamicQueryDto,
+  context: NonNullable<unknown>,
+): Promise<DynamicQueryDto> {
+  const origin = originOf(query);
+  if (context === undefined || context === null)
+    throw new TypeError(`withContext got ${context} as the context`);
+  if (origin.awaitsContext)
+    return createdAgain({
+      ...origin,
+      awaitsContext: false,
+      scopeFilters: await runScopes(origin.rules, context),
+    });
+  if (hasScopeFunction(origin.rules)) throw new Error('The scopes of this query have already run');
+  return query;
+}
+
+function createdAgain(origin: Origin): DynamicQueryDto {
+  const report = new Report(origin.rules.settings.limits.errorPaths, { appChecksDone: true });
+  const query = createQuery(origin, report);
   report.throwIfFailed(origin.refuse);
-  return origin.edits.reduce(edited, typed);
+  return origin.edits.reduce(edited, query);
 }

@@ -17,6 +17,8 @@ export interface QuerySource {
   readonly refuse: Refuse;
   readonly scopeFilters: ScopeFilters;
   readonly signal?: RequestSignal;
+  /** Its scopes that are functions have not run. Until they do, each stands as one that allows no row. */
+  readonly awaitsContext?: boolean;
 }
 
 /** Where a query came from. It is kept on the query under a hidden symbol. */
@@ -41,6 +43,8 @@ export function editableAs(query: DynamicQueryDto, copy: object, onEdit: Origin[
 export function isValidated(query: unknown): query is DynamicQueryDto {
   return typeof query === 'object' && query !== null && ORIGIN in query;
 }
+
+export const rulesOf = (query: DynamicQueryDto): CompiledRules => originOf(query).rules;
 
 export function originOf(query: DynamicQueryDto): Origin {
   const origin = (query as { [ORIGIN]?: Origin } | undefined)?.[ORIGIN];

@@ -6,7 +6,7 @@ import { cachedBy } from '../schema/lazy.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
-import { parseScopes } from './scopes.js';
+import { constantScopes, parseScopes } from './scopes.js';
 
 /** Compiles each object of rules once, however many requests choose it. */
 export function rulesCompiler(context: RulesContext): (config: RulesConfig) => CompiledRules {
@@ -16,7 +16,7 @@ export function rulesCompiler(context: RulesContext): (config: RulesConfig) => C
 /** Compiles rules, and parses the filters and values in them, so that errors show at start-up. */
 function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules {
   const rules = compileRules(config, context);
-  const { catalogue, settings, initialFilter, relationScopes } = rules;
+  const { catalogue, settings, initialFilter } = rules;
   within(`Invalid query rules for ${rules.owner}`, () => {
     for (const rule of rules.requiredOrDefault) {
       if (!rule.required) within('filters', () => defaultFilterOf(rule, rules));
@@ -30,8 +30,6 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
       within('computed', () => parseAppValue(field.name, otherwise, field, settings));
     }
   });
-  const scopes = [...settings.scopes, ...relationScopes.map(([, scope]) => scope)];
-  const constant = scopes.map((scope) => (typeof scope === 'function' ? {} : scope));
-  parseScopes(rules, constant);
+  parseScopes(rules, constantScopes(rules));
   return rules;
 }

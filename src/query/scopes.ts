@@ -18,6 +18,18 @@ export interface Scopes {
 const NO_FILTERS: ScopeFilters = [];
 const NO_SCOPES: Scopes = { own: [], related: [] };
 
+const allScopes = ({ settings, relationScopes }: CompiledRules): Scope[] => [
+  ...settings.scopes,
+  ...relationScopes.map(([, scope]) => scope),
+];
+
+export const hasScopeFunction = (rules: CompiledRules): boolean =>
+  allScopes(rules).some((scope) => typeof scope === 'function');
+
+/** The scopes that need no request. Each of the others stands as one that allows no row. */
+export const constantScopes = (rules: CompiledRules): ScopeFilters =>
+  allScopes(rules).map((scope) => (typeof scope === 'function' ? { or: [] } : scope));
+
 /** It waits only if a scope is asynchronous. */
 export function runScopes(
   rules: CompiledRules,
@@ -31,7 +43,7 @@ export function runScopes(
     if (isThenable(filter)) filter.then(undefined, () => undefined);
     return filter;
   };
-  const filters = [...settings.scopes, ...relationScopes.map(([, scope]) => scope)].map(run);
+  const filters = allScopes(rules).map(run);
   return filters.some(isThenable) ? Promise.all(filters) : (filters as ScopeFilters);
 }
 

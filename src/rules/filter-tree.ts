@@ -1,7 +1,9 @@
 import { operatorNamed, quantifierNamed } from '../ast/keywords.js';
+import { OPERATORS } from '../ast/operators.js';
 import type { Model } from '../schema/model.js';
 import { joinPath, resolvePath } from '../schema/resolve-path.js';
 import { toManyDepth } from './catalogue.js';
+import { isBuiltIn } from './filter-operators.js';
 import type { CompiledFilter } from './filter-rules.js';
 import type { Whitelist } from './whitelist.js';
 
@@ -99,4 +101,11 @@ export class FilterTree {
       resolved && relation && { path, many: relation.many, toManyDepth: toManyDepth(resolved) }
     );
   }
+}
+
+/** Inside its quantifier, a field behind a to-many relation has one value, not a set. */
+export function operatorsIn(scope: RowScope, rule: CompiledFilter): readonly string[] {
+  const isSet = rule.toManyDepth > scope.toManyDepth || rule.field?.array;
+  if (scope.toManyDepth === 0 || isSet) return rule.operators;
+  return rule.operators.filter((name) => !isBuiltIn(name) || OPERATORS[name].family !== 'set');
 }

@@ -1,5 +1,5 @@
 /** Models refer to each other in circles, so each is built when first needed. */
-export function lazy<T extends object>(create: () => T): () => T {
+export function lazy<T extends object | string>(create: () => T): () => T {
   let value: T | undefined;
   return () => (value ??= create());
 }

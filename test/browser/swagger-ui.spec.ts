@@ -66,3 +66,8 @@ async function photograph(page, path) {
   });
   await page.screenshot({ path, fullPage: true, clip: { x, y, width, height: 1010 } });
 }
+
+test('so it does with a JSON body, whose schema refers to itself', async () => {
+  const { execute } = await openForm((await runExample()).origin, '/tracks/search');
+  expect(await execute()).toMatchObject({ status: 200, body: { meta: { page: 1 } } });
+});

@@ -64,10 +64,11 @@ test.each(['flat', 'dollar', 'json', 'table', 'filterparams'])(
 
 test('the body of a search is documented, and its example works', async () => {
   const { schema } = document.paths['/tracks/search'].post.requestBody.content['application/json'];
-  expect(schema.properties.filter.properties.bytes.properties.in).toMatchObject({
-    type: 'array',
-    items: { type: 'integer' },
-  });
+  const accepts = (body) => conformsTo(document, schema, body) === true;
+  const filters = [{ id: 1 }, { bytes: { in: [1] } }, { or: [{ composer: null }] }];
+  expect(filters.map((filter) => accepts({ filter, sort: '-id' }))).toEqual([true, true, true]);
+  const wrong = [{ nmae: 'a' }, { bytes: { in: ['a'] } }, { or: [{ not: { nmae: 'a' } }] }];
+  expect(wrong.map((filter) => accepts({ filter }))).toEqual([false, false, false]);
   expect((await client(origin).post('/tracks/search', schema.example)).status).toBe(200);
 });
 
@@ -87,6 +88,9 @@ test('a generated client compiles and gets the right rows', async () => {
     const { error } = await api.GET('/tracks', { params: { query: { perPage: 1000 } } });
     console.log(JSON.stringify([data!.data.map((track) => track.id), albumIds, error!.errors.perPage]));
 
+        () => api.POST('/tracks/search', { body: { filter: { id: 1, or: [{ composer: null }, { bytes: { gt: 1 } }] }, sort: ['-id'] } });
+    // @ts-expect-error: the value does not suit a number
+    () => api.POST('/tracks/search', { body: { filter: { not: { bytes: { gt: 'a' } } } } });
     // @ts-expect-error: the sort is not allowed
     () => api.GET('/tracks', { params: { query: { sort: ['genre.name'] } } });
   `;

@@ -1,16 +1,19 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { Controller, Module } from '@nestjs/common';
+import { Controller, Module, StandardSchemaValidationPipe, ValidationPipe } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import {
   ClientProxyFactory,
   EventPattern,
   MessagePattern,
   Payload,
+  RpcException,
   Transport,
 } from '@nestjs/microservices';
 import {
   DynamicQuery,
+  DynamicQueryDto,
+  querySchema,
   DynamicQueryModule,
   ParsedQuery,
   parseQuery,
@@ -21,11 +24,25 @@ import { item, show } from '../support/language.js';
 
 const rules = { schema: item, filters: ['id'] };
 
+const validating = new StandardSchemaValidationPipe({
+  exceptionFactory: (issues) => new RpcException({ issues }),
+});
+
 @Controller()
 class ItemsController {
   @MessagePattern('list')
   async list(@Payload() sent) {
     return show(parseQuery(sent, rules).filter);
+  }
+
+  @MessagePattern('typed')
+  typed(@Payload({ schema: querySchema(rules), pipes: [validating] }) query: DynamicQueryDto) {
+    return show(query.filter);
+  }
+
+  @MessagePattern('unvalidated')
+  unvalidated(@Payload({ schema: querySchema(rules) }) query: DynamicQueryDto) {
+    return query;
   }
 
   @EventPattern('note')
@@ -62,6 +79,7 @@ let app, client;
 beforeAll(async () => {
   const tcp = { transport: Transport.TCP, options: { host: '127.0.0.1', port: await freePort() } };
   app = await NestFactory.createMicroservice(AppModule, { ...tcp, logger: false });
+  app.useGlobalPipes(new ValidationPipe({ transform: true, whitelist: true }));
   await app.listen();
   client = ClientProxyFactory.create(tcp);
 });
@@ -83,6 +101,16 @@ test('a bad query in a message is answered with its errors, and the service goes
 
 test('a message cannot pass for a request, and so choose its own scope', async () => {
   await expect(send('decorated', { url: '/', headers: {}, id: 7 })).rejects.toMatchObject({
+    message: 'Internal server error',
+  });
+});
+
+test('a payload may be typed as a query, and is then refused unless something validates it', async () => {
+  expect(await send('typed', { filter: { id: 1 } })).toBe('id eq 1');
+  await expect(send('typed', { filter: { id: 'x' } })).rejects.toEqual({
+    issues: [{ path: ['filter', 'id'], message: 'must be an integer' }],
+  });
+  await expect(send('unvalidated', { id: 1 })).rejects.toMatchObject({
     message: 'Internal server error',
   });
 });

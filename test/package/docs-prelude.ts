@@ -95,6 +95,7 @@ export interface AppRequest {
 export declare const app: INestApplication;
 export declare const database: Database;
 export declare const form: { shortest?: number; longest?: number; playlist?: string };
+export declare const invoices: Repository<Invoice>;
 export declare const pool: Pool;
 export declare const posts: MongooseModel<PostDocument>;
 export declare const prisma: PrismaClient;

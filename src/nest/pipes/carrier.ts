@@ -20,7 +20,9 @@ export interface Call {
 export function callOf(declaration: Declaration, context: ExecutionContext): Call {
   // Outside HTTP the first argument is a client's message, which must not be taken for a request.
   if (context.getType() !== 'http')
-    throw new Error(`${routeName(declaration)} is no HTTP route; call parseQuery in it instead`);
+    throw new Error(
+      `${routeName(declaration)} is no HTTP route; use querySchema or parseQuery in place of the decorator`,
+    );
   const [request, response] = context.getArgs<[HttpRequest, unknown]>();
   return { declaration, request, response };
 }

@@ -14,11 +14,27 @@ import { rowSchema } from '../../openapi/row-schema.js';
 import type { SchemaObject } from '../../openapi/schema-object.js';
 import type { OperationDoc, ResponseDoc } from '../../openapi/swagger-metadata.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { lazy } from '../../schema/lazy.js';
 import { contentTypeOf, type ErrorOptions } from '../errors/error-format.js';
 import type { Route } from './compile-route.js';
 import type { ApiRouteOptions, Declaration } from './declaration.js';
 
 const POST = 1;
+
+function bodyDoc(rules: CompiledRules, prefix: string): OperationDoc['body'] {
+  const { schema, definitions } = bodySchema(
+    rules,
+    (name) => `#/components/schemas/${prefix}${name}`,
+  );
+  return {
+    // Without an example, Swagger UI would fill in every property.
+    schema: { ...schema, example: 'filter' in (schema.properties as object) ? { filter: {} } : {} },
+    // Swagger would make each an object, where a condition may be a value too.
+    models: Array.from(definitions, ([name, definition]) =>
+      namedSchema(prefix + name, { type: undefined, properties: undefined, ...definition }),
+    ),
+  };
+}
 
 /** Writes the OpenAPI operations of one app, whose schemas need names that differ. */
 export class RouteDescriber {
@@ -36,14 +52,15 @@ export class RouteDescriber {
     if (!options || !rules) {
       return { description: undefined, parameters: own, responses: [{ status }, this.refusal()] };
     }
+    const name = lazy(() => this.nameFor(declaration));
     const isNative = !readsBody && !rules.settings.syntax;
     return {
       description: isNative ? operationDescription(rules) : undefined,
       parameters: readsBody
         ? own
         : [...own, ...queryParameters(rules, options.operators === 'all')],
-      body: readsBody ? bodySchema(rules) : undefined,
-      responses: [{ status, ...this.page(route, rules, options) }, this.refusal()],
+      body: readsBody ? bodyDoc(rules, name()) : undefined,
+      responses: [{ status, ...this.page(route, rules, options, name) }, this.refusal()],
     };
   }
 
@@ -51,10 +68,11 @@ export class RouteDescriber {
     { declaration, response }: Route,
     rules: CompiledRules,
     { type }: ApiRouteOptions,
+    ownName: () => string,
   ): Omit<ResponseDoc, 'status'> {
     const { body, headers } = response;
     const hasOwnShape = declaration.dynamic?.options.response !== undefined;
-    const name = type && !hasOwnShape ? nameOf(type) : this.nameFor(declaration);
+    const name = type && !hasOwnShape ? nameOf(type) : ownName();
     const row = type ?? namedSchema(`${name}Row`, rowSchema(rules));
     const shape =
       typeof body === 'string'

@@ -2,7 +2,8 @@ import type { ExecutionContext } from '@nestjs/common';
 import { callOf, Carrier } from '../pipes/carrier.js';
 import { aroundOwnPipes, DeliveryPipe } from '../pipes/delivery.pipe.js';
 import { ModuleCheckPipe } from '../pipes/module-check.pipe.js';
-import type { Binding, Declaration } from './declaration.js';
+import { ValidatedPayloadPipe } from '../pipes/validated-payload.pipe.js';
+import { routeName, type Binding, type Declaration } from './declaration.js';
 
 // How Nest records a handler's parameters. It exports neither name.
 const ROUTE_ARGUMENTS = '__routeArguments__';
@@ -63,9 +64,27 @@ export function bindParameter(declaration: Declaration, index: number, binding: 
   const all = { ...others, [`${CARRIER_PREFIX}${index}`]: argument };
   Reflect.defineMetadata(ROUTE_ARGUMENTS, all, prototype.constructor, method);
 
-  // The app's own ValidationPipe skips a parameter of type Object, whatever its options.
-  const types = [...parameterTypes(declaration)];
-  types[index] = Object;
-  Reflect.defineMetadata('design:paramtypes', types, prototype, method);
+  eraseType(declaration, index);
   declaration.bindings.set(index, binding);
+}
+
+/** Lets a message handler's `@Payload()` be a query only once something has validated it. */
+export function guardPayload(handler: Handler, index: number): void {
+  const { prototype, method } = handler;
+  const [all, key] = [argumentsOf(handler), `${PREFIXES.body}${index}`];
+  const pipes = [...(all[key]!.pipes ?? []), new ValidatedPayloadPipe(routeName(handler))];
+  Reflect.defineMetadata(
+    ROUTE_ARGUMENTS,
+    { ...all, [key]: { ...all[key], pipes } },
+    prototype.constructor,
+    method,
+  );
+  eraseType(handler, index);
+}
+
+/** The app's own ValidationPipe skips a parameter of type Object, whatever its options. */
+function eraseType(handler: Handler, index: number): void {
+  const types = [...parameterTypes(handler)];
+  types[index] = Object;
+  Reflect.defineMetadata('design:paramtypes', types, handler.prototype, handler.method);
 }

@@ -11,7 +11,7 @@ import { declarationOf, pendingSchemaOf, routeName, type Declaration } from './d
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, type Endpoint } from './enhancers.js';
 import { parseRequest } from './parse-request.js';
-import { plainQueries } from './route-arguments.js';
+import { guardPayload, plainQueries } from './route-arguments.js';
 import { secretsWarning, Warnings } from './warnings.js';
 
 /**
@@ -49,11 +49,12 @@ export class RouteRegistry {
   }
 
   private register(endpoint: Endpoint): void {
-    const { prototype, method } = endpoint;
-    const plain = [
-      ...plainQueries({ prototype, method }),
-      ...plainQueries({ prototype, method }, 'body'),
-    ];
+    const { prototype, method, handler } = endpoint;
+    // Nest records `@Payload()` as it does `@Body()`.
+    const payloads = Reflect.hasMetadata('path', handler) ? [] : plainQueries(endpoint, 'body');
+    for (const { type, index } of payloads)
+      if (isDynamicQueryType(type)) guardPayload(endpoint, index);
+    const plain = [...plainQueries(endpoint), ...plainQueries(endpoint, 'body')];
     if (plain.some(({ type }) => isDynamicQueryType(type))) {
       throw new Error(
         `${routeName({ prototype, method })} takes a DynamicQueryDto, so it needs @DynamicQuery or @ApiDynamicQuery`,

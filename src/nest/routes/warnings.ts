@@ -1,5 +1,6 @@
 import { Logger, RequestMethod } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
+import { hasScopeFunction } from '../../query/scopes.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { unnamedSecrets } from '../../rules/unnamed-secrets.js';
 import { cachesByUrl } from '../responses/cache-interceptors.js';
@@ -38,9 +39,7 @@ const CACHE_KEY = 'cache_module:cache_key';
 
 function dependsOnRequest({ declaration, rules }: Route): boolean {
   if (typeof declaration.dynamic?.rules === 'function') return true;
-  if (!rules) return false;
-  const scopes = [...rules.settings.scopes, ...rules.relationScopes.map(([, scope]) => scope)];
-  return scopes.some((scope) => typeof scope === 'function');
+  return rules !== undefined && hasScopeFunction(rules);
 }
 
 export function sharedCacheWarning(

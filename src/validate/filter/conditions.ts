@@ -1,13 +1,13 @@
 import type { FilterObject } from '../../ast/filter-object.js';
 import { operatorNamed } from '../../ast/keywords.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../../ast/nodes.js';
-import { LIST_FORMS, OPERATORS } from '../../ast/operators.js';
+import { LIST_FORMS } from '../../ast/operators.js';
 import { within } from '../../errors/expect.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
 import { isBuiltIn } from '../../rules/filter-operators.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
-import type { RowScope } from '../../rules/filter-tree.js';
+import { operatorsIn, type RowScope } from '../../rules/filter-tree.js';
 import { resolvePath } from '../../schema/resolve-path.js';
 import { parseAppFilter } from '../app-filter/app-filter.js';
 import { UnsuitableValue } from '../app-filter/app-value.js';
@@ -129,11 +129,4 @@ function parseCustom(
     report.accepts(new RefusalDto(error.reason), source);
     return undefined;
   }
-}
-
-/** Inside its quantifier, a field behind a to-many relation has one value, not a set. */
-function operatorsIn(scope: RowScope, rule: CompiledFilter): readonly string[] {
-  const isSet = rule.toManyDepth > scope.toManyDepth || rule.field?.array;
-  if (scope.toManyDepth === 0 || isSet) return rule.operators;
-  return rule.operators.filter((name) => !isBuiltIn(name) || OPERATORS[name].family !== 'set');
 }

@@ -1,0 +1,161 @@
+import { LIST_FORMS } from '../ast/operators.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
+import type { CompiledFilter } from '../rules/filter-rules.js';
+import { operatorsIn, ROOT_SCOPE, type FilterTree, type RowScope } from '../rules/filter-tree.js';
+import { meaningOf, notesOn, operandSchema, TEXT } from './filter-parameters.js';
+import {
+  anyOf,
+  arrayOf,
+  orNull,
+  paragraph,
+  valueSchema,
+  type SchemaObject,
+} from './schema-object.js';
+
+type Properties = Record<string, SchemaObject>;
+
+const ANY_VALUE = anyOf([{ type: 'string' }, { type: 'number' }, { type: 'boolean' }]);
+const NULL = { type: 'string', nullable: true, enum: [null] };
+const QUANTIFIERS = {
+  some: 'At least one related row fits this filter.',
+  every: 'Every related row fits this filter, or there is none.',
+  none: 'No related row fits this filter.',
+};
+
+/** JSON may give a long number without quotes, and a day for a time. */
+const jsonValue: typeof valueSchema = (type, constraints) => {
+  if (type === TEXT) return ANY_VALUE;
+  const schema = valueSchema(type, constraints);
+  if (type.type === 'bigint') return anyOf([schema, { type: 'integer' }]);
+  if (type.type === 'decimal') return anyOf([schema, { type: 'number' }]);
+  if (type.type === 'date') return { ...schema, pattern: '^\\d{4}-\\d\\d-\\d\\d$' };
+  return type.type === 'datetime'
+    ? { type: 'string', pattern: '^\\d{4}-\\d\\d-\\d\\d([T ].+)?$' }
+    : schema;
+};
+
+const capitalised = (text: string): string =>
+  text.replace(/(?:^|[^a-z\d]+)([a-z\d]?)/gi, (_, first: string) => first.toUpperCase());
+
+/** Describes a route's filter as JSON. Groups nest, so its parts are named and referred to. */
+export class FilterSchema {
+  readonly definitions = new Map<string, SchemaObject>();
+  private readonly filterNames = new Map<FilterTree, string>();
+  private readonly sharedNames = new Map<string, string>();
+
+  constructor(
+    private readonly rules: CompiledRules,
+    private readonly referTo: (name: string) => string,
+  ) {}
+
+  /** A filter object on the rows of `scope`, whose names are those below `names`. */
+  filter(names = this.rules.filterTree, scope = ROOT_SCOPE): SchemaObject {
+    let name = this.filterNames.get(names);
+    if (!name) {
+      this.filterNames.set(names, (name = this.define(`${capitalised(names.name)}Filter`, {})));
+      const group = this.filled(names, scope);
+      const branches = anyOf([arrayOf(group, { minItems: 1 }), group]);
+      this.definitions.set(
+        name,
+        this.objectOf(names, {
+          ...this.namesBelow(names, scope),
+          and: { ...branches, description: 'Each of these filters holds.' },
+          or: { ...branches, description: 'At least one of these filters holds.' },
+          not: { ...group, description: 'This filter does not hold.' },
+        }),
+      );
+    }
+    return { $ref: this.referTo(name) };
+  }
+
+  /** Only the whole filter may be empty. */
+  private filled(names: FilterTree, scope: RowScope): SchemaObject {
+    return { type: 'object', minProperties: 1, allOf: [this.filter(names, scope)] };
+  }
+
+  /** A path may be written with dots or as nested objects, so each of its starts is a property. */
+  private namesBelow(names: FilterTree, scope: RowScope, prefix = ''): Properties {
+    const properties: Properties = {};
+    for (const [segment, child] of names.children) {
+      const { rule } = child;
+      const description = rule && paragraph([rule.description, ...notesOn(rule)]);
+      const conditions = this.conditions(child, scope);
+      properties[prefix + segment] = description
+        ? { description, allOf: [conditions] }
+        : conditions;
+      Object.assign(properties, this.namesBelow(child, scope, `${prefix}${segment}.`));
+    }
+    return properties;
+  }
+
+  /** All that may follow one name: a value, a list, null, or an object of operators and further names. */
+  private conditions(names: FilterTree, scope: RowScope): SchemaObject {
+    const { rule, relation } = names;
+    const operators = rule ? operatorsIn(scope, rule) : [];
+    const takesQuantifiers = relation?.many && relation.toManyDepth - scope.toManyDepth <= 1;
+    const quantifiers = Object.entries(takesQuantifiers ? QUANTIFIERS : {}).map(
+      ([kind, description]) => [kind, { ...this.filled(names, relation!), description }],
+    );
+    const object = this.objectOf(names, {
+      ...Object.fromEntries(
+        operators.map((name) => [
+          name,
+          {
+            ...this.operand(rule!, name, operators),
+            description: meaningOf(name, this.rules.settings),
+          },
+        ]),
+      ),
+      ...Object.fromEntries(quantifiers),
+      ...this.namesBelow(names, scope),
+    });
+    const schema = anyOf([
+      ...(rule ? this.shortForms(rule, operators) : []),
+      { ...object, minProperties: 1 },
+    ]);
+    const kind = names.children.size > 0 ? 'nested' : (rule?.field?.type ?? '');
+    const isSet = operators.includes('has');
+    return this.shared(`${capitalised(kind)}${isSet ? 'Set' : ''}Condition`, schema);
+  }
+
+  private shortForms(rule: CompiledFilter, operators: readonly string[]): SchemaObject[] {
+    const { bareOperator } = rule;
+    const forms = [...new Set([bareOperator, LIST_FORMS[bareOperator] ?? bareOperator])];
+    const values = forms
+      .filter((name) => operators.includes(name))
+      .map((name) => this.operand(rule, name, []));
+    return operators.includes('isNull') ? [...values, NULL] : values;
+  }
+
+  private operand(
+    rule: CompiledFilter,
+    operator: string,
+    allowed: readonly string[],
+  ): SchemaObject {
+    const schema = operandSchema(rule, operator, this.rules.settings.limits.listItems, jsonValue);
+    if (!/^(eq|ne)$/.test(operator) || !allowed.includes('isNull')) return schema;
+    return schema.type ? orNull(schema) : anyOf([schema, NULL]);
+  }
+
+  /** With no schema, the names that a `'*'` covers are not known. */
+  private objectOf(names: FilterTree, properties: Properties): SchemaObject {
+    const isOpen = this.rules.filters.openPrefixes.some(
+      (prefix) => prefix === names.name || names.name === '' || prefix.startsWith(`${names.name}.`),
+    );
+    return { type: 'object', properties, additionalProperties: isOpen };
+  }
+
+  /** Fields of one type mostly allow the same, and then have one definition. */
+  private shared(wanted: string, schema: SchemaObject): SchemaObject {
+    const text = JSON.stringify(schema);
+    if (!this.sharedNames.has(text)) this.sharedNames.set(text, this.define(wanted, schema));
+    return { $ref: this.referTo(this.sharedNames.get(text)!) };
+  }
+
+  private define(wanted: string, schema: SchemaObject): string {
+    let name = wanted;
+    for (let count = 2; this.definitions.has(name); count++) name = `${wanted}${count}`;
+    this.definitions.set(name, schema);
+    return name;
+  }
+}
