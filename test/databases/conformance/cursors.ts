@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { parseQuery, withFilter } from 'nestjs-dynamic-query/core';
 import { sorted, worldOf } from '../support/contract.js';
 import { withClock } from '../support/forged-cursors.js';
-import { forAll, NULLS_FIRST, sortsOn } from '../support/routes.js';
+import { forAll, NULLS_FIRST, sortsOn, wide } from '../support/routes.js';
 import { walk as walkOn } from '../support/walk.js';
 
 const { person: people, note: notes } = worldOf();
@@ -22,7 +22,7 @@ export function cursors(it) {
 
   test('a walk along any sort meets each row once, in both directions', () => {
     return forAll(
-      60,
+      wide(60),
       sortsOn(it.paths.sorts, 1),
       fc.constantFrom(3, 7, 16),
       async (sort, perPage) => {

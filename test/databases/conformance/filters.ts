@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parseQuery, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
-import { filtersOn, forAll, NULLS_FIRST, sortsOn } from '../support/routes.js';
+import { filtersOn, forAll, NULLS_FIRST, sortsOn, wide } from '../support/routes.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -9,14 +9,14 @@ const ALL = { fields: 'id', perPage: 100 };
 
 export function filters(it) {
   test('each operator on each path selects the rows that the contract says', () =>
-    forAll(600, filtersOn(it.paths.filters, 0), async (filter) => {
+    forAll(wide(600), filtersOn(it.paths.filters, 0), async (filter) => {
       expect(await it.ids({ filter, ...ALL })).toEqual(
         idsOf(people.filter((row) => holds(row, filter))),
       );
     }));
 
   test('a filter and its negation split the rows exactly, however it nests', () =>
-    forAll(200, filtersOn(it.paths.filters), async (filter) => {
+    forAll(wide(200), filtersOn(it.paths.filters), async (filter) => {
       expect(await it.ids({ filter, ...ALL })).toEqual(
         idsOf(people.filter((row) => holds(row, filter))),
       );
@@ -27,7 +27,7 @@ export function filters(it) {
 
   test('conditions behind one to-many relation hold for the same row', () => {
     const paths = it.paths.filters.filter((path) => /^(notes|reports)\./.test(path));
-    return forAll(100, filtersOn(paths, 0), filtersOn(paths, 0), async (one, other) => {
+    return forAll(wide(100), filtersOn(paths, 0), filtersOn(paths, 0), async (one, other) => {
       const filter = { ...one, ...other };
       expect(await it.ids({ filter, ...ALL })).toEqual(
         idsOf(people.filter((row) => holds(row, filter))),
@@ -37,7 +37,7 @@ export function filters(it) {
 
   test('any page of any sort has its rows and the true total', () =>
     forAll(
-      200,
+      wide(200),
       fc.option(filtersOn(it.paths.filters, 0), { freq: 2, nil: {} }),
       sortsOn(it.paths.sorts),
       fc.nat(50),
@@ -89,7 +89,7 @@ export function filters(it) {
 
   test('distinct pages through the combinations', () =>
     forAll(
-      60,
+      wide(60),
       sortsOn(it.paths.sorts, 1),
       filtersOn(it.paths.filters, 0),
       fc.nat(3),
@@ -170,7 +170,7 @@ export function filters(it) {
       fc.string({ unit: 'binary', maxLength: 5 }),
     );
     return forAll(
-      1500,
+      wide(1500),
       paths,
       fc.constantFrom('eq', 'gt', 'lte', 'notIn', 'ilike', 'contains', 'hasAll'),
       value,

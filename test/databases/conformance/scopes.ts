@@ -6,7 +6,7 @@ import { startApp } from '../../support/app.js';
 import { FOREIGN_PIPES } from '../../support/foreign-pipes.js';
 import { BOSS, groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
 import { edited } from '../support/forged-cursors.js';
-import { filtersOn, forAll, NULLS_FIRST, personRules, sortsOn } from '../support/routes.js';
+import { filtersOn, forAll, NULLS_FIRST, personRules, sortsOn, wide } from '../support/routes.js';
 import { SCOPES, visiblePeople } from '../support/scopes.js';
 
 const { person: people } = worldOf();
@@ -51,7 +51,7 @@ export function scopes(it) {
       one.tags.length,
     ];
     await forAll(
-      150,
+      wide(150),
       filtersOn(it.paths.filters),
       sortsOn(it.paths.sorts),
       fc.constantFrom(...it.paths.sorts),

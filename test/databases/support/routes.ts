@@ -166,6 +166,12 @@ export function sortsOn(paths, minLength = 0) {
   return keys.chain((names) => fc.tuple(...names.map((name) => fc.constantFrom(name, `-${name}`))));
 }
 
+/** So many runs on a database server, and a third of them in the quick suite. */
+export const wide = (runs) =>
+  process.env.TEST_POSTGRES_URL || process.env.TEST_MYSQL_URL || process.env.TEST_MONGODB_URL
+    ? runs
+    : Math.ceil(runs / 3);
+
 export const forAll = (runs, ...rest) => fc.assert(fc.asyncProperty(...rest), seeded(runs));
 
 /** Events whose texts differ only past what a cursor holds. */
