@@ -25,7 +25,8 @@ export function rowSchema(rules: CompiledRules): SchemaObject {
     const isFixed = listed.length === 0 && (level !== '' || rules.distinct.names.length === 0);
     const stored = new Set([...defaultFieldsAt(rules, level), ...listed].map(({ field }) => field));
     const fields = Array.from(stored, (field): Property => {
-      const schema = field!.array ? arrayOf(valueSchema(field!)) : valueSchema(field!);
+      const held = field!.shown ?? field!;
+      const schema = held.array ? arrayOf(valueSchema(held)) : valueSchema(held);
       return [field!.name, field!.nullable ? orNull(schema) : schema, isFixed];
     });
     const next = new Set(below.flatMap((relations) => relations.slice(0, 1)));

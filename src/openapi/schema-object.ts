@@ -50,6 +50,9 @@ const SCHEMAS: Record<FieldType, (type: ValueType) => SchemaObject> = {
   objectId: () => ({ type: 'string', pattern: '^[0-9a-fA-F]{24}$' }),
   date: () => ({ type: 'string', format: 'date' }),
   datetime: () => ({ type: 'string', format: 'date-time' }),
+  time: () => ({ type: 'string', pattern: '^-?\\d+:\\d\\d(:\\d\\d(\\.\\d+)?)?$' }),
+  inet: () => ({ type: 'string' }),
+  macaddr: () => ({ type: 'string' }),
   opaque: () => ({}),
 };
 

@@ -4,6 +4,7 @@ import type { Coordinate } from '../plan/plan-seek.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
 import type { BasicAdapter } from './adapter.js';
+import { loaderOf } from './entities.js';
 import { expectMethods } from './expect-methods.js';
 import { readDistinct } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
@@ -45,7 +46,8 @@ async function* batchesOf(
 ): AsyncGenerator<readonly unknown[], void, undefined> {
   const adapter = limited(unlimited, query, options);
   try {
-    const plan = planQuery(query);
+    const loader = loaderOf(unlimited);
+    const plan = planQuery(query, undefined, loader?.preloaded);
     expectMethods(adapter, plan, 'rows');
     const withCoordinates = canSeek(adapter, plan);
     const isRevisited = circleFinder();
@@ -64,7 +66,7 @@ async function* batchesOf(
         continue;
       }
       if (slice.ends && isRevisited(slice.ends[1])) throw cannotAdvance(plan);
-      yield slice.rows;
+      yield loader && !plan.distinct ? await loader.load(slice.rows, plan.selection) : slice.rows;
       if (!slice.hasMore) return;
       offset += slice.rows.length;
       const { ends } = slice;
@@ -95,6 +97,6 @@ export async function findFirstWith<Row = Record<string, unknown>>(
   options: RunOptions = {},
 ): Promise<Row | null> {
   const batches = batchesOf(adapter, new BoundQuery(query, adapter.model), 1, options);
-  for await (const [first = null] of batches) return first as Row | null;
+  for await (const [first] of batches) if (first) return first as Row;
   return null;
 }

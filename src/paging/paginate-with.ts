@@ -4,6 +4,7 @@ import { BoundQuery } from '../query/bound-query.js';
 import type { BasicAdapter } from './adapter.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf } from './cursors/start-of.js';
+import { loaderOf, type EntityLoader } from './entities.js';
 import { expectMethods } from './expect-methods.js';
 import { readDistinct, readFacets } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
@@ -22,16 +23,24 @@ export async function paginateWith<Row = Record<string, unknown>>(
 ): Promise<Page<Row>> {
   const query = new BoundQuery(given, adapter.model);
   try {
-    return (await readPage(limited(adapter, query, options), query)) as Page<Row>;
+    return (await readPage(
+      limited(adapter, query, options),
+      query,
+      loaderOf(adapter),
+    )) as Page<Row>;
   } catch (error) {
     throw asRefusal(query, error);
   }
 }
 
-async function readPage(adapter: BasicAdapter, query: BoundQuery): Promise<Page<unknown>> {
+async function readPage(
+  adapter: BasicAdapter,
+  query: BoundQuery,
+  loader?: EntityLoader,
+): Promise<Page<unknown>> {
   const { paging, count, warnings } = query.ast;
   const cursor = query.sentCursor();
-  const plan = planQuery(query, cursor?.now ? new Date(cursor.now) : undefined);
+  const plan = planQuery(query, cursor?.now ? new Date(cursor.now) : undefined, loader?.preloaded);
   expectMethods(adapter, plan, 'page');
   const { from, limit } = await startOf(adapter, plan, cursor);
   const offset = 'offset' in from ? from.offset : undefined;
@@ -64,5 +73,7 @@ async function readPage(adapter: BasicAdapter, query: BoundQuery): Promise<Page<
   }
   if (plan.facets.length > 0) meta.facets = await readFacets(adapter, plan);
   if (warnings) meta.warnings = warnings;
-  return { data: slice.rows, meta, links: linksFor(plan, meta) };
+  const data =
+    loader && !plan.distinct ? await loader.load(slice.rows, plan.selection) : slice.rows;
+  return { data, meta, links: linksFor(plan, meta) };
 }

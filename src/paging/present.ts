@@ -15,7 +15,7 @@ const PRESENTERS: Partial<Record<FieldType, (value: Primitive, field: Field) => 
 
 /** Gives a stored value the one form that its type has in a response, whatever the driver. */
 export function present(value: unknown, field: Field): unknown {
-  if (value === undefined) return null;
+  if (value === undefined || field.shown) return value ?? null;
   if (field.array && Array.isArray(value)) return value.map((item) => present(item, field));
   if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint') {
     return value;

@@ -3,6 +3,7 @@ import type { FieldRef, Include, Selection } from '../plan/plan.js';
 import type { EntityClass, Field, Model, Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import type { Cells, Output, RowKey } from './adapter.js';
+import { rowKeys } from './entities.js';
 import { asideFields, listedRows } from './listed-rows.js';
 import { present } from './present.js';
 import { redacted } from './redaction.js';
@@ -43,12 +44,13 @@ export class RowLayout {
 
   private builder(selection: Selection, { via, isRead }: Place): typeof this.build {
     const { model, fields, includes } = selection;
-    const entity = listedRows.known && model.entity?.();
+    const entity = selection.isForEntities ? undefined : listedRows.known && model.entity?.();
     const place = { via, isRead: isRead || entity?.computes === true };
     const writers = [
       ...fields.map((field) => this.fieldWriter(field, selection, via)),
       ...includes.map((include) => this.includeWriter(include, model, place)),
       ...(entity ? [this.entityWriter(entity, selection, place)] : []),
+      ...(selection.isForEntities ? [this.keyWriter(via)] : []),
     ];
     return (cells) => {
       const row: Row = {};
@@ -116,6 +118,11 @@ export class RowLayout {
       parents.get(key.id)!.lists.push(list);
       set(row, list);
     };
+  }
+
+  private keyWriter(via: readonly Relation[]): Writer {
+    const cell = this.keyCell(via);
+    return (cells, row) => void rowKeys.set(row, cells[cell] as RowKey);
   }
 
   private keyCell(via: readonly Relation[]): number {

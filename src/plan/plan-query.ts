@@ -14,7 +14,7 @@ import type { Plan } from './plan.js';
  * Decides what a query means for its model. A cursor may have `pinned` the time. A client can edit
  * or keep a cursor, so what hides rows goes by the real time.
  */
-export function planQuery(query: BoundQuery, pinned?: Date): Plan {
+export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly string[]): Plan {
   const { ast, model, rules } = query;
   if (model.key.length === 0) throw new Error(`${model.name} needs a primary key to be paged`);
   const { paging, distinct, sort } = ast;
@@ -37,7 +37,7 @@ export function planQuery(query: BoundQuery, pinned?: Date): Plan {
     scope: scopes.own,
     hidesRows: scopes.hideRows || added !== true,
     order: planOrder(sort, model, locator),
-    selection: planSelection(ast, included, byInclude, locator),
+    selection: planSelection(ast, included, byInclude, locator, preloaded),
     offset:
       paging.kind === 'page'
         ? (paging.page - 1) * paging.perPage

@@ -1,6 +1,7 @@
 import type { AndNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Model, Relation } from '../schema/model.js';
+import { resolvePath } from '../schema/resolve-path.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFilter } from './plan-filter.js';
@@ -14,7 +15,16 @@ export interface PlannedScopes {
 }
 
 const asItIs = (relation: Relation): ScopedRelation => relation;
-const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs, hideRows: false };
+
+/** Like a scope, `withDeleted` belongs to the relation, by whatever path it is reached. */
+function showingDeleted({ model, rules }: BoundQuery): PlannedScopes['scoped'] {
+  if (rules.withDeleted.length === 0) return asItIs;
+  const named = rules.withDeleted.map((path) =>
+    resolvePath(model, path, 'relation')!.relations.at(-1)!,
+  );
+  const copies = new Map(named.map((relation) => [relation, { ...relation, withDeleted: true }]));
+  return (relation) => copies.get(relation) ?? relation;
+}
 
 /**
  * A relation's scope belongs to the relation, by whatever path it is reached. One that leads back
@@ -22,9 +32,11 @@ const UNSCOPED: PlannedScopes = { own: true, scoped: asItIs, hideRows: false };
  */
 export function planScopes(query: BoundQuery): PlannedScopes {
   const { scopes, model: root } = query;
-  if (scopes.own.length + scopes.related.length === 0) return UNSCOPED;
+  const unscoped = showingDeleted(query);
+  if (scopes.own.length + scopes.related.length === 0)
+    return { own: true, scoped: unscoped, hideRows: false };
   // A scope is planned over unscoped relations, so that scopes do not depend on each other.
-  const locator = new Locator(query, asItIs);
+  const locator = new Locator(query, unscoped);
   const plan = (filter: AndNode, model: Model): Where => planFilter(filter, model, locator);
   const own = allOf(scopes.own.map((filter) => plan(filter, root)));
   const declared = new Map<Relation, Where>();
@@ -36,7 +48,8 @@ export function planScopes(query: BoundQuery): PlannedScopes {
   }
 
   const copies = new Map<Relation, ScopedRelation>();
-  const scoped = (relation: Relation): ScopedRelation => {
+  const scoped = (plain: Relation): ScopedRelation => {
+    const relation = unscoped(plain);
     const leadsBack = (relation.target.variantOf ?? relation.target) === (root.variantOf ?? root);
     const inherited = !leadsBack || opened.has(relation) || own;
     const scope = allOf([inherited, declared.get(relation) ?? true]);

@@ -2,7 +2,7 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterNode } from '../ast/nodes.js';
 import { defaultFieldsAt } from '../rules/default-fields.js';
 import type { Model } from '../schema/model.js';
-import { joinPath, pathOf } from '../schema/resolve-path.js';
+import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import type { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFilter } from './plan-filter.js';
@@ -20,11 +20,13 @@ export function includedPaths({ include, fields }: DynamicQueryDto, locator: Loc
   );
 }
 
+/** `preloaded` is given for entities alone: the paths of the relations that the base query loads. */
 export function planSelection(
   { fields }: DynamicQueryDto,
   included: ReadonlySet<string>,
   trims: ReadonlyMap<string, FilterNode>,
   locator: Locator,
+  preloaded?: readonly string[],
 ): Selection {
   const { root, rules } = locator;
   const levelOf = (path: string): string => pathOf(locator.locate(root, path).relations);
@@ -65,10 +67,31 @@ export function planSelection(
     });
   }
 
+  /** What an entity has unasked: its eager relations, and those that the base query loads. */
+  function implicitAt(model: Model, level: string): Include[] {
+    const isNarrowed =
+      fields.kind === 'only' && fields.paths.some((path) => levelOf(path) === level);
+    const passed = level === '' ? [] : resolvePath(root, level, 'relation')!.relations;
+    return [...model.relations.values()].flatMap((relation) => {
+      const path = joinPath(level, relation.name);
+      const isLoaded =
+        (relation.eager && !passed.includes(relation)) ||
+        preloaded!.some((one) => `${one}.`.startsWith(`${path}.`));
+      if (included.has(path) || !isLoaded) return [];
+      const isHidden =
+        isNarrowed || relation.unlisted || rules.catalogue.isSensitiveBelow(level, path);
+      return {
+        ...include(locator.locate(model, relation.name, 'relation').relations[0]!, path),
+        isHidden,
+      };
+    });
+  }
+
   function select(model: Model, level: string, isAsked = true): Selection {
     const includes = reached
       .filter((via) => pathOf(via.slice(0, -1)) === level)
       .map((via) => include(via.at(-1)!, joinPath(level, via.at(-1)!.name)));
+    if (preloaded && isAsked) includes.push(...implicitAt(model, level));
     const { sensitive } = rules.catalogue;
     const paths = isAsked ? pathsAt(level) : [];
     return {
@@ -77,6 +100,7 @@ export function planSelection(
       sensitive,
       fields: paths.map(returned),
       includes,
+      isForEntities: preloaded !== undefined,
       unasked: () => unaskedAt(model, level),
       get isWhole(): boolean {
         return isAsked && rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));

@@ -12,6 +12,8 @@ export interface ScopedRelation extends Relation {
    * `exists`, a count or an include already has it.
    */
   readonly scope?: Where;
+  /** The target's soft-deleted rows are to be seen too. */
+  readonly withDeleted?: boolean;
 }
 
 /** The relations on the way from one model to another. */
@@ -101,7 +103,7 @@ export interface NullTest {
 export interface Exists {
   readonly kind: 'exists';
   readonly via: Via;
-  readonly relation: Relation;
+  readonly relation: ScopedRelation;
   readonly where: Predicate | true;
   readonly negated: boolean;
 }
@@ -146,6 +148,8 @@ export interface Selection {
   /** Each with an empty `via`. */
   readonly fields: readonly FieldRef[];
   readonly includes: readonly Include[];
+  /** Each row is to become an entity, so its key is read too. */
+  readonly isForEntities: boolean;
   /** The eager relations and default includes that were not asked for. None has any `fields`. */
   readonly unasked: () => Include[];
 }
@@ -157,6 +161,8 @@ export interface Include {
   readonly where: Where;
   readonly order: readonly OrderKey[];
   readonly perParent: number | undefined;
+  /** Entities alone: it is read for their load hooks and getters, and is not to be returned. */
+  readonly isHidden?: boolean;
 }
 
 /** Rows that share the values of `refs`. `order` is over those alone. */

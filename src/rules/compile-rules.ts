@@ -1,5 +1,5 @@
 import type { SortNode } from '../ast/nodes.js';
-import { allEntries, expectCount, expectKeys, within } from '../errors/expect.js';
+import { allEntries, expectCount, expectKeys, expectList, within } from '../errors/expect.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
 import { Catalogue } from './catalogue.js';
@@ -49,6 +49,7 @@ const RULE_NAMES: readonly (keyof RulesConfig)[] = [
   'defaultIncludes',
   'initialFilter',
   'relationScopes',
+  'withDeleted',
   'unpaged',
 ];
 
@@ -69,6 +70,10 @@ export function compileRules(
 
     const settings = lineage.reduce(applyOptions, context.inherited);
     const model = adapterModel ?? part('schema', modelOf);
+    if (model?.key.length === 0)
+      throw new Error(
+        `${model.name} has no primary key, so it cannot be paged; give its schema one, with the option { key }`,
+      );
     const stored = new Catalogue(model, settings.sensitiveFields);
     const full = model && part('computed', (rules) => withComputedFields(rules, stored));
     if (full) part('sensitiveFields', (names) => expectSpeltRight(names, full));
@@ -92,7 +97,9 @@ export function compileRules(
       ),
       initialFilter: config.initialFilter,
       relationScopes: within('relationScopes', () => relationScopesOf(lineage, model)),
+      withDeleted: part('withDeleted', (paths) => relationsWithDeleted(paths, model)),
       sorts,
+
       defaultSort: part('defaultSort', (text) => compileSort(text, catalogue, sorts)),
       appendSort: part('appendSort', (text) => compileSort(text, catalogue, sorts)),
       fields: part('fields', (entries) => compileFields(entries, catalogue)),
@@ -132,6 +139,19 @@ function relationScopesOf(
     if (field) throw new Error(`"${path}" is a field, not a relation`);
   }
   return scopes;
+}
+
+function relationsWithDeleted(
+  paths: RulesConfig['withDeleted'],
+  model: Model | undefined,
+): readonly string[] {
+  for (const path of expectList(paths)) {
+    const { field, relations } = new Catalogue(model, []).find(path, 'relation');
+    if (field) throw new Error(`"${path}" is a field, not a relation`);
+    const reason = relations.at(-1)?.target.whyNotWithDeleted;
+    if (reason) throw new Error(`"${path}" cannot show deleted rows: ${reason}`);
+  }
+  return paths ?? [];
 }
 
 function modelOf(schema: Schema | undefined): Model | undefined {

@@ -24,6 +24,7 @@ export interface CompiledRules {
   readonly requiredOrDefault: readonly CompiledFilter[];
   readonly initialFilter: FilterObject | undefined;
   readonly relationScopes: readonly (readonly [path: string, scope: Scope])[];
+  readonly withDeleted: readonly string[];
   readonly sorts: Whitelist<CompiledSort>;
   readonly defaultSort: readonly SortNode[];
   readonly appendSort: readonly SortNode[];

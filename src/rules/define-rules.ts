@@ -55,7 +55,8 @@ type PathList =
   | 'facets'
   | 'distinct'
   | 'defaultFields'
-  | 'defaultIncludes';
+  | 'defaultIncludes'
+  | 'withDeleted';
 
 type Checked<Rules> = {
   readonly [Key in keyof Rules]: Key extends PathList

@@ -1,7 +1,16 @@
 import { expectList } from '../errors/expect.js';
 import type { RulesConfig } from './rules-config.js';
 
-const LISTS = ['filters', 'sorts', 'fields', 'includes', 'search', 'facets', 'distinct'] as const;
+const LISTS = [
+  'filters',
+  'sorts',
+  'fields',
+  'includes',
+  'search',
+  'facets',
+  'distinct',
+  'withDeleted',
+] as const;
 
 /** The rules that `config` builds on, the most basic first, and then itself. */
 export function lineageOf(config: RulesConfig): RulesConfig[] {

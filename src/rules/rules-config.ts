@@ -117,6 +117,8 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly initialFilter?: FilterObject;
   /** By dotted path: the related rows that exist, as far as this route's clients can tell. */
   declare readonly relationScopes?: Readonly<Record<string, Scope>>;
+  /** The relations behind which soft-deleted rows are shown, by dotted path. */
+  declare readonly withDeleted?: readonly string[];
   /** Turns paging off: every matching row is returned, and more than this many is a 400. */
   declare readonly unpaged?: number;
 }

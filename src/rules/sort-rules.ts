@@ -63,7 +63,7 @@ export function followedBy(
 }
 
 export function hasOrder({ field }: Target): boolean {
-  return field?.type !== 'opaque' && !field?.array;
+  return (field?.type !== 'opaque' || field.sortable === true) && !field?.array;
 }
 
 /** The path of a field that has one value for each row, of a type with an order. */

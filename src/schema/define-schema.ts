@@ -45,6 +45,9 @@ interface RowValues extends Record<FieldType, unknown> {
   objectId: string;
   date: string;
   datetime: Date;
+  time: string;
+  inet: string;
+  macaddr: string;
 }
 
 type OrNull<Options> = Options extends { nullable: true } ? null : never;

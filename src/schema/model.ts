@@ -14,6 +14,9 @@ export const FIELD_TYPES = [
   'objectId',
   'date',
   'datetime',
+  'time',
+  'inet',
+  'macaddr',
   'opaque',
 ] as const;
 
@@ -32,6 +35,8 @@ export interface ValueType {
   /** The digits of a `decimal`: in all, and after the point. */
   readonly precision?: number;
   readonly scale?: number;
+  /** An `opaque` type that the database can sort and group, such as an interval. */
+  readonly sortable?: boolean;
   /** A `float` of four bytes. */
   readonly singlePrecision?: boolean;
 }
@@ -61,6 +66,8 @@ export interface Field extends ValueType {
   /** It holds a list of values of its type. */
   readonly array?: boolean;
   readonly computed?: Computation;
+  /** What rows hold, where a getter, a transformer or the driver decides that. It is returned untouched. */
+  readonly shown?: ValueType & { readonly array?: boolean };
   /** The type in the database, when the ORM transforms values. */
   readonly stored?: ValueType;
 }
@@ -101,6 +108,10 @@ export interface Model {
   readonly name: string;
   /** The fields of the primary key. */
   readonly key: readonly string[];
+  /** The app named the key, in place of the one that the ORM knows. */
+  readonly hasNamedKey?: boolean;
+  /** Why `withDeleted` cannot show this model's deleted rows; undefined if it can, or none is hidden. */
+  readonly whyNotWithDeleted?: string;
   readonly fields: ReadonlyMap<string, Field>;
   /** A relation may share its name with the field that holds its key. */
   readonly relations: ReadonlyMap<string, Relation>;

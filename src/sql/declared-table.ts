@@ -2,9 +2,9 @@ import type { FieldOptions, RelationOptions, SchemaDefinition } from '../schema/
 import { cachedBy } from '../schema/lazy.js';
 import { byName, type Field, type FieldType, type Model, type Relation } from '../schema/model.js';
 import type { Dialect } from './dialect.js';
-import type { Column, ColumnPairs, Link, Table } from './table.js';
+import type { Column, ColumnPairs, Link, StoredType, Table } from './table.js';
 
-export interface SqlFieldOptions extends FieldOptions {
+export interface SqlFieldOptions extends FieldOptions, Pick<StoredType, 'comparedAs'> {
   /** Default: the field's name. */
   readonly column?: string;
   /** For an `opaque` field: its text is JSON. */
@@ -42,6 +42,8 @@ export interface SqlSchemaDefinition extends SchemaDefinition {
   readonly relations?: Readonly<Record<string, SqlRelationOptions>>;
   /** Trusted SQL that hides rows, wherever the table is reached: ``(t) => `${t}.deleted_at IS NULL` ``. */
   readonly where?: (alias: string) => string;
+  /** A column, such as `deleted_at`. Rows where it is not null are hidden, except behind `withDeleted`. */
+  readonly softDelete?: string;
 }
 
 export const DEFINITION = Symbol.for('nestjs-dynamic-query.sql-definition');
@@ -75,7 +77,7 @@ export const declaredTables = cachedBy((dialect: Dialect): ((model: Model) => Ta
   function toLink(model: Model, relation: Relation): Link {
     const { name, many, target } = relation;
     const route = definitionOf(model).relations?.[name];
-    const { table, where } = definitionOf(target);
+    const { table, where, softDelete } = definitionOf(target);
     if (!route || !table)
       throw new Error(
         `sqlSchema: the relation "${name}" needs on or through, and a schema with a table`,
@@ -83,7 +85,7 @@ export const declaredTables = cachedBy((dialect: Dialect): ((model: Model) => Ta
     const link = {
       name,
       many,
-      nullable: relation.nullable || where !== undefined,
+      nullable: relation.nullable || (where ?? softDelete) !== undefined,
       get target(): Table {
         return tableOf(target);
       },
@@ -111,14 +113,20 @@ export const declaredTables = cachedBy((dialect: Dialect): ((model: Model) => Ta
   }
 
   const tableOf: (model: Model) => Table = cachedBy((model: Model): Table => {
-    const { table, where } = definitionOf(model);
+    const { table, where, softDelete } = definitionOf(model);
+    const from = table ? nameOf(table) : '';
+    const guard = where && ((alias: string): string => `(${where(alias)})`);
+    const isLive = (alias: string): string =>
+      `${guard ? `${guard(alias)} AND ` : ''}${alias}.${dialect.quote(softDelete!)} IS NULL`;
     return {
       name: model.name,
       key: model.key,
       fields: byName([...model.fields.values()].map((field) => toColumn(model, field))),
       relations: byName([...model.relations.values()].map((relation) => toLink(model, relation))),
-      from: table ? nameOf(table) : '',
-      guard: where && ((alias) => `(${where(alias)})`),
+      from,
+      guard: softDelete ? isLive : guard,
+      withDeleted: { from, guard },
+      whyNotWithDeleted: model.whyNotWithDeleted,
     };
   });
   return tableOf;

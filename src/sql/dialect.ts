@@ -44,9 +44,13 @@ export interface Dialect {
   readonly matches: (column: Fragment, pattern: Pattern, ignoreCase: boolean) => Fragment;
   /** A cheap test that holds at least for the rows that match one of `patterns`, in any case. */
   readonly mayMatchAny?: (column: Fragment, patterns: readonly Pattern[]) => Fragment;
+  /** The casts that a type's `comparedAs` asks for. */
+  readonly casts?: Record<NonNullable<StoredType['comparedAs']>, (column: Fragment) => Fragment>;
   /** How a text column is compared with `values` for equality or order. */
   readonly comparableText?: (column: Fragment, values: readonly unknown[]) => Fragment;
 
+  /** How a `time` column is compared and sorted. */
+  readonly comparableTime?: (column: Fragment) => Fragment;
   /** Binds a Date, so that the driver decides the zone of a column that has none. */
   readonly compareTime?: TimeComparer;
   /** Binds text, and takes a column with no zone to be in UTC. Without `compareTime`, all do. */

@@ -23,6 +23,14 @@ export function valueAt(ref: FieldRef, from: FromClause): Fragment {
   return sql`(SELECT ${valueAt({ ...ref, via: via.slice(1) }, related)} ${related.written()})`;
 }
 
+/** The same, in the form in which it is compared with an operand. */
+export function comparedAt(ref: FieldRef, from: FromClause): Fragment {
+  const { comparedAs, type } = columnOf(ref).stored;
+  const { casts, comparableTime } = from.dialect;
+  const convert = type === 'time' ? comparableTime : comparedAs && casts?.[comparedAs];
+  return convert ? convert(valueAt(ref, from)) : valueAt(ref, from);
+}
+
 type Writers = {
   [Kind in Expression['kind']]: (
     node: Extract<Expression, { kind: Kind }>,

@@ -1,7 +1,7 @@
 import type { ScopedRelation, Via, Where } from '../plan/plan.js';
 import type { Dialect } from './dialect.js';
 import { joined, sql, type Fragment } from './fragment.js';
-import type { ColumnPairs, Link, Source } from './table.js';
+import { rowsBehind, type ColumnPairs, type Link, type Source } from './table.js';
 
 /** What all the SELECTs of one statement share. */
 export interface Context {
@@ -57,8 +57,8 @@ export class FromClause {
 
   /** The rows that `relation` leads to from any row. The table `nearest` has the owners' keys. */
   allRelated(relation: ScopedRelation): { clause: FromClause; nearest: string } {
-    const { target, junction, guard } = relation as Link;
-    const clause = FromClause.of(target, this.context);
+    const { junction, guard } = relation as Link;
+    const clause = FromClause.of(rowsBehind(relation), this.context);
     const back = junction?.on.map(([near, far]) => [far, near] as const);
     const nearest = junction ? clause.join('JOIN', junction, clause.alias, back!) : clause.alias;
     if (guard) clause.conditions.push(guard(clause.alias));
@@ -108,11 +108,11 @@ export class FromClause {
   }
 
   private follow(owner: Joined, relation: ScopedRelation): Joined {
-    const { target, on, junction, guard, scope = true } = relation as Link & ScopedRelation;
+    const { on, junction, guard, scope = true } = relation as Link & ScopedRelation;
     const optional = owner.optional || relation.nullable;
     const kind = optional ? 'LEFT JOIN' : 'JOIN';
     const near = junction ? this.join(kind, junction, owner.alias, on) : owner.alias;
-    const alias = this.join(kind, target, near, junction?.on ?? on);
+    const alias = this.join(kind, rowsBehind(relation), near, junction?.on ?? on);
     if (guard) this.tables.push(sql`AND ${guard(alias)}`);
     if (scope !== true) {
       this.tables.push(

@@ -1,7 +1,7 @@
 import type { Direction } from '../ast/nodes.js';
 import type { FieldRef, OrderKey } from '../plan/plan.js';
 import { isRanked, rankOf } from './enum-order.js';
-import { valueAt } from './expressions.js';
+import { columnOf, comparedAt, valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
 
@@ -41,5 +41,6 @@ export function orderTerms(order: readonly OrderKey[], from: FromClause): OrderT
 function ranked(ref: FieldRef, from: FromClause): Fragment {
   // Out of a subquery, MySQL's enums come as text.
   const losesOrder = ref.field.type === 'enum' && !from.canJoin && ref.via.length > 0;
-  return isRanked(ref) || losesOrder ? rankOf(ref, from) : valueAt(ref, from);
+  if (isRanked(ref) || losesOrder) return rankOf(ref, from);
+  return (columnOf(ref).stored.type === 'time' ? comparedAt : valueAt)(ref, from);
 }

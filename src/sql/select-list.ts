@@ -5,7 +5,7 @@ import { membersOf } from '../plan/plan-seek.js';
 import type { FieldRef, Via } from '../plan/plan.js';
 import type { ResultRow } from './connection.js';
 import { isRanked, memberAt, rankOf } from './enum-order.js';
-import { columnOf, valueAt } from './expressions.js';
+import { columnOf, comparedAt, valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
 import { keyColumns, type Table } from './table.js';
@@ -62,9 +62,12 @@ export class SelectList {
 
   private position(ref: FieldRef): Reader {
     if (membersOf(ref)) return this.member(ref);
-    const { type } = columnOf(ref).stored;
+    const { type, comparedAs } = columnOf(ref).stored;
     const whole = type === 'float' && this.from.dialect.wholeFloat;
-    const name = this.add(whole ? whole(valueAt(ref, this.from)) : this.read(ref, true));
+    const asCompared = comparedAs && this.from.dialect.asText(comparedAt(ref, this.from));
+    const name = this.add(
+      whole ? whole(valueAt(ref, this.from)) : (asCompared ?? this.read(ref, true)),
+    );
     const convert =
       type === 'datetime' ? toIso : type === 'int' || type === 'float' ? toNumber : undefined;
     return (row) => (convert && row[name] !== null ? convert(row[name] as string) : row[name]);

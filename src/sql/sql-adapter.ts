@@ -94,7 +94,10 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     countGroups: (where, refs) =>
       only((context) => selectGroupCount(context, backEnd, where, refs)),
     limitedTo: (own) => (own.statementTimeout || own.signal ? sqlAdapter(backEnd, own) : adapter),
-    canSeek: ({ ref }) => columnOf(ref).stored.type !== 'opaque',
+    canSeek({ ref }) {
+      const { type, comparedAs } = columnOf(ref).stored;
+      return type !== 'opaque' && comparedAs !== 'text';
+    },
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };
   if (backEnd.dialect.name === 'postgres' && !backEnd.hidesRows) {

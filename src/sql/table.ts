@@ -1,10 +1,16 @@
 import type { FilterValue } from '../ast/nodes.js';
+import type { ScopedRelation } from '../plan/plan.js';
 import type { Field, Model, Relation, ValueType } from '../schema/model.js';
 import type { Fragment } from './fragment.js';
 
 export interface StoredType extends ValueType {
   /** The database has an enum type of its own, which has its own order. */
   readonly nativeEnum?: boolean;
+  /**
+   * It is compared through a cast. PostgreSQL's money becomes a number. A type that would refuse
+   * most texts, such as a range, becomes the text that rows show, and is still sorted as stored.
+   */
+  readonly comparedAs?: 'number' | 'text';
   /** It is read as text and parsed, since drivers differ. */
   readonly json?: boolean;
 }
@@ -37,8 +43,16 @@ export interface Link extends Relation {
 }
 
 export interface Table extends Model, Source {
+  /** The same rows with the soft-deleted ones, if `guard` hides any. */
+  readonly withDeleted?: Source;
   readonly fields: ReadonlyMap<string, Column>;
   readonly relations: ReadonlyMap<string, Link>;
+}
+
+/** The rows that a relation leads to, before its own guard and its scope. */
+export function rowsBehind(relation: ScopedRelation): Source {
+  const { target } = relation as Link;
+  return (relation.withDeleted && target.withDeleted) || target;
 }
 
 export function keyColumns({ key, fields }: Table): Column[] {

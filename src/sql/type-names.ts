@@ -1,5 +1,6 @@
-import type { ValueType } from '../schema/model.js';
+import type { Field } from '../schema/model.js';
 import { integerRange } from '../schema/ranges.js';
+import type { StoredType } from './table.js';
 
 interface Modifiers {
   readonly precision?: number | null;
@@ -7,7 +8,8 @@ interface Modifiers {
   readonly unsigned?: boolean;
 }
 
-type TypeReader = (modifiers: Modifiers) => ValueType;
+type SqlType = StoredType & Pick<Field, 'shown'>;
+type TypeReader = (modifiers: Modifiers) => SqlType;
 
 const integer =
   (bits: number): TypeReader =>
@@ -21,22 +23,34 @@ const decimal: TypeReader = ({ precision, scale }) => ({
 
 const TYPE_NAMES: readonly (readonly [RegExp, TypeReader])[] = [
   [/^tinyint$/, integer(8)],
-  [/^(smallint|int2|year)$/, integer(16)],
+  [/^(smallint|int2|smallserial|year)$/, integer(16)],
   [/^mediumint$/, integer(24)],
-  [/^(int|integer|int4)$/, integer(32)],
-  [/^(bigint|int8|unsigned big int)$/, integer(64)],
+  [/^(int|integer|int4|serial)$/, integer(32)],
+  [/^(bigint|int8|bigserial|unsigned big int)$/, integer(64)],
   [/^(decimal|numeric|dec|fixed)$/, decimal],
+  [/^money$/, () => ({ type: 'decimal', comparedAs: 'number', shown: { type: 'string' } })],
   [/^(real|float4)$/, () => ({ type: 'float', singlePrecision: true })],
   [/^(float|float8|double|double precision)$/, () => ({ type: 'float' })],
   [/^bool(ean)?$/, () => ({ type: 'boolean' })],
   [/^uuid$/, () => ({ type: 'uuid' })],
   [/^date$/, () => ({ type: 'date' })],
   [/^(datetime|timestamp)/, () => ({ type: 'datetime' })],
+  [/^time( without time zone)?$/, () => ({ type: 'time' })],
+  [/^(inet[46]?|cidr)$/, () => ({ type: 'inet' })],
+  [/^macaddr8?$/, () => ({ type: 'macaddr', comparedAs: 'text' })],
   [/char|text$|^clob$|^string$/, () => ({ type: 'string' })],
+  [
+    /^(timetz|time with time zone|varbit|bit varying|ltree|tsvector|tsquery)$|range$/,
+    () => ({ type: 'string', comparedAs: 'text' }),
+  ],
+  [
+    /^(interval|bytea|jsonb|hstore|cube|bit|set|simple-array|(var)?binary|\w*blob)$/,
+    () => ({ type: 'opaque', sortable: true }),
+  ],
 ];
 
 /** The neutral type of a SQL type, named without its length: `varchar`, not `varchar(20)`. */
-export function typeOfSqlName(name: string, modifiers: Modifiers): ValueType {
+export function typeOfSqlName(name: string, modifiers: Modifiers): SqlType {
   const reader = TYPE_NAMES.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
   return reader?.(modifiers) ?? { type: 'opaque' };
 }

@@ -14,7 +14,7 @@ import { fieldKey, groupedBy } from '../plan/share-relations.js';
 import { withoutJoins } from '../plan/without-joins.js';
 import { coverSubquery } from './cover-subquery.js';
 import { SIGNS, type Dialect } from './dialect.js';
-import { columnOf, nativeSql, valueAt } from './expressions.js';
+import { columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
 import { chained, joined, sql, type Fragment } from './fragment.js';
 import { FromClause, type Context } from './from-clause.js';
 import { operand, toStored } from './operands.js';
@@ -137,7 +137,7 @@ function exists({ via, relation, where, negated }: Exists, from: FromClause): Fr
 }
 
 function comparable(ref: FieldRef, values: readonly unknown[], from: FromClause): Fragment {
-  const value = valueAt(ref, from);
+  const value = comparedAt(ref, from);
   return (
     (columnOf(ref).stored.type === 'string' && from.dialect.comparableText?.(value, values)) ||
     value

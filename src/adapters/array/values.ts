@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
 import { asText } from '../../ast/as-text.js';
 import type { Field, FieldType } from '../../schema/model.js';
-import { toDate, toDateTime } from '../../schema/values/dates.js';
+import { toInet, toMacAddress } from '../../schema/values/addresses.js';
+import { toDate, toDateTime, toTime } from '../../schema/values/dates.js';
 import { toBoolean, toObjectId, toUuid } from '../../schema/values/keywords.js';
 import { toBigint, toDecimal, toFloat } from '../../schema/values/numbers.js';
 
@@ -52,6 +53,9 @@ const CONVERTERS: Record<FieldType, Converter> = {
   date: fromText((text) => toDate(text.replace(/T00:00:00(\.0+)?Z$/, ''))),
   datetime: (value, field) =>
     isDate(value) && !Number.isNaN(value.getTime()) ? value : fromText(time)(value, field),
+  time: fromText(toTime),
+  inet: fromText(toInet),
+  macaddr: fromText(toMacAddress),
   opaque: (value) => value,
 };
 

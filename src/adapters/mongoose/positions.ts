@@ -43,6 +43,9 @@ const IS_USUAL: Record<FieldType, (cell: unknown, field: Field) => boolean> = {
   objectId: isKind(/^ObjectId$/),
   date: (cell) => isTime(cell) && Number(cell) % 86_400_000 === 0,
   datetime: isTime,
+  time: isKind(/^String$/),
+  inet: isKind(/^String$/),
+  macaddr: isKind(/^String$/),
   opaque: () => false,
 };
 

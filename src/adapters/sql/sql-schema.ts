@@ -10,5 +10,10 @@ export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): S
   );
   const name = definition.name ?? [definition.table ?? []].flat().at(-1);
   const { model } = defineSchema({ ...definition, name, relations: Object.fromEntries(relations) });
-  return { model: Object.assign(model, { [DEFINITION]: definition }) };
+  const { where, softDelete } = definition;
+  const whyNotWithDeleted =
+    where && !softDelete
+      ? 'its `where` may hide more than deleted rows; name their column in `softDelete`'
+      : undefined;
+  return { model: Object.assign(model, { [DEFINITION]: definition, whyNotWithDeleted }) };
 }

@@ -28,3 +28,15 @@ export function toDateTime(text: string, timeZone: string): Date | string | unde
   const finer = digits.slice(3).replace(/0+$/, '');
   return finer ? instant.toISOString().replace('Z', `${finer}Z`) : instant;
 }
+
+const TIME_OF_DAY = /^(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,6})0*)?)?$/;
+
+/** `09:30:00`, with a fraction only if it has one. Such texts sort as the times do. */
+export function toTime(text: string): string | undefined {
+  // Prisma shows a time as an instant on the first day of 1970.
+  const bare = text.trim().replace(/^1970-01-01T(.*)Z$/, '$1');
+  const [, hours, minutes, seconds = '00', digits = ''] = TIME_OF_DAY.exec(bare) ?? [];
+  if (!hours) return undefined;
+  const time = `${hours.padStart(2, '0')}:${minutes}:${seconds}${`.${digits}`.replace(/\.?0*$/, '')}`;
+  return time <= '24:00:00' ? time : undefined;
+}

@@ -42,6 +42,7 @@ export const mssql: Dialect = {
     float: (value: number, type) => bind(type.singlePrecision ? Math.fround(value) : value),
     boolean: asBit,
     date: (value) => sql`CAST(${bind(value)} AS DATE)`,
+    time: (value) => sql`CAST(${bind(value)} AS TIME)`,
   },
   readAsText: ['bigint', 'decimal', 'date'],
   // Style 126 is ISO 8601.

@@ -58,6 +58,7 @@ export const mysql: Dialect = {
     // MySQL would take a number for the position of an enum's member.
     enum: (value) => bind(String(value)),
     datetime: instant,
+    time: (value) => sql`CAST(${bind(value)} AS TIME(6))`,
   },
   readAsText: ['bigint', 'decimal', 'date'],
   asText: (column) => sql`CAST(${column} AS CHAR)`,

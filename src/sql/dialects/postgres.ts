@@ -33,9 +33,12 @@ export const postgres: Dialect = {
   operands: {
     decimal: (value) => sql`CAST(${bind(value)} AS NUMERIC)`,
     enum: (value) => bind(String(value)),
+    inet: (value) => sql`CAST(${bind(value)} AS INET)`,
   },
   readAsText: ['bigint', 'decimal', 'date'],
   asText,
+  casts: { number: (column) => sql`CAST(${column} AS NUMERIC)`, text: asText },
+
   matches(column, pattern, ignoreCase) {
     // In the C locale, ILIKE folds ASCII alone.
     if (ignoreCase && hasForeignCase(pattern)) {

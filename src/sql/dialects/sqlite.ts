@@ -21,6 +21,10 @@ const JSON_TYPES: Record<JsonType, string> = {
   boolean: "'true', 'false'",
 };
 
+/** One time of day may be stored as `09:30`, `09:30:00` or `09:30:00.000`, which differ as text. */
+const paddedTime = (time: Fragment): Fragment =>
+  sql`(${time} || SUBSTR('00:00:00.000000', LENGTH(${time}) + 1))`;
+
 export const sqlite: Dialect = {
   name: 'sqlite',
   quote: doubleQuoted,
@@ -33,8 +37,12 @@ export const sqlite: Dialect = {
     bigint: (value) => sql`CAST(${bind(value)} AS INTEGER)`,
     decimal: (value) => sql`CAST(${bind(value)} AS NUMERIC)`,
     boolean: asBit,
+    // Native drivers bind every number as a float, which a text column would see as `1.0`.
+    enum: (value) => (Number.isInteger(value) ? sql`CAST(${bind(value)} AS INTEGER)` : bind(value)),
+    time: (value) => paddedTime(bind(value)),
   },
   readAsText: ['bigint'],
+  comparableTime: paddedTime,
   asText: (column) => sql`CAST(${column} AS TEXT)`,
   // LIKE always ignores case here, and only in ASCII.
   matches(column, pattern, ignoreCase) {

@@ -6,7 +6,7 @@ import { FromClause, type Context } from '../from-clause.js';
 import { operand } from '../operands.js';
 import { orderBy } from '../order-clause.js';
 import { behind, SelectList } from '../select-list.js';
-import { keyColumns, type Link, type Table } from '../table.js';
+import { keyColumns, rowsBehind, type Link, type Table } from '../table.js';
 import type { Select } from './rows.js';
 
 /** The related rows, and where the key of each one's parent is. */
@@ -33,7 +33,7 @@ function byForeignKey(
   context: Context,
   { owner, relation, where }: RelatedRead,
 ): Family | undefined {
-  const { target, on, junction, guard } = relation as Link;
+  const { on, junction, guard } = relation as Link;
   const [key, ...more] = keyColumns(owner as Table);
   const [near, far] = on[0]!;
   if (
@@ -44,7 +44,7 @@ function byForeignKey(
     key!.expression('') !== `.${near}`
   )
     return undefined;
-  const from = FromClause.of(target, context).narrow(where);
+  const from = FromClause.of(rowsBehind(relation), context).narrow(where);
   if (guard) from.require(guard(from.alias));
   const foreignKey = { ...key!, expression: (alias: string): string => `${alias}.${far}` };
   return { from, start: [], parents: { ...(owner as Table), fields: byName([foreignKey]) } };

@@ -4,7 +4,8 @@ import type { FilterValue } from '../../ast/nodes.js';
 import type { Settings } from '../../rules/settings.js';
 import type { EnumValue, FieldType, ValueType } from '../../schema/model.js';
 import { rangeOf } from '../../schema/ranges.js';
-import { toDate, toDateTime } from '../../schema/values/dates.js';
+import { toInet, toMacAddress } from '../../schema/values/addresses.js';
+import { toDate, toDateTime, toTime } from '../../schema/values/dates.js';
 import { toBoolean, toEnum, toObjectId, toUuid } from '../../schema/values/keywords.js';
 import { digitsOf, toBigint, toDecimal, toFloat, toInteger } from '../../schema/values/numbers.js';
 import { Must, says } from './constraint.js';
@@ -147,6 +148,21 @@ class DateTimeDto extends ValueDto {
   readonly value: Date | string | undefined = toDateTime(this.text, this.settings.timeZone);
 }
 
+class TimeDto extends ValueDto {
+  @IsDefined(says('not_a_time'))
+  readonly value: string | undefined = toTime(this.text);
+}
+
+class InetDto extends ValueDto {
+  @IsDefined(says('not_an_ip_address'))
+  readonly value: string | undefined = toInet(this.text);
+}
+
+class MacAddressDto extends ValueDto {
+  @IsDefined(says('not_a_mac_address'))
+  readonly value: string | undefined = toMacAddress(this.text);
+}
+
 export type ValueDtoClass = new (text: string, type: ValueType, settings: Settings) => ValueDto;
 
 export const VALUE_DTOS: Record<FieldType, ValueDtoClass> = {
@@ -161,5 +177,8 @@ export const VALUE_DTOS: Record<FieldType, ValueDtoClass> = {
   objectId: ObjectIdDto,
   date: DateDto,
   datetime: DateTimeDto,
+  time: TimeDto,
+  inet: InetDto,
+  macaddr: MacAddressDto,
   opaque: TextDto,
 };

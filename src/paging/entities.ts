@@ -1,0 +1,45 @@
+// With `entities: true`, a page is first read as plain rows, under every scope and limit. The
+// adapter then loads the ORM's instances by those rows' keys, and makes them hold no more.
+import type { Selection } from '../plan/plan.js';
+import type { Field } from '../schema/model.js';
+import { joinPath } from '../schema/resolve-path.js';
+import type { Adapter, BasicAdapter, RowKey } from './adapter.js';
+import { redacted } from './redaction.js';
+
+export interface EntityOptions {
+  /** Gives the ORM's own instances in place of plain rows. */
+  readonly entities?: boolean;
+}
+
+export interface EntityLoader {
+  /** The dotted paths of the relations that the base query loads. */
+  readonly preloaded: readonly string[];
+  /** An instance for each row, in their order. A row that has gone since it was read is left out. */
+  load(rows: readonly Record<string, unknown>[], selection: Selection): Promise<object[]>;
+}
+
+const LOADER = Symbol('entity loader');
+
+export const withEntities = (adapter: Adapter, loader: EntityLoader): Adapter =>
+  Object.assign({ [LOADER]: loader }, adapter);
+
+export const loaderOf = (adapter: BasicAdapter): EntityLoader | undefined =>
+  (adapter as { [LOADER]?: EntityLoader })[LOADER];
+
+/** The key of each plain row that is to become an entity, included ones too. */
+export const rowKeys = new WeakMap<object, RowKey>();
+
+/** The stored fields that an entity must lose: those not selected, the sensitive ones among them. */
+export function unselectedFields({ model, fields }: Selection): Field[] {
+  const selected = new Set(fields.map(({ field }) => field.name));
+  return [...model.fields.values()].filter(({ name }) => !selected.has(name));
+}
+
+/** The value of an entity's property, without the sensitive keys inside it. */
+export function withoutSensitive(
+  value: unknown,
+  name: string,
+  { path, sensitive }: Selection,
+): unknown {
+  return redacted(value, joinPath(path, name), sensitive);
+}
