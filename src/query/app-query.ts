@@ -41,9 +41,16 @@ export function bodyOf(built: BuiltQuery): Record<string, unknown> {
   return built.toJSON() as Record<string, unknown>;
 }
 
+const NOT_A_QUERY =
+  'Expected the query that a route or parseQuery gave (not a copy), a built query or a filter object';
+
+const isCopy = (query: object): boolean =>
+  typeof query === 'object' && query !== null && 'paging' in query && 'filter' in query;
+
 /** The model of a query's rules, if they have a schema. */
 export function modelOf(query: Query): Model | undefined {
-  return isValidated(query) ? originOf(query).rules.model : undefined;
+  if (isValidated(query)) return originOf(query).rules.model;
+  if (isCopy(query)) throw new TypeError(NOT_A_QUERY);
 }
 
 /** The rules that `@QueryRules` gave to handlers. An adapter must not take `{}` of these for a filter. */
@@ -56,12 +63,9 @@ export function queryFor(model: Model, query: Query): DynamicQueryDto {
     );
   if (isValidated(query)) return typedBy(model, query);
   if (isBuilt(query)) return createAppQuery(model, bodyOf(query));
-  const isCopy = isPlainObject(query) && 'paging' in query && 'filter' in query;
-  if (isPlainObject(query) && !isCopy && !handedRules.has(query))
+  if (isPlainObject(query) && !isCopy(query) && !handedRules.has(query))
     return createAppQuery(model, { filter: query });
-  throw new TypeError(
-    'Expected the query that a route or parseQuery gave (not a copy), a built query or a filter object',
-  );
+  throw new TypeError(NOT_A_QUERY);
 }
 
 const refuse: Refuse = (tree) => new Error(`Invalid query: ${summaryOf(problemsIn(tree))}`);

@@ -34,6 +34,10 @@ export class BoundQuery {
     given: Query,
     readonly model: Model,
   ) {
+    if (!(model as Partial<Model> | undefined)?.fields)
+      throw new TypeError(
+        "An adapter's model must be a Model, such as `schema.model`; with modelOf, the rules need a schema",
+      );
     this.ast = queryFor(model, given);
     this.origin = originOf(this.ast);
     ({ rules: this.rules, scopes: this.scopes, signal: this.signal } = this.origin);

@@ -157,6 +157,6 @@ function relationsWithDeleted(
 function modelOf(schema: Schema | undefined): Model | undefined {
   if (schema === undefined) return undefined;
   const model = (schema as Partial<Schema> | null)?.model;
-  if (!model?.fields) throw new Error('expected the result of defineSchema or a schema parser');
+  if (!model?.fields) throw new Error('expected the result of defineSchema or a schema reader');
   return model;
 }

@@ -49,6 +49,8 @@ conformance('array', openArray, ['plain objects'], () => {
       [1, 2, 3],
     ],
     ['at', ['9999-12-31T23:59:59.999999Z', '9999-12-31T23:59:59.999998Z'], 'sort=at', [2, 1]],
+    ['price', [1.005, '1.0149', 1, '-0.001'], 'filter[price][in]=1.01,0', [1, 2, 4]],
+    ['day', ['2024-03-31T00:00:00', '2024-03-30'], 'filter[day]=2024-03-31', [1]],
     ['sizes', [[1, 1], ['1', 2], null], 'filter[sizes][hasAll]=1,2', [2]],
   ])('%s in its several forms: %j, %s', async (name, values, text, expected) => {
     expect(await idsOf(numbered(name, ...values), text)).toEqual(expected);
@@ -84,6 +86,8 @@ conformance('array', openArray, ['plain objects'], () => {
     ],
     [numbered('at', new Date(NaN)), 'sort=at', 'Invalid Date as its "at"'],
     [numbered('day', new Date(1)), 'sort=day', 'as its "day"'],
+    [numbered('id', '9007199254740993'), '', 'must be of the type int'],
+    [numbered('name', true), 'sort=name', 'must be of the type string'],
     [numbered('sizes', 1), 'filter[sizes][has]=1', 'must be an array'],
     [numbered('main', 7), 'filter[main.size]=1', '"main" must hold an object'],
     [numbered('main', Promise.resolve({})), 'filter[main.size]=1', '"main" must hold an object'],
@@ -101,6 +105,7 @@ conformance('array', openArray, ['plain objects'], () => {
   test('rules with no schema need one in the call', async () => {
     const query = parseQuery('filter[id][gt]=9', { filters: ['id'] });
     await expect(paginate([], query)).rejects.toThrow('needs a schema');
+    await expect(paginate([], { ...query })).rejects.toThrow('not a copy');
     expect((await paginate([{ id: 10 }, { id: 9 }], query, { schema })).meta.total).toBe(1);
   });
 

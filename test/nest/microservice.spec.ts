@@ -36,8 +36,16 @@ class ItemsController {
   }
 
   @MessagePattern('typed')
-  typed(@Payload({ schema: querySchema(rules), pipes: [validating] }) query: DynamicQueryDto) {
+  typed(
+    @Payload({ schema: querySchema({ ...rules, scope: { id: { gt: 0 } } }), pipes: [validating] })
+    query: DynamicQueryDto,
+  ) {
     return show(query.filter);
+  }
+
+  @MessagePattern('unscoped')
+  unscoped(@Payload({ schema: querySchema(rules), pipes: [validating] }) query: DynamicQueryDto) {
+    return query;
   }
 
   @MessagePattern('unvalidated')
@@ -64,7 +72,10 @@ class ItemsController {
 
 const errors = { message: (_, request) => request.headers['accept-language'] };
 
-@Module({ imports: [DynamicQueryModule.forRoot({ errors })], controllers: [ItemsController] })
+@Module({
+  imports: [DynamicQueryModule.forRoot({ errors, requestFields: ['id'] })],
+  controllers: [ItemsController],
+})
 class AppModule {}
 
 async function freePort() {
@@ -106,11 +117,15 @@ test('a message cannot pass for a request, and so choose its own scope', async (
 });
 
 test('a payload may be typed as a query, and is then refused unless something validates it', async () => {
-  expect(await send('typed', { filter: { id: 1 } })).toBe('id eq 1');
+  expect(await send('typed', { filter: { id: 1 } })).toBe('and(id eq 1, id gt 0)');
   await expect(send('typed', { filter: { id: 'x' } })).rejects.toEqual({
     issues: [{ path: ['filter', 'id'], message: 'must be an integer' }],
   });
   await expect(send('unvalidated', { id: 1 })).rejects.toMatchObject({
     message: 'Internal server error',
   });
+});
+
+test("a payload's query may not go without a scope where the module has one", async () => {
+  await expect(send('unscoped', {})).rejects.toMatchObject({ message: 'Internal server error' });
 });

@@ -36,6 +36,11 @@ describe('an adapter that leaves out methods', () => {
     expect(reads).toEqual([]);
   });
 
+  test('is told if its model is a schema, or is missing', async () => {
+    for (const model of [item, undefined])
+      await expect(paginateWith({ ...adapter, model }, {})).rejects.toThrow('must be a Model');
+  });
+
   test('is asked only for what the call needs', async () => {
     const grouping = { ...adapter, readGroups: async () => [{ cells: ['a'], count: 2 }] };
     const distinct = (more) => paginateWith(grouping, parseQuery(`distinct=name&${more}`, rules));

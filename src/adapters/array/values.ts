@@ -21,12 +21,23 @@ const isDate = (value: unknown): value is Date => typeof (value as Date).getTime
 const number: Converter = (value, field) =>
   typeof value === 'number' && !Number.isNaN(value) ? value : fromText(toFloat)(value, field);
 
-/** A number is rounded to the field's scale, so that a filter finds the value that rows show. */
+/** It is rounded to the field's scale, as a column would, so that a filter finds what rows show. */
 const decimal: Converter = (value, { scale }) => {
-  const isRounded = typeof value === 'number' && scale !== undefined && Math.abs(value) < 1e21;
-  const text = isRounded ? value.toFixed(scale) : (asText(value) ?? '');
-  return /^-?\d+(\.\d+)?$/.test(text) ? text : toDecimal(text);
+  const given = asText(value) ?? '';
+  const text = /^-?\d+(\.\d+)?$/.test(given) ? given : toDecimal(given);
+  return text === undefined || scale === undefined ? text : roundedTo(scale, text);
 };
+
+function roundedTo(scale: number, text: string): string {
+  const [whole, fraction = ''] = text.replace('-', '').split('.');
+  if (fraction.length <= scale) return text;
+  const units = BigInt(whole + fraction.slice(0, scale)) + (fraction[scale]! >= '5' ? 1n : 0n);
+  const digits = String(units).padStart(scale + 1, '0');
+  const point = digits.length - scale;
+  return toDecimal(
+    `${text[0] === '-' ? '-' : ''}${digits.slice(0, point)}.${digits.slice(point)}0`,
+  )!;
+}
 
 /** A day is its midnight, and a time with no offset is in UTC. Microseconds are kept, as text. */
 function time(text: string): Date | string | undefined {
@@ -37,8 +48,8 @@ function time(text: string): Date | string | undefined {
 }
 
 const CONVERTERS: Record<FieldType, Converter> = {
-  string: asText,
-  int: number,
+  string: (value) => (typeof value === 'boolean' ? undefined : asText(value)),
+  int: (value, field) => [number(value, field)].find(Number.isSafeInteger),
   float: number,
   bigint: fromText((text) => toBigint(text)?.toString()),
   decimal,
@@ -50,7 +61,7 @@ const CONVERTERS: Record<FieldType, Converter> = {
     (typeof value === 'object' ? undefined : value),
   uuid: fromText(toUuid),
   objectId: fromText(toObjectId),
-  date: fromText((text) => toDate(text.replace(/T00:00:00(\.0+)?Z$/, ''))),
+  date: fromText((text) => toDate(text.replace(/T00:00:00(\.0+)?Z?$/, ''))),
   datetime: (value, field) =>
     isDate(value) && !Number.isNaN(value.getTime()) ? value : fromText(time)(value, field),
   time: fromText(toTime),

@@ -69,10 +69,13 @@ export function bindParameter(declaration: Declaration, index: number, binding: 
 }
 
 /** Lets a message handler's `@Payload()` be a query only once something has validated it. */
-export function guardPayload(handler: Handler, index: number): void {
+export function guardPayload(handler: Handler, index: number, moduleHasScope: boolean): void {
   const { prototype, method } = handler;
   const [all, key] = [argumentsOf(handler), `${PREFIXES.body}${index}`];
-  const pipes = [...(all[key]!.pipes ?? []), new ValidatedPayloadPipe(routeName(handler))];
+  const pipes = [
+    ...(all[key]!.pipes ?? []),
+    new ValidatedPayloadPipe(routeName(handler), moduleHasScope),
+  ];
   Reflect.defineMetadata(
     ROUTE_ARGUMENTS,
     { ...all, [key]: { ...all[key], pipes } },

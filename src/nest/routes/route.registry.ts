@@ -53,7 +53,8 @@ export class RouteRegistry {
     // Nest records `@Payload()` as it does `@Body()`.
     const payloads = Reflect.hasMetadata('path', handler) ? [] : plainQueries(endpoint, 'body');
     for (const { type, index } of payloads)
-      if (isDynamicQueryType(type)) guardPayload(endpoint, index);
+      if (isDynamicQueryType(type))
+        guardPayload(endpoint, index, this.configuration.settings.scopes.length > 0);
     const plain = [...plainQueries(endpoint), ...plainQueries(endpoint, 'body')];
     if (plain.some(({ type }) => isDynamicQueryType(type))) {
       throw new Error(
