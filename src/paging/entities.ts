@@ -4,6 +4,7 @@ import type { Selection } from '../plan/plan.js';
 import type { Field } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import type { Adapter, BasicAdapter, RowKey } from './adapter.js';
+import { isSensitiveIn } from './listed-rows.js';
 import { redacted } from './redaction.js';
 
 export interface EntityOptions {
@@ -29,10 +30,18 @@ export const loaderOf = (adapter: BasicAdapter): EntityLoader | undefined =>
 /** The key of each plain row that is to become an entity, included ones too. */
 export const rowKeys = new WeakMap<object, RowKey>();
 
+/** The same keys, with each part as the ORM gives it. */
+export const keyValues = new WeakMap<object, readonly unknown[]>();
+
 /** The stored fields that an entity must lose: those not selected, the sensitive ones among them. */
-export function unselectedFields({ model, fields }: Selection): Field[] {
-  const selected = new Set(fields.map(({ field }) => field.name));
-  return [...model.fields.values()].filter(({ name }) => !selected.has(name));
+export function unselectedFields(selection: Selection): Field[] {
+  const selected = new Set(selection.fields.map(({ field }) => field.name));
+  const { isOpen } = selection;
+  // An instance of a subclass keeps that class's own fields, unless the rules choose the fields.
+  const isKept = ({ name, optIn, hidden, unlisted }: Field): boolean =>
+    selected.has(name) ||
+    (isOpen && optIn === true && !hidden && !unlisted && !isSensitiveIn(selection, name));
+  return [...selection.model.fields.values()].filter((field) => !isKept(field));
 }
 
 /** The value of an entity's property, without the sensitive keys inside it. */

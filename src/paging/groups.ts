@@ -1,15 +1,14 @@
 import type { Plan } from '../plan/plan.js';
 import type { Adapter } from './adapter.js';
 import type { Facet } from './page.js';
-import { present } from './present.js';
 import type { Slice } from './read-slice.js';
-import { setter, type Row } from './row-layout.js';
+import { setter, shown, type Row } from './row-layout.js';
 
 const MOST_FACET_VALUES = 100;
 
 export async function readFacets(
   adapter: Adapter,
-  { where, facets }: Plan,
+  { where, facets, selection }: Plan,
 ): Promise<Record<string, Facet[]>> {
   const found: [string, Facet[]][] = [];
   for (const { paths, refs, order } of facets) {
@@ -17,7 +16,10 @@ export async function readFacets(
     const groups = where ? await adapter.readGroups({ ...read, where }) : [];
     found.push([
       paths[0]!,
-      groups.map(({ cells, count }) => ({ value: present(cells[0], refs[0]!.field), count })),
+      groups.map(({ cells, count }) => ({
+        value: shown(cells[0], refs[0]!.field, selection, paths[0]),
+        count,
+      })),
     ]);
   }
   return Object.fromEntries(found);
@@ -25,7 +27,7 @@ export async function readFacets(
 
 export async function readDistinct(
   adapter: Adapter,
-  { where, distinct }: Plan,
+  { where, distinct, selection }: Plan,
   offset: number,
   limit: number,
 ): Promise<Slice> {
@@ -35,7 +37,9 @@ export async function readDistinct(
   const setters = paths.map(setter);
   const rows = groups.slice(0, limit).map(({ cells }) => {
     const row: Row = {};
-    setters.forEach((set, index) => set(row, present(cells[index], refs[index]!.field)));
+    setters.forEach((set, index) =>
+      set(row, shown(cells[index], refs[index]!.field, selection, paths[index])),
+    );
     return row;
   });
   return { rows, hasMore: groups.length > limit };

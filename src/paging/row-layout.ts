@@ -3,7 +3,7 @@ import type { FieldRef, Include, Selection } from '../plan/plan.js';
 import type { EntityClass, Field, Model, Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import type { Cells, Output, RowKey } from './adapter.js';
-import { rowKeys } from './entities.js';
+import { keyValues, rowKeys } from './entities.js';
 import { asideFields, listedRows } from './listed-rows.js';
 import { present } from './present.js';
 import { redacted } from './redaction.js';
@@ -50,7 +50,7 @@ export class RowLayout {
       ...fields.map((field) => this.fieldWriter(field, selection, via)),
       ...includes.map((include) => this.includeWriter(include, model, place)),
       ...(entity ? [this.entityWriter(entity, selection, place)] : []),
-      ...(selection.isForEntities ? [this.keyWriter(via)] : []),
+      ...(selection.isForEntities ? [this.keyWriter(model, via)] : []),
     ];
     return (cells) => {
       const row: Row = {};
@@ -120,9 +120,20 @@ export class RowLayout {
     };
   }
 
-  private keyWriter(via: readonly Relation[]): Writer {
+  private keyWriter({ key, fields }: Model, via: readonly Relation[]): Writer {
     const cell = this.keyCell(via);
-    return (cells, row) => void rowKeys.set(row, cells[cell] as RowKey);
+    const parts = key.map(
+      (name) =>
+        this.outputs.push({ kind: 'value', ref: fieldRef(via, fields.get(name)!), isAside: true }) -
+        1,
+    );
+    return (cells, row) => {
+      rowKeys.set(row, cells[cell] as RowKey);
+      keyValues.set(
+        row,
+        parts.map((part) => cells[part]),
+      );
+    };
   }
 
   private keyCell(via: readonly Relation[]): number {
@@ -130,10 +141,16 @@ export class RowLayout {
   }
 }
 
-function shown(cell: unknown, field: Field, { path, sensitive }: Selection): unknown {
+/** A cell as a response has it. `name` is its path below the selection. */
+export function shown(
+  cell: unknown,
+  field: Field,
+  { path, sensitive }: Selection,
+  name = field.name,
+): unknown {
   const value = present(cell, field);
   const hasParts = typeof value === 'object' && value !== null && !(value instanceof Date);
-  return hasParts ? redacted(value, joinPath(path, field.name), sensitive) : value;
+  return hasParts ? redacted(value, joinPath(path, name), sensitive) : value;
 }
 
 /** A dotted name belongs to an embedded object. */

@@ -1,6 +1,6 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterNode } from '../ast/nodes.js';
-import { defaultFieldsAt } from '../rules/default-fields.js';
+import { defaultFieldsAt, listedAt } from '../rules/default-fields.js';
 import type { Model } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import type { Locator } from './locate.js';
@@ -102,6 +102,12 @@ export function planSelection(
       includes,
       isForEntities: preloaded !== undefined,
       unasked: () => unaskedAt(model, level),
+      hasScope: (name) => locator.locate(model, name, 'relation').relations[0]!.scope !== undefined,
+      get isOpen(): boolean {
+        return [rules.fields, rules.defaultFields].every(
+          (list) => listedAt(list, level).length === 0,
+        );
+      },
       get isWhole(): boolean {
         return isAsked && rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));
       },

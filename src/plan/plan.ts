@@ -148,6 +148,10 @@ export interface Selection {
   /** Each with an empty `via`. */
   readonly fields: readonly FieldRef[];
   readonly includes: readonly Include[];
+  /** Neither the rules nor the client list any field here. */
+  readonly isOpen: boolean;
+  /** Whether the model's relation of this name has a scope. */
+  readonly hasScope: (relation: string) => boolean;
   /** Each row is to become an entity, so its key is read too. */
   readonly isForEntities: boolean;
   /** The eager relations and default includes that were not asked for. None has any `fields`. */

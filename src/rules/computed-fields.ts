@@ -51,7 +51,9 @@ const json: Definer<'json'> = (rule, catalogue) => {
   expectOneOf(rule.type, ['string', 'float', 'boolean']);
   const segments = rule.json.split('.');
   const prefixes = segments.map((_, index) => segments.slice(0, index).join('.'));
-  const start = prefixes.findIndex((path) => catalogue.model!.fields.get(path)?.type === 'opaque');
+  const mayBeJson = (field?: Field): boolean =>
+    field?.type === 'opaque' || (field?.type === 'string' && field.shown?.type === 'opaque');
+  const start = prefixes.findIndex((path) => mayBeJson(catalogue.model!.fields.get(path)));
   if (start < 0) throw new Error(`"${rule.json}" does not start at a JSON field`);
   if (catalogue.sensitive.standsIn(rule.json)) throw new Error(`"${rule.json}" is sensitive`);
   const keys = segments.slice(start);

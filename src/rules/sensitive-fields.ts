@@ -1,5 +1,6 @@
 import { suggest } from '../errors/suggest.js';
-import type { Field, Model } from '../schema/model.js';
+import type { Model } from '../schema/model.js';
+import { fieldsReachableFrom, modelsReachableFrom } from '../schema/reachable.js';
 import { plainName, segmentsOf } from '../schema/sensitive-names.js';
 
 /**
@@ -21,17 +22,6 @@ export function expectSpeltRight(sensitive: readonly string[] = [], root: Model)
     }
   }
 }
-
-function modelsReachableFrom(root: Model): Model[] {
-  const models = new Set([root]);
-  for (const model of models) {
-    for (const relation of model.relations.values()) models.add(relation.target);
-  }
-  return [...models];
-}
-
-const fieldsReachableFrom = (root: Model): Field[] =>
-  modelsReachableFrom(root).flatMap((model) => [...model.fields.values()]);
 
 function segmentsReachableFrom(root: Model): string[] {
   const names = modelsReachableFrom(root).flatMap((model) => [

@@ -49,6 +49,10 @@ export interface Dialect {
   /** How a text column is compared with `values` for equality or order. */
   readonly comparableText?: (column: Fragment, values: readonly unknown[]) => Fragment;
 
+  /** How a text column is sorted. */
+  readonly sortedText?: (column: Fragment) => Fragment;
+  /** How an enum type is tested for equality. */
+  readonly comparableEnum?: (column: Fragment) => Fragment;
   /** How a `time` column is compared and sorted. */
   readonly comparableTime?: (column: Fragment) => Fragment;
   /** Binds a Date, so that the driver decides the zone of a column that has none. */
@@ -68,6 +72,8 @@ export interface Dialect {
 
   /** Makes a SELECT end with an error after `ms`, where a statement can say so itself. */
   readonly withTimeout?: (select: string, ms: number) => string;
+  /** MySQL: makes a SELECT run with a session variable set for it alone. `value` is trusted SQL. */
+  readonly withSetting?: (select: string, name: string, value: string) => string;
   /** What to change before trying again after `error`, if anything would help. */
   readonly afterError?: (error: unknown) => Partial<Dialect> | undefined;
 }
@@ -78,7 +84,7 @@ export function inUtc(dialect: Dialect): Dialect {
 }
 
 /** A property of a driver's error, which an ORM may have wrapped. */
-export function driverErrorPart(error: unknown, name: 'code' | 'errno'): unknown {
+export function driverErrorPart(error: unknown, name: 'code' | 'errno' | 'routine'): unknown {
   const { parent, ...own } = Object(error) as Record<string, Record<string, unknown> | undefined>;
   return own[name] ?? parent?.[name];
 }

@@ -1,6 +1,7 @@
 import type { SqlPiece, SqlTag } from '../ast/native.js';
 import type { Expression, FieldRef, NativePiece } from '../plan/plan.js';
-import type { JsonType } from './dialect.js';
+import { commaLists } from './comma-lists.js';
+import type { Dialect, JsonType } from './dialect.js';
 import { bind, joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
 import { operand, toStored } from './operands.js';
@@ -31,6 +32,9 @@ export function comparedAt(ref: FieldRef, from: FromClause): Fragment {
   return convert ? convert(valueAt(ref, from)) : valueAt(ref, from);
 }
 
+export const arraysOf = (ref: FieldRef, { dialect }: FromClause): Dialect['arrays'] =>
+  columnOf(ref).stored.isCommaList ? commaLists(dialect) : dialect.arrays;
+
 type Writers = {
   [Kind in Expression['kind']]: (
     node: Extract<Expression, { kind: Kind }>,
@@ -42,7 +46,7 @@ type Writers = {
 const EXPRESSIONS: Writers = {
   count: ({ relation, where }, from) =>
     sql`(SELECT COUNT(*) ${from.related(from.alias, relation, where).written()})`,
-  length: ({ of }, from) => sql`COALESCE(${from.dialect.arrays.length(valueAt(of, from))}, 0)`,
+  length: ({ of }, from) => sql`COALESCE(${arraysOf(of, from).length(valueAt(of, from))}, 0)`,
   json: ({ of, keys }, from, { field }) =>
     from.dialect.jsonAt(valueAt(of, from), keys, field.type as JsonType),
   first({ of, otherwise }, from, ref) {

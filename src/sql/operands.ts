@@ -1,5 +1,6 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { rangeOf } from '../schema/ranges.js';
+import { toBigint, toFloat } from '../schema/values/numbers.js';
 import type { Dialect } from './dialect.js';
 import { bind, type Fragment } from './fragment.js';
 import type { Column, StoredType } from './table.js';
@@ -19,7 +20,10 @@ export function operand(dialect: Dialect, type: StoredType, value: unknown): Fra
 
 /** A transformer may turn a good value into a number that its integer column cannot hold. */
 function outgrows(type: StoredType, value: unknown): boolean {
-  if (typeof value !== 'number' || (type.type !== 'int' && type.type !== 'bigint')) return false;
+  if (type.type !== 'int' && type.type !== 'bigint') return false;
   const { min, max } = rangeOf(type);
-  return !Number.isInteger(value) || value < min || value > max;
+  if (typeof value === 'number') return !Number.isInteger(value) || value < min || value > max;
+  if (typeof value !== 'string' || toFloat(value) === undefined) return false;
+  const whole = toBigint(value);
+  return whole === undefined || whole < min || whole > max;
 }

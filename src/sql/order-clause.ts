@@ -17,7 +17,8 @@ export function orderBy(
   from: FromClause,
   ...leading: Fragment[]
 ): Fragment {
-  return sql`ORDER BY ${joined([...leading, ...orderTerms(order, from).map(writeTerm)], ', ')}`;
+  const terms = [...leading, ...orderTerms(order, from).map(writeTerm)];
+  return terms.length > 0 ? sql`ORDER BY ${joined(terms, ', ')}` : '';
 }
 
 export function writeTerm({ expression, direction, nulls }: OrderTerm): Fragment {
@@ -42,5 +43,8 @@ function ranked(ref: FieldRef, from: FromClause): Fragment {
   // Out of a subquery, MySQL's enums come as text.
   const losesOrder = ref.field.type === 'enum' && !from.canJoin && ref.via.length > 0;
   if (isRanked(ref) || losesOrder) return rankOf(ref, from);
-  return (columnOf(ref).stored.type === 'time' ? comparedAt : valueAt)(ref, from);
+  const { type, isGuessed } = columnOf(ref).stored;
+  const { sortedText } = from.dialect;
+  if (sortedText && type === 'string' && !isGuessed) return sortedText(valueAt(ref, from));
+  return (type === 'time' ? comparedAt : valueAt)(ref, from);
 }

@@ -8,7 +8,7 @@ import { isRanked, memberAt, rankOf } from './enum-order.js';
 import { columnOf, comparedAt, valueAt } from './expressions.js';
 import { joined, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
-import { keyColumns, type Table } from './table.js';
+import { keyColumns, type Link, type Table } from './table.js';
 
 type Reader<T = unknown> = (row: ResultRow) => T;
 
@@ -39,7 +39,12 @@ export class SelectList {
   }
 
   private keyBehind(via: Via): Reader<RowKey | null> {
-    return this.keyOf((via.at(-1)?.target ?? this.root) as Table, via);
+    const table = (via.at(-1)?.target ?? this.root) as Table;
+    if (table.key.length > 0 || !via[0]) return this.keyOf(table, via);
+    // A view may have no key. Its row is there if the column that it is joined by is.
+    const { on, junction } = via.at(-1) as Link;
+    const name = this.add(`${this.from.aliasOf(via)}.${(junction?.on ?? on)[0]![1]}`);
+    return (row) => (row[name] === null ? null : { id: idOf([row[name]]), values: [row[name]] });
   }
 
   keyOf(table: Table, via: Via = []): Reader<RowKey | null> {
@@ -53,9 +58,11 @@ export class SelectList {
 
   private value(ref: FieldRef): Reader {
     const { stored, array, fromStored } = columnOf(ref);
-    const isTimeText = stored.type === 'datetime' && !array && !this.from.dialect.compareTime;
+    const isTimeText =
+      stored.type === 'datetime' && !array && !stored.isGuessed && !this.from.dialect.compareTime;
     const name = this.add(this.read(ref, isTimeText));
-    const parse = array || stored.json ? fromJson : isTimeText ? toDate : undefined;
+    const parse =
+      (array && !stored.isCommaList) || stored.json ? fromJson : isTimeText ? toDate : undefined;
     const read: Reader = parse ? (row) => parse(row[name]) : (row) => row[name];
     return fromStored ? (row) => fromStored(read(row)) : read;
   }
@@ -86,6 +93,7 @@ export class SelectList {
     const { readAsText, asText, arrays } = this.from.dialect;
     const { stored, array } = columnOf(ref);
     const value = valueAt(ref, this.from);
+    if (stored.isCommaList || (stored.isGuessed && stored.type !== 'datetime')) return value;
     const isText =
       stored.type === 'datetime' ? timeAsText : stored.json || readAsText.includes(stored.type);
     if (!array) return isText ? asText(value) : value;

@@ -1,11 +1,12 @@
-import type { Adapter, RelatedRead, RelatedRow, RunLimits } from '../paging/adapter.js';
+import type { Adapter, Cells, RelatedRead, RelatedRow, RunLimits } from '../paging/adapter.js';
 import { beyondBackEnd } from '../paging/refusals.js';
 import type { Connection, Run } from './connection.js';
-import type { Dialect } from './dialect.js';
+import { driverErrorPart, type Dialect } from './dialect.js';
 import { storedOrderOf } from './enum-order.js';
 import { columnOf } from './expressions.js';
 import { render, type Statement } from './fragment.js';
 import type { Context } from './from-clause.js';
+import { sortedByWholeText, type Settings } from './sort-length.js';
 import { selectGroupCount, selectGroups } from './statements/groups.js';
 import { selectRelated } from './statements/related.js';
 import {
@@ -25,9 +26,13 @@ export interface SqlBackEnd extends Root, Connection {
   /** The root's rows come from a SELECT, and exist in no table. */
   readonly isDerived?: boolean;
   readonly singleStatement?: boolean;
+  /** MySQL: session variables for each statement. */
+  readonly settings?: Settings;
   /** The base query may hide rows from this client, and an estimate would reveal them. */
   readonly hidesRows?: boolean;
 }
+
+const TRANSACTION_ABORTED = '25P02';
 
 export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {}): Adapter {
   const { statementTimeout, signal } = limits;
@@ -40,6 +45,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
   async function rowsOf<T>(
     write: (context: Context) => Select<T>,
     hasBase = true,
+    settings: Settings = [],
     dialect: Dialect = backEnd.dialect,
   ): Promise<T[]> {
     const { fragment, read } = write(newContext(dialect));
@@ -55,11 +61,21 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       );
     }
     try {
-      return (await run(text, values)).map(read);
+      const all = [...settings, ...(backEnd.settings ?? [])];
+      const select = all.reduce(
+        (sql, [name, value]) => dialect.withSetting!(sql, name, value),
+        text,
+      );
+      return (await run(select, values)).map(read);
     } catch (error) {
       const change = dialect.afterError?.(error);
       if (!change) throw error;
-      return rowsOf(write, hasBase, { ...dialect, ...change });
+      // In a transaction that the error has aborted, the second error would only hide the cause.
+      return rowsOf(write, hasBase, settings, { ...dialect, ...change }).catch(
+        (second: unknown) => {
+          throw driverErrorPart(second, 'code') === TRANSACTION_ABORTED ? error : second;
+        },
+      );
     }
   }
 
@@ -87,7 +103,16 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
   const adapter: Adapter = {
     model: backEnd.table,
     nullsAreSmallest: backEnd.dialect.nullsAreSmallest,
-    readRows: (read) => rowsOf((context) => selectRows(context, backEnd, read)),
+    readRows(read) {
+      const readWith = (settings?: Settings, change?: Partial<Dialect>): Promise<Cells[]> =>
+        rowsOf(
+          (context) => selectRows(context, backEnd, read),
+          true,
+          settings,
+          change && { ...backEnd.dialect, ...change },
+        );
+      return backEnd.dialect.withSetting ? sortedByWholeText(read, readWith) : readWith();
+    },
     readRelated,
     readGroups: (read) => rowsOf((context) => selectGroups(context, backEnd, read)),
     countRows: (where) => only((context) => selectCount(context, backEnd, where)),
@@ -95,8 +120,8 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       only((context) => selectGroupCount(context, backEnd, where, refs)),
     limitedTo: (own) => (own.statementTimeout || own.signal ? sqlAdapter(backEnd, own) : adapter),
     canSeek({ ref }) {
-      const { type, comparedAs } = columnOf(ref).stored;
-      return type !== 'opaque' && comparedAs !== 'text';
+      const { type, comparedAs, isGuessed } = columnOf(ref).stored;
+      return type !== 'opaque' && comparedAs !== 'text' && !isGuessed;
     },
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };

@@ -11,6 +11,10 @@ export interface StoredType extends ValueType {
    * most texts, such as a range, becomes the text that rows show, and is still sorted as stored.
    */
   readonly comparedAs?: 'number' | 'text';
+  /** Its real type is not known, as in a view. It is read as the driver gives it, and never sought. */
+  readonly isGuessed?: boolean;
+  /** An array that is kept as text, with commas between its items. */
+  readonly isCommaList?: boolean;
   /** It is read as text and parsed, since drivers differ. */
   readonly json?: boolean;
 }

@@ -43,10 +43,7 @@ const TYPE_NAMES: readonly (readonly [RegExp, TypeReader])[] = [
     /^(timetz|time with time zone|varbit|bit varying|ltree|tsvector|tsquery)$|range$/,
     () => ({ type: 'string', comparedAs: 'text' }),
   ],
-  [
-    /^(interval|bytea|jsonb|hstore|cube|bit|set|simple-array|(var)?binary|\w*blob)$/,
-    () => ({ type: 'opaque', sortable: true }),
-  ],
+  [/^(interval|bytea|cube|bit|(var)?binary|\w*blob)$/, () => ({ type: 'opaque', sortable: true })],
 ];
 
 /** The neutral type of a SQL type, named without its length: `varchar`, not `varchar(20)`. */

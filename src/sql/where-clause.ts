@@ -14,7 +14,7 @@ import { fieldKey, groupedBy } from '../plan/share-relations.js';
 import { withoutJoins } from '../plan/without-joins.js';
 import { coverSubquery } from './cover-subquery.js';
 import { SIGNS, type Dialect } from './dialect.js';
-import { columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
+import { arraysOf, columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
 import { chained, joined, sql, type Fragment } from './fragment.js';
 import { FromClause, type Context } from './from-clause.js';
 import { operand, toStored } from './operands.js';
@@ -93,7 +93,7 @@ function compare(
   const { dialect } = from;
   const column = columnOf(ref);
   const stored = isStored ? value : toStored(column, value);
-  const left = comparable(ref, [stored], from);
+  const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
   if (stored instanceof Date && column.stored.type === 'datetime') {
     return ((!isStored && dialect.compareTime) || dialect.compareUtc)(
       left,
@@ -128,7 +128,7 @@ function nullTest({ ref, negated }: NullTest, from: FromClause): Fragment {
 }
 
 function overlap({ ref, needs, values, negated }: Overlap, from: FromClause): Fragment {
-  return negatedIf(negated, from.dialect.arrays.hold(valueAt(ref, from), needs, values));
+  return negatedIf(negated, arraysOf(ref, from).hold(valueAt(ref, from), needs, values));
 }
 
 function exists({ via, relation, where, negated }: Exists, from: FromClause): Fragment {
@@ -136,8 +136,15 @@ function exists({ via, relation, where, negated }: Exists, from: FromClause): Fr
   return sql`${negated ? 'NOT EXISTS' : 'EXISTS'} (SELECT 1 ${rows})`;
 }
 
-function comparable(ref: FieldRef, values: readonly unknown[], from: FromClause): Fragment {
+function comparable(
+  ref: FieldRef,
+  values: readonly unknown[],
+  from: FromClause,
+  isEquality = true,
+): Fragment {
   const value = comparedAt(ref, from);
+  const { comparableEnum } = from.dialect;
+  if (comparableEnum && isEquality && ref.field.type === 'enum') return comparableEnum(value);
   return (
     (columnOf(ref).stored.type === 'string' && from.dialect.comparableText?.(value, values)) ||
     value

@@ -4,6 +4,9 @@ import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import { cachedBy } from '../../schema/lazy.js';
+import type { Model } from '../../schema/model.js';
+import { fieldsReachableFrom } from '../../schema/reachable.js';
 import type { ResultRow, Run } from '../../sql/connection.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import {
@@ -13,6 +16,13 @@ import {
   type NamePrefix,
   type SqlOptions,
 } from './database.js';
+
+/** MySQL reads and compares a TIMESTAMP in the session's zone. A DATETIME has none. */
+const IN_UTC = [['time_zone', "'+00:00'"]] as const;
+
+const hasTimes = cachedBy((root: Model) =>
+  fieldsReachableFrom(root).some(({ type }) => type === 'datetime'),
+);
 
 type AnyRow = Record<string, unknown>;
 
@@ -72,6 +82,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
     base,
     isDerived,
     singleStatement,
+    settings: database.dialect === 'mysql' && hasTimes(table) ? IN_UTC : undefined,
     hidesRows: options.from !== undefined,
     run: runOn((text, values) => database.run(text, values)),
     async onOne(work) {

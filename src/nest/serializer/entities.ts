@@ -1,4 +1,3 @@
-import { isPlainObject } from '../../ast/as-text.js';
 import { isSensitiveIn, listedRows, type ListedRow } from '../../paging/listed-rows.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { exposedName } from '../../schema/serializer-rules.js';
@@ -78,7 +77,7 @@ export class Entities {
     const fill = (target: object, source: Members, prefix: string): object => {
       for (const [key, value] of Object.entries(source)) {
         const path = joinPath(prefix, key);
-        const isEmbedded = entity.embedded.has(path) && isPlainObject(value);
+        const isEmbedded = entity.embedded.has(path) && isObject(value);
         define(
           target,
           key,

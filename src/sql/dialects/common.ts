@@ -1,6 +1,7 @@
 import type { PatternSyntax } from '../../ast/like-pattern.js';
 import { SIGNS, type Dialect, type TimeComparer } from '../dialect.js';
 import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
+import type { StoredType } from '../table.js';
 
 export const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
@@ -55,16 +56,20 @@ export const jsonPath = (keys: readonly string[]): string =>
   `'$${keys.map((key) => `."${key}"`).join('')}'`;
 
 /** For a database that turns a JSON array into rows with a column `value`. */
-export function arraysAsRows(rowsOf: string): Dialect['arrays'] {
+export function arraysAsRows(
+  rowsOf: string,
+  item: (value: unknown) => Fragment = asBit,
+): Dialect['arrays'] {
   return {
     length: (column) => sql`(SELECT COUNT(*) FROM ${rowsOf}(${column}))`,
     hold(column, needs, values) {
-      const list = joined(
-        values.map((value) => (typeof value === 'boolean' ? asBit(value) : bind(value))),
-        ', ',
-      );
+      const list = joined(values.map(item), ', ');
       const found = sql`(SELECT COUNT(DISTINCT value) FROM ${rowsOf}(${column}) WHERE value IN (${list}))`;
       return sql`${found} >= ${String(needs === 'all' ? values.length : 1)}`;
     },
   };
 }
+
+/** A column of four bytes holds the nearest such value, so that is what it is compared with. */
+export const asFloat = (value: number, { singlePrecision }: StoredType): Fragment =>
+  bind(singlePrecision && Number.isFinite(Math.fround(value)) ? Math.fround(value) : value);

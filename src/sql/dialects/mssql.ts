@@ -2,7 +2,7 @@ import { writePattern } from '../../ast/like-pattern.js';
 import { digitsOf } from '../../schema/values/numbers.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
-import { arraysAsRows, asBit, jsonPath, LIKE, utcComparer, utcText } from './common.js';
+import { arraysAsRows, asBit, asFloat, jsonPath, LIKE, utcComparer, utcText } from './common.js';
 
 const MOST_DIGITS = 38;
 
@@ -39,14 +39,14 @@ export const mssql: Dialect = {
   operands: {
     bigint: (value) => sql`CAST(${bind(String(value))} AS BIGINT)`,
     decimal,
-    float: (value: number, type) => bind(type.singlePrecision ? Math.fround(value) : value),
+    float: asFloat,
     boolean: asBit,
     date: (value) => sql`CAST(${bind(value)} AS DATE)`,
     time: (value) => sql`CAST(${bind(value)} AS TIME)`,
   },
   readAsText: ['bigint', 'decimal', 'date'],
   // Style 126 is ISO 8601.
-  asText: (column) => sql`CONVERT(VARCHAR(50), ${column}, 126)`,
+  asText: (column) => sql`CONVERT(NVARCHAR(MAX), ${column}, 126)`,
   matches(column, pattern, ignoreCase) {
     const fold = (text: Fragment): Fragment => (ignoreCase ? sql`UPPER(${text})` : text);
     const operand = bind(writePattern(pattern, BRACKETED_LIKE));
@@ -59,5 +59,6 @@ export const mssql: Dialect = {
     const members = sql`OPENJSON(${column}, N${jsonPath(keys.slice(0, -1))})`;
     return sql`(SELECT TOP 1 ${value} FROM ${members} WHERE [key] = N'${keys.at(-1)!}' AND type = ${code})`;
   },
-  arrays: arraysAsRows('OPENJSON'),
+  // OPENJSON gives every item as text.
+  arrays: arraysAsRows('OPENJSON', (value) => bind(String(value))),
 };

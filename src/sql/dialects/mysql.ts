@@ -4,6 +4,7 @@ import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
 import {
   asBit,
+  asFloat,
   driverComparer,
   jsonPath,
   LIKE,
@@ -13,7 +14,8 @@ import {
 } from './common.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
-const ILLEGAL_MIX_OF_COLLATIONS: readonly unknown[] = [1267, 1270, 1271];
+/** An illegal mix of collations; and on MySQL 8, a parameter that cannot be converted. */
+const UNCONVERTIBLE_TEXT: readonly unknown[] = [1267, 1270, 1271, 3988];
 
 const unicode = (text: Fragment): Fragment => sql`CONVERT(${text} USING utf8mb4)`;
 const asTime = (value: unknown): Fragment => sql`CAST(${bind(value)} AS DATETIME(6))`;
@@ -42,6 +44,14 @@ const OVER_UNICODE: Partial<Dialect> = {
   afterError: undefined,
 };
 
+/** MariaDB alone reads the comment in front, and MySQL the hint. Each reads only one, so they are added to. */
+function withOptions(select: string, setting: string, hint: string): string {
+  const start = '/*M! SET STATEMENT ';
+  if (!select.startsWith(start))
+    return `${start}${setting} FOR */ ${select.replace('SELECT', `SELECT /*+ ${hint} */`)}`;
+  return start + `${setting}, ${select.slice(start.length)}`.replace('/*+ ', `/*+ ${hint} `);
+}
+
 export const mysql: Dialect = {
   name: 'mysql',
   quote: (name) => `\`${name.replaceAll('`', '``')}\``,
@@ -53,7 +63,7 @@ export const mysql: Dialect = {
   operands: {
     bigint: exactNumber,
     decimal: exactNumber,
-    float: (value: number, type) => bind(type.singlePrecision ? Math.fround(value) : value),
+    float: asFloat,
     boolean: asBit,
     // MySQL would take a number for the position of an enum's member.
     enum: (value) => bind(String(value)),
@@ -85,9 +95,10 @@ export const mysql: Dialect = {
       return needs === 'all' ? has(values) : chained(values.map(has), 'OR');
     },
   },
-  // MariaDB alone reads the first comment, and MySQL the second.
   withTimeout: (select, ms) =>
-    `/*M! SET STATEMENT max_statement_time = ${ms / 1000} FOR */ ${select.replace('SELECT', `SELECT /*+ MAX_EXECUTION_TIME(${ms}) */`)}`,
+    withOptions(select, `max_statement_time = ${ms / 1000}`, `MAX_EXECUTION_TIME(${ms})`),
+  withSetting: (select, name, value) =>
+    withOptions(select, `${name} = ${value}`, `SET_VAR(${name} = ${value})`),
   afterError: (error) =>
-    ILLEGAL_MIX_OF_COLLATIONS.includes(driverErrorPart(error, 'errno')) ? OVER_UNICODE : undefined,
+    UNCONVERTIBLE_TEXT.includes(driverErrorPart(error, 'errno')) ? OVER_UNICODE : undefined,
 };

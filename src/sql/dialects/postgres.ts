@@ -1,6 +1,6 @@
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { caseForms } from '../../plan/letter-case.js';
-import type { Dialect, JsonType } from '../dialect.js';
+import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {
   doubleQuoted,
@@ -59,6 +59,12 @@ export const postgres: Dialect = {
     const [jsonType, sqlType] = JSON_TYPES[type];
     return sql`CASE WHEN jsonb_typeof(${json} #> ${path}) = '${jsonType}' THEN CAST(${json} #>> ${path} AS ${sqlType}) END`;
   },
+  // A model may declare a value that the enum type does not have yet, and then no row has it.
+  afterError: (error) =>
+    driverErrorPart(error, 'routine') === 'enum_in'
+      ? { comparableEnum: asText, afterError: undefined }
+      : undefined,
+
   arrays: {
     length: (column) => sql`cardinality(${column})`,
     hold: (column, needs, values) =>

@@ -43,6 +43,7 @@ export const sqlite: Dialect = {
   },
   readAsText: ['bigint'],
   comparableTime: paddedTime,
+  casts: { number: (column) => column, text: (column) => sql`CAST(${column} AS TEXT)` },
   asText: (column) => sql`CAST(${column} AS TEXT)`,
   // LIKE always ignores case here, and only in ASCII.
   matches(column, pattern, ignoreCase) {

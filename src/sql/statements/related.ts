@@ -78,7 +78,11 @@ export function selectRelated(
   return { fragment, read: (row) => ({ parentId: parent(row)!.id, cells: cells(row) }) };
 }
 
-function hasKey(table: Table, keys: readonly RowKey[], { dialect, alias }: FromClause): Fragment {
+export function hasKey(
+  table: Table,
+  keys: readonly RowKey[],
+  { dialect, alias }: FromClause,
+): Fragment {
   const parts = keyColumns(table).map((column, index) => ({
     column: column.expression(alias),
     valueIn: (key: RowKey): Fragment => operand(dialect, column.stored, key.values[index]),

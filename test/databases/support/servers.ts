@@ -27,7 +27,7 @@ function postgresAt(url, poolSize, dispose) {
   return { dialect: 'postgres', url, poolSize, pool, run, close: () => pool.end().then(dispose) };
 }
 
-/** Each makes an empty database, which `close` removes. */
+/** Each makes an empty database, which `close` removes. With `defaults`, its collation is a usual one, not a binary one. */
 export const OPENERS = {
   async sqlite() {
     const database = new (await initSqlJs()).Database();
@@ -52,10 +52,10 @@ export const OPENERS = {
     return { ...database, isEmbedded: true };
   },
 
-  async postgres() {
+  async postgres({ defaults = false } = {}) {
     const [admin, name] = [postgresAt(TEST_POSTGRES_URL, 1, () => undefined), scratchName()];
     await admin.run(
-      `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LC_COLLATE 'C' LC_CTYPE 'C.UTF-8'`,
+      `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LC_COLLATE 'C' LC_CTYPE 'C.UTF-8' ${defaults ? "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'" : ''}`,
     );
     await admin.run(`ALTER DATABASE ${name} SET timezone = 'UTC'`);
     return postgresAt(within(TEST_POSTGRES_URL, name), 5, () =>
@@ -63,13 +63,15 @@ export const OPENERS = {
     );
   },
 
-  async mysql() {
+  async mysql({ defaults = false } = {}) {
     const [connection, name] = [
       await mysql.createConnection({ uri: TEST_MYSQL_URL, charset: 'utf8mb4' }),
       scratchName(),
     ];
     const run = async (text, values = []) => (await connection.query(text, values))[0];
-    await run(`CREATE DATABASE ${name} CHARACTER SET utf8mb4 COLLATE utf8mb4_bin`);
+    await run(
+      `CREATE DATABASE ${name} ${defaults ? '' : 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'}`,
+    );
     await run(`USE ${name}`);
     const close = () => run(`DROP DATABASE ${name}`).then(() => connection.end());
     return { dialect: 'mysql', url: within(TEST_MYSQL_URL, name), poolSize: 5, run, close };
