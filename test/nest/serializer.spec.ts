@@ -116,6 +116,12 @@ function start({ options = {}, interceptors = [], response = {}, more = {}, ...d
       return paginate(holders(), query);
     }
 
+    @Get('instances')
+    @DynamicQuery({ ...rules, ...more }, { response })
+    instances(@Query() query: DynamicQueryDto) {
+      return paginate(holders(), query, { entities: true });
+    }
+
     @Get('entities')
     entities() {
       return holders().find({ relations: { cards: true }, order: { id: 'ASC' }, take: 2 });
@@ -312,3 +318,21 @@ test('without the interceptor, rows are plain and hold their stored values', asy
     issuer: 'bank',
   });
 });
+
+test.each([{}, { groups: ['admin'] }])(
+  'with entities: true and %j, rows are serialised as plain ones are',
+  async (options) => {
+    const { get } = await start({ options, ...GLOBAL });
+    for (const request of ['', 'fields=email', 'fields=address.street', 'include=cards']) {
+      const [plain, instances] = [
+        await get(`/list?${request}`),
+        await get(`/instances?${request}`),
+      ];
+      expect([request, plain.body.data.length, instances.body.data]).toEqual([
+        request,
+        3,
+        plain.body.data,
+      ]);
+    }
+  },
+);

@@ -1,13 +1,26 @@
 import type { ColumnOptions } from 'typeorm';
+import { OPERATORS } from '../../ast/operators.js';
 import { enumValues, type EnumLike } from '../../schema/enum-values.js';
-import type { Field, FieldType, ValueType } from '../../schema/model.js';
+import type { EnumValue, Field, FieldType, Use } from '../../schema/model.js';
+import type { StoredType } from '../../sql/table.js';
 import { typeOfSqlName } from '../../sql/type-names.js';
+import { attempt, keepsText, transformerOf, typeAfter } from './transformers.js';
 
 /** What a column's decorator and its metadata have in common. */
 export type Declared = Pick<
   ColumnOptions,
   'type' | 'precision' | 'scale' | 'unsigned' | 'enum' | 'array' | 'transformer'
 >;
+
+type Stored = StoredType & Pick<Field, 'array' | 'shown'>;
+
+export interface ColumnType {
+  readonly stored: Stored;
+  /** What clients see. A transformer may make it another type than the stored. */
+  readonly exposed: Omit<Field, 'name' | 'nullable'> & { readonly hidesText?: boolean };
+  /** A filter's value goes through the transformer. Otherwise it is compared with the stored value. */
+  readonly transformsFilters?: boolean;
+}
 
 const BY_CONSTRUCTOR = new Map<unknown, FieldType>([
   [String, 'string'],
@@ -17,30 +30,96 @@ const BY_CONSTRUCTOR = new Map<unknown, FieldType>([
   [BigInt, 'bigint'],
 ]);
 
-export function storedType(column: Declared): ValueType {
-  if ((column.array && column.transformer) || column.type === 'set') return { type: 'opaque' };
-  if (column.enum) return { type: 'enum', values: enumValues(column.enum as EnumLike) };
-  if (typeof column.type !== 'string') return { type: BY_CONSTRUCTOR.get(column.type) ?? 'opaque' };
-  return typeOfSqlName(column.type, column);
+const ANYTHING = { type: 'opaque' } as const;
+const BINARY = /^bytea$|binary$|blob$/;
+
+export function storedType(column: Declared): Stored {
+  const { type, array, transformer, precision } = column;
+  const values = column.enum && enumValues(column.enum as EnumLike);
+  if (type === 'simple-array' || type === 'set') {
+    if (transformer) return ANYTHING;
+    return {
+      type: values ? 'enum' : 'string',
+      values,
+      array: true,
+      isCommaList: true,
+      shown: { type: 'string', array: true },
+    };
+  }
+  const single: Stored = values
+    ? { type: 'enum', values }
+    : typeof type === 'string'
+      ? typeOfSqlName(type === 'float' && precision && precision <= 24 ? 'real' : type, column)
+      : { type: BY_CONSTRUCTOR.get(type) ?? 'opaque' };
+  if (!array) return single;
+  return transformer || single.type === 'opaque' || single.comparedAs
+    ? ANYTHING
+    : { ...single, array };
 }
 
-/** A transformer stands between the stored type and the property's, and clients see the latter. */
-export function exposedType(
-  column: Declared,
-  propertyType: unknown,
-): ValueType & Pick<Field, 'array'> {
-  const stored = storedType(column);
-  if (column.array) return { ...stored, array: stored.type !== 'opaque' };
-  const type = column.transformer && BY_CONSTRUCTOR.get(propertyType);
-  if (!type || stored.type === 'enum') return stored;
-  if (type === 'int') return { type: 'float' };
-  const isAlreadyText = type === 'string' && /uuid|decimal|bigint|date$/.test(stored.type);
-  return isAlreadyText ? stored : { type };
+/** A `@ViewColumn` has no type, so it is compared in a way that suits any column behind its property's. */
+function guessedType(propertyType: unknown): Stored {
+  const guessed = { isGuessed: true, shown: ANYTHING };
+  const type = BY_CONSTRUCTOR.get(propertyType);
+  if (type === 'int' || type === 'bigint') return { ...guessed, type: 'decimal' };
+  if (type === 'boolean' || type === 'datetime') return { ...guessed, type };
+  if (type === 'string') return { ...guessed, type, comparedAs: 'text', shown: { type } };
+  return propertyType === Object ? { ...guessed, type: 'string', comparedAs: 'text' } : ANYTHING;
 }
 
-/** A transformer that expects a class, such as `Money`, cannot be given a filter's value. */
-export function transformsPlainValues(propertyType: unknown): boolean {
-  return propertyType === undefined || propertyType === Object || BY_CONSTRUCTOR.has(propertyType);
+export function columnType(column: Declared, propertyType: unknown): ColumnType {
+  const stored =
+    column.type === undefined && !column.enum ? guessedType(propertyType) : storedType(column);
+  return column.transformer
+    ? transformedType(column, stored, propertyType)
+    : { stored, exposed: stored };
+}
+
+function transformedType(column: Declared, stored: Stored, declared: unknown): ColumnType {
+  const transformer = transformerOf(column);
+  if (stored.type === 'enum')
+    return transformedEnum(
+      stored,
+      stored.values!.map((value) => attempt(transformer.from, value)),
+    );
+  const propertyType =
+    declared === undefined || declared === Object ? typeAfter(transformer, stored) : declared;
+  const plain = BY_CONSTRUCTOR.get(propertyType);
+  const shown = plain
+    ? ({ type: plain === 'int' ? 'float' : plain } as const)
+    : { ...ANYTHING, array: propertyType === Array };
+  // A transformer that expects an object cannot be given a filter's value, and JSON cannot be compared.
+  const isComparable = stored.type !== 'opaque' || BINARY.test(String(column.type));
+  if (!isComparable || (!plain && propertyType !== undefined))
+    return { stored, exposed: { ...stored, shown } };
+  const isAlreadyText =
+    plain === 'string' && /uuid|decimal|bigint|date$|^time|inet|macaddr/.test(stored.type);
+  const type = !plain || isAlreadyText ? stored : shown;
+  const hidesText = type.type === 'string' && (stored.type === 'opaque' || !keepsText(transformer));
+  // JSON has no bigint, so rows hold one as text.
+  return {
+    stored,
+    exposed: { ...type, shown: plain === 'bigint' ? undefined : shown, hidesText },
+    transformsFilters: true,
+  };
+}
+
+function transformedEnum(stored: Stored, shown: readonly unknown[]): ColumnType {
+  const arePlain = shown.every((value) => typeof value === 'string' || typeof value === 'number');
+  if (!arePlain || new Set(shown).size < shown.length)
+    return { stored, exposed: { ...stored, shown: ANYTHING } };
+  return {
+    stored,
+    exposed: { type: 'enum', values: shown as EnumValue[] },
+    transformsFilters: true,
+  };
+}
+
+export function limitationOf(use: Use): string | undefined {
+  const isPattern = use.kind === 'filter' && /text|pattern/.test(OPERATORS[use.operator].family);
+  return isPattern && (use.field as ColumnType['exposed']).hidesText
+    ? 'its transformer stores another text than rows show'
+    : undefined;
 }
 
 export function propertyTypeOf(owner: unknown, property: string): unknown {

@@ -1,14 +1,16 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { translateRows } from '../../paging/translate.js';
 import type { Plan, Selection } from '../../plan/plan.js';
-import type { Query } from '../../query/app-query.js';
+import { modelOf, type Query } from '../../query/app-query.js';
+import { keyedLike } from '../../schema/keyed.js';
 import type { Dialect } from '../../sql/dialect.js';
-import { render, type Fragment } from '../../sql/fragment.js';
+import type { Fragment } from '../../sql/fragment.js';
 import type { FromClause } from '../../sql/from-clause.js';
 import { entityFields } from '../../sql/joined-selection.js';
 import { orderTerms } from '../../sql/order-clause.js';
 import { condition, outerTable } from '../../sql/where-clause.js';
-import { isBuilder, metadataOf, type TypeormSource } from './base-query.js';
+import { expectGroupedByKey, isBuilder, metadataOf, type TypeormSource } from './base-query.js';
+import { narrow, withParameters } from './builder-conditions.js';
 import { dialectOf } from './connection.js';
 import { tableOf } from './entity-table.js';
 
@@ -22,15 +24,15 @@ export function toQueryBuilder<Entity extends ObjectLiteral>(
 ): SelectQueryBuilder<Entity> {
   const metadata = metadataOf(source);
   const builder = isBuilder(source) ? source.clone() : source.createQueryBuilder('root');
-  translateRows(query, tableOf(metadata), (plan) =>
+  const table = keyedLike(tableOf(metadata), modelOf(query));
+  expectGroupedByKey(builder, table);
+  translateRows(query, table, (plan) =>
     new BuilderWriter(builder, dialectOf(metadata)).write(plan),
   );
   return builder;
 }
 
 class BuilderWriter {
-  private bound = 0;
-
   constructor(
     private readonly builder: SelectQueryBuilder<ObjectLiteral>,
     private readonly dialect: Dialect,
@@ -39,11 +41,7 @@ class BuilderWriter {
   write({ where, selection, order, offset, limit }: Plan): void {
     const { builder } = this;
     const { expressionMap, alias } = builder;
-    if (expressionMap.wheres.length > 0) {
-      const brackets = { operator: 'brackets' as const, condition: expressionMap.wheres };
-      expressionMap.wheres = [{ type: 'simple', condition: brackets }];
-    }
-    builder.andWhere(this.text(condition(where, this.table(alias))));
+    narrow(builder, this.text(condition(where, this.table(alias))));
     expressionMap.selects = expressionMap.selects.filter(
       (selected) => selected.selection !== alias,
     );
@@ -68,7 +66,12 @@ class BuilderWriter {
     for (const { relation, selection, where } of at.includes) {
       const joined = `dq_join${this.builder.expressionMap.joinAttributes.length}`;
       const on = where === true ? undefined : this.text(condition(where, this.table(joined)));
+      // TypeORM reads this setting as it adds a join.
+      const { expressionMap } = this.builder;
+      const { withDeleted } = expressionMap;
+      expressionMap.withDeleted ||= relation.withDeleted === true;
       this.builder.leftJoin(`${alias}.${relation.name}`, joined, on);
+      expressionMap.withDeleted = withDeleted;
       this.select(joined, selection);
     }
   }
@@ -78,8 +81,6 @@ class BuilderWriter {
   }
 
   private text(fragment: Fragment): string {
-    const { text, values } = render(fragment, (position) => `:dq_${this.bound + position}`);
-    for (const value of values) this.builder.setParameter(`dq_${++this.bound}`, value);
-    return text;
+    return withParameters(this.builder, fragment);
   }
 }

@@ -1,8 +1,15 @@
 import { getMetadataArgsStorage, type ObjectLiteral } from 'typeorm';
+import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type Field, type Model, type Relation, type Schema } from '../../schema/model.js';
 import { isExcluded } from '../../schema/serializer-rules.js';
-import { exposedType, propertyTypeOf, storedType, type Declared } from './column-types.js';
+import {
+  columnType,
+  limitationOf,
+  propertyTypeOf,
+  storedType,
+  type Declared,
+} from './column-types.js';
 
 type EntityClass<Entity = ObjectLiteral> = abstract new (...args: never[]) => Entity;
 type Storage = ReturnType<typeof getMetadataArgsStorage>;
@@ -14,36 +21,77 @@ interface Part {
   readonly type: EntityClass;
   readonly prefix: string;
   readonly unlisted: boolean;
+  /** It is of a subclass that shares the table, so only some rows have it. */
+  readonly optIn?: boolean;
 }
 
 /** Reads types, keys and relations from an entity's decorators. It needs no connection. */
 export function typeormSchema<Entity extends ObjectLiteral>(
   entity: EntityClass<Entity>,
+  { key }: SchemaOptions = {},
 ): Schema<Entity> {
   return {
     get model(): Model {
-      return modelOf(entity);
+      return keyedBy(modelOf(entity), key);
     },
   };
 }
 
-const modelOf = cachedBy((entity: EntityClass): Model => {
+/** Tells a model of an entity from one that the app described by hand. */
+export const OF_ENTITY = Symbol.for('nestjs-dynamic-query.typeorm-entity');
+
+const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } => {
   if (typeof entity !== 'function') {
     throw new Error('typeormSchema expects an entity class; for an EntitySchema, leave schema out');
   }
   const parts = partsOf({ type: entity, prefix: '', unlisted: false });
   const columns = parts.flatMap((part) => columnsOf(part.type).map((args) => ({ part, args })));
   if (columns.length === 0) throw new Error(`${entity.name} is not a TypeORM entity`);
+  const subclasses = subclassesOf(entity).flatMap((type) =>
+    partsOf({ type, prefix: '', unlisted: false, optIn: true }),
+  );
+  const ofSubclasses = subclasses.flatMap((part) =>
+    columnsOf(part.type).map((args) => toField(part, args)),
+  );
   return {
+    [OF_ENTITY]: true,
+    limitation: limitationOf,
     name: entity.name,
     key: columns.filter(({ args }) => args.options.primary).map((c) => nameOf(c.part, c.args)),
-    fields: byName([
+    fields: firstByName([
       ...columns.map(({ part, args }) => toField(part, args)),
       ...relationIdsOf(parts[0]!),
+      ...ofSubclasses,
+      ...discriminatorOf(entity),
     ]),
-    relations: byName(parts.flatMap((p) => relationsOf(p.type).map((r) => toRelation(p, r)))),
+    relations: firstByName(
+      [...parts, ...subclasses].flatMap((p) => relationsOf(p.type).map((r) => toRelation(p, r))),
+    ),
   };
 });
+
+/** A subclass repeats its parent's members. */
+const firstByName = <T extends { name: string }>(items: T[]): Map<string, T> =>
+  byName(items.filter(({ name }, at) => items.findIndex((other) => other.name === name) === at));
+
+const subclassesOf = (entity: EntityClass): EntityClass[] =>
+  getMetadataArgsStorage().tables.flatMap(({ type, target }) =>
+    type === 'entity-child' && (target as EntityClass).prototype instanceof entity
+      ? [target as EntityClass]
+      : [],
+  );
+
+function discriminatorOf(entity: EntityClass): Field[] {
+  const inheritances = lineage(entity).flatMap(
+    (type) => getMetadataArgsStorage().findInheritanceType(type) ?? [],
+  );
+  return inheritances.map(({ column }) => ({
+    ...storedType({ type: 'varchar', ...column }),
+    name: column?.name ?? 'type',
+    nullable: false,
+    optIn: true,
+  }));
+}
 
 function lineage(type: unknown): EntityClass[] {
   if (typeof type !== 'function' || !type.name) return [];
@@ -64,6 +112,7 @@ function partsOf(part: Part): Part[] {
     .filterEmbeddeds(lineage(part.type))
     .flatMap((args) =>
       partsOf({
+        ...part,
         type: args.type() as EntityClass,
         prefix: `${nameOf(part, args)}.`,
         unlisted: part.unlisted || isExcluded(part.type, args.propertyName),
@@ -84,9 +133,15 @@ function toField(part: Part, args: ColumnArgs): Field {
   const { options, mode, propertyName } = args;
   const type = referencedType(part.type, args) ?? declaredType(args);
   return {
-    ...exposedType({ ...options, type }, propertyTypeOf(part.type, propertyName)),
+    ...columnType({ ...options, type }, propertyTypeOf(part.type, propertyName)).exposed,
     name: nameOf(part, args),
-    nullable: options.nullable === true || mode === 'deleteDate' || mode === 'virtual-property',
+    nullable:
+      options.nullable === true ||
+      part.optIn === true ||
+      type === undefined ||
+      mode === 'deleteDate' ||
+      mode === 'virtual-property',
+    optIn: part.optIn,
     hidden: options.select === false,
     unlisted: part.unlisted || isExcluded(part.type, propertyName),
   };
@@ -141,7 +196,7 @@ function toRelation(part: Part, args: RelationArgs): Relation {
   return {
     name: nameOf(part, args),
     many: args.relationType.endsWith('many'),
-    nullable: args.options.nullable !== false || isSoftDeleted,
+    nullable: args.options.nullable !== false || isSoftDeleted || part.optIn === true,
     unlisted: part.unlisted || isExcluded(part.type, args.propertyName),
     get target(): Model {
       return target();

@@ -1,0 +1,375 @@
+// Views, inheritance, grouped builders, deleted rows and entities, against TypeORM's own find.
+import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
+import {
+  findFirst,
+  iterate,
+  paginate,
+  toQueryBuilder,
+  typeormSchema,
+} from 'nestjs-dynamic-query/typeorm';
+import {
+  AfterLoad,
+  ChildEntity,
+  Column,
+  DeleteDateColumn,
+  Entity,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  RelationId,
+  TableInheritance,
+  ViewColumn,
+  ViewEntity,
+} from 'typeorm';
+import { asJson } from './conformance/index.js';
+import { collect } from './conformance/rows.js';
+import { decorate, entity, openEntities, TYPEORM_DATABASES } from './support/typeorm-entities.js';
+import { walk } from './support/walk.js';
+
+const KEY = { id: [Number, PrimaryColumn()] };
+const text = (options = {}) => [String, Column({ type: 'varchar', nullable: true, ...options })];
+
+class Maker {
+  shout() {
+    this.name += '!';
+  }
+}
+class Size {}
+class Product {
+  get label() {
+    return `${this.id}: ${this.title}`;
+  }
+  async translate() {
+    this.title = this.names?.[0]?.text;
+    this.hasPassword = this.password !== undefined;
+  }
+}
+const Name = entity('name', {
+  ...KEY,
+  language: text(),
+  text: text(),
+  product: [Object, ManyToOne(() => Product, 'names')],
+});
+const Tag = entity('tag', { ...KEY, deletedAt: [Date, DeleteDateColumn()] });
+decorate(Maker, [Entity('maker')], {
+  ...KEY,
+  name: text(),
+  password: text(),
+  deletedAt: [Date, DeleteDateColumn()],
+  shout: [Function, AfterLoad()],
+});
+decorate(Size, [], { unit: text(), apiKey: text() });
+decorate(Product, [Entity('product')], {
+  ...KEY,
+  price: [Number, Column()],
+  password: text(),
+  settings: [Object, Column({ type: 'simple-json', nullable: true })],
+  size: [Size, Column(() => Size)],
+  maker: [Maker, ManyToOne(() => Maker, { eager: true })],
+  names: [Array, OneToMany(() => Name, 'product')],
+  tags: [Array, ManyToMany(() => Tag), JoinTable()],
+  tagIds: [Array, RelationId('tags')],
+  translate: [Function, AfterLoad()],
+});
+
+class Absence {}
+class Sick extends Absence {}
+class Trip extends Absence {}
+decorate(
+  Absence,
+  [Entity('absence'), TableInheritance({ column: { type: 'varchar', name: 'kind' } })],
+  KEY,
+);
+decorate(Sick, [ChildEntity('sick')], { doctor: text() });
+decorate(Trip, [ChildEntity('trip')], { place: text(), host: [Object, ManyToOne(() => Maker)] });
+
+class Total {}
+const expression =
+  'SELECT price, COUNT(*) AS products, MIN(password) AS word, MAX(id) AS newest FROM product GROUP BY price';
+decorate(Total, [ViewEntity('total', { expression })], {
+  price: [Number, ViewColumn()],
+  products: [Number, ViewColumn()],
+  word: [String, ViewColumn()],
+  newest: [Object, ViewColumn()],
+});
+
+const idsOf = (rows) => rows.map(({ id }) => id);
+const gone = new Date('2020-01-01');
+
+describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
+  let opened, products;
+  const of = (target) => opened.dataSource.getRepository(target);
+  const query = (request, more = {}, target = Product) =>
+    parseQuery(request, { schema: typeormSchema(target), ...more });
+
+  beforeAll(async () => {
+    opened = await openEntities(kind, [Maker, Product, Name, Tag, Absence, Sick, Trip, Total]);
+    products = of(Product);
+    await of(Maker).insert([
+      { id: 1, name: 'a', password: 'x' },
+      { id: 2, name: 'b', deletedAt: gone },
+    ]);
+    await of(Tag).insert([{ id: 1 }, { id: 2 }, { id: 3, deletedAt: gone }]);
+    const settings = { colour: 'red', password: 'x' };
+    await products.insert(
+      [
+        [5, 1],
+        [5, 1],
+        [9, 2],
+        [10, null],
+      ].map(([price, maker], at) => ({
+        id: at + 1,
+        price,
+        password: `p${at}`,
+        settings,
+        size: { unit: 'cm', apiKey: 'k' },
+        maker: maker && { id: maker },
+      })),
+    );
+    await products.createQueryBuilder().relation('tags').of(1).add([1, 2, 3]);
+    await of(Name).insert(
+      [1, 2, 3].flatMap((id) =>
+        ['de', 'en'].map((language, at) => ({
+          id: id * 2 + at,
+          language,
+          text: `${language}${id}`,
+          product: { id },
+        })),
+      ),
+    );
+    await of(Sick).insert({ id: 1, doctor: 'Lee' });
+    await of(Trip).insert({ id: 2, place: 'Rome', host: { id: 1 } });
+  });
+  afterAll(() => opened.close());
+
+  test("a view's columns are filtered and sorted, under a key that the app names", async () => {
+    const rules = {
+      schema: typeormSchema(Total, { key: 'price' }),
+      filters: ['*'],
+      sorts: ['*'],
+      cursor: true,
+    };
+    const page = async (request) => asJson(await paginate(of(Total), parseQuery(request, rules)));
+    const found = async (options) =>
+      asJson(await of(Total).find({ order: { price: 'ASC' }, ...options }));
+    expect((await page('')).data).toEqual(await found());
+    for (const where of [{ products: 2 }, { word: 'p2' }, { newest: 4 }]) {
+      const { data } = await page(`filter[${Object.keys(where)}]=${Object.values(where)}`);
+      expect([data.length, data]).toEqual([1, await found({ where })]);
+    }
+    expect((await page('filter[price][gt]=8.5&filter[newest][ne]=x')).meta.total).toBe(2);
+    const expected = await found({ order: { products: 'ASC', price: 'DESC' } });
+    expect(await walk({ page }, { sort: 'products,-price', perPage: 1 })).toEqual([
+      expected,
+      expected,
+    ]);
+    const entities = await paginate(of(Total), parseQuery('', rules), { entities: true });
+    expect([entities.data[0] instanceof Total, asJson(entities.data)]).toEqual([
+      true,
+      await found(),
+    ]);
+  });
+
+  test('a view with no key fails before any request, as does a key that it lacks', () => {
+    expect(() => query('', {}, Total)).toThrow('Total has no primary key');
+    expect(() => parseQuery('', { schema: typeormSchema(Total, { key: 'id' }) })).toThrow(
+      '"id" is not a field of Total',
+    );
+  });
+
+  test("a parent's route has its children's columns and the discriminator, when the rules name them", async () => {
+    const named = ['kind', 'doctor', 'place'];
+    for (const schema of [typeormSchema(Absence), undefined]) {
+      const rows = async (request, more = {}) =>
+        asJson((await paginate(of(Absence), parseQuery(request, { schema, ...more }))).data);
+      expect(await rows('', { fields: ['*'] })).toEqual([{ id: 1 }, { id: 2 }]);
+      expect(await rows('sort=-kind', { fields: named, sorts: named })).toEqual([
+        { kind: 'trip', doctor: null, place: 'Rome' },
+        { kind: 'sick', doctor: 'Lee', place: null },
+      ]);
+      expect(
+        await rows('filter[host.name]=a&filter[kind]=trip', { filters: ['kind', 'host.name'] }),
+      ).toEqual([{ id: 2 }]);
+    }
+    const { data } = await paginate(of(Absence), query('', {}, Absence), { entities: true });
+    expect(data).toStrictEqual(await of(Absence).find({ order: { id: 'ASC' } }));
+  });
+
+  test('a builder that groups by something else gives its groups, or is refused', async () => {
+    const groups = () =>
+      products
+        .createQueryBuilder('p')
+        .select('p.price', 'price')
+        .addSelect('SUM(p.id)', 'ids')
+        .where('p.id > :id', { id: 0 })
+        .groupBy('p.price');
+    const schema = defineSchema({ key: 'price', fields: { price: 'int', ids: 'int' } });
+    const { data, meta } = await paginate(
+      groups(),
+      parseQuery('filter[ids][lt]=4&sort=-price&perPage=1', {
+        schema,
+        filters: ['*'],
+        sorts: ['*'],
+      }),
+    );
+    expect([asJson(data), meta.total]).toEqual([[{ price: 9, ids: 3 }], 2]);
+    await expect(paginate(groups(), query(''))).rejects.toThrow('are not rows of Product');
+    expect(() => toQueryBuilder(groups(), query(''))).toThrow('are not rows of Product');
+    const byKey = products
+      .createQueryBuilder('p')
+      .select('p.id')
+      .innerJoin('p.tags', 't')
+      .groupBy('p.id')
+      .having('COUNT(*) > 1');
+    expect(idsOf((await paginate(byKey, query(''))).data)).toEqual([1]);
+  });
+
+  test('withDeleted shows deleted rows behind the relations that it names', async () => {
+    const lists = {
+      filters: ['maker.name', 'tags.id'],
+      sorts: ['maker.name'],
+      includes: ['maker', 'tags'],
+      computed: { tagCount: { count: 'tags' } },
+      fields: ['id', 'tagCount'],
+    };
+    const seen = async (withDeleted) => {
+      const rows = async (request, options = {}) =>
+        (await paginate(products, query(request, { ...lists, withDeleted }), options)).data;
+      const shown = (all) => [all[2].maker?.id, idsOf(all[0].tags)];
+      const included = shown(await rows('include=maker,tags'));
+      expect(shown(await rows('include=maker,tags', { entities: true }))).toEqual(included);
+      expect(
+        shown(
+          await toQueryBuilder(products, query('include=maker,tags', { ...lists, withDeleted }))
+            .addOrderBy('dq_join1.id')
+            .getMany(),
+        ),
+      ).toEqual(included);
+      const [{ tagCount }] = await rows('fields=tagCount');
+      return [
+        ...included,
+        tagCount,
+        ...(await Promise.all(
+          ['filter[maker.name]=b', 'filter[tags.id]=3', 'sort=-maker.name'].map(async (text) =>
+            idsOf(await rows(text)),
+          ),
+        )),
+      ];
+    };
+    expect(await seen([])).toEqual([undefined, [1, 2], 2, [], [], [1, 2, 3, 4]]);
+    expect(await seen(['maker'])).toEqual([2, [1, 2], 2, [3], [], [3, 1, 2, 4]]);
+    expect(await seen(['tags'])).toEqual([undefined, [1, 2, 3], 3, [], [1], [1, 2, 3, 4]]);
+  });
+
+  describe('with entities: true', () => {
+    const ENTITIES = { entities: true };
+    const inEnglish = () =>
+      products
+        .createQueryBuilder('p')
+        .leftJoinAndSelect('p.names', 'n', 'n.language = :language', { language: 'en' });
+    const secret = (key, value) => (key === 'password' ? undefined : value);
+
+    test("rows are what TypeORM's find gives, less the sensitive fields", async () => {
+      const expected = JSON.parse(
+        JSON.stringify(await products.find({ order: { id: 'ASC' } }), secret),
+      );
+      const { data } = await paginate(products, query(''), ENTITIES);
+      expect(asJson(data)).toEqual(expected);
+      expect([
+        data[0] instanceof Product,
+        data[1].maker instanceof Maker,
+        data[1].maker.name,
+        data[0].hasPassword,
+      ]).toEqual([true, true, 'a!', true]);
+      expect(
+        asJson(await collect(iterate(products, query(''), { ...ENTITIES, batchSize: 3 }))),
+      ).toEqual(expected);
+      expect(asJson(await findFirst(products, { price: 9 }, ENTITIES))).toEqual(expected[2]);
+    });
+
+    test('what the builder selects is there for listeners and getters, with cursors, totals and facets', async () => {
+      const rules = { sorts: ['price'], facets: ['price'], cursor: true };
+      const base = () => inEnglish().where('p.id = 1').orWhere('p.id > 2');
+      const page = (more) =>
+        paginate(base(), query({ sort: '-price', perPage: 2, ...more }, rules), ENTITIES);
+      const { data, meta } = await page({ facets: 'price' });
+      expect([data.map(({ label }) => label), meta.total, meta.facets.price.length]).toEqual([
+        ['4: undefined', '3: en3'],
+        3,
+        3,
+      ]);
+      expect((await page({ cursor: meta.nextCursor })).data.map(({ label }) => label)).toEqual([
+        '1: en1',
+      ]);
+    });
+
+    test('relation scopes hold for eager and selected relations, before the listeners run', async () => {
+      const relationScopes = {
+        maker: { name: 'b' },
+        names: { text: { ne: 'en1' } },
+        tags: { id: 1 },
+      };
+      const { data } = await paginate(
+        inEnglish(),
+        query('perPage=2', { relationScopes }),
+        ENTITIES,
+      );
+      expect(
+        data.map(({ title, names, maker, tagIds }) => [title, names.length, maker, tagIds]),
+      ).toEqual([
+        [undefined, 0, null, undefined],
+        ['en2', 1, null, undefined],
+      ]);
+      const mapped = products.createQueryBuilder('p').leftJoinAndMapMany('p.all', 'p.names', 'n');
+      await expect(paginate(mapped, query('', { relationScopes }), ENTITIES)).rejects.toThrow(
+        'its scope cannot hold',
+      );
+    });
+
+    test('fields, sensitive fields and the rule of an include hold', async () => {
+      const rules = {
+        computed: { nameCount: { count: 'names' } },
+        fields: ['id', 'size.unit', 'nameCount', 'maker.name', 'names.text'],
+        includes: [{ name: 'names', sort: '-text', limit: 1 }],
+      };
+      const first = async (request, more = rules) =>
+        asJson((await paginate(products, query(request, more), ENTITIES)).data[0]);
+      const added = { hasPassword: true };
+      expect(await first('')).toEqual({
+        id: 1,
+        size: { unit: 'cm' },
+        maker: { name: 'a!' },
+        ...added,
+      });
+      expect(await first('fields=nameCount,names.text')).toEqual({
+        nameCount: 2,
+        names: [{ text: 'en1' }],
+        title: 'en1',
+        ...added,
+      });
+      expect(
+        JSON.stringify(await first('', { sensitiveFields: ['apiKey', 'maker', 'title'] })),
+      ).not.toMatch(/apiKey|maker|"password|title/);
+    });
+
+    test("it takes one more statement for each relation, in the caller's transaction", async () => {
+      const statementsFor = async (perPage) => {
+        const before = opened.statements.length;
+        await paginate(
+          products,
+          query({ perPage, count: 'none', include: 'names' }, { includes: ['names'] }),
+          ENTITIES,
+        );
+        return opened.statements.length - before;
+      };
+      expect(await statementsFor(4)).toBe(await statementsFor(1));
+      const work = opened.dataSource.transaction(async (manager) => {
+        await manager.update(Product, 1, { price: 77 });
+        throw await findFirst(manager.getRepository(Product), {}, ENTITIES);
+      });
+      await expect(work).rejects.toMatchObject({ price: 77 });
+    });
+  });
+});
