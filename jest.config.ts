@@ -1,7 +1,17 @@
+import { readFileSync } from 'node:fs';
 import type { Config } from 'jest';
 
 // Inherited by the workers. A zone far from UTC, with daylight saving, shows any use of local time.
 process.env.TZ = 'America/St_Johns';
+
+/** The packages that are installed in the folder TEST_PACKAGES stand in for this project's own. */
+function otherVersions(folder = process.env.TEST_PACKAGES): Record<string, string> {
+  if (!folder) return {};
+  const names = Object.keys(
+    JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')).dependencies,
+  );
+  return Object.fromEntries(names.map((name) => [`^${name}$`, `${folder}/node_modules/${name}`]));
+}
 
 const config: Config = {
   roots: ['<rootDir>/test'],
@@ -14,6 +24,7 @@ const config: Config = {
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: 'test/tsconfig.json' }] },
   moduleNameMapper: {
+    ...otherVersions(),
     '^nestjs-dynamic-query$': '<rootDir>/src/index.ts',
     '^nestjs-dynamic-query/(core|adapter)$': '<rootDir>/src/$1.ts',
     '^nestjs-dynamic-query/(client|syntaxes)$': '<rootDir>/src/$1/index.ts',

@@ -13,20 +13,27 @@ const nest = (version, swagger) => ({
 
 const JEST = { jest: '30', 'ts-jest': '29', '@types/jest': '30' };
 
+const NEST_10 = {
+  name: 'nest-10',
+  node: '20',
+  from: 'tarball',
+  type: 'commonjs',
+  compilerOptions: { module: 'commonjs', moduleResolution: 'node10' },
+  dependencies: {
+    ...nest('10', '8'),
+    typeorm: '0.3',
+    typescript: '5',
+    'class-validator': '0.14',
+    'reflect-metadata': '0.1',
+  },
+};
+
 export const APPS = [
+  NEST_10,
   {
-    name: 'nest-10',
-    node: '20',
-    from: 'tarball',
-    type: 'commonjs',
-    compilerOptions: { module: 'commonjs', moduleResolution: 'node10' },
-    dependencies: {
-      ...nest('10', '8'),
-      typeorm: '0.3',
-      typescript: '5',
-      'class-validator': '0.14',
-      'reflect-metadata': '0.1',
-    },
+    ...NEST_10,
+    name: 'nest-10-swagger-7',
+    dependencies: { ...NEST_10.dependencies, '@nestjs/swagger': '7' },
   },
   {
     name: 'nest-11',
