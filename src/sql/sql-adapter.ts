@@ -26,8 +26,6 @@ export interface SqlBackEnd extends Root, Connection {
   /** The root's rows come from a SELECT, and exist in no table. */
   readonly isDerived?: boolean;
   readonly singleStatement?: boolean;
-  /** MySQL: session variables for each statement. */
-  readonly settings?: Settings;
   /** The base query may hide rows from this client, and an estimate would reveal them. */
   readonly hidesRows?: boolean;
 }
@@ -61,8 +59,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       );
     }
     try {
-      const all = [...settings, ...(backEnd.settings ?? [])];
-      const select = all.reduce(
+      const select = settings.reduce(
         (sql, [name, value]) => dialect.withSetting!(sql, name, value),
         text,
       );

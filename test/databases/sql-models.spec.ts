@@ -147,6 +147,22 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
       ]);
       expect(await database.run('SELECT @@time_zone AS zone')).toEqual([{ zone: '+05:00' }]);
     });
+
+    test("without a TIMESTAMP among its fields, a schema's own SQL keeps the session's zone", async () => {
+      await database.run("SET time_zone = '+05:00'");
+      await database.run('CREATE TABLE offer (id INT PRIMARY KEY, ends DATETIME, at TIMESTAMP)');
+      await database.run(
+        'INSERT INTO offer (id, ends) VALUES (1, NOW() - INTERVAL 1 HOUR), (2, NOW() + INTERVAL 1 HOUR)',
+      );
+      const schema = sqlSchema({
+        table: 'offer',
+        key: 'id',
+        fields: { id: 'int', ends: 'datetime' },
+        where: (t) => `${t}.ends > NOW()`,
+      });
+      const { data } = await paginate(database, parseQuery('', { schema }));
+      expect(idsOf(data)).toEqual([2]);
+    });
   }
 
   if (dialect === 'postgres') {

@@ -1,6 +1,6 @@
 import { unknownName } from '../../errors/expect.js';
 import { modelOf, type Query } from '../../query/app-query.js';
-import type { Schema } from '../../schema/model.js';
+import type { Model, Schema } from '../../schema/model.js';
 import { declaredTables } from '../../sql/declared-table.js';
 import { inUtc, type Dialect } from '../../sql/dialect.js';
 import { mssql } from '../../sql/dialects/mssql.js';
@@ -47,6 +47,7 @@ export interface Prepared extends Pick<
   SqlBackEnd,
   'dialect' | 'table' | 'source' | 'base' | 'isDerived'
 > {
+  readonly model: Model;
   /** The values of a statement, as the driver takes them. */
   readonly valuesFor: (values: unknown[]) => never;
 }
@@ -77,6 +78,7 @@ export function prepare(
     dialect: named
       ? { ...DIALECTS[name], placeholders: (position) => `${named}dq${position}` }
       : DIALECTS[name],
+    model,
     table,
     source: from ? { from: sql`(${base})`, guard: table.guard } : table,
     base,

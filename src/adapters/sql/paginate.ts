@@ -4,9 +4,6 @@ import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
-import { cachedBy } from '../../schema/lazy.js';
-import type { Model } from '../../schema/model.js';
-import { fieldsReachableFrom } from '../../schema/reachable.js';
 import type { ResultRow, Run } from '../../sql/connection.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import {
@@ -16,13 +13,7 @@ import {
   type NamePrefix,
   type SqlOptions,
 } from './database.js';
-
-/** MySQL reads and compares a TIMESTAMP in the session's zone. A DATETIME has none. */
-const IN_UTC = [['time_zone', "'+00:00'"]] as const;
-
-const hasTimes = cachedBy((root: Model) =>
-  fieldsReachableFrom(root).some(({ type }) => type === 'datetime'),
-);
+import { runningInUtc } from './timestamps.js';
 
 type AnyRow = Record<string, unknown>;
 
@@ -63,7 +54,11 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
   query: Query,
   options: PageOptions<unknown, Prefix>,
 ): Adapter {
-  const { valuesFor, dialect, table, source, base, isDerived } = prepare(database, query, options);
+  const { valuesFor, dialect, model, table, source, base, isDerived } = prepare(
+    database,
+    query,
+    options,
+  );
   const { singleStatement } = options;
   if (singleStatement && database.dialect !== 'postgres')
     throw new Error('singleStatement needs PostgreSQL');
@@ -75,6 +70,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
         throw new TypeError('`run` must give the rows alone, as an array of objects');
       return rows as ResultRow[];
     };
+  const run = runOn((text, values) => database.run(text, values));
   return sqlAdapter({
     dialect,
     table,
@@ -82,9 +78,8 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
     base,
     isDerived,
     singleStatement,
-    settings: database.dialect === 'mysql' && hasTimes(table) ? IN_UTC : undefined,
     hidesRows: options.from !== undefined,
-    run: runOn((text, values) => database.run(text, values)),
+    run: database.dialect === 'mysql' ? runningInUtc(run, model, dialect) : run,
     async onOne(work) {
       if (!database.transaction)
         throw new Error('On PostgreSQL, statementTimeout needs the database to have `transaction`');
