@@ -1,6 +1,6 @@
 // No SQL Server runs here. These tests hold the text to what its reference manual describes.
 import { parseQuery } from 'nestjs-dynamic-query/core';
-import { paginate, toSql, toWhere } from 'nestjs-dynamic-query/sql';
+import { paginate, sqlSchema, toSql, toWhere } from 'nestjs-dynamic-query/sql';
 import { sqlSchemas } from './back-ends/sql.js';
 import { personRules } from './support/routes.js';
 
@@ -46,6 +46,30 @@ test.each([
     text: `(${text})`,
     values,
   });
+});
+
+test('JSON is read whole, and the items of an array are compared as the text that they are', async () => {
+  const schema = sqlSchema({
+    table: 'game',
+    key: 'id',
+    fields: {
+      id: 'int',
+      log: { type: 'opaque', json: true },
+      scores: { type: 'int', array: true },
+    },
+  });
+  const query = parseQuery('filter[scores][has]=7&fields=log', {
+    schema,
+    filters: ['*'],
+    fields: ['*'],
+  });
+  const statements = [];
+  const run = (...statement) => (statements.push(statement), []);
+  await paginate({ ...target, run }, query);
+  expect(statements[0]).toEqual([
+    expect.stringContaining('CONVERT(NVARCHAR(MAX), t0.[log], 126)'),
+    ['7'],
+  ]);
 });
 
 test('no statement has more than 2,100 parameters', async () => {

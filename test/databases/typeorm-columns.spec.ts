@@ -1,7 +1,11 @@
 // Every column type of TypeORM, with default collations, against TypeORM's own find.
+import { Controller, Get } from '@nestjs/common';
+import { ApiDynamicQuery, ParsedQuery } from 'nestjs-dynamic-query';
 import { parseQuery, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { paginate, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { Column, PrimaryColumn } from 'typeorm';
+import { documentOf, startApp } from '../support/app.js';
+import { conformsTo } from '../support/openapi.js';
 import { asJson } from './conformance/index.js';
 import { entity, openEntities, TYPEORM_DATABASES } from './support/typeorm-entities.js';
 import { walk } from './support/walk.js';
@@ -273,6 +277,20 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       const ways = await walk({ page }, { sort: `${name}:${direction}`, fields: 'id', perPage: 1 });
       expect(ways.map(idsOf)).toEqual([expected, expected]);
     }
+  });
+
+  test('Swagger says what the rows hold', async () => {
+    @Controller()
+    class Things {
+      @Get() @ApiDynamicQuery(rules) list(@ParsedQuery() query) {
+        return paginate(things, query);
+      }
+    }
+    const { app, get } = await startApp({ controllers: [Things] });
+    const document = documentOf(app);
+    const described = document.paths['/'].get.responses[200].content['application/json'].schema;
+    const { body } = await get('/');
+    expect([body.data.length, conformsTo(document, described, body)]).toEqual([4, true]);
   });
 
   test('whatever text the parser takes, no column fails on it', async () => {

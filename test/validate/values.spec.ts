@@ -1,4 +1,5 @@
 import { IsEmail, Max, MaxDate, MinLength } from 'class-validator';
+import { defineSchema } from 'nestjs-dynamic-query/core';
 import { codesOf, errorsOf, parse } from '../support/language.js';
 
 const sent = (field, text) => `filter[${field}][eq]=${encodeURIComponent(text)}`;
@@ -71,6 +72,41 @@ test.each([
   ['2024-10-27T02:30', '2024-10-27T00:30:00Z'],
 ])("%s is read in the route's zone", (text, instant) => {
   expect(valueOf('at', text, { timeZone: 'Europe/Berlin' })).toEqual(new Date(instant));
+});
+
+describe('times of day and addresses', () => {
+  const fields = { id: 'int', opens: 'time', ip: 'inet', mac: 'macaddr' };
+  const own = {
+    schema: defineSchema({ key: 'id', fields }),
+    ...{ filters: ['*'], sorts: [], fields: [], includes: [], search: [] },
+  };
+
+  test.each([
+    ['opens', ' 9:30', '09:30:00'],
+    ['opens', '09:30:05,250', '09:30:05.25'],
+    ['opens', '10:00:00.000', '10:00:00'],
+    ['opens', '24:00', '24:00:00'],
+    ['opens', '1970-01-01T09:30:00.000Z', '09:30:00'],
+    ['ip', ' 10.0.0.1/32 ', '10.0.0.1'],
+    ['ip', '10.0.0.0/8', '10.0.0.0/8'],
+    ['ip', '2001:0DB8:0:0::1', '2001:db8::1'],
+    ['mac', '08-00-2B-01-02-03', '08:00:2b:01:02:03'],
+    ['mac', '0800.2b01.0203', '08:00:2b:01:02:03'],
+  ])('%s reads %j', (field, text, value) => {
+    expect(valueOf(field, text, own)).toEqual(value);
+  });
+
+  test.each([
+    ['opens', '24:01', 'not_a_time'],
+    ['opens', '9:60', 'not_a_time'],
+    ['opens', '9', 'not_a_time'],
+    ['opens', '09:30+02:00', 'not_a_time'],
+    ['ip', '10.0.0.256', 'not_an_ip_address'],
+    ['ip', '10.0.0.0/33', 'not_an_ip_address'],
+    ['mac', '08:00:2b:01:02', 'not_a_mac_address'],
+  ])('%s refuses %j', (field, text, code) => {
+    expect(codesOf(sent(field, text), own)).toEqual([`filter.${field}.eq: ${code}`]);
+  });
 });
 
 describe("a rule's own constraints", () => {
