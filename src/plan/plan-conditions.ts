@@ -2,6 +2,7 @@ import type { ConditionNode, FilterValue } from '../ast/nodes.js';
 import { POSITIVE_FORMS, type Operator } from '../ast/operators.js';
 import type { Field, Model } from '../schema/model.js';
 import { pathOf } from '../schema/resolve-path.js';
+import { bareReferences } from './bare-references.js';
 import { FIELD_TESTS, type FieldOperator } from './field-tests.js';
 import type { Locator } from './locate.js';
 import { allOf, exists, not } from './logic.js';
@@ -24,15 +25,16 @@ export function planConditions(
   conditions: readonly ConditionNode[],
   model: Model,
   locator: Locator,
+  isSent: boolean,
 ): Where {
   const sharingRows: Test[] = [];
   const judgedAlone: Where[] = [];
   for (const { path, operator: written, value } of conditions) {
-    const { relations, field } = locator.locate(
-      model,
-      path,
-      written === 'isNull' ? 'relation' : 'field',
-    );
+    const asField = locator.locate(model, path);
+    const isOnField =
+      written !== 'isNull' ||
+      (isSent && bareReferences(locator.rules)(locator.root).has(asField.field!));
+    const { relations, field } = isOnField ? asField : locator.locate(model, path, 'relation');
     const alone = (operator: FieldOperator, operand: unknown): Where =>
       onSameRows([{ relations, field, operator, value: operand }], locator);
     const positive = positiveFormOf(written);

@@ -7,13 +7,19 @@ import { existsAt, planConditions } from './plan-conditions.js';
 import type { FieldRef, Where } from './plan.js';
 import { shareRelations } from './share-relations.js';
 
-export function planFilter(root: FilterNode, rootModel: Model, locator: Locator): Where {
+/** `isSent` marks a client's filter. What hides rows means the same whatever the rules allow. */
+export function planFilter(
+  root: FilterNode,
+  rootModel: Model,
+  locator: Locator,
+  isSent = false,
+): Where {
   // Negation is carried down and applied once, at the leaves, where each use adds a null test.
   function plan(node: FilterNode, model: Model, negated: boolean): Where {
     const signed = (where: Where): Where => (negated ? not(where) : where);
     switch (node.kind) {
       case 'condition':
-        return signed(planConditions([node], model, locator));
+        return signed(planConditions([node], model, locator, isSent));
       case 'and':
         return planObject(node, model, negated);
       case 'or':
@@ -30,7 +36,7 @@ export function planFilter(root: FilterNode, rootModel: Model, locator: Locator)
   function planObject({ filters }: AndNode, model: Model, negated: boolean): Where {
     const conditions = filters.filter((member) => member.kind === 'condition');
     const groups = filters.filter((member) => member.kind !== 'condition');
-    const own = planConditions(conditions, model, locator);
+    const own = planConditions(conditions, model, locator, isSent);
     const nested = groups.map((group) => plan(group, model, negated));
     return negated ? anyOf([not(own), ...nested]) : allOf([own, ...nested]);
   }

@@ -28,7 +28,7 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
   const asked = members.filter((member) => !isAddedByApp(member));
   const filters = [...asked, ...searchFilters(query)];
   const added = allOf(members.filter(isAddedByApp).map((one) => planFilter(one, model, unpinned)));
-  const sent = planFilter({ kind: 'and', filters }, model, locator);
+  const sent = planFilter({ kind: 'and', filters }, model, locator, true);
   const max = query.limits.subqueries;
   if (subqueriesIn(sent) > max) throw query.refusal('filter', 'too_many_subqueries', { max });
   return {

@@ -52,7 +52,7 @@ export function planSelection(
     return {
       relation,
       selection: select(target, path, isAsked),
-      where: allOf([scope, !trim || planFilter(trim, target, locator)]),
+      where: allOf([scope, !trim || planFilter(trim, target, locator, true)]),
       order: many ? planOrder(sort, target, locator) : [],
       perParent: limit,
     };
