@@ -26,6 +26,9 @@ export type Output =
     }
   | { readonly kind: 'key'; readonly via: Via };
 
+/** A `value` cell of a field that the ORM's own find would not select. The row lacks that field. */
+export const LEFT_OUT = Symbol('left out');
+
 /** One cell for each output, in their order. */
 export type Cells = readonly unknown[];
 

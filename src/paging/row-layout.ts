@@ -2,7 +2,7 @@ import { fieldRef } from '../plan/locate.js';
 import type { FieldRef, Include, Selection } from '../plan/plan.js';
 import type { EntityClass, Field, Model, Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
-import type { Cells, Output, RowKey } from './adapter.js';
+import { LEFT_OUT, type Cells, type Output, type RowKey } from './adapter.js';
 import { keyValues, rowKeys } from './entities.js';
 import { asideFields, listedRows } from './listed-rows.js';
 import { present } from './present.js';
@@ -63,7 +63,9 @@ export class RowLayout {
     const ref = via.length > 0 ? fieldRef(via, own.field) : own;
     const cell = this.outputs.push({ kind: 'value', ref }) - 1;
     const set = setter(own.field.name);
-    return (cells, row) => set(row, shown(cells[cell], own.field, selection));
+    return (cells, row) => {
+      if (cells[cell] !== LEFT_OUT) set(row, shown(cells[cell], own.field, selection));
+    };
   }
 
   /** A serializer's transform may read any field of its entity, so those are read whatever `fields` says. */
