@@ -55,7 +55,8 @@ export class Catalogue {
     const own = [...(model?.fields.values() ?? [])]
       .map((field) => ({ path: joinPath(base, field.name), relations, field }))
       .filter(({ path }) => prefix === '' || path.startsWith(`${prefix}.`));
-    if (model && own.length === 0) {
+    // Subdocuments may hold nothing but other subdocuments.
+    if (model && own.length === 0 && prefix !== base) {
       throw unknownName(`a relation of ${this.model?.name}`, prefix, this.namesNear(prefix));
     }
     return own.filter(
