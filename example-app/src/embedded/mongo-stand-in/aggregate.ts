@@ -1,5 +1,6 @@
 import { Aggregator } from 'mingo';
-import { isDocument, typeOf, typeRank, valueAt, type Document } from './values.js';
+import { withOwnConversions } from './conversions.js';
+import { copyOf, isDocument, typeOf, typeRank, valueAt, type Document } from './values.js';
 
 export interface Environment {
   readonly collection: (name: string) => Document[];
@@ -43,9 +44,14 @@ export function aggregate(
       if (documents.some((one) => !Array.isArray(valueAt(one, path))))
         throw new Error('The argument to $size must be an array');
     }
-    const fitted = name === '$match' ? { $match: withOwnTypeTests(options as Document) } : stage;
+    const fitted =
+      name === '$match'
+        ? { $match: withOwnTypeTests(options as Document) }
+        : withOwnConversions(stage);
+    // mingo takes a nested path out of the document itself.
+    const excludes = name === '$project' && Object.values(options as Document).includes(0);
     return new Aggregator([fitted], { variables: environment.variables }).run(
-      documents,
+      excludes ? documents.map(copyOf) : documents,
     ) as Document[];
   }, input);
 }
@@ -95,7 +101,7 @@ function compare(a: Document, b: Document, keys: Record<string, number>): number
   return 0;
 }
 
-function* entriesIn(value: unknown): Generator<[string, unknown]> {
+export function* entriesIn(value: unknown): Generator<[string, unknown]> {
   if (!Array.isArray(value) && !isDocument(value)) return;
   for (const entry of Object.entries(value)) {
     yield entry;

@@ -1,5 +1,6 @@
 import { mongo } from 'mongoose';
 import { aggregate, refuseInvalid, type Environment } from './aggregate.js';
+import { withTextSearch } from './text-search.js';
 import { fromWire, toWire, valueAt, type Document } from './values.js';
 
 const HELLO = {
@@ -14,6 +15,8 @@ const HELLO = {
 /** The commands that reading and filling collections need. */
 export class Commands implements Environment {
   private readonly collections = new Map<string, Document[]>();
+  /** The paths in each collection's text index. */
+  private readonly textPaths = new Map<string, string[]>();
   private readonly indexes = new Map<string, Map<unknown, Document[]>>();
 
   private readonly handlers: Readonly<
@@ -23,7 +26,12 @@ export class Commands implements Environment {
     ismaster: () => HELLO,
     ping: () => ({}),
     create: () => ({}),
-    createIndexes: () => ({}),
+    createIndexes: (name, { indexes }) => {
+      const keys = (indexes as { key: Document }[]).flatMap(({ key }) => Object.entries(key));
+      const paths = keys.flatMap(([path, kind]) => (kind === 'text' ? path : []));
+      if (paths.length > 0) this.textPaths.set(name, paths);
+      return {};
+    },
     endSessions: () => ({}),
     insert: (name, { documents }) =>
       this.replace(name, [...this.collection(name), ...(documents as Document[])]),
@@ -86,7 +94,8 @@ export class Commands implements Environment {
 
   private read(name: string, stages: Document[]): Document {
     refuseInvalid(stages);
-    const firstBatch = aggregate(this.collection(name), stages, this).map(toWire);
+    const searching = withTextSearch(stages, this.textPaths.get(name));
+    const firstBatch = aggregate(this.collection(name), searching, this).map(toWire);
     return { cursor: { id: mongo.Long.ZERO, ns: `stand_in.${name}`, firstBatch } };
   }
 }

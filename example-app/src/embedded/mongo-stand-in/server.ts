@@ -10,7 +10,7 @@ const MORE_TO_COME = 2;
 
 /**
  * A stand-in for MongoDB: enough of its wire protocol for Mongoose, over `mingo`, in memory.
- * It has no indexes, transactions or collations. It gives its URL.
+ * It has no transactions or collations, and of indexes it notes only text ones. It gives its URL.
  */
 export async function startMongoStandIn(): Promise<string> {
   const commands = new Commands();

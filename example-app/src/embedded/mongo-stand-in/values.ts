@@ -23,13 +23,30 @@ function unsortable(text: string): string {
   );
 }
 
+/** Binary data sorts by its length, then by its subtype, then by its bytes. */
+function binaryText(value: unknown): string {
+  const binary = value as mongo.Binary;
+  const [length, subtype] = [binary.length(), binary.sub_type].map((n) =>
+    String(n).padStart(8, '0'),
+  );
+  return `${length}-${subtype}-${mongo.Binary.prototype.toString.call(binary, 'hex')}`;
+}
+
+function binaryOf(text: string): mongo.Binary {
+  const [, subtype, hex] = text.split('-');
+  return mongo.Binary.createFromHexString(hex!, Number(subtype));
+}
+
 const CODECS: Readonly<
-  Record<string, readonly [(text: string) => string, (text: string) => unknown]>
+  Record<string, readonly [(value: unknown) => string, (text: string) => unknown]>
 > = {
-  Long: [sortable, (text) => mongo.Long.fromString(unsortable(text))],
-  Decimal128: [sortable, (text) => mongo.Decimal128.fromString(unsortable(text))],
+  Long: [(value) => sortable(String(value)), (text) => mongo.Long.fromString(unsortable(text))],
+  Decimal128: [
+    (value) => sortable(String(value)),
+    (text) => mongo.Decimal128.fromString(unsortable(text)),
+  ],
   ObjectId: [String, (text) => new mongo.ObjectId(text)],
-  Binary: [String, (text) => new mongo.UUID(text)],
+  Binary: [binaryText, binaryOf],
 };
 
 export function isDocument(value: unknown): value is Document {
@@ -50,12 +67,15 @@ function mapped(
   return Object.fromEntries(entries.map(([name, inner]) => [name, mapped(inner, map, name)]));
 }
 
+export const copyOf = (document: Document): Document =>
+  mapped(document, (leaf) => leaf) as Document;
+
 export function fromWire(document: Document): Document {
   return mapped(document, (value, key) => {
     // MongoDB's regular expressions go by code point.
     if (key === '$regex') return new RegExp(value as string, 'u');
     const type = (value as { _bsontype?: string } | null)?._bsontype ?? '';
-    return CODECS[type] ? `${TAG}${type}:${CODECS[type][0](String(value))}` : value;
+    return CODECS[type] ? `${TAG}${type}:${CODECS[type][0](value)}` : value;
   }) as Document;
 }
 
