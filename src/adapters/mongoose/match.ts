@@ -1,16 +1,21 @@
 import { definite } from '../../plan/definite.js';
 import { atMilliseconds } from '../../plan/instants.js';
 import { patternRegex } from '../../plan/pattern-regex.js';
-import type { FieldTest, NativeTest, NullTest } from '../../plan/plan.js';
-import { toBson } from './path-types.js';
+import type { FieldTest, Membership, NativeTest, NullTest, Overlap } from '../../plan/plan.js';
+import type { Document } from './mongoose-model.js';
 import { ofOtherType, operandOf } from './positions.js';
-import type { Document } from './probe.js';
+import { storedBound, storedForms } from './setters.js';
 
 /** Every document has an `_id`, but a subdocument may not. */
 export const NOTHING: Document = { $nor: [{}] };
 
 export function negatedIf(negated: boolean, condition: Document): Document {
   return negated ? { $nor: [condition] } : condition;
+}
+
+export function allOfMongo(conditions: readonly Document[]): Document {
+  const given = conditions.filter((condition) => Object.keys(condition).length > 0);
+  return given.length > 1 ? { $and: given } : (given[0] ?? {});
 }
 
 export function nativeMatch({ native: { mongo }, negated }: NativeTest): Document {
@@ -41,18 +46,26 @@ export function fieldMatch(test: FieldTest | NullTest, path: string): Document {
     if (typeof fitted === 'boolean') return fitted ? {} : NOTHING;
     if (fitted !== test) return fieldMatch(fitted as FieldTest | NullTest, path);
     if (test.ofOtherType) return { [path]: ofOtherType(test) };
-    const value = operandOf(test);
-    return test.comparison === 'ne'
-      ? excluding({ [path]: { $eq: value } })
-      : { [path]: { [`$${test.comparison}`]: value } };
+    const { comparison, stored, value } = test;
+    if (comparison !== 'eq' && comparison !== 'ne') {
+      const bound = stored ? operandOf(test) : storedBound(field, value);
+      return bound === undefined ? NOTHING : { [path]: { [`$${comparison}`]: bound } };
+    }
+    const forms = stored ? [operandOf(test)] : storedForms(field, value);
+    const equal = { [path]: forms.length === 1 ? { $eq: forms[0] } : { $in: forms } };
+    return comparison === 'ne' ? excluding(equal) : equal;
   }
-  const operator =
+  const found =
     test.kind === 'match'
-      ? { $regex: patternRegex(test.pattern, test.ignoreCase) }
-      : {
-          [test.kind === 'overlap' && test.needs === 'all' ? '$all' : '$in']: test.values.map(
-            (value) => toBson(field, value),
-          ),
-        };
-  return test.negated ? excluding({ [path]: operator }) : { [path]: operator };
+      ? { [path]: { $regex: patternRegex(test.pattern, test.ignoreCase) } }
+      : among(test, path);
+  return test.negated ? excluding(found) : found;
+}
+
+function among(test: Membership | Overlap, path: string): Document {
+  const forms = test.values.map((value) => storedForms(test.ref.field, value));
+  if (test.kind === 'in' || test.needs === 'any') return { [path]: { $in: forms.flat() } };
+  return forms.every(({ length }) => length === 1)
+    ? { [path]: { $all: forms.flat() } }
+    : allOfMongo(forms.map(($in) => ({ [path]: { $in } })));
 }

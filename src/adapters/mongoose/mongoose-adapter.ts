@@ -1,49 +1,60 @@
-import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
 import type { Adapter, GroupsRead, RelatedRead, RowKey } from '../../paging/adapter.js';
-import type { FieldRef, Where } from '../../plan/plan.js';
+import type { FieldRef, Predicate, Where } from '../../plan/plan.js';
+import { cachedBy } from '../../schema/lazy.js';
+import { Guards, type Guard } from './guards.js';
+import { withStoredKeys } from './key-filters.js';
 import { HOME, PLACE } from './lookup.js';
-import type { MongoField, MongoModel } from './mongoose-model.js';
+import {
+  amongKeys,
+  keyPathsOf,
+  topOf,
+  type Document,
+  type MongoField,
+  type MongoModel,
+  type MongoRelation,
+} from './mongoose-model.js';
+import { fromBson } from './path-types.js';
 import { Pipeline } from './pipeline.js';
-import { Guards, type Document, type Probed } from './probe.js';
-import { Projection } from './projection.js';
-import { asFind } from './simple-find.js';
-
-const MAX_TIME_EXPIRED = 50;
+import type { Probed } from './probe.js';
+import { Projection, valueAt, withoutHelpers } from './projection.js';
+import { runStages } from './run-stages.js';
+import { hydrated, shownValue } from './shown-values.js';
 
 export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: number): Adapter {
-  const matching = (where: Where): Pipeline =>
-    new Pipeline(model, new Guards()).add({ $match: base.filter }).match(where);
-
-  async function run(
-    { model: { collection }, guards }: Pipeline,
-    stages: Document[],
-  ): Promise<Document[]> {
-    await guards.fill();
-    const options = { ...base.options, ...(timeout && { maxTimeMS: timeout }) };
-    const { filter, ...simple } = asFind(stages) ?? {};
-    try {
-      // Mongoose gives a promise in place of the cursor while it is still connecting.
-      const cursor = await (filter
-        ? collection.collection.find(filter, { ...options, ...simple } as object)
-        : collection.collection.aggregate(stages, options));
-      return await cursor.toArray();
-    } catch (error) {
-      throw timeout && (error as { code?: number }).code === MAX_TIME_EXPIRED
-        ? new QueryTimeoutError(timeout, error)
-        : error;
-    }
-  }
-
+  // A page and its total have the same condition.
+  const withKeysRead = cachedBy((where: Predicate) =>
+    withStoredKeys(where, new Guards(model, base), timeout),
+  );
+  const matching = async (where: Predicate | true): Promise<Pipeline> => {
+    const wanted: Where = where === true || (await withKeysRead(where));
+    return new Pipeline(model, new Guards(model, base)).match(wanted, base.filter);
+  };
+  const run = (pipeline: Pipeline): Promise<Document[]> =>
+    runStages(pipeline, { timeout, hint: base.hint });
   const count = async (pipeline: Pipeline): Promise<number> =>
-    Number((await run(pipeline, [...pipeline.stages, { $count: 'total' }]))[0]?.total ?? 0);
+    Number((await run(pipeline.add({ $count: 'total' })))[0]?.total ?? 0);
 
-  function grouped(where: Where, refs: readonly FieldRef[]): Pipeline {
-    const pipeline = matching(where);
+  async function grouped(where: Predicate | true, refs: readonly FieldRef[]): Promise<Pipeline> {
+    const pipeline = await matching(where);
     const values = refs.map((ref, index) => [
       `g${index}`,
       { $ifNull: [`$${pipeline.pathOf(ref)}`, null] },
     ]);
-    return pipeline.add({ $group: { _id: Object.fromEntries(values), members: { $sum: 1 } } });
+    // A getter needs a document to run on.
+    const samples = refs.flatMap(({ field, via }, index) =>
+      field.shown
+        ? [[`d${index}`, { $first: `$${pipeline.prefixOf(via).slice(0, -1) || '$ROOT'}` }]]
+        : [],
+    );
+    const $group = { _id: Object.fromEntries(values), members: { $sum: 1 } };
+    return pipeline.add({ $group: { ...$group, ...Object.fromEntries(samples) } });
+  }
+
+  function groupValue(group: Document, { field, via }: FieldRef, index: number): unknown {
+    const [value, sample] = [valueAt(group, `_id.g${index}`), group[`d${index}`] as Document];
+    if (!field.shown || value === null) return fromBson(field, value);
+    const owner = (via.at(-1)?.target ?? model) as MongoModel;
+    return shownValue(hydrated(owner, withoutHelpers(sample)), field as MongoField);
   }
 
   return {
@@ -51,12 +62,9 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
     nullsAreSmallest: true,
 
     async readRows({ where, order, offset, limit, outputs }) {
-      const pipeline = matching(where).sort(order).window(offset, limit);
-      const projection = new Projection(pipeline);
+      const projection = new Projection((await matching(where)).sort(order).window(offset, limit));
       const cells = projection.cells(outputs);
-      return (await run(pipeline, [...pipeline.stages, { $project: projection.written() }])).map(
-        cells,
-      );
+      return (await run(projection.write())).map(cells);
     },
 
     async readRelated({
@@ -69,21 +77,24 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
       limit,
       outputs,
     }: RelatedRead) {
-      const pipeline = withKeys(owner as MongoModel, parents);
+      const pipeline = withKeys(owner as MongoModel, parents, new Guards(model, base));
       let cells!: ReturnType<Projection['cells']>;
       const row = pipeline.related('', relation, (inner) => {
+        inner
+          .match(where)
+          .sortRelated(relation, order)
+          .window(0, Math.min(perParent ?? limit, limit));
         const projection = new Projection(
-          inner
-            .match(where)
-            .sort(order)
-            .window(0, Math.min(perParent ?? limit, limit)),
+          inner,
+          selectorOf(relation as MongoRelation, inner.guards),
         );
         cells = projection.cells(outputs);
-        inner.add({ $project: projection.written() });
+        projection.write();
       });
       const projection = new Projection(pipeline.add({ $unwind: `$${row}` }).window(0, limit));
       const [parentOf, rowOf] = [projection.key([]), projection.at(row)];
-      const found = await run(pipeline, [...pipeline.stages, { $project: projection.written() }]);
+      // The hint is for the base query's conditions, which this statement does not have.
+      const found = await runStages(projection.write(), { timeout });
       return found.map((document) => ({
         parentId: parentOf(document)!.id,
         cells: cells(rowOf(document) as Document),
@@ -96,21 +107,18 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
         return { via: [], field, nullable: ref.nullable };
       };
       const keys = order.map((key) => ({ ...key, ref: named(key.ref) }));
-      const pipeline = grouped(where, refs)
+      const pipeline = (await grouped(where, refs))
         // Values that an enum does not declare share a rank, but each is a group of its own.
         .sort(keys, commonestFirst ? { members: -1 } : {}, { _id: 1 })
         .window(offset, limit);
-      const cells = new Projection(pipeline).cells(
-        refs.map((ref) => ({ kind: 'value', ref: named(ref) })),
-      );
-      return (await run(pipeline, pipeline.stages)).map((group) => ({
-        cells: cells(group),
+      return (await run(pipeline)).map((group) => ({
+        cells: refs.map((ref, index) => groupValue(group, ref, index)),
         count: Number(group.members),
       }));
     },
 
-    countRows: (where) => count(matching(where)),
-    countGroups: (where, refs) => count(grouped(where, refs)),
+    countRows: async (where) => count(await matching(where)),
+    countGroups: async (where, refs) => count(await grouped(where, refs)),
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field: { type, values } }) =>
       type === 'enum' ? { members: values, hasOthers: true } : { hasOtherTypes: true },
@@ -118,13 +126,19 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
   };
 }
 
+/** The find whose `select` decides what a relation's rows hold. For subdocuments it is their document's. */
+function selectorOf(relation: MongoRelation, guards: Guards): Pick<Guard, 'selected'> {
+  if (relation.foreignPath) return guards.for(relation);
+  const target = topOf(relation.target);
+  return target.collection === guards.root.collection ? guards.base : guards.for({ target });
+}
+
 /** The documents or subdocuments with these keys. */
-function withKeys(model: MongoModel, keys: readonly RowKey[]): Pipeline {
-  const guards = new Guards();
+function withKeys(model: MongoModel, keys: readonly RowKey[], guards: Guards): Pipeline {
+  const homes = keys.map(({ values }) => (model.within ? (values[0] as unknown[]) : values));
   const inside = (at: MongoModel): Pipeline => {
     const pipeline = new Pipeline(at, guards);
-    if (!at.within)
-      return pipeline.add({ $match: { _id: { $in: keys.map(({ values }) => values[0]) } } });
+    if (!at.within) return pipeline.add({ $match: amongKeys(keyPathsOf(at, guards.root), homes) });
     const outer = inside(at.within.owner);
     const item = `$${outer.related('', at.within.relation, () => undefined)}`;
     return [

@@ -1,15 +1,18 @@
-import type { Model as MongooseClass, Schema as MongooseSchema, SchemaType, Types } from 'mongoose';
-import { cachedBy, lazy } from '../../schema/lazy.js';
-import { byName, type Field, type Model, type Relation, type Schema } from '../../schema/model.js';
-import { typeOfPath } from './path-types.js';
-import { partsOf, type Part } from './schema-parts.js';
+import type { Model as MongooseClass, SchemaType } from 'mongoose';
+import type { Field, Model, Relation } from '../../schema/model.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a model's type has one parameter for each feature
 export type AnyModel<Document = any> = MongooseClass<Document, any, any, any, any>;
 
+export type Document = Record<string, unknown>;
+
 export interface MongoField extends Field {
   /** Where it is stored. Its name is its alias, if it has one. */
   readonly path: string;
+  /** Absent for a computed field. */
+  readonly schemaType?: SchemaType;
+  /** What its setters make of a value in a `find`. It throws if they cannot take it. */
+  readonly set?: (value: unknown) => unknown;
 }
 
 export interface MongoRelation extends Relation {
@@ -18,8 +21,18 @@ export interface MongoRelation extends Relation {
   readonly path: string;
   /** Absent for subdocuments. */
   readonly foreignPath?: string;
-  /** A virtual's own condition. */
+  /** What the local key is cast to, if the foreign key has another type. */
+  readonly castTo?: string;
+  /** For a virtual: the path that a document holds it under. */
+  readonly virtual?: string;
+  /** A virtual's own condition, or a function that gives it. */
   readonly match?: unknown;
+  /** What the schema has `populate` add to its find. */
+  readonly options?: {
+    readonly sort?: unknown;
+    readonly select?: unknown;
+    readonly limit?: number;
+  };
 }
 
 export interface MongoModel extends Model {
@@ -31,154 +44,32 @@ export interface MongoModel extends Model {
   readonly relations: ReadonlyMap<string, MongoRelation>;
 }
 
-/** A document as pages hold it. A reference may lead on to fields that its type does not show. */
-export type MongooseRow<Document> = {
-  [Name in keyof Document]: NonNullable<Document[Name]> extends
-    Types.ObjectId | readonly Types.ObjectId[]
-    ? unknown
-    : Document[Name];
-} & { _id: unknown; id: unknown; createdAt?: unknown; updatedAt?: unknown };
+/** The path that a document holds a relation under, and that `populate` takes. */
+export const slotOf = ({ virtual, path }: MongoRelation): string => virtual ?? path;
 
-/**
- * Reads types, subdocuments, references and virtuals from a model. A Nest app has only a schema
- * when its rules are declared; `refs` then gives the schemas behind references, by model name.
- */
-export function mongooseSchema<Document = unknown>(
-  source: AnyModel<Document> | MongooseSchema<Document>,
-  refs: Readonly<Record<string, MongooseSchema>> = {},
-): Schema<MongooseRow<Document>> {
-  const described = cachedBy((schema: MongooseSchema): MongoModel => {
-    const name = Object.keys(refs).find((key) => refs[key] === schema) ?? 'the schema';
-    return describe(name, schema, { follow });
-  });
-  const follow: Home['follow'] = (ref) => {
-    const schema = typeof ref === 'string' ? refs[ref] : ref.schema;
-    return schema && (() => described(schema));
-  };
+/** The path from a collection's document to a model's subdocuments. Empty for the document itself. */
+export const placeOf = ({ within }: MongoModel): string =>
+  within ? [placeOf(within.owner), within.relation.path].filter(Boolean).join('.') : '';
+
+export const topOf = (model: MongoModel): MongoModel =>
+  model.within ? topOf(model.within.owner) : model;
+
+/** The paths that tell a collection's documents apart. `root` may have a key that the app named. */
+export function keyPathsOf(model: MongoModel, root: MongoModel): string[] {
+  const isNamed = root.hasNamedKey && root.collection === model.collection;
+  return isNamed ? root.key.map((name) => root.fields.get(name)!.path) : ['_id'];
+}
+
+/** The condition for the documents whose `paths` hold one of these lists of values. */
+export function amongKeys(
+  paths: readonly string[],
+  keys: readonly (readonly unknown[])[],
+): Document {
+  if (paths.length === 1) return { [paths[0]!]: { $in: keys.map(([value]) => value) } };
   return {
-    get model(): Model {
-      return typeof source === 'function' ? modelOf(source) : described(source as MongooseSchema);
-    },
+    $or: keys.map((key) => Object.fromEntries(paths.map((path, at) => [path, { $eq: key[at] }]))),
   };
 }
 
-export const modelOf: (collection: AnyModel) => MongoModel = cachedBy((collection: AnyModel) =>
-  describe(collection.modelName, collection.schema, {
-    collection,
-    follow: (ref) => () => referredTo(ref, collection),
-  }),
-);
-
-interface Home {
-  /** Absent for a bare schema, which serves the rules and is never queried. */
-  readonly collection?: AnyModel;
-  readonly follow: (ref: string | AnyModel) => (() => MongoModel) | undefined;
-}
-
-function describe(
-  name: string,
-  schema: MongooseSchema,
-  home: Home,
-  within?: MongoModel['within'],
-): MongoModel {
-  const parts = partsOf(schema);
-  const stored = parts
-    .filter(({ type }) => !isDocumentArray(type))
-    .map((part) => toField(part, schema));
-  const id = stored.find(({ path }) => path === '_id');
-  // Mongoose gives every document a virtual `id`.
-  const virtualId =
-    id && !stored.some((field) => field.name === 'id') ? [{ ...id, name: 'id', optIn: true }] : [];
-  const model: MongoModel = {
-    name,
-    collection: home.collection!,
-    within,
-    // Subdocuments have the order of their array.
-    key: id && !within ? [id.name] : [],
-    fields: byName([...stored, ...virtualId]),
-    relations: byName([
-      ...parts
-        .filter(({ hidden }) => !hidden)
-        .flatMap((part) => relationAt(part, home, () => model) ?? []),
-      ...Object.entries(schema.virtuals).flatMap(
-        ([virtual, type]) => virtualRelation(virtual, type, home) ?? [],
-      ),
-    ]),
-  };
-  return model;
-}
-
-const isDocumentArray = (type: SchemaType): boolean => '$isMongooseDocumentArray' in type;
-
-function toField({ name, path, type, hidden, nullable }: Part, schema: MongooseSchema): MongoField {
-  return {
-    ...typeOfPath(type),
-    name,
-    path,
-    hidden,
-    nullable,
-    optIn: path === schema.get('versionKey'),
-  };
-}
-
-function relationAt(
-  { name, path, type }: Part,
-  home: Home,
-  owner: () => MongoModel,
-): MongoRelation | undefined {
-  const many = type.instance === 'Array' || isDocumentArray(type);
-  if (isDocumentArray(type)) {
-    const subdocuments: MongoRelation = relationTo({ name, path, many }, () =>
-      describe(`${owner().name}.${name}`, type.schema!, home, {
-        owner: owner(),
-        relation: subdocuments,
-      }),
-    );
-    return subdocuments;
-  }
-  const ref: unknown = type.options.ref ?? type.getEmbeddedSchemaType()?.options.ref;
-  const target = isFixed(ref) ? home.follow(ref) : undefined;
-  return target && relationTo({ name, path, many, foreignPath: '_id' }, target);
-}
-
-function virtualRelation(name: string, type: unknown, home: Home): MongoRelation | undefined {
-  const { ref, localField, foreignField, justOne, count, match, options } =
-    (type as { options?: Record<string, unknown> }).options ?? {};
-  const condition = match ?? (options as { match?: unknown } | undefined)?.match;
-  const isPlain =
-    typeof localField === 'string' &&
-    typeof foreignField === 'string' &&
-    typeof condition !== 'function';
-  const target = isFixed(ref) && home.follow(ref);
-  if (!target || !isPlain || count) return undefined;
-  return relationTo(
-    { name, many: !justOne, path: localField, foreignPath: foreignField, match: condition },
-    target,
-  );
-}
-
-/** A reference that each document chooses for itself leads to no one model. */
-const isFixed = (ref: unknown): ref is string | AnyModel =>
-  typeof ref === 'string' || (typeof ref === 'function' && 'modelName' in ref);
-
-function referredTo(ref: string | AnyModel, from: AnyModel): MongoModel {
-  const target = typeof ref === 'string' ? from.db.model(ref) : ref;
-  if (target.db.name !== from.db.name)
-    throw new Error(`${target.modelName} is in another database, which $lookup cannot reach`);
-  return modelOf(target);
-}
-
-function relationTo(
-  facts: Omit<MongoRelation, 'target' | 'nullable'>,
-  create: () => MongoModel,
-): MongoRelation {
-  const target = lazy(create);
-  return {
-    ...facts,
-    // Nothing stops a reference from dangling.
-    nullable: true,
-    get target(): MongoModel {
-      return target();
-    },
-  };
-}
+export const isAtOrBelow = (path: string, outer: string): boolean =>
+  path === outer || path.startsWith(`${outer}.`);

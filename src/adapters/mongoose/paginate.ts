@@ -1,40 +1,84 @@
+import type { HydratedDocument } from 'mongoose';
 import type { Adapter } from '../../paging/adapter.js';
+import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import { BoundQuery } from '../../query/bound-query.js';
+import { entityLoader } from './entity-loader.js';
 import { mongooseAdapter } from './mongoose-adapter.js';
-import { modelOf, type MongooseRow } from './mongoose-model.js';
+import { modelFor, type MongooseRow } from './mongoose-schema.js';
 import { collectionOf, probe, type MongooseSource } from './probe.js';
 
+/** Runs a query and returns one page of hydrated documents. */
+export function paginate<Document>(
+  source: MongooseSource<Document>,
+  query: Query,
+  options: RunOptions & { readonly entities: true },
+): Promise<Page<HydratedDocument<Document>>>;
 /** Runs a query and returns one page of plain rows, in the base query's session if it has one. */
-export async function paginate<Document>(
+export function paginate<Document>(
   source: MongooseSource<Document>,
   query: Query,
-  options?: RunOptions,
-): Promise<Page<MongooseRow<Document>>> {
-  return paginateWith(await adapterFor(source), query, options);
+  options?: RunOptions & EntityOptions,
+): Promise<Page<MongooseRow<Document>>>;
+export async function paginate(
+  source: MongooseSource,
+  query: Query,
+  options?: RunOptions & EntityOptions,
+): Promise<Page<unknown>> {
+  return paginateWith(await adapterFor(source, query, options), query, options);
 }
 
+/** The first matching document, hydrated, or null. */
+export function findFirst<Document>(
+  source: MongooseSource<Document>,
+  query: Query,
+  options: RunOptions & { readonly entities: true },
+): Promise<HydratedDocument<Document> | null>;
 /** The first matching row, or null. */
-export async function findFirst<Document>(
+export function findFirst<Document>(
   source: MongooseSource<Document>,
   query: Query,
-  options?: RunOptions,
-): Promise<MongooseRow<Document> | null> {
-  return findFirstWith(await adapterFor(source), query, options);
+  options?: RunOptions & EntityOptions,
+): Promise<MongooseRow<Document> | null>;
+export async function findFirst(
+  source: MongooseSource,
+  query: Query,
+  options?: RunOptions & EntityOptions,
+): Promise<unknown> {
+  return findFirstWith(await adapterFor(source, query, options), query, options);
 }
 
+/** Every matching document, hydrated in batches. */
+export function iterate<Document>(
+  source: MongooseSource<Document>,
+  query: Query,
+  options: IterateOptions & { readonly entities: true },
+): AsyncGenerator<HydratedDocument<Document>, void, undefined>;
 /** Every matching row, read in batches. */
-export async function* iterate<Document>(
+export function iterate<Document>(
   source: MongooseSource<Document>,
   query: Query,
-  options?: IterateOptions,
-): AsyncGenerator<MongooseRow<Document>, void, undefined> {
-  yield* iterateWith<MongooseRow<Document>>(await adapterFor(source), query, options);
+  options?: IterateOptions & EntityOptions,
+): AsyncGenerator<MongooseRow<Document>, void, undefined>;
+export async function* iterate(
+  source: MongooseSource,
+  query: Query,
+  options?: IterateOptions & EntityOptions,
+): AsyncGenerator<unknown, void, undefined> {
+  yield* iterateWith(await adapterFor(source, query, options), query, options);
 }
 
-async function adapterFor(source: MongooseSource): Promise<Adapter> {
-  return mongooseAdapter(modelOf(collectionOf(source)), await probe(source));
+async function adapterFor(
+  source: MongooseSource,
+  query: Query,
+  { entities }: EntityOptions = {},
+): Promise<Adapter> {
+  const [model, base] = [modelFor(collectionOf(source), query), await probe(source)];
+  const adapter = mongooseAdapter(model, base);
+  if (!entities) return adapter;
+  return withEntities(adapter, await entityLoader(source, base, new BoundQuery(query, model)));
 }

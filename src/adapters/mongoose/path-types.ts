@@ -17,9 +17,12 @@ const TYPES: Readonly<Record<string, FieldType>> = {
   UUID: 'uuid',
 };
 
+export const itemOf = (type: SchemaType): SchemaType | undefined =>
+  type.instance === 'Array' ? type.getEmbeddedSchemaType() : undefined;
+
 /** A path may say what Mongoose has no type for: `dateOnly: true`, or a decimal's `scale`. */
 export function typeOfPath(path: SchemaType): ValueType & Pick<Field, 'array'> {
-  const item = path.instance === 'Array' ? path.getEmbeddedSchemaType() : undefined;
+  const item = itemOf(path);
   if (item) {
     const each = typeOfPath(item);
     return each.array || each.type === 'opaque' ? { type: 'opaque' } : { ...each, array: true };
@@ -28,9 +31,11 @@ export function typeOfPath(path: SchemaType): ValueType & Pick<Field, 'array'> {
   const members = (
     values ?? (Array.isArray(path.options.enum) ? (path.options.enum as EnumValue[]) : [])
   ).filter((value) => value !== null);
-  if (members.length > 0) return { type: 'enum', values: members };
   const { dateOnly, scale } = path.options as { dateOnly?: boolean; scale?: number };
   const type = TYPES[path.instance] ?? 'opaque';
+  if (members.length > 0 && /^(string|float|int)$/.test(type))
+    return { type: 'enum', values: members };
+  if (/^(Buffer|Union)$/.test(path.instance)) return { type, sortable: true };
   return type === 'datetime' && dateOnly ? { type: 'date' } : { type, scale };
 }
 

@@ -12,13 +12,13 @@ import type {
   Where,
 } from '../../plan/plan.js';
 import { expressionOf } from './expressions.js';
-import { lookup } from './lookup.js';
-import { fieldMatch, nativeMatch, negatedIf, NOTHING } from './match.js';
-import type { MongoField, MongoModel, MongoRelation } from './mongoose-model.js';
+import type { Guards } from './guards.js';
+import { lookup, ownOrder } from './lookup.js';
+import { allOfMongo, fieldMatch, nativeMatch, negatedIf, NOTHING } from './match.js';
+import type { Document, MongoField, MongoModel, MongoRelation } from './mongoose-model.js';
 import { toBson } from './path-types.js';
-import type { Document, Guards } from './probe.js';
 
-const HELPER = '_dq';
+export const HELPER = '_dq';
 
 /** A pipeline may have 1,000 stages. Past this many, conditions on one relation share a lookup. */
 const MOST_OWN_LOOKUPS = 24;
@@ -35,15 +35,22 @@ export class Pipeline {
     readonly guards: Guards,
   ) {}
 
-  /** Conditions that need no lookup go first, where an index can serve them. */
-  match(where: Where): this {
-    if (typeof where === 'boolean') return where ? this : this.add({ $match: NOTHING });
-    const parts = where.kind === 'and' ? partsOf(where) : [where];
-    for (const group of [parts.filter(isLocal), parts.filter((part) => !isLocal(part))]) {
-      if (group.length > 0)
-        this.add({ $match: allOfMongo(group.map((part) => this.condition(part))) });
-    }
-    return this;
+  /** Conditions that need no lookup go first, with `base`. There an index serves them, and `$text` works. */
+  match(where: Where, base?: Document): this {
+    if (where === false) return this.add({ $match: NOTHING });
+    const parts = where === true ? [] : where.kind === 'and' ? partsOf(where) : [where];
+    const [local, joined] = [parts.filter(isLocal), parts.filter((part) => !isLocal(part))];
+    const written = (group: typeof parts): Document[] => group.map((part) => this.condition(part));
+    if (base || local.length > 0) this.add({ $match: allOfMongo([base ?? {}, ...written(local)]) });
+    return joined.length > 0 ? this.add({ $match: allOfMongo(written(joined)) }) : this;
+  }
+
+  /** An include that has no order but its key's takes the one that the schema gives to `populate`. */
+  sortRelated(relation: ScopedRelation, order: readonly OrderKey[]): this {
+    const isByKey =
+      order.length === this.model.key.length && order.every(({ direction }) => direction === 'asc');
+    const $sort = isByKey && ownOrder(relation as MongoRelation);
+    return $sort ? this.add({ $sort }) : this.sort(order);
   }
 
   sort(order: readonly OrderKey[], leading: Document = {}, last: Document = {}): this {
@@ -78,7 +85,7 @@ export class Pipeline {
   /** Where they find the document behind to-one relations, with a dot after it. */
   prefixOf(via: Via): string {
     return via.reduce((prefix, relation) => {
-      const name = this.once(prefix + relation.name, () => {
+      const name = this.once(prefix + nameOf(relation), () => {
         const found = this.related(prefix, relation, (inner) =>
           inner.match(relation.scope ?? true).window(0, 1),
         );
@@ -94,7 +101,7 @@ export class Pipeline {
     const inner = new Pipeline(relation.target as MongoModel, this.guards);
     fill(inner);
     const name = this.newHelper();
-    this.add(lookup(prefix, relation as MongoRelation, inner, name));
+    this.stages.push(...lookup(prefix, relation as MongoRelation, inner, name));
     return name;
   }
 
@@ -129,7 +136,7 @@ export class Pipeline {
       };
     }
     if (this.helpers.length >= MOST_OWN_LOOKUPS && where !== true) {
-      const { name, inner } = this.once(`all ${prefix}${relation.name}`, () => {
+      const { name, inner } = this.once(`all ${prefix}${nameOf(relation)}`, () => {
         let shared!: Pipeline;
         return { name: this.related(prefix, relation, (made) => (shared = made)), inner: shared };
       });
@@ -163,6 +170,10 @@ export class Pipeline {
   }
 }
 
+/** A route's scope sees a relation whole, so it must not share a lookup with those who do not. */
+const nameOf = ({ name, scope }: ScopedRelation): string =>
+  scope === undefined ? name : `${name}?`;
+
 /** A value's place among the declared ones. Null is the smallest, and any other value the largest. */
 function rankOf(path: string, values: readonly unknown[]): Document {
   const ranked = { $literal: [null, ...values] };
@@ -177,7 +188,9 @@ function partsOf(junction: Junction): (Predicate | Cover)[] {
   return withCovers(junction).flatMap((part): readonly (Predicate | Cover)[] => {
     if (part.kind !== 'cover') return [part];
     const isOneLookup = part.isCountable && part.steps.length === 1 && !isLocal(part.members[0]!);
-    return isOneLookup ? [part] : part.members;
+    return isOneLookup && !((part.tests[0] as Compare).ref.field as MongoField).set
+      ? [part]
+      : part.members;
   });
 }
 
@@ -190,9 +203,4 @@ function isLocal(where: Predicate | Cover | true): boolean {
   return (
     where.via.length === 0 && !(where.relation as MongoRelation).foreignPath && isLocal(where.where)
   );
-}
-
-export function allOfMongo(conditions: readonly Document[]): Document {
-  const given = conditions.filter((condition) => Object.keys(condition).length > 0);
-  return given.length > 1 ? { $and: given } : (given[0] ?? {});
 }

@@ -3,8 +3,8 @@ import { asText } from '../../ast/as-text.js';
 import { isPlainInstant } from '../../plan/instants.js';
 import type { Compare } from '../../plan/plan.js';
 import type { Field, FieldType } from '../../schema/model.js';
+import type { Document } from './mongoose-model.js';
 import { fromBson, toBson } from './path-types.js';
-import type { Document } from './probe.js';
 
 /** MongoDB sorts values by these groups of types first, and compares only within a group. */
 const TYPE_GROUPS = [

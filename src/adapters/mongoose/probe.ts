@@ -1,7 +1,6 @@
-import type { Query as MongooseQuery } from 'mongoose';
-import type { AnyModel } from './mongoose-model.js';
-
-export type Document = Record<string, unknown>;
+import type { Query as MongooseQuery, PopulateOptions } from 'mongoose';
+import type { AnyModel, Document } from './mongoose-model.js';
+import { Selected } from './selected.js';
 
 /** A model, or a `find` query whose conditions narrow the documents. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see AnyModel
@@ -9,18 +8,26 @@ export type MongooseSource<Doc = any> = AnyModel<Doc> | MongooseQuery<any, any, 
 
 export interface Probed {
   readonly filter: Document;
+  /** Those for the driver that suit any collection. */
   readonly options: Document;
+  readonly hint: unknown;
+  readonly selected: Selected;
+  readonly populates: readonly { readonly options: PopulateOptions; readonly isByHook: boolean }[];
 }
 
 /** What Mongoose's `Query` has and its types leave out. */
-interface QueryInternals {
+export interface QueryInternals {
   op?: string;
+  _fields?: Document | null;
   _find: () => Promise<unknown[]>;
   _applyTranslateAliases?(): void;
   _castConditions(): void;
   _optionsForExec(): Document;
   error(): Error | null | undefined;
   getFilter(): Document;
+  getOptions(): Document;
+  setQuery(filter: Document): void;
+  mongooseOptions(): { lean?: unknown; populate?: Record<string, PopulateOptions> };
   exec(): Promise<unknown>;
 }
 
@@ -30,57 +37,71 @@ const PASSED_ON = [
   'readConcern',
   'collation',
   'maxTimeMS',
+  'timeoutMS',
   'allowDiskUse',
+  'batchSize',
   'comment',
+  'let',
+  'signal',
 ];
+
+/** They change which documents a find gives, or their form, and a pipeline has nothing like them. */
+const REFUSED = ['min', 'max', 'tailable', 'explain', 'returnKey', 'showRecordId', 'raw'];
 
 export function collectionOf(source: MongooseSource): AnyModel {
   return typeof source === 'function' ? source : (source.model as AnyModel);
 }
 
-/** What a `find` would send: cast, and after its hooks, such as those that hide deleted documents. */
-export async function probe(source: MongooseSource): Promise<Probed> {
+/** A find of its own, since a query runs only once. */
+export function findOf(source: MongooseSource): QueryInternals {
   const query = (typeof source === 'function'
     ? source.find()
     : source.clone()) as unknown as QueryInternals;
   if (query.op !== 'find') throw new Error('The base query must be a find');
+  return query;
+}
+
+/** What a `find` would send: cast, and after its hooks, such as those that hide deleted documents. */
+export async function probe(source: MongooseSource): Promise<Probed> {
+  const [query, collection] = [findOf(source), collectionOf(source)];
+  const asked = Object.values(query.mongooseOptions().populate ?? {});
   let probed: Probed | undefined;
   query._find = async () => {
     query._applyTranslateAliases?.();
     query._castConditions();
     if (query.error()) throw query.error();
-    const options = query._optionsForExec();
-    if (options.limit !== undefined || options.skip !== undefined)
-      throw new Error('The base query must have no limit or skip: the query pages');
+    const options = { ...globalOptions(collection), ...query._optionsForExec() };
+    expectPageable(options, collection);
     const passed = Object.entries(options).filter(
       ([name, value]) => PASSED_ON.includes(name) && value !== undefined,
     );
-    probed = { filter: query.getFilter(), options: Object.fromEntries(passed) };
+    probed = {
+      filter: query.getFilter(),
+      options: Object.fromEntries(passed),
+      hint: options.hint,
+      selected: new Selected(options.projection as Document | undefined),
+      populates: Object.values(query.mongooseOptions().populate ?? {}).map((one) => ({
+        options: one,
+        isByHook: !asked.includes(one),
+      })),
+    };
     return [];
   };
   await query.exec();
-  if (!probed) throw new Error(`A hook of ${collectionOf(source).modelName} skipped its find`);
+  if (!probed) throw new Error(`A hook of ${collection.modelName} skipped its find`);
   return probed;
 }
 
-/** The conditions of related collections. They are left empty while a pipeline is written. */
-export class Guards {
-  private readonly pending: {
-    readonly match: Document;
-    readonly collection: AnyModel;
-    readonly own: unknown;
-  }[] = [];
+function globalOptions({ db, base }: AnyModel): Document {
+  const [own, shared] = [db, base].map((one) => (one as { options?: Document }).options);
+  return Object.fromEntries(
+    ['maxTimeMS', 'allowDiskUse'].map((name) => [name, own?.[name] ?? shared?.[name]]),
+  );
+}
 
-  for(collection: AnyModel, own: unknown): Document {
-    const earlier = this.pending.find(
-      (guard) => guard.collection === collection && guard.own === own,
-    );
-    return (earlier ?? this.pending[this.pending.push({ match: {}, collection, own }) - 1]!).match;
-  }
-
-  async fill(): Promise<void> {
-    for (const { match, collection, own = {} } of this.pending) {
-      Object.assign(match, (await probe(collection.find(own as Document))).filter);
-    }
-  }
+function expectPageable(options: Document, { modelName }: AnyModel): void {
+  if (options.limit !== undefined || options.skip !== undefined)
+    throw new Error(`The base query must have no limit or skip: the query pages ${modelName}`);
+  const refused = REFUSED.find((name) => options[name]);
+  if (refused) throw new Error(`A find of ${modelName} cannot be paged with the option ${refused}`);
 }

@@ -1,24 +1,48 @@
 import type { PipelineStage } from 'mongoose';
+import { asRefusal } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
-import { modelOf, type AnyModel, type MongoField } from './mongoose-model.js';
+import { Guards } from './guards.js';
+import { withStoredKeys } from './key-filters.js';
+import type { AnyModel, Document, MongoField } from './mongoose-model.js';
+import { modelFor } from './mongoose-schema.js';
 import { Pipeline } from './pipeline.js';
-import { collectionOf, Guards, probe, type Document, type MongooseSource } from './probe.js';
+import { collectionOf, probe, type MongooseSource } from './probe.js';
+import { Selected } from './selected.js';
 import { asFind, type Find } from './simple-find.js';
+import { expectTextFirst } from './text-search.js';
+
+const CONNECTED = 1;
 
 export type MongoQuery =
   | ({ readonly kind: 'find' } & Find)
   | { readonly kind: 'pipeline'; readonly pipeline: PipelineStage[] };
 
-/** Translates a query without running it. It is asynchronous because `find` hooks may be. */
+/**
+ * Translates a query without running it. It is asynchronous because `find` hooks may be, and because
+ * a filter on a reference's `_id` reads which of those documents there are.
+ */
 export async function toMongoQuery(source: MongooseSource, query: Query): Promise<MongoQuery> {
-  const pipeline = new Pipeline(modelOf(collectionOf(source)), new Guards()).add({
-    $match: (await probe(source)).filter,
-  });
-  translateRows(query, pipeline.model, ({ where, order, offset, limit, selection }) =>
-    project(pipeline.match(where).sort(order).window(offset, limit), selection),
-  );
+  const collection = collectionOf(source);
+  const [model, base] = [modelFor(collection, query), await probe(source)];
+  const pipeline = new Pipeline(model, new Guards(model, base));
+  const {
+    query: bound,
+    where,
+    order,
+    offset,
+    limit,
+    selection,
+  } = translateRows(query, model, (plan) => plan);
+  try {
+    const isConnected = collection.db.readyState === CONNECTED;
+    const wanted = isConnected ? await withStoredKeys(where, pipeline.guards) : where;
+    project(pipeline.match(wanted, base.filter).sort(order).window(offset, limit), selection);
+    expectTextFirst(pipeline.stages);
+  } catch (error) {
+    throw asRefusal(bound, error);
+  }
   await pipeline.guards.fill();
   const find = asFind(pipeline.stages);
   return find
@@ -28,7 +52,8 @@ export async function toMongoQuery(source: MongooseSource, query: Query): Promis
 
 /** The stages that put a model's documents in the query's order, for a pipeline of the app's own. */
 export async function toSortStages(model: AnyModel, query: Query): Promise<PipelineStage[]> {
-  const pipeline = new Pipeline(modelOf(model), new Guards());
+  const root = modelFor(model, query);
+  const pipeline = new Pipeline(root, new Guards(root, { options: {}, selected: new Selected() }));
   translate(query, pipeline.model, ({ order }) => pipeline.sort(order));
   if (pipeline.helpers.length > 0) pipeline.add({ $unset: pipeline.helpers });
   await pipeline.guards.fill();
@@ -44,7 +69,7 @@ function project(pipeline: Pipeline, { fields, includes }: Selection): void {
   for (const { relation, selection, where, order, perParent } of includes) {
     const limit = relation.many ? perParent : 1;
     const found = `$${pipeline.related('', relation, (inner) => {
-      inner.match(where).sort(order);
+      inner.match(where).sortRelated(relation, order);
       project(limit ? inner.window(0, limit) : inner, selection);
     })}`;
     $project[relation.name] = relation.many

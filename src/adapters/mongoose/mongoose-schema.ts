@@ -1,0 +1,158 @@
+import type { Schema as MongooseSchema, SchemaType, Types } from 'mongoose';
+import { modelOf as rulesModelOf, type Query } from '../../query/app-query.js';
+import { keyedBy, keyedLike, type SchemaOptions } from '../../schema/keyed.js';
+import { cachedBy } from '../../schema/lazy.js';
+import { byName, type Model, type Schema } from '../../schema/model.js';
+import {
+  isAtOrBelow,
+  type AnyModel,
+  type MongoField,
+  type MongoModel,
+  type MongoRelation,
+} from './mongoose-model.js';
+import { itemOf, typeOfPath } from './path-types.js';
+import { refRelation, relationTo, virtualRelation, type Follow } from './relations.js';
+import { isDocumentArray, membersOf, type Part } from './schema-parts.js';
+import { isReshaped } from './shown-values.js';
+
+/** A document as pages hold it. A reference may lead on to fields that its type does not show. */
+export type MongooseRow<Document> = {
+  [Name in keyof Document]: NonNullable<Document[Name]> extends
+    Types.ObjectId | readonly Types.ObjectId[]
+    ? unknown
+    : Document[Name];
+} & { _id: unknown; id: unknown; createdAt?: unknown; updatedAt?: unknown };
+
+/**
+ * Reads types, subdocuments, references and virtuals from a model. A Nest app has only a schema
+ * when its rules are declared; `refs` then gives the schemas behind references, by model name.
+ * With no `refs`, the options may take their place.
+ */
+export function mongooseSchema<Document = unknown>(
+  source: AnyModel<Document> | MongooseSchema<Document>,
+  refs: Readonly<Record<string, MongooseSchema>> | SchemaOptions = {},
+  options: SchemaOptions = {},
+): Schema<MongooseRow<Document>> {
+  // A model may be called "key".
+  const isKey = typeof refs.key === 'string' || Array.isArray(refs.key);
+  const { key } = isKey ? (refs as SchemaOptions) : options;
+  const schemas = (isKey ? {} : refs) as Readonly<Record<string, MongooseSchema>>;
+  const described = cachedBy((schema: MongooseSchema): MongoModel => {
+    const name = Object.keys(schemas).find((one) => schemas[one] === schema) ?? 'the schema';
+    return describe(name, schema, { follow });
+  });
+  const follow: Follow = (ref) => {
+    const schema = typeof ref === 'string' ? schemas[ref] : ref.schema;
+    return schema && (() => described(schema));
+  };
+  return {
+    get model(): Model {
+      const isModel = typeof source === 'function';
+      return keyedBy(isModel ? modelOf(source) : described(source as MongooseSchema), key);
+    },
+  };
+}
+
+/** A collection's model, with the key that the query's rules gave it. */
+export const modelFor = (collection: AnyModel, query: Query): MongoModel =>
+  keyedLike(modelOf(collection), rulesModelOf(query));
+
+const modelOf: (collection: AnyModel) => MongoModel = cachedBy((collection: AnyModel) =>
+  describe(collection.modelName, collection.schema, {
+    collection,
+    follow: (ref) => () => referredTo(ref, collection),
+  }),
+);
+
+interface Home {
+  /** Absent for a bare schema, which serves the rules and is never queried. */
+  readonly collection?: AnyModel;
+  readonly follow: Follow;
+  /** For subdocuments: the schemas that hold them, and whether those show getters. */
+  readonly enclosing?: readonly MongooseSchema[];
+  readonly showsGetters?: boolean;
+}
+
+function describe(
+  name: string,
+  schema: MongooseSchema,
+  home: Home,
+  within?: MongoModel['within'],
+): MongoModel {
+  const { base } = (home.collection ?? schema) as { base?: AnyModel['base'] };
+  const showsGetters = home.showsGetters ?? Boolean(base?.get('toJSON')?.getters);
+  const { parts, virtuals } = membersOf(schema, showsGetters);
+  const stored = parts
+    .filter(({ type, isAmbiguous }) => isAmbiguous || !isDocumentArray(type))
+    .map((part) => toField(part, schema, home));
+  const id = stored.find(({ path }) => path === '_id');
+  // Mongoose gives every document a virtual `id`.
+  const virtualId =
+    id && !stored.some((field) => field.name === 'id')
+      ? [{ ...id, name: 'id', optIn: true, shown: undefined }]
+      : [];
+
+  function subdocumentsAt({ name: own, path, type, showsGetters }: Part): MongoRelation {
+    const enclosing = [...(home.enclosing ?? []), schema];
+    // A schema that holds itself has no last level to load.
+    const eager = !enclosing.includes(type.schema!);
+    const relation: MongoRelation = relationTo({ name: own, path, many: true, eager }, () =>
+      describe(
+        `${name}.${own}`,
+        type.schema!,
+        { ...home, enclosing, showsGetters },
+        { owner: model, relation },
+      ),
+    );
+    return relation;
+  }
+
+  const isUsable = (member: { hidden: boolean; isAmbiguous?: boolean }): boolean =>
+    !member.hidden && !member.isAmbiguous;
+  const model: MongoModel = {
+    name,
+    collection: home.collection!,
+    within,
+    // Subdocuments have the order of their array.
+    key: within ? [] : stored.filter(({ path }) => isAtOrBelow(path, '_id')).map((one) => one.name),
+    fields: byName([...stored, ...virtualId]),
+    relations: byName([
+      ...parts
+        .filter(isUsable)
+        .flatMap((part) =>
+          isDocumentArray(part.type)
+            ? subdocumentsAt(part)
+            : (refRelation(part, home.follow) ?? []),
+        ),
+      ...virtuals
+        .filter(isUsable)
+        .flatMap((virtual) => virtualRelation(virtual, parts, schema, home.follow) ?? []),
+    ]),
+  };
+  return model;
+}
+
+function toField(part: Part, schema: MongooseSchema, { collection }: Home): MongoField {
+  const { name, path, type, hidden, nullable, isAmbiguous } = part;
+  const optIn = part.optIn || path === schema.get('versionKey');
+  const facts = { name, path, hidden, nullable, optIn, schemaType: type };
+  const shown = isReshaped(type, part.showsGetters) ? { shown: { type: 'opaque' as const } } : {};
+  if (isAmbiguous) return { ...facts, ...shown, type: 'opaque' };
+  const each = (itemOf(type) ?? type) as SchemaType & Setters;
+  const set = (value: unknown): unknown => each.castForQuery(null, value, collection!.find());
+  // The setter of an `_id` that Mongoose makes changes no value.
+  const hasSetters = each.setters.length > (each.options.auto ? 1 : 0);
+  return { ...typeOfPath(type), ...facts, ...shown, ...(hasSetters && { set }) };
+}
+
+interface Setters {
+  readonly setters: readonly unknown[];
+  castForQuery(operator: null, value: unknown, query: unknown): unknown;
+}
+
+function referredTo(ref: string | AnyModel, from: AnyModel): MongoModel {
+  const target = typeof ref === 'string' ? from.db.model(ref) : ref;
+  if (target.db.name !== from.db.name)
+    throw new Error(`${target.modelName} is in another database, which $lookup cannot reach`);
+  return modelOf(target);
+}
