@@ -1,7 +1,7 @@
 import { filterparamsOf } from './filterparams.js';
 import { merged, type Filter, type QueryBody } from './query-body.js';
 import { pairsOf, read, write } from './query-string.js';
-import type { Names, OperatorFor, ToMany, ValueFor, Within } from './types.js';
+import type { Known, KnownList, Names, OperatorFor, ToMany, ValueFor, Within } from './types.js';
 
 /** Builds one filter object on an empty builder. */
 type Branch<T> = (builder: QueryBuilder<T>) => QueryBuilder<T>;
@@ -16,6 +16,9 @@ export function buildQuery<T = unknown>(from: string | URLSearchParams = ''): Qu
   return new QueryBuilder(read(from), []);
 }
 
+// A method's first signatures check just the names given. Its last ones list every name, which
+// editors complete from, but which takes the compiler long on models with many relations.
+
 /** Each method returns a new builder. */
 export class QueryBuilder<T = unknown> {
   constructor(
@@ -25,6 +28,15 @@ export class QueryBuilder<T = unknown> {
   ) {}
 
   /** An `undefined` value leaves the condition out. */
+  where<Name extends string>(
+    name: Name & Known<T, 'filters', Name>,
+    value: ValueFor<T, Name, 'eq'>,
+  ): QueryBuilder<T>;
+  where<Name extends string, Operator extends OperatorFor<T, Name>>(
+    name: Name & Known<T, 'filters', Name>,
+    operator: Operator,
+    value: ValueFor<T, Name, Operator>,
+  ): QueryBuilder<T>;
   where<Name extends Names<T, 'filters'>>(
     name: Name,
     value: ValueFor<T, Name, 'eq'>,
@@ -70,24 +82,39 @@ export class QueryBuilder<T = unknown> {
     return this.grouped([branch], 'not', ([not]) => ({ not }));
   }
 
+  some<Name extends string>(
+    relation: Name & KnownList<T, Name>,
+    branch: Branch<Within<T, Name>>,
+  ): QueryBuilder<T>;
   some<Name extends ToMany<T> & string>(
     relation: Name,
     branch: Branch<Within<T, Name>>,
-  ): QueryBuilder<T> {
+  ): QueryBuilder<T>;
+  some<Name extends string>(relation: Name, branch: Branch<Within<T, Name>>): QueryBuilder<T> {
     return this.grouped([branch], relation, ([some]) => ({ [relation]: { some } }));
   }
 
+  every<Name extends string>(
+    relation: Name & KnownList<T, Name>,
+    branch: Branch<Within<T, Name>>,
+  ): QueryBuilder<T>;
   every<Name extends ToMany<T> & string>(
     relation: Name,
     branch: Branch<Within<T, Name>>,
-  ): QueryBuilder<T> {
+  ): QueryBuilder<T>;
+  every<Name extends string>(relation: Name, branch: Branch<Within<T, Name>>): QueryBuilder<T> {
     return this.grouped([branch], relation, ([every]) => ({ [relation]: { every } }));
   }
 
+  none<Name extends string>(
+    relation: Name & KnownList<T, Name>,
+    branch: Branch<Within<T, Name>>,
+  ): QueryBuilder<T>;
   none<Name extends ToMany<T> & string>(
     relation: Name,
     branch: Branch<Within<T, Name>>,
-  ): QueryBuilder<T> {
+  ): QueryBuilder<T>;
+  none<Name extends string>(relation: Name, branch: Branch<Within<T, Name>>): QueryBuilder<T> {
     return this.grouped([branch], relation, ([none]) => ({ [relation]: { none } }));
   }
 
@@ -96,23 +123,35 @@ export class QueryBuilder<T = unknown> {
   }
 
   /** Replaces the sort. `-name` sorts downwards. */
-  sortBy(...keys: Signed<Names<T, 'sorts'> & string>[]): QueryBuilder<T> {
+  sortBy<Name extends string>(...keys: (Name & Known<T, 'sorts', Name, '-'>)[]): QueryBuilder<T>;
+  sortBy(...keys: Signed<Names<T, 'sorts'> & string>[]): QueryBuilder<T>;
+  sortBy(...keys: string[]): QueryBuilder<T> {
     return this.changed({ sort: keys.join() });
   }
 
-  select(...fields: Signed<Names<T, 'fields'> & string>[]): QueryBuilder<T> {
+  select<Name extends string>(...fields: (Name & Known<T, 'fields', Name, '-'>)[]): QueryBuilder<T>;
+  select(...fields: Signed<Names<T, 'fields'> & string>[]): QueryBuilder<T>;
+  select(...fields: string[]): QueryBuilder<T> {
     return this.changed({ fields: fields.join() });
   }
 
-  include(...relations: Names<T, 'includes'>[]): QueryBuilder<T> {
+  include<Name extends string>(
+    ...relations: (Name & Known<T, 'includes', Name>)[]
+  ): QueryBuilder<T>;
+  include(...relations: Names<T, 'includes'>[]): QueryBuilder<T>;
+  include(...relations: string[]): QueryBuilder<T> {
     return this.changed({ include: relations.join() });
   }
 
-  facets(...fields: Names<T, 'facets'>[]): QueryBuilder<T> {
+  facets<Name extends string>(...fields: (Name & Known<T, 'facets', Name>)[]): QueryBuilder<T>;
+  facets(...fields: Names<T, 'facets'>[]): QueryBuilder<T>;
+  facets(...fields: string[]): QueryBuilder<T> {
     return this.changed({ facets: fields.join() });
   }
 
-  distinct(...fields: Names<T, 'distinct'>[]): QueryBuilder<T> {
+  distinct<Name extends string>(...fields: (Name & Known<T, 'distinct', Name>)[]): QueryBuilder<T>;
+  distinct(...fields: Names<T, 'distinct'>[]): QueryBuilder<T>;
+  distinct(...fields: string[]): QueryBuilder<T> {
     return this.changed({ distinct: fields.join() });
   }
 

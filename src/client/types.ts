@@ -35,13 +35,65 @@ type OwnFields<Row> = unknown extends Row
           : never;
     }[keyof Row & string];
 
+/** Every option of the rules. The client imports nothing, so a test holds this to `RulesConfig`. */
+type RulesKey =
+  | 'extends'
+  | 'schema'
+  | 'computed'
+  | 'filters'
+  | 'sorts'
+  | 'fields'
+  | 'includes'
+  | 'search'
+  | 'facets'
+  | 'distinct'
+  | 'defaultSort'
+  | 'appendSort'
+  | 'defaultFields'
+  | 'defaultIncludes'
+  | 'initialFilter'
+  | 'relationScopes'
+  | 'withDeleted'
+  | 'unpaged'
+  | 'defaultPerPage'
+  | 'maxPerPage'
+  | 'sensitiveFields'
+  | 'timeZone'
+  | 'blankFilters'
+  | 'unknownParams'
+  | 'ignoreParams'
+  | 'forbiddenParams'
+  | 'lenient'
+  | 'scope'
+  | 'requestFields'
+  | 'operators'
+  | 'customOperators'
+  | 'searchDefaults'
+  | 'cursor'
+  | 'cursorSecret'
+  | 'counts'
+  | 'baseUrl'
+  | 'syntax'
+  | 'statementTimeout'
+  | 'limits';
+
+type Allowed = readonly (string | { name: string })[];
+
+/** A model may have members of these names too, but then it has others that no rules have. */
 type IsRules<T> = T extends
-  | { schema: { model: object } }
-  | { extends: object }
-  | { filters: readonly unknown[] }
-  | { sorts: readonly unknown[] }
+  | { schema: { model: { fields: object; relations: object } } }
+  | { filters: readonly [] | readonly [unknown, ...unknown[]] }
+  | { sorts: readonly [] | readonly [unknown, ...unknown[]] }
   ? true
-  : false;
+  : T extends
+        | { schema: { model: object } }
+        | { extends: object }
+        | { filters: Allowed }
+        | { sorts: Allowed }
+    ? keyof T extends RulesKey
+      ? true
+      : false
+    : false;
 
 type RowOf<T> =
   IsRules<T> extends false
@@ -85,6 +137,44 @@ export type Names<T, List extends string> = unknown extends T
     : IsRules<T> extends true
       ? Exclude<NameOf<Entries<T, List>, RowOf<T>>, Sensitive<T> | `${string}.${Sensitive<T>}`>
       : Paths<T>;
+
+type IsPath<Row, Path> = unknown extends Row
+  ? true
+  : Row extends Scalar
+    ? never
+    : Path extends keyof Row
+      ? true
+      : Path extends `${infer Head extends keyof Row & string}.${infer Rest}`
+        ? IsPath<Related<Row[Head]>, Rest>
+        : never;
+
+type IsName<T, List extends string, Name extends string> = unknown extends T
+  ? true
+  : T extends Within<infer Outer, infer Prefix>
+    ? IsName<Outer, List, `${Prefix}.${Name}`>
+    : IsRules<T> extends true
+      ? Name extends Names<T, List>
+        ? true
+        : never
+      : IsPath<T, Name>;
+
+type Wrong<T, List extends string, Name, Sign extends string> = Name extends string
+  ? true extends IsName<T, List, Name extends `${Sign}${infer Bare}` ? Bare : Name>
+    ? never
+    : Name
+  : never;
+
+/** `unknown` if `Name` is among `Names`, else `never`. It follows that one path, and lists no others. */
+export type Known<T, List extends string, Name, Sign extends string = ''> = [
+  Wrong<T, List, Name, Sign>,
+] extends [never]
+  ? unknown
+  : never;
+
+/** The same for `ToMany`. Rules have few names, so they go by that list. */
+export type KnownList<T, Name> = [Name] extends [ListsAmong<T, Name>]
+  ? Known<T, 'filters', Name>
+  : never;
 
 type Prefixes<Name> = Name extends `${infer Head}.${infer Rest}`
   ? Head | `${Head}.${Prefixes<Rest>}`

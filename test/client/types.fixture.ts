@@ -1,6 +1,6 @@
 // Compiled, never run: each expected error must occur, and no other.
-import { buildQuery } from 'nestjs-dynamic-query/client';
-import { defineRules, type Schema } from 'nestjs-dynamic-query/core';
+import { buildQuery, type QueryBuilder } from 'nestjs-dynamic-query/client';
+import { defineRules, type RulesConfig, type Schema } from 'nestjs-dynamic-query/core';
 
 declare enum Format {
   Vinyl = 'vinyl',
@@ -97,3 +97,34 @@ allowed.where('size', 'gt', 1).where('old', true);
 allowed.where('size', 'gt', 'x');
 // @ts-expect-error: a custom filter has its declared type
 allowed.where('old', 'banana');
+
+interface View {
+  id: number;
+  filters: { code: string }[];
+  sorts: string[];
+}
+buildQuery<View>()
+  .where('id', 1)
+  .where('filters.code', 'a')
+  .where('sorts', 'has', 'a')
+  .sortBy('-id');
+// @ts-expect-error: a model is not taken for rules
+buildQuery<View>().where('di', 1);
+// Rules whose lists are not constant allow any name, whichever options they have.
+type Options = Record<Exclude<keyof RulesConfig, 'schema' | 'extends' | 'filters'>, 1>;
+buildQuery<Options & { filters: string[] }>().where('any', 1);
+
+// @ts-expect-error: one wrong key among right ones
+albums.sortBy('id', '-titel');
+// @ts-expect-error: any text may be no field
+albums.include('artist' as string);
+// @ts-expect-error: a scalar has no fields
+albums.where('title.length', 1);
+const sortKey: Parameters<typeof albums.sortBy>[0] = '-artist.name';
+// @ts-expect-error: the names can still be taken from a method
+export const wrongKey: Parameters<typeof albums.sortBy>[0] = 'titel';
+albums.sortBy(sortKey).sortBy().where<'id'>('id', 1);
+
+export const firstPage = <T>(builder: QueryBuilder<T>): QueryBuilder<T> => builder.page(1);
+export const byTitle = <Name extends 'title' | 'id'>(name: Name): QueryBuilder<Album> =>
+  firstPage(albums).sortBy(name, `-${name}`).select(name);
