@@ -39,6 +39,19 @@ const declaredOn = cachedBy((handler: object) => ({
 
 type Declared = ReturnType<typeof declaredOn>;
 
+/** Gives `copy` what the app's decorators said of `handler`, and nothing that was added since. */
+export function documentLike(copy: object, handler: object): void {
+  const { parameters, responses, operation, models } = declaredOn(handler);
+  const keys = {
+    [PARAMETERS]: parameters,
+    [RESPONSES]: responses,
+    [OPERATION]: operation,
+    [EXTRA_MODELS]: models,
+  };
+  for (const [key, value] of Object.entries(keys))
+    if (Reflect.hasMetadata(key, handler)) Reflect.defineMetadata(key, value, copy);
+}
+
 /** The names in the handler's `@ApiQuery` decorators. */
 export function declaredQueryNames(handler: object): string[] {
   return declaredOn(handler)

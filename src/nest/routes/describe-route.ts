@@ -42,7 +42,7 @@ export class RouteDescriber {
 
   constructor(private readonly errors: ErrorOptions) {}
 
-  describe(route: Route, handler: object): OperationDoc {
+  describe(route: Route, handler: object, controller: { name: string }): OperationDoc {
     const { declaration, rules, inputs, readsBody } = route;
     const options = declaration.dynamic?.isDocumented ? declaration.dynamic.options : undefined;
     const own = [...inputs.values()].flatMap(inputParameters);
@@ -52,7 +52,7 @@ export class RouteDescriber {
     if (!options || !rules) {
       return { description: undefined, parameters: own, responses: [{ status }, this.refusal()] };
     }
-    const name = lazy(() => this.nameFor(declaration));
+    const name = lazy(() => this.nameFor(controller, declaration));
     const isNative = !readsBody && !rules.settings.syntax;
     return {
       description: isNative ? operationDescription(rules) : undefined,
@@ -97,8 +97,8 @@ export class RouteDescriber {
   }
 
   /** `TracksController.list` gives `TracksList`. */
-  private nameFor({ prototype, method }: Declaration): string {
-    const controller = prototype.constructor.name.replace(/Controller$/, '');
+  private nameFor({ name: served }: { name: string }, { method }: Declaration): string {
+    const controller = served.replace(/Controller$/, '');
     const action = String(method).replace(/^./, (letter) => letter.toUpperCase());
     const plain = (controller + action).replace(/[^\w.-]/g, '_');
     let name = plain;

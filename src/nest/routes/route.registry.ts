@@ -10,6 +10,7 @@ import { compileRoute, type Route } from './compile-route.js';
 import { declarationOf, pendingSchemaOf, routeName, type Declaration } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, type Endpoint } from './enhancers.js';
+import { withOwnHandlers } from './own-handlers.js';
 import { parseRequest } from './parse-request.js';
 import { guardPayload, plainQueries } from './route-arguments.js';
 import { secretsWarning, Warnings } from './warnings.js';
@@ -36,7 +37,7 @@ export class RouteRegistry {
     @Inject(ModulesContainer) modules: ModulesContainer,
   ) {
     this.describer = new RouteDescriber(configuration.errors);
-    for (const endpoint of allEndpoints(modules)) this.register(endpoint);
+    for (const endpoint of withOwnHandlers(allEndpoints(modules))) this.register(endpoint);
   }
 
   /** Compiles the routes that were still waiting for their ORM. */
@@ -84,7 +85,10 @@ export class RouteRegistry {
       );
     }
     if (declaration.dynamic?.isDocumented || route.inputs.size > 0) {
-      writeOperation(prototype.constructor, handler, () => this.describer.describe(route, handler));
+      const controller = prototype.constructor;
+      writeOperation(controller, handler, () =>
+        this.describer.describe(route, handler, controller),
+      );
     }
     this.routes.set(declaration, route);
     return route;
