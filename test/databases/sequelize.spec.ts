@@ -8,21 +8,21 @@ import {
 import { Exclude, Expose, Transform } from 'class-transformer';
 import { ApiDynamicQuery, defineSchema, DynamicQueryDto, parseQuery } from 'nestjs-dynamic-query';
 import { paginate, sequelizeSchema, toFindOptions } from 'nestjs-dynamic-query/sequelize';
-import mysql2 from 'mysql2';
 import pg from 'pg';
 import { col, fn, literal, Op } from 'sequelize';
 import { Column, DataType, Model, PrimaryKey, Sequelize, Table } from 'sequelize-typescript';
 import { documentOf, startApp } from '../support/app.js';
+import { connect, sequelizeDatabases } from './back-ends/sequelize-drivers.js';
 import { openSequelize } from './back-ends/sequelize.js';
 import { conformance } from './conformance/index.js';
 import { worldOf } from './support/contract.js';
 import { DATA } from './support/data.js';
-import { available, OPENERS } from './support/servers.js';
+import { OPENERS } from './support/servers.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
 
-conformance('sequelize', openSequelize, available('pglite', 'postgres', 'mysql'), (it) => {
+conformance('sequelize', openSequelize, sequelizeDatabases(), (it) => {
   const ids = async (base, model = it.models.person) =>
     idsOf((await paginate(model, parseQuery('filter[id][gt]=2&perPage=100', it.rules), base)).data);
   const later = (test) => idsOf(people.filter((one) => one.id > 2 && test(one)));
@@ -254,8 +254,7 @@ conformance('sequelize', openSequelize, available('pglite', 'postgres', 'mysql')
         return Tag.findByPk(1);
       }
     }
-    const dialectModule = it.dialect === 'mysql' ? mysql2 : pg;
-    const sequelize = new Sequelize(it.url, { dialectModule, models: [Tag], logging: false });
+    const sequelize = connect(it, { models: [Tag] }, Sequelize);
     const { get } = await startApp({ controllers: [TagsController] });
     try {
       expect((await get('/list')).body.data[0]).toEqual((await get('/one')).body);
@@ -283,11 +282,7 @@ conformance('sequelize', openSequelize, available('pglite', 'postgres', 'mysql')
     }
     const useFactory = async () => {
       await new Promise((resolve) => setTimeout(resolve, 20));
-      return new Sequelize(it.url, {
-        dialectModule: it.dialect === 'mysql' ? mysql2 : pg,
-        models: [Tag],
-        logging: false,
-      });
+      return connect(it, { models: [Tag] }, Sequelize);
     };
     let document;
     const { app, get } = await startApp({

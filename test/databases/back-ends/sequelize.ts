@@ -1,10 +1,9 @@
-import mysql2 from 'mysql2';
 import * as adapter from 'nestjs-dynamic-query/sequelize';
-import pg from 'pg';
-import { DataTypes as Types, Op, Sequelize } from 'sequelize';
+import { DataTypes as Types, Op } from 'sequelize';
 import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
+import { connect } from './sequelize-drivers.js';
 
 const required = (type, more = {}) => ({ type, allowNull: false, ...more });
 const key = (type, more = {}) => ({ type, primaryKey: true, ...more });
@@ -97,9 +96,7 @@ export async function openSequelize(kind) {
   const database = await openFilled(kind);
   const isPostgres = database.dialect === 'postgres';
   const statements = [];
-  const sequelize = new Sequelize(database.url, {
-    dialectModule: isPostgres ? pg : mysql2,
-    pool: { max: database.poolSize },
+  const sequelize = connect(database, {
     logging: (text) => statements.push({ text }),
   });
   const models = defineModels(sequelize, isPostgres);
