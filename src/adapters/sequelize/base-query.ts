@@ -1,11 +1,13 @@
 import { literal, type FindOptions } from 'sequelize';
+import { cachedBy } from '../../schema/lazy.js';
 import type { Model } from '../../schema/model.js';
 import { declaredTables } from '../../sql/declared-table.js';
 import type { SqlBackEnd } from '../../sql/sql-adapter.js';
-import { dialectOf, inlined } from './connection.js';
-import { changesTheRead, expectHonoured } from './find-options.js';
-import type { SequelizeModel } from './internals.js';
-import { columnName, tableOf } from './model-table.js';
+import type { Table } from '../../sql/table.js';
+import { dialectOf } from './connection.js';
+import { changesTheRead } from './find-options.js';
+import { columnName, type SequelizeModel, type Settled } from './internals.js';
+import { subquery } from './select-sql.js';
 
 type Base = Pick<SqlBackEnd, 'table' | 'source' | 'isDerived' | 'hidesRows'>;
 
@@ -13,10 +15,10 @@ type Base = Pick<SqlBackEnd, 'table' | 'source' | 'isDerived' | 'hidesRows'>;
 export async function settledOptions(
   model: SequelizeModel,
   options: FindOptions,
-): Promise<FindOptions> {
-  let settled: FindOptions | undefined;
+): Promise<Settled> {
+  let settled: Settled | undefined;
   const stop = Symbol('stop');
-  const select = (_model: unknown, _table: unknown, final: FindOptions): Promise<never> => {
+  const select = (_model: unknown, _table: unknown, final: Settled): Promise<never> => {
     settled = final;
     return Promise.reject(stop);
   };
@@ -28,7 +30,6 @@ export async function settledOptions(
   await probe.findAll(options).catch((error: unknown) => {
     if (error !== stop) throw error;
   });
-  expectHonoured(options, settled!);
   return settled!;
 }
 
@@ -38,21 +39,18 @@ export async function settledOptions(
  */
 export function baseOf(
   model: SequelizeModel,
-  settled: FindOptions,
+  table: Table,
+  settled: Settled,
   described: Model | undefined,
 ): Base {
-  const { queryGenerator } = model;
-  const table = tableOf(model);
-  const alias = queryGenerator.quoteIdentifier(model.name);
-  const select = (attributes: FindOptions['attributes']): string => {
-    const options = { ...settled, attributes, order: undefined, subQuery: false };
-    return `(${inlined(model, queryGenerator.selectQuery(model.getTableName(), options, model).replace(/;$/, ''))})`;
-  };
+  const alias = model.queryGenerator.quoteIdentifier(model.name);
+  const select = (attributes: FindOptions['attributes']): string =>
+    subquery(model, { ...settled, attributes });
   const { group, include, having, where, attributes } = settled;
   if (group && described) {
     return {
-      table: declaredTables(dialectOf(model))(described),
-      source: { from: select(attributes) },
+      table: tablesOfGroups(model.sequelize)(described),
+      source: { from: subquery(model, settled, true) },
       isDerived: true,
       hidesRows: true,
     };
@@ -68,7 +66,7 @@ export function baseOf(
     };
   }
 
-  if (group) expectGroupedByKey(model, group);
+  if (group) expectGroupedByKey(model, table, group);
   const keys = table.key.map((name) => columnName(model, name));
   const named = keys.map((key, index) => literal(`${alias}.${key} AS dq_key${index}`));
   const rows = select([...(attributes as string[]), ...named] as never);
@@ -78,6 +76,14 @@ export function baseOf(
   return { table, source: { from: table.from, guard }, hidesRows: true };
 }
 
+/** With `quoteIdentifiers: false`, names must be folded as those in Sequelize's subquery are. */
+const tablesOfGroups = cachedBy((sequelize: SequelizeModel['sequelize']) =>
+  declaredTables({
+    ...dialectOf({ sequelize }),
+    quote: (name) => sequelize.getQueryInterface().quoteIdentifier(name),
+  }),
+);
+
 /** Whether `where` is more than the condition that Sequelize adds for `paranoid`. */
 function narrows(model: SequelizeModel, where: FindOptions['where'] = {}): boolean {
   const { deletedAt } = model._timestampAttributes;
@@ -85,11 +91,15 @@ function narrows(model: SequelizeModel, where: FindOptions['where'] = {}): boole
   return Reflect.ownKeys(where).some((key) => key !== deletedAt && key !== column);
 }
 
-function expectGroupedByKey(model: SequelizeModel, group: FindOptions['group']): void {
+function expectGroupedByKey(
+  model: SequelizeModel,
+  { key }: Table,
+  group: FindOptions['group'],
+): void {
   const words = JSON.stringify(group).split(/\W+/);
   const isGrouped = (name: string): boolean =>
     words.includes(name) || words.includes(model.getAttributes()[name]!.field!);
-  if (model.primaryKeyAttributes.every(isGrouped)) return;
+  if (key.every(isGrouped)) return;
   throw new Error(
     `The groups of this base query are not rows of ${model.name}; describe them to the rules with defineSchema`,
   );

@@ -14,7 +14,7 @@ const DIALECTS: Readonly<Record<string, Dialect>> = {
   sqlite,
 };
 
-export function dialectOf({ sequelize }: SequelizeModel): Dialect {
+export function dialectOf({ sequelize }: Pick<SequelizeModel, 'sequelize'>): Dialect {
   const dialect = DIALECTS[sequelize.getDialect()];
   if (dialect) return dialect;
   throw new Error(

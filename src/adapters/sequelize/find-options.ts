@@ -1,5 +1,8 @@
 import type { FindOptions } from 'sequelize';
 
+/** What narrows the rows, and where they are read: `where`, `include`, `group`, `transaction`... */
+export type BaseOptions = Omit<FindOptions, 'limit' | 'offset' | 'bind' | 'replacements'>;
+
 const PAGES = 'the query pages';
 const HAS_OWN_VALUES = 'the statement has values of its own';
 const SHAPES_ROWS = 'a page holds a list of plain rows';
@@ -38,7 +41,7 @@ const NOT_FOR_STATEMENTS = new Set([
 ]);
 
 /** `given` are the options of the call, and `settled` what scopes and hooks made of them. */
-export function expectHonoured(given: FindOptions, settled: FindOptions): void {
+export function expectHonoured(given: FindOptions, settled: FindOptions, entities: boolean): void {
   const refuse = (name: string, reason: string): never => {
     throw new Error(`The base query and its scopes must have no ${name}: ${reason}`);
   };
@@ -47,11 +50,12 @@ export function expectHonoured(given: FindOptions, settled: FindOptions): void {
   for (const [name, reason] of Object.entries(REFUSED_IN_A_CALL))
     if (given[name as keyof FindOptions]) refuse(name, reason);
   if (given.type && given.type !== 'SELECT') refuse('type', SHAPES_ROWS);
+  if (entities && given.raw) refuse('raw', 'entities are instances');
 
   const { attributes = [] } = given;
   const listed = Array.isArray(attributes) ? attributes : (attributes.include ?? []);
   const addsColumns = listed.some((attribute) => typeof attribute !== 'string');
-  if (addsColumns && !settled.group && !settled.having)
+  if (addsColumns && !entities && !settled.group && !settled.having)
     refuse('expression in attributes', 'rows would not hold it; use a computed field');
 }
 

@@ -1,6 +1,7 @@
 import type {
   Association,
   FindOptions,
+  IncludeOptions,
   Model,
   ModelStatic,
   Sequelize,
@@ -16,10 +17,47 @@ export interface SequelizeModel extends ModelStatic<Model> {
   readonly _scope?: FindOptions;
   readonly _timestampAttributes: { readonly deletedAt?: string };
   readonly queryGenerator: {
-    quoteIdentifier(name: string): string;
+    readonly options: object;
+    quoteIdentifier(name: string, force?: boolean): string;
+    getQueryOrders(options: FindOptions, model: unknown): { mainQueryOrder: string[] };
     quoteTable(table: unknown): string;
     selectQuery(table: unknown, options: FindOptions, model: unknown): string;
     getWhereConditions(where: WhereOptions, prefix: unknown, model: unknown): string;
+  };
+  _injectScope(options: FindOptions): void;
+  _conformIncludes(options: FindOptions, model: unknown): void;
+  _expandAttributes(options: FindOptions): void;
+  _expandIncludeAll(options: FindOptions): void;
+  _validateIncludedElements(options: FindOptions): void;
+  _paranoidClause(model: unknown, options: FindOptions): void;
+  _findSeparate(instances: Model[], options: FindOptions): Promise<unknown>;
+  runHooks(name: string, ...values: unknown[]): Promise<void>;
+}
+
+/** Find options, or one of their includes, once Sequelize has merged scopes and checked them. */
+export interface Settled
+  extends Omit<FindOptions, 'include'>, Pick<IncludeOptions, 'required' | 'separate' | 'as'> {
+  include?: Settled[];
+  model?: SequelizeModel;
+  association?: SequelizeAssociation;
+  /** The attributes that instances get. */
+  originalAttributes?: unknown[];
+  hooks?: boolean;
+  /** It stands for the junction of a many-to-many association. */
+  _pseudo?: boolean;
+}
+
+export type Getter = (this: Model, name: string, options?: object) => unknown;
+
+export interface Instance extends Model {
+  dataValues: Record<string, unknown>;
+  _previousDataValues: Record<string, unknown>;
+  _customGetters: Record<string, Getter>;
+  _options: {
+    attributes?: string[];
+    include?: unknown[];
+    includeNames?: string[];
+    includeMap?: Record<string, unknown>;
   };
 }
 
@@ -30,7 +68,11 @@ export interface SequelizeAssociation extends Association {
   readonly sourceKey: string;
   readonly targetKey: string;
   readonly otherKey: string;
-  readonly through: { readonly model: SequelizeModel; readonly scope?: WhereOptions };
+  readonly through: {
+    readonly model: SequelizeModel;
+    readonly scope?: WhereOptions;
+    readonly unique?: boolean;
+  };
 }
 
 /** `Model.scope(...)` makes a subclass on each call. */
@@ -52,4 +94,25 @@ export function originalOf(model: SequelizeModel): SequelizeModel {
 export function isExcludedBy({ attributes }: FindOptions = {}, name: string): boolean {
   if (!Array.isArray(attributes)) return attributes?.exclude?.includes(name) ?? false;
   return !attributes.includes(name);
+}
+
+export function columnName(model: SequelizeModel, attribute: string): string {
+  return model.queryGenerator.quoteIdentifier(model.getAttributes()[attribute]?.field ?? attribute);
+}
+
+/** An instance as a find would make it. */
+export const instanceOf = (model: SequelizeModel, values: object): Instance =>
+  model.build(values as never, { raw: true, isNewRecord: false }) as Instance;
+
+/** Runs `read`, and tells which of the instance's values it looked at. */
+export function watched<T>(instance: Instance, read: () => T): [result: T, names: Set<unknown>] {
+  const [values, names] = [instance.dataValues, new Set()];
+  instance.dataValues = new Proxy(values, {
+    get: (_, name) => names.add(name) && Reflect.get(values, name),
+  });
+  try {
+    return [read(), names];
+  } finally {
+    instance.dataValues = values;
+  }
 }

@@ -1,23 +1,19 @@
-import {
-  literal,
-  Utils,
-  type FindOptions,
-  type IncludeOptions,
-  type WhereOptions,
-} from 'sequelize';
+import { keyedBy } from '../../schema/keyed.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type EntityClass } from '../../schema/model.js';
 import { computesOutput } from '../../schema/serializer-rules.js';
-import type { Column, Link, Source, Table } from '../../sql/table.js';
-import { typeOfAttribute } from './attribute-types.js';
-import { dialectOf, inlined } from './connection.js';
+import type { Column, Link, Table } from '../../sql/table.js';
+import { limitation, toColumn } from './columns.js';
+import { junctionGuard, notDeleted, scopeGuard } from './guards.js';
 import {
+  columnName,
   isExcludedBy,
   originalOf,
   unscoped,
   type SequelizeAssociation,
   type SequelizeModel,
 } from './internals.js';
+import { tableName } from './select-sql.js';
 
 export function tableOf(model: SequelizeModel): Table {
   if (!model.sequelize)
@@ -27,15 +23,19 @@ export function tableOf(model: SequelizeModel): Table {
 
 const tables = cachedBy((model: SequelizeModel): Table => {
   const associations = Object.values(model.associations) as SequelizeAssociation[];
-  const columns = Object.keys(model.getAttributes()).flatMap((name) => toColumn(model, name) ?? []);
+  const columns = Object.keys(model.getAttributes()).map((name) => toColumn(model, name));
+  const stored = columns.filter(({ isVirtual }) => !isVirtual);
+  const [from, guard] = [tableName(model), notDeleted(model)];
   return {
     name: model.name,
     key: model.primaryKeyAttributes,
     fields: byName(columns),
-    entity: lazy(() => entityClassOf(model, columns)),
+    entity: lazy(() => entityClassOf(model, stored)),
     relations: byName(associations.map((association) => toLink(model, association))),
-    from: nameOf(model),
-    guard: guardOf(model, [notDeleted(model)]),
+    limitation,
+    from,
+    guard,
+    withDeleted: guard && { from },
     variantOf: originalOf(model) === model ? undefined : tableOf(originalOf(model)),
   };
 });
@@ -52,87 +52,53 @@ function entityClassOf(model: SequelizeModel, columns: readonly Column[]): Entit
   };
 }
 
-const nameOf = (model: SequelizeModel): string =>
-  inlined(model, model.queryGenerator.quoteTable(model.getTableName()));
-
-export function columnName(model: SequelizeModel, attribute: string): string {
-  return model.queryGenerator.quoteIdentifier(model.getAttributes()[attribute]!.field!);
-}
-
-function toColumn(model: SequelizeModel, name: string): Column | undefined {
-  const attribute = model.getAttributes()[name]!;
-  const stored = typeOfAttribute(attribute, dialectOf(model).name);
-  if (!stored) return undefined;
-  const column = columnName(model, name);
-  const hasGetter =
-    attribute.get !== undefined || model.options.getterMethods?.[name] !== undefined;
-  const throughGetter = (cell: unknown): unknown =>
-    cell === null
-      ? null
-      : model.build({ [name]: cell }, { raw: true, isNewRecord: false }).get(name);
-  return {
-    ...stored,
-    name,
-    nullable: attribute.allowNull !== false && !attribute.primaryKey,
-    hidden: isExcludedBy(model._scope, name),
-    expression: (alias) => `${alias}.${column}`,
-    stored,
-    fromStored: hasGetter ? throughGetter : undefined,
-  };
-}
-
-function notDeleted(model: SequelizeModel): WhereOptions | undefined {
-  const name =
-    model.options.paranoid && model.options.timestamps && model._timestampAttributes.deletedAt;
-  return name ? { [name]: (model.getAttributes()[name]!.defaultValue ?? null) as null } : undefined;
-}
-
-function guardOf(
-  model: SequelizeModel,
-  conditions: readonly (WhereOptions | undefined)[],
-): Source['guard'] {
-  const given = conditions.filter((where) => where !== undefined);
-  if (given.length === 0) return undefined;
-  const written = (where: WhereOptions, alias: string): string => {
-    const byColumn = Utils.mapWhereFieldNames(Utils.cloneDeep(where), model) as WhereOptions;
-    return `(${model.queryGenerator.getWhereConditions(byColumn, literal(alias), model) || '1 = 1'})`;
-  };
-  return (alias) => inlined(model, given.map((where) => written(where, alias)).join(' AND '));
-}
-
 function toLink(owner: SequelizeModel, association: SequelizeAssociation): Link {
-  const { target, scope, foreignKey, associationType, options } = association;
-  const guard = hidesByInclude(target._scope)
-    ? unjoinable(association)
-    : guardOf(target, [target._scope?.where, scope]);
+  const { foreignKey, associationType, options } = association;
+  const target = lazy(() => targetOf(association));
+  const scoped = lazy(() => ({ guard: scopeGuard(association, target().key) }));
   const isCertain =
     associationType === 'BelongsTo' &&
     options.constraints !== false &&
-    owner.getAttributes()[foreignKey]!.allowNull === false;
+    owner.getAttributes()[foreignKey]?.allowNull === false;
   return {
     name: association.as,
     many: association.isMultiAssociation === true,
-    nullable: !isCertain || guard !== undefined || notDeleted(target) !== undefined,
-    get target(): Table {
-      return tableOf(target);
+    get nullable(): boolean {
+      return !isCertain || scoped().guard !== undefined || target().guard !== undefined;
     },
-    guard,
+    get target(): Table {
+      return target();
+    },
+    get guard(): Link['guard'] {
+      return scoped().guard;
+    },
     ...routeOf(owner, association),
   };
 }
 
-function hidesByInclude({ include = [] }: FindOptions = {}): boolean {
-  return ([include].flat() as IncludeOptions[]).some(
-    ({ required, where }) => required ?? where !== undefined,
-  );
+/** The target's table, as its scope on this association shows it. */
+function targetOf(association: SequelizeAssociation): Table {
+  const { _scope: scope } = association.target;
+  const own = tableOf(association.target);
+  const table = own.key[0] ? own : keyedBy(own, standInKey(own, association));
+  const columns = [...table.fields.values()];
+  const isLeftOut = ({ name, hidden }: Column): boolean => !hidden && isExcludedBy(scope, name);
+  if (scope?.paranoid !== false && !columns.some(isLeftOut)) return table;
+  return {
+    ...table,
+    fields: byName(columns.map((one) => (isLeftOut(one) ? { ...one, unlisted: true } : one))),
+    guard: scope?.paranoid === false ? undefined : table.guard,
+    variantOf: table.variantOf ?? table,
+  };
 }
 
-function unjoinable({ as, target }: SequelizeAssociation): () => never {
-  return () => {
-    throw new Error(
-      `"${as}" cannot be reached: the scope of ${target.name} has a required include; write it as a relation scope`,
-    );
-  };
+/** With no primary key, related rows are told apart as Sequelize does it: by all their values. */
+function standInKey({ fields }: Table, association: SequelizeAssociation): string[] {
+  const { associationType, foreignKey, targetKey } = association;
+  if (associationType === 'HasOne') return [foreignKey];
+  if (associationType !== 'HasMany') return [targetKey];
+  const others = [...fields.values()].filter(({ type, array }) => type !== 'opaque' && !array);
+  return [...new Set([foreignKey, ...others.map(({ name }) => name)])];
 }
 
 function routeOf(
@@ -145,12 +111,12 @@ function routeOf(
     return { on: [[columnName(owner, foreignKey), columnName(target, targetKey)]] };
   const own = columnName(owner, sourceKey);
   if (associationType !== 'BelongsToMany') return { on: [[own, columnName(target, foreignKey)]] };
-  const { model, scope } = through;
+  const { model } = through;
   return {
     on: [[own, columnName(model, foreignKey)]],
     junction: {
-      from: nameOf(model),
-      guard: guardOf(model, [notDeleted(model), scope]),
+      from: tableName(model),
+      guard: junctionGuard(association, tableName(model)),
       on: [[columnName(model, otherKey), columnName(target, targetKey)]],
     },
   };

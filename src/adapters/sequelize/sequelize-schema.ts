@@ -1,4 +1,5 @@
 import type { Model as Instance, ModelStatic } from 'sequelize';
+import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Model, Schema } from '../../schema/model.js';
 import type { SequelizeModel } from './internals.js';
@@ -13,13 +14,14 @@ export type SequelizeRow<M> =
 /** Reads types, keys and associations from a model, once it belongs to a Sequelize instance. */
 export function sequelizeSchema<M extends Instance>(
   model: ModelStatic<M>,
+  { key }: SchemaOptions = {},
 ): Schema<SequelizeRow<M>> {
   return {
     get pending(): Promise<void> | undefined {
       return model.sequelize ? undefined : whenAdded(model);
     },
     get model(): Model {
-      return tableOf(model as unknown as SequelizeModel);
+      return keyedBy(tableOf(model as unknown as SequelizeModel), key);
     },
   };
 }

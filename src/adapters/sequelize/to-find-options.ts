@@ -7,19 +7,23 @@ import {
   type ModelStatic,
   type OrderItem,
   type Utils,
+  type WhereOptions,
 } from 'sequelize';
+import { isPlainObject } from '../../ast/as-text.js';
 import { translateRows } from '../../paging/translate.js';
 import type { Selection } from '../../plan/plan.js';
-import type { Query } from '../../query/app-query.js';
-import { render, type Fragment } from '../../sql/fragment.js';
+import { modelOf, type Query } from '../../query/app-query.js';
+import { keyedLike } from '../../schema/keyed.js';
+import type { Fragment } from '../../sql/fragment.js';
 import type { FromClause } from '../../sql/from-clause.js';
 import { entityFields } from '../../sql/joined-selection.js';
 import { orderTerms, writeTerm } from '../../sql/order-clause.js';
 import { condition, outerTable } from '../../sql/where-clause.js';
-import { dialectOf, forEscaping, postgresLiteral } from './connection.js';
+import { dialectOf } from './connection.js';
 import type { SequelizeModel } from './internals.js';
 import { tableOf } from './model-table.js';
-import type { BaseOptions } from './paginate.js';
+import type { BaseOptions } from './find-options.js';
+import { withValuesInPlace } from './select-sql.js';
 
 /** Translates a query to options for `findAll` or `findAndCountAll`, for those who want instances. */
 export function toFindOptions<M extends Model>(
@@ -35,26 +39,33 @@ export function toFindOptions<M extends Model>(
     literal(withValuesInPlace(model, fragment));
   const childOrder: OrderItem[] = [];
 
-  function includesOf({ includes }: Selection, path: readonly string[]): IncludeOptions[] {
+  function includesOf(
+    owner: SequelizeModel,
+    { includes }: Selection,
+    path: readonly string[],
+  ): IncludeOptions[] {
     return includes.map(({ relation, selection, where }) => {
       const names = [...path, relation.name];
+      const target = owner.associations[relation.name]!.target as SequelizeModel;
       if (relation.many)
         childOrder.push(...relation.target.key.map((key) => [...names, key, 'ASC'] as OrderItem));
       return {
         association: relation.name,
         required: false,
         attributes: entityFields(selection),
-        include: includesOf(selection, names),
+        include: includesOf(target, selection, names),
+        ...(relation.withDeleted && { paranoid: false }),
         ...(where !== true && {
-          where: { [Op.and]: written(condition(where, table(names.join('->')))) },
+          where: allOf(target, written(condition(where, table(names.join('->'))))),
         }),
         ...('junction' in relation && { through: { attributes: [] } }),
       };
     });
   }
 
-  return translateRows(query, tableOf(model), ({ where, selection, order, limit, offset }) => {
-    const include = [...[base.include ?? []].flat(), ...includesOf(selection, [])];
+  const root = keyedLike(tableOf(model), modelOf(query));
+  return translateRows(query, root, ({ where, selection, order, limit, offset }) => {
+    const include = [...[base.include ?? []].flat(), ...includesOf(model, selection, [])];
     const terms = orderTerms(order, table(model.name));
     // With lists, Sequelize pages in a subquery, and the outer one can sort only by what that selects.
     const isNested = childOrder.length > 0 || base.include !== undefined;
@@ -70,7 +81,7 @@ export function toFindOptions<M extends Model>(
     return {
       ...base,
       attributes: [...entityFields(selection), ...selected],
-      where: { [Op.and]: [base.where ?? {}, written(condition(where, table(model.name)))] },
+      where: allOf(model, base.where ?? {}, written(condition(where, table(model.name)))),
       include,
       order: [...keys, ...childOrder],
       limit,
@@ -80,18 +91,9 @@ export function toFindOptions<M extends Model>(
   });
 }
 
-/** As Sequelize writes its own conditions. Bound values would not survive `count`, which drops the order. */
-function withValuesInPlace(model: SequelizeModel, fragment: Fragment): string {
-  const isPostgres = dialectOf(model).name === 'postgres';
-  const { text, values } = render(fragment, () => '\0');
-  const escaped = values.map((value) =>
-    isPostgres
-      ? postgresLiteral(model, value)
-      : model.sequelize.escape(forEscaping(model, value) as string),
-  );
-  const unescaped = isPostgres ? text.replace(/\B\$\$/g, '$') : text;
-  return unescaped
-    .split('\0')
-    .map((part, index) => part + (escaped[index] ?? ''))
-    .join('');
+/** Sequelize lets a call's `Op.and` replace that of the scope, and a scope that is no object too. */
+function allOf({ _scope }: SequelizeModel, ...conditions: WhereOptions[]): WhereOptions {
+  const { where = {} } = _scope ?? {};
+  const replaced = isPlainObject(where) ? (Reflect.get(where, Op.and) as unknown) : where;
+  return { [Op.and]: [...(replaced ? [{ [Op.and]: replaced }] : []), ...conditions] };
 }

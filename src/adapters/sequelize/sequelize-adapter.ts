@@ -1,0 +1,63 @@
+import type { Adapter } from '../../paging/adapter.js';
+import { withEntities, type EntityOptions } from '../../paging/entities.js';
+import { modelOf, queryFor, type Query } from '../../query/app-query.js';
+import { keyedLike } from '../../schema/keyed.js';
+import { sqlAdapter } from '../../sql/sql-adapter.js';
+import { baseOf, settledOptions } from './base-query.js';
+import { connectionOf } from './connection.js';
+import { entityLoader } from './entity-loader.js';
+import { expectHonoured, type BaseOptions } from './find-options.js';
+import { withGetters } from './getters.js';
+import { isExcludedBy, type SequelizeModel } from './internals.js';
+import { tableOf } from './model-table.js';
+
+export async function adapterFor(
+  source: unknown,
+  query: Query,
+  { entities = false, ...base }: BaseOptions & EntityOptions,
+): Promise<Adapter> {
+  const model = source as SequelizeModel;
+  const settled = await settledOptions(model, base);
+  expectHonoured(base, settled, entities);
+  const schema = modelOf(query);
+  const described = schema && !('from' in schema) ? schema : undefined;
+  const table = keyedLike(tableOf(model), described ? undefined : schema);
+  const root = baseOf(model, table, settled, described);
+  const adapter = sqlAdapter(Object.assign(connectionOf(model, settled), root));
+  if (root.isDerived) {
+    if (!entities) return adapter;
+    throw new Error(
+      `The groups of this base query are not rows of ${model.name}, so they cannot be entities`,
+    );
+  }
+  if (entities) return withEntities(adapter, entityLoader(model, settled, queryFor(table, query)));
+
+  // With a `group`, `attributes` lists what SQL requires, and does not choose the fields.
+  const loaded = settled.group ? undefined : settled.originalAttributes;
+  const hiderOf = (name: string): string | undefined => {
+    if (isExcludedBy(model._scope, name)) return `the scope of ${model.name}`;
+    return loaded?.includes(name) === false ? 'the option attributes' : undefined;
+  };
+  const isLoaded = (name: string): boolean => loaded?.includes(name) ?? !hiderOf(name);
+  return withinAttributes(withGetters(adapter, isLoaded), hiderOf);
+}
+
+/** The rules know what the default scope hides, but not what this call's scope, options or hooks do. */
+function withinAttributes(
+  adapter: Adapter,
+  hiderOf: (name: string) => string | undefined,
+): Adapter {
+  return {
+    ...adapter,
+    limitedTo: (limits) => withinAttributes(adapter.limitedTo!(limits), hiderOf),
+    readRows(read) {
+      for (const output of read.outputs) {
+        const ref = output.kind === 'value' && !output.isAside ? output.ref : undefined;
+        const hider = ref && !ref.via[0] && !ref.expression && hiderOf(ref.field.name);
+        if (hider)
+          throw new Error(`The query rules return "${ref.field.name}", which ${hider} leaves out`);
+      }
+      return adapter.readRows(read);
+    },
+  };
+}
