@@ -29,7 +29,9 @@ const folders = (names) => `^(\\.\\./)+(${names.join('|')})(/|\\.js$)`;
 function restrictions(folder, adapter) {
   const layer = LAYERS.findIndex((names) => names.includes(folder));
   const later = LAYERS.slice(layer).flat();
-  const closed = [...later, ...(folder === 'nest' ? ['adapters'] : []), 'core', 'index', 'adapter'];
+  // paging/ has an adapter.ts of its own, which is not the entry point.
+  const entries = ['core', 'index', ...(folder === 'paging' ? [] : ['adapter'])];
+  const closed = [...later, ...(folder === 'nest' ? ['adapters'] : []), ...entries];
   const patterns = [
     {
       regex: folders(closed.filter((name) => name !== folder)),
