@@ -1,7 +1,8 @@
 import { filterparamsOf } from './filterparams.js';
+import type { Known, Names, Within } from './names.js';
 import { merged, type Filter, type QueryBody } from './query-body.js';
 import { pairsOf, read, write } from './query-string.js';
-import type { Known, KnownList, Names, OperatorFor, ToMany, ValueFor, Within } from './types.js';
+import type { KnownList, OperatorFor, ToMany, ValueFor } from './types.js';
 
 /** Builds one filter object on an empty builder. */
 type Branch<T> = (builder: QueryBuilder<T>) => QueryBuilder<T>;

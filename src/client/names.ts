@@ -1,0 +1,137 @@
+import type { At, OwnFields, Paths, Related, Scalar } from './model-paths.js';
+
+/** Every option of the rules. The client imports nothing, so a test holds this to `RulesConfig`. */
+type RulesKey =
+  | 'extends'
+  | 'schema'
+  | 'computed'
+  | 'filters'
+  | 'sorts'
+  | 'fields'
+  | 'includes'
+  | 'search'
+  | 'facets'
+  | 'distinct'
+  | 'defaultSort'
+  | 'appendSort'
+  | 'defaultFields'
+  | 'defaultIncludes'
+  | 'initialFilter'
+  | 'relationScopes'
+  | 'withDeleted'
+  | 'unpaged'
+  | 'defaultPerPage'
+  | 'maxPerPage'
+  | 'sensitiveFields'
+  | 'timeZone'
+  | 'blankFilters'
+  | 'unknownParams'
+  | 'ignoreParams'
+  | 'forbiddenParams'
+  | 'lenient'
+  | 'scope'
+  | 'requestFields'
+  | 'operators'
+  | 'customOperators'
+  | 'searchDefaults'
+  | 'cursor'
+  | 'cursorSecret'
+  | 'counts'
+  | 'baseUrl'
+  | 'syntax'
+  | 'statementTimeout'
+  | 'limits';
+
+type Allowed = readonly (string | { name: string })[];
+
+/** A model may have members of these names too, but then it has others that no rules have. */
+type IsRules<T> = T extends
+  | { schema: { model: { fields: object; relations: object } } }
+  | { filters: readonly [] | readonly [unknown, ...unknown[]] }
+  | { sorts: readonly [] | readonly [unknown, ...unknown[]] }
+  ? true
+  : T extends
+        | { schema: { model: object } }
+        | { extends: object }
+        | { filters: Allowed }
+        | { sorts: Allowed }
+    ? keyof T extends RulesKey
+      ? true
+      : false
+    : false;
+
+export type RowOf<T> =
+  IsRules<T> extends false
+    ? T
+    : T extends { schema: { '~row'?: infer Row } }
+      ? Row
+      : T extends { extends: infer Base }
+        ? RowOf<Base>
+        : unknown;
+
+export type Entries<Rules, List extends string> =
+  | (Rules extends Record<List, readonly (infer Entry)[]> ? Entry : never)
+  | (Rules extends { extends: infer Base } ? Entries<Base, List> : never);
+
+type NameOf<Entry, Row> = Entry extends { name: infer Name extends string }
+  ? Name
+  : Entry extends '*'
+    ? OwnFields<Row>
+    : Entry extends `${infer Prefix}.*`
+      ? `${Prefix}.${OwnFields<unknown extends At<Row, Prefix> ? unknown : Related<At<Row, Prefix>>>}`
+      : Entry & string;
+
+type Sensitive<Rules> = 'password' | 'passwordHash' | (Entries<Rules, 'sensitiveFields'> & string);
+
+/** A model type or rules, seen from the rows of the relation at `Prefix`. */
+export interface Within<T, Prefix extends string> {
+  readonly '~within': [T, Prefix];
+}
+
+type Below<Name, Prefix extends string> = string extends Name
+  ? string
+  : Name extends `${Prefix}.${infer Rest}`
+    ? Rest
+    : never;
+
+/** The names that `T`, a model type or rules, allows for one purpose. */
+export type Names<T, List extends string> = unknown extends T
+  ? string
+  : T extends Within<infer Outer, infer Prefix>
+    ? Below<Names<Outer, List>, Prefix>
+    : IsRules<T> extends true
+      ? Exclude<NameOf<Entries<T, List>, RowOf<T>>, Sensitive<T> | `${string}.${Sensitive<T>}`>
+      : Paths<T>;
+
+type IsPath<Row, Path> = unknown extends Row
+  ? true
+  : Row extends Scalar
+    ? never
+    : Path extends keyof Row
+      ? true
+      : Path extends `${infer Head extends keyof Row & string}.${infer Rest}`
+        ? IsPath<Related<Row[Head]>, Rest>
+        : never;
+
+type IsName<T, List extends string, Name extends string> = unknown extends T
+  ? true
+  : T extends Within<infer Outer, infer Prefix>
+    ? IsName<Outer, List, `${Prefix}.${Name}`>
+    : IsRules<T> extends true
+      ? Name extends Names<T, List>
+        ? true
+        : never
+      : IsPath<T, Name>;
+
+type Wrong<T, List extends string, Name, Sign extends string> = Name extends string
+  ? true extends IsName<T, List, Name extends `${Sign}${infer Bare}` ? Bare : Name>
+    ? never
+    : Name
+  : never;
+
+/** `unknown` if `Name` is among `Names`, else `never`. It follows that one path, and lists no others. */
+export type Known<T, List extends string, Name, Sign extends string = ''> = [
+  Wrong<T, List, Name, Sign>,
+] extends [never]
+  ? unknown
+  : never;
