@@ -1,5 +1,6 @@
 import type { AndNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
+import { cachedBy } from '../schema/lazy.js';
 import type { Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
 import { Locator } from './locate.js';
@@ -16,19 +17,30 @@ export interface PlannedScopes {
 
 const asItIs = (relation: Relation): ScopedRelation => relation;
 
+const identityOf = (relation: Relation): Relation => relation.sameAs ?? relation;
+
+const hasOnlyRowsOf = (model: Model, root: Model): boolean =>
+  (model.variantOf ?? model) === (root.variantOf ?? root) ||
+  (model.parent !== undefined && hasOnlyRowsOf(model.parent, root));
+
 /** Like a scope, `withDeleted` belongs to the relation, by whatever path it is reached. */
 function showingDeleted({ model, rules }: BoundQuery): PlannedScopes['scoped'] {
   if (rules.withDeleted.length === 0) return asItIs;
   const named = rules.withDeleted.map((path) =>
-    resolvePath(model, path, 'relation')!.relations.at(-1)!,
+    identityOf(resolvePath(model, path, 'relation')!.relations.at(-1)!),
   );
-  const copies = new Map(named.map((relation) => [relation, { ...relation, withDeleted: true }]));
-  return (relation) => copies.get(relation) ?? relation;
+  const copyOf = cachedBy((relation: Relation) => ({
+    ...relation,
+    sameAs: identityOf(relation),
+    withDeleted: true,
+  }));
+  return (relation) => (named.includes(identityOf(relation)) ? copyOf(relation) : relation);
 }
 
 /**
  * A relation's scope belongs to the relation, by whatever path it is reached. One that leads back
- * to the route's own model has the route's scope as well, unless the scope `{}` opens it.
+ * to the route's own model, or to a subclass of it, has the route's scope as well, unless the
+ * scope `{}` opens it.
  */
 export function planScopes(query: BoundQuery): PlannedScopes {
   const { scopes, model: root } = query;
@@ -42,7 +54,7 @@ export function planScopes(query: BoundQuery): PlannedScopes {
   const declared = new Map<Relation, Where>();
   const opened = new Set<Relation>();
   for (const [path, filter] of scopes.related) {
-    const relation = locator.locate(root, path, 'relation').relations.at(-1)!;
+    const relation = identityOf(locator.locate(root, path, 'relation').relations.at(-1)!);
     if (filter.filters.length === 0) opened.add(relation);
     declared.set(relation, allOf([declared.get(relation) ?? true, plan(filter, relation.target)]));
   }
@@ -50,9 +62,9 @@ export function planScopes(query: BoundQuery): PlannedScopes {
   const copies = new Map<Relation, ScopedRelation>();
   const scoped = (plain: Relation): ScopedRelation => {
     const relation = unscoped(plain);
-    const leadsBack = (relation.target.variantOf ?? relation.target) === (root.variantOf ?? root);
-    const inherited = !leadsBack || opened.has(relation) || own;
-    const scope = allOf([inherited, declared.get(relation) ?? true]);
+    const identity = identityOf(relation);
+    const inherited = !hasOnlyRowsOf(relation.target, root) || opened.has(identity) || own;
+    const scope = allOf([inherited, declared.get(identity) ?? true]);
     if (scope === true) return relation;
     // A copy keeps whatever the adapter has put on its relations.
     if (!copies.has(relation)) {

@@ -85,6 +85,8 @@ export interface Relation {
   readonly unlisted?: boolean;
   /** The ORM's own find loads it unasked. */
   readonly eager?: boolean;
+  /** In a hierarchy of classes, the same relation as the topmost class has it. */
+  readonly sameAs?: Relation;
   readonly target: Model;
 }
 
@@ -120,6 +122,8 @@ export interface Model {
   readonly entity?: () => EntityClass;
   /** The model that this one copies for another table or database schema. */
   readonly variantOf?: Model;
+  /** The model whose rows include all of this one's, as under single-table inheritance. */
+  readonly parent?: Model;
   /** This model hides more fields than the rules' schema, so the rules are compiled again over it. */
   readonly supersedesSchema?: boolean;
 }

@@ -80,9 +80,9 @@ class Trip extends Absence {}
 decorate(
   Absence,
   [Entity('absence'), TableInheritance({ column: { type: 'varchar', name: 'kind' } })],
-  KEY,
+  { ...KEY, approver: [Object, ManyToOne(() => Maker)] },
 );
-decorate(Sick, [ChildEntity('sick')], { doctor: text() });
+decorate(Sick, [ChildEntity('sick')], { doctor: text(), during: [Object, ManyToOne(() => Trip)] });
 decorate(Trip, [ChildEntity('trip')], { place: text(), host: [Object, ManyToOne(() => Maker)] });
 
 class Total {}
@@ -139,8 +139,8 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
         })),
       ),
     );
-    await of(Sick).insert({ id: 1, doctor: 'Lee' });
-    await of(Trip).insert({ id: 2, place: 'Rome', host: { id: 1 } });
+    await of(Trip).insert({ id: 2, place: 'Rome', host: { id: 1 }, approver: { id: 1 } });
+    await of(Sick).insert({ id: 1, doctor: 'Lee', during: { id: 2 } });
   });
   afterAll(() => opened.close());
 
@@ -195,6 +195,25 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
     }
     const { data } = await paginate(of(Absence), query('', {}, Absence), { entities: true });
     expect(data).toStrictEqual(await of(Absence).find({ order: { id: 'ASC' } }));
+  });
+
+  test.each([false, true])('scopes hold through a subclass; entities: %s', async (entities) => {
+    const lists = { includes: ['during.host', 'during.approver'], filters: ['during.place'] };
+    const rows = async (request, more, target: object = Absence) =>
+      (await paginate(of(target), query(request, { ...lists, ...more }, target), { entities }))
+        .data;
+    const seen = async (more = {}, target: object = Absence) => {
+      const [{ during }] = await rows('include=during.host,during.approver', more, target);
+      const found = await rows('filter[during.place]=Rome', more, target);
+      return [during?.id, during?.host?.id, during?.approver?.id, found.length];
+    };
+    const none = { id: 0 };
+    expect(await seen()).toEqual([2, 1, 1, 1]);
+    expect(await seen({ scope: { id: 1 } })).toEqual([undefined, undefined, undefined, 0]);
+    expect(await seen({ scope: { id: 1 }, relationScopes: { during: {} } })).toEqual([2, 1, 1, 1]);
+    expect(await seen({ relationScopes: { host: none } })).toEqual([2, undefined, 1, 1]);
+    expect(await seen({ relationScopes: { approver: none } }, Sick)).toEqual([2, 1, undefined, 1]);
+    expect(await seen({ scope: { doctor: 'Lee' } }, Sick)).toEqual([2, 1, 1, 1]);
   });
 
   test('a builder that groups by something else gives its groups, or is refused', async () => {

@@ -57,17 +57,19 @@ export function mongooseSchema<Document = unknown>(
 export const modelFor = (collection: AnyModel, query: Query): MongoModel =>
   keyedLike(modelOf(collection), rulesModelOf(query));
 
-const modelOf: (collection: AnyModel) => MongoModel = cachedBy((collection: AnyModel) =>
-  describe(collection.modelName, collection.schema, {
-    collection,
-    follow: (ref) => () => referredTo(ref, collection),
-  }),
-);
+const modelOf: (collection: AnyModel) => MongoModel = cachedBy((collection: AnyModel) => {
+  const { modelName, schema, baseModelName, db } = collection;
+  const follow: Follow = (ref) => () => referredTo(ref, collection);
+  const parent = baseModelName ? modelOf(db.model(baseModelName)) : undefined;
+  return describe(modelName, schema, { collection, follow, parent });
+});
 
 interface Home {
   /** Absent for a bare schema, which serves the rules and is never queried. */
   readonly collection?: AnyModel;
   readonly follow: Follow;
+  /** For a discriminator, or its subdocuments: the same documents as the base model has them. */
+  readonly parent?: MongoModel;
   /** For subdocuments: the schemas that hold them, and whether those show getters. */
   readonly enclosing?: readonly MongooseSchema[];
   readonly showsGetters?: boolean;
@@ -100,7 +102,7 @@ function describe(
       describe(
         `${name}.${own}`,
         type.schema!,
-        { ...home, enclosing, showsGetters },
+        { ...home, enclosing, showsGetters, parent: home.parent?.relations.get(own)?.target },
         { owner: model, relation },
       ),
     );
@@ -113,6 +115,7 @@ function describe(
     name,
     collection: home.collection!,
     within,
+    parent: within ? undefined : home.parent,
     // Subdocuments have the order of their array.
     key: within ? [] : stored.filter(({ path }) => isAtOrBelow(path, '_id')).map((one) => one.name),
     fields: byName([...stored, ...virtualId]),
@@ -129,6 +132,15 @@ function describe(
         .flatMap((virtual) => virtualRelation(virtual, parts, schema, home.follow) ?? []),
     ]),
   };
+  for (const relation of model.relations.values()) {
+    const above = home.parent?.relations.get(relation.name);
+    if (!above) continue;
+    const get = (): MongoRelation | undefined =>
+      relation.target === above.target || (relation.target.within && above.target.within)
+        ? above
+        : undefined;
+    Object.defineProperty(relation, 'sameAs', { get, enumerable: true });
+  }
   return model;
 }
 

@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import { cachedBy, lazy } from '../../schema/lazy.js';
-import { byName } from '../../schema/model.js';
+import { byName, type Relation } from '../../schema/model.js';
 import { isExcluded } from '../../schema/serializer-rules.js';
 import { bind, joined, sql, type Fragment } from '../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Table } from '../../sql/table.js';
@@ -19,6 +19,7 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
   );
   return {
     name: metadata.name,
+    parent: metadata.parentEntityMetadata && tableOf(metadata.parentEntityMetadata),
     key: metadata.primaryColumns.map((column) => column.propertyPath),
     fields: byName([
       ...declared.map((column) => toColumn(metadata, column)),
@@ -79,11 +80,24 @@ function toLink(metadata: EntityMetadata, relation: RelationMetadata): Link {
     nullable: !isEnforced || mayBeNull || guardOf(target) !== undefined,
     unlisted: isUnlisted(metadata, relation),
     eager: relation.isEager,
+    sameAs: topmost(metadata, relation),
     get target(): Table {
       return tableOf(target);
     },
     ...routeOf(relation),
   };
+}
+
+function topmost(
+  { parentEntityMetadata: parent }: EntityMetadata,
+  { propertyPath, inverseEntityMetadata }: RelationMetadata,
+): Relation | undefined {
+  if (!parent) return undefined;
+  const above = tableOf(parent).relations.get(propertyPath);
+  const theirs = parent.relations.findLast((one) => one.propertyPath === propertyPath);
+  return theirs?.inverseEntityMetadata === inverseEntityMetadata
+    ? (above!.sameAs ?? above)
+    : undefined;
 }
 
 function routeOf(relation: RelationMetadata): Pick<Link, 'on' | 'junction'> {

@@ -273,3 +273,38 @@ describe('virtuals and their options', () => {
     await expect(page).rejects.toThrow("past the route's scope");
   });
 });
+
+describe('a reference to a discriminator', () => {
+  let papers;
+  beforeAll(async () => {
+    await db.model('Clerk', numbered({}), [{ _id: 1 }]);
+    const lines = [numbered({ clerk: { type: Number, ref: 'Clerk' } })];
+    papers = await db.model(
+      'Paper',
+      numbered({ clerk: { type: Number, ref: 'Clerk' }, bill: { type: Number, ref: 'Bill' } }),
+      [
+        { _id: 1, bill: 2 },
+        { _id: 2, __t: 'Bill', clerk: 1, lines: [{ _id: 1, clerk: 1 }] },
+      ],
+    );
+    papers.discriminator('Bill', numbered({ lines }));
+  });
+
+  test.each([false, true])('has the scopes of its base; entities: %s', async (entities) => {
+    const seen = async (more) => {
+      const rules = { includes: ['bill.clerk', 'bill.lines.clerk'], ...more };
+      const text = 'include=bill.clerk,bill.lines.clerk';
+      const [{ bill }] = asJson((await pageOf(papers, text, rules, { entities })).data);
+      return bill && [bill.clerk?._id, bill.lines.map(({ clerk }) => clerk?._id)];
+    };
+    const none = { _id: 0 };
+    expect(await seen({})).toEqual([1, [1]]);
+    expect(await seen({ scope: { _id: 1 } })).toBeNull();
+    expect(await seen({ relationScopes: { clerk: none } })).toEqual([undefined, [1]]);
+    expect(await seen({ relationScopes: { lines: none } })).toEqual([1, []]);
+    expect(await seen({ relationScopes: { 'lines.clerk': none } })).toEqual([1, [undefined]]);
+    const rules = { includes: ['lines.clerk'], relationScopes: { 'lines.clerk': none } };
+    const { data } = await pageOf(papers.discriminators.Bill, 'include=lines.clerk', rules, { entities });
+    expect(asJson(data[0].lines)).toEqual([{ _id: 1, clerk: null }]);
+  });
+});
