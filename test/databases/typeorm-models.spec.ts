@@ -85,6 +85,22 @@ decorate(
 decorate(Sick, [ChildEntity('sick')], { doctor: text(), during: [Object, ManyToOne(() => Trip)] });
 decorate(Trip, [ChildEntity('trip')], { place: text(), host: [Object, ManyToOne(() => Maker)] });
 
+class Reading {
+  toJSON() {
+    return {
+      ...this,
+      units: `${this.unit.toLowerCase()} ${this.size.unit.toLowerCase()}`,
+      word: this.password,
+    };
+  }
+}
+decorate(Reading, [Entity('reading')], {
+  at: [Date, PrimaryColumn({ precision: 6 })],
+  unit: text(),
+  password: text(),
+  size: [Size, Column(() => Size)],
+});
+
 class Total {}
 const expression =
   'SELECT price, COUNT(*) AS products, MIN(password) AS word, MAX(id) AS newest FROM product GROUP BY price';
@@ -105,7 +121,17 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
     parseQuery(request, { schema: typeormSchema(target), ...more });
 
   beforeAll(async () => {
-    opened = await openEntities(kind, [Maker, Product, Name, Tag, Absence, Sick, Trip, Total]);
+    opened = await openEntities(kind, [
+      Maker,
+      Product,
+      Name,
+      Tag,
+      Absence,
+      Sick,
+      Trip,
+      Reading,
+      Total,
+    ]);
     products = of(Product);
     await of(Maker).insert([
       { id: 1, name: 'a', password: 'x' },
@@ -372,6 +398,61 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
         JSON.stringify(await first('', { sensitiveFields: ['apiKey', 'maker', 'title'] })),
       ).not.toMatch(/apiKey|maker|"password|title/);
     });
+
+    test('save loses nothing that the rules hid', async () => {
+      const runner = opened.dataSource.createQueryRunner();
+      await runner.startTransaction();
+      const own = runner.manager.getRepository(Product);
+      const whole = () => own.findOne({ where: { id: 1 }, relations: { names: true } });
+      const first = (more) => findFirst(own, query('', more), ENTITIES);
+      try {
+        const before = asJson(await whole());
+        const product = await first({ relationScopes: { maker: { id: 2 } } });
+        await expect(own.save(product)).rejects.toThrow(
+          'Product.settings lacks its sensitive keys',
+        );
+        delete product.settings;
+        await own.save(Object.assign(product, { price: 6 }));
+        expect([product.maker, asJson(await whole())]).toEqual([null, { ...before, price: 6 }]);
+
+        const scoped = {
+          includes: ['names'],
+          defaultIncludes: ['names'],
+          relationScopes: { names: { language: 'en' } },
+        };
+        const listed = await first(scoped);
+        delete listed.settings;
+        await expect(own.save(listed)).rejects.toThrow('Product.names has only the rows');
+        delete listed.names;
+        await own.save(Object.assign(listed, { price: 5 }));
+        expect(asJson(await whole())).toEqual(before);
+      } finally {
+        await runner.rollbackTransaction();
+        await runner.release();
+      }
+    });
+
+    test("a client's fields do not make toJSON fail", async () => {
+      await of(Reading).insert({ at: new Date(0), unit: 'KG', password: 'x', size: { unit: 'M' } });
+      const shown = async (request) => {
+        const rules = { fields: ['at', 'unit', 'size.unit'] };
+        const [one] = (await paginate(of(Reading), query(request, rules, Reading), ENTITIES)).data;
+        return [asJson(one), Object.keys(one)];
+      };
+      const at = new Date(0).toJSON();
+      expect(await shown('fields=at')).toEqual([{ at, units: 'kg m' }, ['at']]);
+      await of(Reading).clear();
+    });
+
+    if (kind !== 'sqlite') {
+      test('keys that differ only in microseconds give different entities', async () => {
+        await opened.dataSource.query(
+          "INSERT INTO reading (at, unit) VALUES ('2024-01-01 10:00:00.123456', 'a'), ('2024-01-01 10:00:00.123789', 'b')",
+        );
+        const { data } = await paginate(of(Reading), query('', {}, Reading), ENTITIES);
+        expect(data.map(({ unit }) => unit)).toEqual(['a', 'b']);
+      });
+    }
 
     test("it takes one more statement for each relation, in the caller's transaction", async () => {
       const statementsFor = async (perPage) => {

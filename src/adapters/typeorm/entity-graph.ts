@@ -10,7 +10,7 @@ import type { Table } from '../../sql/table.js';
 import { outerTable } from '../../sql/where-clause.js';
 import { narrow, withParameters } from './builder-conditions.js';
 import { dataSourceOf, dialectOf } from './connection.js';
-import { propertyOf, valueAt, type Loaded } from './entity-trimming.js';
+import { ownMetadata, propertyOf, valueAt, type Loaded } from './entity-trimming.js';
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
 type Row = Record<string, unknown>;
@@ -23,6 +23,18 @@ const idOfRow = (row: Row): string => idOf(keyValues.get(row)!);
 
 function idOfEntity(entity: object, { model }: Selection): string {
   return idOf(model.key.map((name) => valueAt(entity, name)));
+}
+
+/** Each row once. Keys that differ only in microseconds are one to TypeORM, so they are kept apart. */
+function batchesOf(rows: readonly Row[], size: number): Row[][] {
+  const rounds: Row[][] = [];
+  const times = new Map<string, number>();
+  for (const row of new Map(rows.map((one) => [rowKeys.get(one)!.id, one])).values()) {
+    const round = times.get(idOfRow(row)) ?? 0;
+    times.set(idOfRow(row), round + 1);
+    (rounds[round] ??= []).push(row);
+  }
+  return rounds.flatMap((round) => chunked(round, size));
 }
 
 /** Makes entities hold the same related rows as their plain rows do. */
@@ -54,12 +66,9 @@ export class EntityGraph {
     const table = selection.model as Table;
     if (table.key.length === 0)
       throw new Error(`${table.name} has no primary key, so it has no entities here`);
-    const keys = new Map(rows.map((row) => [idOfRow(row), rowKeys.get(row)!]));
-    const found = new Map<string, object>();
-    for (const some of chunked(
-      [...keys.values()],
-      Math.floor(KEYS_IN_A_STATEMENT / table.key.length),
-    )) {
+    const found = new Map<unknown, object>();
+    for (const some of batchesOf(rows, Math.floor(KEYS_IN_A_STATEMENT / table.key.length))) {
+      const keys = new Map(some.map((row) => [idOfRow(row), rowKeys.get(row)!]));
       const builder = base.clone().setQueryRunner(this.runner);
       const { alias, expressionMap } = builder.callListeners(false).cache(false);
       const dialect = dialectOf(metadata);
@@ -71,14 +80,17 @@ export class EntityGraph {
         );
       narrow(
         builder,
-        withParameters(builder, hasKey(table, some, outerTable(dialect, dialect.quote(alias)))),
+        withParameters(
+          builder,
+          hasKey(table, [...keys.values()], outerTable(dialect, dialect.quote(alias))),
+        ),
       );
       for (const entity of await builder.getMany())
-        found.set(idOfEntity(entity, selection), entity);
+        found.set(keys.get(idOfEntity(entity, selection))?.id, entity);
     }
     const used = new Set<object>();
     return rows.flatMap((row) => {
-      const entity = found.get(idOfRow(row));
+      const entity = found.get(rowKeys.get(row)!.id);
       if (!entity) return [];
       // A listener runs once for each place that holds a row, and may change it each time.
       return {
@@ -173,8 +185,7 @@ function among(
 }
 
 function copyOf(entity: object, metadata: EntityMetadata): object {
-  const own =
-    metadata.childEntityMetadatas.find(({ target }) => target === entity.constructor) ?? metadata;
+  const own = ownMetadata(entity, metadata);
   const copy = Object.assign(own.create(undefined, { fromDeserializer: true }) as Row, entity);
   for (const { propertyPath, propertyName } of own.allEmbeddeds) {
     const holder = (

@@ -3,6 +3,8 @@ import { unselectedFields, withoutSensitive } from '../../paging/entities.js';
 import { isSensitiveIn, listedRows } from '../../paging/listed-rows.js';
 import { setter } from '../../paging/row-layout.js';
 import type { Selection } from '../../plan/plan.js';
+import { lendToJson } from './entity-json.js';
+import { keepHiddenRow, refuseRedactedValue, refusePartialList } from './partial-values.js';
 
 type Members = Record<string, unknown>;
 
@@ -49,7 +51,18 @@ export function trimEntity({ entity, row, selection, metadata }: Loaded): void {
     (name) => !includes.some(({ relation, isHidden }) => relation.name === name && !isHidden),
   );
   const removed = new Map(hidden.map((name) => [name, take(entity, propertyOf(metadata, name))]));
+  const own = ownMetadata(entity, metadata);
+  const stored = own.columns.map(({ propertyPath }) => valueAt(entity, propertyPath));
   removeSensitive(entity as Members, selection);
+  for (const [at, column] of own.columns.entries()) {
+    const value = valueAt(entity, column.propertyPath);
+    if (typeof value === 'object' && value !== stored[at]) refuseRedactedValue(entity, column);
+  }
+  for (const { relation, perParent } of includes) {
+    const member = own.findRelationWithPropertyPath(relation.name);
+    if (member && (relation.scope !== undefined || perParent !== undefined))
+      (relation.many ? refusePartialList : keepHiddenRow)(entity, member);
+  }
   for (const { field, expression } of fields) {
     const isMissing =
       expression !== undefined ||
@@ -59,7 +72,25 @@ export function trimEntity({ entity, row, selection, metadata }: Loaded): void {
   }
   removeEmpty(entity, metadata.embeddeds);
   lendToSerializer(entity, removed, selection);
+  lendToJson(
+    entity as Members,
+    [...removed]
+      .filter(([name, value]) => value !== undefined && !isSensitiveIn(selection, name))
+      .map(([name, value]) => [
+        propertyOf(metadata, name),
+        model.fields.has(name) ? withoutSensitive(value, name, selection) : value,
+      ]),
+    (path) => valueAt(entity, path) === undefined,
+    (holder, paths) => {
+      for (const path of paths) take(holder, path);
+      removeEmpty(holder, metadata.embeddeds);
+    },
+  );
 }
+
+/** In a table that several classes share, that of the entity's own class. */
+export const ownMetadata = (entity: object, metadata: EntityMetadata): EntityMetadata =>
+  metadata.childEntityMetadatas.find(({ target }) => target === entity.constructor) ?? metadata;
 
 /** An embedded object with nothing left in it is absent, as it is from a plain row. */
 function removeEmpty(entity: object, embeddeds: EntityMetadata['embeddeds']): void {
