@@ -2,7 +2,7 @@ import type { FilterValue } from '../ast/nodes.js';
 import { rangeOf } from '../schema/ranges.js';
 import { toBigint, toFloat } from '../schema/values/numbers.js';
 import type { Dialect } from './dialect.js';
-import { bind, type Fragment } from './fragment.js';
+import { bind, sql, type Fragment } from './fragment.js';
 import type { Column, StoredType } from './table.js';
 
 export function toStored(column: Pick<Column, 'toStored'>, value: FilterValue): unknown {
@@ -13,6 +13,11 @@ export function toStored(column: Pick<Column, 'toStored'>, value: FilterValue): 
 export function operand(dialect: Dialect, type: StoredType, value: unknown): Fragment {
   if (type.type === 'datetime' && value instanceof Date && !dialect.compareTime)
     return dialect.utc(value);
+  if (type.type === 'date' && value instanceof Date) {
+    // PostgreSQL would take the parameter for a date too, and cut its time off.
+    const time = dialect.utc(value);
+    return dialect.name === 'postgres' ? sql`CAST(${time} AS TIMESTAMP)` : time;
+  }
   const isWritable = value !== null && (type.type !== 'datetime' || value instanceof Date);
   const write = isWritable && dialect.operands[outgrows(type, value) ? 'decimal' : type.type];
   return write ? write(value as never, type) : bind(value);

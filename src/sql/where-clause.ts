@@ -18,6 +18,7 @@ import { arraysOf, columnOf, comparedAt, nativeSql, valueAt } from './expression
 import { chained, joined, sql, type Fragment } from './fragment.js';
 import { FromClause, type Context } from './from-clause.js';
 import { operand, toStored } from './operands.js';
+import type { Column } from './table.js';
 
 /** Starts a statement, whose tables are called `t0`, `t1` and so on. */
 export function newContext(dialect: Dialect, prefix = 't'): Context {
@@ -92,6 +93,8 @@ function compare(
 ): Fragment {
   const { dialect } = from;
   const column = columnOf(ref);
+  if (!isStored && (comparison === 'eq' || comparison === 'ne') && isUuidText(column, dialect))
+    return membership({ kind: 'in', ref, values: [value], negated: comparison === 'ne' }, from);
   const stored = isStored ? value : toStored(column, value);
   const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
   if (stored instanceof Date && column.stored.type === 'datetime') {
@@ -105,6 +108,13 @@ function compare(
   return sql`${left} ${SIGNS[comparison]} ${operand(dialect, column.stored, stored)}`;
 }
 
+/** These databases may hold a UUID as text, and in upper case, though rows show it in lower. */
+const isUuidText = ({ stored }: Pick<Column, 'stored'>, { name }: Dialect): boolean =>
+  stored.type === 'uuid' && (name === 'mysql' || name === 'sqlite');
+
+const inBothCases = (value: unknown): unknown[] =>
+  typeof value === 'string' ? [...new Set([value, value.toUpperCase()])] : [value];
+
 function membership({ ref, values, negated }: Membership, from: FromClause): Fragment {
   const column = columnOf(ref);
   if (column.stored.type === 'datetime' && from.dialect.name === 'sqlite') {
@@ -114,7 +124,8 @@ function membership({ ref, values, negated }: Membership, from: FromClause): Fra
     );
     return negatedIf(negated, chained(tests, 'OR'));
   }
-  const stored = values.map((value) => toStored(column, value));
+  const own = values.map((value) => toStored(column, value));
+  const stored = isUuidText(column, from.dialect) ? own.flatMap(inBothCases) : own;
   const list = stored.map((value) => operand(from.dialect, column.stored, value));
   return sql`${comparable(ref, stored, from)} ${negated ? 'NOT IN' : 'IN'} (${joined(list, ', ')})`;
 }

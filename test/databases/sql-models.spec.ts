@@ -76,6 +76,20 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
     ]).toEqual([[1, 2], [3], [3, 1, 2, 4]]);
   });
 
+  test('a UUID is found in whichever case it is stored', async () => {
+    const [a, b, c] = [...'abc'].map((digit) => `${digit.repeat(8)}-0000-4000-8000-000000000000`);
+    const type = { postgres: 'UUID', mysql: 'CHAR(36) BINARY', sqlite: 'TEXT' }[dialect];
+    const rows = [a, b.toUpperCase(), c].map((uuid) => `'${uuid}'`);
+    const { page, ids } = await table('device', `code ${type}`, rows, { code: 'uuid' });
+    const sorted = await ids('sort=code');
+    expect([
+      await ids(`filter[code]=${b}`),
+      await ids(`filter[code][in]=${a},${b}`),
+      await ids(`filter[code][ne]=${b}`),
+      (await walk({ page }, { sort: 'code', perPage: 1 })).map(idsOf),
+    ]).toEqual([[2], [1, 2], [1, 3], [sorted, sorted]]);
+  });
+
   test('withDeleted lifts softDelete, and never where', async () => {
     const hiding = { softDelete: 'gone', where: (alias) => `${alias}.id <> 3` };
     const { schema: author } = await table('author', 'gone INT', ['NULL', '1', '1'], {}, hiding);

@@ -85,6 +85,10 @@ decorate(
 decorate(Sick, [ChildEntity('sick')], { doctor: text(), during: [Object, ManyToOne(() => Trip)] });
 decorate(Trip, [ChildEntity('trip')], { place: text(), host: [Object, ManyToOne(() => Maker)] });
 
+const atMidnight = (zone) => ({
+  to: (day) => day,
+  from: (day) => day && new Date(`${day}T00:00${zone}`),
+});
 class Reading {
   toJSON() {
     return {
@@ -96,6 +100,8 @@ class Reading {
 }
 decorate(Reading, [Entity('reading')], {
   at: [Date, PrimaryColumn({ precision: 6 })],
+  day: [Date, Column({ type: 'date', nullable: true, transformer: atMidnight('Z') })],
+  localDay: [Date, Column({ type: 'date', nullable: true, transformer: atMidnight('') })],
   unit: text(),
   password: text(),
   size: [Size, Column(() => Size)],
@@ -270,6 +276,37 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       .having('COUNT(*) > 1');
     expect(idsOf((await paginate(byKey, query(''))).data)).toEqual([1]);
   });
+
+  test.each(['day', 'localDay'])(
+    'a date shown as an instant is filtered as shown: %s',
+    async (name) => {
+      const days = ['2024-01-01', '2024-01-02'];
+      await of(Reading).insert(days.map((day, at) => ({ at: new Date(at * 1000), [name]: day })));
+      const shown = async (filter) =>
+        (await paginate(of(Reading), query({ filter }, { filters: ['*'] }, Reading))).data.map(
+          (row) => +row[name],
+        );
+      const all = await shown({});
+      const tests = {
+        eq: (d) => d === 0,
+        ne: (d) => d !== 0,
+        lt: (d) => d < 0,
+        lte: (d) => d <= 0,
+        gt: (d) => d > 0,
+        gte: (d) => d >= 0,
+      };
+      for (const time of [all[0], all[0] + 1, all[1] - 1, all[1]]) {
+        for (const [operator, holds] of Object.entries(tests)) {
+          const found = await shown({ [name]: { [operator]: new Date(time).toJSON() } });
+          expect([operator, found]).toEqual([operator, all.filter((one) => holds(one - time))]);
+        }
+      }
+      expect(await shown({ [name]: days[0] })).toEqual([
+        +new Date(name === 'day' ? days[0] : `${days[0]}T00:00`),
+      ]);
+      await of(Reading).clear();
+    },
+  );
 
   test('withDeleted shows deleted rows behind the relations that it names', async () => {
     const lists = {

@@ -79,14 +79,31 @@ const FITS: Partial<Record<FieldType, (value: unknown) => boolean>> = {
   datetime: (value) => !Number.isNaN(new Date(value as Date).getTime()),
 };
 
+const DAY = 86_400_000;
+
+/**
+ * For a `date` column that rows show as instants: the day that is shown as `instant`, or else the
+ * noon between the days that are shown before and after it.
+ */
+function storedDay({ from }: ValueTransformer, instant: Date): string | Date | undefined {
+  const time = instant.getTime();
+  for (const near of [time + DAY, time, time - DAY, time - 2 * DAY]) {
+    const day = new Date(near).toISOString().slice(0, 10);
+    const shown = Number(attempt(from, day));
+    if (shown <= time) return shown === time ? day : new Date(`${day}T12:00Z`);
+  }
+  return undefined;
+}
+
 /** A value that the transformer fails on, or turns into nonsense, is the client's error. */
 export function storedValue(
-  { to }: ValueTransformer,
+  transformer: ValueTransformer,
   stored: ValueType,
   name: string,
   value: FilterValue,
 ): unknown {
-  const result = attempt(to, value);
+  const day = stored.type === 'date' && value instanceof Date && storedDay(transformer, value);
+  const result = day || attempt(transformer.to, value);
   const isSingle =
     typeof result !== 'object' || classOf(result) === Date || ArrayBuffer.isView(result);
   if (result !== undefined && isSingle && (FITS[stored.type]?.(result) ?? true)) return result;

@@ -18,6 +18,8 @@ export function typed({ query }: Plan, ref: FieldRef, value: unknown): Coordinat
   const text = asText(value) ?? '';
   // A stored value that only resembles a member, as `DRAFT` does `draft`, sorts elsewhere.
   if (membersOf(ref)) return membersOf(ref)!.find((member) => member === value) as Coordinate;
+  // A UUID that is stored as text sorts by its own spelling.
+  if (type.type === 'uuid' && query.parseValue(text, type) === text.toLowerCase()) return text;
   if (type.type !== 'datetime') return query.parseValue(text, type) as Coordinate | undefined;
   const isInstant = /^[^.]{19}\.(\d{3}){1,2}Z$/.test(text) && text[10] === 'T';
   return isInstant && query.parseValue(text, type) !== undefined ? text : undefined;
