@@ -41,11 +41,7 @@ export function differences(it) {
       'filter[settings][isNull]=true&perPage=100',
       personRules(it, { filters: [{ name: 'settings', operators: ['isNull'] }] }),
     );
-    if (it.name === 'prisma') await expect(ids).rejects.toMatchObject(refusal('filter'));
-    else
-      expect(await ids).toEqual(
-        DATA.person.filter(({ settings }) => !settings).map(({ id }) => id),
-      );
+    expect(await ids).toEqual(DATA.person.filter(({ settings }) => !settings).map(({ id }) => id));
   });
 
   test('cursors on a count', async () => {

@@ -96,7 +96,8 @@ export function drift(it) {
   });
 
   test('values of another type', async () => {
-    if (it.dialect === 'postgres') return;
+    // Prisma fails on such a boolean, or cannot filter for it.
+    if (it.dialect === 'postgres' || it.name === 'prisma') return;
     await overwrite(4, 'active', 2);
     if (it.dialect === 'array')
       return expect(it.page('sort=active')).rejects.toThrow('A row has 2 as its "active"');

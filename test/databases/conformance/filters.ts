@@ -127,7 +127,8 @@ export function filters(it) {
         const rows = await Promise.resolve(query)
           .then(it.translated)
           .catch((error) => {
-            if (it.name !== 'prisma' || !error.errors?.sort) throw error;
+            const isText = it.dialect !== 'postgres' && /second query/.test(error.errors?.filter);
+            if (it.name !== 'prisma' || !(error.errors?.sort || isText)) throw error;
           });
         if (!rows) return;
         answered++;

@@ -42,6 +42,8 @@ const FILTERS = {
 export function limits(it) {
   test.each(Object.keys(FILTERS))('%s', async (name) => {
     const filter = FILTERS[name];
+    if (it.lacks.includes('1,000 values') && /,000 (items|times|days|values)/.test(name))
+      return expect(it.ids({ filter })).rejects.toThrow('cannot bind so many values');
     expect(await it.ids({ filter, fields: 'id', perPage: 100 })).toEqual(
       people.filter((row) => holds(row, filter)).map(({ id }) => id),
     );
@@ -129,7 +131,8 @@ export function limits(it) {
   });
 
   test('a statement that is held up ends with a 503, and frees its connection', async () => {
-    if (it.isEmbedded || !/postgres|mysql/.test(it.dialect)) return;
+    if (it.isEmbedded || !/postgres|mysql/.test(it.dialect) || it.lacks.includes('timeouts'))
+      return;
     const request = () => it.page('', { schema: it.schemas.event, statementTimeout: 100 }, 'event');
     const holder = await it.pool?.connect();
     const run = holder ? (text) => holder.query(text) : it.run;

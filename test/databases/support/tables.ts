@@ -42,7 +42,7 @@ function definitions(dialect) {
     person: [
       '"user"',
       `id INT PRIMARY KEY, tenant INT NOT NULL, "full name" VARCHAR(50) NOT NULL, nick VARCHAR(50), "order" INT NOT NULL,
-       big BIGINT NOT NULL, price DECIMAL(24, 4), ratio DOUBLE PRECISION, uid ${uuid} NOT NULL, status ${status},
+       big BIGINT NOT NULL, price DECIMAL${dialect === 'sqlite' ? '' : '(24, 4)'}, ratio DOUBLE PRECISION, uid ${uuid} NOT NULL, status ${status},
        level INT NOT NULL, active BOOLEAN, born DATE, seen_at ${time}, local_at ${local} NOT NULL, city VARCHAR(50),
        secret VARCHAR(50) NOT NULL, settings ${json}, labels ${list}, org_code VARCHAR(20), payer_code VARCHAR(20) NOT NULL, boss_id INT`,
     ],
