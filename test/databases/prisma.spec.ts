@@ -11,7 +11,10 @@ import { walk } from './support/walk.js';
 const idsOf = (rows) => rows.map(({ id }) => id);
 const second = DATA.person.filter(({ tenant }) => tenant === 2);
 
-conformance('prisma', openPrisma, available('pglite', 'postgres'), (it) => {
+const servers = available('postgres', 'mysql');
+const databases = servers.length > 0 ? [...servers, 'sqlite'] : ['pglite'];
+
+conformance('prisma', openPrisma, databases, (it) => {
   const REQUESTS = [
     'sort=shownName',
     'sort=-directSupervisingManager.order',
@@ -123,10 +126,10 @@ conformance('prisma', openPrisma, available('pglite', 'postgres'), (it) => {
   });
 });
 
-test('off PostgreSQL, text operators are not offered, and asking for one fails at start-up', () => {
-  const schema = prismaSchema({ ...datamodel, provider: 'mysql' }, 'Person');
+test('on another provider, text operators are not offered, and asking for one fails at start-up', () => {
+  const schema = prismaSchema({ ...datamodel, provider: 'sqlserver' }, 'Person');
   expect(() => parseQuery('filter[name][contains]=a', { schema, filters: ['name'] })).toThrow(
     'Validation failed',
   );
-  expect(() => parseQuery('', { schema, search: ['name'] })).toThrow('on PostgreSQL alone');
+  expect(() => parseQuery('', { schema, search: ['name'] })).toThrow('provider is sqlserver');
 });

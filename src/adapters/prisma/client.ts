@@ -29,6 +29,10 @@ export interface Client {
   readonly $connect?: unknown;
 }
 
+/** Whether a result extension gives this field another value than the stored one. */
+export const isReplaced = (client: Client, model: string, field: string): boolean =>
+  field in (client._extensions?.getAllComputedFields(model) ?? {});
+
 /** The longest delay that a timer takes. The database's own limit is the one that counts. */
 const NO_TIME_LIMIT = 2 ** 31 - 1;
 

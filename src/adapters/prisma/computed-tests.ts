@@ -1,11 +1,10 @@
-import type { RowKey } from '../../paging/adapter.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
 import { comparatorFor, testerOf } from '../../plan/in-memory.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../plan/logic.js';
 import type { Expression, FieldRef, FieldTest, Leaf, NullTest, Where } from '../../plan/plan.js';
-import { MOST_KEYS, type Rows } from './rows.js';
-import { Selection, withKeys } from './selection.js';
-import type { PrismaObject } from './values.js';
+import { amongKeys, asNative, mostKeys, tooManyKeys } from './keys.js';
+import type { Rows } from './rows.js';
+import { Selection } from './selection.js';
+import { withTextsChecked } from './text-tests.js';
 import { COMPARISONS, toWhere } from './where.js';
 
 type Test = FieldTest | NullTest;
@@ -18,17 +17,6 @@ const isTextRange = (test: Test): boolean =>
   test.ref.field.type === 'string' &&
   test.comparison !== 'eq' &&
   test.comparison !== 'ne';
-
-function asNative(prisma: PrismaObject): Leaf {
-  return { kind: 'native', native: { prisma }, negated: false, refTo: undefined as never };
-}
-
-/** Holds for the rows with these keys, or else for all the others. */
-export function amongKeys({ model }: Rows, keys: readonly RowKey[], isAmong: boolean): Where {
-  if (keys.length === 0) return !isAmong;
-  const among = withKeys(model.key, keys);
-  return asNative(isAmong ? among : { NOT: among });
-}
 
 /** Rewrites the tests of computed fields that Prisma can state in its own terms. */
 export function withPlainTests(where: Where, provider: string): Where {
@@ -66,7 +54,8 @@ function onJson(
 
 /** Narrows `rows` by `where`. Any other test of a computed field is judged here, and becomes a list of keys. */
 export async function matching(rows: Rows, where: Where): Promise<Rows | undefined> {
-  const plain = withPlainTests(where, rows.model.datamodel.provider);
+  const { model } = rows;
+  const plain = await withTextsChecked(rows, withPlainTests(where, model.datamodel.provider));
   const tests: Test[] = [];
   const loosened = toWhere(
     mapLeaves(plain, (leaf) => (isComputed(leaf) ? tests.push(leaf) > 0 : leaf)),
@@ -74,7 +63,7 @@ export async function matching(rows: Rows, where: Where): Promise<Rows | undefin
   if (!loosened) return undefined;
   if (tests.length === 0) return rows.narrowed(loosened);
 
-  const selection = new Selection(rows.model);
+  const selection = new Selection(model);
   const keyOf = selection.key();
   const readers = tests.map(({ ref }) => selection.value(ref));
   const candidates = await rows.narrowed(loosened).scan(selection, 'filter');
@@ -89,12 +78,8 @@ export async function matching(rows: Rows, where: Where): Promise<Rows | undefin
     const holds = values.map(testerOf(test, compare));
     const listsMatches = holds.filter(Boolean).length * 2 <= holds.length;
     const keys = candidates.filter((_, at) => holds[at] === listsMatches).map((row) => keyOf(row)!);
-    if ((listed += keys.length) > MOST_KEYS)
-      throw beyondBackEnd(
-        'filter',
-        `Prisma would have to list more than ${MOST_KEYS} rows; narrow the filter`,
-      );
-    verdicts.set(test, amongKeys(rows, keys, listsMatches));
+    if ((listed += keys.length) > mostKeys(model)) throw tooManyKeys(model);
+    verdicts.set(test, amongKeys(model, keys, listsMatches));
   }
   const exact = toWhere(mapLeaves(plain, (leaf) => verdicts.get(leaf) ?? leaf));
   return exact ? rows.narrowed(loosened).narrowed(exact) : undefined;

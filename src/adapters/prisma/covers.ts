@@ -2,10 +2,10 @@ import type { RowKey } from '../../paging/adapter.js';
 import { chunked, MOST_SEMI_JOINS, withCovers, type Cover } from '../../plan/cover.js';
 import { allOf, anyOf, mapLeaves } from '../../plan/logic.js';
 import type { Where } from '../../plan/plan.js';
-import { amongKeys, isComputed } from './computed-tests.js';
-import { MOST_KEYS, type Rows } from './rows.js';
-import { Selection, withKeys } from './selection.js';
-import { toWhere } from './where.js';
+import { isComputed } from './computed-tests.js';
+import { amongKeys, mostKeys, withKeys } from './keys.js';
+import type { Rows } from './rows.js';
+import { Selection } from './selection.js';
 
 const TESTS_IN_A_STEP = 16;
 
@@ -14,7 +14,7 @@ const TESTS_IN_A_STEP = 16;
  * value. Its rows are found beforehand, a few values at a time, and it becomes a list of keys.
  */
 export async function withCoversAsKeys(rows: Rows, where: Where): Promise<Where> {
-  let room = MOST_KEYS;
+  let room = mostKeys(rows.model);
 
   async function keysFor({ members }: Cover): Promise<RowKey[] | undefined> {
     const loosened = mapLeaves(where, (leaf) => leaf.kind === 'exists' || isComputed(leaf) || leaf);
@@ -35,7 +35,7 @@ export async function withCoversAsKeys(rows: Rows, where: Where): Promise<Where>
     if (part.kind === 'cover') {
       const keys = await keysFor(part);
       return keys
-        ? amongKeys(rows, keys, !part.negated)
+        ? amongKeys(rows.model, keys, !part.negated)
         : (part.negated ? anyOf : allOf)(part.members);
     }
     if (!('parts' in part)) return part;
@@ -51,9 +51,8 @@ export async function withCoversAsKeys(rows: Rows, where: Where): Promise<Where>
 }
 
 async function keysWhere(rows: Rows, where: Where, take: number): Promise<RowKey[]> {
-  const condition = toWhere(where);
   const selection = new Selection(rows.model);
   const keyOf = selection.key();
-  const found = condition ? await rows.narrowed(condition).load(selection, { take }) : [];
+  const found = (await (await rows.fitting(where))?.load(selection, { take })) ?? [];
   return found.map((row) => keyOf(row)!);
 }

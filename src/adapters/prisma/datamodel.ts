@@ -6,6 +6,8 @@ export interface Datamodel {
 
 export interface ModelFacts {
   readonly key: readonly string[];
+  /** For MySQL, where a column's collation must be looked up. */
+  readonly table?: string;
   readonly fields: Readonly<Record<string, FieldFacts>>;
   readonly relations: Readonly<Record<string, RelationFacts>>;
 }
@@ -15,6 +17,8 @@ export interface FieldFacts {
   readonly type: string;
   /** `@db.Decimal(10, 2)` is `['Decimal', '10', '2']`. */
   readonly native?: readonly string[];
+  /** For MySQL, if it is not the field's name. */
+  readonly column?: string;
   readonly values?: readonly string[];
   /** For an enum: where the database has it. */
   readonly stored?: StoredEnum;
@@ -36,6 +40,8 @@ export interface RelationFacts {
   readonly back: string;
   readonly fields?: readonly string[];
   readonly references?: readonly string[];
+  /** No foreign key sees to it that `fields` lead to a row. */
+  readonly unchecked?: true;
   readonly optional?: true;
   readonly list?: true;
 }

@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Datamodel, FieldFacts, ModelFacts, RelationFacts } from './datamodel.js';
+import { blocksOf, emulatesRelations, type Block } from './schema-text.js';
 
 interface Named {
   readonly name: string;
@@ -42,6 +43,14 @@ interface GenerateParams {
   readonly generator: { readonly output: { readonly value: string } };
   readonly datasources: readonly { readonly activeProvider: string }[];
   readonly dmmf: { readonly datamodel: Dmmf };
+  /** The text of the schema's files. */
+  readonly datamodel?: string;
+}
+
+interface Source extends Dmmf {
+  readonly provider: string;
+  readonly blocks: ReadonlyMap<string, Block>;
+  readonly hasForeignKeys: boolean;
 }
 
 const shapeOf = ({ isList, isRequired }: DmmfField): { list?: true; optional?: true } =>
@@ -63,27 +72,39 @@ function keyOf({ fields, primaryKey, uniqueFields }: DmmfModel): readonly string
   return candidates.find((names) => names.every(isRequired)) ?? [];
 }
 
-function factsOf(model: DmmfModel, { models, enums }: Dmmf): ModelFacts {
+function factsOf(model: DmmfModel, source: Source): ModelFacts {
+  const { models, enums, blocks } = source;
+  const block = blocks.get(model.name);
+  const isMysql = source.provider === 'mysql';
   const fields: Record<string, FieldFacts> = {};
   const relations: Record<string, RelationFacts> = {};
   for (const field of model.fields) {
     const { name, type, kind, relationName, relationFromFields, relationToFields } = field;
     if (relationName) {
       const others = models.find((other) => other.name === type)!.fields;
-      const back =
-        others.find((other) => other.relationName === relationName && other !== field)?.name ?? '';
+      const back = others.find(
+        (other) => other.relationName === relationName && other !== field,
+      )?.name;
+      // Its other side is under `@ignore`, so the client has neither.
+      if (!back) continue;
+      const isChecked = source.hasForeignKeys && !block?.isView && !blocks.get(type)?.isView;
       const keys = relationFromFields?.length
-        ? { fields: relationFromFields, references: relationToFields }
+        ? {
+            fields: relationFromFields,
+            references: relationToFields,
+            unchecked: !isChecked || undefined,
+          }
         : {};
       relations[name] = { model: type, back, ...keys, ...shapeOf(field) };
     } else if (kind !== 'unsupported') {
       const members = enums.find((one) => one.name === type)?.values;
       fields[name] = {
         type: members ? 'Enum' : type,
-        native: field.nativeType?.flat(),
+        native: field.nativeType?.flat() ?? block?.nativeTypes.get(name),
+        column: (isMysql && field.dbName) || undefined,
         values: members?.map((member) => member.name),
         stored: members && {
-          schema: model.schema ?? undefined,
+          schema: model.schema ?? block?.schema,
           table: storedName(model),
           column: storedName(field),
           labels: members.map(storedName),
@@ -92,17 +113,19 @@ function factsOf(model: DmmfModel, { models, enums }: Dmmf): ModelFacts {
       };
     }
   }
-  return { key: keyOf(model), fields, relations };
+  return { key: keyOf(model), table: isMysql ? storedName(model) : undefined, fields, relations };
 }
 
-function generate({ generator, datasources, dmmf }: GenerateParams): null {
-  const models = dmmf.datamodel.models.map(
-    (model) => [model.name, factsOf(model, dmmf.datamodel)] as const,
-  );
-  const datamodel: Datamodel = {
-    provider: datasources[0]!.activeProvider,
-    models: Object.fromEntries(models),
+function generate({ generator, datasources, dmmf, datamodel: text = '' }: GenerateParams): null {
+  const provider = datasources[0]!.activeProvider;
+  const source: Source = {
+    ...dmmf.datamodel,
+    provider,
+    blocks: blocksOf(text),
+    hasForeignKeys: !emulatesRelations(text),
   };
+  const models = source.models.map((model) => [model.name, factsOf(model, source)] as const);
+  const datamodel: Datamodel = { provider, models: Object.fromEntries(models) };
   const output = generator.output.value;
   const file = output.endsWith('.ts') ? output : path.join(output, 'datamodel.ts');
   mkdirSync(path.dirname(file), { recursive: true });

@@ -1,9 +1,10 @@
 import type { Group, GroupsRead } from '../../paging/adapter.js';
 import type { FieldRef } from '../../plan/plan.js';
+import { keyFrom } from './keys.js';
 import { orderInMemory, toOrderBy } from './order.js';
 import type { Rows } from './rows.js';
-import { keyFrom, Selection } from './selection.js';
-import { fromPrisma } from './values.js';
+import { Selection } from './selection.js';
+import { asShown, fromPrisma } from './values.js';
 
 const isOwn = ({ via, expression }: FieldRef): boolean => via.length === 0 && !expression;
 
@@ -23,7 +24,10 @@ export async function readGroups(
   return groups
     .sort((a, b) => (commonestFirst && b.count - a.count) || compare(a.cells, b.cells))
     .slice(offset, offset + limit)
-    .map(({ cells, count }) => ({ cells: refs.map((ref) => cells[sorted.indexOf(ref)]), count }));
+    .map(({ cells, count }) => ({
+      cells: refs.map((ref) => asShown(ref.field, cells[sorted.indexOf(ref)])),
+      count,
+    }));
 }
 
 export async function countGroups(rows: Rows, refs: readonly FieldRef[]): Promise<number> {
@@ -36,7 +40,7 @@ async function groupBy(rows: Rows, refs: readonly FieldRef[], window: object): P
   const by = refs.map(({ field }) => field.name);
   const groups = await rows.delegate.groupBy({ by, where: rows.where, _count: true, ...window });
   return groups.map((group) => ({
-    cells: refs.map(({ field }) => fromPrisma(field, group[field.name])),
+    cells: refs.map(({ field }) => asShown(field, fromPrisma(field, group[field.name]))),
     count: group._count as number,
   }));
 }

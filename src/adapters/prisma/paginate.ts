@@ -5,6 +5,7 @@ import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { definite } from '../../plan/definite.js';
 import { modelOf, type Query } from '../../query/app-query.js';
+import { keyedLike } from '../../schema/keyed.js';
 import type { Schema } from '../../schema/model.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
 import { prismaAdapter } from './prisma-adapter.js';
@@ -66,7 +67,8 @@ export function prismaModelOf(
   if (delegateName(name) !== model)
     throw new Error(`The schema is that of ${name}, but the query is run on ${model}`);
   // A `select` overrides the client's `omit`, so what that hides must be hidden here too.
-  return modelNamed(datamodel, name, (client as Client)._globalOmit);
+  const own = modelNamed(datamodel, name, (client as Client)._globalOmit);
+  return keyedLike(own, schema?.model.hasNamedKey ? schema.model : modelOf(query));
 }
 
 function adapterFor(

@@ -1,13 +1,15 @@
 import type { Adapter, RunLimits } from '../../paging/adapter.js';
 import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
-import { withTimeout, type Client } from './client.js';
+import { isReplaced, withTimeout, type Client } from './client.js';
 import { matching } from './computed-tests.js';
 import { withCoversAsKeys } from './covers.js';
 import { storedOrderOf } from './enum-order.js';
+import { isSeekable, type PrismaField } from './field-types.js';
 import { countGroups, readGroups } from './groups.js';
 import { loadInOrder } from './order.js';
-import type { PrismaField, PrismaModel } from './prisma-model.js';
+import type { PrismaModel } from './prisma-model.js';
+import { asRefusal } from './refusals.js';
 import { readRelated } from './related.js';
 import { hasSmallestNulls, Rows } from './rows.js';
 import { Selection } from './selection.js';
@@ -27,29 +29,32 @@ export function prismaAdapter(
   const { statementTimeout } = limits;
 
   // A page, its total and its facets have the same condition.
-  let latest: { readonly where: Where; readonly simplified: Where } | undefined;
+  let latest: { readonly where: Where; readonly condition?: PrismaObject } | undefined;
 
   function onRoot<T>(work: (root: Rows) => Promise<T>): Promise<T> {
     const run = (current: Client): Promise<T> =>
       work(new Rows(current, model, limits, base ? [base] : []));
     const isTimed = statementTimeout && model.datamodel.provider === 'postgresql';
-    return isTimed ? withTimeout(client, statementTimeout, run) : run(client);
+    return (isTimed ? withTimeout(client, statementTimeout, run) : run(client)).catch((error) => {
+      throw asRefusal(error);
+    });
   }
 
   function onMatching<T>(where: Where, none: T, work: (rows: Rows) => Promise<T>): Promise<T> {
     return onRoot(async (root) => {
-      if (latest?.where !== where)
-        latest = { where, simplified: await withCoversAsKeys(root, where) };
-      const rows = await matching(root, latest.simplified);
-      return rows ? work(rows) : none;
+      if (latest?.where !== where) {
+        const rows = await matching(root, await withCoversAsKeys(root, where));
+        latest = { where, condition: rows?.where };
+      }
+      const { condition } = latest;
+      return condition ? work(root.only(condition)) : none;
     });
   }
 
   /** A seek needs the stored value, and a result extension may give another. */
   function isReadAsStored({ via, field }: FieldRef): boolean {
     const { name } = via.at(-1)?.target ?? model;
-    const isReplaced = field.name in (client._extensions?.getAllComputedFields(name) ?? {});
-    return !isReplaced && !(field as PrismaField).isFine && field.type !== 'opaque';
+    return !isReplaced(client, name, field.name) && isSeekable(field as PrismaField);
   }
 
   return {

@@ -1,22 +1,11 @@
 import { OPERATORS } from '../../ast/operators.js';
 import { unknownName } from '../../errors/expect.js';
+import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
-import {
-  byName,
-  type Field,
-  type Model,
-  type Relation,
-  type Schema,
-  type Use,
-  type ValueType,
-} from '../../schema/model.js';
-import { typeOfSqlName } from '../../sql/type-names.js';
-import type { Datamodel, FieldFacts, PrismaRow, RelationFacts } from './datamodel.js';
-
-export interface PrismaField extends Field {
-  /** The column holds microseconds, which Prisma drops. */
-  readonly isFine: boolean;
-}
+import { byName, type Model, type Relation, type Schema, type Use } from '../../schema/model.js';
+import type { Datamodel, PrismaRow, RelationFacts } from './datamodel.js';
+import { toField } from './field-types.js';
+import { providerOf } from './providers.js';
 
 export interface PrismaRelation extends Relation {
   readonly target: PrismaModel;
@@ -37,10 +26,11 @@ const NO_OMISSIONS: Omissions = {};
 export function prismaSchema<D extends Datamodel, Name extends keyof D['models'] & string>(
   datamodel: D,
   name: Name,
+  { key }: SchemaOptions = {},
 ): Schema<PrismaRow<D, Name>> {
   if (!Object.hasOwn(datamodel.models, name))
     throw unknownName('a Prisma model', name, Object.keys(datamodel.models));
-  return { model: modelNamed(datamodel, name) };
+  return { model: keyedBy(modelNamed(datamodel, name), key) };
 }
 
 export function modelNamed(
@@ -61,7 +51,7 @@ const models = cachedBy((datamodel: Datamodel) =>
       many: facts.list === true,
       nullable: facts.list ?? facts.optional ?? false,
       get target(): PrismaModel {
-        return all.get(facts.model)!;
+        return withSomeKey(all.get(facts.model)!);
       },
     });
     const all: Map<string, PrismaModel> = byName(
@@ -70,9 +60,10 @@ const models = cachedBy((datamodel: Datamodel) =>
         key,
         datamodel,
         fields: byName(
-          Object.entries(fields).map(([field, facts]) =>
-            toField(field, facts, omissions[delegateName(name)]?.[field]),
-          ),
+          Object.entries(fields).map(([field, facts]) => ({
+            ...toField(field, facts, datamodel.provider),
+            hidden: omissions[delegateName(name)]?.[field],
+          })),
         ),
         relations: byName(Object.entries(relations).map(toRelation)),
         limitation: (use: Use) => limitationOf(use, datamodel),
@@ -83,51 +74,20 @@ const models = cachedBy((datamodel: Datamodel) =>
   }),
 );
 
-function toField(name: string, facts: FieldFacts, hidden: boolean | undefined): PrismaField {
-  const type = typeOf(facts);
-  const [native, digits = native?.startsWith('Timestamp') ? '6' : '3'] = facts.native ?? [];
-  const array = facts.list && type.type !== 'opaque';
-  return {
-    ...type,
-    name,
-    hidden,
-    array,
-    nullable: facts.optional ?? facts.list ?? false,
-    isFine: type.type === 'datetime' && Number(digits) > 3,
-  };
-}
+/** The rows of a related view with no key are told apart, and ordered, by all their values. */
+const withSomeKey = cachedBy((model: PrismaModel): PrismaModel => {
+  if (model.key.length > 0) return model;
+  const plain = [...model.fields.values()].filter(({ type, array }) => type !== 'opaque' && !array);
+  return { ...model, key: plain.map(({ name }) => name) };
+});
 
-const DEFAULT_NATIVE_TYPES: Readonly<Record<string, readonly string[]>> = {
-  String: ['text'],
-  Int: ['int'],
-  BigInt: ['bigint'],
-  Float: ['double'],
-  Decimal: ['decimal', '65', '30'],
-  Boolean: ['boolean'],
-  DateTime: ['timestamp'],
-};
-
-function typeOf({ type, native, values }: FieldFacts): ValueType {
-  if (values) return { type: 'enum', values };
-  const named = ([name = '', precision, scale]: readonly string[] = []): ValueType =>
-    typeOfSqlName(name.replace(/^Unsigned|Precision$/g, ''), {
-      unsigned: name.startsWith('Unsigned'),
-      precision: precision ? Number(precision) : undefined,
-      scale: scale ? Number(scale) : undefined,
-    });
-  const [usual, own] = [
-    named(DEFAULT_NATIVE_TYPES[type]),
-    named(native ?? DEFAULT_NATIVE_TYPES[type]),
-  ];
-  if (own.type === usual.type || own.type === 'uuid' || own.type === 'date') return own;
-  // A native type such as `Time` or `Inet` cannot take every value of Prisma's type.
-  return own.type === 'opaque' ? own : usual;
-}
-
-function limitationOf(use: Use, { provider }: Datamodel): string | undefined {
+function limitationOf(use: Use, datamodel: Datamodel): string | undefined {
   if (use.field.computed?.kind === 'native') return 'Prisma has no expressions';
-  const isText = use.kind === 'filter' && /text|pattern/.test(OPERATORS[use.operator].family);
-  return isText && provider !== 'postgresql'
-    ? 'Prisma controls letter case and wildcards on PostgreSQL alone'
+  if (use.kind !== 'filter') return undefined;
+  if (use.field.array && use.field.type === 'time' && use.operator !== 'isNull')
+    return 'Prisma cannot look for a time in a list';
+  const isText = /text|pattern/.test(OPERATORS[use.operator].family);
+  return isText && !providerOf(datamodel).like
+    ? `text operators need PostgreSQL, MySQL or SQLite, and Prisma's provider is ${datamodel.provider}`
     : undefined;
 }

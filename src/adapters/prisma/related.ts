@@ -1,10 +1,10 @@
 import type { RelatedRead, RelatedRow, RowKey } from '../../paging/adapter.js';
+import { batchesOf, keyFrom, withKeys } from './keys.js';
 import { loadInOrder } from './order.js';
 import type { PrismaRelation } from './prisma-model.js';
 import type { Rows } from './rows.js';
-import { keyFrom, Selection, withKeys, type Reader } from './selection.js';
+import { Selection, type Reader } from './selection.js';
 import type { PrismaObject } from './values.js';
-import { toWhere } from './where.js';
 
 interface Parentage {
   readonly where: PrismaObject;
@@ -13,11 +13,19 @@ interface Parentage {
 
 /** Prisma's own `include` loads every related row before it cuts, so they are read from their side. */
 export async function readRelated(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {
+  let found: RelatedRow[] = [];
+  for (const parents of batchesOf(read.parents, root.model)) {
+    const limit = read.limit - found.length;
+    if (limit > 0) found = found.concat(await readBatch(root, { ...read, parents, limit }));
+  }
+  return found;
+}
+
+async function readBatch(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {
   const { relation, outputs, order, perParent, limit } = read;
-  const where = toWhere(read.where);
-  if (!where) return [];
   const parentage = parentageOf(read);
-  const rows = root.of(relation).narrowed(parentage.where).narrowed(where);
+  const rows = await root.of(relation).narrowed(parentage.where).fitting(read.where);
+  if (!rows) return [];
   const selection = new Selection(rows.model);
   const readers = outputs.map((output) => selection.output(output));
   const cellsOf = (row: PrismaObject): unknown[] => readers.map((reader) => reader(row));

@@ -2,16 +2,18 @@ import type { ParameterName } from '../../ast/parameter-name.js';
 import type { RowKey, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { byRank, comparatorFor, type Comparator } from '../../plan/in-memory.js';
-import type { FieldRef, ScopedRelation, Via } from '../../plan/plan.js';
-import type { Client, RunningDelegate } from './client.js';
+import type { FieldRef, ScopedRelation, Via, Where } from '../../plan/plan.js';
+import { isReplaced, type Client, type RunningDelegate } from './client.js';
+import { likenessOf, textOrderOf } from './collations.js';
 import { storedOrderOf } from './enum-order.js';
-import { delegateName, type PrismaModel } from './prisma-model.js';
-import { keyFrom, rowBehind, Selection, withKeys } from './selection.js';
+import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
+import type { Likeness } from './patterns.js';
+import { delegateName, type PrismaModel, type PrismaRelation } from './prisma-model.js';
+import { providerOf } from './providers.js';
+import { rowBehind, Selection } from './selection.js';
+import { withTextsChecked } from './text-tests.js';
 import { nested, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';
-
-/** Well within what a statement can bind beside its other values. */
-export const MOST_KEYS = 10_000;
 
 /** Some rows of one model, and the ways to load them. Every call goes through the app's client. */
 export class Rows {
@@ -27,9 +29,13 @@ export class Rows {
   }
 
   /** Checks the signal, so get it anew before each statement. */
-  get delegate(): RunningDelegate {
+  private get live(): Client {
     this.limits.signal?.throwIfAborted();
-    return (this.client as unknown as Record<string, RunningDelegate>)[
+    return this.client;
+  }
+
+  get delegate(): RunningDelegate {
+    return (this.live as unknown as Record<string, RunningDelegate>)[
       delegateName(this.model.name)
     ]!;
   }
@@ -46,15 +52,66 @@ export class Rows {
     return new Rows(this.client, this.model, this.limits, [...this.conditions, where]);
   }
 
+  /** The rows of the same model that fit `where`, whatever these are. */
+  only(where: PrismaObject): Rows {
+    return new Rows(this.client, this.model, this.limits, [where]);
+  }
+
+  /** Those that fit `where`, which tests no computed field. Undefined if none can. */
+  async fitting(where: Where): Promise<Rows | undefined> {
+    if (where === true) return this;
+    const condition = toWhere(await withTextsChecked(this, where));
+    return condition ? this.narrowed(condition) : undefined;
+  }
+
   /** All the rows of a related model. */
   of({ target }: ScopedRelation): Rows {
     return new Rows(this.client, target as PrismaModel, this.limits);
   }
 
-  async load({ select, scoped }: Selection, window: object = {}): Promise<PrismaObject[]> {
-    const rows = await this.delegate.findMany({ where: this.where, select, ...window });
+  /** At least the rows that `relation` leads to from these. */
+  behind(relation: ScopedRelation): Rows {
+    const all = this.of(relation);
+    const back = all.model.relations.get((relation as PrismaRelation).facts.back)!;
+    if (this.conditions.every((one) => Object.keys(one).length === 0)) return all;
+    return all.narrowed({ [back.name]: { [back.many ? 'some' : 'is']: this.where } });
+  }
+
+  async load(
+    { select, scoped, counts }: Selection,
+    { orderBy = this.keyOrder, ...window }: { orderBy?: object; take: number; skip?: number },
+  ): Promise<PrismaObject[]> {
+    for (const [args, { relation, where }] of counts) {
+      const related = this.of(relation);
+      args.where ??= (await related.fitting(where))?.where ?? nothingOf(related.model);
+    }
+    const rows = await this.delegate.findMany({ where: this.where, select, orderBy, ...window });
     for (const via of scoped) await this.hideOutOfScope(rows, via);
     return rows;
+  }
+
+  /** Prisma asks for an order beside `take` where it knows of no key. */
+  private get keyOrder(): PrismaObject[] {
+    return this.model.key.map((name) => ({ [name]: 'asc' }));
+  }
+
+  likeness(ref: FieldRef): Promise<Likeness> {
+    return likenessOf(this.live, this.model, ref);
+  }
+
+  /** One of the model's own fields, in every row. No result extension applies to an aggregate. */
+  async storedValues({ field: { name } }: FieldRef): Promise<{ key: RowKey; value: unknown }[]> {
+    const { key } = this.model;
+    const args = { where: this.where, orderBy: this.keyOrder, take: this.scannedRows + 1 };
+    const select = Object.fromEntries([...key, name].map((one) => [one, true]));
+    const isMasked = isReplaced(this.client, this.model.name, name);
+    const found = await (isMasked
+      ? this.delegate.groupBy({ ...args, by: key, _max: { [name]: true } })
+      : this.delegate.findMany({ ...args, select }));
+    return this.withinScan(found, 'filter').map((row) => ({
+      key: keyFrom(key.map((one) => row[one])),
+      value: (isMasked ? (row._max as PrismaObject) : row)[name],
+    }));
   }
 
   /** Loads every row, for work that Prisma cannot ask of the database. */
@@ -81,12 +138,15 @@ export class Rows {
   async loadByKeys(
     selection: Selection,
     keys: readonly RowKey[],
+    where: Where = true,
   ): Promise<Map<string, PrismaObject>> {
     const keyOf = selection.key();
     const found = new Map<string, PrismaObject>();
-    for (let start = 0; start < keys.length; start += MOST_KEYS) {
-      const some = this.narrowed(withKeys(this.model.key, keys.slice(start, start + MOST_KEYS)));
-      for (const row of await some.load(selection)) found.set(keyOf(row)!.id, row);
+    for (const batch of batchesOf(keys, this.model, this.where)) {
+      const some = await this.narrowed(withKeys(this.model.key, batch)).fitting(where);
+      // Without `take`, Prisma splits a long list by itself, even where that changes its meaning.
+      const rows = await some?.load(selection, { take: this.scannedRows + batch.length });
+      for (const row of rows ?? []) found.set(keyOf(row)!.id, row);
     }
     return found;
   }
@@ -97,24 +157,19 @@ export class Rows {
     values: readonly unknown[],
     parameter: ParameterName,
   ): Promise<Comparator> {
-    if (ref.field.type === 'enum')
-      return byRank((await storedOrderOf(this.client, this.model, ref)).members!);
-    if (ref.field.type !== 'string') return comparatorFor(ref.field);
-    if (!ref.expression) {
-      const selection = new Selection(this.model);
-      const read = selection.value(ref);
-      return byRank(
-        (await this.scan(selection, parameter, nested([...ref.via, ref.field], 'asc'))).map(read),
-      );
-    }
-    if (this.model.datamodel.provider !== 'postgresql')
-      throw beyondBackEnd(parameter, 'Prisma cannot order computed text');
-    const texts = [...new Set(values)].filter((value) => value !== null);
-    const sorted = await this.client.$queryRawUnsafe(
-      'SELECT text FROM unnest(CAST($1 AS TEXT[])) text ORDER BY text',
-      texts,
-    );
-    return byRank(sorted.map(({ text }) => text));
+    const { type } = ref.field;
+    if (type === 'enum') return byRank((await storedOrderOf(this.live, this.model, ref)).members!);
+    if (type !== 'string' && type !== 'inet' && type !== 'opaque') return comparatorFor(ref.field);
+    const known = type === 'string' && (await textOrderOf(this.live, this.model, ref, values));
+    if (known) return known;
+    if (ref.expression) throw beyondBackEnd(parameter, `Prisma cannot order "${ref.field.name}"`);
+    const selection = new Selection(this.model);
+    const read = selection.value(ref);
+    const sorted = await this.scan(selection, parameter, nested([...ref.via, ref.field], 'asc'));
+    if (type !== 'opaque') return byRank(sorted.map(read));
+    const idOf = (value: unknown): string => JSON.stringify(value);
+    const compare = byRank(sorted.map(read).map(idOf));
+    return (a, b) => compare(idOf(a), idOf(b));
   }
 
   private async hideOutOfScope(rows: readonly PrismaObject[], via: Via): Promise<void> {
@@ -125,18 +180,20 @@ export class Rows {
     const keys = owners.map((owner) =>
       keyFrom(relation.target.key.map((name) => rowBehind([relation], owner!)![name])),
     );
-    const scope = toWhere(relation.scope!);
     const distinct = [...new Map(keys.map((key) => [key.id, key])).values()];
-    const inScope = scope && this.of(relation).narrowed(scope);
-    const visible = inScope && (await inScope.loadByKeys(new Selection(relation.target), distinct));
+    const visible = await this.of(relation).loadByKeys(
+      new Selection(relation.target),
+      distinct,
+      relation.scope,
+    );
     owners.forEach((owner, index) => {
-      if (!visible || !visible.has(keys[index]!.id)) owner![relation.name] = null;
+      if (!visible.has(keys[index]!.id)) owner![relation.name] = null;
     });
   }
 }
 
 export const hasSmallestNulls = ({ datamodel }: PrismaModel): boolean =>
-  datamodel.provider !== 'postgresql';
+  providerOf(datamodel).nullsAreSmallest;
 
 /** An `OR: []` matches nothing at the top of a `where`, but is dropped inside an `AND`. */
 export function allOfPrisma([first = {}, ...rest]: readonly PrismaObject[]): PrismaObject {

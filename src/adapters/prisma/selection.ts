@@ -2,8 +2,8 @@ import { asText, isPlainObject } from '../../ast/as-text.js';
 import type { Output, RowKey } from '../../paging/adapter.js';
 import type { Expression, FieldRef, Via } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
-import { fromPrisma, type PrismaObject } from './values.js';
-import { toWhere } from './where.js';
+import { keyFrom } from './keys.js';
+import { asShown, fromPrisma, type PrismaObject } from './values.js';
 
 export type Reader<T = unknown> = (row: PrismaObject) => T;
 
@@ -12,20 +12,6 @@ const JSON_TYPES: Readonly<Record<string, string>> = {
   float: 'number',
   boolean: 'boolean',
 };
-
-export function keyFrom(values: readonly unknown[]): RowKey {
-  return { id: JSON.stringify(values.map((value) => asText(value) ?? value)), values };
-}
-
-/** Matches the rows whose fields `names` hold one of `keys`, of which there is at least one. */
-export function withKeys(names: readonly string[], keys: readonly RowKey[]): PrismaObject {
-  if (names.length === 1) return { [names[0]!]: { in: keys.map(({ values }) => values[0]) } };
-  return {
-    OR: keys.map(({ values }) =>
-      Object.fromEntries(names.map((name, index) => [name, values[index]])),
-    ),
-  };
-}
 
 export function rowBehind(via: Via, row: PrismaObject): PrismaObject | null {
   return via.reduce<PrismaObject | null>(
@@ -40,14 +26,19 @@ export class Selection {
   /** The paths to scoped to-one relations, parents first. `select` cannot narrow those. */
   readonly scoped: Via[] = [];
 
+  /** The arguments of each count. Its `where` is left to the load, since that may take a query. */
+  readonly counts = new Map<PrismaObject, Extract<Expression, { kind: 'count' }>>();
+
   constructor(readonly model: Model) {}
 
   output(output: Output): Reader {
     if (output.kind === 'key') return this.key(output.via);
     const read = this.value(output.ref);
-    return output.kind === 'position' && output.ref.field.type === 'datetime'
-      ? (row) => asText(read(row)) ?? null
-      : read;
+    const { via, field, expression } = output.ref;
+    if (output.kind === 'position')
+      return field.type === 'datetime' ? (row) => asText(read(row)) ?? null : read;
+    if (expression) return (row) => asShown(field, read(row));
+    return field.shown ? (row) => rowBehind(via, row)?.[field.name] ?? null : read;
   }
 
   key(via: Via = [], names = (via.at(-1)?.target ?? this.model).key): Reader<RowKey | null> {
@@ -68,10 +59,9 @@ export class Selection {
   private computed(expression: Expression, type: string): Reader {
     switch (expression.kind) {
       case 'count': {
-        const [{ name }, where] = [expression.relation, toWhere(expression.where)];
-        if (!where) return () => 0;
+        const { name } = expression.relation;
         const counts = (this.select._count ??= { select: {} }) as { select: PrismaObject };
-        counts.select[name] = { where };
+        this.counts.set((counts.select[name] ??= {}) as PrismaObject, expression);
         return (row) => (row._count as PrismaObject)[name];
       }
       case 'length': {

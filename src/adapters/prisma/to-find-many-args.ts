@@ -5,6 +5,7 @@ import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import type { ArgsOf, ModelName } from './client.js';
 import { withPlainTests } from './computed-tests.js';
+import { nothingOf } from './keys.js';
 import { toOrderBy } from './order.js';
 import { prismaModelOf, type PrismaOptions } from './paginate.js';
 import type { PrismaModel, PrismaRelation } from './prisma-model.js';
@@ -31,8 +32,6 @@ export function toFindManyArgs<C, Name extends ModelName<C>>(
     } as unknown as ArgsOf<C[Name]>;
   });
 }
-
-const nothingOf = ({ key }: PrismaModel): PrismaObject => ({ [key[0]!]: { in: [] } });
 
 function orderByOf(order: readonly OrderKey[], model: PrismaModel): PrismaObject[] {
   const orderBy = toOrderBy(order, model);

@@ -1,11 +1,14 @@
 import { asText } from '../../ast/as-text.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Field } from '../../schema/model.js';
+import { toTime } from '../../schema/values/dates.js';
 
 export type PrismaObject = Record<string, unknown>;
 
-export function toPrisma({ type }: Field, value: FilterValue): unknown {
+export function toPrisma({ type, singlePrecision }: Field, value: FilterValue): unknown {
   if (type === 'bigint') return BigInt(value as string);
+  if (singlePrecision) return Math.fround(value as number);
+  if (type === 'time') return new Date(`1970-01-01T${value as string}Z`);
   return type === 'date' ? new Date(`${value as string}T00:00:00Z`) : value;
 }
 
@@ -14,8 +17,13 @@ export function fromPrisma(field: Field, cell: unknown): unknown {
   if (cell === null || cell === undefined) return null;
   if (field.array && Array.isArray(cell)) return cell.map((item) => fromPrisma(field, item));
   if (field.type === 'date') return asText(cell)!.slice(0, 10);
+  if (field.type === 'time') return toTime(asText(cell)!.slice(11, -1));
   return field.type === 'bigint' || field.type === 'decimal' ? asText(cell) : cell;
 }
+
+/** A value from `fromPrisma`, in the form that rows have it. */
+export const asShown = (field: Field, value: unknown): unknown =>
+  field.type === 'time' && value !== null ? toPrisma(field, value as string) : value;
 
 /** `{ a: { b: inner } }` for the names `a` and `b`. */
 export function nested(names: readonly { readonly name: string }[], inner: unknown): PrismaObject {

@@ -1,8 +1,6 @@
-import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { MOST_SEMI_JOINS } from '../../plan/cover.js';
 import { definite } from '../../plan/definite.js';
-import { atMilliseconds } from '../../plan/instants.js';
 import { allOf, mapLeaves, not } from '../../plan/logic.js';
 import type {
   Comparison,
@@ -14,10 +12,13 @@ import type {
   Where,
 } from '../../plan/plan.js';
 import { withoutJoins } from '../../plan/without-joins.js';
-import type { PrismaField } from './prisma-model.js';
+import { withBindableValues } from './bindable.js';
+import type { PrismaField } from './field-types.js';
+import { needsCheck, toTextFilter } from './patterns.js';
+import type { PrismaRelation } from './prisma-model.js';
 import { toPrisma, type PrismaObject } from './values.js';
 
-/** Tests of computed fields must have been replaced before. */
+/** Tests of computed fields, and of text that needs a check, must have been replaced before. */
 export function toWhere(where: Where): PrismaObject | false {
   const fitted = fit(where);
   if (typeof fitted === 'boolean') return fitted && {};
@@ -61,10 +62,7 @@ function fit(where: Where): Where {
     // Prisma has no such test for a required field, and fails on a row that holds a null there.
     if (leaf.kind === 'null' && !leaf.ref.field.nullable) return leaf.negated;
     if (leaf.kind === 'native' && hasEmptyOr(leaf.native.prisma)) return leaf.negated;
-    if (leaf.kind !== 'compare' || !leaf.micros) return leaf;
-    if ((leaf.ref.field as PrismaField).isFine)
-      throw beyondBackEnd('filter', 'Prisma compares times to the millisecond');
-    return atMilliseconds(leaf);
+    return leaf.kind === 'null' || leaf.kind === 'native' ? leaf : withBindableValues(leaf);
   });
 }
 
@@ -78,7 +76,7 @@ function write(predicate: Predicate): PrismaObject {
   if (predicate.kind === 'exists') return exists(predicate);
   if (predicate.kind === 'native') return native(predicate);
   const { field, expression } = predicate.ref;
-  if (expression)
+  if (expression || needsCheck(predicate))
     throw beyondBackEnd('filter', `Prisma needs a second query to filter by "${field.name}"`);
   if (predicate.kind === 'null') return nullTest(predicate);
   const test = fieldTest(predicate);
@@ -98,12 +96,17 @@ function conjuncts(parts: readonly Predicate[]): PrismaObject[] {
     : [...plain, { NOT: write(not(allOf(hidden)) as Predicate) }];
 }
 
+/** `Prisma.AnyNull`, as a client sends it. Rows show JSON's null and the database's alike. */
+const ANY_NULL = { toJSON: (): object => ({ $type: 'Enum', value: 'AnyNull' }) };
+
 function nullTest({ ref: { field }, negated }: NullTest): PrismaObject {
-  if (field.type === 'opaque')
-    throw beyondBackEnd('filter', `Prisma cannot test "${field.name}" for null`);
-  if (!field.array) return { [field.name]: negated ? { not: null } : null };
-  const test = { [field.name]: { equals: null } };
-  return negated ? { NOT: test } : test;
+  const { list, type } = (field as PrismaField).facts;
+  if (list) {
+    const test = { [field.name]: { equals: null } };
+    return negated ? { NOT: test } : test;
+  }
+  if (type === 'Json') return { [field.name]: { [negated ? 'not' : 'equals']: ANY_NULL } };
+  return { [field.name]: negated ? { not: null } : null };
 }
 
 export const COMPARISONS: Record<Comparison, string> = {
@@ -130,33 +133,18 @@ function fieldTest(test: FieldTest): PrismaObject {
   if (test.kind === 'in') return { [field.name]: { [test.negated ? 'notIn' : 'in']: values } };
   const filter =
     test.kind === 'match'
-      ? matching(test.pattern, test.ignoreCase)
+      ? toTextFilter(test)
       : { [test.needs === 'all' ? 'hasEvery' : 'hasSome']: values };
   return test.negated ? { NOT: { [field.name]: filter } } : { [field.name]: filter };
-}
-
-const LIKE = {
-  anyRun: '%',
-  anyCharacter: '_',
-  text: (text: string): string => text.replace(/[\\%_]/g, '\\$&'),
-};
-
-/** Prisma puts these operands into LIKE as they are, so they can hold a whole pattern. */
-function matching(pattern: Pattern, ignoreCase: boolean): PrismaObject {
-  const like = writePattern(pattern, LIKE);
-  if (ignoreCase) return { equals: like, mode: 'insensitive' };
-  if (pattern.at(-1)?.kind === 'anyRun') return { startsWith: like };
-  if (pattern[0]?.kind === 'anyRun') return { endsWith: like };
-  const hasRun = pattern.some(({ kind }) => kind === 'anyRun');
-  return hasRun
-    ? { startsWith: like, endsWith: like }
-    : { startsWith: like, not: { startsWith: `${like}_` } };
 }
 
 function exists({ relation, where, negated }: Exists): PrismaObject {
   const inner = where === true ? {} : write(where);
   if (relation.many) return { [relation.name]: { [negated ? 'none' : 'some']: inner } };
-  if (where === true) return { [relation.name]: { [negated ? 'is' : 'isNot']: null } };
+  // `is: null` asks whether every column of the foreign key is null, and looks for no row.
+  const { fields = [], unchecked } = (relation as PrismaRelation).facts;
+  if (where === true && fields.length < 2 && !unchecked)
+    return { [relation.name]: { [negated ? 'is' : 'isNot']: null } };
   return { [relation.name]: { [negated ? 'isNot' : 'is']: inner } };
 }
 

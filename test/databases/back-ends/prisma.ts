@@ -1,26 +1,64 @@
-import { PrismaPg } from '@prisma/adapter-pg';
+import fs from 'node:fs';
 import * as adapter from 'nestjs-dynamic-query/prisma';
+import { connect, generated } from '../support/prisma-client.js';
 import { openFilled } from '../support/tables.js';
-import { PrismaClient } from './generated/client/client.js';
-import { datamodel } from './generated/datamodel.js';
+import * as postgresClient from './generated/client/client.js';
+import { datamodel as postgres } from './generated/datamodel.js';
 
 const LIVE = { deletedAt: null };
 
+/** The same models for another database, less what that does not have. */
+async function generatedFor(dialect) {
+  if (dialect === 'postgres') return { ...postgresClient, datamodel: postgres };
+  const text = fs.readFileSync('test/databases/back-ends/schema.prisma', 'utf8');
+  const models = text
+    .slice(text.indexOf('enum '))
+    .replace(/@@schema.*|labels .*|@db\.Uuid/g, '')
+    .replaceAll('Timestamptz', 'DateTime')
+    .replace(/@db\..*/g, (type) => (dialect === 'mysql' ? type : ''));
+  const { PrismaClient, datamodel: own } = await generated(dialect, models);
+  // The suite takes these for a UUID, a day, a decimal with a scale and a time with microseconds.
+  const datamodel = JSON.parse(JSON.stringify(own));
+  for (const [model, field] of [
+    ['Person', 'uid'],
+    ['Person', 'born'],
+    ['Person', 'price'],
+    ['Event', 'at'],
+  ])
+    datamodel.models[model].fields[field].native = postgres.models[model].fields[field].native;
+  return { PrismaClient, datamodel };
+}
+
+/** On SQLite, Prisma compares times as text of its own form. */
+const timesIn = (table, ...columns) =>
+  `UPDATE "${table}" SET ${columns.map((name) => `${name} = strftime('%Y-%m-%dT%H:%M:%f+00:00', ${name})`)}`;
+
+/** Prisma has a copy of a SQLite database, so changes are made through it. */
+function changedThrough(prisma) {
+  const run = (text) => prisma.$queryRawUnsafe(text);
+  async function setEvents(rows) {
+    await run('DELETE FROM event');
+    for (const { id, at, text } of rows)
+      await prisma.$executeRaw`INSERT INTO event VALUES (${id}, ${at.replace('Z', '+00:00')}, ${text})`;
+  }
+  return { run, setEvents };
+}
+
 export async function openPrisma(kind) {
   const database = await openFilled(kind);
-  const statements = [];
-  const prisma = new PrismaClient({
-    adapter: new PrismaPg({ connectionString: database.url, max: database.poolSize }),
+  const { dialect } = database;
+  const { PrismaClient, datamodel } = await generatedFor(dialect);
+  if (dialect === 'sqlite') await database.run(timesIn('user', 'born', 'seen_at', 'local_at'));
+  const { prisma, statements, close } = await connect(PrismaClient, database, {
     omit: { person: { secret: true } },
-    log: [{ level: 'query', emit: 'event' }],
   });
-  prisma.$on('query', ({ query }) => statements.push({ text: query }));
   const names = { person: 'Person', note: 'Note', org: 'Org', event: 'Event' };
   const schemas = Object.fromEntries(
     Object.entries(names).map(([model, name]) => [model, adapter.prismaSchema(datamodel, name)]),
   );
   return {
     ...database,
+    ...(dialect === 'sqlite' && changedThrough(prisma)),
     lacks: [
       'numeric enums',
       'embedded objects',
@@ -28,6 +66,8 @@ export async function openPrisma(kind) {
       'expressions',
       'cursors on counts',
       'estimates',
+      ...(dialect === 'postgres' ? [] : ['arrays', 'timeouts']),
+      ...(dialect === 'sqlite' ? ['1,000 values'] : []),
     ],
     schemas,
     statements,
@@ -50,6 +90,6 @@ export async function openPrisma(kind) {
     withBase: (model, query, lastId) =>
       adapter.paginate(prisma, model, query, { where: { id: { lte: lastId } } }),
     translated: (query) => prisma.person.findMany(adapter.toFindManyArgs(prisma, 'person', query)),
-    close: () => prisma.$disconnect().then(database.close),
+    close,
   };
 }

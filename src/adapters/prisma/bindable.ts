@@ -1,0 +1,62 @@
+import type { FilterValue } from '../../ast/nodes.js';
+import { beyondBackEnd } from '../../paging/refusals.js';
+import { comparatorFor } from '../../plan/in-memory.js';
+import { atMilliseconds } from '../../plan/instants.js';
+import { isNull, not } from '../../plan/logic.js';
+import type { Compare, FieldTest, Where } from '../../plan/plan.js';
+import type { Field } from '../../schema/model.js';
+import { nativeNameOf, type PrismaField } from './field-types.js';
+
+/** A value that can be bound, with no other such between it and the one that was asked for. */
+interface Nearest {
+  readonly value: string;
+  readonly isBelow: boolean;
+}
+
+const tooFine = (): Error => beyondBackEnd('filter', 'Prisma compares times to the millisecond');
+
+const LAST_TIME = '23:59:59.999';
+
+function nearestTime(time: string, field: Field): Nearest | undefined {
+  if (time === '24:00:00') return { value: LAST_TIME, isBelow: true };
+  if (time.length <= LAST_TIME.length) return undefined;
+  if ((field as PrismaField).isFine) throw tooFine();
+  return { value: time.slice(0, LAST_TIME.length), isBelow: true };
+}
+
+const MOST_MONEY = '92233720368547758.07';
+
+/** PostgreSQL would round the operand to cents, and fails on one that is too large. */
+function nearestMoney(amount: string, field: Field): Nearest | undefined {
+  const [, sign, size = ''] = /^(-?)(.*)$/.exec(amount)!;
+  const isLarge = comparatorFor(field)(size, MOST_MONEY) > 0;
+  const cut = isLarge ? MOST_MONEY : size.replace(/(\.\d\d)\d+$/, '$1');
+  return cut === size ? undefined : { value: sign + cut, isBelow: !sign };
+}
+
+/** Undefined if the value itself can be bound. */
+function nearest(field: Field, value: FilterValue): Nearest | undefined {
+  if (field.type === 'time') return nearestTime(value as string, field);
+  const isMoney = field.type === 'decimal' && nativeNameOf(field) === 'Money';
+  return isMoney ? nearestMoney(value as string, field) : undefined;
+}
+
+/** The same test, with no value that Prisma or the column would round. */
+export function withBindableValues(test: FieldTest): Where {
+  if (test.kind === 'match') return test;
+  if (test.kind === 'compare') return bindableCompare(test);
+  const values = test.values.filter((value) => !nearest(test.ref.field, value));
+  if (values.length === test.values.length) return test;
+  const canHold = values.length > 0 && (test.kind === 'in' || test.needs === 'any');
+  return canHold ? { ...test, values } : test.negated && not(isNull(test.ref));
+}
+
+function bindableCompare(test: Compare): Where {
+  const { ref, comparison, value, micros } = test;
+  if (micros && (ref.field as PrismaField).isFine) throw tooFine();
+  const near = nearest(ref.field, value);
+  if (!near) return atMilliseconds(test);
+  if (comparison === 'eq' || comparison === 'ne') return comparison === 'ne' && not(isNull(ref));
+  const [above, below] = near.isBelow ? (['gt', 'lte'] as const) : (['gte', 'lt'] as const);
+  return { ...test, comparison: comparison.startsWith('gt') ? above : below, value: near.value };
+}

@@ -1,0 +1,104 @@
+import type { RowKey } from '../../paging/adapter.js';
+import { testerOf } from '../../plan/in-memory.js';
+import { allOf, anyOf, isNull, mapLeaves, not } from '../../plan/logic.js';
+import type { Exists, FieldRef, Leaf, Match, ScopedRelation, Where } from '../../plan/plan.js';
+import { withoutJoins } from '../../plan/without-joins.js';
+import { cachedBy } from '../../schema/lazy.js';
+import type { Datamodel } from './datamodel.js';
+import { amongKeys, mostKeys, tooManyKeys } from './keys.js';
+import { mayMatch, needsCheck, type Likeness } from './patterns.js';
+import type { PrismaModel } from './prisma-model.js';
+import { providerOf } from './providers.js';
+import type { PrismaObject } from './values.js';
+import { toWhere } from './where.js';
+
+/** The rows whose text is to be checked. */
+export interface Candidates {
+  readonly model: PrismaModel;
+  narrowed(where: PrismaObject): Candidates;
+  behind(relation: ScopedRelation): Candidates;
+  likeness(ref: FieldRef): Promise<Likeness>;
+  storedValues(ref: FieldRef): Promise<{ key: RowKey; value: unknown }[]>;
+}
+
+/** The part of one statement's room for keys that is still free, from 0 to 1. */
+interface Room {
+  left: number;
+}
+
+const hasLooseLike = cachedBy(
+  (datamodel: Datamodel): boolean =>
+    providerOf(datamodel).like !== 'exact' ||
+    Object.values(datamodel.models).some(({ fields }) =>
+      Object.values(fields).some(({ native }) => native?.[0] === 'Citext'),
+    ),
+);
+
+function leavesOf(where: Where): Leaf[] {
+  if (typeof where === 'boolean') return [];
+  return 'parts' in where ? where.parts.flatMap(leavesOf) : [where];
+}
+
+const holdsCheck = (leaf: Leaf): boolean =>
+  leaf.kind === 'exists' ? leavesOf(leaf.where).some(holdsCheck) : needsCheck(leaf);
+
+/**
+ * Where LIKE cannot say what a text operator means, it finds the rows that may fit. Their text is
+ * checked here, and the test becomes a list of keys. The result is right for `rows` alone.
+ */
+export async function withTextsChecked(rows: Candidates, where: Where): Promise<Where> {
+  if (!hasLooseLike(rows.model.datamodel)) return where;
+  const unjoined = withoutJoins(where);
+  return leavesOf(unjoined).some(holdsCheck) ? checked(rows, unjoined, { left: 1 }) : where;
+}
+
+async function checked(rows: Candidates, where: Where, room: Room): Promise<Where> {
+  const open = [...new Set(leavesOf(where).filter(holdsCheck))] as (Match | Exists)[];
+  const loose = new Map<Leaf, Where>();
+  for (const test of open) {
+    if (test.kind === 'match') loose.set(test, mayMatch(test, await rows.likeness(test.ref)));
+  }
+  // A verdict never holds where this stand-in does not, so rows that fail with it need none.
+  const standIn = (leaf: Leaf): Where => {
+    if (needsCheck(leaf)) return leaf.negated || loose.get(leaf)!;
+    return holdsCheck(leaf) || ('ref' in leaf && leaf.ref.expression !== undefined) || leaf;
+  };
+  const possible = toWhere(mapLeaves(where, standIn));
+  if (!possible) return false;
+  const candidates = rows.narrowed(possible);
+  const verdicts = new Map<Leaf, Where>();
+  for (const test of open) {
+    verdicts.set(
+      test,
+      await (test.kind === 'match'
+        ? verdictOn(candidates, test, loose.get(test)!, room)
+        : checkedBehind(candidates, test, room)),
+    );
+  }
+  return mapLeaves(where, (leaf) => verdicts.get(leaf) ?? leaf);
+}
+
+async function checkedBehind(rows: Candidates, test: Exists, room: Room): Promise<Where> {
+  const where = await checked(rows.behind(test.relation), test.where, room);
+  return where === false ? test.negated : { ...test, where };
+}
+
+async function verdictOn(rows: Candidates, test: Match, loose: Where, room: Room): Promise<Where> {
+  const { model } = rows;
+  const holds = testerOf(test);
+  const [passed, failed]: [RowKey[], RowKey[]] = [[], []];
+  const found = await rows.narrowed(toWhere(loose) as PrismaObject).storedValues(test.ref);
+  for (const { key, value } of found) (holds(value) ? passed : failed).push(key);
+
+  // To list the rows that pass is safer: one that is written meanwhile is then left out.
+  const free = room.left * mostKeys(model);
+  const listsPassed = passed.length <= Math.max(failed.length, free / 10);
+  const keys = listsPassed ? passed : failed;
+  if (keys.length > free) throw tooManyKeys(model);
+  room.left -= keys.length / mostKeys(model);
+  const listed = amongKeys(model, keys, listsPassed);
+  if (!test.negated) return allOf([loose, listed]);
+  const filled = not(isNull(test.ref));
+  const unlike = mapLeaves(loose, (leaf) => ({ ...leaf, negated: true }) as Match);
+  return anyOf([allOf(leavesOf(unlike)), allOf([filled, listed])]);
+}
