@@ -20,9 +20,10 @@ if (!isInstalled) {
 }
 
 await buildLibrary();
-await Promise.all(
-  ['example-app/src/back-ends/prisma', 'test/databases/back-ends'].map(generatePrisma),
-);
+await Promise.all([
+  generatePrisma('example-app/src/back-ends/prisma', { mysql: true }),
+  process.env.npm_lifecycle_event === 'prestart' || generatePrisma('test/databases/back-ends'),
+]);
 await make('example-app/dist', ['src', 'example-app/src', 'example-app/tsconfig.json'], () =>
   tsc('example-app/tsconfig.json'),
 );

@@ -48,8 +48,18 @@ export function buildLibrary() {
   });
 }
 
-/** Runs the generators of `folder/schema.prisma`, which write to `folder/generated`. */
-export function generatePrisma(folder) {
+/** The same schema for MySQL, with its output beside it. */
+const forMysql = (schema) =>
+  schema
+    .replace('"postgresql"', '"mysql"')
+    .replaceAll('@db.Timestamptz', '@db.DateTime')
+    .replaceAll('"generated/', '"');
+
+/**
+ * Runs the generators of `folder/schema.prisma`, which write to `folder/generated`.
+ * With `mysql`, it does so for that provider too, in `folder/generated/mysql`.
+ */
+export function generatePrisma(folder, { mysql = false } = {}) {
   const schema = `${folder}/schema.prisma`;
   // `prisma generate` would download a schema engine that it does not use.
   const env = {
@@ -57,14 +67,18 @@ export function generatePrisma(folder) {
     PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
     CHECKPOINT_DISABLE: '1',
   };
-  return make(
-    `${folder}/generated`,
-    [schema, 'src/adapters/prisma/generator.ts', 'package-lock.json'],
-    () =>
-      run(
-        process.execPath,
-        ['node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', schema],
-        { env },
-      ),
-  );
+  const generate = (file) =>
+    run(
+      process.execPath,
+      ['node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', file],
+      { env },
+    );
+  const generator = ['generator', 'schema-text'].map((name) => `src/adapters/prisma/${name}.ts`);
+  return make(`${folder}/generated`, [schema, ...generator, 'package-lock.json'], () => {
+    if (!mysql) return generate(schema);
+    const copy = `${folder}/generated/mysql/schema.prisma`;
+    fs.mkdirSync(path.dirname(copy), { recursive: true });
+    fs.writeFileSync(copy, forMysql(fs.readFileSync(schema, 'utf8')));
+    return Promise.all([schema, copy].map(generate));
+  });
 }
