@@ -304,7 +304,9 @@ describe('a reference to a discriminator', () => {
     expect(await seen({ relationScopes: { lines: none } })).toEqual([1, []]);
     expect(await seen({ relationScopes: { 'lines.clerk': none } })).toEqual([1, [undefined]]);
     const rules = { includes: ['lines.clerk'], relationScopes: { 'lines.clerk': none } };
-    const { data } = await pageOf(papers.discriminators.Bill, 'include=lines.clerk', rules, { entities });
+    const { data } = await pageOf(papers.discriminators.Bill, 'include=lines.clerk', rules, {
+      entities,
+    });
     expect(asJson(data[0].lines)).toEqual([{ _id: 1, clerk: null }]);
   });
 });
