@@ -93,6 +93,24 @@ onEachDatabase((it) => {
     expect(asJson(found)).toEqual(withoutPasswords(await Post.findAll({ ...base, order: ['id'] })));
   });
 
+  test("a client's fields do not make the model's toJSON fail", async () => {
+    Post.prototype.toJSON = function () {
+      const values = this.get({ plain: true });
+      return {
+        ...values,
+        slug: `${values.title.toUpperCase()}/${this.author.name}`,
+        word: values.author.password,
+      };
+    };
+    const [post] = await entities('fields=id', { fields: ['id', 'title'] }, {});
+    expect([Object.keys(asJson(post)), asJson(post).slug, post.title, post.author]).toEqual([
+      ['id', 'slug'],
+      'T0/ann',
+      undefined,
+      undefined,
+    ]);
+  });
+
   test("an include brings what its model's scope includes, in a statement for each level", async () => {
     statements.length = 0;
     const found = await entities('include=post', { includes: ['post'] }, {}, Reply);

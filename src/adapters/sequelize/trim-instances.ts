@@ -6,6 +6,7 @@ import { isSensitiveIn } from '../../paging/listed-rows.js';
 import type { Selection } from '../../plan/plan.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import type { Attribute } from './getters.js';
+import { lendToJson } from './instance-json.js';
 import { watched, type Getter, type Instance } from './internals.js';
 
 export type Row = Record<string, unknown>;
@@ -70,8 +71,18 @@ export function trim(pairs: readonly Pair[], selection: Selection, asked: Fields
       ...extras.filter((name) => isNarrowed || isSensitiveIn(selection, name)),
     ];
     settleGetters(instance, gone, selection);
-    removeAllButKey(instance, gone, selection);
     redact(instance, selection);
+    if (instance.toJSON !== Model.prototype.toJSON) {
+      const lent = gone.filter(
+        (name) => name in instance.dataValues && !isSensitiveIn(selection, name),
+      );
+      lendToJson(
+        instance,
+        Object.fromEntries(lent.map((name) => [name, instance.dataValues[name]])),
+        hidden,
+      );
+    }
+    removeAllButKey(instance, gone, selection);
     for (const { field, expression } of selection.fields)
       if (expression) holdComputed(instance, field.name, row[field.name]);
   }
