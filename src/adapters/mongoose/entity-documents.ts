@@ -1,7 +1,8 @@
 // What is read from and written to the inside of Mongoose's documents, past their getters and
 // setters, so that nothing counts as modified.
-import type { Document as MongooseDocument } from 'mongoose';
+import type { Document as MongooseDocument, VirtualType } from 'mongoose';
 import { isPlainObject } from '../../ast/as-text.js';
+import { cachedBy } from '../../schema/lazy.js';
 import { slotOf, type Document, type MongoRelation } from './mongoose-model.js';
 
 export interface Instance extends MongooseDocument {
@@ -14,7 +15,7 @@ export interface Instance extends MongooseDocument {
     exclude?: boolean | null;
     populated?: Document;
   };
-  $__dirty(): { path: string }[];
+  $__dirty(): { path: string; value?: { $atomics?(): object } }[];
   $__fullPathWithIndexes?(): string;
   ownerDocument?(): Instance;
 }
@@ -98,18 +99,23 @@ export function deselect(document: Instance, removed: readonly string[]): void {
   Object.assign(document.$__, { selected, selectedIndex: undefined, exclude: true });
 }
 
-/** A value that has lost some of its parts would overwrite them, or be written at a wrong index. */
-export function forbidSaving({ holder, path }: Pick<Slot, 'holder' | 'path'>): void {
-  const top = holder.ownerDocument?.() ?? holder;
-  const partial = top === holder ? path : `${holder.$__fullPathWithIndexes!()}.${path}`;
-  const dirty = top.$__dirty;
-  const overlaps = (changed: string): boolean =>
-    `${changed}.`.startsWith(`${partial}.`) || partial.startsWith(`${changed}.`);
-  function value(this: Instance): ReturnType<Instance['$__dirty']> {
-    const changes = dirty.call(this);
-    if (changes.some((change) => overlaps(change.path)))
-      throw new Error(`"${partial}" was loaded in part, so a change to it cannot be saved`);
-    return changes;
+const lackingFields = cachedBy((schema: Instance['schema']) => {
+  const documents = new WeakSet<object>();
+  for (const virtual of Object.values<VirtualType<unknown>>(schema.virtuals)) {
+    const { applyGetters } = virtual;
+    virtual.applyGetters = (value, document): unknown => {
+      try {
+        return applyGetters.call(virtual, value, document);
+      } catch (error) {
+        if (error instanceof TypeError && documents.has(document)) return undefined;
+        throw error;
+      }
+    };
   }
-  Object.defineProperty(top, '$__dirty', { value, configurable: true });
+  return documents;
+});
+
+/** A virtual may fail without a field that was taken out. It is then absent too. */
+export function tolerateVirtuals(document: Instance): void {
+  lackingFields(document.schema).add(document);
 }

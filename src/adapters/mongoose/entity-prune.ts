@@ -16,13 +16,14 @@ import {
 import type { Selected } from './selected.js';
 import {
   deselect,
-  forbidSaving,
   isInstance,
   rawArray,
   refill,
+  tolerateVirtuals,
   type Instance,
 } from './entity-documents.js';
 import type { Pair } from './entity-related.js';
+import { forbidOverwriting, forbidSaving } from './partial-values.js';
 
 type Verdict = 'remove' | 'keep' | 'clean' | 'enter';
 
@@ -93,6 +94,8 @@ export function pruner(
     };
     visit(holder._doc, '');
     visit(holder.$$populatedVirtuals ?? {}, '');
+    for (const path of removed) forbidOverwriting({ holder, path });
+    if (removed.length > 0) tolerateVirtuals(holder);
     const absent = Object.keys(holder.schema.paths).filter(
       (path) => decide(joinPath(prefix, path)) === 'remove',
     );

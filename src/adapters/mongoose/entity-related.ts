@@ -8,7 +8,6 @@ import {
 } from './mongoose-model.js';
 import { keyId, valueAt } from './projection.js';
 import {
-  forbidSaving,
   heldBy,
   isInstance,
   rawArray,
@@ -17,6 +16,7 @@ import {
   storedAt,
   type Instance,
 } from './entity-documents.js';
+import { forbidSaving } from './partial-values.js';
 
 /** A document, and the plain row that says what it may hold. */
 export type Pair = readonly [document: Instance, row: Document];

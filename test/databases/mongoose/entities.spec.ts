@@ -179,6 +179,20 @@ test('fields narrows documents, and drops what they would have unasked', async (
   });
 });
 
+test('a virtual that fails without a field that the client left out is left out too', async () => {
+  const schema = numbered(
+    { title: String, tags: [String] },
+    { toJSON: { virtuals: true }, id: false },
+  );
+  schema.virtual('tagCount').get(function (this: Loose) {
+    return this.tags.length;
+  });
+  const Note = await db.model('Note', schema, [{ _id: 1, title: 'a', tags: ['x'] }]);
+  const first = async (text) => asJson((await documents(Note, text, { fields: ['*'] }))[0]);
+  expect(await first('fields=title')).toEqual({ title: 'a' });
+  expect(await first('fields=tags')).toEqual({ tags: ['x'], tagCount: 1 });
+});
+
 test('a populate that redefines a relation is refused by name', async () => {
   for (const option of [{ model: 'City' }, { transform: (one) => one }, { foreignField: 'name' }])
     await expect(documents(Order.find().populate({ path: 'buyer', ...option }))).rejects.toThrow(
@@ -230,5 +244,19 @@ describe('saving', () => {
     const [first] = await documents(Order.find().populate('watchers'), '', rules);
     first.watchers.splice(0, 1);
     await expect(first.save()).rejects.toMatchObject({ name: 'DivergentArrayError' });
+  });
+
+  test('nor can what holds a removed field, though items can be added', async () => {
+    const [first, second, third] = await documents(Order, '', { sensitiveFields: ['token'] });
+    first.lines.pop();
+    await expect(first.save()).rejects.toThrow('"lines" was loaded in part');
+    second.address = { street: 'new' };
+    await expect(second.save()).rejects.toThrow('"address" was loaded in part');
+    third.lines.push({ _id: 9, token: 'own' });
+    third.address.token = 'new';
+    expect(changesOf(third)).toMatchObject({
+      $push: { lines: { $each: [{ _id: 9 }] } },
+      $set: { 'address.token': 'new' },
+    });
   });
 });
