@@ -9,6 +9,8 @@ export abstract class DynamicQueryDto {
   declare readonly filter: AndNode;
   /** The words and phrases to search for. */
   declare readonly search: readonly string[];
+  /** The paths of the search fields that the client narrowed `search` to. */
+  declare readonly searchBy?: readonly string[];
   /** The client's sort or else the default, then `appendSort`. The key is not appended yet. */
   declare readonly sort: readonly SortNode[];
   declare readonly fields: FieldsNode;

@@ -2,6 +2,7 @@
 export type ParameterName =
   | 'filter'
   | 'search'
+  | 'searchBy'
   | 'sort'
   | 'fields'
   | 'include'

@@ -1,5 +1,4 @@
 import type { AndNode, FilterNode, QuantifierNode } from '../ast/nodes.js';
-import type { BoundQuery } from '../query/bound-query.js';
 import type { Model } from '../schema/model.js';
 import type { Locator } from './locate.js';
 import { allOf, anyOf, not } from './logic.js';
@@ -48,16 +47,4 @@ export function planFilter(
   }
 
   return shareRelations(plan(root, rootModel, false));
-}
-
-/** Each term is found in at least one of the search fields. */
-export function searchFilters(query: BoundQuery): FilterNode[] {
-  const { search } = query.rules;
-  return query.ast.search.map((term) => ({
-    kind: 'or',
-    filters: [...search.rules.values()].flatMap(({ path, field, operator }): FilterNode[] => {
-      const value = field?.type === 'string' ? term : query.parseValue(term, field!);
-      return value === undefined ? [] : [{ kind: 'condition', path, operator, value }];
-    }),
-  }));
 }

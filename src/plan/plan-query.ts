@@ -3,12 +3,14 @@ import type { BoundQuery } from '../query/bound-query.js';
 import { subqueriesIn } from './cover.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
-import { planFilter, searchFilters } from './plan-filter.js';
+import { planFilter } from './plan-filter.js';
 import { planGrouping, planOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
+import { planSearch } from './plan-search.js';
 import { includedPaths, planSelection } from './plan-selection.js';
 import { planTrims } from './plan-trims.js';
 import type { Plan } from './plan.js';
+import { shareRelations } from './share-relations.js';
 
 /**
  * Decides what a query means for its model. A cursor may have `pinned` the time. A client can edit
@@ -26,9 +28,10 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
   const unscoped = ast.filter.filters.filter((member) => !(member.kind === 'and' && member.scope));
   const { members, byInclude } = planTrims(unscoped, included, rules);
   const asked = members.filter((member) => !isAddedByApp(member));
-  const filters = [...asked, ...searchFilters(query)];
   const added = allOf(members.filter(isAddedByApp).map((one) => planFilter(one, model, unpinned)));
-  const sent = planFilter({ kind: 'and', filters }, model, locator, true);
+  const filtered = planFilter({ kind: 'and', filters: asked }, model, locator, true);
+  const search = planSearch(locator);
+  const sent = search === true ? filtered : shareRelations(allOf([filtered, search]));
   const max = query.limits.subqueries;
   if (subqueriesIn(sent) > max) throw query.refusal('filter', 'too_many_subqueries', { max });
   return {

@@ -15,6 +15,8 @@ export interface SearchOptions {
   /** Default `contains`. */
   readonly mode?: 'contains' | 'prefix' | 'exact';
   readonly caseSensitive?: boolean;
+  /** `goncalves` finds `Gonçalves`, and the other way round. */
+  readonly ignoreAccents?: boolean;
 }
 
 export interface CustomOperator {
