@@ -6,6 +6,7 @@ import type { OperatorTaking } from './operators.js';
  * A value in the type of its field. `bigint`, `decimal` and `date` values are strings.
  * A `datetime` is a `Date`, or a string where a `Date` would lose something:
  * a whole day (`2024-03-31`), or an instant finer than a millisecond (ISO 8601, in UTC).
+ * For both types, several whole days are their first and last: `2024-03-01/2024-03-31`.
  */
 export type FilterValue = string | number | boolean | Date;
 

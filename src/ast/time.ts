@@ -1,4 +1,4 @@
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 
 const formatters = new Map<string, Intl.DateTimeFormat>();
 
@@ -8,7 +8,8 @@ export function offsetMs(offset: string): number {
   return (offset.includes('-') ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
 }
 
-function zoneOffsetAt(instant: number, timeZone: string): number {
+export function zoneOffsetAt(instant: number, timeZone: string): number {
+  if (timeZone === 'UTC') return 0;
   let formatter = formatters.get(timeZone);
   if (!formatter) {
     formatter = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });

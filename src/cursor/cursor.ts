@@ -20,7 +20,7 @@ interface Place {
   /** A digest of the sort. */
   readonly sort: string;
   readonly backwards: boolean;
-  /** What computed fields take for "now", in milliseconds; 0 if none does. */
+  /** What relative times and computed fields take for "now", in milliseconds; 0 if none does. */
   readonly now: number;
 }
 

@@ -3,6 +3,10 @@ import { advice, listed, type Alternatives } from './wording.js';
 
 type Max = { readonly max: number };
 type Named = { readonly name: string };
+type Relative = { readonly relative?: true };
+
+const RELATIVE_TIME =
+  'must be a time such as now-7d or now-1M/M, within the years 1 to 9999; steps are in s, m, h, d, w, M or y, and after / comes d, w, M, Q or y';
 
 /** Every problem that the library reports: its code, and its message made from its parameters. */
 export const MESSAGES = {
@@ -69,9 +73,12 @@ export const MESSAGES = {
     `must be one of: ${listed(allowed)}`,
   not_a_uuid: () => 'must be a UUID, such as 123e4567-e89b-12d3-a456-426614174000',
   not_an_object_id: () => 'must be an ObjectId of 24 hexadecimal digits',
-  not_a_date: () => 'must be a real date in the form YYYY-MM-DD, such as 2024-03-31',
-  not_a_datetime: () =>
-    'must be a real date or time in ISO 8601 form, such as 2024-03-31 or 2024-03-31T14:30:00Z',
+  not_a_date: ({ relative }: Relative) =>
+    relative ? RELATIVE_TIME : 'must be a real date in the form YYYY-MM-DD, such as 2024-03-31',
+  not_a_datetime: ({ relative }: Relative) =>
+    relative
+      ? RELATIVE_TIME
+      : 'must be a real date or time in ISO 8601 form, such as 2024-03-31 or 2024-03-31T14:30:00Z',
   not_a_time: () => 'must be a time of day, such as 09:30 or 09:30:15',
   not_an_ip_address: () => 'must be an IP address, such as 192.0.2.1 or 2001:db8::/32',
   not_a_mac_address: () => 'must be a MAC address, such as 08:00:2b:01:02:03',

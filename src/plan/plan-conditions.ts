@@ -3,10 +3,11 @@ import { POSITIVE_FORMS, type Operator } from '../ast/operators.js';
 import type { Field, Model } from '../schema/model.js';
 import { pathOf } from '../schema/resolve-path.js';
 import { bareReferences } from './bare-references.js';
-import { FIELD_TESTS, type FieldOperator } from './field-tests.js';
+import type { FieldOperator } from './field-tests.js';
 import type { Locator } from './locate.js';
 import { allOf, exists, not } from './logic.js';
 import type { Via, Where } from './plan.js';
+import { fieldTest } from './spans.js';
 
 /** A positive condition, with the relations that are still to be crossed on the way to it. */
 interface Test {
@@ -79,7 +80,7 @@ function onSameRows(tests: readonly Test[], locator: Locator): Where {
 
 function onThisRow({ relations, field, operator, value }: Test, locator: Locator): Where {
   const { timeZone } = locator.rules.settings;
-  if (field) return FIELD_TESTS[operator](locator.ref(relations, field), value as never, timeZone);
+  if (field) return fieldTest(locator.ref(relations, field), operator, value, timeZone);
   const present = existsAt(relations, true);
   return value ? not(present) : present;
 }

@@ -50,6 +50,6 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
     limit: paging.perPage,
     facets: ast.facets.map((path) => planGrouping([path], [], locator)),
     distinct: distinct.length > 0 ? planGrouping(distinct, sort, locator) : undefined,
-    now: locator.now,
+    now: locator.now ?? query.clientNow,
   };
 }

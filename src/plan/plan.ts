@@ -190,6 +190,6 @@ export interface Plan {
   readonly limit: number;
   readonly facets: readonly Grouping[];
   readonly distinct: Grouping | undefined;
-  /** What computed fields take for the present moment, if any does. */
+  /** What the client's filter and computed fields take for the present moment, if any does. */
   readonly now: Date | undefined;
 }

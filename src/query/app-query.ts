@@ -100,7 +100,10 @@ function createAppQuery(
   const query = createQuery({ raw, rules, refuse, scopeFilters: [] }, report);
   report.throwIfFailed(refuse);
   const own = within('Invalid query', () =>
-    parseAppFilter(filter as FilterObject, model, rules.settings),
+    parseAppFilter(filter as FilterObject, model, {
+      settings: rules.settings,
+      clock: originOf(query).clock,
+    }),
   );
   return edited(query, () => ({ filter: own }));
 }

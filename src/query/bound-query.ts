@@ -47,7 +47,12 @@ export class BoundQuery {
 
   /** The same instant on every call. */
   clock(): Date {
-    return (this.now ??= new Date());
+    return (this.now ??= this.origin.clock.reading ?? new Date());
+  }
+
+  /** What the client's filter took for `now`, if it has a relative time. */
+  get clientNow(): Date | undefined {
+    return this.origin.clientClock.reading;
   }
 
   sentCursor(): Cursor | undefined {
@@ -79,6 +84,6 @@ export class BoundQuery {
 
   /** A value that the rules give for `field`, in its type. It throws if there is none. */
   ruleValue(field: Field, written: FilterValue): FilterValue {
-    return parseAppValue(field.name, written, field, this.rules.settings);
+    return parseAppValue(field.name, written, field, { settings: this.rules.settings });
   }
 }

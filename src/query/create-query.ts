@@ -1,4 +1,6 @@
+import { Clock } from '../ast/clock.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { decodeCursor } from '../cursor/encoding.js';
 import type { Model } from '../schema/model.js';
 import { Report } from '../validate/report.js';
 import { validateQuery } from '../validate/validate-query.js';
@@ -8,8 +10,11 @@ import { hasScopeFunction, parseScopes, runScopes } from './scopes.js';
 /** A validated query with its origin attached. The result is good only if `report` has no failure. */
 export function createQuery(source: QuerySource, report: Report): DynamicQueryDto {
   const { raw, reparse, rules, refuse, scopeFilters, signal, awaitsContext } = source;
-  const scopes = parseScopes(rules, scopeFilters);
-  const query = validateQuery({ rules, settings: rules.settings, report }, raw.entries, scopes.own);
+  const clock = source.clock ?? new Clock();
+  const clientClock = new Clock(() => pinnedTime(source) ?? clock.now());
+  const scopes = parseScopes(rules, scopeFilters, clock);
+  const context = { rules, settings: rules.settings, report, clock: clientClock };
+  const query = validateQuery(context, raw.entries, scopes.own);
   return sealWithOrigin(query, {
     raw,
     reparse,
@@ -18,12 +23,21 @@ export function createQuery(source: QuerySource, report: Report): DynamicQueryDt
     scopeFilters,
     signal,
     awaitsContext,
+    clock,
+    clientClock,
     scopes,
     edits: NO_EDITS,
   });
 }
 
 const NO_EDITS = Object.freeze([]);
+
+/** The time of the page that gave the request's cursor, if that page depended on it. */
+function pinnedTime({ raw, rules }: QuerySource): Date | undefined {
+  const sent = raw.entries.find(({ parameter, value }) => parameter === 'cursor' && value.trim());
+  const now = sent && decodeCursor(sent.value.trim(), rules.settings.cursorSecret)?.now;
+  return now ? new Date(now) : undefined;
+}
 
 /** A query whose rules had no schema is validated again, now that there is a model. */
 export function typedBy(model: Model, query: DynamicQueryDto): DynamicQueryDto {

@@ -21,8 +21,10 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
 
 /** A new query in which `filter` holds too. It may use any field. */
 export function withFilter(query: DynamicQueryDto, filter: FilterObject): DynamicQueryDto {
-  return edited(query, (current, { catalogue, settings }) => {
-    const added = within('withFilter', () => parseAppFilter(filter, catalogue.model, settings));
+  return edited(query, (current, { catalogue, settings }, clock) => {
+    const added = within('withFilter', () =>
+      parseAppFilter(filter, catalogue.model, { settings, clock }),
+    );
     return { filter: andNode([...current.filter.filters, addedByApp(added)]) };
   });
 }

@@ -1,3 +1,4 @@
+import type { Clock } from '../ast/clock.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import type { RawQuery } from '../parse/raw-query.js';
@@ -6,7 +7,11 @@ import type { ScopeFilters, Scopes } from './scopes.js';
 import type { RequestSignal } from './signal.js';
 
 /** A change that the app made to a query. It is made again if the query has to be read again. */
-export type Edit = (query: DynamicQueryDto, rules: CompiledRules) => Partial<DynamicQueryDto>;
+export type Edit = (
+  query: DynamicQueryDto,
+  rules: CompiledRules,
+  clock: Clock,
+) => Partial<DynamicQueryDto>;
 
 /** The request and the rules that a query is made from. */
 export interface QuerySource {
@@ -19,10 +24,15 @@ export interface QuerySource {
   readonly signal?: RequestSignal;
   /** Its scopes that are functions have not run. Until they do, each stands as one that allows no row. */
   readonly awaitsContext?: boolean;
+  /** The real time of the request. */
+  readonly clock?: Clock;
 }
 
 /** Where a query came from. It is kept on the query under a hidden symbol. */
 export interface Origin extends QuerySource {
+  readonly clock: Clock;
+  /** The time for the client's own filter, which a cursor may have pinned. */
+  readonly clientClock: Clock;
   readonly scopes: Scopes;
   readonly edits: readonly Edit[];
   /** Called with each query that an edit makes from this one. */
@@ -56,7 +66,7 @@ export function originOf(query: DynamicQueryDto): Origin {
 
 export function edited(query: DynamicQueryDto, edit: Edit): DynamicQueryDto {
   const origin = originOf(query);
-  const changed = { ...query, ...edit(query, origin.rules) };
+  const changed = { ...query, ...edit(query, origin.rules, origin.clock) };
   const sealed = sealWithOrigin(changed, { ...origin, edits: [...origin.edits, edit] });
   origin.onEdit?.(sealed);
   return sealed;

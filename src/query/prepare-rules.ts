@@ -1,3 +1,4 @@
+import { Clock } from '../ast/clock.js';
 import { within } from '../errors/expect.js';
 import { compileRules, type RulesContext } from '../rules/compile-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
@@ -17,19 +18,22 @@ export function rulesCompiler(context: RulesContext): (config: RulesConfig) => C
 function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules {
   const rules = compileRules(config, context);
   const { catalogue, settings, initialFilter } = rules;
+  const clock = new Clock();
   within(`Invalid query rules for ${rules.owner}`, () => {
     for (const rule of rules.requiredOrDefault) {
-      if (!rule.required) within('filters', () => defaultFilterOf(rule, rules));
+      if (!rule.required) within('filters', () => defaultFilterOf(rule, rules, clock));
     }
     if (initialFilter) {
-      within('initialFilter', () => parseAppFilter(initialFilter, catalogue.model, settings));
+      within('initialFilter', () =>
+        parseAppFilter(initialFilter, catalogue.model, { settings, clock }),
+      );
     }
     for (const field of catalogue.model?.fields.values() ?? []) {
       const otherwise = field.computed?.kind === 'first' ? field.computed.otherwise : undefined;
       if (otherwise === undefined || (otherwise === 'now' && field.type === 'datetime')) continue;
-      within('computed', () => parseAppValue(field.name, otherwise, field, settings));
+      within('computed', () => parseAppValue(field.name, otherwise, field, { settings }));
     }
   });
-  parseScopes(rules, constantScopes(rules));
+  parseScopes(rules, constantScopes(rules), clock);
   return rules;
 }

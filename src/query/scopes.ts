@@ -1,3 +1,4 @@
+import type { Clock } from '../ast/clock.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import type { AndNode } from '../ast/nodes.js';
 import { within } from '../errors/expect.js';
@@ -51,12 +52,12 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is Promise<T> {
   return typeof (value as Partial<PromiseLike<T>> | undefined)?.then === 'function';
 }
 
-export function parseScopes(rules: CompiledRules, filters: ScopeFilters): Scopes {
+export function parseScopes(rules: CompiledRules, filters: ScopeFilters, clock: Clock): Scopes {
   if (filters.length === 0) return NO_SCOPES;
   const { settings, relationScopes, catalogue } = rules;
   const parse = (filter: FilterObject | undefined, model: Model | undefined): AndNode =>
     within(`Invalid scope for ${rules.owner}`, () =>
-      Object.freeze({ ...parseAppFilter(filter!, model, settings), scope: true }),
+      Object.freeze({ ...parseAppFilter(filter!, model, { settings, clock }), scope: true }),
     );
   const count = settings.scopes.length;
   return {

@@ -1,10 +1,11 @@
+import type { Clock } from '../ast/clock.js';
 import type { FilterValue } from '../ast/nodes.js';
 import { sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { Sourced } from '../parse/raw-tree.js';
 import type { AppConstraint } from '../rules/app-constraints.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Settings } from '../rules/settings.js';
-import type { ValueType } from '../schema/model.js';
+import type { Field, ValueType } from '../schema/model.js';
 import { LiteralDto, PlainValueDto, SingleValueDto } from './dto/parameter.dto.js';
 import { VALUE_DTOS, type ValueDtoClass } from './dto/value.dto.js';
 import type { Report } from './report.js';
@@ -15,14 +16,21 @@ export interface ValueContext {
   readonly report: Report;
   /** What the app asks of each value, beyond its type. */
   readonly constraints?: readonly AppConstraint[];
+  /** Without it, a time cannot be relative or a whole month. */
+  readonly clock?: Clock;
 }
 
 export interface Context extends ValueContext {
   readonly rules: CompiledRules;
+  readonly clock: Clock;
 }
 
 /** Also the type of a field that no schema has described yet. */
 export const TEXT: ValueType = { type: 'string' };
+
+/** An array's items are tested one by one, so several days cannot stand for one of them. */
+export const clockFor = (type: ValueType, clock: Clock | undefined): Clock | undefined =>
+  (type as Field).array ? undefined : clock;
 
 export function isBlank(text: string): boolean {
   return text.trim() === '';
@@ -34,7 +42,7 @@ export function allows({ settings, report }: ValueContext, dto: object, source: 
 }
 
 export function parseValue(
-  { settings, report, constraints }: ValueContext,
+  { settings, report, constraints, clock }: ValueContext,
   { text, source, literal }: Sourced,
   type: ValueType,
   Dto: ValueDtoClass = VALUE_DTOS[type.type],
@@ -44,7 +52,7 @@ export function parseValue(
     !report.accepts(new LiteralDto(literal, type === TEXT ? undefined : type.type), source)
   )
     return;
-  const dto = new Dto(text, type, settings);
+  const dto = new Dto(text, type, settings, clockFor(type, clock));
   if (!report.accepts(dto, source)) return undefined;
   constraints?.forEach(({ dtoFor }) => report.checkAppValue(dtoFor(dto.value), source));
   return dto.value;

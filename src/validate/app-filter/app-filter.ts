@@ -6,12 +6,11 @@ import type { AndNode, ConditionNode, FilterNode } from '../../ast/nodes.js';
 import { OPERATORS, type Operator } from '../../ast/operators.js';
 import { allEntries } from '../../errors/expect.js';
 import { ONLY_NULL, suitableOperators } from '../../rules/filter-operators.js';
-import type { Settings } from '../../rules/settings.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { TEXT } from '../context.js';
 import { PatternDto } from '../dto/value.dto.js';
-import { parseAppValue } from './app-value.js';
+import { parseAppValue, type AppContext } from './app-value.js';
 
 /**
  * Reads a filter that the app wrote: a scope, a default, a custom filter. It may use any field.
@@ -20,7 +19,7 @@ import { parseAppValue } from './app-value.js';
 export function parseAppFilter(
   filter: FilterObject,
   model: Model | undefined,
-  settings: Settings,
+  context: Required<AppContext>,
 ): AndNode {
   if (!isPlainObject(filter))
     throw new Error(
@@ -30,9 +29,9 @@ export function parseAppFilter(
     if (key === '$native' && isPlainObject(value))
       return [frozen({ kind: 'native', native: value as Native })];
     const group = model?.fields.has(key) ? undefined : groupNamed(key);
-    if (!group) return parsePath(key, value, model, settings);
+    if (!group) return parsePath(key, value, model, context);
     const parse = (branch: unknown): AndNode =>
-      parseAppFilter(branch as FilterObject, model, settings);
+      parseAppFilter(branch as FilterObject, model, context);
     if (group === 'not') return [frozen({ kind: 'not', filter: parse(value) })];
     if (!Array.isArray(value)) throw new Error(`"${key}" must be an array of filters`);
     // An empty `or` matches no row, but an empty `and` would match them all.
@@ -48,26 +47,26 @@ function parsePath(
   path: string,
   value: unknown,
   model: Model | undefined,
-  settings: Settings,
+  context: Required<AppContext>,
 ): FilterNode[] {
   if (!isPlainObject(value)) {
-    return [parseCondition(path, Array.isArray(value) ? 'in' : 'eq', value, model, settings)];
+    return [parseCondition(path, Array.isArray(value) ? 'in' : 'eq', value, model, context)];
   }
   const entries = allEntries(value);
   if (entries.length === 0) throw new Error(`"${path}" has no condition`);
   return entries.flatMap(([key, inner]): FilterNode[] => {
     const isName = model && resolvePath(model, joinPath(path, key));
     const operator = isName ? undefined : operatorNamed(key);
-    if (operator) return [parseCondition(path, operator, inner, model, settings)];
+    if (operator) return [parseCondition(path, operator, inner, model, context)];
     const kind = isName ? undefined : quantifierNamed(key);
-    if (!kind) return parsePath(joinPath(path, key), inner, model, settings);
+    if (!kind) return parsePath(joinPath(path, key), inner, model, context);
     const relations = model && resolvePath(model, path, 'relation')?.relations;
     const last = relations?.at(-1);
     if (model && (!last || relations?.find(({ many }) => many) !== last)) {
       throw new Error(`"${path}" must be a to-many relation, with none before it, to take ${kind}`);
     }
     return [
-      frozen({ kind, path, filter: parseAppFilter(inner as FilterObject, last?.target, settings) }),
+      frozen({ kind, path, filter: parseAppFilter(inner as FilterObject, last?.target, context) }),
     ];
   });
 }
@@ -77,10 +76,10 @@ function parseCondition(
   operator: Operator,
   operand: unknown,
   model: Model | undefined,
-  settings: Settings,
+  context: Required<AppContext>,
 ): ConditionNode {
   if (operand === null && (operator === 'eq' || operator === 'ne')) {
-    return parseCondition(path, 'isNull', operator === 'eq', model, settings);
+    return parseCondition(path, 'isNull', operator === 'eq', model, context);
   }
   if (operand === undefined) throw new Error(`"${path}" is undefined`);
   const target = model && resolvePath(model, path);
@@ -93,7 +92,7 @@ function parseCondition(
   const { arity, family } = OPERATORS[operator];
   const type = operator === 'isNull' ? { type: 'boolean' as const } : (target?.field ?? TEXT);
   const parse = (value: unknown): unknown =>
-    parseAppValue(path, value, type, settings, family === 'pattern' ? PatternDto : undefined);
+    parseAppValue(path, value, type, context, family === 'pattern' ? PatternDto : undefined);
   if (arity !== 'one' && (!Array.isArray(operand) || (arity === 'two' && operand.length !== 2))) {
     throw new Error(
       `"${path}" needs ${arity === 'two' ? 'two values' : 'an array'} for ${operator}`,

@@ -1,8 +1,11 @@
 import { asText } from '../../ast/as-text.js';
+import { isSpan } from '../../ast/calendar.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import { problemsIn } from '../../errors/flatten.js';
 import type { Settings } from '../../rules/settings.js';
 import type { ValueType } from '../../schema/model.js';
+import { toDays } from '../../schema/values/relative-times.js';
+import { clockFor, type ValueContext } from '../context.js';
 import { VALUE_DTOS, type ValueDtoClass } from '../dto/value.dto.js';
 import { Report } from '../report.js';
 
@@ -16,12 +19,14 @@ export class UnsuitableValue extends Error {
   }
 }
 
+export type AppContext = Pick<ValueContext, 'settings' | 'clock'>;
+
 /** Types a value by the same DTOs as a client's. */
 export function parseAppValue(
   path: string,
   value: unknown,
   type: ValueType,
-  settings: Settings,
+  context: AppContext,
   Dto: ValueDtoClass = VALUE_DTOS[type.type],
 ): FilterValue {
   const text = asText(value);
@@ -29,8 +34,11 @@ export function parseAppValue(
     const found = value === undefined || value === null ? String(value) : 'not a single value';
     throw new Error(`"${path}" is ${found}`);
   }
+  const clock = clockFor(type, context.clock);
+  // A custom filter may hand on the span that a client's month became.
+  if (clock && type.type.startsWith('date') && isSpan(text) && toDays(text)) return text;
   const isDay = type.type === 'date' && typeof value === 'object';
-  const dto = new Dto(isDay ? text.slice(0, 10) : text, type, settings);
+  const dto = new Dto(isDay ? text.slice(0, 10) : text, type, context.settings, clock);
   const report = new Report(1);
   if (report.accepts(dto, path)) return dto.value!;
   throw new UnsuitableValue(path, problemsIn(report.tree)[0]!.message);

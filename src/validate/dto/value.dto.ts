@@ -1,4 +1,5 @@
 import { IsDefined } from 'class-validator';
+import type { Clock } from '../../ast/clock.js';
 import { parseLikePattern, type Pattern } from '../../ast/like-pattern.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Settings } from '../../rules/settings.js';
@@ -8,6 +9,7 @@ import { toInet, toMacAddress } from '../../schema/values/addresses.js';
 import { toDate, toDateTime, toTime } from '../../schema/values/dates.js';
 import { toBoolean, toEnum, toObjectId, toUuid } from '../../schema/values/keywords.js';
 import { digitsOf, toBigint, toDecimal, toFloat, toInteger } from '../../schema/values/numbers.js';
+import { isRelative, toCalendarValue } from '../../schema/values/relative-times.js';
 import { Must, says } from './constraint.js';
 
 /** A client's text, and the value that it stands for: undefined when it stands for none. */
@@ -25,6 +27,8 @@ export abstract class ValueDto {
     text: string,
     readonly type: ValueType,
     readonly settings: Settings,
+    /** Given for a filter's value, which may be a month or a relative time. */
+    readonly clock?: Clock,
   ) {
     this.text = text;
   }
@@ -138,14 +142,23 @@ class ObjectIdDto extends ValueDto {
   readonly value: string | undefined = toObjectId(this.text);
 }
 
+const onCalendar = (
+  { text, settings, clock }: ValueDto,
+  type: 'date' | 'datetime',
+): Date | string | undefined => clock && toCalendarValue(text, type, settings.timeZone, clock);
+
+const formOf = ({ text, clock }: ValueDto): { relative?: true } =>
+  clock && isRelative(text) ? { relative: true } : {};
+
 class DateDto extends ValueDto {
-  @IsDefined(says('not_a_date'))
-  readonly value: string | undefined = toDate(this.text);
+  @IsDefined(says('not_a_date', formOf))
+  readonly value: Date | string | undefined = toDate(this.text) ?? onCalendar(this, 'date');
 }
 
 class DateTimeDto extends ValueDto {
-  @IsDefined(says('not_a_datetime'))
-  readonly value: Date | string | undefined = toDateTime(this.text, this.settings.timeZone);
+  @IsDefined(says('not_a_datetime', formOf))
+  readonly value: Date | string | undefined =
+    toDateTime(this.text, this.settings.timeZone) ?? onCalendar(this, 'datetime');
 }
 
 class TimeDto extends ValueDto {
@@ -163,7 +176,12 @@ class MacAddressDto extends ValueDto {
   readonly value: string | undefined = toMacAddress(this.text);
 }
 
-export type ValueDtoClass = new (text: string, type: ValueType, settings: Settings) => ValueDto;
+export type ValueDtoClass = new (
+  text: string,
+  type: ValueType,
+  settings: Settings,
+  clock?: Clock,
+) => ValueDto;
 
 export const VALUE_DTOS: Record<FieldType, ValueDtoClass> = {
   string: TextDto,

@@ -110,7 +110,7 @@ function parseCondition(
 }
 
 function parseCustom(
-  { rules, settings, report }: FilterContext,
+  { rules, settings, report, clock }: FilterContext,
   filter: FilterObject,
   custom: string,
   scope: RowScope,
@@ -121,7 +121,7 @@ function parseCustom(
     root && scope.path ? resolvePath(root, scope.path, 'relation')?.relations.at(-1)?.target : root;
   try {
     const where = `Invalid custom filter "${custom}" for ${rules.owner}`;
-    const node = within(where, () => parseAppFilter(filter, model, settings));
+    const node = within(where, () => parseAppFilter(filter, model, { settings, clock }));
     return Object.freeze({ ...node, custom });
   } catch (error) {
     // The value came from the client, so the fault is the client's.

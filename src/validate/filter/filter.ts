@@ -17,14 +17,14 @@ import { withoutBlanks } from './without-blanks.js';
 
 /** The client's filter, then the route's defaults, then its scopes. */
 export function parseFilter(
-  { rules, settings, report }: Context,
+  { rules, settings, report, clock }: Context,
   parameters: Parameters,
   scopes: readonly AndNode[],
 ): AndNode {
   const tree = growTree('filter', parameters.filter ?? []);
   const used = rules.requiredOrDefault.length > 0 ? new Map<string, boolean>() : undefined;
   const { source } = tree;
-  const context = { rules, settings, report, source, conditions: 0, listItems: 0, used };
+  const context = { rules, settings, report, clock, source, conditions: 0, listItems: 0, used };
   const place = { names: rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
   const members = parseObject(context, tree, place);
   const searches = parseFieldSearches(context, parameters);

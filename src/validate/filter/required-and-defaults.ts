@@ -1,4 +1,5 @@
 import { isPlainObject } from '../../ast/as-text.js';
+import type { Clock } from '../../ast/clock.js';
 import type { AndNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
 import { allEntries } from '../../errors/expect.js';
@@ -13,16 +14,16 @@ export function applyRequiredAndDefaults(
   context: FilterContext,
   isUnfiltered: boolean,
 ): FilterNode[] {
-  const { rules, settings, report, used, source } = context;
+  const { rules, report, used, source, clock } = context;
   const defaults: FilterNode[] = [];
   for (const rule of rules.requiredOrDefault) {
     const isBinding = used?.get(rule.path);
     if (rule.required)
       report.accepts(new RequiredDto(isBinding === true), `${source}.${rule.name}`);
-    else if (isBinding === undefined) defaults.push(defaultFilterOf(rule, rules));
+    else if (isBinding === undefined) defaults.push(defaultFilterOf(rule, rules, clock));
   }
   if (isUnfiltered && rules.initialFilter) {
-    defaults.push(parseAppFilter(rules.initialFilter, rules.catalogue.model, settings));
+    defaults.push(parseAppFilter(rules.initialFilter, rules.catalogue.model, context));
   }
   return defaults;
 }
@@ -30,15 +31,17 @@ export function applyRequiredAndDefaults(
 export function defaultFilterOf(
   rule: CompiledFilter,
   { catalogue, settings }: CompiledRules,
+  clock: Clock,
 ): AndNode {
+  const context = { settings, clock };
   const bare = Array.isArray(rule.default) && rule.bareOperator === 'eq' ? 'in' : rule.bareOperator;
   const operands = isPlainObject(rule.default) ? rule.default : { [bare]: rule.default };
-  if (!rule.toFilter) return parseAppFilter({ [rule.path]: operands }, catalogue.model, settings);
+  if (!rule.toFilter) return parseAppFilter({ [rule.path]: operands }, catalogue.model, context);
   const and = allEntries(operands).map(([operator, value]) =>
     rule.toFilter!(value as FilterValue, operator as Operator),
   );
   return Object.freeze({
-    ...parseAppFilter({ and }, catalogue.model, settings),
+    ...parseAppFilter({ and }, catalogue.model, context),
     custom: rule.path,
   });
 }

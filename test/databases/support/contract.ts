@@ -74,7 +74,8 @@ function compare(kind, a, b) {
   if (kind === 'decimal') return sign(Number(a), Number(b));
   if (kind === 'status' || kind === 'level')
     return sign(VALUES[kind].indexOf(a), VALUES[kind].indexOf(b));
-  if (kind === 'datetime' && b.length === 10) return sign(dayIn.format(new Date(a)), b);
+  if (kind === 'date') return sign(a.slice(0, b.length), b);
+  if (kind === 'datetime' && b.length <= 10) return compare('date', dayIn.format(new Date(a)), b);
   if (kind === 'datetime')
     return sign(a.slice(0, -1).padEnd(29, '0'), b.slice(0, -1).padEnd(29, '0'));
   return typeof a === 'string' ? Buffer.compare(Buffer.from(a), Buffer.from(b)) : sign(a, b);
