@@ -18,6 +18,7 @@ export abstract class DynamicQueryDto {
   declare readonly include: readonly string[];
   declare readonly paging: PagingNode;
   declare readonly count: CountMode;
+  /** Their names in the rules, which are their paths unless a rule gives another. */
   declare readonly facets: readonly string[];
   declare readonly distinct: readonly string[];
   /** On a lenient route: what was left out, as messages by dotted path. */

@@ -85,6 +85,8 @@ export const MESSAGES = {
 
   too_many_search_words: ({ max }: Max) => `must have at most ${max} words`,
   not_searchable: (field: Alternatives) => `is not searchable; ${advice(field)}`,
+  search_field_not_available: (field: Alternatives) =>
+    `"${field.name}" is not searchable; ${advice(field)}`,
   not_sortable: (key: Alternatives) => `"${key.name}" is not sortable; ${advice(key)}`,
   bad_sort_direction: ({ name }: Named) => `the direction of "${name}" must be asc or desc`,
   conflicting_directions: ({ name }: Named) => `"${name}" is sorted in both directions`,

@@ -8,14 +8,14 @@ const MOST_FACET_VALUES = 100;
 
 export async function readFacets(
   adapter: Adapter,
-  { where, facets, selection }: Plan,
+  { facets, selection }: Plan,
 ): Promise<Record<string, Facet[]>> {
   const found: [string, Facet[]][] = [];
-  for (const { paths, refs, order } of facets) {
+  for (const { name, where, paths, refs, order } of facets) {
     const read = { refs, order, commonestFirst: true, offset: 0, limit: MOST_FACET_VALUES };
     const groups = where ? await adapter.readGroups({ ...read, where }) : [];
     found.push([
-      paths[0]!,
+      name,
       groups.map(({ cells, count }) => ({
         value: shown(cells[0], refs[0]!.field, selection, paths[0]),
         count,

@@ -5,6 +5,7 @@ import type { RawEntry } from './raw-query.js';
 const SPELLINGS = new Map<string, ParameterName>([
   ['filter', 'filter'],
   ['search', 'search'],
+  ['searchBy', 'searchBy'],
   ['sort', 'sort'],
   ['fields', 'fields'],
   ['include', 'include'],

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { asText } from '../ast/as-text.js';
 import type { Pair } from './decode-pairs.js';
 import type { Literal, RawEntry } from './raw-query.js';
 import { entriesOf, type Format } from './url-query.js';
@@ -12,9 +13,13 @@ const NO_TEXT: readonly (Literal | undefined)[] = ['null', 'emptyArray', 'emptyO
  */
 export function parsedEntries(
   parsed: Readonly<Record<string, unknown>>,
-  native: readonly RawEntry[],
+  entries: readonly RawEntry[],
   format: Format,
 ): readonly RawEntry[] {
+  const native = (format.syntax.jsonParameters ?? []).reduce(
+    (all, name) => withJsonAsText(all, name, parsed[name]),
+    entries,
+  );
   const parse = (tokens: ReadonlyMap<RawEntry, string>): readonly RawEntry[] =>
     entriesOf(
       native.map((entry): Pair => {
@@ -36,4 +41,26 @@ export function parsedEntries(
     const { value, literal, mistake = entry.mistake } = byToken.get(entry.value) ?? entry;
     return { ...entry, value, literal, mistake };
   });
+}
+
+/** A parameter that holds an object becomes the JSON text that a URL would have had. */
+function withJsonAsText(
+  entries: readonly RawEntry[],
+  name: string,
+  value: unknown,
+): readonly RawEntry[] {
+  const isText = (item: unknown): boolean => typeof item !== 'object' || item === null;
+  if (Array.isArray(value) ? value.length > 0 && value.every(isText) : isText(value))
+    return entries;
+  const own = entries.filter((entry) => entry.name === name);
+  // An `undefined` would vanish from the text, and with it a condition. As it is, it is refused.
+  const text = own.some(({ mistake }) => mistake) ? 'undefined' : JSON.stringify(value, keptValue);
+  const others = entries.filter((entry) => entry.name !== name);
+  return [...others, { name, parameter: undefined, keys: [], value: text }];
+}
+
+/** JSON has no bigint, and would write NaN and an invalid Date as null. */
+function keptValue(this: Record<string, unknown>, key: string, written: unknown): unknown {
+  const value = this[key];
+  return Number.isFinite(value) || typeof value === 'boolean' ? value : (asText(value) ?? written);
 }

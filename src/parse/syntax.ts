@@ -1,4 +1,5 @@
 import type { Operator } from '../ast/operators.js';
+import type { ParameterName } from '../ast/parameter-name.js';
 import type { FieldType } from '../schema/model.js';
 import type { RawEntry } from './raw-query.js';
 
@@ -20,6 +21,8 @@ export interface SyntaxRoute {
   ): { readonly allowed: readonly string[]; readonly bare?: Operator } | undefined;
   /** The handler reads this parameter itself, or the route ignores it. */
   isForeign(name: string): boolean;
+  /** Whether the route offers a parameter that not every route has, such as `groupBy`. */
+  offers?(parameter: ParameterName): boolean;
   readonly limits: { readonly groupDepth: number; readonly jsonValues: number };
 }
 
@@ -42,6 +45,8 @@ export interface DocumentedParameter {
 /** A URL format. It only renames and splits: whitelists, types and limits apply to what it gives. */
 export interface Syntax {
   read(parameters: readonly SentParameter[], route: SyntaxRoute): readonly RawEntry[];
+  /** The parameters whose value is JSON. In a parsed query, they may be objects or arrays already. */
+  readonly jsonParameters?: readonly string[];
   /** What links call `offset`. */
   readonly offsetName?: string;
   /** Rewrites the native parameters for the OpenAPI document. */

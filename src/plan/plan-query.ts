@@ -1,15 +1,18 @@
 import { isAddedByApp } from '../ast/added-by-app.js';
+import type { FilterNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
+import { cachedBy } from '../schema/lazy.js';
 import { subqueriesIn } from './cover.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
+import { planFacets } from './plan-facets.js';
 import { planFilter } from './plan-filter.js';
 import { planGrouping, planOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
 import { planSearch } from './plan-search.js';
 import { includedPaths, planSelection } from './plan-selection.js';
 import { planTrims } from './plan-trims.js';
-import type { Plan } from './plan.js';
+import type { Plan, Where } from './plan.js';
 import { shareRelations } from './share-relations.js';
 
 /**
@@ -29,14 +32,17 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
   const { members, byInclude } = planTrims(unscoped, included, rules);
   const asked = members.filter((member) => !isAddedByApp(member));
   const added = allOf(members.filter(isAddedByApp).map((one) => planFilter(one, model, unpinned)));
-  const filtered = planFilter({ kind: 'and', filters: asked }, model, locator, true);
   const search = planSearch(locator);
-  const sent = search === true ? filtered : shareRelations(allOf([filtered, search]));
-  const max = query.limits.subqueries;
-  if (subqueriesIn(sent) > max) throw query.refusal('filter', 'too_many_subqueries', { max });
+  const whereFor = cachedBy((filters: readonly FilterNode[]): Where => {
+    const filtered = planFilter({ kind: 'and', filters }, model, locator, true);
+    const sent = search === true ? filtered : shareRelations(allOf([filtered, search]));
+    const max = query.limits.subqueries;
+    if (subqueriesIn(sent) > max) throw query.refusal('filter', 'too_many_subqueries', { max });
+    return allOf([scopes.own, sent, added]);
+  });
   return {
     query,
-    where: allOf([scopes.own, sent, added]),
+    where: whereFor(asked),
     scope: scopes.own,
     hidesRows: scopes.hideRows || added !== true,
     order: planOrder(sort, model, locator),
@@ -48,7 +54,7 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
           ? paging.offset
           : 0,
     limit: paging.perPage,
-    facets: ast.facets.map((path) => planGrouping([path], [], locator)),
+    facets: planFacets(locator, asked, whereFor),
     distinct: distinct.length > 0 ? planGrouping(distinct, sort, locator) : undefined,
     now: locator.now ?? query.clientNow,
   };

@@ -176,6 +176,12 @@ export interface Grouping {
   readonly order: readonly OrderKey[];
 }
 
+export interface FacetPlan extends Grouping {
+  readonly name: string;
+  /** The query's own, unless the facet is multi-select. */
+  readonly where: Where;
+}
+
 /** A query with nothing left to decide. */
 export interface Plan {
   readonly query: BoundQuery;
@@ -188,7 +194,7 @@ export interface Plan {
   readonly selection: Selection;
   readonly offset: number;
   readonly limit: number;
-  readonly facets: readonly Grouping[];
+  readonly facets: readonly FacetPlan[];
   readonly distinct: Grouping | undefined;
   /** What the client's filter and computed fields take for the present moment, if any does. */
   readonly now: Date | undefined;

@@ -17,6 +17,7 @@ import {
 } from '../validate/dto/size.dto.js';
 import { matchesAny } from '../validate/name-patterns.js';
 import { Report } from '../validate/report.js';
+import { isSupported } from '../validate/supported-parameters.js';
 import type { QuerySource } from './origin.js';
 
 const LONGEST_USUAL_PATH = 2048;
@@ -74,7 +75,8 @@ function inSyntax(
   return { raw: reparse(rules), reparse };
 }
 
-function formatOf({ settings, filters, ownParams }: CompiledRules): Format {
+function formatOf(rules: CompiledRules): Format {
+  const { settings, filters, ownParams } = rules;
   const { syntax, limits, ignoreParams } = settings;
   const route: Format['route'] = {
     filterType: (name) => filters.get(name) && (filters.get(name)!.field?.type ?? 'unknown'),
@@ -84,6 +86,7 @@ function formatOf({ settings, filters, ownParams }: CompiledRules): Format {
       return rule && { allowed: rule.operators, bare };
     },
     isForeign: (name) => ownParams.includes(name) || matchesAny(ignoreParams, name),
+    offers: (parameter) => isSupported(parameter, rules),
     limits,
   };
   return { syntax: syntax!, route };

@@ -14,8 +14,9 @@ import { expectScope } from './scopes.js';
 import { compileSearch } from './search-rules.js';
 import {
   compileDefaultIncludes,
+  compileDistinct,
+  compileFacets,
   compileFields,
-  compileGroupings,
   compileIncludes,
 } from './selection-rules.js';
 import { expectSpeltRight } from './sensitive-fields.js';
@@ -108,8 +109,8 @@ export function compileRules(
       includes,
       defaultIncludes: part('defaultIncludes', (names) => compileDefaultIncludes(names, includes)),
       search: part('search', (entries) => compileSearch(entries, catalogue, settings)),
-      facets: part('facets', (entries) => compileGroupings(entries, catalogue)),
-      distinct: part('distinct', (entries) => compileGroupings(entries, catalogue)),
+      facets: part('facets', (entries) => compileFacets(entries, catalogue)),
+      distinct: part('distinct', (entries) => compileDistinct(entries, catalogue)),
       unpaged: config.unpaged,
       typedBy: cachedBy((typing: Model) => compileRules(written, context, typing)),
     };

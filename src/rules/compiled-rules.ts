@@ -6,7 +6,7 @@ import type { CompiledFilter } from './filter-rules.js';
 import type { FilterTree } from './filter-tree.js';
 import type { Scope } from './options.js';
 import type { CompiledSearch } from './search-rules.js';
-import type { CompiledInclude } from './selection-rules.js';
+import type { CompiledFacet, CompiledInclude } from './selection-rules.js';
 import type { Settings } from './settings.js';
 import type { CompiledSort } from './sort-rules.js';
 import type { Whitelist } from './whitelist.js';
@@ -34,7 +34,7 @@ export interface CompiledRules {
   readonly includes: Whitelist<CompiledInclude>;
   readonly defaultIncludes: readonly string[];
   readonly search: Whitelist<CompiledSearch>;
-  readonly facets: Whitelist<Target>;
+  readonly facets: Whitelist<CompiledFacet>;
   readonly distinct: Whitelist<Target>;
   readonly unpaged: number | undefined;
   /** The same rules over an adapter's model, for rules that have no schema. */

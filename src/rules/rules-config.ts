@@ -62,6 +62,15 @@ export interface SearchRule extends SearchOptions {
   readonly name: string;
 }
 
+export interface FacetRule {
+  /** What clients write, and the key in `meta.facets`. */
+  readonly name: string;
+  /** The dotted path in the model, when `name` is an alias. */
+  readonly path?: string;
+  /** Counts as if the client had no condition on this field, so that other choices stay in view. */
+  readonly multiSelect?: boolean;
+}
+
 /** For a to-many relation. */
 export interface IncludeRule {
   /** The relation's dotted path. */
@@ -103,7 +112,7 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly includes?: readonly (string | IncludeRule)[];
   /** The fields that `search` looks in. */
   declare readonly search?: readonly (string | SearchRule)[];
-  declare readonly facets?: readonly string[];
+  declare readonly facets?: readonly (string | FacetRule)[];
   declare readonly distinct?: readonly string[];
   /** Written like the `sort` parameter. It may use fields that `sorts` does not list. */
   declare readonly defaultSort?: string;

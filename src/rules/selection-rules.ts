@@ -1,7 +1,14 @@
 import type { SortNode } from '../ast/nodes.js';
-import { expectCount, expectList, expectOneOf, unknownName, within } from '../errors/expect.js';
+import {
+  expectBoolean,
+  expectCount,
+  expectList,
+  expectOneOf,
+  unknownName,
+  within,
+} from '../errors/expect.js';
 import { Catalogue, wildcardPrefix, type Target } from './catalogue.js';
-import type { IncludeRule, RulesConfig } from './rules-config.js';
+import type { FacetRule, IncludeRule, RulesConfig } from './rules-config.js';
 import type { Settings } from './settings.js';
 import { compileSort, hasOrder, singleValuedPath } from './sort-rules.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
@@ -24,12 +31,35 @@ export function compileFields(entries: Names, catalogue: Catalogue): Whitelist<T
   });
 }
 
-/** For `facets` and `distinct`. */
-export function compileGroupings(entries: Names, catalogue: Catalogue): Whitelist<Target> {
+export interface CompiledFacet extends Target {
+  readonly name: string;
+  readonly multiSelect: boolean;
+}
+
+export function compileFacets(
+  entries: RulesConfig['facets'],
+  catalogue: Catalogue,
+): Whitelist<CompiledFacet> {
+  return compileWhitelist<FacetRule, CompiledFacet>(entries, catalogue, {
+    options: ['name', 'path', 'multiSelect'],
+    covers: hasOrder,
+    compile: ({ name, multiSelect = false }, target) => {
+      within(name, () => expectBoolean(multiSelect));
+      return { ...groupable(target), name, multiSelect };
+    },
+  });
+}
+
+export function compileDistinct(entries: Names, catalogue: Catalogue): Whitelist<Target> {
   return compileWhitelist(entries, catalogue, {
     covers: hasOrder,
-    compile: (_, target) => ({ ...returnable(target), path: singleValuedPath(target) }),
+    compile: (_, target) => groupable(target),
   });
+}
+
+/** A field by whose values rows can be grouped, and which may then be shown. */
+export function groupable(target: Target): Target {
+  return { ...returnable(target), path: singleValuedPath(target) };
 }
 
 export function compileIncludes(

@@ -1,8 +1,8 @@
 import type { ParameterName } from '../ast/parameter-name.js';
 import type { RawEntry } from '../parse/raw-query.js';
-import type { SentParameter, Syntax } from '../parse/syntax.js';
+import type { SentParameter, Syntax, SyntaxRoute } from '../parse/syntax.js';
 import { besideFilters, filtersIn, quoted, textParameter } from './documents.js';
-import { malformed, renamed } from './entries.js';
+import { isFreeName, malformed, renamed } from './entries.js';
 import { asFilterEntries, type Expression } from './grouping.js';
 
 const MEANINGS: Readonly<Record<string, ParameterName>> = {
@@ -22,12 +22,11 @@ const GROUPS = new Map<string, (members: Expression[]) => Expression>([
 export const dollar: Syntax = {
   offsetName: 'skip',
 
-  read(parameters) {
+  read(parameters, route) {
     const groups: Expression[] = [];
     const entries = parameters.flatMap((sent): RawEntry | RawEntry[] => {
       const group = GROUPS.get(sent.name.toUpperCase());
-      if (!group)
-        return sent.name.startsWith('filter.') ? conditionIn(sent) : renamed(sent, MEANINGS);
+      if (!group) return sent.name.startsWith('filter.') ? conditionIn(sent) : other(sent, route);
       if (sent.value.trim() === '') return [];
       const texts = sent.value.split('|').map((text) => text.trimStart());
       const stray = texts.findIndex((text) => !/^filter\.[^=$]+[=$]/.test(text));
@@ -69,6 +68,14 @@ export const dollar: Syntax = {
     }),
   ],
 };
+
+/** A bare `category=books` means `eq`, if that is a filter's name. Its value is taken as it is. */
+function other(sent: SentParameter, route: SyntaxRoute): RawEntry {
+  const entry = renamed(sent, MEANINGS);
+  const { name, keys, flaw } = entry;
+  const isFilter = keys.length === 0 && !flaw && isFreeName(entry, route) && route.filterType(name);
+  return isFilter ? { ...entry, parameter: 'filter', keys: [name], keySources: [name] } : entry;
+}
 
 /** In `filter.f$gte:100` all of the condition is in the name, up to any `=` in its value. */
 function conditionIn({ name, value }: SentParameter): RawEntry {

@@ -1,6 +1,6 @@
-import type { ParameterName } from '../ast/parameter-name.js';
+import { isUnreserved, type ParameterName } from '../ast/parameter-name.js';
 import type { RawEntry } from '../parse/raw-query.js';
-import type { SentParameter } from '../parse/syntax.js';
+import type { SentParameter, SyntaxRoute } from '../parse/syntax.js';
 
 /** The native entry, with the meaning that `meanings` gives its name, if any. */
 export function renamed(
@@ -60,4 +60,11 @@ export function fromJsonList(
         : refuse(`is not known; use: ${keys.join(', ')}`, `${source}.${stray}`);
     });
   });
+}
+
+/** Whether a bare name is left for a filter: it is no parameter of the route, nor the handler's. */
+export function isFreeName({ name, parameter }: RawEntry, route: SyntaxRoute): boolean {
+  if (route.isForeign(name)) return false;
+  if (!parameter || !isUnreserved(parameter)) return !parameter;
+  return route.filterType(name) !== undefined || !route.offers?.(parameter);
 }

@@ -1,9 +1,9 @@
 import { operatorNamed } from '../ast/keywords.js';
-import type { ParameterName } from '../ast/parameter-name.js';
+import { isUnreserved, type ParameterName } from '../ast/parameter-name.js';
 import { parameterNamed } from '../parse/native-syntax.js';
 import { pathTo, type RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax, SyntaxRoute } from '../parse/syntax.js';
-import { renamed } from './entries.js';
+import { isFreeName, renamed } from './entries.js';
 
 const MEANINGS: Readonly<Record<string, ParameterName>> = { searchTerm: 'search', size: 'perPage' };
 
@@ -12,13 +12,17 @@ export const flat: Syntax = {
   read: (parameters, route) => parameters.map((sent) => read(sent, route)),
 
   document: (native) =>
-    native.map((parameter) => ({
-      ...parameter,
-      name: parameter.name.replace(/^filter\[([^\]]+)\]/, '$1'),
-    })),
+    native
+      .filter(({ name }) => !native.some(({ filter }) => filter?.name === name))
+      .map((parameter) => ({
+        ...parameter,
+        name: parameter.name.replace(/^filter\[([^\]]+)\]/, '$1'),
+      })),
 
   checkFilters(names) {
-    const clash = names.find((name) => parameterNamed(name) ?? Object.hasOwn(MEANINGS, name));
+    const clash = names.find(
+      (name) => !isUnreserved(name) && (parameterNamed(name) ?? Object.hasOwn(MEANINGS, name)),
+    );
     if (clash === undefined) return;
     throw new Error(
       `the filter "${clash}" is named like a parameter; give it an alias: { name: '${clash}Is', path: '${clash}' }`,
@@ -30,7 +34,7 @@ function read(sent: SentParameter, route: SyntaxRoute): RawEntry {
   const entry = renamed(sent, MEANINGS);
   const { name, parameter, keys } = entry;
   if (parameter === 'search' && keys.length > 0) return { ...entry, parameter: 'searchIn' };
-  if (parameter || route.isForeign(name)) return entry;
+  if (!isFreeName(entry, route)) return entry;
 
   const [, field = '', suffix = ''] = /^(.+)_([^_]+)$/s.exec(name) ?? [];
   const isSuffixed =

@@ -65,6 +65,8 @@ const PARSERS = new Map<string, Parser>([
 
 /** `filters={"status":"active"}&rangedFilters=[{"key":"price","start":1}]&orderKey=price&rows=5` */
 export const json: Syntax = {
+  jsonParameters: ['filters', 'searchFilters', 'rangedFilters'],
+
   read: (parameters, { limits }) => [
     ...parameters.flatMap(
       (sent) =>

@@ -8,6 +8,8 @@ import { asFilterEntries, type Expression } from './grouping.js';
 
 /** `filtered=[{"id":"name","value":"love"}]&sorted=[{"id":"id","desc":true}]&pageSize=5` */
 export const table: Syntax = {
+  jsonParameters: ['filtered', 'sorted'],
+
   read: (parameters, route) =>
     parameters.flatMap((sent) => {
       if (sent.name === 'filtered') return parseFiltered(sent, route);

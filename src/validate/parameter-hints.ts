@@ -8,6 +8,7 @@ import { isSupported } from './supported-parameters.js';
 const SYNONYMS: Record<string, readonly string[]> = {
   filter: ['where'],
   search: ['q', 'query', 'searchterm', 'keyword'],
+  searchBy: ['searchfields', 'searchin'],
   sort: ['sortby', 'sortorder', 'order', 'orderby', 'ordering'],
   fields: ['select', 'columns'],
   include: ['expand', 'embed', 'join', 'populate', 'relations', 'with'],

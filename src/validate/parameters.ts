@@ -1,4 +1,4 @@
-import type { ParameterName } from '../ast/parameter-name.js';
+import { isUnreserved, type ParameterName } from '../ast/parameter-name.js';
 import { sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { allows, isBlank, type Context } from './context.js';
@@ -55,6 +55,6 @@ function statusOf({ name, parameter, value }: RawEntry, rules: CompiledRules): P
   if (isForbidden) return 'forbidden';
   if (parameter && isSupported(parameter, rules)) return 'accepted';
   if (rules.ownParams.includes(name) || matchesAny(ignoreParams, name)) return 'foreign';
-  if (parameter) return isBlank(value) ? 'foreign' : 'unsupported';
+  if (parameter && !isUnreserved(parameter)) return isBlank(value) ? 'foreign' : 'unsupported';
   return unknownParams === 'ignore' ? 'foreign' : 'unknown';
 }

@@ -6,6 +6,7 @@ import { allows, type Context } from './context.js';
 import { SortNameDto } from './dto/name.dto.js';
 import { DistinctSortDto, SortDirectionDto } from './dto/parameter.dto.js';
 import { SortKeysDto } from './dto/size.dto.js';
+import { entriesInIndexOrder } from './names.js';
 
 export function parseSort(
   context: Context,
@@ -26,7 +27,7 @@ function askedSort(
 ): SortNode[] {
   const { rules, settings, report } = context;
   const nodes = new Map<string, SortNode>();
-  for (const entry of inIndexOrder(entries)) {
+  for (const entry of entriesInIndexOrder(entries)) {
     const source = sourceOf(entry);
     for (const { name, direction } of keysOf(entry)) {
       const rule = rules.sorts.get(name);
@@ -45,13 +46,6 @@ function askedSort(
   }
   report.accepts(new SortKeysDto(nodes.size, settings.limits.sortKeys), entries[0]!.name);
   return [...nodes.values()];
-}
-
-/** `sort[1]=a&sort[0]=b` sorts by `b` first. Without indexes, the order sent decides. */
-function inIndexOrder(entries: readonly RawEntry[]): readonly RawEntry[] {
-  const index = ({ keys: [first] }: RawEntry): number => (first ? Number(first) : NaN);
-  if (entries.some((entry) => Number.isNaN(index(entry)))) return entries;
-  return [...entries].sort((a, b) => index(a) - index(b));
 }
 
 function keysOf({ keys, value }: RawEntry): SortKeyText[] {

@@ -2,12 +2,15 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { AndNode } from '../ast/nodes.js';
 import type { RawEntry } from '../parse/raw-query.js';
 import type { Context } from './context.js';
+import { parseFields } from './fields.js';
 import { parseFilter } from './filter/filter.js';
 import { parseCount, parsePaging } from './paging.js';
 import { parseParameters } from './parameters.js';
 import { parseSearch } from './search.js';
-import { parseDistinct, parseFacets, parseFields, parseInclude } from './selection.js';
+import { parseDistinct, parseFacets, parseInclude, parseSearchBy } from './selection.js';
 import { parseSort } from './sort.js';
+
+type Writable = { -readonly [Key in keyof DynamicQueryDto]: DynamicQueryDto[Key] };
 
 /** Turns entries into the AST. The result is good only if the report has no failure. */
 export function validateQuery(
@@ -25,6 +28,19 @@ export function validateQuery(
   const paging = parsePaging(context, parameters);
   const count = parseCount(context, parameters, paging);
   const facets = parseFacets(context, parameters.facets);
-  const query = { filter, search, sort, fields, include, paging, count, facets, distinct };
-  return context.settings.lenient ? { ...query, warnings: context.report.warnings } : query;
+  const query: Writable = {
+    filter,
+    search,
+    sort,
+    fields,
+    include,
+    paging,
+    count,
+    facets,
+    distinct,
+  };
+  const searchBy = parseSearchBy(context, parameters.searchBy);
+  if (searchBy.length > 0) query.searchBy = searchBy;
+  if (context.settings.lenient) query.warnings = context.report.warnings;
+  return query;
 }

@@ -1,6 +1,6 @@
 import { safeParseQuery } from 'nestjs-dynamic-query/core';
 import { dollar, filterparams, flat, json, table } from 'nestjs-dynamic-query/syntaxes';
-import { errorsOf, parse, rules, show } from '../support/language.js';
+import { codesOf, errorsOf, parse, rules, show } from '../support/language.js';
 import { mockPage } from '../support/mock-adapter.js';
 
 const SYNTAXES = { flat, dollar, json, table, filterparams };
@@ -30,6 +30,11 @@ test.each([
     'dollar',
     'orderBy=name:desc&orderBy=id&take=5&skip=2&select=id',
     'sort=-name,id&perPage=5&offset=2&fields=id',
+  ],
+  [
+    'dollar',
+    'name=$gt:1&owner.name=a&id=1&id=2&take=5',
+    'filter[name]=$gt:1&filter[owner.name]=a&filter[id][in]=1,2&perPage=5',
   ],
   [
     'dollar',
@@ -69,6 +74,38 @@ test.each([
 ])('%s: %s', (name, text, native) =>
   expect(parse(text, { syntax: SYNTAXES[name] })).toEqual(parse(native)),
 );
+
+test('under dollar, a bare name that is no filter stays an unknown parameter', () => {
+  expect(codesOf('colour=red&password=x&id=x', { syntax: dollar })).toEqual([
+    'colour: unknown_parameter',
+    'password: unknown_parameter',
+    'id: not_an_integer',
+  ]);
+  expect(parse('id=1', { syntax: dollar, ignoreParams: ['id'] })).toEqual(parse(''));
+});
+
+test('a parsed query may hold objects where the format has JSON', () => {
+  const at = new Date('2024-03-31T12:00:00Z');
+  const sent = {
+    filters: { status: 'draft', id: [1, 2], note: null, at, views: 9007199254740993n },
+    rangedFilters: [{ key: 'price', end: 2 }],
+    searchFilters: {},
+    rows: 5,
+  };
+  expect(parse(sent, { syntax: json })).toEqual(
+    parse({ filter: { ...sent.filters, price: { lte: 2 } }, perPage: 5 }),
+  );
+  expect(parse({ filtered: [], sorted: [{ id: 'id', desc: true }] }, { syntax: table })).toEqual(
+    parse('sort=-id'),
+  );
+  const keysFor = (filters) => Object.keys(errorsOf({ filters }, { syntax: json }));
+  expect(keysFor({ id: undefined })).toEqual(['filters']);
+  expect(keysFor({ id: NaN, at: new Date(NaN), nmae: 1 })).toEqual([
+    'filters.id',
+    'filters.at',
+    'filters.nmae',
+  ]);
+});
 
 test('a search in one field needs a search field', () => {
   expect(show(parse('search[name]=a&search[note]=b', { syntax: flat }).filter)).toBe(

@@ -9,7 +9,7 @@ interface Names {
 
 /** A DTO for a name that must have a rule in one of the route's whitelists. */
 function nameDto(
-  code: Extract<ProblemCode, `not_${string}able`>,
+  code: Extract<ProblemCode, `${string}not_${string}able`>,
 ): new (name: string, rule: object | undefined, allowed: Names) => object {
   class NameDto {
     @IsDefined(says(code, ({ name, allowed }: NameDto) => alternatives(name, allowed.names)))
@@ -33,3 +33,4 @@ export const IncludeNameDto = nameDto('not_includable');
 export const FacetNameDto = nameDto('not_facetable');
 export const DistinctNameDto = nameDto('not_distinctable');
 export const SearchNameDto = nameDto('not_searchable');
+export const SearchByNameDto = nameDto('search_field_not_available');

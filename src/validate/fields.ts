@@ -1,0 +1,62 @@
+import type { FieldsNode } from '../ast/nodes.js';
+import type { RawEntry } from '../parse/raw-query.js';
+import { wildcardPrefix } from '../rules/catalogue.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
+import { defaultFieldsAt } from '../rules/default-fields.js';
+import { pathOf, resolvePath } from '../schema/resolve-path.js';
+import type { Context } from './context.js';
+import { FieldNameDto } from './dto/name.dto.js';
+import { MixedFormsDto } from './dto/parameter.dto.js';
+import { distinctTexts, namesIn, NO_NAMES, pathsOf, rulesAmong } from './names.js';
+
+const DEFAULT_FIELDS: FieldsNode = Object.freeze({ kind: 'except', paths: NO_NAMES });
+
+export function parseFields(
+  context: Context,
+  entries: readonly RawEntry[] | undefined,
+): FieldsNode {
+  const { rules, report } = context;
+  const names = entries && namesIn(context, entries);
+  if (!names?.[0]) return DEFAULT_FIELDS;
+  const firstExcludes = names[0].text.startsWith('-');
+  const paths = new Map<string, readonly string[]>();
+  for (const { text: sent, source } of names) {
+    const excludes = sent.startsWith('-');
+    report.accepts(new MixedFormsDto(excludes !== firstExcludes), source);
+    const text = excludes ? sent.slice(1).trim() : sent;
+    if (paths.get(text)?.length) continue;
+    const several = rules.fields.get(text) ? undefined : pathsCoveredBy(text, rules, excludes);
+    paths.set(
+      text,
+      several ?? pathsOf(rulesAmong(context, [{ text, source }], rules.fields, FieldNameDto)),
+    );
+  }
+  const kind = firstExcludes ? 'except' : 'only';
+  return Object.freeze({ kind, paths: distinctTexts([...paths.values()].flat()) });
+}
+
+/** What `*`, `album.*` or an embedded object's name stands for. With no model, that is not known yet. */
+function pathsCoveredBy(
+  name: string,
+  rules: CompiledRules,
+  excludes: boolean,
+): readonly string[] | undefined {
+  const { catalogue, fields, includes } = rules;
+  const level = wildcardPrefix(name);
+  if (name === '.*' || (level !== undefined && excludes)) return undefined;
+  const start = `${level ?? name}.`;
+  const parts = [...fields.rules.values()].filter(({ path }) => path.startsWith(start));
+  const isReached =
+    level === '' ||
+    parts.length > 0 ||
+    [...fields.openPrefixes, ...includes.names].some((path) => `${path}.`.startsWith(start));
+  if (!catalogue.model) return isReached ? [] : undefined;
+
+  const resolved = level ? resolvePath(catalogue.model, level, 'relation') : undefined;
+  if (level === '' || (resolved && !resolved.field))
+    return isReached ? pathsOf(defaultFieldsAt(rules, level!)) : undefined;
+  const embedded = parts.filter(
+    ({ relations, field }) => !field?.computed && !`${pathOf(relations)}.`.startsWith(start),
+  );
+  return embedded.length > 0 ? pathsOf(embedded) : undefined;
+}
