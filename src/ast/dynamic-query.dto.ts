@@ -1,4 +1,11 @@
-import type { AndNode, CountMode, FieldsNode, PagingNode, SortNode } from './nodes.js';
+import type {
+  AndNode,
+  CountMode,
+  FieldsNode,
+  IncludeQueryNode,
+  PagingNode,
+  SortNode,
+} from './nodes.js';
 
 /**
  * A validated query, as frozen plain data.
@@ -16,6 +23,8 @@ export abstract class DynamicQueryDto {
   declare readonly fields: FieldsNode;
   /** The dotted paths of the relations named in `include`. */
   declare readonly include: readonly string[];
+  /** For those of `include` that have a filter, a sort or a limit of their own. */
+  declare readonly includeQueries?: readonly IncludeQueryNode[];
   declare readonly paging: PagingNode;
   declare readonly count: CountMode;
   /** Their names in the rules, which are their paths unless a rule gives another. */

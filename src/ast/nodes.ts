@@ -76,6 +76,17 @@ export interface FieldsNode {
   readonly paths: readonly string[];
 }
 
+/** What a client asked of one to-many include. The paths in `filter` and `sort` start at its rows. */
+export interface IncludeQueryNode {
+  readonly kind: 'include';
+  readonly path: string;
+  readonly filter: AndNode;
+  /** Empty for the order of the include's rule. */
+  readonly sort: readonly SortNode[];
+  /** The most rows for each parent. */
+  readonly limit?: number;
+}
+
 /** With `all`, the route does not page, and `perPage` is the most rows that it returns. */
 export type PagingNode =
   | { readonly kind: 'page'; readonly page: number; readonly perPage: number }

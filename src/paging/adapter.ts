@@ -43,13 +43,15 @@ export interface RowsRead extends Read {
   readonly offset: number;
 }
 
-/** The rows of a to-many relation of `owner`, for several of its rows at once. */
+/** The rows of a relation of `owner`, for several of its rows at once. It is to-many, or trimmed. */
 export interface RelatedRead extends Read {
   readonly outputs: readonly Output[];
   readonly owner: Model;
   readonly relation: ScopedRelation;
   readonly parents: readonly RowKey[];
   readonly perParent: number | undefined;
+  /** The rule or the client chose `order`. */
+  readonly isSorted?: boolean;
 }
 
 export interface RelatedRow {

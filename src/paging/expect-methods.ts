@@ -1,9 +1,10 @@
 import type { Plan, Selection } from '../plan/plan.js';
 import type { Adapter, BasicAdapter } from './adapter.js';
 import { beyondBackEnd } from './refusals.js';
+import { isReadApart } from './row-layout.js';
 
 const includesList = ({ includes }: Selection): boolean =>
-  includes.some(({ relation, selection }) => relation.many || includesList(selection));
+  includes.some((include) => isReadApart(include) || includesList(include.selection));
 
 /** Refuses a plan that needs a method which the adapter has left out, before anything is read. */
 export function expectMethods(

@@ -32,14 +32,14 @@ export class IncludeBudget {
   }
 }
 
-/** Fills the to-many arrays of the rows that `layout` built, with one statement per relation. */
+/** Fills the pending includes of the rows that `layout` built, with one statement per relation. */
 export async function fillIncludes(
   adapter: Adapter,
   { pending }: RowLayout,
   budget: IncludeBudget,
 ): Promise<void> {
   for (const { include, owner, isRead, parents } of pending) {
-    const { relation, selection, where, order, perParent } = include;
+    const { relation, selection, where, order, perParent, isSorted } = include;
     if (parents.size === 0 || where === false) continue;
     const layout = new RowLayout(selection, budget.spendOne, isRead);
     const related = await adapter.readRelated({
@@ -50,13 +50,14 @@ export async function fillIncludes(
       where,
       order,
       perParent,
+      isSorted,
       limit: budget.left + 1,
     });
     budget.noteRelated(related);
     for (const { parentId, cells } of related) {
-      for (const list of parents.get(parentId)!.lists) {
+      for (const place of parents.get(parentId)!.places) {
         budget.spendOne();
-        list.push(layout.build(cells));
+        place(layout.build(cells));
       }
     }
     await fillIncludes(adapter, layout, budget);

@@ -10,13 +10,16 @@ import { redacted } from './redaction.js';
 
 export type Row = Record<string, unknown>;
 
-/** A to-many include, and the arrays in the rows built so far that wait for its rows. */
+/** An include that takes a statement of its own, and the places that wait for its rows. */
 export interface PendingInclude {
   readonly include: Include;
   readonly owner: Model;
   readonly isRead: boolean;
-  readonly parents: Map<string, { readonly key: RowKey; readonly lists: Row[][] }>;
+  readonly parents: Map<string, { readonly key: RowKey; readonly places: ((row: Row) => void)[] }>;
 }
+
+export const isReadApart = ({ relation, isFiltered }: Include): boolean =>
+  relation.many || isFiltered;
 
 type Writer = (cells: Cells, row: Row) => void;
 
@@ -92,8 +95,9 @@ export class RowLayout {
   }
 
   private includeWriter(include: Include, owner: Model, place: Place): Writer {
-    return include.relation.many
-      ? this.listWriter(include, owner, place)
+    // A join could not tell a filtered to-one include from the same relation in a sort or a field.
+    return isReadApart(include)
+      ? this.pendingWriter(include, owner, place)
       : this.rowWriter(include, place);
   }
 
@@ -108,16 +112,18 @@ export class RowLayout {
     };
   }
 
-  private listWriter(include: Include, owner: Model, { via, isRead }: Place): Writer {
+  private pendingWriter(include: Include, owner: Model, { via, isRead }: Place): Writer {
     const cell = this.keyCell(via);
     const parents: PendingInclude['parents'] = new Map();
     const set = setter(include.relation.name);
     this.pending.push({ include, owner, isRead, parents });
     return (cells, row) => {
       const key = cells[cell] as RowKey;
-      const list: Row[] = [];
-      if (!parents.has(key.id)) parents.set(key.id, { key, lists: [] });
-      parents.get(key.id)!.lists.push(list);
+      const list: Row[] | null = include.relation.many ? [] : null;
+      if (!parents.has(key.id)) parents.set(key.id, { key, places: [] });
+      parents
+        .get(key.id)!
+        .places.push((related) => (list ? list.push(related) : set(row, related)));
       set(row, list);
     };
   }

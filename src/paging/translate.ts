@@ -18,11 +18,16 @@ export function translate<T>(given: Query, model: Model, write: (plan: Plan) => 
           ? 'distinct'
           : plan.facets[0] && 'facets';
     if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
+    if (trimsOneRow(plan.selection))
+      throw beyondBackEnd('include', 'this route cannot trim a relation that has one row');
     return write(plan);
   } catch (error) {
     throw asRefusal(query, error);
   }
 }
+
+const trimsOneRow = ({ includes }: Selection): boolean =>
+  includes.some((one) => (one.isFiltered && !one.relation.many) || trimsOneRow(one.selection));
 
 /** For a translator that selects fields. The ORM returns those whole, with no part taken out. */
 export function translateRows<T>(given: Query, model: Model, write: (plan: Plan) => T): T {

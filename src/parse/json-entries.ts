@@ -67,16 +67,17 @@ function leafOf(json: unknown): { value: string; literal: Literal } {
   return { value, literal: isExact ? 'number' : 'rounded' };
 }
 
+const TAKING_OBJECTS: readonly RawEntry['parameter'][] = ['filter', 'include', 'having'];
+
 /** The native parameters as one object: a JSON body, or what a framework made of a query string. */
 export function objectEntries(object: Record<string, unknown>, most: number): RawEntry[] {
   const entries: RawEntry[] = [];
   for (const [sent, json] of Object.entries(object)) {
     if (entries.length > most) break;
     const { name, parameter, keys, flaw } = nativeEntry({ name: sent, value: '' });
-    const isEmpty =
-      parameter === 'filter'
-        ? isPlainObject(json) && Object.keys(json).length === 0
-        : Array.isArray(json) && json.length === 0;
+    const isEmpty = Array.isArray(json)
+      ? json.length === 0 && parameter !== 'filter'
+      : TAKING_OBJECTS.includes(parameter) && isPlainObject(json) && Object.keys(json).length === 0;
     if (parameter && keys.length === 0 && isEmpty) continue;
     const isListed = Array.isArray(json) && keys.at(-1) === '';
     addJsonEntries(

@@ -47,3 +47,15 @@ export function isIndex(key: string): boolean {
 export function isListKey(key: string): boolean {
   return key === '' || isIndex(key);
 }
+
+/** An entry as the parameter that its first `depth` keys name would have it, as `include[a][sort]`. */
+export function entryBelow(entry: RawEntry, depth: number): RawEntry {
+  const name =
+    entry.keySources?.[depth - 1] ?? entry.keys.slice(0, depth).reduce(pathTo, entry.name);
+  return {
+    ...entry,
+    name,
+    keys: entry.keys.slice(depth),
+    keySources: entry.keySources?.slice(depth),
+  };
+}

@@ -12,7 +12,11 @@ export const bareReferences = cachedBy((rules: CompiledRules) =>
     const { filters, sorts, search, fields, defaultFields, facets, distinct, includes } = rules;
     const pathsIn = (list: { rules: ReadonlyMap<string, { path: string }> }): string[] =>
       Array.from(list.rules.values(), ({ path }) => path);
+    const ofIncludedRows = [...includes.rules.values()].flatMap(({ path, query }) =>
+      query ? pathsIn(query.filters).map((own) => `${path}.${own}`) : [],
+    );
     const ofFields = [
+      ...ofIncludedRows,
       ...[filters, search, fields, defaultFields, facets, distinct].flatMap(pathsIn),
       ...[...sorts.rules.values()].flatMap(({ asc }) => asc.map(({ path }) => path)),
     ];
@@ -27,7 +31,7 @@ export const bareReferences = cachedBy((rules: CompiledRules) =>
         ...ofRelations.map((path) => resolvePath(model, path, 'relation')),
       ].flatMap((resolved) => resolved?.relations ?? []),
     );
-    const bare = pathsIn(filters).flatMap((path) => {
+    const bare = [...pathsIn(filters), ...ofIncludedRows].flatMap((path) => {
       const twin = resolvePath(model, path, 'relation');
       const isBare = twin && !twin.field && !listed.has(twin.relations.at(-1)!);
       return (isBare && resolvePath(model, path)!.field) || [];

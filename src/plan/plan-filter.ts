@@ -1,5 +1,7 @@
 import type { AndNode, FilterNode, QuantifierNode } from '../ast/nodes.js';
+import type { BoundQuery } from '../query/bound-query.js';
 import type { Model } from '../schema/model.js';
+import { subqueriesIn } from './cover.js';
 import type { Locator } from './locate.js';
 import { allOf, anyOf, not } from './logic.js';
 import { existsAt, planConditions } from './plan-conditions.js';
@@ -47,4 +49,13 @@ export function planFilter(
   }
 
   return shareRelations(plan(root, rootModel, false));
+}
+
+export function expectFewSubqueries(
+  where: Where,
+  query: BoundQuery,
+  parameter: 'filter' | 'include',
+): void {
+  const max = query.limits.subqueries;
+  if (subqueriesIn(where) > max) throw query.refusal(parameter, 'too_many_subqueries', { max });
 }

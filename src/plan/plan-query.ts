@@ -2,11 +2,10 @@ import { isAddedByApp } from '../ast/added-by-app.js';
 import type { FilterNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import { cachedBy } from '../schema/lazy.js';
-import { subqueriesIn } from './cover.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFacets } from './plan-facets.js';
-import { planFilter } from './plan-filter.js';
+import { expectFewSubqueries, planFilter } from './plan-filter.js';
 import { planGrouping, planOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
 import { planSearch } from './plan-search.js';
@@ -36,8 +35,7 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
   const whereFor = cachedBy((filters: readonly FilterNode[]): Where => {
     const filtered = planFilter({ kind: 'and', filters }, model, locator, true);
     const sent = search === true ? filtered : shareRelations(allOf([filtered, search]));
-    const max = query.limits.subqueries;
-    if (subqueriesIn(sent) > max) throw query.refusal('filter', 'too_many_subqueries', { max });
+    expectFewSubqueries(sent, query, 'filter');
     return allOf([scopes.own, sent, added]);
   });
   return {

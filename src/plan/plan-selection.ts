@@ -5,7 +5,7 @@ import type { Model } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import type { Locator } from './locate.js';
 import { allOf } from './logic.js';
-import { planFilter } from './plan-filter.js';
+import { expectFewSubqueries, planFilter } from './plan-filter.js';
 import { planOrder } from './plan-order.js';
 import type { FieldRef, Include, ScopedRelation, Selection } from './plan.js';
 
@@ -22,7 +22,7 @@ export function includedPaths({ include, fields }: DynamicQueryDto, locator: Loc
 
 /** `preloaded` is given for entities alone: the paths of the relations that the base query loads. */
 export function planSelection(
-  { fields }: DynamicQueryDto,
+  { fields, includeQueries }: DynamicQueryDto,
   included: ReadonlySet<string>,
   trims: ReadonlyMap<string, FilterNode>,
   locator: Locator,
@@ -48,13 +48,19 @@ export function planSelection(
   function include(relation: ScopedRelation, path: string, isAsked = true): Include {
     const { target, many, scope = true } = relation;
     const { sort = [], limit } = rules.includes.get(path) ?? {};
-    const trim = trims.get(path);
+    const own = includeQueries?.find((one) => one.path === path);
+    const keys = own?.sort[0] ? own.sort : sort;
+    const filters = [trims.get(path) ?? [], own?.filter ?? []].flat();
+    const wanted = allOf(filters.map((filter) => planFilter(filter, target, locator, true)));
+    if (own) expectFewSubqueries(wanted, locator.query, 'include');
     return {
       relation,
       selection: select(target, path, isAsked),
-      where: allOf([scope, !trim || planFilter(trim, target, locator, true)]),
-      order: many ? planOrder(sort, target, locator) : [],
-      perParent: limit,
+      where: allOf([scope, wanted]),
+      order: many || wanted !== true ? planOrder(keys, target, locator) : [],
+      perParent: own?.limit ?? limit,
+      isSorted: keys.length > 0,
+      isFiltered: wanted !== true,
     };
   }
 

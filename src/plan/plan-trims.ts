@@ -1,3 +1,4 @@
+import { isAddedByApp } from '../ast/added-by-app.js';
 import type { ConditionNode, FilterNode } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import { toManyDepth } from '../rules/catalogue.js';
@@ -24,8 +25,9 @@ export function planTrims(
   for (const path of trimmed.sort((a, b) => b.length - a.length)) {
     const seen = members.map((member) => seenFrom(path, member, rules));
     byInclude.set(path, { kind: 'and', filters: seen.filter((node) => node !== undefined) });
+    // What the app added may hide rows, so a client must not be able to lift it by an include.
     if (rules.includes.get(path)?.trim === 'keepParents')
-      members = members.filter((_, i) => !seen[i]);
+      members = members.filter((member, i) => !seen[i] || isAddedByApp(member));
   }
   return { members, byInclude };
 }

@@ -158,13 +158,17 @@ export interface Selection {
   readonly unasked: () => Include[];
 }
 
-/** For a to-one relation, only `relation` and `selection` matter. */
+/** For a to-one relation, `order` and `perParent` do not change the result. */
 export interface Include {
   readonly relation: ScopedRelation;
   readonly selection: Selection;
   readonly where: Where;
   readonly order: readonly OrderKey[];
   readonly perParent: number | undefined;
+  /** The rule or the client chose `order`. Otherwise it is by the key, and an ORM may have its own. */
+  readonly isSorted: boolean;
+  /** A filter narrows `where` beyond the relation's scope. */
+  readonly isFiltered: boolean;
   /** Entities alone: it is read for their load hooks and getters, and is not to be returned. */
   readonly isHidden?: boolean;
 }

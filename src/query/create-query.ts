@@ -13,7 +13,8 @@ export function createQuery(source: QuerySource, report: Report): DynamicQueryDt
   const clock = source.clock ?? new Clock();
   const clientClock = new Clock(() => pinnedTime(source) ?? clock.now());
   const scopes = parseScopes(rules, scopeFilters, clock);
-  const context = { rules, settings: rules.settings, report, clock: clientClock };
+  const tally = { conditions: 0, listItems: 0 };
+  const context = { rules, settings: rules.settings, report, clock: clientClock, tally };
   const query = validateQuery(context, raw.entries, scopes.own);
   return sealWithOrigin(query, {
     raw,

@@ -17,23 +17,32 @@ export class Catalogue {
   constructor(
     readonly model: Model | undefined,
     sensitiveFields: readonly string[],
+    /** The path by which the route's model leads to this one. A sensitive name may start there. */
+    private readonly base = '',
   ) {
     this.sensitive = new SensitiveNames(sensitiveFields);
   }
 
+  /** The catalogue of the rows that a relation leads to. */
+  behind({ path, relations }: Target): Catalogue {
+    return new Catalogue(relations.at(-1)?.target, this.sensitive.names, joinPath(this.base, path));
+  }
+
   /** Whether `path` is sensitive for a `*` after `prefix`. Rules may name another spelling outright. */
   isSensitiveBelow(prefix: string, path: string): boolean {
-    const { sensitive } = this;
-    return (
-      sensitive.standsIn(path) || sensitive.endsPast(segmentsOf(prefix).length, segmentsOf(path))
-    );
+    const { sensitive, base } = this;
+    const [named, full] = [
+      segmentsOf(base).length + segmentsOf(prefix).length,
+      joinPath(base, path),
+    ];
+    return sensitive.standsIn(full) || sensitive.endsPast(named, segmentsOf(full));
   }
 
   find(path: string, prefer?: 'field' | 'relation'): Target {
     if (!/^[^.*[\],:]+(\.[^.*[\],:]+)*$/.test(expectName(path))) {
       throw new Error(`"${path}" is not a dotted path`);
     }
-    if (this.sensitive.standsIn(path))
+    if (this.sensitive.standsIn(joinPath(this.base, path)))
       throw new Error(`"${path}" is sensitive, so it cannot be allowed`);
     if (!this.model) return { path, relations: [] };
     const resolved = resolvePath(this.model, path, prefer);

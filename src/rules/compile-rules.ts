@@ -9,16 +9,11 @@ import { isKnowable } from './default-fields.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { compileFilters } from './filter-rules.js';
 import { FilterTree } from './filter-tree.js';
+import { compileDefaultIncludes, compileIncludes } from './include-rules.js';
 import type { RulesConfig } from './rules-config.js';
 import { expectScope } from './scopes.js';
 import { compileSearch } from './search-rules.js';
-import {
-  compileDefaultIncludes,
-  compileDistinct,
-  compileFacets,
-  compileFields,
-  compileIncludes,
-} from './selection-rules.js';
+import { compileDistinct, compileFacets, compileFields } from './selection-rules.js';
 import { expectSpeltRight } from './sensitive-fields.js';
 import { applyOptions, OPTION_NAMES, type Settings } from './settings.js';
 import { compileSort, compileSorts } from './sort-rules.js';

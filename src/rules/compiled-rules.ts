@@ -4,9 +4,10 @@ import type { Model } from '../schema/model.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { CompiledFilter } from './filter-rules.js';
 import type { FilterTree } from './filter-tree.js';
+import type { CompiledInclude, IncludeQueryRules } from './include-rules.js';
 import type { Scope } from './options.js';
 import type { CompiledSearch } from './search-rules.js';
-import type { CompiledFacet, CompiledInclude } from './selection-rules.js';
+import type { CompiledFacet } from './selection-rules.js';
 import type { Settings } from './settings.js';
 import type { CompiledSort } from './sort-rules.js';
 import type { Whitelist } from './whitelist.js';
@@ -43,4 +44,10 @@ export interface CompiledRules {
 
 export function hasCursors({ settings, unpaged }: CompiledRules): boolean {
   return settings.cursor && unpaged === undefined;
+}
+
+/** The route's rules, as they hold for the filter and the sort of one include. */
+export function rulesWithin(rules: CompiledRules, query: IncludeQueryRules): CompiledRules {
+  const none = { requiredOrDefault: [], initialFilter: undefined, defaultSort: [], appendSort: [] };
+  return { ...rules, ...query, ...none };
 }

@@ -16,6 +16,12 @@ type CheckedPath<Row, Path extends string> = unknown extends Row
       ? `${Head}.${CheckedPath<Related<Row[Head]>, Rest>}`
       : Names<Row>;
 
+type RowBehind<Row, Path> = Path extends keyof Row
+  ? Related<Row[Path]>
+  : Path extends `${infer Head extends keyof Row & string}.${infer Rest}`
+    ? RowBehind<Related<Row[Head]>, Rest>
+    : unknown;
+
 type CheckedEntry<Row, Entry, Computed> = Entry extends string
   ? string extends Entry
     ? Entry
@@ -29,7 +35,9 @@ type CheckedEntry<Row, Entry, Computed> = Entry extends string
           Entry extends { path: string } ? 'path' : 'name'
         )
           ? CheckedEntry<Row, Entry[Key], Computed>
-          : Entry[Key];
+          : Key extends 'filters' | 'sorts'
+            ? CheckedList<RowBehind<Row, Entry[keyof Entry & 'name']>, Entry[Key], never>
+            : Entry[Key];
       };
 
 type CheckedList<Row, List, Computed> = {

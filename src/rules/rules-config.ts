@@ -71,7 +71,7 @@ export interface FacetRule {
   readonly multiSelect?: boolean;
 }
 
-/** For a to-many relation. */
+/** A to-one relation takes only `trim: 'keepParents'`. */
 export interface IncludeRule {
   /** The relation's dotted path. */
   readonly name: string;
@@ -81,6 +81,10 @@ export interface IncludeRule {
   readonly limit?: number;
   /** The client's filters on the relation also trim its rows; parents left with none go or stay. */
   readonly trim?: 'dropParents' | 'keepParents';
+  /** For `include[name][filter]`. Paths start at the related model. */
+  readonly filters?: readonly (string | Omit<FilterRule, 'default' | 'required'>)[];
+  /** For `include[name][sort]`. With this or `filters`, clients may send `include[name][limit]` too. */
+  readonly sorts?: readonly (string | SortRule)[];
 }
 
 export type ComputedRule =

@@ -23,6 +23,8 @@ export interface ValueContext {
 export interface Context extends ValueContext {
   readonly rules: CompiledRules;
   readonly clock: Clock;
+  /** What the request's filters have used so far of the limits that they share. */
+  readonly tally: { conditions: number; listItems: number };
 }
 
 /** Also the type of a field that no schema has described yet. */

@@ -32,7 +32,7 @@ export function parseParameters(context: Context, entries: readonly RawEntry[]):
     if (status === 'accepted' && entry.mistake !== undefined) {
       report.accepts(new MalformedValueDto(entry.mistake), sourceOf(entry));
     } else if (status === 'accepted') {
-      const isStrayNull = entry.literal === 'null' && entry.parameter !== 'filter';
+      const isStrayNull = entry.literal === 'null' && !isInFilter(entry);
       if (isStrayNull) report.accepts(new LiteralDto('null'), sourceOf(entry));
       else (parameters[entry.parameter!] ??= []).push(entry);
     } else {
@@ -41,6 +41,9 @@ export function parseParameters(context: Context, entries: readonly RawEntry[]):
   }
   return parameters;
 }
+
+const isInFilter = ({ parameter, keys }: RawEntry): boolean =>
+  parameter === 'filter' || (parameter === 'include' && keys.slice(1, -1).includes('filter'));
 
 function refuseParameter(context: Context, name: string, status: ParameterStatus): void {
   const dto = new ParameterDto(status, () => parameterAlternatives(name, context.rules));

@@ -1,18 +1,12 @@
 import { decodeCursor } from '../cursor/encoding.js';
 import type { RawEntry } from '../parse/raw-query.js';
 import type { Context } from './context.js';
-import { DistinctNameDto, FacetNameDto, IncludeNameDto, SearchByNameDto } from './dto/name.dto.js';
+import { DistinctNameDto, FacetNameDto, SearchByNameDto } from './dto/name.dto.js';
 import { ExclusiveParameterDto } from './dto/parameter.dto.js';
 import { distinctTexts, namesIn, NO_NAMES, pathsOf, rulesAmong } from './names.js';
 import { givenName, type Parameters } from './parameters.js';
 
 type Entries = readonly RawEntry[] | undefined;
-
-export function parseInclude(context: Context, entries: Entries): readonly string[] {
-  const names = entries && namesIn(context, entries);
-  if (!names?.[0]) return context.rules.defaultIncludes;
-  return pathsOf(rulesAmong(context, names, context.rules.includes, IncludeNameDto));
-}
 
 export function parseSearchBy(context: Context, entries: Entries): readonly string[] {
   if (!entries) return NO_NAMES;

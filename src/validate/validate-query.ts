@@ -4,10 +4,11 @@ import type { RawEntry } from '../parse/raw-query.js';
 import type { Context } from './context.js';
 import { parseFields } from './fields.js';
 import { parseFilter } from './filter/filter.js';
+import { parseInclude } from './includes.js';
 import { parseCount, parsePaging } from './paging.js';
 import { parseParameters } from './parameters.js';
 import { parseSearch } from './search.js';
-import { parseDistinct, parseFacets, parseInclude, parseSearchBy } from './selection.js';
+import { parseDistinct, parseFacets, parseSearchBy } from './selection.js';
 import { parseSort } from './sort.js';
 
 type Writable = { -readonly [Key in keyof DynamicQueryDto]: DynamicQueryDto[Key] };
@@ -24,7 +25,7 @@ export function validateQuery(
   const distinct = parseDistinct(context, parameters);
   const sort = parseSort(context, parameters.sort, distinct);
   const fields = parseFields(context, parameters.fields);
-  const include = parseInclude(context, parameters.include);
+  const { paths: include, queries } = parseInclude(context, parameters.include);
   const paging = parsePaging(context, parameters);
   const count = parseCount(context, parameters, paging);
   const facets = parseFacets(context, parameters.facets);
@@ -41,6 +42,7 @@ export function validateQuery(
   };
   const searchBy = parseSearchBy(context, parameters.searchBy);
   if (searchBy.length > 0) query.searchBy = searchBy;
+  if (queries) query.includeQueries = queries;
   if (context.settings.lenient) query.warnings = context.report.warnings;
   return query;
 }

@@ -74,6 +74,7 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
       where,
       order,
       perParent,
+      isSorted,
       limit,
       outputs,
     }: RelatedRead) {
@@ -82,7 +83,7 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
       const row = pipeline.related('', relation, (inner) => {
         inner
           .match(where)
-          .sortRelated(relation, order)
+          .sortRelated(relation, order, isSorted)
           .window(0, Math.min(perParent ?? limit, limit));
         const projection = new Projection(
           inner,

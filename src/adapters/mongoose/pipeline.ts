@@ -45,11 +45,9 @@ export class Pipeline {
     return joined.length > 0 ? this.add({ $match: allOfMongo(written(joined)) }) : this;
   }
 
-  /** An include that has no order but its key's takes the one that the schema gives to `populate`. */
-  sortRelated(relation: ScopedRelation, order: readonly OrderKey[]): this {
-    const isByKey =
-      order.length === this.model.key.length && order.every(({ direction }) => direction === 'asc');
-    const $sort = isByKey && ownOrder(relation as MongoRelation);
+  /** An include for which nobody chose an order takes the one that the schema gives to `populate`. */
+  sortRelated(relation: ScopedRelation, order: readonly OrderKey[], isSorted = false): this {
+    const $sort = !isSorted && order.length > 0 && ownOrder(relation as MongoRelation);
     return $sort ? this.add({ $sort }) : this.sort(order);
   }
 

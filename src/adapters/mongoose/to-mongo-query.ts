@@ -66,10 +66,10 @@ function project(pipeline: Pipeline, { fields, includes }: Selection): void {
     if (ref.expression) $project[ref.field.name] = `$${pipeline.pathOf(ref)}`;
     else $project[(ref.field as MongoField).path] = 1;
   }
-  for (const { relation, selection, where, order, perParent } of includes) {
+  for (const { relation, selection, where, order, perParent, isSorted } of includes) {
     const limit = relation.many ? perParent : 1;
     const found = `$${pipeline.related('', relation, (inner) => {
-      inner.match(where).sortRelated(relation, order);
+      inner.match(where).sortRelated(relation, order, isSorted);
       project(limit ? inner.window(0, limit) : inner, selection);
     })}`;
     $project[relation.name] = relation.many

@@ -117,7 +117,7 @@ export class EntityGraph {
     for (const {
       relation: { name, many, withDeleted },
       selection: inner,
-      order,
+      isSorted,
       perParent,
     } of selection.includes) {
       const relation = metadata.findRelationWithPropertyPath(name)!;
@@ -125,7 +125,7 @@ export class EntityGraph {
       const rowsOf = ({ row }: Loaded): Row[] => [valueAt(row, name) ?? []].flat() as Row[];
       let relatedOf: (owner: Loaded) => Loaded[];
       if (this.preloaded.includes(inner.path)) {
-        const keepsOrder = perParent === undefined && order.length <= inner.model.key.length;
+        const keepsOrder = perParent === undefined && !isSorted;
         relatedOf = (owner) =>
           among(
             [valueAt(owner.entity, property) ?? []].flat() as object[],

@@ -58,9 +58,9 @@ export function trimEntity({ entity, row, selection, metadata }: Loaded): void {
     const value = valueAt(entity, column.propertyPath);
     if (typeof value === 'object' && value !== stored[at]) refuseRedactedValue(entity, column);
   }
-  for (const { relation, perParent } of includes) {
+  for (const { relation, where, perParent } of includes) {
     const member = own.findRelationWithPropertyPath(relation.name);
-    if (member && (relation.scope !== undefined || perParent !== undefined))
+    if (member && (where !== true || perParent !== undefined))
       (relation.many ? refusePartialList : keepHiddenRow)(entity, member);
   }
   for (const { field, expression } of fields) {

@@ -5,7 +5,6 @@ export interface FilterContext extends Context {
   /** The path of the whole filter, under which its limits are reported. */
   readonly source: string;
   conditions: number;
-  listItems: number;
   /** The paths filtered by, and whether in a `binding` place. Only for required or default filters. */
   readonly used: Map<string, boolean> | undefined;
 }

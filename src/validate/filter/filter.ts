@@ -17,23 +17,32 @@ import { withoutBlanks } from './without-blanks.js';
 
 /** The client's filter, then the route's defaults, then its scopes. */
 export function parseFilter(
-  { rules, settings, report, clock }: Context,
+  { rules, settings, report, clock, tally }: Context,
   parameters: Parameters,
   scopes: readonly AndNode[],
+  source = 'filter',
 ): AndNode {
-  const tree = growTree('filter', parameters.filter ?? []);
+  const tree = growTree(source, parameters.filter ?? []);
   const used = rules.requiredOrDefault.length > 0 ? new Map<string, boolean>() : undefined;
-  const { source } = tree;
-  const context = { rules, settings, report, clock, source, conditions: 0, listItems: 0, used };
+  const context = { rules, settings, report, clock, tally, source, conditions: 0, used };
   const place = { names: rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
   const members = parseObject(context, tree, place);
   const searches = parseFieldSearches(context, parameters);
-  const { conditions, totalListItems } = settings.limits;
-  report.accepts(new ConditionCountDto(context.conditions, conditions), source);
-  if (context.listItems > 0)
-    report.accepts(new TotalListItemsDto(context.listItems, totalListItems), source);
+  checkTally(context);
   members.push(...applyRequiredAndDefaults(context, members.length === 0), ...searches, ...scopes);
   return andNode(members);
+}
+
+/** Adds one filter's conditions to those of the request, and holds the sum to the limits. */
+export function checkTally({ report, settings, tally, conditions, source }: FilterContext): void {
+  if (conditions === 0) return;
+  const { limits } = settings;
+  report.accepts(
+    new ConditionCountDto((tally.conditions += conditions), limits.conditions),
+    source,
+  );
+  if (tally.listItems > 0)
+    report.accepts(new TotalListItemsDto(tally.listItems, limits.totalListItems), source);
 }
 
 function parseObject(context: FilterContext, node: RawNode, place: Place): FilterNode[] {

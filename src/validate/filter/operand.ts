@@ -36,7 +36,10 @@ export function parseOperand(
     arity === 'one' ? plainValues(outer, nodes) : listItems(outer, nodes, transform ? TEXT : field);
   if (!sent) return undefined;
   // Past the limit the filter is refused as a whole, so no more values are read.
-  if (arity === 'many' && (outer.listItems += sent.length) > outer.settings.limits.totalListItems)
+  if (
+    arity === 'many' &&
+    (outer.tally.listItems += sent.length) > outer.settings.limits.totalListItems
+  )
     return undefined;
   if (operator === 'isNull') return parseRepeated(outer, sent, BOOLEAN);
   if (arity === 'two' && !outer.report.accepts(new PairDto(sent.length), nodes[0]!.source)) return;

@@ -84,7 +84,7 @@ const TEXT = words(
 );
 const SETS = words('has hasAny hasAll hasNone');
 
-function operatorsOf(path) {
+export function operatorsOf(path) {
   const kind = kindOf(path);
   if (!kind) return ['isNull'];
   if (kind === 'label') return [...SETS, 'isNull'];
