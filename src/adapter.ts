@@ -13,6 +13,7 @@ export type {
   RowKey,
   RowsRead,
   RunLimits,
+  SummaryRead,
 } from './paging/adapter.js';
 export { findFirstWith, iterateWith, type IterateOptions } from './paging/iterate-with.js';
 export type { RunOptions } from './paging/limited.js';

@@ -25,7 +25,14 @@ export { InvalidQueryError } from './errors/invalid-query.error.js';
 export { QueryTimeoutError } from './errors/query-timeout.error.js';
 export type { Adapter } from './paging/adapter.js';
 export { findFirstWith, iterateWith } from './paging/iterate-with.js';
-export { mapPage, type Facet, type Page, type PageLinks, type PageMeta } from './paging/page.js';
+export {
+  mapPage,
+  type Facet,
+  type GroupRow,
+  type Page,
+  type PageLinks,
+  type PageMeta,
+} from './paging/page.js';
 export { paginateWith } from './paging/paginate-with.js';
 export { withContext } from './query/create-query.js';
 export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';

@@ -1,4 +1,6 @@
+import type { AggregateNode, GroupNode } from './aggregates.js';
 import type {
+  HavingNode,
   AndNode,
   CountMode,
   FieldsNode,
@@ -30,6 +32,11 @@ export abstract class DynamicQueryDto {
   /** Their names in the rules, which are their paths unless a rule gives another. */
   declare readonly facets: readonly string[];
   declare readonly distinct: readonly string[];
+  /** What to compute: for each group, or else over all the matching rows. */
+  declare readonly aggregate?: readonly AggregateNode[];
+  /** With it, the rows of the page are groups, and `sort` is over those. */
+  declare readonly groupBy?: readonly GroupNode[];
+  declare readonly having?: readonly HavingNode[];
   /** On a lenient route: what was left out, as messages by dotted path. */
   declare readonly warnings?: Readonly<Record<string, readonly string[]>>;
 }

@@ -1,3 +1,4 @@
+import type { AggregateNode } from './aggregates.js';
 import type { Quantifier } from './keywords.js';
 import type { Native } from './native.js';
 import type { OperatorTaking } from './operators.js';
@@ -68,7 +69,12 @@ export interface SortNode {
   readonly path: string;
   readonly direction: Direction;
   readonly nulls: NullsOrder;
+  /** Set when groups are sorted by an aggregate. `path` is then its text, such as `sum(total)`. */
+  readonly aggregate?: AggregateNode;
 }
+
+/** A condition on groups. Its `path` is the aggregate's text, such as `sum(total)`. */
+export type HavingNode = ConditionNode & { readonly aggregate: AggregateNode };
 
 /** `only` returns the named fields; `except` returns the default fields without them. */
 export interface FieldsNode {

@@ -12,6 +12,9 @@ type RulesKey =
   | 'search'
   | 'facets'
   | 'distinct'
+  | 'distinctRows'
+  | 'aggregates'
+  | 'groups'
   | 'defaultSort'
   | 'appendSort'
   | 'defaultFields'
@@ -45,7 +48,7 @@ type RulesKey =
 type Allowed = readonly (string | { name: string })[];
 
 /** A model may have members of these names too, but then it has others that no rules have. */
-type IsRules<T> = T extends
+export type IsRules<T> = T extends
   | { schema: { model: { fields: object; relations: object } } }
   | { filters: readonly [] | readonly [unknown, ...unknown[]] }
   | { sorts: readonly [] | readonly [unknown, ...unknown[]] }
@@ -113,6 +116,9 @@ type IsPath<Row, Path> = unknown extends Row
         ? IsPath<Related<Row[Head]>, Rest>
         : never;
 
+/** An embedded object's name selects its parts. */
+type IsStart<Name extends string, Listed> = Listed extends `${Name}.${string}` ? true : never;
+
 type IsName<T, List extends string, Name extends string> = unknown extends T
   ? true
   : T extends Within<infer Outer, infer Prefix>
@@ -120,7 +126,9 @@ type IsName<T, List extends string, Name extends string> = unknown extends T
     : IsRules<T> extends true
       ? Name extends Names<T, List>
         ? true
-        : never
+        : List extends 'fields'
+          ? IsStart<Name, Names<T, List>>
+          : never
       : IsPath<T, Name>;
 
 type Wrong<T, List extends string, Name, Sign extends string> = Name extends string

@@ -15,10 +15,16 @@ interface Ordered {
 
 export const digestOf = (text: string): string => hash('sha256', text, 'base64url').slice(0, 8);
 
-export function sortDigest({ order, distinct }: Ordered & { readonly distinct?: Ordered }): string {
+interface Sorted extends Ordered {
+  readonly distinct?: Ordered;
+  readonly firstOf?: readonly Ordered['order'][number]['ref'][];
+}
+
+export function sortDigest({ order, distinct, firstOf = [] }: Sorted): string {
   const keys = (distinct?.order ?? order).map(
     ({ ref, direction }) => `${pathOf(ref.via)}.${ref.field.name} ${direction}`,
   );
+  for (const { via, field } of firstOf) keys.push(`first of ${pathOf(via)}.${field.name}`);
   return digestOf(distinct ? `distinct ${keys.join()}` : keys.join());
 }
 

@@ -108,6 +108,14 @@ export const MESSAGES = {
   not_facetable: (field: Alternatives) => `"${field.name}" has no facets; ${advice(field)}`,
   not_distinctable: (field: Alternatives) => `"${field.name}" cannot be distinct; ${advice(field)}`,
   sort_not_distinct: ({ name }: Named) => `"${name}" must be among the distinct fields`,
+  not_aggregatable: (asked: Alternatives) =>
+    `"${asked.name}" is not an allowed aggregate; ${advice(asked)}`,
+  not_groupable: (asked: Alternatives) => `"${asked.name}" is not groupable; ${advice(asked)}`,
+  repeated_group_field: ({ name }: Named) => `must not have "${name}" twice`,
+  too_many_aggregates: ({ max }: Max) => `must have at most ${max} aggregates`,
+  too_many_group_fields: ({ max }: Max) => `must have at most ${max} fields`,
+  needs_groups: () => 'keeps some groups, so it needs groupBy',
+  having_needs_aggregate: () => 'needs an aggregate in brackets, as in [count][gte]=5',
   value_refused: ({ reason }: { reason: string }) => reason,
   beyond_back_end: ({ reason }: { reason: string }) => `is not supported here: ${reason}`,
 } satisfies Record<string, (params: never) => string>;

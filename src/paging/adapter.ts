@@ -1,5 +1,5 @@
 import type { StoredOrder } from '../plan/plan-seek.js';
-import type { FieldRef, OrderKey, Predicate, ScopedRelation, Via } from '../plan/plan.js';
+import type { FieldRef, OrderKey, Predicate, ScopedRelation, Summary, Via } from '../plan/plan.js';
 import type { Signal } from '../query/signal.js';
 import type { Model } from '../schema/model.js';
 
@@ -41,6 +41,8 @@ interface Read {
 export interface RowsRead extends Read {
   readonly outputs: readonly Output[];
   readonly offset: number;
+  /** Of the rows that share these values, only the first is read. Needs `readsFirstRows`. */
+  readonly firstOf?: readonly FieldRef[];
 }
 
 /** The rows of a relation of `owner`, for several of its rows at once. It is to-many, or trimmed. */
@@ -71,6 +73,12 @@ export interface Group {
   readonly count: number;
 }
 
+/** The groups of the rows that fit `where`. `having` and `order` have the very refs of its results. */
+export interface SummaryRead extends Summary {
+  readonly where: Predicate | true;
+  readonly having: Predicate | true;
+}
+
 /** All that a back end must do. It translates and runs; what a query means is already decided. */
 export interface Adapter {
   /** Must be the same object on every call for the same model: compiled rules are cached by it. */
@@ -82,6 +90,14 @@ export interface Adapter {
   readGroups(read: GroupsRead): Promise<readonly Group[]>;
   countRows(where: Predicate | true): Promise<number>;
   countGroups(where: Predicate | true, refs: readonly FieldRef[]): Promise<number>;
+  /** For each group, the cells of its keys and then of its aggregates. No rows may give no group. */
+  readSummary?(
+    read: SummaryRead,
+    window: Pick<RowsRead, 'offset' | 'limit'>,
+  ): Promise<readonly Cells[]>;
+  countSummary?(read: SummaryRead): Promise<number>;
+  /** `readRows` honours `firstOf`. */
+  readonly readsFirstRows?: boolean;
   /** The planner's guess at `countRows`. Undefined if it must not be shown. */
   estimateRows?(where: Predicate | true): Promise<number | undefined>;
   /** `readRows` and `countRows` in one statement. */

@@ -9,7 +9,7 @@ const includesList = ({ includes }: Selection): boolean =>
 /** Refuses a plan that needs a method which the adapter has left out, before anything is read. */
 export function expectMethods(
   adapter: BasicAdapter,
-  { query, selection, distinct, facets }: Plan,
+  { query, selection, distinct, firstOf, facets, groups, totals }: Plan,
   reads: 'page' | 'rows',
 ): asserts adapter is Adapter {
   if (!adapter.readRelated && includesList(selection)) {
@@ -18,6 +18,13 @@ export function expectMethods(
   }
   if (!adapter.readGroups && (distinct || (reads === 'page' && facets.length > 0)))
     throw beyondBackEnd(distinct ? 'distinct' : 'facets', 'this back end cannot group rows');
-  if (!adapter.countGroups && distinct && reads === 'page' && query.ast.count !== 'none')
-    throw beyondBackEnd('distinct', 'this back end cannot count groups; send count=none');
+  if (!adapter.readsFirstRows && firstOf)
+    throw beyondBackEnd('distinct', 'this back end cannot keep the first row of each group');
+  if (!adapter.readSummary && (groups || (reads === 'page' && totals)))
+    throw beyondBackEnd(groups ? 'groupBy' : 'aggregate', 'this back end cannot aggregate rows');
+  if (reads === 'rows' || query.ast.count === 'none') return;
+  if ((!adapter.countGroups && (distinct || firstOf)) || (!adapter.countSummary && groups)) {
+    const parameter = groups ? 'groupBy' : 'distinct';
+    throw beyondBackEnd(parameter, 'this back end cannot count groups; send count=none');
+  }
 }

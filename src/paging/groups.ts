@@ -3,6 +3,7 @@ import type { Adapter } from './adapter.js';
 import type { Facet } from './page.js';
 import type { Slice } from './read-slice.js';
 import { setter, shown, type Row } from './row-layout.js';
+import { readGroupRows } from './summaries.js';
 
 const MOST_FACET_VALUES = 100;
 
@@ -23,6 +24,18 @@ export async function readFacets(
     ]);
   }
   return Object.fromEntries(found);
+}
+
+/** Whether the page's rows stand for groups of the model's rows. */
+export const isGrouped = ({ distinct, groups }: Plan): boolean => Boolean(distinct ?? groups);
+
+export function readGrouped(
+  adapter: Adapter,
+  plan: Plan,
+  offset: number,
+  limit: number,
+): Promise<Slice> {
+  return (plan.groups ? readGroupRows : readDistinct)(adapter, plan, offset, limit);
 }
 
 export async function readDistinct(

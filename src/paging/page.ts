@@ -3,6 +3,22 @@ export interface Facet {
   count: number;
 }
 
+/** What `aggregate` asked for. Below each function, the keys are the fields' names in the rules. */
+export interface Aggregates {
+  count?: number;
+  countDistinct?: Record<string, number>;
+  /** A string for a `bigint` or a `decimal`. */
+  sum?: Record<string, number | string | null>;
+  avg?: Record<string, number | null>;
+  min?: Record<string, unknown>;
+  max?: Record<string, unknown>;
+}
+
+/** A row of a page, under `groupBy`. */
+export interface GroupRow extends Aggregates {
+  group: Record<string, unknown>;
+}
+
 export interface PageMeta {
   /** Null for a request with a cursor. */
   page: number | null;
@@ -17,6 +33,8 @@ export interface PageMeta {
   nextCursor?: string | null;
   prevCursor?: string | null;
   facets?: Record<string, Facet[]>;
+  /** Over all the matching rows, for `aggregate` with no `groupBy`. */
+  aggregate?: Aggregates;
   /** On a lenient route: what was left out, as messages by dotted path. */
   warnings?: Readonly<Record<string, readonly string[]>>;
 }

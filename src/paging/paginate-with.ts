@@ -6,13 +6,14 @@ import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf } from './cursors/start-of.js';
 import { loaderOf, type EntityLoader } from './entities.js';
 import { expectMethods } from './expect-methods.js';
-import { readDistinct, readFacets } from './groups.js';
+import { isGrouped, readFacets, readGrouped } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { linksFor } from './links.js';
 import type { Page, PageMeta } from './page.js';
 import { readSlice } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
 import { canSeek } from './seek-keys.js';
+import { readTotals } from './summaries.js';
 import { totalOf } from './totals.js';
 
 /** Runs a query over an adapter. Each adapter's `paginate` is a call to this. */
@@ -45,8 +46,8 @@ async function readPage(
   const { from, limit } = await startOf(adapter, plan, cursor);
   const offset = 'offset' in from ? from.offset : undefined;
 
-  const slice = plan.distinct
-    ? await readDistinct(adapter, plan, offset!, limit)
+  const slice = isGrouped(plan)
+    ? await readGrouped(adapter, plan, offset!, limit)
     : await readSlice(adapter, plan, {
         from,
         limit,
@@ -72,8 +73,9 @@ async function readPage(
     meta.prevCursor = query.cursorText(await cursorFrom(adapter, plan, reached, true));
   }
   if (plan.facets.length > 0) meta.facets = await readFacets(adapter, plan);
+  if (plan.totals) meta.aggregate = await readTotals(adapter, plan);
   if (warnings) meta.warnings = warnings;
   const data =
-    loader && !plan.distinct ? await loader.load(slice.rows, plan.selection) : slice.rows;
+    loader && !isGrouped(plan) ? await loader.load(slice.rows, plan.selection) : slice.rows;
   return { data, meta, links: linksFor(plan, meta) };
 }

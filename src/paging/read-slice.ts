@@ -73,14 +73,16 @@ async function readCells(
   { from, limit: wanted, withTotal }: SliceRequest,
   outputs: readonly Output[],
 ): Promise<{ found: readonly Cells[]; total?: number }> {
-  const { where, order } = plan;
+  const { where, order, firstOf } = plan;
   // One row more than is wanted tells whether there are more.
   const limit = wanted + 1;
   if (where === false) return { found: [] };
   if ('offset' in from) {
-    const read = { where, order, outputs, offset: from.offset, limit };
+    const read = { where, order, outputs, offset: from.offset, limit, ...(firstOf && { firstOf }) };
     const both =
-      withTotal && adapter.readRowsAndCount ? await adapter.readRowsAndCount(read) : undefined;
+      withTotal && !firstOf && adapter.readRowsAndCount
+        ? await adapter.readRowsAndCount(read)
+        : undefined;
     return both ? { found: both.rows, total: both.total } : { found: await adapter.readRows(read) };
   }
 

@@ -3,8 +3,15 @@ import type { FieldRef, Plan } from '../plan/plan.js';
 import type { Adapter, Cells, Output } from './adapter.js';
 import { present } from './present.js';
 
-export function canSeek(adapter: Adapter, { order, distinct }: Plan): boolean {
-  return !distinct && order.every((key) => adapter.canSeek?.(key) ?? true);
+export function canSeek(adapter: Adapter, plan: Plan): boolean {
+  if (plan.distinct ?? plan.firstOf ?? plan.groups) return false;
+  return plan.order.every((key) => isRepeatable(key.ref) && (adapter.canSeek?.(key) ?? true));
+}
+
+/** A sum of floats depends on the order of adding, so two statements may differ in its last digit. */
+function isRepeatable({ expression }: FieldRef): boolean {
+  const adds = expression?.kind === 'aggregate' && /sum|avg/.test(expression.function);
+  return !adds || (expression.of!.field.stored ?? expression.of!.field).type !== 'float';
 }
 
 export function isKey({ selection }: Plan, { via, field }: FieldRef): boolean {
@@ -25,6 +32,7 @@ export async function seekKeys(adapter: Adapter, plan: Plan): Promise<SeekKey[]>
 
 function isNeverNull({ expression }: FieldRef): boolean {
   if (expression?.kind === 'first') return expression.otherwise !== undefined;
+  if (expression?.kind === 'aggregate') return expression.function === 'count';
   return expression?.kind === 'count' || expression?.kind === 'length';
 }
 

@@ -6,6 +6,8 @@ import type { Model } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { asRefusal, beyondBackEnd } from './refusals.js';
 
+const BEYOND_ROWS = ['distinct', 'groupBy', 'facets', 'aggregate'] as const;
+
 /** For the translators. One query object can hold no more than a page found by its offset. */
 export function translate<T>(given: Query, model: Model, write: (plan: Plan) => T): T {
   const query = new BoundQuery(given, model);
@@ -14,9 +16,7 @@ export function translate<T>(given: Query, model: Model, write: (plan: Plan) => 
     const parameter =
       query.ast.paging.kind === 'cursor'
         ? 'cursor'
-        : plan.distinct
-          ? 'distinct'
-          : plan.facets[0] && 'facets';
+        : BEYOND_ROWS.find((name) => query.ast[name]?.length);
     if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
     if (trimsOneRow(plan.selection))
       throw beyondBackEnd('include', 'this route cannot trim a relation that has one row');

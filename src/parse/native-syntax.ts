@@ -18,6 +18,9 @@ const SPELLINGS = new Map<string, ParameterName>([
   ['cursor', 'cursor'],
   ['facets', 'facets'],
   ['distinct', 'distinct'],
+  ['aggregate', 'aggregate'],
+  ['groupBy', 'groupBy'],
+  ['having', 'having'],
 ]);
 
 export const parameterNamed = (name: string): ParameterName | undefined => SPELLINGS.get(name);

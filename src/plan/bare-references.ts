@@ -17,6 +17,7 @@ export const bareReferences = cachedBy((rules: CompiledRules) =>
     );
     const ofFields = [
       ...ofIncludedRows,
+      ...[rules.aggregates, rules.groups].flatMap(pathsIn),
       ...[filters, search, fields, defaultFields, facets, distinct].flatMap(pathsIn),
       ...[...sorts.rules.values()].flatMap(({ asc }) => asc.map(({ path }) => path)),
     ];

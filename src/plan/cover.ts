@@ -140,7 +140,7 @@ export function subqueriesIn(where: Where | Cover): number {
   if ('parts' in where) return sum(withCovers(where).map(subqueriesIn));
   if (where.kind === 'exists') return 1 + subqueriesIn(where.where);
   if (where.kind !== 'cover')
-    return Number('ref' in where && where.ref.expression?.kind === 'count');
+    return Number('ref' in where && /^(count|aggregate)$/.test(where.ref.expression?.kind ?? ''));
   const own = where.isCountable ? 1 : Math.ceil(where.tests.length / AGGREGATES_TO_A_SUBQUERY);
   return own + sum(where.steps.map((step) => subqueriesIn(step.where)));
 }

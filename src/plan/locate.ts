@@ -1,10 +1,11 @@
-import type { FilterValue } from '../ast/nodes.js';
+import type { FilterNode, FilterValue } from '../ast/nodes.js';
 import { boundsOfDay, isDay } from '../ast/time.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
-import type { Expression, FieldRef, ScopedRelation, Via } from './plan.js';
+import { allOf } from './logic.js';
+import type { Expression, FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from './plan.js';
 
 export function fieldRef(via: Via, field: Field): FieldRef {
   return { via, field, nullable: field.nullable || via.some((relation) => relation.nullable) };
@@ -21,6 +22,8 @@ export class Locator {
   constructor(
     readonly query: BoundQuery,
     private readonly scoped: (relation: Relation) => ScopedRelation,
+    /** Filters are planned with a locator, and a computed field may hold a filter. */
+    private readonly planFilter: (filter: FilterNode, model: Model, locator: Locator) => Where,
     private readonly pinned?: Date,
   ) {
     ({ model: this.root, rules: this.rules } = query);
@@ -65,6 +68,8 @@ export class Locator {
         const relation = this.locate(this.root, computed.path, 'relation').relations[0]!;
         return { kind: 'count', relation, where: relation.scope ?? true };
       }
+      case 'aggregate':
+        return this.aggregate(computed);
       case 'length':
         return { kind: 'length', of: refTo(computed.path) };
       case 'json':
@@ -80,11 +85,29 @@ export class Locator {
     }
   }
 
+  private aggregate(computed: Extract<Computation, { kind: 'aggregate' }>): RelatedAggregate {
+    const { relations } = this.locate(this.root, computed.path, 'relation');
+    const relation = relations.at(-1)!;
+    const filter = this.query.relatedFilter(computed, () => this.present());
+    return {
+      kind: 'aggregate',
+      function: computed.function,
+      via: relations.slice(0, -1),
+      relation,
+      of: computed.of === undefined ? undefined : this.refAt(relation.target, computed.of),
+      where: allOf([relation.scope ?? true, this.planFilter(filter, relation.target, this)]),
+    };
+  }
+
+  private present(): Date {
+    return (this.now ??= this.pinned ?? this.query.clock());
+  }
+
   private constant(field: Field, written: FilterValue | undefined): FilterValue | undefined {
     if (written === undefined) return undefined;
     const { query, rules } = this;
     if (field.type !== 'datetime') return query.ruleValue(field, written);
-    if (written === 'now') return (this.now ??= this.pinned ?? query.clock());
+    if (written === 'now') return this.present();
     const value = query.ruleValue(field, written);
     return isDay(value) ? boundsOfDay(value, rules.settings.timeZone)[0] : new Date(value as Date);
   }

@@ -75,3 +75,8 @@ export function mapLeaves(where: Where, map: (leaf: Leaf) => Where): Where {
       )
     : map(where);
 }
+
+/** The same tests, of other fields. */
+export function mapRefs(where: Where, map: (ref: FieldRef) => FieldRef): Where {
+  return mapLeaves(where, (leaf) => ('ref' in leaf ? { ...leaf, ref: map(leaf.ref) } : leaf));
+}

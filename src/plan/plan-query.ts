@@ -10,6 +10,7 @@ import { planGrouping, planOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
 import { planSearch } from './plan-search.js';
 import { includedPaths, planSelection } from './plan-selection.js';
+import { planSummary } from './plan-summary.js';
 import { planTrims } from './plan-trims.js';
 import type { Plan, Where } from './plan.js';
 import { shareRelations } from './share-relations.js';
@@ -21,12 +22,13 @@ import { shareRelations } from './share-relations.js';
 export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly string[]): Plan {
   const { ast, model, rules } = query;
   if (model.key.length === 0) throw new Error(`${model.name} needs a primary key to be paged`);
-  const { paging, distinct, sort } = ast;
+  const { paging, distinct, groupBy, sort } = ast;
   const scopes = planScopes(query);
-  const locator = new Locator(query, scopes.scoped, pinned);
-  const unpinned = pinned ? new Locator(query, scopes.scoped) : locator;
+  const locator = new Locator(query, scopes.scoped, planFilter, pinned);
+  const unpinned = pinned ? new Locator(query, scopes.scoped, planFilter) : locator;
 
-  const included = distinct.length > 0 ? new Set<string>() : includedPaths(ast, locator);
+  const isCombined = distinct.length > 0 && !rules.distinctRows;
+  const included = isCombined || groupBy ? new Set<string>() : includedPaths(ast, locator);
   const unscoped = ast.filter.filters.filter((member) => !(member.kind === 'and' && member.scope));
   const { members, byInclude } = planTrims(unscoped, included, rules);
   const asked = members.filter((member) => !isAddedByApp(member));
@@ -38,12 +40,13 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
     expectFewSubqueries(sent, query, 'filter');
     return allOf([scopes.own, sent, added]);
   });
+  const summary = planSummary(locator);
   return {
     query,
     where: whereFor(asked),
     scope: scopes.own,
     hidesRows: scopes.hideRows || added !== true,
-    order: planOrder(sort, model, locator),
+    order: planOrder(groupBy ? [] : sort, model, locator),
     selection: planSelection(ast, included, byInclude, locator, preloaded),
     offset:
       paging.kind === 'page'
@@ -53,7 +56,11 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
           : 0,
     limit: paging.perPage,
     facets: planFacets(locator, asked, whereFor),
-    distinct: distinct.length > 0 ? planGrouping(distinct, sort, locator) : undefined,
+    distinct: isCombined ? planGrouping(distinct, sort, locator) : undefined,
+    firstOf:
+      distinct[0] && !isCombined ? distinct.map((path) => locator.refAt(model, path)) : undefined,
+    groups: groupBy && summary,
+    totals: groupBy ? undefined : summary,
     now: locator.now ?? query.clientNow,
   };
 }

@@ -48,7 +48,7 @@ export function planScopes(query: BoundQuery): PlannedScopes {
   if (scopes.own.length + scopes.related.length === 0)
     return { own: true, scoped: unscoped, hideRows: false };
   // A scope is planned over unscoped relations, so that scopes do not depend on each other.
-  const locator = new Locator(query, unscoped);
+  const locator = new Locator(query, unscoped, planFilter);
   const plan = (filter: AndNode, model: Model): Where => planFilter(filter, model, locator);
   const own = allOf(scopes.own.map((filter) => plan(filter, root)));
   const declared = new Map<Relation, Where>();

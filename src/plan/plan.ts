@@ -1,3 +1,5 @@
+import type { AggregateFunction } from '../ast/aggregates.js';
+import type { CalendarUnit } from '../ast/calendar.js';
 import type { Pattern } from '../ast/like-pattern.js';
 import type { Native } from '../ast/native.js';
 import type { Direction, FilterValue } from '../ast/nodes.js';
@@ -22,12 +24,24 @@ export type Via = readonly ScopedRelation[];
 /** The value of a computed field. */
 export type Expression =
   | { readonly kind: 'count'; readonly relation: ScopedRelation; readonly where: Where }
+  | RelatedAggregate
   /** Zero for a null array. */
   | { readonly kind: 'length'; readonly of: FieldRef }
   | { readonly kind: 'first'; readonly of: readonly FieldRef[]; readonly otherwise?: FilterValue }
   /** Null unless the JSON value has the field's type. */
   | { readonly kind: 'json'; readonly of: FieldRef; readonly keys: readonly string[] }
   | ({ readonly kind: 'native' } & NativePiece);
+
+/** An aggregate of the rows of `relation`, which is reached through the to-one relations `via`. */
+export interface RelatedAggregate {
+  readonly kind: 'aggregate';
+  readonly function: Exclude<AggregateFunction, 'countDistinct'>;
+  readonly via: Via;
+  readonly relation: ScopedRelation;
+  /** These two start at the related row. A count has no `of`. */
+  readonly of?: FieldRef;
+  readonly where: Where;
+}
 
 export interface NativePiece {
   readonly native: Native;
@@ -180,6 +194,33 @@ export interface Grouping {
   readonly order: readonly OrderKey[];
 }
 
+/** One result of a summary. `ref` stands for it in `having` and in the order, and has its type. */
+interface Result {
+  readonly ref: FieldRef;
+}
+
+export interface GroupKey extends Result {
+  readonly of: FieldRef;
+  /** The key is the first day of the unit that holds the value. A `date` is in no zone. */
+  readonly bucket?: { readonly unit: CalendarUnit; readonly timeZone: string };
+}
+
+/** Nulls are passed over. With no values, a count is zero and any other is null. */
+export interface Aggregate extends Result {
+  readonly function: AggregateFunction;
+  /** A `count` has none. */
+  readonly of?: FieldRef;
+}
+
+/** Aggregates for each group of rows that share their `keys`. With no keys, all rows are one group. */
+export interface Summary {
+  readonly keys: readonly GroupKey[];
+  readonly aggregates: readonly Aggregate[];
+  readonly having: Where;
+  /** No two groups tie in it. */
+  readonly order: readonly OrderKey[];
+}
+
 export interface FacetPlan extends Grouping {
   readonly name: string;
   /** The query's own, unless the facet is multi-select. */
@@ -200,6 +241,12 @@ export interface Plan {
   readonly limit: number;
   readonly facets: readonly FacetPlan[];
   readonly distinct: Grouping | undefined;
+  /** Of the rows that share these values, only the first in `order` is kept. */
+  readonly firstOf: readonly FieldRef[] | undefined;
+  /** For `groupBy`. Its first aggregates are those that the query asks for. */
+  readonly groups: Summary | undefined;
+  /** For `aggregate` alone. */
+  readonly totals: Summary | undefined;
   /** What the client's filter and computed fields take for the present moment, if any does. */
   readonly now: Date | undefined;
 }

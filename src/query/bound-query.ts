@@ -1,5 +1,6 @@
+import { Clock } from '../ast/clock.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import type { FilterValue } from '../ast/nodes.js';
+import type { AndNode, FilterValue } from '../ast/nodes.js';
 import type { ParameterName } from '../ast/parameter-name.js';
 import type { Cursor } from '../cursor/cursor.js';
 import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
@@ -7,11 +8,11 @@ import { problemNode, type ProblemCode } from '../errors/messages.js';
 import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
-import type { Field, Model, ValueType } from '../schema/model.js';
+import type { Computation, Field, Model, ValueType } from '../schema/model.js';
 import { parseAppValue, valueIfValid } from '../validate/app-filter/app-value.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
-import type { Scopes } from './scopes.js';
+import { relatedFilter, type Scopes } from './scopes.js';
 import type { RequestSignal } from './signal.js';
 
 const ANY_LENGTH = {
@@ -80,6 +81,11 @@ export class BoundQuery {
   /** A search word or a cursor's value, in the given type. Undefined if it has no such value. */
   parseValue(text: string, type: ValueType): FilterValue | undefined {
     return valueIfValid(text, type, ANY_LENGTH);
+  }
+
+  /** The `where` of an aggregate of a relation. `now` is called if it has a relative time. */
+  relatedFilter(computed: Extract<Computation, { kind: 'aggregate' }>, now: () => Date): AndNode {
+    return relatedFilter(computed, this.rules, new Clock(now));
   }
 
   /** A value that the rules give for `field`, in its type. It throws if there is none. */

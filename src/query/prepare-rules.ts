@@ -7,7 +7,7 @@ import { cachedBy } from '../schema/lazy.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
-import { constantScopes, parseScopes } from './scopes.js';
+import { constantScopes, parseScopes, relatedFilter } from './scopes.js';
 
 /** Compiles each object of rules once, however many requests choose it. */
 export function rulesCompiler(context: RulesContext): (config: RulesConfig) => CompiledRules {
@@ -29,6 +29,10 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
       );
     }
     for (const field of catalogue.model?.fields.values() ?? []) {
+      if (field.computed?.kind === 'aggregate') {
+        const { computed } = field;
+        within(`computed: ${field.name}: where`, () => relatedFilter(computed, rules, clock));
+      }
       const otherwise = field.computed?.kind === 'first' ? field.computed.otherwise : undefined;
       if (otherwise === undefined || (otherwise === 'now' && field.type === 'datetime')) continue;
       within('computed', () => parseAppValue(field.name, otherwise, field, { settings }));

@@ -4,7 +4,7 @@ import type { AndNode } from '../ast/nodes.js';
 import { within } from '../errors/expect.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Scope } from '../rules/options.js';
-import type { Model } from '../schema/model.js';
+import type { Computation, Model } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 
@@ -67,6 +67,15 @@ export function parseScopes(rules: CompiledRules, filters: ScopeFilters, clock: 
       parse(filters[count + index], targetAt(catalogue.model, path)),
     ]),
   };
+}
+
+/** The `where` of an aggregate of a relation. */
+export function relatedFilter(
+  { path, where = {} }: Extract<Computation, { kind: 'aggregate' }>,
+  { model, settings }: CompiledRules,
+  clock: Clock,
+): AndNode {
+  return parseAppFilter(where, targetAt(model, path), { settings, clock });
 }
 
 function targetAt(model: Model | undefined, path: string): Model | undefined {

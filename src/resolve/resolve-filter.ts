@@ -105,6 +105,14 @@ const COMPUTATIONS: {
     path: relation.name,
     where: resolveFilter(where),
   }),
+  aggregate: ({ kind, function: fn, via, relation, of, where }) => ({
+    kind,
+    function: fn,
+    path: pathOf([...via, relation]),
+    of: of ? resolveField(of) : null,
+    where: resolveFilter(where),
+    reachable: resolveFilter(!hasScope(via) || behind(via, true)),
+  }),
   length: ({ kind, of }) => ({ kind, of: resolveField(of) }),
   first: ({ kind, of, otherwise }) => ({
     kind,

@@ -1,11 +1,18 @@
+import { aggregateText } from '../ast/aggregates.js';
+import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import { expectNoSensitivePart } from '../paging/translate.js';
 import { planQuery } from '../plan/plan-query.js';
-import type { OrderKey, Selection } from '../plan/plan.js';
+import type { OrderKey, Selection, Summary } from '../plan/plan.js';
 import { modelOf, type Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
 import type { Schema } from '../schema/model.js';
 import { resolveField, resolveFilter } from './resolve-filter.js';
-import type { ResolvedQuery, ResolvedSelection, ResolvedSortKey } from './resolved.js';
+import type {
+  ResolvedQuery,
+  ResolvedSelection,
+  ResolvedSortKey,
+  ResolvedSummary,
+} from './resolved.js';
 
 /**
  * The whole meaning of a query as plain data, for a back end that has no adapter.
@@ -22,18 +29,54 @@ export function resolveQuery(
   const { paging, count } = bound.ast;
   if (paging.kind === 'cursor')
     throw bound.refusal('cursor', 'beyond_back_end', { reason: 'this route pages by number' });
-  const { where, order, selection, distinct, offset, limit, facets } = planQuery(bound);
-  if (!distinct) expectNoSensitivePart(selection);
+  const plan = planQuery(bound);
+  const { where, order, selection, distinct, firstOf, groups, offset, limit } = plan;
+  const summary = groups ?? plan.totals;
+  const grouped = distinct ?? (groups && { refs: [], order: [] });
+  if (!grouped) expectNoSensitivePart(selection);
   return {
     where: resolveFilter(where),
-    order: (distinct?.order ?? order).map(resolveSortKey),
-    select: distinct
-      ? { fields: distinct.refs.map(resolveField), includes: [] }
+    order: (grouped?.order ?? order).map(resolveSortKey),
+    select: grouped
+      ? { fields: grouped.refs.map(resolveField), includes: [] }
       : resolveSelection(selection),
     distinct: distinct !== undefined,
     window: { offset, limit, ...(paging.kind === 'all' && { unpaged: true }) },
     count,
-    facets: facets.map(({ refs }) => resolveField(refs[0]!)),
+    facets: plan.facets.map(({ refs, paths, name, where: own }) => ({
+      ...resolveField(refs[0]!),
+      ...(name !== paths[0] && { name }),
+      ...(own !== where && { where: resolveFilter(own) }),
+    })),
+    ...(firstOf && { firstOf: firstOf.map(resolveField) }),
+    ...(summary && { summary: resolveSummary(summary, bound.ast) }),
+  };
+}
+
+function resolveSummary(
+  { keys, aggregates, having, order }: Summary,
+  { groupBy = [], aggregate: asked = [], having: conditions = [] }: DynamicQueryDto,
+): ResolvedSummary {
+  const nodes = [...asked, ...conditions.map(({ aggregate }) => aggregate)];
+  const names = new Map(keys.map(({ ref }, at) => [ref, groupBy[at]!.name]));
+  return {
+    keys: keys.map(({ of, ref, bucket }) => ({
+      name: names.get(ref)!,
+      of: resolveField(of),
+      bucket: bucket ? { ...bucket } : null,
+    })),
+    aggregates: aggregates.map(({ function: fn, of, ref: { field } }, at) => ({
+      id: field.name,
+      function: fn,
+      name: nodes.find((node) => aggregateText(node) === field.name)!.name ?? null,
+      of: of ? resolveField(of) : null,
+      returned: at < asked.length,
+    })),
+    having: resolveFilter(having),
+    order: order.map((key) => ({
+      ...resolveSortKey(key),
+      path: names.get(key.ref) ?? key.ref.field.name,
+    })),
   };
 }
 

@@ -1,3 +1,5 @@
+import type { AggregateFunction } from '../ast/aggregates.js';
+import type { CalendarUnit } from '../ast/calendar.js';
 import type { Pattern } from '../ast/like-pattern.js';
 import type { CountMode, Direction } from '../ast/nodes.js';
 import type { Comparison } from '../plan/plan.js';
@@ -26,6 +28,16 @@ export interface ResolvedField {
 export type ResolvedComputation =
   /** The number of rows in the to-many relation at `path` that fit `where`. */
   | { readonly kind: 'count'; readonly path: string; readonly where: ResolvedFilter }
+  /** The same, or a function of the field `of` in those rows. `path` may start with to-one relations. */
+  | {
+      readonly kind: 'aggregate';
+      readonly function: Exclude<AggregateFunction, 'countDistinct'>;
+      readonly path: string;
+      readonly of: ResolvedField | null;
+      readonly where: ResolvedFilter;
+      /** Unless the row at hand fits this, a relation on the way is out of scope, and there are no rows. */
+      readonly reachable: ResolvedFilter;
+    }
   /** The number of items in an array field; zero for null. */
   | { readonly kind: 'length'; readonly of: ResolvedField }
   /** The first of the fields that is not null. */
@@ -91,6 +103,41 @@ export interface ResolvedInclude {
   readonly select: ResolvedSelection;
 }
 
+export interface ResolvedFacet extends ResolvedField {
+  /** Its key in a response, where that is not `path`. */
+  readonly name?: string;
+  /** For a multi-select facet: the rows to count, in place of the query's `where`. */
+  readonly where?: ResolvedFilter;
+}
+
+export interface ResolvedGroupKey {
+  /** Its key in a group. */
+  readonly name: string;
+  readonly of: ResolvedField;
+  /** The value is the first day of the unit that holds the field's, in that zone. Weeks start on Monday. */
+  readonly bucket: { readonly unit: CalendarUnit; readonly timeZone: string } | null;
+}
+
+export interface ResolvedAggregate {
+  /** What `having` and the order call it, such as `sum(total)`. */
+  readonly id: string;
+  readonly function: AggregateFunction;
+  /** The field's key in a response, below the function's. Both this and `of` are null for `count`. */
+  readonly name: string | null;
+  readonly of: ResolvedField | null;
+  /** False if only `having` needs it. */
+  readonly returned: boolean;
+}
+
+export interface ResolvedSummary {
+  /** With none, the aggregates are over all the matching rows, and go beside the page. */
+  readonly keys: readonly ResolvedGroupKey[];
+  readonly aggregates: readonly ResolvedAggregate[];
+  /** The `path`s in these two are the `name` of a key or the `id` of an aggregate. */
+  readonly having: ResolvedFilter;
+  readonly order: readonly ResolvedSortKey[];
+}
+
 /** The whole meaning of a query, as data that JSON keeps. */
 export interface ResolvedQuery {
   /** The filter, the defaults, the search and the scopes. */
@@ -107,5 +154,9 @@ export interface ResolvedQuery {
     readonly unpaged?: true;
   };
   readonly count: CountMode;
-  readonly facets: readonly ResolvedField[];
+  readonly facets: readonly ResolvedFacet[];
+  /** Of the rows that share these values, only the first in `order` is kept, and counted. */
+  readonly firstOf?: readonly ResolvedField[];
+  /** For `aggregate` and `groupBy`. If it has keys, `window` and `count` are about its groups. */
+  readonly summary?: ResolvedSummary;
 }

@@ -1,7 +1,15 @@
 import type { SortNode } from '../ast/nodes.js';
-import { allEntries, expectCount, expectKeys, expectList, within } from '../errors/expect.js';
+import {
+  allEntries,
+  expectBoolean,
+  expectCount,
+  expectKeys,
+  expectList,
+  within,
+} from '../errors/expect.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
+import { compileAggregates, compileGroups } from './aggregate-rules.js';
 import { Catalogue } from './catalogue.js';
 import { hasCursors, type CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
@@ -39,6 +47,9 @@ const RULE_NAMES: readonly (keyof RulesConfig)[] = [
   'search',
   'facets',
   'distinct',
+  'distinctRows',
+  'aggregates',
+  'groups',
   'defaultSort',
   'appendSort',
   'defaultFields',
@@ -78,6 +89,7 @@ export function compileRules(
     const sorts = part('sorts', (entries) => compileSorts(entries, catalogue));
     const includes = part('includes', (entries) => compileIncludes(entries, catalogue, settings));
     part('syntax', () => settings.syntax?.checkFilters?.(filters.names));
+    part('distinctRows', (choice = false) => expectBoolean(choice));
     part('unpaged', (cap) => cap === undefined || expectCount(cap));
 
     const compiled: CompiledRules = {
@@ -106,6 +118,9 @@ export function compileRules(
       search: part('search', (entries) => compileSearch(entries, catalogue, settings)),
       facets: part('facets', (entries) => compileFacets(entries, catalogue)),
       distinct: part('distinct', (entries) => compileDistinct(entries, catalogue)),
+      distinctRows: config.distinctRows ?? false,
+      aggregates: part('aggregates', (entries) => compileAggregates(entries, catalogue)),
+      groups: part('groups', (entries) => compileGroups(entries, catalogue)),
       unpaged: config.unpaged,
       typedBy: cachedBy((typing: Model) => compileRules(written, context, typing)),
     };

@@ -1,6 +1,7 @@
 import type { FilterObject } from '../ast/filter-object.js';
 import type { SortNode } from '../ast/nodes.js';
 import type { Model } from '../schema/model.js';
+import type { CompiledAggregate, CompiledGroup } from './aggregate-rules.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { CompiledFilter } from './filter-rules.js';
 import type { FilterTree } from './filter-tree.js';
@@ -37,6 +38,9 @@ export interface CompiledRules {
   readonly search: Whitelist<CompiledSearch>;
   readonly facets: Whitelist<CompiledFacet>;
   readonly distinct: Whitelist<Target>;
+  readonly distinctRows: boolean;
+  readonly aggregates: Whitelist<CompiledAggregate>;
+  readonly groups: Whitelist<CompiledGroup>;
   readonly unpaged: number | undefined;
   /** The same rules over an adapter's model, for rules that have no schema. */
   readonly typedBy: (model: Model) => CompiledRules;

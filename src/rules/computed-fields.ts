@@ -1,7 +1,11 @@
+import { isPlainObject } from '../ast/as-text.js';
+import type { FilterObject } from '../ast/filter-object.js';
 import { expectKeys, expectList, expectOneOf, within } from '../errors/expect.js';
+import { functionsFor, resultOf } from '../schema/aggregates.js';
 import { toField } from '../schema/define-schema.js';
-import { byName, type Field, type Model } from '../schema/model.js';
-import { resolvePath } from '../schema/resolve-path.js';
+import { byName, type Computation, type Field, type Model } from '../schema/model.js';
+import { pathOf, resolvePath } from '../schema/resolve-path.js';
+import { CONVERTED } from './aggregate-rules.js';
 import { toManyDepth, type Catalogue } from './catalogue.js';
 import type { ComputedRule, RulesConfig } from './rules-config.js';
 
@@ -12,13 +16,45 @@ type Definer<Key extends string> = (
 ) => Definition;
 
 const count: Definer<'count'> = (rule, catalogue) => {
-  expectKeys(rule, ['count']);
-  const { relations, field } = catalogue.find(rule.count, 'relation');
-  if (field || relations.length > 1 || !relations[0]?.many) {
-    throw new Error(`"${rule.count}" is not one of the model's own to-many relations`);
-  }
-  return { type: 'int', nullable: false, computed: { kind: 'count', path: rule.count } };
+  expectKeys(rule, ['count', 'where']);
+  const target = catalogue.find(rule.count, 'relation');
+  const { relations, field, path } = target;
+  if (field || toManyDepth(target) !== 1 || !relations.at(-1)!.many)
+    throw new Error(`"${path}" is not a to-many relation with none before it`);
+  const isPlain = relations.length === 1 && !('where' in rule);
+  const computed: Computation = isPlain
+    ? { kind: 'count', path }
+    : { kind: 'aggregate', function: 'count', path, where: whereOf(rule) };
+  return { type: 'int', nullable: false, computed };
 };
+
+const aggregate =
+  <Name extends 'sum' | 'avg' | 'min' | 'max'>(name: Name): Definer<Name> =>
+  (rule, catalogue) => {
+    expectKeys(rule, [name, 'where']);
+    const target = catalogue.find((rule as Record<Name, string>)[name]);
+    const { relations, field } = target;
+    if (!field || toManyDepth(target) !== 1)
+      throw new Error(`"${target.path}" is not a field behind one to-many relation`);
+    if (!functionsFor(field).includes(name)) {
+      const reason = field.isConverted ? CONVERTED : 'its type does not suit';
+      throw new Error(`"${target.path}" cannot have ${name}: ${reason}`);
+    }
+    const path = pathOf(relations.slice(0, relations.findIndex(({ many }) => many) + 1));
+    const of = target.path.slice(path.length + 1);
+    const where = whereOf(rule);
+    return {
+      ...resultOf(name, field),
+      computed: { kind: 'aggregate', function: name, path, of, where },
+    };
+  };
+
+/** A `where` that came out undefined by accident must not widen what is counted. */
+function whereOf(rule: object): FilterObject | undefined {
+  if (!('where' in rule)) return undefined;
+  if (!isPlainObject(rule.where)) throw new Error('where: expected a filter object');
+  return rule.where;
+}
 
 const length: Definer<'length'> = (rule, catalogue) => {
   expectKeys(rule, ['length']);
@@ -37,10 +73,10 @@ const firstOf: Definer<'firstOf'> = (rule, catalogue) => {
     (target) => target.field?.type === first?.type && !target.field?.array && !toManyDepth(target),
   );
   if (!first || !fits || first.type === 'opaque') throw new Error('expected fields of one type');
-  const { type, values, min, max, precision, scale, singlePrecision } = first;
+  const { type, values, min, max, precision, scale, singlePrecision, isConverted } = first;
   const isCertain = targets.some(({ field, relations }) => !field?.nullable && !relations[0]);
   return {
-    ...{ type, values, min, max, precision, scale, singlePrecision },
+    ...{ type, values, min, max, precision, scale, singlePrecision, isConverted },
     nullable: rule.otherwise === undefined && !isCertain,
     computed: { kind: 'first', paths: rule.firstOf, otherwise: rule.otherwise },
   };
@@ -53,28 +89,41 @@ const json: Definer<'json'> = (rule, catalogue) => {
   const prefixes = segments.map((_, index) => segments.slice(0, index).join('.'));
   const mayBeJson = (field?: Field): boolean =>
     field?.type === 'opaque' || (field?.type === 'string' && field.shown?.type === 'opaque');
-  const start = prefixes.findIndex((path) => mayBeJson(catalogue.model!.fields.get(path)));
+  const start = prefixes.findIndex((path) => mayBeJson(resolvePath(catalogue.model!, path)?.field));
   if (start < 0) throw new Error(`"${rule.json}" does not start at a JSON field`);
   if (catalogue.sensitive.standsIn(rule.json)) throw new Error(`"${rule.json}" is sensitive`);
   const keys = segments.slice(start);
   if (!keys.every((key) => /^[\p{L}_][\p{L}\p{N}_-]*$/u.test(key))) {
     throw new Error('each key must start with a letter, and hold only letters, digits, _ and -');
   }
-  const { path } = catalogue.find(prefixes[start]!);
+  const target = catalogue.find(prefixes[start]!);
+  const { path } = target;
+  if (toManyDepth(target) > 0) throw new Error(`"${path}" is behind a to-many relation`);
   return { type: rule.type, nullable: true, computed: { kind: 'json', path, keys } };
 };
 
 const native: Definer<'type'> = (rule) => {
-  expectKeys(rule, ['type', 'sql', 'mongo', 'js', 'count', 'length', 'firstOf', 'json']);
+  expectKeys(rule, ['type', 'sql', 'mongo', 'js', ...Object.keys(DEFINERS)]);
   if (!('sql' in rule || 'mongo' in rule || 'js' in rule) || !rule.type) {
-    throw new Error('expected count, length, firstOf or json; or a type with sql, mongo or js');
+    throw new Error(
+      'expected count, sum, avg, min, max, length, firstOf or json; or a type with sql, mongo or js',
+    );
   }
   const declared = typeof rule.type === 'string' ? { type: rule.type } : rule.type;
   const field = toField('type', { nullable: true, ...declared });
   return { ...field, computed: { kind: 'native', native: rule } };
 };
 
-const DEFINERS = { count, length, firstOf, json };
+const DEFINERS = {
+  count,
+  sum: aggregate('sum'),
+  avg: aggregate('avg'),
+  min: aggregate('min'),
+  max: aggregate('max'),
+  length,
+  firstOf,
+  json,
+};
 
 /** The catalogue's model, with the route's computed fields among its own. */
 export function withComputedFields(rules: RulesConfig['computed'], catalogue: Catalogue): Model {

@@ -62,6 +62,8 @@ type PathList =
   | 'search'
   | 'facets'
   | 'distinct'
+  | 'aggregates'
+  | 'groups'
   | 'defaultFields'
   | 'defaultIncludes'
   | 'withDeleted';

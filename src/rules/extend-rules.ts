@@ -9,6 +9,8 @@ const LISTS = [
   'search',
   'facets',
   'distinct',
+  'aggregates',
+  'groups',
   'withDeleted',
 ] as const;
 

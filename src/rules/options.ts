@@ -54,6 +54,10 @@ export interface Limits {
   readonly searchWords: number;
   /** Keys in `sort`. Default 8. */
   readonly sortKeys: number;
+  /** Fields in `groupBy`. Default 4. */
+  readonly groupFields: number;
+  /** Different aggregates in `aggregate` and `having`. Default 16. */
+  readonly aggregates: number;
   /** Rows skipped by `page` or `offset`. Default 1,000,000. */
   readonly skippedRows: number;
   /** Related rows in one response. Default 10,000. */

@@ -1,3 +1,4 @@
+import type { FieldFunction } from '../ast/aggregates.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import type { Native } from '../ast/native.js';
 import type { FilterValue, NullsOrder } from '../ast/nodes.js';
@@ -71,6 +72,18 @@ export interface FacetRule {
   readonly multiSelect?: boolean;
 }
 
+export interface GroupRule {
+  /** What clients write, and the key in a response. */
+  readonly name: string;
+  /** The dotted path in the model, when `name` is an alias. */
+  readonly path?: string;
+}
+
+export interface AggregateRule extends GroupRule {
+  /** Default: all that suit the field's type. */
+  readonly functions?: readonly FieldFunction[];
+}
+
 /** A to-one relation takes only `trim: 'keepParents'`. */
 export interface IncludeRule {
   /** The relation's dotted path. */
@@ -87,9 +100,19 @@ export interface IncludeRule {
   readonly sorts?: readonly (string | SortRule)[];
 }
 
+/** The related rows that an aggregate covers: those in the relation's scope that fit `where`. */
+interface OverRelatedRows {
+  readonly where?: FilterObject;
+}
+
 export type ComputedRule =
   /** The number of rows in a to-many relation. */
-  | { readonly count: string }
+  | ({ readonly count: string } & OverRelatedRows)
+  /** These take the path of a field behind one to-many relation, and are null over no values. */
+  | ({ readonly sum: string } & OverRelatedRows)
+  | ({ readonly avg: string } & OverRelatedRows)
+  | ({ readonly min: string } & OverRelatedRows)
+  | ({ readonly max: string } & OverRelatedRows)
   /** The number of items in an array field. */
   | { readonly length: string }
   /** The first of these fields that is not null. For times, `otherwise` may be `now`. */
@@ -118,6 +141,12 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly search?: readonly (string | SearchRule)[];
   declare readonly facets?: readonly (string | FacetRule)[];
   declare readonly distinct?: readonly string[];
+  /** `distinct` returns the first whole row of each combination, in the query's order. */
+  declare readonly distinctRows?: boolean;
+  /** The fields for `aggregate` and `having`. With these or `groups`, clients may also `count`. */
+  declare readonly aggregates?: readonly (string | AggregateRule)[];
+  /** The fields for `groupBy`. */
+  declare readonly groups?: readonly (string | GroupRule)[];
   /** Written like the `sort` parameter. It may use fields that `sorts` does not list. */
   declare readonly defaultSort?: string;
   /** Keys that follow every sort, unless it already has their field. */

@@ -58,6 +58,8 @@ export const DEFAULT_SETTINGS: Settings = {
     wildcards: 10,
     searchWords: 16,
     sortKeys: 8,
+    groupFields: 4,
+    aggregates: 16,
     skippedRows: 1_000_000,
     includedRows: 10_000,
     scannedRows: 100_000,

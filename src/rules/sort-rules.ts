@@ -70,7 +70,9 @@ export function hasOrder({ field }: Target): boolean {
 export function singleValuedPath(target: Target): string {
   const { path, field, relations } = target;
   if (toManyDepth(target) > 0) {
-    throw new Error(`"${path}" goes through a to-many relation, so a row has no one value for it`);
+    throw new Error(
+      `"${path}" goes through a to-many relation, so a row has no one value for it; declare a computed field, such as { min: '${path}' }`,
+    );
   }
   if (!field && relations.length > 0) throw new Error(`"${path}" is a relation; name its field`);
   if (!hasOrder(target)) throw new Error(`"${path}" has a type with no order`);

@@ -1,3 +1,4 @@
+import type { FilterObject } from '../ast/filter-object.js';
 import type { Native } from '../ast/native.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
@@ -44,6 +45,14 @@ export interface ValueType {
 /** How a field that is not stored gets its value. Paths start at the field's own model. */
 export type Computation =
   | { readonly kind: 'count' | 'length'; readonly path: string }
+  | {
+      readonly kind: 'aggregate';
+      readonly function: 'count' | 'sum' | 'avg' | 'min' | 'max';
+      /** The path of a to-many relation. `of` and `where` start at its rows. */
+      readonly path: string;
+      readonly of?: string;
+      readonly where?: FilterObject;
+    }
   | { readonly kind: 'json'; readonly path: string; readonly keys: readonly string[] }
   | { readonly kind: 'native'; readonly native: Native }
   | {
@@ -70,6 +79,8 @@ export interface Field extends ValueType {
   readonly shown?: ValueType & { readonly array?: boolean };
   /** The type in the database, when the ORM transforms values. */
   readonly stored?: ValueType;
+  /** Its values are stored in other terms, which the database cannot add up or put in buckets. */
+  readonly isConverted?: boolean;
 }
 
 /** Something that rules would let clients do with a field. */

@@ -12,6 +12,8 @@ export type Run = (
 
 export interface Connection {
   readonly dialect: Dialect;
+  /** The zone in which the driver reads a column that has none: `local`, an offset or a name. */
+  readonly driverZone?: string;
   readonly run: Run;
   /** Runs `work` on one connection. It starts a transaction only where the app has none. */
   readonly onOne: <T>(work: (held: Held) => Promise<T>) => Promise<T>;

@@ -1,5 +1,7 @@
+import type { AggregateFunction } from '../ast/aggregates.js';
 import type { SqlPiece, SqlTag } from '../ast/native.js';
-import type { Expression, FieldRef, NativePiece } from '../plan/plan.js';
+import type { Expression, FieldRef, NativePiece, RelatedAggregate } from '../plan/plan.js';
+import { AGGREGATES, keepsValues, resultColumn } from './aggregates.js';
 import { commaLists } from './comma-lists.js';
 import type { Dialect, JsonType } from './dialect.js';
 import { bind, joined, sql, type Fragment } from './fragment.js';
@@ -10,6 +12,8 @@ import type { Column } from './table.js';
 /** How the values of a field are stored, be it a column or computed. */
 export function columnOf({ field, expression }: FieldRef): Omit<Column, 'expression'> {
   if (!expression) return field as Column;
+  if (expression.kind === 'aggregate')
+    return resultColumn(expression.function, field, expression.of && columnOf(expression.of));
   if (expression.kind !== 'first') return { ...field, stored: field };
   const first = columnOf(expression.of[0]!);
   return { ...first, stored: { ...first.stored, nativeEnum: false } };
@@ -32,6 +36,10 @@ export function comparedAt(ref: FieldRef, from: FromClause): Fragment {
   return convert ? convert(valueAt(ref, from)) : valueAt(ref, from);
 }
 
+/** The same, in the form in which a function takes it. */
+export const inputAt = (fn: AggregateFunction, ref: FieldRef, from: FromClause): Fragment =>
+  (keepsValues(fn) ? valueAt : comparedAt)(ref, from);
+
 export const arraysOf = (ref: FieldRef, { dialect }: FromClause): Dialect['arrays'] =>
   columnOf(ref).stored.isCommaList ? commaLists(dialect) : dialect.arrays;
 
@@ -46,6 +54,7 @@ type Writers = {
 const EXPRESSIONS: Writers = {
   count: ({ relation, where }, from) =>
     sql`(SELECT COUNT(*) ${from.related(from.alias, relation, where).written()})`,
+  aggregate: relatedAggregate,
   length: ({ of }, from) => sql`COALESCE(${arraysOf(of, from).length(valueAt(of, from))}, 0)`,
   json: ({ of, keys }, from, { field }) =>
     from.dialect.jsonAt(valueAt(of, from), keys, field.type as JsonType),
@@ -62,6 +71,20 @@ const EXPRESSIONS: Writers = {
   },
   native: nativeSql,
 };
+
+function relatedAggregate(node: RelatedAggregate, from: FromClause): Fragment {
+  const { function: fn, via, relation, of, where } = node;
+  if (via[0] && !from.canJoin) {
+    const owner = from.related(from.alias, via[0], via[0].scope ?? true);
+    const found = sql`(SELECT ${relatedAggregate({ ...node, via: via.slice(1) }, owner)} ${owner.written()})`;
+    return of ? found : sql`COALESCE(${found}, 0)`;
+  }
+  const rows = from.related(from.aliasOf(via), relation, where);
+  const result = of
+    ? AGGREGATES[fn](inputAt(fn, of, rows), columnOf(of), from.dialect)
+    : 'COUNT(*)';
+  return sql`(SELECT ${result} ${rows.written()})`;
+}
 
 /** A class, so that no object from a request can pass for one. */
 class Piece implements SqlPiece {

@@ -17,6 +17,7 @@ import {
   type Root,
   type Select,
 } from './statements/rows.js';
+import { selectSummary, selectSummaryCount } from './statements/summary.js';
 import { runWithin } from './timeout.js';
 import { newContext } from './where-clause.js';
 
@@ -115,6 +116,10 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     countRows: (where) => only((context) => selectCount(context, backEnd, where)),
     countGroups: (where, refs) =>
       only((context) => selectGroupCount(context, backEnd, where, refs)),
+    readSummary: (read, window) =>
+      rowsOf((context) => selectSummary(context, backEnd, read, window)),
+    countSummary: (read) => only((context) => selectSummaryCount(context, backEnd, read)),
+    readsFirstRows: true,
     limitedTo: (own) => (own.statementTimeout || own.signal ? sqlAdapter(backEnd, own) : adapter),
     canSeek({ ref }) {
       const { type, comparedAs, isGuessed } = columnOf(ref).stored;

@@ -60,3 +60,12 @@ function pathsCoveredBy(
   );
   return embedded.length > 0 ? pathsOf(embedded) : undefined;
 }
+
+/** All that `fields` may have beside the fields' own names. */
+export function fieldPatterns(rules: CompiledRules): string[] {
+  const starts = [...rules.fields.names, ...rules.includes.names].flatMap((path) =>
+    path.split('.').map((_, at, segments) => segments.slice(0, at + 1).join('.')),
+  );
+  const names = ['*', ...[...new Set(starts)].flatMap((start) => [start, `${start}.*`])];
+  return names.filter((name) => !rules.fields.get(name) && pathsCoveredBy(name, rules, false));
+}

@@ -19,7 +19,8 @@ export function parsePaging(context: Context, parameters: Parameters): PagingNod
   const pageName = givenName(parameters.page);
   const offsetName = givenName(parameters.offset);
   const cursorName = givenName(parameters.cursor);
-  const DepthDto = settings.cursor ? DeepOffsetDto : SkippedRowsDto;
+  const DepthDto =
+    settings.cursor && !givenName(parameters.groupBy) ? DeepOffsetDto : SkippedRowsDto;
 
   if (pageName)
     report.accepts(new DepthDto((page - 1) * perPage, settings.limits.skippedRows), pageName);

@@ -18,6 +18,9 @@ const SYNONYMS: Record<string, readonly string[]> = {
   offset: ['skip', 'start'],
   count: [],
   cursor: ['after', 'before', 'nextcursor', 'pagetoken'],
+  aggregate: ['agg', 'aggregations', 'metrics', 'totals'],
+  groupBy: ['groupby', 'group', 'groups'],
+  having: [],
   facets: ['aggs'],
   distinct: ['groupby'],
 };

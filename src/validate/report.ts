@@ -51,6 +51,10 @@ export class Report {
     (this.pending ??= []).push(check);
   }
 
+  get hasFailed(): boolean {
+    return this.failures !== undefined;
+  }
+
   /** The report for failures that are only warnings. */
   get lenient(): Report {
     return (this.warned ??= new Report(this.maxPaths));

@@ -25,7 +25,8 @@ export function parseDistinct(context: Context, parameters: Parameters): readonl
   const names = namesIn(context, parameters.distinct);
   const rival =
     givenName(parameters.fields) ?? givenName(parameters.include) ?? rowCursor(context, parameters);
-  if (names[0]) context.report.accepts(new ExclusiveParameterDto(rival), names[0].source);
+  if (names[0] && !context.rules.distinctRows)
+    context.report.accepts(new ExclusiveParameterDto(rival), names[0].source);
   return pathsOf(rulesAmong(context, names, context.rules.distinct, DistinctNameDto));
 }
 

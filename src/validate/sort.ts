@@ -1,20 +1,35 @@
 import type { SortNode } from '../ast/nodes.js';
 import { directionNamed, parseSortKey, splitNames, type SortKeyText } from '../ast/sort-key.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
-import { followedBy } from '../rules/sort-rules.js';
+import { followedBy, type CompiledSort } from '../rules/sort-rules.js';
 import { allows, type Context } from './context.js';
 import { SortNameDto } from './dto/name.dto.js';
 import { DistinctSortDto, SortDirectionDto } from './dto/parameter.dto.js';
 import { SortKeysDto } from './dto/size.dto.js';
 import { entriesInIndexOrder } from './names.js';
 
+/** The names that a sort may have. */
+export interface SortNames {
+  readonly names: readonly string[];
+  get(name: string): CompiledSort | undefined;
+}
+
+/** The route's default and appended sorts are about rows, so they do not apply to groups. */
+export function parseGroupSort(
+  context: Context,
+  entries: readonly RawEntry[] | undefined,
+  sorts: SortNames,
+): readonly SortNode[] {
+  return Object.freeze(entries ? askedSort(context, entries, sorts, []) : []);
+}
+
 export function parseSort(
   context: Context,
   entries: readonly RawEntry[] | undefined,
   distinct: readonly string[],
 ): readonly SortNode[] {
-  const { defaultSort, appendSort } = context.rules;
-  const asked = entries ? askedSort(context, entries, distinct) : [];
+  const { defaultSort, appendSort, sorts } = context.rules;
+  const asked = entries ? askedSort(context, entries, sorts, distinct) : [];
   const sort = followedBy(asked.length > 0 ? asked : defaultSort, appendSort);
   if (distinct.length === 0) return sort;
   return Object.freeze(sort.filter(({ path }) => distinct.includes(path)));
@@ -23,15 +38,16 @@ export function parseSort(
 function askedSort(
   context: Context,
   entries: readonly RawEntry[],
+  sorts: SortNames,
   distinct: readonly string[],
 ): SortNode[] {
-  const { rules, settings, report } = context;
+  const { settings, report } = context;
   const nodes = new Map<string, SortNode>();
   for (const entry of entriesInIndexOrder(entries)) {
     const source = sourceOf(entry);
     for (const { name, direction } of keysOf(entry)) {
-      const rule = rules.sorts.get(name);
-      if (!allows(context, new SortNameDto(name, rule, rules.sorts), source) || !rule) continue;
+      const rule = sorts.get(name);
+      if (!allows(context, new SortNameDto(name, rule, sorts), source) || !rule) continue;
       for (const node of rule[direction ?? 'asc']) {
         const earlier = nodes.get(node.path);
         report.accepts(

@@ -1,6 +1,8 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { AndNode } from '../ast/nodes.js';
 import type { RawEntry } from '../parse/raw-query.js';
+import { groupSorts } from './aggregates/groups.js';
+import { parseSummary } from './aggregates/summary.js';
 import type { Context } from './context.js';
 import { parseFields } from './fields.js';
 import { parseFilter } from './filter/filter.js';
@@ -9,7 +11,7 @@ import { parseCount, parsePaging } from './paging.js';
 import { parseParameters } from './parameters.js';
 import { parseSearch } from './search.js';
 import { parseDistinct, parseFacets, parseSearchBy } from './selection.js';
-import { parseSort } from './sort.js';
+import { parseGroupSort, parseSort } from './sort.js';
 
 type Writable = { -readonly [Key in keyof DynamicQueryDto]: DynamicQueryDto[Key] };
 
@@ -19,11 +21,19 @@ export function validateQuery(
   entries: readonly RawEntry[],
   scopes: readonly AndNode[],
 ): DynamicQueryDto {
+  const { rules } = context;
   const parameters = parseParameters(context, entries);
   const filter = parseFilter(context, parameters, scopes);
   const search = parseSearch(context, parameters.search);
   const distinct = parseDistinct(context, parameters);
-  const sort = parseSort(context, parameters.sort, distinct);
+  const summary = parseSummary(context, parameters);
+  const sort = summary?.groupBy
+    ? parseGroupSort(
+        context,
+        parameters.sort,
+        groupSorts(summary.groupBy, summary.aggregate!, rules),
+      )
+    : parseSort(context, parameters.sort, rules.distinctRows ? [] : distinct);
   const fields = parseFields(context, parameters.fields);
   const { paths: include, queries } = parseInclude(context, parameters.include);
   const paging = parsePaging(context, parameters);
@@ -44,5 +54,5 @@ export function validateQuery(
   if (searchBy.length > 0) query.searchBy = searchBy;
   if (queries) query.includeQueries = queries;
   if (context.settings.lenient) query.warnings = context.report.warnings;
-  return query;
+  return Object.assign(query, summary);
 }

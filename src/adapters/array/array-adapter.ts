@@ -1,9 +1,17 @@
-import type { Adapter, Cells, Output, RelatedRow, RowKey } from '../../paging/adapter.js';
+import type {
+  Adapter,
+  Cells,
+  Output,
+  RelatedRow,
+  RowKey,
+  SummaryRead,
+} from '../../paging/adapter.js';
+import { resultsOf } from '../../plan/in-memory-summary.js';
 import { fineTime } from '../../plan/in-memory.js';
 import type { FieldRef, Predicate } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
 import { relatedRows, rowBehind, valueOf, whereOf, type Row } from './evaluate.js';
-import { groupsOf, idOf, inGroupOrder, sorted } from './order.js';
+import { firstRows, groupsOf, idOf, inGroupOrder, sorted, summaryOf } from './order.js';
 
 type Where = Predicate | true;
 
@@ -12,8 +20,12 @@ export function arrayAdapter(source: readonly object[], model: Model): Adapter {
   // A page, its total and its facets have the same condition, and so have an export's batches.
   const matching = lastResultOf((where: Where) => objectsIn(source, model).filter(whereOf(where)));
   const sortedRows = lastResultOf(sorted);
+  const firstOnes = lastResultOf(firstRows);
   const grouped = lastResultOf(groupsOf);
   const sortedGroups = lastResultOf(inGroupOrder);
+  let summed: readonly Cells[] | undefined;
+  const summary = (read: SummaryRead): readonly Cells[] =>
+    (summed ??= summaryOf(matching(read.where), read));
 
   // A row is its own key: nested objects need not have one, and may repeat theirs.
   const ids = new Map<Row, string>();
@@ -38,8 +50,11 @@ export function arrayAdapter(source: readonly object[], model: Model): Adapter {
     model,
     nullsAreSmallest: false,
 
-    async readRows({ where, order, outputs, offset, limit }) {
-      const rows = sortedRows(matching(where), order).slice(offset, offset + limit);
+    async readRows({ where, order, outputs, offset, limit, firstOf }) {
+      const rows = firstOnes(sortedRows(matching(where), order), firstOf).slice(
+        offset,
+        offset + limit,
+      );
       if (outputs.some(({ kind }) => kind === 'position')) expectUniqueKeys(rows, model);
       return rows.map(cellsOf(outputs));
     },
@@ -64,6 +79,15 @@ export function arrayAdapter(source: readonly object[], model: Model): Adapter {
         }));
     },
 
+    async readSummary(read, { offset, limit }) {
+      const results = resultsOf(read);
+      return summary(read)
+        .slice(offset, offset + limit)
+        .map((cells) => cells.map((cell, at) => shown(cell, results[at]!)));
+    },
+
+    countSummary: async (read) => summary(read).length,
+    readsFirstRows: true,
     countRows: async (where) => matching(where).length,
     countGroups: async (where, refs) => grouped(matching(where), refs).length,
     canSeek: ({ ref }) => ref.field.type !== 'opaque',

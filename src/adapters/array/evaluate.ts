@@ -1,5 +1,6 @@
 // Turns plan nodes into functions of a row.
 import { isPlainObject } from '../../ast/as-text.js';
+import { accumulatorFor } from '../../plan/in-memory-summary.js';
 import { testerOf } from '../../plan/in-memory.js';
 import type {
   Exists,
@@ -9,6 +10,7 @@ import type {
   ScopedRelation,
   Where,
 } from '../../plan/plan.js';
+import { cachedBy } from '../../schema/lazy.js';
 import type { Field, Relation } from '../../schema/model.js';
 import { typedValue } from './values.js';
 
@@ -69,6 +71,18 @@ const EXPRESSIONS: Evaluators = {
   count({ relation, where }) {
     const fits = whereOf(where);
     return (row) => relatedRows(row, relation).filter(fits).length;
+  },
+  aggregate(node) {
+    const [behind, fits] = [rowBehind(node.via), whereOf(node.where, true)];
+    const read = node.of && valueOf(node.of);
+    // Many rows may lead to one owner.
+    const resultFor = cachedBy((owner: Row) => {
+      const accumulator = accumulatorFor(node);
+      for (const row of relatedRows(owner, node.relation).filter(fits))
+        accumulator.add(read?.(row), 1);
+      return accumulator.result();
+    });
+    return (row) => resultFor(behind(row) ?? {});
   },
   length({ of }) {
     const read = valueOf(of);

@@ -1,6 +1,7 @@
 import type { Cells, Group } from '../../paging/adapter.js';
+import { resultsOf, summarize } from '../../plan/in-memory-summary.js';
 import { comparatorFor, identityOf, orderOf } from '../../plan/in-memory.js';
-import type { FieldRef, OrderKey } from '../../plan/plan.js';
+import type { FieldRef, OrderKey, Summary } from '../../plan/plan.js';
 import { valueOf, type Row } from './evaluate.js';
 
 const comparing = (order: readonly OrderKey[]): ((a: Cells, b: Cells) => number) =>
@@ -41,6 +42,40 @@ export function inGroupOrder(
     .map((group) => ({ group, keys: order.map(({ ref }) => group.cells[refs.indexOf(ref)]) }))
     .sort((a, b) => (commonestFirst && b.group.count - a.group.count) || compare(a.keys, b.keys))
     .map(({ group }) => group);
+}
+
+/** Of the rows that share the values of `refs`, the first. */
+export function firstRows(
+  rows: readonly Row[],
+  refs: readonly FieldRef[] | undefined,
+): readonly Row[] {
+  if (!refs) return rows;
+  const [readers, seen] = [refs.map(valueOf), new Set<string>()];
+  return rows.filter(
+    (row) =>
+      seen.size <
+      seen.add(
+        idOf(
+          readers.map((read) => read(row)),
+          refs,
+        ),
+      ).size,
+  );
+}
+
+export function summaryOf(rows: readonly Row[], summary: Summary): Cells[] {
+  const keys = summary.keys.map(({ of }) => valueOf(of));
+  const values = summary.aggregates.map(({ of }) => of && valueOf(of));
+  const parts = rows.map((row) => ({
+    keys: keys.map((read) => read(row)),
+    values: values.map((read) => read?.(row)),
+  }));
+  const places = summary.order.map(({ ref }) => resultsOf(summary).indexOf(ref));
+  const compare = comparing(summary.order);
+  return summarize(parts, summary)
+    .map((cells) => ({ cells, keys: places.map((at) => cells[at]) }))
+    .sort((a, b) => compare(a.keys, b.keys))
+    .map(({ cells }) => cells);
 }
 
 /** The same text for equal values. */

@@ -1,5 +1,6 @@
 import { rowKeys, type EntityLoader } from '../../paging/entities.js';
 import { Locator } from '../../plan/locate.js';
+import { planFilter } from '../../plan/plan-filter.js';
 import { planScopes } from '../../plan/plan-scopes.js';
 import { includedPaths } from '../../plan/plan-selection.js';
 import type { Selection } from '../../plan/plan.js';
@@ -28,7 +29,7 @@ export async function entityLoader(
   const { ast, rules } = query;
   const root = query.model as MongoModel;
   const scopes = planScopes(query);
-  const locator = new Locator(query, scopes.scoped);
+  const locator = new Locator(query, scopes.scoped, planFilter);
   const included = new Map(
     Array.from(includedPaths(ast, locator), (path) => [
       path,

@@ -1,4 +1,4 @@
-import type { Expression, FieldRef, Where } from '../../plan/plan.js';
+import type { Expression, FieldRef, RelatedAggregate, Where } from '../../plan/plan.js';
 import type { Field, Relation } from '../../schema/model.js';
 import type { MongoRelation } from './mongoose-model.js';
 import { toBson } from './path-types.js';
@@ -7,6 +7,7 @@ import { toBson } from './path-types.js';
 interface Pipeline {
   pathOf(ref: FieldRef): string;
   count(relation: Relation, where: Where): string;
+  aggregate(node: RelatedAggregate): string;
 }
 
 const JSON_TYPES: Readonly<Record<string, readonly string[]>> = {
@@ -31,6 +32,9 @@ const WRITERS: Writers = {
     if (!foreignPath && where === true) return sizeOf(path);
     return { $sum: `$${pipeline.count(relation, where)}` };
   },
+  aggregate: (node, pipeline) => ({
+    $ifNull: [{ $arrayElemAt: [`$${pipeline.aggregate(node)}`, 0] }, node.of ? null : 0],
+  }),
   length: ({ of }, pipeline) => sizeOf(pipeline.pathOf(of)),
   first: ({ of, otherwise }, pipeline, field) => ({
     $ifNull: [

@@ -1,6 +1,14 @@
-import type { Adapter, GroupsRead, RelatedRead, RowKey } from '../../paging/adapter.js';
-import type { FieldRef, Predicate, Where } from '../../plan/plan.js';
+import type {
+  Adapter,
+  Cells,
+  RelatedRead,
+  RowKey,
+  RowsRead,
+  SummaryRead,
+} from '../../paging/adapter.js';
+import type { Predicate, Where } from '../../plan/plan.js';
 import { cachedBy } from '../../schema/lazy.js';
+import { cellsOf, countsBy, firstOfEach, grouped, inGroupOrder } from './groups.js';
 import { Guards, type Guard } from './guards.js';
 import { withStoredKeys } from './key-filters.js';
 import { HOME, PLACE } from './lookup.js';
@@ -9,16 +17,13 @@ import {
   keyPathsOf,
   topOf,
   type Document,
-  type MongoField,
   type MongoModel,
   type MongoRelation,
 } from './mongoose-model.js';
-import { fromBson } from './path-types.js';
 import { Pipeline } from './pipeline.js';
 import type { Probed } from './probe.js';
-import { Projection, valueAt, withoutHelpers } from './projection.js';
+import { Projection } from './projection.js';
 import { runStages } from './run-stages.js';
-import { hydrated, shownValue } from './shown-values.js';
 
 export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: number): Adapter {
   // A page and its total have the same condition.
@@ -34,35 +39,25 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
   const count = async (pipeline: Pipeline): Promise<number> =>
     Number((await run(pipeline.add({ $count: 'total' })))[0]?.total ?? 0);
 
-  async function grouped(where: Predicate | true, refs: readonly FieldRef[]): Promise<Pipeline> {
-    const pipeline = await matching(where);
-    const values = refs.map((ref, index) => [
-      `g${index}`,
-      { $ifNull: [`$${pipeline.pathOf(ref)}`, null] },
-    ]);
-    // A getter needs a document to run on.
-    const samples = refs.flatMap(({ field, via }, index) =>
-      field.shown
-        ? [[`d${index}`, { $first: `$${pipeline.prefixOf(via).slice(0, -1) || '$ROOT'}` }]]
-        : [],
-    );
-    const $group = { _id: Object.fromEntries(values), members: { $sum: 1 } };
-    return pipeline.add({ $group: { ...$group, ...Object.fromEntries(samples) } });
+  async function readSummary(
+    read: SummaryRead,
+    { offset, limit }: Pick<RowsRead, 'offset' | 'limit'>,
+  ): Promise<Cells[]> {
+    const groups = inGroupOrder(grouped(await matching(read.where), read), read);
+    return (await run(groups.window(offset, limit))).map((group) => cellsOf(group, read, model));
   }
 
-  function groupValue(group: Document, { field, via }: FieldRef, index: number): unknown {
-    const [value, sample] = [valueAt(group, `_id.g${index}`), group[`d${index}`] as Document];
-    if (!field.shown || value === null) return fromBson(field, value);
-    const owner = (via.at(-1)?.target ?? model) as MongoModel;
-    return shownValue(hydrated(owner, withoutHelpers(sample)), field as MongoField);
-  }
+  const countSummary = async (read: SummaryRead): Promise<number> =>
+    count(grouped(await matching(read.where), read));
 
   return {
     model,
     nullsAreSmallest: true,
 
-    async readRows({ where, order, offset, limit, outputs }) {
-      const projection = new Projection((await matching(where)).sort(order).window(offset, limit));
+    async readRows({ where, order, offset, limit, outputs, firstOf }) {
+      const pipeline = await matching(where);
+      if (firstOf) firstOfEach(pipeline.sort(order), firstOf);
+      const projection = new Projection(pipeline.sort(order).window(offset, limit));
       const cells = projection.cells(outputs);
       return (await run(projection.write())).map(cells);
     },
@@ -102,24 +97,19 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
       }));
     },
 
-    async readGroups({ where, refs, order, commonestFirst, offset, limit }: GroupsRead) {
-      const named = (ref: FieldRef): FieldRef => {
-        const field: MongoField = { ...ref.field, path: `_id.g${refs.indexOf(ref)}` };
-        return { via: [], field, nullable: ref.nullable };
-      };
-      const keys = order.map((key) => ({ ...key, ref: named(key.ref) }));
-      const pipeline = (await grouped(where, refs))
-        // Values that an enum does not declare share a rank, but each is a group of its own.
-        .sort(keys, commonestFirst ? { members: -1 } : {}, { _id: 1 })
-        .window(offset, limit);
-      return (await run(pipeline)).map((group) => ({
-        cells: refs.map((ref, index) => groupValue(group, ref, index)),
-        count: Number(group.members),
+    async readGroups({ where, refs, order, commonestFirst, offset, limit }) {
+      const read = { ...countsBy(refs, order, commonestFirst), where };
+      return (await readSummary(read, { offset, limit })).map((cells) => ({
+        cells: cells.slice(0, -1),
+        count: Number(cells.at(-1)),
       }));
     },
 
+    readSummary,
+    countSummary,
+    readsFirstRows: true,
     countRows: async (where) => count(await matching(where)),
-    countGroups: async (where, refs) => count(await grouped(where, refs)),
+    countGroups: (where, refs) => countSummary({ ...countsBy(refs), where }),
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field: { type, values } }) =>
       type === 'enum' ? { members: values, hasOthers: true } : { hasOtherTypes: true },

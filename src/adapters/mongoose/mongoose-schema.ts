@@ -154,7 +154,8 @@ function toField(part: Part, schema: MongooseSchema, { collection }: Home): Mong
   const set = (value: unknown): unknown => each.castForQuery(null, value, collection!.find());
   // The setter of an `_id` that Mongoose makes changes no value.
   const hasSetters = each.setters.length > (each.options.auto ? 1 : 0);
-  return { ...typeOfPath(type), ...facts, ...shown, ...(hasSetters && { set }) };
+  const isConverted = hasSetters && 'shown' in shown;
+  return { ...typeOfPath(type), ...facts, ...shown, isConverted, ...(hasSetters && { set }) };
 }
 
 interface Setters {

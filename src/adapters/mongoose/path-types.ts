@@ -50,7 +50,11 @@ function toDecimal(text: string): unknown {
 }
 
 const TO_BSON: Partial<Record<FieldType, (text: string) => unknown>> = {
-  bigint: (text) => mongo.Long.fromString(text),
+  // A sum may be too large for a long.
+  bigint: (text) =>
+    BigInt.asIntN(64, BigInt(text)) === BigInt(text)
+      ? mongo.Long.fromString(text)
+      : toDecimal(text),
   decimal: toDecimal,
   objectId: (text) => new mongo.ObjectId(text),
   uuid: (text) => new mongo.UUID(text),

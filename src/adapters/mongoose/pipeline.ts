@@ -7,10 +7,12 @@ import type {
   Junction,
   OrderKey,
   Predicate,
+  RelatedAggregate,
   ScopedRelation,
   Via,
   Where,
 } from '../../plan/plan.js';
+import { groupStages } from './aggregates.js';
 import { expressionOf } from './expressions.js';
 import type { Guards } from './guards.js';
 import { lookup, ownOrder } from './lookup.js';
@@ -51,8 +53,8 @@ export class Pipeline {
     return $sort ? this.add({ $sort }) : this.sort(order);
   }
 
-  sort(order: readonly OrderKey[], leading: Document = {}, last: Document = {}): this {
-    const $sort = { ...leading };
+  sort(order: readonly OrderKey[], last: Document = {}): this {
+    const $sort: Document = {};
     for (const { ref, direction, nulls, nullsSettled } of order) {
       const [path, sign] = [this.pathOf(ref), direction === 'asc' ? 1 : -1];
       // MongoDB takes null and missing for the smallest values.
@@ -106,6 +108,16 @@ export class Pipeline {
   /** The path of the number of related documents that fit `where`. It is missing for none. */
   count(relation: ScopedRelation, where: Where): string {
     return `${this.related('', relation, (inner) => inner.match(where).add({ $count: 'total' }))}.total`;
+  }
+
+  /** The path of a list that holds the aggregate's result. It is empty for no related documents. */
+  aggregate({ function: fn, via, relation, of, where }: RelatedAggregate): string {
+    const found = this.related(this.prefixOf(via), relation, (inner) => {
+      inner.match(where);
+      const input = { function: fn, field: of?.field, path: of && inner.pathOf(of) };
+      inner.stages.push(...groupStages({ _id: null }, [input]));
+    });
+    return `${found}.a0`;
   }
 
   computed(expression: unknown): string {

@@ -35,7 +35,9 @@ const IS_USUAL: Record<FieldType, (cell: unknown, field: Field) => boolean> = {
   string: (cell) => typeof cell === 'string' && !cell.startsWith(ODD),
   int: Number.isInteger,
   float: Number.isFinite,
-  bigint: (cell) => Number.isSafeInteger(cell) || /^(BigInt|Long)$/.test(kindOf(cell)),
+  // A computed sum of longs is a decimal.
+  bigint: (cell, { computed }) =>
+    computed !== undefined || Number.isSafeInteger(cell) || /^(BigInt|Long)$/.test(kindOf(cell)),
   decimal: isKind(/^Decimal128$/),
   boolean: isKind(/^Boolean$/),
   enum: (cell, { values }) => values!.includes(cell as string),

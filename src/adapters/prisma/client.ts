@@ -16,6 +16,7 @@ export type ArgsOf<Delegate> = Delegate extends { findMany(args?: infer Args): u
 export interface RunningDelegate {
   findMany(args: object): Promise<PrismaObject[]>;
   groupBy(args: object): Promise<PrismaObject[]>;
+  aggregate(args: object): Promise<PrismaObject>;
   count(args: object): Promise<number>;
 }
 

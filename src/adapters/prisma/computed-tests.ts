@@ -25,7 +25,11 @@ export function withPlainTests(where: Where, provider: string): Where {
     const expression = leaf.ref.expression!;
     if (expression.kind === 'first' && !isTextRange(leaf)) return onFirstOf(leaf, expression);
     return (
-      (expression.kind === 'json' && provider === 'postgresql' && onJson(leaf, expression)) || leaf
+      (expression.kind === 'json' &&
+        provider === 'postgresql' &&
+        !expression.of.via[0] &&
+        onJson(leaf, expression)) ||
+      leaf
     );
   });
 }

@@ -1,12 +1,11 @@
 import type { Group, GroupsRead } from '../../paging/adapter.js';
 import type { FieldRef } from '../../plan/plan.js';
+import { isOwn } from './aggregates.js';
 import { keyFrom } from './keys.js';
 import { orderInMemory, toOrderBy } from './order.js';
 import type { Rows } from './rows.js';
 import { Selection } from './selection.js';
 import { asShown, fromPrisma } from './values.js';
-
-const isOwn = ({ via, expression }: FieldRef): boolean => via.length === 0 && !expression;
 
 export async function readGroups(
   rows: Rows,

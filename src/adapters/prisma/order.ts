@@ -1,6 +1,8 @@
+import type { RowKey } from '../../paging/adapter.js';
 import { orderOf, type Comparator } from '../../plan/in-memory.js';
 import { isNull, not } from '../../plan/logic.js';
-import type { OrderKey } from '../../plan/plan.js';
+import type { FieldRef, OrderKey } from '../../plan/plan.js';
+import { keyFrom } from './keys.js';
 import type { PrismaModel } from './prisma-model.js';
 import { hasSmallestNulls, type Rows } from './rows.js';
 import { Selection } from './selection.js';
@@ -55,6 +57,33 @@ export async function loadInOrder(
     : keysFirst(rows, selection, window);
 }
 
+/** The same, among the rows that come first of all that share their values of `refs`. */
+export async function loadFirstOfEach(
+  rows: Rows,
+  selection: Selection,
+  { order, offset, limit }: Window,
+  refs: readonly FieldRef[],
+): Promise<PrismaObject[]> {
+  const slim = new Selection(rows.model);
+  const [keyOf, readers] = [slim.key(), refs.map((ref) => slim.value(ref))];
+  const all = await loadInOrder(rows, slim, { order, offset: 0, limit: rows.scannedRows + 1 });
+  const firsts = new Map<string, RowKey>();
+  for (const row of rows.withinScan(all, 'distinct')) {
+    const { id } = keyFrom(readers.map((read) => read(row)));
+    if (!firsts.has(id)) firsts.set(id, keyOf(row)!);
+  }
+  return loadEach(rows, selection, [...firsts.values()].slice(offset, offset + limit));
+}
+
+async function loadEach(
+  rows: Rows,
+  selection: Selection,
+  keys: readonly RowKey[],
+): Promise<PrismaObject[]> {
+  const found = await rows.loadByKeys(selection, keys);
+  return keys.map(({ id }) => found.get(id)).filter((row) => row !== undefined);
+}
+
 async function nullsApart(
   rows: Rows,
   selection: Selection,
@@ -96,8 +125,7 @@ async function keysFirst(
     .sort((a, b) => compare(a.cells, b.cells))
     .slice(offset, offset + limit)
     .map(({ key }) => key);
-  const found = await rows.loadByKeys(selection, keys);
-  return keys.map(({ id }) => found.get(id)).filter((row) => row !== undefined);
+  return loadEach(rows, selection, keys);
 }
 
 export async function orderInMemory(

@@ -1,4 +1,4 @@
-import type { Adapter, RunLimits } from '../../paging/adapter.js';
+import type { Adapter, Cells, RunLimits, SummaryRead } from '../../paging/adapter.js';
 import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { isReplaced, withTimeout, type Client } from './client.js';
@@ -7,12 +7,13 @@ import { withCoversAsKeys } from './covers.js';
 import { storedOrderOf } from './enum-order.js';
 import { isSeekable, type PrismaField } from './field-types.js';
 import { countGroups, readGroups } from './groups.js';
-import { loadInOrder } from './order.js';
+import { loadFirstOfEach, loadInOrder } from './order.js';
 import type { PrismaModel } from './prisma-model.js';
 import { asRefusal } from './refusals.js';
 import { readRelated } from './related.js';
 import { hasSmallestNulls, Rows } from './rows.js';
 import { Selection } from './selection.js';
+import { readSummary } from './summary.js';
 import type { PrismaObject } from './values.js';
 
 const DEFAULT_LIMITS: RunLimits = {
@@ -51,6 +52,11 @@ export function prismaAdapter(
     });
   }
 
+  // A page of groups, their total and an export's batches all come from the same groups.
+  let summed: Promise<Cells[]> | undefined;
+  const summary = (read: SummaryRead): Promise<Cells[]> =>
+    (summed ??= onMatching(read.where, [], (rows) => readSummary(rows, read)));
+
   /** A seek needs the stored value, and a result extension may give another. */
   function isReadAsStored({ via, field }: FieldRef): boolean {
     const { name } = via.at(-1)?.target ?? model;
@@ -65,15 +71,20 @@ export function prismaAdapter(
         const selection = new Selection(model);
         const readers = read.outputs.map((output) => selection.output(output));
         if (Object.keys(selection.select).length === 0) selection.key();
-        return (await loadInOrder(rows, selection, read)).map((row) =>
-          readers.map((reader) => reader(row)),
-        );
+        const found = read.firstOf
+          ? await loadFirstOfEach(rows, selection, read, read.firstOf)
+          : await loadInOrder(rows, selection, read);
+        return found.map((row) => readers.map((reader) => reader(row)));
       }),
     readRelated: (read) => onRoot((root) => readRelated(root, read)),
     readGroups: (read) => onMatching(read.where, [], (rows) => readGroups(rows, read)),
     countRows: (where) =>
       onMatching(where, 0, (rows) => rows.delegate.count({ where: rows.where })),
     countGroups: (where, refs) => onMatching(where, 0, (rows) => countGroups(rows, refs)),
+    readSummary: async (read, { offset, limit }) =>
+      (await summary(read)).slice(offset, offset + limit),
+    countSummary: async (read) => (await summary(read)).length,
+    readsFirstRows: true,
     canSeek({ ref }) {
       const sources = !ref.expression
         ? [ref]

@@ -1,15 +1,10 @@
 import type { RelatedRead, RelatedRow, RowKey } from '../../paging/adapter.js';
-import { batchesOf, keyFrom, withKeys } from './keys.js';
+import { batchesOf } from './keys.js';
 import { loadInOrder } from './order.js';
-import type { PrismaRelation } from './prisma-model.js';
+import { parentageOf } from './parentage.js';
 import type { Rows } from './rows.js';
-import { Selection, type Reader } from './selection.js';
+import { Selection } from './selection.js';
 import type { PrismaObject } from './values.js';
-
-interface Parentage {
-  readonly where: PrismaObject;
-  readonly readerIn: (selection: Selection) => Reader<readonly RowKey[]>;
-}
 
 /** Prisma's own `include` loads every related row before it cuts, so they are read from their side. */
 export async function readRelated(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {
@@ -61,40 +56,4 @@ async function readBatch(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {
   return kept.flatMap(({ parentId, key }) =>
     found.has(key.id) ? [{ parentId, cells: cellsOf(found.get(key.id)!) }] : [],
   );
-}
-
-function parentageOf({ owner, relation, parents }: RelatedRead): Parentage {
-  const { target, facts } = relation as PrismaRelation;
-  const back = target.relations.get(facts.back)!;
-  const { fields, references } = back.facts;
-  // Outside PostgreSQL, a foreign key may differ from its parent's key in letter case.
-  if (String(references) === String(owner.key) && target.datamodel.provider === 'postgresql') {
-    return {
-      where: withKeys(fields!, parents),
-      readerIn: (selection) => asList(selection.key([], fields)),
-    };
-  }
-  const where = withKeys(owner.key, parents);
-  if (!back.many)
-    return {
-      where: { [back.name]: { is: where } },
-      readerIn: (selection) => asList(selection.key([back])),
-    };
-  return {
-    where: { [back.name]: { some: where } },
-    readerIn({ select }) {
-      select[back.name] = {
-        where,
-        select: Object.fromEntries(owner.key.map((name) => [name, true])),
-      };
-      return (row) =>
-        (row[back.name] as PrismaObject[]).map((parent) =>
-          keyFrom(owner.key.map((name) => parent[name])),
-        );
-    },
-  };
-}
-
-function asList(read: Reader<RowKey | null>): Reader<readonly RowKey[]> {
-  return (row) => [read(row)!];
 }

@@ -1,8 +1,10 @@
 import type { ParameterName } from '../../ast/parameter-name.js';
 import type { RowKey, RunLimits } from '../../paging/adapter.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
+import { accumulatorFor } from '../../plan/in-memory-summary.js';
 import { byRank, comparatorFor, type Comparator } from '../../plan/in-memory.js';
-import type { FieldRef, ScopedRelation, Via, Where } from '../../plan/plan.js';
+import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
+import { relatedAggregates } from './aggregates.js';
 import { isReplaced, type Client, type RunningDelegate } from './client.js';
 import { likenessOf, textOrderOf } from './collations.js';
 import { storedOrderOf } from './enum-order.js';
@@ -10,7 +12,7 @@ import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
 import type { Likeness } from './patterns.js';
 import { delegateName, type PrismaModel, type PrismaRelation } from './prisma-model.js';
 import { providerOf } from './providers.js';
-import { rowBehind, Selection } from './selection.js';
+import { rowBehind, Selection, type WantedAggregate } from './selection.js';
 import { withTextsChecked } from './text-tests.js';
 import { nested, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';
@@ -78,7 +80,7 @@ export class Rows {
   }
 
   async load(
-    { select, scoped, counts }: Selection,
+    { select, scoped, counts, aggregates }: Selection,
     { orderBy = this.keyOrder, ...window }: { orderBy?: object; take: number; skip?: number },
   ): Promise<PrismaObject[]> {
     for (const [args, { relation, where }] of counts) {
@@ -87,6 +89,7 @@ export class Rows {
     }
     const rows = await this.delegate.findMany({ where: this.where, select, orderBy, ...window });
     for (const via of scoped) await this.hideOutOfScope(rows, via);
+    for (const [node, wanted] of aggregates) await this.aggregate(rows, node, wanted);
     return rows;
   }
 
@@ -117,7 +120,7 @@ export class Rows {
   /** Loads every row, for work that Prisma cannot ask of the database. */
   async scan(
     selection: Selection,
-    parameter: ParameterName,
+    parameter: ParameterName | 'query',
     orderBy?: object,
   ): Promise<PrismaObject[]> {
     return this.withinScan(
@@ -126,7 +129,7 @@ export class Rows {
     );
   }
 
-  withinScan<T>(found: T[], parameter: ParameterName): T[] {
+  withinScan<T extends { length: number }>(found: T, parameter: ParameterName | 'query'): T {
     if (found.length <= this.scannedRows) return found;
     throw beyondBackEnd(
       parameter,
@@ -170,6 +173,20 @@ export class Rows {
     const idOf = (value: unknown): string => JSON.stringify(value);
     const compare = byRank(sorted.map(read).map(idOf));
     return (a, b) => compare(idOf(a), idOf(b));
+  }
+
+  private async aggregate(
+    rows: readonly PrismaObject[],
+    node: RelatedAggregate,
+    { ownerOf, results }: WantedAggregate,
+  ): Promise<void> {
+    const owners = rows.map(ownerOf);
+    const keys = [...new Map(owners.flatMap((key) => (key ? [[key.id, key]] : []))).values()];
+    const related = keys[0] && (await this.of(node.relation).fitting(node.where));
+    const owner = node.via.at(-1)?.target ?? this.model;
+    const found = related && (await relatedAggregates(related, node, owner, keys));
+    for (const [at, row] of rows.entries())
+      results.set(row, (found?.get(owners[at]?.id ?? '') ?? accumulatorFor(node)).result());
   }
 
   private async hideOutOfScope(rows: readonly PrismaObject[], via: Via): Promise<void> {

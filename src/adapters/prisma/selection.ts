@@ -1,6 +1,6 @@
 import { asText, isPlainObject } from '../../ast/as-text.js';
 import type { Output, RowKey } from '../../paging/adapter.js';
-import type { Expression, FieldRef, Via } from '../../plan/plan.js';
+import type { Expression, FieldRef, RelatedAggregate, Via } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
 import { keyFrom } from './keys.js';
 import { asShown, fromPrisma, type PrismaObject } from './values.js';
@@ -20,6 +20,12 @@ export function rowBehind(via: Via, row: PrismaObject): PrismaObject | null {
   );
 }
 
+/** An aggregate of a relation takes a query of its own, which leaves its results here. */
+export interface WantedAggregate {
+  readonly ownerOf: Reader<RowKey | null>;
+  readonly results: Map<PrismaObject, unknown>;
+}
+
 /** Builds one `select`, and the functions that read its result. */
 export class Selection {
   readonly select: PrismaObject = {};
@@ -28,6 +34,8 @@ export class Selection {
 
   /** The arguments of each count. Its `where` is left to the load, since that may take a query. */
   readonly counts = new Map<PrismaObject, Extract<Expression, { kind: 'count' }>>();
+
+  readonly aggregates = new Map<RelatedAggregate, WantedAggregate>();
 
   constructor(readonly model: Model) {}
 
@@ -63,6 +71,14 @@ export class Selection {
         const counts = (this.select._count ??= { select: {} }) as { select: PrismaObject };
         this.counts.set((counts.select[name] ??= {}) as PrismaObject, expression);
         return (row) => (row._count as PrismaObject)[name];
+      }
+      case 'aggregate': {
+        const wanted = this.aggregates.get(expression) ?? {
+          ownerOf: this.key(expression.via),
+          results: new Map(),
+        };
+        this.aggregates.set(expression, wanted);
+        return (row) => wanted.results.get(row);
       }
       case 'length': {
         const read = this.value(expression.of);

@@ -1,4 +1,5 @@
 import type { Use } from '../../schema/model.js';
+import { isConverted } from '../../sql/conversions.js';
 import { ANYTHING, isCustom, isVirtual, typeOfAttribute } from './attribute-types.js';
 import { dialectOf } from './connection.js';
 import { shownAlone, wayBack } from './getter-values.js';
@@ -26,9 +27,13 @@ export function toColumn(model: SequelizeModel, name: string): Attribute {
     : plain;
   const hasGetter = attribute.get ?? model.options.getterMethods?.[name];
   if (!hasGetter && !isCustom(attribute)) return { ...plain, held };
-  return {
+  const filtered = {
     ...plain,
     ...(hasGetter && !type.array && !type.comparedAs && wayBack(model, name, type)),
+  };
+  return {
+    ...filtered,
+    isConverted: isConverted(filtered),
     held,
     hasGetter: true,
     shown: ANYTHING,

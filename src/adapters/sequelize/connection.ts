@@ -68,6 +68,7 @@ export function connectionOf(model: SequelizeModel, settled: FindOptions): Conne
     };
   return {
     dialect,
+    driverZone: sequelize.options.timezone,
     run: runIn(transaction),
     async onOne(work) {
       if (transaction) return work({ run: runIn(transaction), isOurs: false, inTransaction: true });

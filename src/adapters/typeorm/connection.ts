@@ -26,9 +26,15 @@ export function dialectOf(metadata: EntityMetadata): Dialect {
   throw new Error(`The TypeORM adapter supports ${Object.keys(DIALECTS).join(', ')}; not ${type}`);
 }
 
+/** MySQL's drivers can be given a zone. PostgreSQL's always takes the host's. */
+interface Zoned {
+  readonly timezone?: string;
+}
+
 /** Runs on the caller's query runner, and so in its transaction; else where TypeORM reads from. */
 export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefined): Connection {
   const dataSource = dataSourceOf(metadata);
+  const { type, timezone, extra } = dataSource.options as DataSource['options'] & Zoned;
   async function onRunner<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     if (own) return work(own);
     const runner = dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads());
@@ -40,6 +46,7 @@ export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefi
   }
   return {
     dialect: dialectOf(metadata),
+    driverZone: (type !== 'postgres' && (extra?.timezone ?? timezone)) || 'local',
     run: (text, values, signal) =>
       onRunner(async (runner) => {
         if (signal) await runner.connect().then(() => signal.throwIfAborted());

@@ -23,14 +23,14 @@ export function hasRowsAfter({ slice, offset, sent }: Reached): boolean {
 const hasRowsBefore = ({ slice, offset, sent }: Reached): boolean =>
   offset === undefined ? !sent!.backwards || slice.hasMore : offset > 0;
 
-/** The cursor to the next page, or to the previous one. Undefined only if there is no such page. */
+/** The cursor to the next page, or to the previous one. Undefined if there is none. Groups have none. */
 export async function cursorFrom(
   adapter: Adapter,
   plan: Plan,
   reached: Reached,
   backwards: boolean,
 ): Promise<Cursor | undefined> {
-  if (!(backwards ? hasRowsBefore : hasRowsAfter)(reached)) return undefined;
+  if (plan.groups || !(backwards ? hasRowsBefore : hasRowsAfter)(reached)) return undefined;
   const { slice, offset, sent } = reached;
   const { ends, rows } = slice;
   // The page is empty because its rows were deleted, so the cursor that led here is turned round.

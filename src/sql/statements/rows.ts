@@ -1,7 +1,8 @@
 import type { Cells, RowsRead } from '../../paging/adapter.js';
 import type { Where } from '../../plan/plan.js';
-import type { ResultRow } from '../connection.js';
-import { sql, type Fragment } from '../fragment.js';
+import type { Connection, ResultRow } from '../connection.js';
+import { valueAt } from '../expressions.js';
+import { joined, sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
 import { orderBy } from '../order-clause.js';
 import { SelectList } from '../select-list.js';
@@ -14,7 +15,7 @@ export interface Select<T> {
 }
 
 /** The route's own rows: those of `table`, or of the user's base query over it. */
-export interface Root {
+export interface Root extends Pick<Connection, 'driverZone'> {
   readonly table: Table;
   readonly source: Source;
 }
@@ -24,9 +25,17 @@ export function selectRows(context: Context, root: Root, read: RowsRead): Select
   const list = new SelectList(root.table, from);
   const cells = list.cells(read.outputs);
   const order = orderBy(read.order, from);
+  const shared = read.firstOf?.map((ref) => valueAt(ref, from));
   const rows = from.narrow(read.where).written();
   const window = context.dialect.window(read.limit, read.offset);
-  return { fragment: sql`SELECT ${list.written()} ${rows} ${order} ${window}`, read: cells };
+  if (!shared)
+    return { fragment: sql`SELECT ${list.written()} ${rows} ${order} ${window}`, read: cells };
+  const places = sql`ROW_NUMBER() OVER (PARTITION BY ${joined(shared, ', ')} ${order}) AS place, ROW_NUMBER() OVER (${order}) AS overall`;
+  const numbered = sql`SELECT ${list.written()}, ${places} ${rows}`;
+  return {
+    fragment: sql`SELECT * FROM (${numbered}) numbered WHERE place = 1 ORDER BY overall ${window}`,
+    read: cells,
+  };
 }
 
 export function countOf(rows: Fragment): Select<number> {

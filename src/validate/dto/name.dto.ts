@@ -34,3 +34,5 @@ export const FacetNameDto = nameDto('not_facetable');
 export const DistinctNameDto = nameDto('not_distinctable');
 export const SearchNameDto = nameDto('not_searchable');
 export const SearchByNameDto = nameDto('search_field_not_available');
+export const AggregateNameDto = nameDto('not_aggregatable');
+export const GroupNameDto = nameDto('not_groupable');

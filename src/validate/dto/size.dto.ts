@@ -13,6 +13,8 @@ type SizeCode = Extract<
   | 'too_many_list_items'
   | 'too_many_search_words'
   | 'too_many_sort_keys'
+  | 'too_many_aggregates'
+  | 'too_many_group_fields'
   | 'too_many_skipped_rows'
   | 'offset_too_deep'
 >;
@@ -45,3 +47,5 @@ export const SkippedRowsDto = sizeDto('too_many_skipped_rows');
 export const DeepOffsetDto = sizeDto('offset_too_deep');
 export const BodyBytesDto = sizeDto('body_too_long');
 export const ValueCountDto = sizeDto('too_many_values');
+export const AggregateCountDto = sizeDto('too_many_aggregates');
+export const GroupFieldsDto = sizeDto('too_many_group_fields');

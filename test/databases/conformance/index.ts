@@ -1,9 +1,11 @@
 import { parseQuery } from 'nestjs-dynamic-query/core';
 import { pathsOn, personRules } from '../support/routes.js';
+import { aggregates } from './aggregates.js';
 import { cursors } from './cursors.js';
 import { differences } from './differences.js';
 import { drift } from './drift.js';
 import { filters } from './filters.js';
+import { includeQueries } from './include-queries.js';
 import { limits } from './limits.js';
 import { relations } from './relations.js';
 import { rows } from './rows.js';
@@ -29,6 +31,8 @@ export function conformance(name, open, databases, own) {
       filters,
       relations,
       rows,
+      includeQueries,
+      aggregates,
       cursors,
       rules,
       scopes,

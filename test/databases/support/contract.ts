@@ -38,21 +38,50 @@ export function worldOf(isVisible = (model, row) => Boolean(model && row)) {
       beta: typed(one.settings?.flags?.beta, 'boolean'),
     });
   }
-  return { org, person, tag, note };
+  return withRelatedAggregates({ org, person, tag, note });
+}
+
+/** Adds the computed fields that look behind a relation. Call it again after changing one. */
+export function withRelatedAggregates(world) {
+  for (const one of world.person) {
+    const filled = (rows, path) =>
+      sorted(rows, [path])
+        .map((row) => valueAt(row, path))
+        .filter((value) => value !== null);
+    const sum = (values) => (values.length > 0 ? values.reduce((a, b) => a + b) : null);
+    const stars = filled(one.notes, 'stars');
+    const units = sum(filled(one.reports, 'price').map((price) => Number(price.replace('.', ''))));
+    Object.assign(one, {
+      starSum: sum(stars),
+      starMean: stars.length > 0 ? sum(stars) / stars.length : null,
+      goodNotes: stars.filter((value) => value >= 2).length,
+      payroll: units === null ? null : (units / 1e4).toFixed(4),
+      lastSeenReport: filled(one.reports, 'seenAt').at(-1) ?? null,
+      leastTag: filled(one.tags, 'id')[0] ?? null,
+      widestOrg:
+        filled(
+          one.reports.filter(({ active }) => active !== false),
+          'org.size',
+        ).at(-1) ?? null,
+      colleagues: one.org?.members.length ?? 0,
+      bossTheme: one[BOSS]?.theme ?? null,
+    });
+  }
+  return world;
 }
 
 const KINDS = {
-  text: 'name nick text label city code shownName theme',
-  int: 'id order size stars seq personId noteCount labelCount tenant',
+  text: 'name nick text label city code shownName theme bossTheme',
+  int: 'id order size stars seq personId noteCount labelCount tenant starSum goodNotes leastTag widestOrg colleagues',
   bigint: 'big',
-  decimal: 'price',
-  float: 'ratio fontSize',
+  decimal: 'price payroll',
+  float: 'ratio fontSize starMean',
   uuid: 'uid',
   status: 'status',
   level: 'level',
   boolean: 'active beta',
   date: 'born',
-  datetime: 'seenAt localAt lastActive',
+  datetime: 'seenAt localAt lastActive lastSeenReport',
   label: 'labels',
 };
 

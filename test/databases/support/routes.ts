@@ -19,7 +19,21 @@ const NEEDS = {
 export const OWN = words(
   'id name nick order big price ratio uid status level active born seenAt localAt address.city',
 );
-const COMPUTED = words('noteCount labelCount lastActive shownName theme fontSize beta');
+const OVER_RELATIONS = {
+  starSum: { sum: 'notes.stars' },
+  starMean: { avg: 'notes.stars' },
+  goodNotes: { count: 'notes', where: { stars: { gte: 2 } } },
+  payroll: { sum: 'reports.price' },
+  lastSeenReport: { max: 'reports.seenAt' },
+  leastTag: { min: 'tags.id' },
+  widestOrg: { max: 'reports.org.size', where: { active: { ne: false } } },
+  colleagues: { count: 'org.members' },
+  bossTheme: { json: `${BOSS}.settings.theme`, type: 'string' },
+};
+const COMPUTED = [
+  ...words('noteCount labelCount lastActive shownName theme fontSize beta'),
+  ...Object.keys(OVER_RELATIONS),
+];
 const TO_ONE = words(
   `org.name org.size payer.name payer.size ${BOSS}.status ${BOSS}.seenAt ${BOSS}.order ${`${BOSS}.`.repeat(4)}org.name`,
 );
@@ -47,6 +61,7 @@ export function personRules(backEnd, more = {}) {
   const base = defineRules({
     schema: backEnd.schemas.person,
     computed: {
+      ...OVER_RELATIONS,
       noteCount: { count: 'notes' },
       lastActive: { firstOf: ['seenAt', `${BOSS}.seenAt`] },
       shownName: { firstOf: ['nick', 'org.name'], otherwise: 'nobody' },

@@ -1,4 +1,4 @@
-import { worldOf } from './contract.js';
+import { withRelatedAggregates, worldOf } from './contract.js';
 
 const IS_VISIBLE = {
   person: ({ tenant }) => tenant === 1,
@@ -27,5 +27,5 @@ export function visiblePeople() {
   const { person, org } = worldOf((model, row) => IS_VISIBLE[model]?.(row) ?? true);
   for (const one of person) one.reports = one.reports.filter(({ order }) => order >= 0);
   for (const one of org) one.members = one.members.filter(({ id }) => id > 5);
-  return person;
+  return withRelatedAggregates({ person }).person;
 }

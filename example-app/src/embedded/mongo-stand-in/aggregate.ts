@@ -1,5 +1,6 @@
 import { Aggregator } from 'mingo';
 import { withOwnConversions } from './conversions.js';
+import { group } from './group.js';
 import { copyOf, isDocument, typeOf, typeRank, valueAt, type Document } from './values.js';
 
 export interface Environment {
@@ -24,6 +25,8 @@ interface Lookup {
 const OWN_STAGES: Readonly<Record<string, Stage>> = {
   $lookup: (input, options: Lookup, environment) =>
     input.map((one) => ({ ...one, [options.as]: lookUp(one, options, environment) })),
+  $group: (input, options: Document, environment) =>
+    group(options, (newRoot) => aggregate(input, [{ $replaceRoot: { newRoot } }], environment)),
   $sort: (input, keys: Record<string, number>) => input.toSorted((a, b) => compare(a, b, keys)),
   $count: (input, name: string) => (input.length > 0 ? [{ [name]: input.length }] : []),
   $limit: (input, limit: number) => input.slice(0, limit),

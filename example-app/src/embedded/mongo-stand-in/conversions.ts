@@ -1,4 +1,5 @@
 import { mongo } from 'mongoose';
+import { isNumber } from './group.js';
 import { fromWire, isDocument, toWire, type Document } from './values.js';
 
 function toNumber(text: string): number {
@@ -26,15 +27,28 @@ function convert(type: string, input: unknown, onError: unknown): unknown {
   }
 }
 
-/** mingo's `$convert` knows no BSON types. */
+const dayIn = (date: Date | null | undefined, timeZone: string): string | null =>
+  date ? date.toLocaleDateString('sv', { timeZone }).padStart(10, '0') : null;
+
+const call = (body: unknown, ...args: unknown[]): Document => ({
+  $function: { body, args: withOwnConversions(args), lang: 'js' },
+});
+
+/** mingo knows no BSON types. The date operators here know only the day's format, `%Y-%m-%d`. */
+const OWN_OPERATORS: Readonly<Record<string, (operand: never) => Document>> = {
+  $convert: ({ input, to, onError = null }: Document) =>
+    call(convert, isDocument(to) ? to.type : to, input, onError),
+  $isNumber: (value) => call(isNumber, value),
+  $dateToString: ({ date, timezone }: Document) => call(dayIn, date, timezone),
+  $dateFromString: ({ dateString }: Document) =>
+    call((day: string | null) => day && new Date(day), dateString),
+};
+
 export function withOwnConversions<T>(expression: T): T {
   if (Array.isArray(expression)) return expression.map(withOwnConversions) as T;
   if (!isDocument(expression)) return expression;
-  if (!expression.$convert) {
-    const entries = Object.entries(expression);
-    return Object.fromEntries(entries.map(([key, inner]) => [key, withOwnConversions(inner)])) as T;
-  }
-  const { input, to, onError = null } = expression.$convert as Document;
-  const args = [isDocument(to) ? to.type : to, input, onError];
-  return { $function: { body: convert, args, lang: 'js' } } as T;
+  const entries = Object.entries(expression);
+  const own = entries[0] && Object.hasOwn(OWN_OPERATORS, entries[0][0]) && entries[0];
+  if (own) return OWN_OPERATORS[own[0]]!(own[1] as never) as T;
+  return Object.fromEntries(entries.map(([key, inner]) => [key, withOwnConversions(inner)])) as T;
 }

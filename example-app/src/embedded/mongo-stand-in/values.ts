@@ -119,3 +119,11 @@ export function typeOf(value: unknown): string {
 }
 
 export const typeRank = (value: unknown): number => TYPES_IN_ORDER.indexOf(typeOf(value));
+
+/** The sum of plain numbers is one too. With a long or a decimal among them, it is a decimal. */
+export function sumOf(numbers: readonly unknown[]): unknown {
+  if (numbers.every((one) => typeof one === 'number')) return numbers.reduce((a, b) => a + b, 0);
+  const scaled = (one: unknown): bigint =>
+    BigInt(typeof one === 'string' ? one.split(':')[1]! : sortable(String(one))) - BIAS * 5n;
+  return `${TAG}Decimal128:${numbers.reduce<bigint>((sum, one) => sum + scaled(one), BIAS * 5n)}`;
+}

@@ -1,0 +1,60 @@
+import { aggregateText, type AggregateNode, type GroupNode } from '../ast/aggregates.js';
+import type { HavingNode } from '../ast/nodes.js';
+import { POSITIVE_FORMS } from '../ast/operators.js';
+import { resultOf } from '../schema/aggregates.js';
+import type { FieldOperator } from './field-tests.js';
+import { fieldRef, type Locator } from './locate.js';
+import { allOf, not } from './logic.js';
+import type { Aggregate, FieldRef, GroupKey, OrderKey, Summary, Where } from './plan.js';
+import { fieldTest } from './spans.js';
+
+/** Undefined unless the query has `aggregate` or `groupBy`. */
+export function planSummary(locator: Locator): Summary | undefined {
+  const { aggregate, groupBy = [], having = [], sort } = locator.query.ast;
+  if (!aggregate) return undefined;
+  const keys = new Map(groupBy.map((node) => [node.path, planKey(node, locator)]));
+  const aggregates = new Map(
+    [...aggregate, ...having.map((one) => one.aggregate)].map((node) => [
+      aggregateText(node),
+      planAggregate(node, locator),
+    ]),
+  );
+  const { timeZone } = locator.rules.settings;
+
+  const order = new Map<FieldRef, OrderKey>();
+  const sortBy = (ref: FieldRef | undefined, direction: OrderKey['direction']): void => {
+    if (ref && !order.has(ref))
+      order.set(ref, { ref, direction, nulls: ref.nullable ? 'last' : undefined });
+  };
+  for (const key of sort)
+    sortBy((key.aggregate ? aggregates : keys).get(key.path)?.ref, key.direction);
+  for (const { ref } of keys.values()) sortBy(ref, 'asc');
+
+  return {
+    keys: [...keys.values()],
+    aggregates: [...aggregates.values()],
+    having: allOf(having.map((one) => planHaving(one, aggregates.get(one.path)!.ref, timeZone))),
+    order: [...order.values()],
+  };
+}
+
+function planKey({ name, path, bucket: unit }: GroupNode, locator: Locator): GroupKey {
+  const of = locator.refAt(locator.root, path);
+  // A required field may be missing from old rows, and that group must come last too.
+  if (!unit) return { of, ref: { via: [], field: of.field, nullable: true } };
+  const timeZone = of.field.type === 'date' ? 'UTC' : locator.rules.settings.timeZone;
+  const ref = fieldRef([], { name, type: 'date', nullable: true });
+  return { of, ref, bucket: { unit, timeZone } };
+}
+
+function planAggregate(node: AggregateNode, locator: Locator): Aggregate {
+  const of = node.path === undefined ? undefined : locator.refAt(locator.root, node.path);
+  const field = { ...resultOf(node.function, of?.field), name: aggregateText(node) };
+  return { function: node.function, of, ref: fieldRef([], field) };
+}
+
+function planHaving({ operator, value }: HavingNode, ref: FieldRef, timeZone: string): Where {
+  const positive = (POSITIVE_FORMS as Partial<Record<string, FieldOperator>>)[operator];
+  const test = fieldTest(ref, positive ?? (operator as FieldOperator), value, timeZone);
+  return positive ? not(test) : test;
+}

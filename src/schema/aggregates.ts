@@ -1,0 +1,28 @@
+import type { AggregateFunction, FieldFunction } from '../ast/aggregates.js';
+import type { Field, FieldType } from './model.js';
+import { integerRange } from './ranges.js';
+
+const NUMBERS: readonly FieldType[] = ['int', 'float', 'bigint', 'decimal'];
+const TIMES: readonly FieldType[] = ['date', 'datetime', 'time'];
+
+export function functionsFor({ type, array, isConverted }: Field): readonly FieldFunction[] {
+  if (array || type === 'opaque') return [];
+  if (!isConverted && NUMBERS.includes(type)) return ['countDistinct', 'sum', 'avg', 'min', 'max'];
+  return !isConverted && TIMES.includes(type) ? ['countDistinct', 'min', 'max'] : ['countDistinct'];
+}
+
+export const hasBuckets = ({ type, isConverted }: Field): boolean =>
+  (type === 'date' || type === 'datetime') && !isConverted;
+
+const WHOLE = { type: 'int', min: -Number.MAX_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER } as const;
+
+/** The type of an aggregate's result. A sum has a wider range than what it adds up. */
+export function resultOf(fn: AggregateFunction, of: Field | undefined): Omit<Field, 'name'> {
+  if (fn === 'count' || fn === 'countDistinct') return { ...WHOLE, nullable: false };
+  const { type, min, max, precision, scale, singlePrecision, shown, stored } = of!;
+  if (fn === 'min' || fn === 'max')
+    return { type, min, max, precision, scale, singlePrecision, shown, stored, nullable: true };
+  if (fn === 'avg' || type === 'float') return { type: 'float', nullable: true };
+  if (type === 'int') return { ...WHOLE, nullable: true };
+  return { type, scale, ...(type === 'bigint' && integerRange(112)), nullable: true };
+}

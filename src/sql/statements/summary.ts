@@ -1,0 +1,97 @@
+import type { Cells, RowsRead, SummaryRead } from '../../paging/adapter.js';
+import { mapRefs } from '../../plan/logic.js';
+import type { FieldRef, GroupKey } from '../../plan/plan.js';
+import { zoneShifts, type ZoneShifts } from '../../plan/zone-shifts.js';
+import { AGGREGATES, resultColumn } from '../aggregates.js';
+import { CALENDARS } from '../dialects/calendars.js';
+import { isRanked } from '../enum-order.js';
+import { columnOf, inputAt, valueAt } from '../expressions.js';
+import { joined, sql, type Fragment } from '../fragment.js';
+import { FromClause, type Context } from '../from-clause.js';
+import { orderBy } from '../order-clause.js';
+import { SelectList } from '../select-list.js';
+import type { Column } from '../table.js';
+import { countOf, type Root, type Select } from './rows.js';
+
+function keyAt(
+  { of, bucket }: GroupKey,
+  from: FromClause,
+  { driverZone = 'local' }: Root,
+): Fragment {
+  const { name, compareTime } = from.dialect;
+  const value = valueAt(of, from);
+  if (!bucket) return value;
+  const { dayOf, startOf } = CALENDARS[name];
+  const shiftsFrom = (zone: string): ZoneShifts => zoneShifts(zone, bucket.timeZone);
+  const day =
+    of.field.type === 'date'
+      ? value
+      : dayOf(value, shiftsFrom(compareTime ? driverZone : 'UTC'), shiftsFrom('UTC'));
+  return bucket.unit === 'day' ? day : startOf[bucket.unit](day);
+}
+
+/** Values are named in an inner query, since GROUP BY cannot match expressions with parameters. */
+function grouped(context: Context, root: Root, { keys, aggregates, where }: SummaryRead): Fragment {
+  const from = FromClause.of(root.source, context);
+  const names = keys.map((_, at) => `g${at}`);
+  const values = [
+    ...keys.map((key, at) => sql`${keyAt(key, from, root)} AS ${names[at]!}`),
+    ...aggregates.map(
+      ({ function: fn, of }, at) => sql`${of ? inputAt(fn, of, from) : '1'} AS v${String(at)}`,
+    ),
+  ];
+  const results = aggregates.map(
+    ({ function: fn, of }, at) =>
+      sql`${AGGREGATES[fn](`v${at}`, (of && columnOf(of))!, context.dialect)} AS a${String(at)}`,
+  );
+  const rows = sql`SELECT ${joined(values, ', ')} ${from.narrow(where).written()}`;
+  const groups = keys[0] ? ` GROUP BY ${names.join(', ')}` : '';
+  return sql`(SELECT ${joined([...names, ...results], ', ')} FROM (${rows}) ungrouped${groups})`;
+}
+
+/** The groups that pass `having`, and for each of the summary's refs, the column that holds it. */
+function groupsOf(
+  context: Context,
+  root: Root,
+  read: SummaryRead,
+): { from: FromClause; columns: Map<FieldRef, FieldRef> } {
+  const columns = new Map<FieldRef, FieldRef>();
+  const add = (ref: FieldRef, column: Omit<Column, 'expression'>, name: string): void => {
+    const field: Column = { ...column, expression: (alias) => `${alias}.${name}` };
+    columns.set(ref, { ...ref, field });
+  };
+  for (const [at, { ref, of, bucket }] of read.keys.entries())
+    add(ref, bucket ? { ...ref.field, stored: ref.field } : columnOf(of), `g${at}`);
+  for (const [at, { function: fn, ref, of }] of read.aggregates.entries())
+    add(ref, resultColumn(fn, ref.field, of && columnOf(of)), `a${at}`);
+  const from = FromClause.of({ from: grouped(context, root, read) }, context);
+  return { from: from.narrow(mapRefs(read.having, (ref) => columns.get(ref)!)), columns };
+}
+
+export function selectSummary(
+  context: Context,
+  root: Root,
+  read: SummaryRead,
+  { offset, limit }: Pick<RowsRead, 'offset' | 'limit'>,
+): Select<Cells> {
+  const { from, columns } = groupsOf(context, root, read);
+  const list = new SelectList(root.table, from);
+  const cells = list.cells(Array.from(columns.values(), (ref) => ({ kind: 'value', ref })));
+  const keys = read.order.map((key) => ({ ...key, ref: columns.get(key.ref)! }));
+  // Values that an enum does not declare share a rank, but each is a group of its own.
+  const apart = keys.filter(({ ref }) => isRanked(ref)).map(({ ref }) => valueAt(ref, from));
+  const order = joined([orderBy(keys, from), ...apart], ', ');
+  const window = keys[0] ? context.dialect.window(limit, offset) : '';
+  return {
+    fragment: sql`SELECT ${list.written()} ${from.written()} ${order} ${window}`,
+    read: cells,
+  };
+}
+
+export function selectSummaryCount(
+  context: Context,
+  root: Root,
+  read: SummaryRead,
+): Select<number> {
+  return countOf(groupsOf(context, root, read).from.written());
+}
