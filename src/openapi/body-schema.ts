@@ -1,8 +1,11 @@
 import type { DocumentedParameter } from '../parse/syntax.js';
-import type { CompiledRules } from '../rules/compiled-rules.js';
+import { allowedAggregates, havingRule } from '../rules/aggregate-rules.js';
+import { rulesWithin, type CompiledRules } from '../rules/compiled-rules.js';
+import { allowsAny } from '../rules/whitelist.js';
 import { FilterSchema } from './filter-schema.js';
-import { besideFilter, isTaken } from './query-parameters.js';
+import { besideFilter, besideIncludeFilter, isTaken } from './query-parameters.js';
 import { anyOf, arrayOf, type SchemaObject } from './schema-object.js';
+import { HAVING } from './summary-parameters.js';
 
 export interface BodySchema {
   readonly schema: SchemaObject;
@@ -24,15 +27,50 @@ export function bodySchema(rules: CompiledRules, referTo: (name: string) => stri
     properties.filter = { description: FILTER, allOf: [filters.filter()] };
   for (const parameter of besideFilter(rules)) {
     const { name, description } = parameter;
-    const schema = parameter.schema.type === 'array' ? nameList(parameter) : parameter.schema;
+    const plain = inJson(parameter);
+    const schema = name === 'include' ? anyOf([plain, includesObject(rules, filters)]) : plain;
     properties[name] = { ...schema, description };
     const other = OTHER_SPELLINGS[name];
     if (other && isTaken(other, rules))
       properties[other] = { ...schema, description: `The same as \`${name}\`.` };
   }
+  if (isTaken('having', rules)) properties.having = havingObject(rules, filters);
+  return { schema: closedObject(properties), definitions: filters.definitions };
+}
+
+const closedObject = (properties: Record<string, SchemaObject>): SchemaObject => ({
+  type: 'object',
+  properties,
+  additionalProperties: false,
+});
+
+const inJson = (parameter: DocumentedParameter): SchemaObject =>
+  parameter.schema.type === 'array' ? nameList(parameter) : parameter.schema;
+
+function includesObject(rules: CompiledRules, filters: FilterSchema): SchemaObject {
+  const entries = Array.from(rules.includes.rules, ([name, include]) => {
+    const { query } = include;
+    const own = (query ? besideIncludeFilter(rules, include) : []).map(
+      (parameter): [string, SchemaObject] => [
+        parameter.name,
+        { ...inJson(parameter), description: parameter.description },
+      ],
+    );
+    if (query && allowsAny(query.filters))
+      own.unshift(['filter', filters.ofInclude(name, rulesWithin(rules, query))]);
+    return [name, anyOf([{ type: 'boolean' }, closedObject(Object.fromEntries(own))])];
+  });
+  return closedObject(Object.fromEntries(entries));
+}
+
+function havingObject({ aggregates }: CompiledRules, filters: FilterSchema): SchemaObject {
+  const rules = allowedAggregates(aggregates).map(havingRule);
   return {
-    schema: { type: 'object', properties, additionalProperties: false },
-    definitions: filters.definitions,
+    ...closedObject(
+      Object.fromEntries(rules.map((rule) => [rule.name, filters.comparisons(rule)])),
+    ),
+    additionalProperties: aggregates.openPrefixes.length > 0,
+    description: HAVING,
   };
 }
 
@@ -40,16 +78,15 @@ export function bodySchema(rules: CompiledRules, referTo: (name: string) => stri
 function nameList({ name, schema }: DocumentedParameter): SchemaObject {
   const listed = (schema.items as { enum?: readonly string[] }).enum;
   if (!listed) return anyOf([schema, { type: 'string' }]);
-  const names = name === 'fields' ? listed.flatMap((one) => [one, `-${one}`]) : listed;
-  const choice = `(?:${listed
-    .filter((one) => one[0] !== '-')
-    .map(escaped)
-    .join('|')})`;
+  const removable = name === 'fields' ? listed.filter((one) => !one.endsWith('*')) : [];
+  const names = listed.flatMap((one) => (removable.includes(one) ? [one, `-${one}`] : one));
+  const oneOf = (texts: readonly string[]): string => `(?:${texts.map(escaped).join('|')})`;
+  const choice = oneOf(listed.filter((one) => one[0] !== '-'));
   const item =
     name === 'sort'
       ? `(?:[+-]?${choice}|${choice}:(?:asc|desc))`
       : name === 'fields'
-        ? `-?${choice}`
+        ? `(?:${choice}|-${oneOf(removable)})`
         : choice;
   return anyOf([
     arrayOf({ type: 'string', enum: names }),

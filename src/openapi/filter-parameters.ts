@@ -102,6 +102,9 @@ export function notesOn({
     typeof value === 'bigint' ? String(value) : value;
   return [
     field?.type === 'datetime' && 'A date alone means that whole day.',
+    field?.type.startsWith('date') === true &&
+      !field.array &&
+      'It may also be a month (`2024-03`) or a relative time (`now-7d`, `now/w`).',
     required === true && `A filter by \`${name}\` is required, outside any \`or\` and \`not\`.`,
     fallback !== undefined && `Default: \`${JSON.stringify(fallback, written)}\`.`,
     bareOperator !== 'eq' && `With no operator, it means \`${bareOperator}\`.`,

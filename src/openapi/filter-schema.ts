@@ -2,6 +2,7 @@ import { LIST_FORMS } from '../ast/operators.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { CompiledFilter } from '../rules/filter-rules.js';
 import { operatorsIn, ROOT_SCOPE, type FilterTree, type RowScope } from '../rules/filter-tree.js';
+import type { Field } from '../schema/model.js';
 import { meaningOf, notesOn, operandSchema, TEXT } from './filter-parameters.js';
 import {
   anyOf,
@@ -22,16 +23,19 @@ const QUANTIFIERS = {
   none: 'No related row fits this filter.',
 };
 
+const MONTH = '\\d{4}-\\d\\d';
+const RELATIVE = 'now([+-]\\d+[smhdwMy])*(/[dwMQy])?';
+
 /** JSON may give a long number without quotes, and a day for a time. */
 const jsonValue: typeof valueSchema = (type, constraints) => {
   if (type === TEXT) return ANY_VALUE;
   const schema = valueSchema(type, constraints);
   if (type.type === 'bigint') return anyOf([schema, { type: 'integer' }]);
   if (type.type === 'decimal') return anyOf([schema, { type: 'number' }]);
-  if (type.type === 'date') return { ...schema, pattern: '^\\d{4}-\\d\\d-\\d\\d$' };
-  return type.type === 'datetime'
-    ? { type: 'string', pattern: '^\\d{4}-\\d\\d-\\d\\d([T ].+)?$' }
-    : schema;
+  if (type.type !== 'date' && type.type !== 'datetime') return schema;
+  const exact = `${MONTH}-\\d\\d${type.type === 'date' ? '' : '([T ].+)?'}`;
+  const forms = (type as Field).array ? exact : `(${exact}|${MONTH}|${RELATIVE})`;
+  return { type: 'string', pattern: `^${forms}$` };
 };
 
 const capitalised = (text: string): string =>
@@ -39,20 +43,42 @@ const capitalised = (text: string): string =>
 
 /** Describes a route's filter as JSON. Groups nest, so its parts are named and referred to. */
 export class FilterSchema {
-  readonly definitions = new Map<string, SchemaObject>();
   private readonly filterNames = new Map<FilterTree, string>();
-  private readonly sharedNames = new Map<string, string>();
 
   constructor(
     private readonly rules: CompiledRules,
     private readonly referTo: (name: string) => string,
+    readonly definitions = new Map<string, SchemaObject>(),
+    private readonly sharedNames = new Map<string, string>(),
+    private readonly owner = '',
   ) {}
+
+  /** The filter of an include, which shares this one's definitions. */
+  ofInclude(name: string, rules: CompiledRules): SchemaObject {
+    const { referTo, definitions, sharedNames } = this;
+    return new FilterSchema(rules, referTo, definitions, sharedNames, `included ${name}`).filter();
+  }
+
+  /** A value or an object of operators, for something that is compared like a field. */
+  comparisons(rule: CompiledFilter): SchemaObject {
+    const object = {
+      type: 'object',
+      properties: this.operators(rule, rule.operators),
+      additionalProperties: false,
+      minProperties: 1,
+    };
+    const schema = anyOf([...this.shortForms(rule, rule.operators), object]);
+    return this.shared(`${capitalised(rule.field?.type ?? '')}Comparison`, schema);
+  }
 
   /** A filter object on the rows of `scope`, whose names are those below `names`. */
   filter(names = this.rules.filterTree, scope = ROOT_SCOPE): SchemaObject {
     let name = this.filterNames.get(names);
     if (!name) {
-      this.filterNames.set(names, (name = this.define(`${capitalised(names.name)}Filter`, {})));
+      this.filterNames.set(
+        names,
+        (name = this.define(`${capitalised(`${this.owner} ${names.name}`)}Filter`, {})),
+      );
       const group = this.filled(names, scope);
       const branches = anyOf([arrayOf(group, { minItems: 1 }), group]);
       this.definitions.set(
@@ -97,15 +123,7 @@ export class FilterSchema {
       ([kind, description]) => [kind, { ...this.filled(names, relation!), description }],
     );
     const object = this.objectOf(names, {
-      ...Object.fromEntries(
-        operators.map((name) => [
-          name,
-          {
-            ...this.operand(rule!, name, operators),
-            description: meaningOf(name, this.rules.settings),
-          },
-        ]),
-      ),
+      ...(rule && this.operators(rule, operators)),
       ...Object.fromEntries(quantifiers),
       ...this.namesBelow(names, scope),
     });
@@ -116,6 +134,15 @@ export class FilterSchema {
     const kind = names.children.size > 0 ? 'nested' : (rule?.field?.type ?? '');
     const isSet = operators.includes('has');
     return this.shared(`${capitalised(kind)}${isSet ? 'Set' : ''}Condition`, schema);
+  }
+
+  private operators(rule: CompiledFilter, names: readonly string[]): Properties {
+    return Object.fromEntries(
+      names.map((name) => [
+        name,
+        { ...this.operand(rule, name, names), description: meaningOf(name, this.rules.settings) },
+      ]),
+    );
   }
 
   private shortForms(rule: CompiledFilter, operators: readonly string[]): SchemaObject[] {

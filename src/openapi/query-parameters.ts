@@ -1,17 +1,22 @@
 import { parameterNamed } from '../parse/native-syntax.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
-import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { Whitelist } from '../rules/whitelist.js';
+import { rulesWithin, type CompiledRules } from '../rules/compiled-rules.js';
+import type { CompiledInclude } from '../rules/include-rules.js';
+import { fieldPatterns } from '../validate/fields.js';
 import { matchesAny } from '../validate/name-patterns.js';
 import { isSupported } from '../validate/supported-parameters.js';
 import { filterParameters } from './filter-parameters.js';
-import { arrayOf, codes, queryParameter, type ParameterObject } from './schema-object.js';
+import { nameList } from './name-list.js';
+import { codes, queryParameter, type ParameterObject } from './schema-object.js';
+import { groupSortNames, havingParameters, summaryParameters } from './summary-parameters.js';
 
 /** The parameters of a dynamic route, under the literal names that Swagger UI will send. */
 export function queryParameters(rules: CompiledRules, allOperators: boolean): ParameterObject[] {
   const native = [
     ...(isTaken('filter', rules) ? filterParameters(rules, allOperators) : []),
     ...besideFilter(rules),
+    ...(isTaken('having', rules) ? havingParameters(rules, allOperators) : []),
+    ...(isTaken('include', rules) ? includeParameters(rules, allOperators) : []),
   ];
   return (rules.settings.syntax?.document?.(native) ?? native).map(
     ({ name, schema, description, required = false, explode }) => ({
@@ -25,18 +30,43 @@ export function queryParameters(rules: CompiledRules, allOperators: boolean): Pa
   );
 }
 
+function includeParameters(rules: CompiledRules, allOperators: boolean): DocumentedParameter[] {
+  return [...rules.includes.rules].flatMap(([relation, include]) => {
+    if (!include.query) return [];
+    const filters = filterParameters(rulesWithin(rules, include.query), allOperators);
+    return [...filters, ...besideIncludeFilter(rules, include)].map((parameter) => ({
+      ...parameter,
+      name: parameter.name.replace(/^\w+/, (own) => `include[${relation}][${own}]`),
+      filter: undefined,
+    }));
+  });
+}
+
+/** The `sort` and `limit` of an include that has a query of its own. */
+export function besideIncludeFilter(
+  rules: CompiledRules,
+  { query, limit }: CompiledInclude,
+): DocumentedParameter[] {
+  const sizes = { type: 'integer', minimum: 1, maximum: limit ?? rules.settings.maxPerPage };
+  return [
+    sortParameter(rulesWithin(rules, query!), []),
+    queryParameter('limit', sizes, 'The most related rows for each parent.'),
+  ].filter((parameter) => parameter !== false);
+}
+
 export function besideFilter(rules: CompiledRules): DocumentedParameter[] {
-  const { fields, includes, facets, distinct, defaultFields, defaultIncludes } = rules;
+  const { search, fields, includes, facets, distinct, defaultFields, defaultIncludes } = rules;
   const byDefault = (names: readonly string[]): string | false =>
     names.length > 0 && `Default: \`${names.join(',')}\`.`;
   return [
     searchParameter(rules),
-    sortParameter(rules),
+    nameList('searchBy', search, search.names, 'Narrows `search` to these fields.'),
+    sortParameter(rules, isTaken('groupBy', rules) ? groupSortNames(rules) : []),
     nameList(
       'fields',
       fields,
-      fields.names,
-      'The fields to return. With `-` before each name, the default fields without those.',
+      fields.names[0] ? [...fields.names, ...fieldPatterns(rules)] : [],
+      'The fields to return; `*` stands for the default ones. With `-` before each name, the default fields without those.',
       byDefault(defaultFields.names),
     ),
     nameList(
@@ -56,8 +86,11 @@ export function besideFilter(rules: CompiledRules): DocumentedParameter[] {
       'distinct',
       distinct,
       distinct.names,
-      'Returns the distinct combinations of these fields, in place of rows.',
+      rules.distinctRows
+        ? 'Keeps only the first row of each combination of these fields.'
+        : 'Returns the distinct combinations of these fields, in place of rows.',
     ),
+    ...summaryParameters(rules),
     ...pagingParameters(rules),
   ]
     .filter((parameter) => parameter !== false)
@@ -81,7 +114,10 @@ function searchParameter({ search }: CompiledRules): ParameterObject {
   return queryParameter('search', { type: 'string' }, meaning);
 }
 
-function sortParameter({ sorts, defaultSort }: CompiledRules): ParameterObject | false {
+function sortParameter(
+  { sorts, defaultSort }: CompiledRules,
+  ofGroups: readonly string[],
+): ParameterObject | false {
   const described = [...sorts.rules].filter(([, rule]) => rule.description);
   const nameOf = (path: string): string | undefined =>
     sorts.names.find(
@@ -98,23 +134,13 @@ function sortParameter({ sorts, defaultSort }: CompiledRules): ParameterObject |
   return nameList(
     'sort',
     sorts,
-    sorts.names.flatMap((name) => [name, `-${name}`]),
+    [...sorts.names, ...ofGroups].flatMap((name) => [name, `-${name}`]),
     'Sort keys, the most significant first; `-` sorts downwards.',
+    ofGroups.length > 0 &&
+      'Groups are sorted by their fields, and by the aggregates that are asked for.',
     defaults.length > 0 && defaults.every(Boolean) && `Default: \`${defaults.join(',')}\`.`,
     ...described.map(([name, { description }]) => `\`${name}\`: ${description}`),
   );
-}
-
-function nameList(
-  name: string,
-  { openPrefixes }: Whitelist<unknown>,
-  choices: readonly string[],
-  ...sentences: (string | false)[]
-): ParameterObject | false {
-  const isOpen = openPrefixes.length > 0;
-  if (!isOpen && choices.length === 0) return false;
-  const schema = arrayOf({ type: 'string', ...(!isOpen && { enum: choices }) });
-  return { ...queryParameter(name, schema, ...sentences), explode: false };
 }
 
 function pagingParameters({ settings }: CompiledRules): ParameterObject[] {

@@ -1,3 +1,4 @@
+import { FIELD_FUNCTIONS } from '../ast/aggregates.js';
 import { namedSchema, referenceTo, type ApiModel } from './named-schema.js';
 import { arrayOf, objectOf, orNull, type SchemaObject } from './schema-object.js';
 
@@ -6,6 +7,8 @@ const COUNT = { type: 'integer', minimum: 0 };
 const LINK = orNull(TEXT);
 
 const MESSAGES = { type: 'object', additionalProperties: arrayOf(TEXT) };
+
+const BY_FIELD = { type: 'object', additionalProperties: true };
 
 const ALWAYS = {
   page: orNull(COUNT),
@@ -20,6 +23,10 @@ const SOMETIMES = {
   nextCursor: orNull(TEXT),
   prevCursor: orNull(TEXT),
   facets: { type: 'object', additionalProperties: arrayOf(objectOf({ value: {}, count: COUNT })) },
+  aggregate: objectOf(
+    { count: COUNT, ...Object.fromEntries(FIELD_FUNCTIONS.map((fn) => [fn, BY_FIELD])) },
+    [],
+  ),
   warnings: MESSAGES,
 };
 
@@ -66,6 +73,16 @@ export const PAGE_SHAPES: Record<'page' | 'array', PageShape> = {
   page: (parts) => objectOf(parts),
   array: ({ data }) => data,
 };
+
+/** What a page holds on a route with groups: rows, or under `groupBy`, groups. */
+export function rowOrGroup(name: string, row: ApiModel, groupSchema: SchemaObject): ApiModel {
+  const members = [row, namedSchema(`${name}Group`, groupSchema)];
+  return namedSchema(
+    `${name}Item`,
+    { properties: undefined, anyOf: members.map(referenceTo) },
+    members,
+  );
+}
 
 /** Swagger gives names to objects alone, so any other shape is written in place. */
 export function pageResponse(

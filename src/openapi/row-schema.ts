@@ -9,7 +9,8 @@ type Property = readonly [name: string, schema: SchemaObject, required: boolean]
 
 /** All that a row of the route may hold. What a client can leave out is optional. */
 export function rowSchema(rules: CompiledRules): SchemaObject {
-  const targets = [rules.includes, rules.fields, rules.defaultFields, rules.distinct].flatMap(
+  const combined = rules.distinctRows ? [] : [rules.distinct];
+  const targets = [rules.includes, rules.fields, rules.defaultFields, ...combined].flatMap(
     (list): Target[] => [...list.rules.values()],
   );
   if (!rules.catalogue.model) {
@@ -21,8 +22,8 @@ export function rowSchema(rules: CompiledRules): SchemaObject {
   }
 
   function schemaAt(level: string, below: readonly (readonly Relation[])[]): SchemaObject {
-    const listed = [...listedAt(rules.fields, level), ...listedAt(rules.distinct, level)];
-    const isFixed = listed.length === 0 && (level !== '' || rules.distinct.names.length === 0);
+    const listed = [rules.fields, ...combined].flatMap((list) => listedAt(list, level));
+    const isFixed = listed.length === 0 && (level !== '' || !combined[0]?.names[0]);
     const stored = new Set([...defaultFieldsAt(rules, level), ...listed].map(({ field }) => field));
     const fields = Array.from(stored, (field): Property => {
       const held = field!.shown ?? field!;
@@ -33,7 +34,11 @@ export function rowSchema(rules: CompiledRules): SchemaObject {
     const relations = Array.from(next, (relation): Property => {
       const rest = below.filter(([first]) => first === relation).map((via) => via.slice(1));
       const row = schemaAt(joinPath(level, relation.name), rest);
-      const schema = relation.many ? arrayOf(row) : relation.nullable ? orNull(row) : row;
+      const schema = relation.many
+        ? arrayOf(row)
+        : relation.nullable || rules.includes.get(joinPath(level, relation.name))?.trim
+          ? orNull(row)
+          : row;
       return [relation.name, schema, false];
     });
     return nested([...fields, ...relations]);

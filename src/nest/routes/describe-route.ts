@@ -1,13 +1,15 @@
 import { bodySchema } from '../../openapi/body-schema.js';
+import { groupSchema } from '../../openapi/group-schema.js';
 import { inputParameters } from '../../openapi/input-parameters.js';
 import { namedSchema, nameOf } from '../../openapi/named-schema.js';
 import { operationDescription } from '../../openapi/operation-description.js';
-import { queryParameters } from '../../openapi/query-parameters.js';
+import { isTaken, queryParameters } from '../../openapi/query-parameters.js';
 import {
   errorModel,
   PAGE_HEADERS,
   PAGE_SHAPES,
   pageResponse,
+  rowOrGroup,
   type PageSchemas,
 } from '../../openapi/response-schemas.js';
 import { rowSchema } from '../../openapi/row-schema.js';
@@ -72,7 +74,8 @@ export class RouteDescriber {
   ): Omit<ResponseDoc, 'status'> {
     const { body, headers } = response;
     const hasOwnShape = declaration.dynamic?.options.response !== undefined;
-    const name = type && !hasOwnShape ? nameOf(type) : ownName();
+    const hasGroups = isTaken('groupBy', rules);
+    const name = type && !hasOwnShape && !hasGroups ? nameOf(type) : ownName();
     const row = type ?? namedSchema(`${name}Row`, rowSchema(rules));
     const shape =
       typeof body === 'string'
@@ -81,7 +84,11 @@ export class RouteDescriber {
     return {
       description: 'One page of rows.',
       contentType: 'application/json',
-      ...pageResponse(`${name}Page`, row, shape),
+      ...pageResponse(
+        `${name}Page`,
+        hasGroups ? rowOrGroup(name, row, groupSchema(rules)) : row,
+        shape,
+      ),
       headers: headers ? PAGE_HEADERS : undefined,
     };
   }

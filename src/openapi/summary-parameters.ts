@@ -1,0 +1,53 @@
+import type { DocumentedParameter } from '../parse/syntax.js';
+import { allowedAggregates, groupTexts, havingRule, textOf } from '../rules/aggregate-rules.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
+import { allowsAny } from '../rules/whitelist.js';
+import { arityOf, meaningOf, operandSchema } from './filter-parameters.js';
+import { nameList } from './name-list.js';
+import { codes, paragraph, type ParameterObject } from './schema-object.js';
+
+export const HAVING =
+  'Keeps the groups whose aggregate fits. It may be any aggregate, asked for or not, and needs `groupBy`.';
+
+export function summaryParameters(rules: CompiledRules): (ParameterObject | false)[] {
+  const { aggregates, groups, settings } = rules;
+  return [
+    nameList(
+      'aggregate',
+      aggregates,
+      allowedAggregates(aggregates).map(textOf),
+      'What to compute over all the matching rows, in `meta.aggregate`.',
+      allowsAny(groups) && 'With `groupBy` it is computed for each group, and defaults to `count`.',
+    ),
+    nameList(
+      'groupBy',
+      groups,
+      groupTexts(groups),
+      'Returns groups in place of rows.',
+      [...groups.rules.values()].some(({ buckets }) => buckets[0]) &&
+        `A bucket such as \`month(…)\` has its first day as its value, in the zone ${settings.timeZone}.`,
+    ),
+  ];
+}
+
+/** What groups can be sorted by. */
+export const groupSortNames = ({ groups, aggregates }: CompiledRules): string[] =>
+  allowsAny(groups) ? [...groups.names, ...allowedAggregates(aggregates).map(textOf)] : [];
+
+/** Unless all are to be shown, those are the bounds of counts and sums. */
+export function havingParameters(rules: CompiledRules, showAll: boolean): DocumentedParameter[] {
+  const { settings } = rules;
+  return allowedAggregates(rules.aggregates)
+    .filter((one) => showAll || one.function === 'count' || one.function === 'sum')
+    .map(havingRule)
+    .flatMap((rule) =>
+      (showAll ? rule.operators : ['gte', 'lte']).map((operator, index) => ({
+        name: `having[${rule.name}][${operator}]${arityOf(operator) === 'one' ? '' : '[]'}`,
+        schema: operandSchema(rule, operator, settings.limits.listItems),
+        description: paragraph([
+          meaningOf(operator, settings),
+          rule.name === 'count' && index === 0 && `${HAVING} Operators: ${codes(rule.operators)}.`,
+        ]),
+      })),
+    );
+}
