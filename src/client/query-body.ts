@@ -1,13 +1,25 @@
 /** Conditions by field and operator, groups by `and`, `or` and `not`, quantifiers by relation. */
 export type Filter = { readonly [key: string]: unknown };
 
+export interface IncludeBody {
+  readonly filter?: Filter;
+  readonly sort?: string;
+  readonly limit?: number;
+}
+
 /** A query as a JSON body. */
 export interface QueryBody {
   readonly filter?: Filter;
   readonly search?: string;
+  readonly searchBy?: string;
   readonly sort?: string;
   readonly fields?: string;
   readonly include?: string;
+  /** The other spelling of `include`. Here it holds the includes that have a query of their own. */
+  readonly includes?: { readonly [relation: string]: IncludeBody };
+  readonly aggregate?: string;
+  readonly groupBy?: string;
+  readonly having?: Filter;
   readonly facets?: string;
   readonly distinct?: string;
   readonly page?: number;

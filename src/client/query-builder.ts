@@ -1,5 +1,14 @@
 import { filterparamsOf } from './filterparams.js';
 import type { Known, Names, Within } from './names.js';
+import type {
+  Aggregate,
+  Grouped,
+  Included,
+  KnownAggregate,
+  KnownGroup,
+  KnownGroupKey,
+  Comparison,
+} from './summaries.js';
 import { merged, type Filter, type QueryBody } from './query-body.js';
 import { pairsOf, read, write } from './query-string.js';
 import type { KnownList, OperatorFor, ToMany, ValueFor } from './types.js';
@@ -123,6 +132,12 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ search: text });
   }
 
+  searchBy<Name extends string>(...fields: (Name & Known<T, 'search', Name>)[]): QueryBuilder<T>;
+  searchBy(...fields: Names<T, 'search'>[]): QueryBuilder<T>;
+  searchBy(...fields: string[]): QueryBuilder<T> {
+    return this.changed({ searchBy: fields.join() });
+  }
+
   /** Replaces the sort. `-name` sorts downwards. */
   sortBy<Name extends string>(...keys: (Name & Known<T, 'sorts', Name, '-'>)[]): QueryBuilder<T>;
   sortBy(...keys: Signed<Names<T, 'sorts'> & string>[]): QueryBuilder<T>;
@@ -130,7 +145,9 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ sort: keys.join() });
   }
 
-  select<Name extends string>(...fields: (Name & Known<T, 'fields', Name, '-'>)[]): QueryBuilder<T>;
+  select<Name extends string>(
+    ...fields: (Name & Known<T, 'fields', Exclude<Name, '*' | `${string}.*`>, '-'>)[]
+  ): QueryBuilder<T>;
   select(...fields: Signed<Names<T, 'fields'> & string>[]): QueryBuilder<T>;
   select(...fields: string[]): QueryBuilder<T> {
     return this.changed({ fields: fields.join() });
@@ -142,6 +159,50 @@ export class QueryBuilder<T = unknown> {
   include(...relations: Names<T, 'includes'>[]): QueryBuilder<T>;
   include(...relations: string[]): QueryBuilder<T> {
     return this.changed({ include: relations.join() });
+  }
+
+  /** Includes a to-many relation, with the filter, the sort and the `perPage` of `branch` for each parent. */
+  includeQuery<Name extends string>(
+    relation: Name & Known<T, 'includes', Name>,
+    branch: Branch<Included<T, Name>>,
+  ): QueryBuilder<T> {
+    const { body, omitted } = branch(buildQuery());
+    const { filter, sort, perPage: limit } = body;
+    const includes = { ...this.body.includes, [relation]: { filter, sort, limit } };
+    return this.changed({ includes: JSON.parse(JSON.stringify(includes)) }, omitted);
+  }
+
+  /** Such as `count` and `sum(total)`. */
+  aggregate<Text extends string>(...texts: (Text & KnownAggregate<T, Text>)[]): QueryBuilder<T>;
+  aggregate(...texts: Aggregate<T>[]): QueryBuilder<T>;
+  aggregate(...texts: string[]): QueryBuilder<T> {
+    return this.changed({ aggregate: texts.join() });
+  }
+
+  /** Such as `country` and `month(createdAt)`. */
+  groupBy<Text extends string>(...texts: (Text & KnownGroup<T, Text>)[]): QueryBuilder<T>;
+  groupBy(...texts: Grouped<T>[]): QueryBuilder<T>;
+  groupBy(...texts: string[]): QueryBuilder<T> {
+    return this.changed({ groupBy: texts.join() });
+  }
+
+  /** An `undefined` value leaves the condition out. The same operator twice replaces the first. */
+  having<Text extends string>(
+    aggregate: Text & KnownAggregate<T, Text>,
+    ...[operator, value]: Comparison
+  ): QueryBuilder<T> {
+    if (value === undefined) return this.changed({}, [aggregate]);
+    const { having } = this.body;
+    const own = {
+      ...(having?.[aggregate] as Filter),
+      [operator]: Array.isArray(value) ? value.map(toJson) : toJson(value),
+    };
+    return this.changed({ having: { ...having, [aggregate]: own } });
+  }
+
+  /** Replaces the sort with one by the fields of `groupBy`, and by aggregates. */
+  sortGroupsBy<Key extends string>(...keys: (Key & KnownGroupKey<T, Key>)[]): QueryBuilder<T> {
+    return this.changed({ sort: keys.join() });
   }
 
   facets<Name extends string>(...fields: (Name & Known<T, 'facets', Name>)[]): QueryBuilder<T>;

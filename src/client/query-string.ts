@@ -1,12 +1,14 @@
-import { isObject, type Filter, type QueryBody } from './query-body.js';
+import { isObject, type QueryBody } from './query-body.js';
 
 export type Pairs = [name: string, value: string][];
 
 /** Each item of a list has brackets of its own, so that a comma in it is never split. */
 export function pairsOf(name: string, value: unknown): Pairs {
+  // An include whose own query is empty is still an include.
+  if (/^include\[[^[]*$/.test(name) && !Object.keys(value as object)[0]) return [[name, 'true']];
   if (isObject(value))
     return Object.entries(value).flatMap(([key, inner]) =>
-      pairsOf(name ? `${name}[${key}]` : key, inner),
+      pairsOf(name ? `${name}[${key}]` : (SPELLINGS.get(key) ?? key), inner),
     );
   if (!Array.isArray(value)) return [[name, String(value)]];
   return value.length > 0
@@ -18,7 +20,7 @@ export function write(pairs: Pairs): string {
   return String(new URLSearchParams(pairs)).replace(/%5[BD]|%2C/g, decodeURIComponent);
 }
 
-const NAME_LISTS = /^(sort|fields|include|facets|distinct)$/;
+const NAME_LISTS = /^(sort|fields|include|facets|distinct|searchBy|aggregate|groupBy)$/;
 const SINGLES = /^(search|cursor|count|page|perPage|offset)$/;
 const SPELLINGS = new Map([
   ['limit', 'perPage'],
@@ -28,19 +30,22 @@ const SPELLINGS = new Map([
 /** Reads the native parameters. Values stay text, and other parameters are not part of a query. */
 export function read(input: string | URLSearchParams): QueryBody {
   const body: Record<string, unknown> = {};
-  const filter: Node = new Map();
+  const nested: Node = new Map();
   for (const [sent, value] of new URLSearchParams(input)) {
     const [head = '', ...keys] = sent.replaceAll(']', '').split('[');
     const name = SPELLINGS.get(head) ?? head;
     const field = keys.filter((key) => /\D/.test(key)).join('.');
-    if (name === 'filter') add(filter, keys, value);
+    if (name === 'filter' || name === 'having') add(nested, [name, ...keys], value);
     else if (value.trim() === '') continue;
+    else if (name === 'include' && keys[1]) add(nested, ['includes', ...keys], value);
+    else if (name === 'include' && field)
+      body[name] = [body[name] ?? [], /^(false|0|no|off)$/i.test(value) ? [] : field].flat().join();
     else if (NAME_LISTS.test(name))
       body[name] = [body[name] ?? [], field ? `${field}:${value}` : value].flat().join();
     else if (SINGLES.test(name))
       body[name] = /^[po].* \d+$/.test(`${name} ${value}`) ? Number(value) : value;
   }
-  return filter.size > 0 ? { filter: toJson(filter) as Filter, ...body } : body;
+  return { ...(toJson(nested) as QueryBody), ...body };
 }
 
 /** Keys lead to nodes, and `VALUES` to what was sent for this one. */

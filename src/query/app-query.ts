@@ -1,6 +1,8 @@
+import { parseCall } from '../ast/aggregates.js';
 import { isPlainObject } from '../ast/as-text.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
+import type { AndNode } from '../ast/nodes.js';
 import { parseSortKey, splitNames } from '../ast/sort-key.js';
 import { within } from '../errors/expect.js';
 import { problemsIn, summaryOf } from '../errors/flatten.js';
@@ -73,17 +75,29 @@ const refuse: Refuse = (tree) => new Error(`Invalid query: ${summaryOf(problemsI
 /** The app needs no whitelist, so the rules allow just what it asks for. Errors here are a 500. */
 function createAppQuery(
   model: Model,
-  { filter = {}, ...rest }: Record<string, unknown>,
+  { filter = {}, includes = {}, ...rest }: Record<string, unknown>,
 ): DynamicQueryDto {
   const namesIn = (list: unknown): string[] => [
     ...new Set(splitNames(String(list ?? '')).map((key) => parseSortKey(key).name)),
   ];
+  const fieldsIn = (list: unknown): string[] => [
+    ...new Set(
+      namesIn(list).flatMap((text) => (text === 'count' ? [] : (parseCall(text).argument ?? text))),
+    ),
+  ];
+  const aggregated = fieldsIn([rest.aggregate ?? [], Object.keys(rest.having ?? {})].flat());
+  const queried = Object.entries(includes as Record<string, Record<string, unknown>>);
   const config: RulesConfig = {
     schema: { model },
-    sorts: namesIn(rest.sort),
+    sorts: rest.groupBy ? [] : namesIn(rest.sort),
     fields: namesIn(rest.fields),
     defaultFields: String(rest.fields).startsWith('-') ? ['*'] : [],
-    includes: namesIn(rest.include),
+    includes: [
+      ...namesIn(rest.include).filter((name) => !queried.some(([own]) => own === name)),
+      ...queried.map(([name, { sort }]) => ({ name, sorts: ['*', ...namesIn(sort)] })),
+    ],
+    aggregates: rest.aggregate ? ['*', ...aggregated] : aggregated,
+    groups: fieldsIn(rest.groupBy),
     facets: namesIn(rest.facets),
     distinct: namesIn(rest.distinct),
     cursor: true,
@@ -96,14 +110,25 @@ function createAppQuery(
     ownParams: [],
   });
   const report = new Report(rules.settings.limits.errorPaths);
-  const raw = parseBody(rest, rules.settings.limits, refuse);
+  // The filters are the app's own, and are read below.
+  const unfiltered = queried.map(([name, { sort = '', limit = '' }]) => [name, { sort, limit }]);
+  const raw = parseBody(
+    { ...rest, includes: Object.fromEntries(unfiltered) },
+    rules.settings.limits,
+    refuse,
+  );
   const query = createQuery({ raw, rules, refuse, scopeFilters: [] }, report);
   report.throwIfFailed(refuse);
-  const own = within('Invalid query', () =>
-    parseAppFilter(filter as FilterObject, model, {
-      settings: rules.settings,
-      clock: originOf(query).clock,
-    }),
-  );
-  return edited(query, () => ({ filter: own }));
+  const context = { settings: rules.settings, clock: originOf(query).clock };
+  const parse = (own: unknown, at: Model): AndNode =>
+    within('Invalid query', () => parseAppFilter(own as FilterObject, at, context));
+  const includeQueries = query.includeQueries?.map((node, at) => ({
+    ...node,
+    filter: parse(
+      queried[at]![1].filter ?? {},
+      rules.includes.get(node.path)!.query!.catalogue.model!,
+    ),
+  }));
+  const parts = { filter: parse(filter, model), ...(includeQueries && { includeQueries }) };
+  return edited(query, () => parts);
 }
