@@ -16,7 +16,9 @@ export const trackRules = defineRules({
   fields: ['*', 'album.*', 'album.artist.*', 'genre.*', 'playlists.*'],
   includes: ['album', 'album.artist', 'genre', 'playlists'],
   search: ['name', 'composer', 'album.title'],
-  facets: ['genre.name', 'unitPrice'],
+  facets: ['genre.name', 'unitPrice', { name: 'genres', path: 'genre.name', multiSelect: true }],
+  aggregates: ['milliseconds', 'bytes', 'unitPrice'],
+  groups: ['genre.name', 'albumId', 'unitPrice'],
 });
 
 export const exportRules = defineRules({
@@ -38,7 +40,7 @@ export const albumRules = defineRules({
   ],
   sorts: ['*', 'trackCount'],
   fields: ['*', 'trackCount', 'artist.*', 'tracks.*'],
-  includes: ['artist', 'tracks'],
+  includes: ['artist', { name: 'tracks', filters: ['*'], sorts: ['*'] }],
   search: ['title'],
 });
 
@@ -47,6 +49,9 @@ export const artistRules = defineRules({
   filters: ['*', 'albums', 'albums.title', 'albums.tracks.milliseconds'],
   sorts: ['*'],
   fields: ['*', 'albums.*', 'albums.tracks.*'],
-  includes: ['albums', 'albums.tracks'],
+  includes: [
+    { name: 'albums', filters: ['*'], sorts: ['*'] },
+    { name: 'albums.tracks', filters: ['*'], sorts: ['*'] },
+  ],
   search: ['name'],
 });

@@ -9,13 +9,21 @@ export const employeeRules = defineRules({
   includes: ['manager', 'reports'],
 });
 
+const PURCHASES = ['spent', 'lastInvoiceAt', 'bigInvoices'] as const;
+
 export const customerRules = defineRules({
   schema: schemas.customer,
-  filters: ['*', 'supportRep.lastName', 'invoices.total', 'invoices.invoiceDate'],
-  sorts: ['*'],
-  fields: ['*', 'supportRep.*', 'invoices.*'],
+  computed: {
+    spent: { sum: 'invoices.total' },
+    lastInvoiceAt: { max: 'invoices.invoiceDate' },
+    bigInvoices: { count: 'invoices', where: { total: { gte: 10 } } },
+  },
+  filters: ['*', ...PURCHASES, 'supportRep.lastName', 'invoices.total', 'invoices.invoiceDate'],
+  sorts: ['*', ...PURCHASES],
+  fields: ['*', ...PURCHASES, 'supportRep.*', 'invoices.*'],
   includes: ['supportRep', 'invoices'],
   search: ['firstName', 'lastName', 'company'],
+  searchDefaults: { ignoreAccents: true },
   distinct: ['country', 'state', 'supportRepId'],
 });
 
@@ -26,6 +34,8 @@ export const invoiceRules = defineRules({
   fields: ['*', 'customer.*'],
   includes: ['customer'],
   facets: ['billingState', 'billingCountry'],
+  aggregates: ['total', 'invoiceDate', { name: 'customerId', functions: ['countDistinct'] }],
+  groups: ['billingCountry', 'billingState', 'invoiceDate', 'customer.supportRepId'],
 });
 
 /** `CustomerGuard` puts `customerId` on the request. */
