@@ -30,6 +30,12 @@ const FILL = `
 const LISTS = {
   track: { filters: ['*'], sorts: ['*', 'album.title'], includes: ['album'] },
   album: { filters: ['*', 'tracks.milliseconds'], includes: ['tracks'], maxPerPage: 1000 },
+  invoice: {
+    filters: ['id'],
+    aggregates: ['total'],
+    groups: ['billingCountry', 'invoiceDate', 'customer.supportRepId'],
+    timeZone: 'Europe/Berlin',
+  },
 };
 
 function listing(schemaOf, paginate) {
@@ -43,7 +49,7 @@ function listing(schemaOf, paginate) {
 }
 
 /** Makes the example app's tables, filled, in a new database. It is dropped after `work`. */
-export async function withStore(serverUrl, work) {
+export async function withStore(serverUrl, work, fill = FILL) {
   const admin = new pg.Pool({ connectionString: serverUrl });
   const name = `dq_bench_${process.pid}`;
   const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
@@ -69,7 +75,7 @@ export async function withStore(serverUrl, work) {
       run,
       Object.fromEntries(Object.keys(TABLES).map((table) => [table, []])),
     );
-    await run(FILL);
+    await run(fill);
     await run('VACUUM ANALYZE');
     await dataSource.initialize();
     const models = defineModels(sequelize);
