@@ -1,5 +1,10 @@
 export type PatternPart =
-  | { readonly kind: 'text'; readonly text: string }
+  | {
+      readonly kind: 'text';
+      readonly text: string;
+      /** Only for a search field with that option. `patternRegex` honours it. */
+      readonly ignoreAccents?: true;
+    }
   | { readonly kind: 'anyRun' }
   | { readonly kind: 'anyCharacter' };
 
@@ -24,9 +29,11 @@ export function parseLikePattern(source: string): Pattern | undefined {
 export interface PatternSyntax {
   readonly anyRun: string;
   readonly anyCharacter: string;
-  readonly text: (text: string) => string;
+  readonly text: (text: string, ignoreAccents?: boolean) => string;
 }
 
 export function writePattern(pattern: Pattern, syntax: PatternSyntax): string {
-  return pattern.map((p) => (p.kind === 'text' ? syntax.text(p.text) : syntax[p.kind])).join('');
+  return pattern
+    .map((p) => (p.kind === 'text' ? syntax.text(p.text, p.ignoreAccents) : syntax[p.kind]))
+    .join('');
 }

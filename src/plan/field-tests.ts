@@ -1,9 +1,12 @@
 import { ANY_RUN, parseLikePattern, type Pattern, type PatternPart } from '../ast/like-pattern.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Operator, POSITIVE_FORMS } from '../ast/operators.js';
+import { baseLetters } from './accents.js';
 import { compareTime, isPlainInstant, type PositiveComparison } from './instants.js';
 import { allOf, anyOf, isNull, not } from './logic.js';
 import type { FieldRef, Where } from './plan.js';
+import { groupedBy } from './share-relations.js';
+import { inUnicodeForms, withAnyApostrophe } from './spellings.js';
 
 export type FieldOperator = Exclude<Operator, keyof typeof POSITIVE_FORMS>;
 
@@ -37,14 +40,19 @@ function overlap(needs: 'any' | 'all'): Test<readonly FilterValue[]> {
   };
 }
 
+function matchAny(ref: FieldRef, patterns: readonly Pattern[], ignoreCase: boolean): Where {
+  return anyOf(
+    patterns.map((pattern) => ({ kind: 'match', ref, pattern, ignoreCase, negated: false })),
+  );
+}
+
 function match(toPattern: (text: string) => Pattern, ignoreCase: boolean): Test<string> {
-  return (ref, text) => ({
-    kind: 'match',
-    ref,
-    pattern: toPattern(text),
-    ignoreCase,
-    negated: false,
-  });
+  return (ref, text) =>
+    matchAny(
+      ref,
+      ignoreCase ? inUnicodeForms(toPattern(text), true) : [toPattern(text)],
+      ignoreCase,
+    );
 }
 
 const literal = (text: string): PatternPart => ({ kind: 'text', text });
@@ -78,3 +86,48 @@ export const FIELD_TESTS: Record<FieldOperator, Test<never>> = {
   hasAny: overlap('any'),
   hasAll: overlap('all'),
 };
+
+const SEARCHES = {
+  icontains: [inside, true],
+  contains: [inside, false],
+  istartsWith: [atStart, true],
+  startsWith: [atStart, false],
+  ieq: [whole, true],
+  eq: [whole, false],
+} as const;
+
+export type SearchOperator = keyof typeof SEARCHES;
+
+/** Each letter becomes a class of up to 70 characters, and every database limits a pattern's size. */
+const MOST_UNACCENTED = 100;
+
+const textOf = (pattern: Pattern): string =>
+  pattern.map((part) => (part.kind === 'text' ? part.text : '')).join('');
+
+/** What a search term asks of a text field: more than its operator, it forgives the spelling. */
+export function searchTest(
+  ref: FieldRef,
+  operator: SearchOperator,
+  term: string,
+  ignoreAccents: boolean,
+): Where {
+  const [toPattern, ignoreCase] = SEARCHES[operator];
+  const letters = ignoreAccents ? baseLetters(term.normalize('NFC')).length : 0;
+  if (letters > 0 && letters <= MOST_UNACCENTED) {
+    // The forms still differ where a mark is no accent, as in Hangul and kana.
+    const forms = groupedBy(inUnicodeForms(toPattern(term), false), (form) =>
+      baseLetters(textOf(form)).join(''),
+    );
+    const patterns = forms.map(([form]) =>
+      form!.map((part) =>
+        part.kind === 'text' ? { ...part, ignoreAccents: true as const } : part,
+      ),
+    );
+    return matchAny(ref, patterns, ignoreCase);
+  }
+  const patterns = withAnyApostrophe(term).flatMap((text) =>
+    inUnicodeForms(toPattern(text), ignoreCase),
+  );
+  if (operator !== 'eq') return matchAny(ref, patterns, ignoreCase);
+  return anyOf(patterns.map((pattern) => equals(ref, textOf(pattern), 'UTC')));
+}

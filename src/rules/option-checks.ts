@@ -13,9 +13,10 @@ import type { CustomOperator, SearchOptions } from './options.js';
 type CustomOperators = Readonly<Record<string, CustomOperator>>;
 
 export function expectSearchOptions(options: SearchOptions): void {
-  expectKeys(options, ['mode', 'caseSensitive']);
+  expectKeys(options, ['mode', 'caseSensitive', 'ignoreAccents']);
   expectOneOf(options.mode ?? 'contains', ['contains', 'prefix', 'exact']);
   expectBoolean(options.caseSensitive ?? false);
+  expectBoolean(options.ignoreAccents ?? false);
 }
 
 export function expectCustomOperators(operators: CustomOperators): void {

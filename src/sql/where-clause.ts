@@ -1,3 +1,4 @@
+import { ignoresAccents } from '../plan/accents.js';
 import { MOST_SEMI_JOINS, withCovers, type Cover } from '../plan/cover.js';
 import type {
   Compare,
@@ -74,7 +75,11 @@ const MANY_PATTERNS = 5;
 function disjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
   const { mayMatchAny } = from.dialect;
   const keyOf = (part: Part): string | undefined =>
-    mayMatchAny && part.kind === 'match' && part.ignoreCase && !part.negated
+    mayMatchAny &&
+    part.kind === 'match' &&
+    part.ignoreCase &&
+    !part.negated &&
+    !ignoresAccents(part.pattern)
       ? fieldKey(part.ref)
       : undefined;
   return groupedBy(parts, keyOf).flatMap((group) => {

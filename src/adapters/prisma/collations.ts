@@ -26,7 +26,8 @@ export async function likenessOf(
   model: PrismaModel,
   ref: FieldRef,
 ): Promise<Likeness> {
-  if (model.datamodel.provider !== 'mysql') return { ignoresAsciiCase: true };
+  const { provider } = model.datamodel;
+  if (provider !== 'mysql') return { ignoresAsciiCase: provider !== 'postgresql' };
   const name = (await collationOf(client, model, ref)) ?? '';
   const unfit = /^utf8(mb3)?_/.test(name) ? /[\u{10000}-\u{10ffff}]/u : /\P{ASCII}/u;
   return {

@@ -1,7 +1,9 @@
-import { writePattern, type Pattern, type PatternPart } from '../../ast/like-pattern.js';
+import { ANY_RUN, writePattern, type Pattern, type PatternPart } from '../../ast/like-pattern.js';
+import { accentedForms, baseLetters, ignoresAccents, SHORT_I } from '../../plan/accents.js';
 import { caseForms } from '../../plan/letter-case.js';
-import { anyOf } from '../../plan/logic.js';
-import type { Leaf, Match, Where } from '../../plan/plan.js';
+import { allOf, anyOf, mapLeaves } from '../../plan/logic.js';
+import type { Exists, Leaf, Match, Where } from '../../plan/plan.js';
+import { respelled } from '../../plan/spellings.js';
 import { nativeNameOf, type PrismaField } from './field-types.js';
 import type { PrismaObject } from './values.js';
 
@@ -28,6 +30,7 @@ export function needsCheck(leaf: Leaf): leaf is Match {
   if (leaf.kind !== 'match' || leaf.ref.expression || (leaf as LooseMatch).isLoose) return false;
   const { ref, pattern, ignoreCase } = leaf;
   const { provider } = ref.field as PrismaField;
+  if (ignoresAccents(pattern)) return true;
   if (provider === 'postgresql') return !ignoreCase && nativeNameOf(ref.field) === 'Citext';
   // SQLite has no escapes, and ignores the case of ASCII letters and of no others.
   const isAsAsked = (character: string): boolean =>
@@ -37,18 +40,23 @@ export function needsCheck(leaf: Leaf): leaf is Match {
 
 /** Each is a LIKE of its own. */
 const MOST_SPELLINGS = 8;
+/** The plan adds spellings with these, and one of them narrows the rows enough. */
+const RARE = /[\u0300-\u036f‘ʼ]/;
 
 const ANY_CHARACTER: PatternPart = { kind: 'anyCharacter' };
 
 /** A condition that Prisma can state, and that holds at least wherever the pattern fits. */
 export function mayMatch(test: Match, { ignoresAsciiCase, unfit }: Likeness): Where {
+  if (ignoresAccents(test.pattern)) return holdsLetters(test, unfit);
+  const isRare = (character: string): boolean => RARE.test(character) && !unfit?.test(character);
+  const most = charactersOf(test.pattern).some(isRare) ? 1 : MOST_SPELLINGS;
   let spellings: PatternPart[][] = [[]];
   function formsOf(character: string): PatternPart[] {
     const isFolded = !test.ignoreCase || (ignoresAsciiCase && isAscii(character));
     const forms = isFolded ? [character] : caseForms(character);
     const isOpen =
       forms.some((form) => '%_\\'.includes(form) || unfit?.test(form)) ||
-      forms.length * spellings.length > MOST_SPELLINGS;
+      forms.length * spellings.length > most;
     return isOpen ? [ANY_CHARACTER] : forms.map((text) => ({ kind: 'text', text }));
   }
   function add([first, ...others]: PatternPart[]): void {
@@ -60,9 +68,60 @@ export function mayMatch(test: Match, { ignoresAsciiCase, unfit }: Likeness): Wh
     if (part.kind !== 'text') add([part]);
     else for (const character of part.text) add(formsOf(character));
   }
-  const loose = { ...test, ignoreCase: false, negated: false, isLoose: true } as const;
-  return anyOf(spellings.map((pattern): LooseMatch => ({ ...loose, pattern })));
+  return likeAny(test, spellings);
 }
+
+function likeAny(test: Match, patterns: readonly Pattern[]): Where {
+  const loose = { ...test, ignoreCase: false, negated: false, isLoose: true } as const;
+  return anyOf(patterns.map((pattern): LooseMatch => ({ ...loose, pattern })));
+}
+
+/** Each is a LIKE of its own. */
+const MOST_LETTER_FORMS = 16;
+
+/** LIKE has no classes, so this asks only for the letters that have the fewest forms, anywhere. */
+function holdsLetters(test: Match, unfit: Likeness['unfit']): Where {
+  const letters = [...new Set(baseLetters(charactersOf(test.pattern).join('')))]
+    .filter((base) => !SHORT_I[base])
+    .map((base) => accentedForms(base, test.ignoreCase))
+    .filter((forms) => !forms.some((form) => '%_\\'.includes(form) || unfit?.test(form)))
+    .sort((a, b) => a.length - b.length);
+  let count = 0;
+  const tests = letters
+    .filter(({ length }) => (count += length) <= MOST_LETTER_FORMS)
+    .map((forms) =>
+      likeAny(
+        test,
+        forms.map((text) => [ANY_RUN, { kind: 'text', text }, ANY_RUN]),
+      ),
+    );
+  return tests.length > 0 ? allOf(tests) : likeAny(test, [[ANY_RUN]]);
+}
+
+/** All as `σ`; and as words are spelled, where the text's end may or may not be a word's. */
+const SIGMA_SPELLINGS = [/ς/g, /σ(?=\P{L})/gu, /σ(?!\p{L})/gu].map(
+  (final) =>
+    (text: string): string =>
+      text.replace(/[ςΣ]/g, 'σ').replace(final, 'ς'),
+);
+
+/** PostgreSQL's ILIKE tells `σ` from `ς`, so it is asked for both. */
+export function withBothSigmas(where: Where): Where {
+  return mapLeaves(where, (leaf) => {
+    if (leaf.kind === 'exists')
+      return { ...leaf, where: withBothSigmas(leaf.where) as Exists['where'] };
+    if (!hasSigma(leaf)) return leaf;
+    const patterns = respelled(leaf.pattern, [String, ...SIGMA_SPELLINGS]);
+    return (leaf.negated ? allOf : anyOf)(patterns.map((pattern) => ({ ...leaf, pattern })));
+  });
+}
+
+export const hasSigma = (leaf: Leaf): leaf is Match =>
+  leaf.kind === 'match' &&
+  leaf.ignoreCase &&
+  !leaf.ref.expression &&
+  !ignoresAccents(leaf.pattern) &&
+  leaf.pattern.some((part) => part.kind === 'text' && /[σςΣ]/.test(part.text));
 
 const LIKE = {
   anyRun: '%',
@@ -73,7 +132,7 @@ const LIKE = {
 /** Prisma puts these operands into LIKE as they are, so they can hold a whole pattern. */
 export function toTextFilter({ ref, pattern, ignoreCase }: Match): PrismaObject {
   const isSqlite = (ref.field as PrismaField).provider === 'sqlite';
-  const like = writePattern(pattern, isSqlite ? { ...LIKE, text: String } : LIKE);
+  const like = writePattern(pattern, isSqlite ? { ...LIKE, text: (text): string => text } : LIKE);
   if (ignoreCase && !isSqlite) return { equals: like, mode: 'insensitive' };
   if (pattern.at(-1)?.kind === 'anyRun') return { startsWith: like };
   if (pattern[0]?.kind === 'anyRun') return { endsWith: like };

@@ -2,13 +2,11 @@ import type { RowKey } from '../../paging/adapter.js';
 import { testerOf } from '../../plan/in-memory.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../plan/logic.js';
 import type { Exists, FieldRef, Leaf, Match, ScopedRelation, Where } from '../../plan/plan.js';
+import { fieldKey, groupedBy } from '../../plan/share-relations.js';
 import { withoutJoins } from '../../plan/without-joins.js';
-import { cachedBy } from '../../schema/lazy.js';
-import type { Datamodel } from './datamodel.js';
 import { amongKeys, mostKeys, tooManyKeys } from './keys.js';
-import { mayMatch, needsCheck, type Likeness } from './patterns.js';
+import { hasSigma, mayMatch, needsCheck, withBothSigmas, type Likeness } from './patterns.js';
 import type { PrismaModel } from './prisma-model.js';
-import { providerOf } from './providers.js';
 import type { PrismaObject } from './values.js';
 import { toWhere } from './where.js';
 
@@ -26,37 +24,59 @@ interface Room {
   left: number;
 }
 
-const hasLooseLike = cachedBy(
-  (datamodel: Datamodel): boolean =>
-    providerOf(datamodel).like !== 'exact' ||
-    Object.values(datamodel.models).some(({ fields }) =>
-      Object.values(fields).some(({ native }) => native?.[0] === 'Citext'),
+/** Stands for several patterns, of which one must fit. */
+interface Alternatives extends Match {
+  readonly any?: readonly Match[];
+}
+
+const alternativesOf = (test: Alternatives): readonly Match[] => test.any ?? [test];
+
+/** The spellings of one word then take one query, and one list of keys. */
+function withAlternatives(where: Where): Where {
+  if (typeof where === 'boolean' || !('parts' in where)) return where;
+  if (where.kind === 'and') return allOf(where.parts.map(withAlternatives));
+  const groups = groupedBy(where.parts, (part) =>
+    part.kind === 'match' && !part.negated && needsCheck(part) ? fieldKey(part.ref) : undefined,
+  );
+  return anyOf(
+    groups.map((any) =>
+      any[1] ? ({ ...any[0], any } as Alternatives) : withAlternatives(any[0]!),
     ),
-);
+  );
+}
 
 function leavesOf(where: Where): Leaf[] {
   if (typeof where === 'boolean') return [];
   return 'parts' in where ? where.parts.flatMap(leavesOf) : [where];
 }
 
-const holdsCheck = (leaf: Leaf): boolean =>
-  leaf.kind === 'exists' ? leavesOf(leaf.where).some(holdsCheck) : needsCheck(leaf);
+const holds = (leaf: Leaf, isWanted: (leaf: Leaf) => boolean): boolean =>
+  leaf.kind === 'exists'
+    ? leavesOf(leaf.where).some((one) => holds(one, isWanted))
+    : isWanted(leaf);
+
+const holdsCheck = (leaf: Leaf): boolean => holds(leaf, needsCheck);
 
 /**
  * Where LIKE cannot say what a text operator means, it finds the rows that may fit. Their text is
  * checked here, and the test becomes a list of keys. The result is right for `rows` alone.
  */
-export async function withTextsChecked(rows: Candidates, where: Where): Promise<Where> {
-  if (!hasLooseLike(rows.model.datamodel)) return where;
-  const unjoined = withoutJoins(where);
-  return leavesOf(unjoined).some(holdsCheck) ? checked(rows, unjoined, { left: 1 }) : where;
+export async function withTextsChecked(rows: Candidates, asked: Where): Promise<Where> {
+  const needsSigmas =
+    rows.model.datamodel.provider === 'postgresql' &&
+    leavesOf(asked).some((leaf) => holds(leaf, hasSigma));
+  const where = needsSigmas ? withBothSigmas(asked) : asked;
+  return leavesOf(where).some(holdsCheck) ? checked(rows, withoutJoins(where), { left: 1 }) : where;
 }
 
-async function checked(rows: Candidates, where: Where, room: Room): Promise<Where> {
+async function checked(rows: Candidates, asked: Where, room: Room): Promise<Where> {
+  const where = withAlternatives(asked);
   const open = [...new Set(leavesOf(where).filter(holdsCheck))] as (Match | Exists)[];
   const loose = new Map<Leaf, Where>();
   for (const test of open) {
-    if (test.kind === 'match') loose.set(test, mayMatch(test, await rows.likeness(test.ref)));
+    if (test.kind !== 'match') continue;
+    const likeness = await rows.likeness(test.ref);
+    loose.set(test, anyOf(alternativesOf(test).map((one) => mayMatch(one, likeness))));
   }
   // A verdict never holds where this stand-in does not, so rows that fail with it need none.
   const standIn = (leaf: Leaf): Where => {
@@ -85,10 +105,11 @@ async function checkedBehind(rows: Candidates, test: Exists, room: Room): Promis
 
 async function verdictOn(rows: Candidates, test: Match, loose: Where, room: Room): Promise<Where> {
   const { model } = rows;
-  const holds = testerOf(test);
+  const testers = alternativesOf(test).map((one) => testerOf(one));
+  const passes = (value: unknown): boolean => testers.some((tester) => tester(value));
   const [passed, failed]: [RowKey[], RowKey[]] = [[], []];
   const found = await rows.narrowed(toWhere(loose) as PrismaObject).storedValues(test.ref);
-  for (const { key, value } of found) (holds(value) ? passed : failed).push(key);
+  for (const { key, value } of found) (passes(value) ? passed : failed).push(key);
 
   // To list the rows that pass is safer: one that is written meanwhile is then left out.
   const free = room.left * mostKeys(model);

@@ -1,4 +1,5 @@
-import type { PatternSyntax } from '../../ast/like-pattern.js';
+import type { Pattern, PatternSyntax } from '../../ast/like-pattern.js';
+import { respelled } from '../../plan/spellings.js';
 import { SIGNS, type Dialect, type TimeComparer } from '../dialect.js';
 import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
 import type { StoredType } from '../table.js';
@@ -19,6 +20,31 @@ export const LIKE: PatternSyntax = {
   anyCharacter: '_',
   text: (text) => text.replace(/[!%_]/g, '!$&'),
 };
+
+export const hasText = (pattern: Pattern, wanted: RegExp): boolean =>
+  pattern.some((part) => part.kind === 'text' && wanted.test(part.text));
+
+/** UPPER makes an `I` of `ı`, so a noncharacter stands in for it. It may leave `ß` and `ς` alone. */
+const CASE_SWAPS = [
+  { concerns: /[iIı]/, from: 'ı', to: '\ufdd0' },
+  { concerns: /[ßẞ]/, from: 'ẞ', to: 'ß' },
+  { concerns: /[σςΣ]/, from: 'ς', to: 'σ' },
+];
+
+/** A column and a LIKE pattern in upper case, where they agree as `caseForms` has it. */
+export function inUpperCase(
+  column: Fragment,
+  pattern: Pattern,
+  operand: (pattern: Pattern) => Fragment,
+  replaced: (text: Fragment, from: string, to: string) => Fragment,
+): [subject: Fragment, operand: Fragment] {
+  const swaps = CASE_SWAPS.filter(({ concerns }) => hasText(pattern, concerns));
+  const subject = swaps.reduce((text, { from, to }) => replaced(text, from, to), column);
+  const [swapped] = respelled(pattern, [
+    (own): string => swaps.reduce((text, { from, to }) => text.replaceAll(from, to), own),
+  ]);
+  return [sql`UPPER(${subject})`, sql`UPPER(${operand(swapped!)})`];
+}
 
 /** `2024-03-31 14:30:00.000000`, in UTC. */
 export function utcText(value: Date, micros = 0): string {

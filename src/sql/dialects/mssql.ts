@@ -1,8 +1,24 @@
-import { writePattern } from '../../ast/like-pattern.js';
+import { writePattern, type Pattern } from '../../ast/like-pattern.js';
+import {
+  accentedClasses,
+  BREVE,
+  ignoresAccents,
+  SHORT_I,
+  usualAccents,
+} from '../../plan/accents.js';
 import { digitsOf } from '../../schema/values/numbers.js';
 import type { Dialect, JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
-import { arraysAsRows, asBit, asFloat, jsonPath, LIKE, utcComparer, utcText } from './common.js';
+import {
+  arraysAsRows,
+  asBit,
+  asFloat,
+  inUpperCase,
+  jsonPath,
+  LIKE,
+  utcComparer,
+  utcText,
+} from './common.js';
 
 const MOST_DIGITS = 38;
 
@@ -18,6 +34,34 @@ function decimal(value: string | number): Fragment {
 
 /** `[` starts a set of characters here. */
 const BRACKETED_LIKE = { ...LIKE, text: (text: string): string => text.replace(/[!%_[]/g, '!$&') };
+
+const BINARY = 'COLLATE Latin1_General_100_BIN2';
+
+const likeOperand = (pattern: Pattern): Fragment => bind(writePattern(pattern, BRACKETED_LIKE));
+const constant = (text: string): string =>
+  Array.from(text, (one) => `NCHAR(${one.charCodeAt(0)})`).join(' + ') || "N''";
+/** The explicit collation of one argument is that of the whole call. */
+const replaced = (text: Fragment, from: string, to: string): Fragment =>
+  sql`REPLACE(${text}, ${constant(from)} ${BINARY}, ${constant(to)})`;
+
+function withoutAccents(column: Fragment): Fragment {
+  const composed = Object.entries(SHORT_I).reduce(
+    (text, [letter, plain]) => replaced(text, plain + BREVE, letter),
+    column,
+  );
+  return usualAccents().reduce((text, accent) => replaced(text, accent, ''), composed);
+}
+
+function likeSides(column: Fragment, pattern: Pattern, ignoreCase: boolean): [Fragment, Fragment] {
+  if (ignoresAccents(pattern)) {
+    const text = (run: string): string =>
+      accentedClasses(run, ignoreCase, BRACKETED_LIKE.text).join('');
+    return [withoutAccents(column), bind(writePattern(pattern, { ...LIKE, text }))];
+  }
+  return ignoreCase
+    ? inUpperCase(column, pattern, likeOperand, replaced)
+    : [column, likeOperand(pattern)];
+}
 
 /** OPENJSON numbers the types. */
 const JSON_TYPES: Record<JsonType, readonly [code: string, value: string]> = {
@@ -48,9 +92,8 @@ export const mssql: Dialect = {
   // Style 126 is ISO 8601.
   asText: (column) => sql`CONVERT(NVARCHAR(MAX), ${column}, 126)`,
   matches(column, pattern, ignoreCase) {
-    const fold = (text: Fragment): Fragment => (ignoreCase ? sql`UPPER(${text})` : text);
-    const operand = bind(writePattern(pattern, BRACKETED_LIKE));
-    return sql`${fold(column)} LIKE ${fold(operand)} COLLATE Latin1_General_100_BIN2 ESCAPE '!'`;
+    const [subject, operand] = likeSides(column, pattern, ignoreCase);
+    return sql`${subject} LIKE ${operand} ${BINARY} ESCAPE '!'`;
   },
   compareUtc: utcComparer(utc),
   utc,

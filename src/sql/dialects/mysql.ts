@@ -1,4 +1,6 @@
-import { writePattern } from '../../ast/like-pattern.js';
+import { writePattern, type Pattern } from '../../ast/like-pattern.js';
+import { ignoresAccents } from '../../plan/accents.js';
+import { patternRegex } from '../../plan/pattern-regex.js';
 import { digitsOf } from '../../schema/values/numbers.js';
 import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
@@ -6,6 +8,7 @@ import {
   asBit,
   asFloat,
   driverComparer,
+  inUpperCase,
   jsonPath,
   LIKE,
   limitAndOffset,
@@ -18,6 +21,11 @@ const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
 const UNCONVERTIBLE_TEXT: readonly unknown[] = [1267, 1270, 1271, 3988];
 
 const unicode = (text: Fragment): Fragment => sql`CONVERT(${text} USING utf8mb4)`;
+const likeOperand = (pattern: Pattern): Fragment => unicode(bind(writePattern(pattern, LIKE)));
+/** In hex, whatever the connection's character set. */
+const constant = (text: string): string => `_utf8mb4 0x${Buffer.from(text).toString('hex')}`;
+const replaced = (text: Fragment, from: string, to: string): Fragment =>
+  sql`REPLACE(${text}, ${constant(from)}, ${constant(to)})`;
 const asTime = (value: unknown): Fragment => sql`CAST(${bind(value)} AS DATETIME(6))`;
 const utc: Dialect['utc'] = (value, micros) => asTime(utcText(value, micros));
 
@@ -74,10 +82,14 @@ export const mysql: Dialect = {
   asText: (column) => sql`CAST(${column} AS CHAR)`,
   wholeFloat: (column) => sql`(${column} + 0e0)`,
   matches(column, pattern, ignoreCase) {
-    const fold = (text: Fragment): Fragment => (ignoreCase ? sql`UPPER(${text})` : text);
-    const operand = unicode(bind(writePattern(pattern, LIKE)));
-    const subject = ignoreCase ? unicode(column) : column;
-    return sql`${fold(subject)} LIKE ${fold(operand)} COLLATE utf8mb4_bin ESCAPE '!'`;
+    if (ignoresAccents(pattern)) {
+      const regex = unicode(bind(patternRegex(pattern, ignoreCase)));
+      return sql`${unicode(column)} REGEXP ${regex} COLLATE utf8mb4_bin`;
+    }
+    const [subject, operand] = ignoreCase
+      ? inUpperCase(unicode(column), pattern, likeOperand, replaced)
+      : [column, likeOperand(pattern)];
+    return sql`${subject} LIKE ${operand} COLLATE utf8mb4_bin ESCAPE '!'`;
   },
   compareTime: driverComparer(instant, (column, n) => sql`${column} - INTERVAL ${n} MICROSECOND`),
   compareUtc: utcComparer(utc),

@@ -1,10 +1,12 @@
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
+import { accentedRegex, ignoresAccents } from '../../plan/accents.js';
 import { caseForms } from '../../plan/letter-case.js';
 import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {
   doubleQuoted,
   driverComparer,
+  hasText,
   LIKE,
   limitAndOffset,
   utcComparer,
@@ -21,6 +23,24 @@ const JSON_TYPES: Record<JsonType, readonly [json: string, sql: string]> = {
   float: ['number', 'DOUBLE PRECISION'],
   boolean: ['boolean', 'BOOLEAN'],
 };
+
+type Remedy = readonly [routine: string, change: () => Partial<Dialect>];
+
+const REMEDIES: readonly Remedy[] = [
+  // A model may declare a value that the enum type does not have yet, and then no row has it.
+  ['enum_in', () => ({ comparableEnum: asText })],
+  // The plan adds these to a client's text. Windows code pages have `’`, and Latin-1 does not.
+  ['report_untranslatable_char', () => avoiding(/[\p{M}ʼẞ]/gu)],
+  ['report_untranslatable_char', () => avoiding(/[\p{M}ʼẞ‘’]/gu)],
+];
+
+function remedies(untried: readonly Remedy[]): Dialect['afterError'] {
+  return (error) => {
+    const remedy = untried.find(([routine]) => routine === driverErrorPart(error, 'routine'));
+    if (!remedy) return undefined;
+    return { ...remedy[1](), afterError: remedies(untried.filter((one) => one !== remedy)) };
+  };
+}
 
 export const postgres: Dialect = {
   name: 'postgres',
@@ -39,14 +59,7 @@ export const postgres: Dialect = {
   asText,
   casts: { number: (column) => sql`CAST(${column} AS NUMERIC)`, text: asText },
 
-  matches(column, pattern, ignoreCase) {
-    // In the C locale, ILIKE folds ASCII alone.
-    if (ignoreCase && hasForeignCase(pattern)) {
-      return sql`${asText(column)} ~ ${bind(caselessRegex(pattern))}`;
-    }
-    const like = ignoreCase ? 'ILIKE' : 'LIKE';
-    return sql`${asText(column)} ${like} ${bind(writePattern(pattern, LIKE))} ESCAPE '!'`;
-  },
+  matches,
   // ILIKE lower-cases the column anew for each pattern, and this does so once. COALESCE keeps the
   // planner from counting the same condition twice in its estimate of the rows.
   mayMatchAny: (column, patterns) =>
@@ -59,11 +72,7 @@ export const postgres: Dialect = {
     const [jsonType, sqlType] = JSON_TYPES[type];
     return sql`CASE WHEN jsonb_typeof(${json} #> ${path}) = '${jsonType}' THEN CAST(${json} #>> ${path} AS ${sqlType}) END`;
   },
-  // A model may declare a value that the enum type does not have yet, and then no row has it.
-  afterError: (error) =>
-    driverErrorPart(error, 'routine') === 'enum_in'
-      ? { comparableEnum: asText, afterError: undefined }
-      : undefined,
+  afterError: remedies(REMEDIES),
 
   arrays: {
     length: (column) => sql`cardinality(${column})`,
@@ -83,17 +92,46 @@ function loosePattern(pattern: Pattern): string {
   return writePattern(pattern, { anyRun: '%', anyCharacter: '%', text });
 }
 
-function hasForeignCase(pattern: Pattern): boolean {
-  const isCased = (character: string): boolean =>
-    character > '\x7f' && caseForms(character).length > 1;
-  return pattern.some((part) => part.kind === 'text' && [...part.text].some(isCased));
+/** In the C locale, ILIKE folds ASCII alone, and other locales differ on the rest. */
+const FOREIGN_CASE = /(?!\p{ASCII})\p{Changes_When_Casemapped}/u;
+
+function matches(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
+  const text = asText(column);
+  if (ignoresAccents(pattern) || (ignoreCase && hasText(pattern, FOREIGN_CASE)))
+    return sql`${text} ~ ${bind(regexOf(pattern, ignoreCase))}`;
+  const like = sql`${text} ${ignoreCase ? 'ILIKE' : 'LIKE'} ${bind(writePattern(pattern, LIKE))} ESCAPE '!'`;
+  if (!ignoreCase || !hasText(pattern, /i/i)) return like;
+  // ILIKE takes `İ` for `i`, so its rows beyond ASCII are checked. The planner expects nearly all
+  // rows to pass a test of this form, which leaves its estimate as it was.
+  const isFalseHit = sql`OCTET_LENGTH(${text}) > LENGTH(${text}) AND ${text} !~ ${bind(regexOf(pattern, true))}`;
+  return sql`(${like} AND CASE WHEN ${isFalseHit} THEN NULL ELSE 1 END IS NOT NULL)`;
 }
 
-function caselessRegex(pattern: Pattern): string {
-  const caseless = (character: string): string => {
-    const forms = caseForms(character);
+/** For a database whose encoding lacks these characters, so that no row has them. */
+function avoiding(lacking: RegExp): Partial<Dialect> {
+  const substituted = (value: unknown): Fragment =>
+    bind(typeof value === 'string' ? value.replace(lacking, '\x1a') : value);
+  return {
+    operands: { ...postgres.operands, string: substituted },
+    matches(column, pattern, ignoreCase): Fragment {
+      const regex = regexOf(pattern, ignoreCase);
+      // An escape is a code in the database's own encoding, and is never refused.
+      const escaped = regex.replace(
+        ignoresAccents(pattern) ? /\P{ASCII}/gu : lacking,
+        (character) => `\\U${character.codePointAt(0)!.toString(16).padStart(8, '0')}`,
+      );
+      if (escaped === regex) return matches(column, pattern, ignoreCase);
+      return sql`${asText(column)} ~ ${bind(escaped)}`;
+    },
+  };
+}
+
+function regexOf(pattern: Pattern, ignoreCase: boolean): string {
+  const literal = (character: string): string => {
+    const forms = ignoreCase ? caseForms(character) : [];
     return forms.length > 1 ? `[${forms.join('')}]` : character.replace(/[!-/:-@[-`{-~]/, '\\$&');
   };
-  const text = (literal: string): string => Array.from(literal, caseless).join('');
+  const text = (run: string, ignoreAccents?: boolean): string =>
+    ignoreAccents ? accentedRegex(run, ignoreCase, literal) : Array.from(run, literal).join('');
   return `^${writePattern(pattern, { anyRun: '.*', anyCharacter: '.', text })}$`;
 }

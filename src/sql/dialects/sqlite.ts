@@ -1,4 +1,5 @@
 import { writePattern } from '../../ast/like-pattern.js';
+import { accentedClasses, ACCENTS, BREVE, ignoresAccents, SHORT_I } from '../../plan/accents.js';
 import { caseForms } from '../../plan/letter-case.js';
 import type { Comparison } from '../../plan/plan.js';
 import type { Dialect, JsonType } from '../dialect.js';
@@ -24,6 +25,25 @@ const JSON_TYPES: Record<JsonType, string> = {
 /** One time of day may be stored as `09:30`, `09:30:00` or `09:30:00.000`, which differ as text. */
 const paddedTime = (time: Fragment): Fragment =>
   sql`(${time} || SUBSTR('00:00:00.000000', LENGTH(${time}) + 1))`;
+
+const constant = (text: string): string =>
+  `char(${Array.from(text, (one) => one.charCodeAt(0)).join(', ')})`;
+
+/**
+ * GLOB cannot skip a run of accents, so the few texts that have one lose them, a character of the
+ * block at a time. A REPLACE for each, nested, would overflow the parser's stack.
+ */
+function withoutAccents(column: Fragment): Fragment {
+  const accented = constant(`*[${ACCENTS}]*`);
+  const composed = Object.entries(SHORT_I).reduce(
+    (text, [letter, plain]) =>
+      sql`REPLACE(${text}, ${constant(plain + BREVE)}, ${constant(letter)})`,
+    column,
+  );
+  const next = `SELECT CASE WHEN char(code) GLOB ${accented} THEN REPLACE(rest, char(code), '') ELSE rest END, code + 1 FROM dq_bare WHERE code < 880 AND rest GLOB ${accented}`;
+  const bare = sql`WITH RECURSIVE dq_bare(rest, code) AS (SELECT ${composed}, 768 UNION ALL ${next}) SELECT rest FROM dq_bare ORDER BY code DESC LIMIT 1`;
+  return sql`CASE WHEN ${column} GLOB ${accented} THEN (${bare}) ELSE ${column} END`;
+}
 
 export const sqlite: Dialect = {
   name: 'sqlite',
@@ -51,9 +71,12 @@ export const sqlite: Dialect = {
       const forms = ignoreCase ? caseForms(character) : [character];
       return forms.length > 1 || '*?['.includes(character) ? `[${forms.join('')}]` : character;
     };
-    const text = (run: string): string => Array.from(run, literal).join('');
+    const text = (run: string, ignoreAccents?: boolean): string =>
+      (ignoreAccents ? accentedClasses(run, ignoreCase, literal) : Array.from(run, literal)).join(
+        '',
+      );
     const glob = writePattern(pattern, { anyRun: '*', anyCharacter: '?', text });
-    return sql`${column} GLOB ${bind(glob)}`;
+    return sql`${ignoresAccents(pattern) ? withoutAccents(column) : column} GLOB ${bind(glob)}`;
   },
   compareUtc(column, comparison, value, micros) {
     const last = `${utcText(value, micros)}000`;

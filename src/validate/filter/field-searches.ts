@@ -1,5 +1,6 @@
 import type { FilterNode } from '../../ast/nodes.js';
 import { sourceOf, type RawEntry } from '../../parse/raw-query.js';
+import { asSearch } from '../../rules/search-rules.js';
 import { valueIfValid } from '../app-filter/app-value.js';
 import { allows, isBlank, parseValue, TEXT } from '../context.js';
 import { SearchNameDto } from '../dto/name.dto.js';
@@ -42,6 +43,6 @@ function parseOne(
   const operator = isText && !inOwnMode ? 'icontains' : rule.operator;
   // In a group of its own, it shares no related row with the filters.
   return anyOf(
-    value === undefined ? [] : [Object.freeze({ kind: 'condition', path, operator, value })],
+    value === undefined ? [] : [asSearch({ kind: 'condition', path, operator, value }, rule)],
   );
 }

@@ -11,6 +11,7 @@ import { relations } from './relations.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
 import { scopes } from './scopes.js';
+import { text } from './text.js';
 import { transactions } from './transactions.js';
 
 export const asJson = (value) => JSON.parse(JSON.stringify(value));
@@ -29,6 +30,7 @@ export function conformance(name, open, databases, own) {
     afterAll(() => it.close());
     for (const [part, tests] of Object.entries({
       filters,
+      text,
       relations,
       rows,
       includeQueries,
