@@ -33,10 +33,11 @@ export function isLeftToDatabase(
   { datamodel }: PrismaModel,
 ): boolean {
   if (!of || !isOwn(of)) return !of;
-  if (fn !== 'sum' && fn !== 'avg') return true;
+  if (fn === 'countDistinct') return true;
   const { type, singlePrecision, shown } = of.field;
-  const isInexact = datamodel.provider === 'sqlite' && (type === 'decimal' || type === 'bigint');
-  return !isInexact && !singlePrecision && !shown;
+  // On SQLite it also cuts the fraction off a decimal's minimum and maximum.
+  if (datamodel.provider === 'sqlite' && /decimal|float|bigint/.test(type)) return false;
+  return fn === 'min' || fn === 'max' || (!singlePrecision && !shown);
 }
 
 const PRISMA_NAMES: Partial<Record<Aggregate['function'], string>> = {
