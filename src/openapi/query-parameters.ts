@@ -111,7 +111,9 @@ function searchParameter({ search }: CompiledRules): ParameterObject {
   const where = search.openPrefixes.length > 0 ? 'a text field' : `one of: ${codes(search.names)}`;
   const isPlain = [...search.rules.values()].every(({ operator }) => operator === 'icontains');
   const meaning = `Each word or "quoted phrase" must ${isPlain ? 'occur, ignoring case, in' : 'match'} ${where}.`;
-  return queryParameter('search', { type: 'string' }, meaning);
+  const blind = [...search.rules].flatMap(([name, rule]) => (rule.ignoreAccents ? name : []));
+  const accents = blind.length > 0 && `Accents are ignored in ${codes(blind)}.`;
+  return queryParameter('search', { type: 'string' }, meaning, accents);
 }
 
 function sortParameter(

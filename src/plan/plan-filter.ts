@@ -1,10 +1,12 @@
 import type { AndNode, FilterNode, QuantifierNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
+import { searchMarkOf } from '../rules/search-rules.js';
 import type { Model } from '../schema/model.js';
 import { subqueriesIn } from './cover.js';
 import type { Locator } from './locate.js';
 import { allOf, anyOf, not } from './logic.js';
 import { existsAt, planConditions } from './plan-conditions.js';
+import { planFieldSearch } from './plan-search.js';
 import type { FieldRef, Where } from './plan.js';
 import { shareRelations } from './share-relations.js';
 
@@ -19,8 +21,11 @@ export function planFilter(
   function plan(node: FilterNode, model: Model, negated: boolean): Where {
     const signed = (where: Where): Where => (negated ? not(where) : where);
     switch (node.kind) {
-      case 'condition':
+      case 'condition': {
+        const search = searchMarkOf(node);
+        if (search) return signed(planFieldSearch(node, search.ignoreAccents, model, locator));
         return signed(planConditions([node], model, locator, isSent));
+      }
       case 'and':
         return planObject(node, model, negated);
       case 'or':

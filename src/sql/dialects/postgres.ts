@@ -95,10 +95,18 @@ function loosePattern(pattern: Pattern): string {
 /** In the C locale, ILIKE folds ASCII alone, and other locales differ on the rest. */
 const FOREIGN_CASE = /(?!\p{ASCII})\p{Changes_When_Casemapped}/u;
 
+/** The plan adds these to a client's text, and encodings other than UTF-8 lack them. */
+const RARE = /[\u0300-\u036f]|[ʼẞ]/u;
+
+/** An escape is a code in the database's own encoding, and is never refused. */
+const escapeOf = (character: string): string =>
+  `\\U${character.codePointAt(0)!.toString(16).padStart(8, '0')}`;
+
 function matches(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
   const text = asText(column);
-  if (ignoresAccents(pattern) || (ignoreCase && hasText(pattern, FOREIGN_CASE)))
-    return sql`${text} ~ ${bind(regexOf(pattern, ignoreCase))}`;
+  if (ignoresAccents(pattern)) return sql`${text} ~ ${bind(regexOf(pattern, ignoreCase))}`;
+  if (ignoreCase && (hasText(pattern, FOREIGN_CASE) || hasText(pattern, RARE)))
+    return sql`${text} ~ ${bind(regexOf(pattern, true).replace(new RegExp(RARE, 'gu'), escapeOf))}`;
   const like = sql`${text} ${ignoreCase ? 'ILIKE' : 'LIKE'} ${bind(writePattern(pattern, LIKE))} ESCAPE '!'`;
   if (!ignoreCase || !hasText(pattern, /i/i)) return like;
   // ILIKE takes `İ` for `i`, so its rows beyond ASCII are checked. The planner expects nearly all
@@ -115,10 +123,9 @@ function avoiding(lacking: RegExp): Partial<Dialect> {
     operands: { ...postgres.operands, string: substituted },
     matches(column, pattern, ignoreCase): Fragment {
       const regex = regexOf(pattern, ignoreCase);
-      // An escape is a code in the database's own encoding, and is never refused.
       const escaped = regex.replace(
         ignoresAccents(pattern) ? /\P{ASCII}/gu : lacking,
-        (character) => `\\U${character.codePointAt(0)!.toString(16).padStart(8, '0')}`,
+        escapeOf,
       );
       if (escaped === regex) return matches(column, pattern, ignoreCase);
       return sql`${asText(column)} ~ ${bind(escaped)}`;
