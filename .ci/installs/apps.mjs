@@ -4,6 +4,7 @@ const nest = (version, swagger) => ({
   '@nestjs/core': version,
   '@nestjs/microservices': version,
   '@nestjs/platform-express': version,
+  '@nestjs/platform-fastify': version,
   '@nestjs/swagger': swagger,
   '@types/node': '20',
   'class-transformer': '0.5',

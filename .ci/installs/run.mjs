@@ -140,6 +140,7 @@ function checkApp({ name, node: version, from, type, swc, jest, compilerOptions,
       'src/user.entity.ts': own('user.entity.ts'),
       'src/exported.ts': own('exported.ts'),
       'src/neighbours.ts': own('neighbours.ts'),
+      'src/downloads.ts': own('downloads.ts'),
       'src/check.ts': own('check.ts'),
       'src/main.ts':
         "import { check } from './check.js';\nvoid check().then(() => console.log(`ran on Node ${process.version}`));",

@@ -1,8 +1,10 @@
 import { expectCount, within } from '../errors/expect.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
+import type { Plan } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
+import { acrossBuilds } from '../schema/lazy.js';
 import type { BasicAdapter } from './adapter.js';
 import { loaderOf } from './entities.js';
 import { expectMethods } from './expect-methods.js';
@@ -17,16 +19,43 @@ export interface IterateOptions extends RunOptions {
   readonly batchSize?: number;
 }
 
+const plans = acrossBuilds('iterated-plans', () => new WeakMap<object, Plan>());
+
+/** The plan behind what `iterate` returned, once its first row has been asked for. */
+export const planBehind = (rows: object): Plan | undefined => plans.get(rows);
+
 /** Every matching row, in order, whatever page the query asked for. It holds no connection open. */
-export async function* iterateWith<Row = Record<string, unknown>>(
+export function iterateWith<Row = Record<string, unknown>>(
   adapter: BasicAdapter,
   given: Query,
-  { batchSize = 500, signal }: IterateOptions = {},
+  { batchSize, signal }: IterateOptions = {},
+): AsyncGenerator<Row, void, undefined> {
+  return iterateLazily(() => adapter, given, { batchSize, signal });
+}
+
+/** `iterateWith`, for an adapter that is made when the first row is asked for. */
+export function iterateLazily<Row>(
+  open: () => BasicAdapter | Promise<BasicAdapter>,
+  given: Query,
+  options: IterateOptions = {},
+): AsyncGenerator<Row, void, undefined> {
+  const rows: AsyncGenerator<Row, void, undefined> = rowsOf(open, given, options, (plan) =>
+    plans.set(rows, plan),
+  );
+  return rows;
+}
+
+async function* rowsOf<Row>(
+  open: () => BasicAdapter | Promise<BasicAdapter>,
+  given: Query,
+  { batchSize = 500, signal }: IterateOptions,
+  onPlan: (plan: Plan) => void,
 ): AsyncGenerator<Row, void, undefined> {
   within('batchSize', () => expectCount(batchSize));
+  const adapter = await open();
   const query = new BoundQuery(given, adapter.model);
   try {
-    for await (const rows of batchesOf(adapter, query, batchSize, { signal })) {
+    for await (const rows of batchesOf(adapter, query, batchSize, { signal }, onPlan)) {
       for (const row of rows) {
         signal?.throwIfAborted();
         yield row as Row;
@@ -43,11 +72,13 @@ async function* batchesOf(
   query: BoundQuery,
   batchSize: number,
   options: RunOptions,
+  onPlan?: (plan: Plan) => void,
 ): AsyncGenerator<readonly unknown[], void, undefined> {
   const adapter = limited(unlimited, query, options);
   try {
     const loader = loaderOf(unlimited);
     const plan = planQuery(query, undefined, loader?.preloaded);
+    onPlan?.(plan);
     expectMethods(adapter, plan, 'rows');
     const withCoordinates = canSeek(adapter, plan);
     const isRevisited = circleFinder();

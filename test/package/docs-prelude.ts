@@ -8,8 +8,7 @@ import { Model } from 'sequelize';
 import type { Repository } from 'typeorm';
 import type { PrismaClient } from '../../example-app/src/back-ends/prisma/generated/client/client.js';
 
-export { Readable } from 'node:stream';
-export { Body, Get, Post, Query, StreamableFile, ValidationPipe } from '@nestjs/common';
+export { Body, Get, Post, Query, ValidationPipe } from '@nestjs/common';
 export { Type } from 'class-transformer';
 export {
   IsBoolean,
@@ -28,6 +27,7 @@ export {
   DynamicQuery,
   DynamicQueryDto,
   DynamicQueryModule,
+  exportRows,
   mapPage,
   NestedQuery,
   parseQuery,

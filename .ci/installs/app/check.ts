@@ -10,6 +10,7 @@ import { buildQuery } from 'nestjs-dynamic-query/client';
 import { flat } from 'nestjs-dynamic-query/syntaxes';
 import { paginate, toQueryBuilder, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { DataSource } from 'typeorm';
+import { checkDownloads } from './downloads.js';
 import { checkNeighbours } from './neighbours.js';
 import { AppModule } from './quick-start.js';
 import { Company, User } from './user.entity.js';
@@ -94,4 +95,5 @@ export async function check(): Promise<void> {
     await db.destroy();
   }
   await checkNeighbours();
+  await checkDownloads();
 }

@@ -1,8 +1,14 @@
-import { Readable } from 'node:stream';
 import { Body, Controller, Get, Post, Query, StreamableFile } from '@nestjs/common';
-import { ApiDynamicQuery, DynamicQuery, DynamicQueryDto, type Page } from 'nestjs-dynamic-query';
+import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiDynamicQuery, DynamicQueryDto, exportRows, type Page } from 'nestjs-dynamic-query';
 import { Store } from '../store.js';
 import { albumRules, artistRules, exportRules, trackRules } from './catalogue.rules.js';
+
+const ApiDownload = (type: string): MethodDecorator =>
+  ApiOkResponse({
+    description: 'Every matching row.',
+    content: { [type]: { schema: { type: 'string', format: 'binary' } } },
+  });
 
 @Controller()
 export class CatalogueController {
@@ -22,10 +28,18 @@ export class CatalogueController {
 
   /** Every matching track, one on each line. A batch is read only when the client is ready for it. */
   @Get('tracks/export')
-  @DynamicQuery(exportRules)
-  exportTracks(@Query() query: DynamicQueryDto): StreamableFile {
-    const lines = Readable.from(asLines(this.store.iterate('track', query)));
-    return new StreamableFile(lines, { type: 'application/x-ndjson' });
+  @ApiDynamicQuery(exportRules)
+  @ApiDownload('application/x-ndjson')
+  exportTracks(@Query() query: DynamicQueryDto): Promise<StreamableFile> {
+    return exportRows(this.store.iterate('track', query), { format: 'ndjson' });
+  }
+
+  @Get('tracks/export.csv')
+  @ApiDynamicQuery(trackRules)
+  @ApiDownload('text/csv')
+  exportTracksAsCsv(@Query() query: DynamicQueryDto): Promise<StreamableFile> {
+    const rows = this.store.iterate('track', query);
+    return exportRows(rows, { format: 'csv', filename: 'tracks.csv' });
   }
 
   @Get('albums')
@@ -39,8 +53,4 @@ export class CatalogueController {
   artists(@Query() query: DynamicQueryDto): Promise<Page<unknown>> {
     return this.store.paginate('artist', query);
   }
-}
-
-async function* asLines(rows: AsyncIterable<unknown>): AsyncGenerator<string> {
-  for await (const row of rows) yield `${JSON.stringify(row)}\n`;
 }

@@ -1,7 +1,7 @@
 import type { HydratedDocument } from 'mongoose';
 import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
@@ -64,12 +64,12 @@ export function iterate<Document>(
   query: Query,
   options?: IterateOptions & EntityOptions,
 ): AsyncGenerator<MongooseRow<Document>, void, undefined>;
-export async function* iterate(
+export function iterate(
   source: MongooseSource,
   query: Query,
   options?: IterateOptions & EntityOptions,
 ): AsyncGenerator<unknown, void, undefined> {
-  yield* iterateWith(await adapterFor(source, query, options), query, options);
+  return iterateLazily(() => adapterFor(source, query, options), query, options);
 }
 
 async function adapterFor(

@@ -1,6 +1,6 @@
 import type { Model, ModelStatic } from 'sequelize';
 import type { EntityOptions } from '../../paging/entities.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
@@ -64,10 +64,10 @@ export function iterate<M extends Model>(
   query: Query,
   options?: Options & IterateOptions,
 ): AsyncGenerator<SequelizeRow<M>, void, undefined>;
-export async function* iterate(
+export function iterate(
   model: unknown,
   query: Query,
   { batchSize, signal, ...base }: Options & IterateOptions = {},
 ): AsyncGenerator<unknown, void, undefined> {
-  yield* iterateWith(await adapterFor(model, query, base), query, { batchSize, signal });
+  return iterateLazily(() => adapterFor(model, query, base), query, { batchSize, signal });
 }

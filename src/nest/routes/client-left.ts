@@ -13,6 +13,9 @@ interface NodeResponse {
 /** nginx's status for this. Nobody gets the answer, and Nest does not log an `HttpException`. */
 const CLIENT_CLOSED_REQUEST = 499;
 
+export const isClientLeft = (error: unknown): boolean =>
+  error instanceof HttpException && error.getStatus() === CLIENT_CLOSED_REQUEST;
+
 /** Aborted if the connection closed before the response ended. Work that outlasts a response goes on. */
 export function whenClientLeaves(response: unknown): RequestSignal {
   const { raw = response as NodeResponse } = response as NodeResponse;

@@ -1,0 +1,32 @@
+import type { StreamableFile } from '@nestjs/common';
+import { within } from '../../errors/expect.js';
+import { listedRows } from '../../paging/listed-rows.js';
+import type { Plan } from '../../plan/plan.js';
+import { serializeDownloads } from '../serializer/serialize-downloads.js';
+import { Download } from './download.js';
+import { checkExportOptions, type ExportOptions } from './export-options.js';
+import { RowSource } from './row-source.js';
+
+/** How many rows have a say in a CSV header, where a plan does not settle it. */
+const SAMPLE_ROWS = 100;
+
+/**
+ * Streams rows, such as those of `iterate`, as a download for a handler to return. A failure
+ * before the first row is an ordinary error response. A later one breaks the connection.
+ */
+export async function exportRows(
+  rows: AsyncIterable<unknown> | Iterable<unknown>,
+  options: ExportOptions,
+): Promise<StreamableFile> {
+  within('exportRows', () => checkExportOptions(options));
+  const source = within('exportRows', () => new RowSource(rows));
+  serializeDownloads();
+  await source.readAhead(1);
+  if (options.format === 'csv' && !options.columns && mayHoldMore(source.plan))
+    await source.readAhead(SAMPLE_ROWS);
+  return new Download(source, options);
+}
+
+/** Load hooks, `toJSON` and a serializer's transforms add what no plan knows of. */
+const mayHoldMore = (plan: Plan | undefined): boolean =>
+  !plan || plan.selection.isForEntities || listedRows.known !== undefined;

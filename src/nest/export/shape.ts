@@ -1,0 +1,74 @@
+import type { Column } from '../../paging/plan-columns.js';
+import { asJson, hasMembers, type Members } from './json-values.js';
+
+/** Columns as a tree. A key with null is one cell, whatever its value holds. */
+export type Shape = Map<string, Shape | null>;
+
+export function shapeOf(columns: readonly Column[]): Shape {
+  const shape: Shape = new Map();
+  for (const key of new Set(columns.map(([first]) => first!))) {
+    const rests = columns.filter(([first]) => first === key).map((column) => column.slice(1));
+    shape.set(key, rests.some((rest) => rest.length === 0) ? null : shapeOf(rests));
+  }
+  return shape;
+}
+
+export function columnsIn(shape: Shape): Column[] {
+  return [...shape].flatMap(([key, inner]) =>
+    inner ? columnsIn(inner).map((column) => [key, ...column]) : [[key]],
+  );
+}
+
+const isAbsent = (value: unknown): boolean => value === null || value === undefined;
+
+/** Only what JSON would show: no inherited or hidden property. */
+const memberOf = (owner: Members, key: string): unknown =>
+  Object.prototype.propertyIsEnumerable.call(owner, key) ? asJson(owner[key]) : undefined;
+
+/**
+ * `expected`, and all else that the sample holds. With nothing expected, nested objects get dotted
+ * columns if they all have the same keys. Others are taken for JSON, whose keys are not fixed.
+ */
+export function widened(expected: Shape | undefined, sample: readonly Members[]): Shape {
+  const shape: Shape = new Map();
+  for (const key of new Set([...(expected?.keys() ?? []), ...sample.flatMap(Object.keys)])) {
+    const values = sample.map((row) => memberOf(row, key)).filter((value) => !isAbsent(value));
+    const inner = expected?.get(key) ?? undefined;
+    const isNested = values.every(hasMembers) && (expected ? inner : haveSameKeys(values));
+    shape.set(key, isNested ? widened(inner, values as Members[]) : null);
+  }
+  return shape;
+}
+
+function haveSameKeys(objects: readonly Members[]): boolean {
+  const lists = new Set(objects.map((object) => JSON.stringify(Object.keys(object).sort())));
+  return lists.size === 1 && !lists.has('[]');
+}
+
+/** A value for each column. It throws if the row holds a value that has no column. */
+export function cellsOf(shape: Shape, row: unknown, cells: unknown[] = [], at = ''): unknown[] {
+  const members = row ?? {};
+  if (!hasMembers(members)) throw noColumn(at.slice(0, -1));
+  for (const key of Object.keys(members))
+    if (!shape.has(key) && !isAbsent(members[key])) throw noColumn(at + key);
+  for (const [key, inner] of shape) {
+    const value = memberOf(members, key);
+    if (inner) cellsOf(inner, value, cells, `${at}${key}.`);
+    else cells.push(value);
+  }
+  return cells;
+}
+
+const noColumn = (path: string): Error =>
+  new Error(
+    `A row holds "${path}", which the header has no column for. Give exportRows the option columns.`,
+  );
+
+/** The value at a dotted path. Through a list, it is the list of each item's value. */
+export function valueAt(owner: unknown, path: string): unknown {
+  if (Array.isArray(owner)) return owner.map((item) => valueAt(asJson(item), path));
+  if (!hasMembers(owner)) return undefined;
+  if (Object.hasOwn(owner, path)) return memberOf(owner, path);
+  const key = Object.keys(owner).find((one) => path.startsWith(`${one}.`));
+  return key === undefined ? undefined : valueAt(memberOf(owner, key), path.slice(key.length + 1));
+}
