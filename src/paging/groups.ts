@@ -38,7 +38,7 @@ export function readGrouped(
   return (plan.groups ? readGroupRows : readDistinct)(adapter, plan, offset, limit);
 }
 
-export async function readDistinct(
+async function readDistinct(
   adapter: Adapter,
   { where, distinct, selection }: Plan,
   offset: number,

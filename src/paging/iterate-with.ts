@@ -8,7 +8,7 @@ import { acrossBuilds } from '../schema/lazy.js';
 import type { BasicAdapter } from './adapter.js';
 import { loaderOf } from './entities.js';
 import { expectMethods } from './expect-methods.js';
-import { readDistinct } from './groups.js';
+import { isGrouped, readGrouped } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
@@ -86,8 +86,8 @@ async function* batchesOf(
     for (let offset = 0, limit = batchSize; ;) {
       let slice: Slice;
       try {
-        slice = plan.distinct
-          ? await readDistinct(adapter, plan, offset, limit)
+        slice = isGrouped(plan)
+          ? await readGrouped(adapter, plan, offset, limit)
           : await readSlice(adapter, plan, { from, limit, withCoordinates });
       } catch (error) {
         // The limit on included rows bounds a batch, so a batch that passes it is made smaller.
@@ -97,7 +97,7 @@ async function* batchesOf(
         continue;
       }
       if (slice.ends && isRevisited(slice.ends[1])) throw cannotAdvance(plan);
-      yield loader && !plan.distinct ? await loader.load(slice.rows, plan.selection) : slice.rows;
+      yield loader && !isGrouped(plan) ? await loader.load(slice.rows, plan.selection) : slice.rows;
       if (!slice.hasMore) return;
       offset += slice.rows.length;
       const { ends } = slice;

@@ -35,7 +35,7 @@ export class CatalogueController {
   }
 
   @Get('tracks/export.csv')
-  @ApiDynamicQuery(trackRules)
+  @ApiDynamicQuery(exportRules)
   @ApiDownload('text/csv')
   exportTracksAsCsv(@Query() query: DynamicQueryDto): Promise<StreamableFile> {
     const rows = this.store.iterate('track', query);
