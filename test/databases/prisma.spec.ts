@@ -22,6 +22,27 @@ conformance('prisma', openPrisma, databases, (it) => {
     'facets=status,org.name',
   ];
 
+  test('an extension over findMany, count and groupBy alone holds for totals', async () => {
+    const narrow = ({ args, query }) =>
+      query({ ...args, where: { AND: [args.where, { tenant: 2 }] } });
+    const client = it.prisma.$extends({
+      query: { person: { findMany: narrow, count: narrow, groupBy: narrow } },
+    });
+    const totalsOf = async (text) =>
+      (
+        await paginate(
+          client,
+          'person',
+          parseQuery(text, { extends: it.rules, aggregates: ['id'] }),
+        )
+      ).meta.aggregate;
+    expect(await totalsOf('aggregate=count')).toEqual({ count: second.length });
+    expect(await totalsOf('aggregate=count,sum(id)')).toEqual({
+      count: second.length,
+      sum: { id: idsOf(second).reduce((a, b) => a + b) },
+    });
+  });
+
   async function expectSecondTenant(client, options = {}) {
     for (const request of REQUESTS) {
       const { data, meta } = await paginate(

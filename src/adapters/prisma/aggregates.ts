@@ -18,6 +18,7 @@ interface Rows {
   readonly where: PrismaObject;
   readonly delegate: RunningDelegate;
   readonly scannedRows: number;
+  readonly hasPlainClient: boolean;
   narrowed(where: PrismaObject): Rows;
   withinScan<T extends { length: number }>(found: T, parameter: ParameterName | 'query'): T;
   scan(selection: Selection, parameter: ParameterName | 'query'): Promise<PrismaObject[]>;
@@ -61,6 +62,13 @@ export async function groupedParts(
     if (fn === 'avg') results._count![of!.field.name] = true;
     if (PRISMA_NAMES[fn]) (results[PRISMA_NAMES[fn]] ??= {})[of!.field.name] = true;
   }
+  const first = wanted.find(({ of }) => of)?.of;
+  if (names.size === 0 && !first) {
+    const count = await rows.delegate.count({ where: rows.where });
+    return [{ row: {}, values: [], counts: [count] }];
+  }
+  // An extension that hides rows need only cover `findMany`, `count` and `groupBy`.
+  if (names.size === 0 && !rows.hasPlainClient) names.add(first!.field.name);
   const args = { where: rows.where, ...results };
   const orderBy = Array.from(names, (name) => ({ [name]: 'asc' }));
   const found = orderBy[0]

@@ -22,7 +22,11 @@ export interface RunningDelegate {
 
 export interface Client {
   readonly _globalOmit?: Omissions;
-  readonly _extensions?: { getAllComputedFields(model: string): object | undefined };
+  readonly _extensions?: {
+    getAllComputedFields(model: string): object | undefined;
+    isEmpty?(): boolean;
+  };
+  readonly _middlewares?: { length(): number };
   readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;
@@ -59,3 +63,7 @@ export async function withTimeout<T>(
       : error;
   }
 }
+
+/** Whether the client surely has no extension and no middleware. */
+export const isPlain = ({ _extensions, _middlewares }: Client): boolean =>
+  _extensions?.isEmpty?.() === true && !_middlewares?.length();

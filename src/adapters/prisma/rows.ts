@@ -5,7 +5,7 @@ import { accumulatorFor } from '../../plan/in-memory-summary.js';
 import { byRank, comparatorFor, type Comparator } from '../../plan/in-memory.js';
 import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
 import { relatedAggregates } from './aggregates.js';
-import { isReplaced, type Client, type RunningDelegate } from './client.js';
+import { isPlain, isReplaced, type Client, type RunningDelegate } from './client.js';
 import { likenessOf, textOrderOf } from './collations.js';
 import { storedOrderOf } from './enum-order.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
@@ -40,6 +40,10 @@ export class Rows {
     return (this.live as unknown as Record<string, RunningDelegate>)[
       delegateName(this.model.name)
     ]!;
+  }
+
+  get hasPlainClient(): boolean {
+    return isPlain(this.client);
   }
 
   get where(): PrismaObject {

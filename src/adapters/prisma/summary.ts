@@ -10,16 +10,19 @@ import { asShown, fromPrisma } from './values.js';
 
 /** All the groups, in order. */
 export async function readSummary(rows: Rows, summary: Summary): Promise<Cells[]> {
-  const groups = summarize(await partsOf(rows, summary), summary);
+  const parts = await partsOf(rows, summary);
+  const groups = summarize(parts, summary);
   const results = resultsOf(summary);
   const places = summary.order.map(({ ref }) => results.indexOf(ref));
   const comparators: Comparator[] = [];
   for (const at of groups.length > 1 ? places : []) {
     const key = summary.keys[at];
     const values = groups.map((cells) => cells[at]);
+    // The database gave its groups in the order of the first key.
+    const sorted = at === 0 && isInDatabase(rows, summary) ? values : undefined;
     comparators.push(
       key && !key.bucket
-        ? await orderOfValues(rows, key.of, values)
+        ? await orderOfValues(rows, key.of, values, sorted)
         : comparatorFor(results[at]!.field),
     );
   }
@@ -30,12 +33,13 @@ export async function readSummary(rows: Rows, summary: Summary): Promise<Cells[]
     .map(({ cells }) => cells.map((cell, at) => asShown(results[at]!.field, cell)));
 }
 
-async function partsOf(rows: Rows, { keys, aggregates }: Summary): Promise<Part[]> {
+const isInDatabase = ({ model }: Rows, { keys, aggregates }: Summary): boolean =>
+  keys.every(({ of }) => isOwn(of)) && aggregates.every((one) => isLeftToDatabase(one, model));
+
+async function partsOf(rows: Rows, summary: Summary): Promise<Part[]> {
+  const { keys, aggregates } = summary;
   const parameter = keys[0] ? 'groupBy' : 'aggregate';
-  if (
-    keys.every(({ of }) => isOwn(of)) &&
-    aggregates.every((one) => isLeftToDatabase(one, rows.model))
-  ) {
+  if (isInDatabase(rows, summary)) {
     const fields = keys.map(({ of }) => of.field);
     const names = fields.map(({ name }) => name);
     return (await groupedParts(rows, names, aggregates, parameter)).map(({ row, ...part }) => ({
@@ -58,13 +62,15 @@ async function orderOfValues(
   rows: Rows,
   ref: FieldRef,
   values: readonly unknown[],
+  inOrder: readonly unknown[] | undefined,
 ): Promise<Comparator> {
   const { type, name } = ref.field;
   const isCollated = type === 'string' || type === 'inet' || type === 'opaque';
   if (!isOwn(ref) || !isCollated || rows.model.datamodel.provider === 'mysql')
     return rows.comparator(ref, values, 'groupBy');
   const idOf = (value: unknown): string => keyFrom([value]).id;
-  const sorted = await groupedParts(rows, [name], [], 'groupBy');
-  const compare = byRank(sorted.map(({ row }) => idOf(row[name])));
+  const sorted =
+    inOrder ?? (await groupedParts(rows, [name], [], 'groupBy')).map(({ row }) => row[name]);
+  const compare = byRank(sorted.map(idOf));
   return (a, b) => compare(idOf(a), idOf(b));
 }
