@@ -33,11 +33,11 @@ function chosen(
   return sql`CASE${branches} END`;
 }
 
-function shiftedInPostgres(time: Fragment, zone: ZoneShifts): Fragment {
-  if (isNone(zone)) return time;
-  const thresholds = `CAST('{${zone.thresholds.map(isoText).join()}}' AS TIMESTAMP[])`;
-  const shifts = `CAST('{${zone.shifts.map(seconds).join()}}' AS INTERVAL[])`;
-  return sql`(${time} + (${shifts})[WIDTH_BUCKET(${time}, ${thresholds}) + 1])`;
+/** The list of thresholds takes the column's own type, and one with no zone ignores their offset. */
+function shiftInPostgres(time: Fragment, { thresholds, shifts }: ZoneShifts): Fragment {
+  if (thresholds.length === 0) return seconds(shifts[0]!);
+  const bounds = `'{${thresholds.map((at) => `${isoText(at)}Z`).join()}}'`;
+  return sql`(CAST('{${shifts.map(seconds).join()}}' AS FLOAT8[]))[WIDTH_BUCKET(${time}, ${bounds}) + 1]`;
 }
 
 const truncated =
@@ -47,16 +47,15 @@ const truncated =
 
 const postgres: Calendar = {
   dayOf(time, stored, utc) {
-    const hasZone = sql`pg_typeof(${time}) = CAST('timestamptz' AS REGTYPE)`;
-    const inUtc = sql`(CAST(${time} AS TIMESTAMPTZ) AT TIME ZONE 'UTC')`;
-    const asStored = sql`CAST(${time} AS TIMESTAMP)`;
-    const either = (zoned: Fragment, plain: Fragment): Fragment =>
-      sql`CASE WHEN ${hasZone} THEN ${zoned} ELSE ${plain} END`;
-    const wallTime =
+    // COALESCE takes a domain for its base type.
+    const plain = sql`COALESCE(${time}, NULL)`;
+    const hasZone = sql`PG_TYPEOF(${plain}) = CAST('timestamptz' AS REGTYPE)`;
+    const shift =
       stored === utc
-        ? shiftedInPostgres(either(inUtc, asStored), utc)
-        : either(shiftedInPostgres(inUtc, utc), shiftedInPostgres(asStored, stored));
-    return sql`CAST(${wallTime} AS DATE)`;
+        ? shiftInPostgres(plain, utc)
+        : sql`CASE WHEN ${hasZone} THEN ${shiftInPostgres(plain, utc)} ELSE ${shiftInPostgres(plain, stored)} END`;
+    const days = sql`CAST(FLOOR((DATE_PART('epoch', ${time}) + ${shift}) / 86400) AS INTEGER)`;
+    return sql`CASE WHEN ISFINITE(${time}) THEN DATE '1970-01-01' + ${days} ELSE CAST(${time} AS DATE) END`;
   },
   startOf: {
     week: truncated('week'),
