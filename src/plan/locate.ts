@@ -2,6 +2,7 @@ import type { FilterNode, FilterValue } from '../ast/nodes.js';
 import { boundsOfDay, isDay } from '../ast/time.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { expectComputable } from '../schema/aggregates.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
 import { allOf } from './logic.js';
@@ -89,12 +90,14 @@ export class Locator {
     const { relations } = this.locate(this.root, computed.path, 'relation');
     const relation = relations.at(-1)!;
     const filter = this.query.relatedFilter(computed, () => this.present());
+    const of = computed.of === undefined ? undefined : this.refAt(relation.target, computed.of);
+    expectComputable(of?.field, computed.function);
     return {
       kind: 'aggregate',
       function: computed.function,
       via: relations.slice(0, -1),
       relation,
-      of: computed.of === undefined ? undefined : this.refAt(relation.target, computed.of),
+      of,
       where: allOf([relation.scope ?? true, this.planFilter(filter, relation.target, this)]),
     };
   }

@@ -1,7 +1,7 @@
 import { aggregateText, type AggregateNode, type GroupNode } from '../ast/aggregates.js';
 import type { HavingNode } from '../ast/nodes.js';
 import { POSITIVE_FORMS } from '../ast/operators.js';
-import { resultOf } from '../schema/aggregates.js';
+import { expectComputable, resultOf } from '../schema/aggregates.js';
 import type { FieldOperator } from './field-tests.js';
 import { fieldRef, type Locator } from './locate.js';
 import { allOf, not } from './logic.js';
@@ -42,6 +42,7 @@ function planKey({ name, path, bucket: unit }: GroupNode, locator: Locator): Gro
   const of = locator.refAt(locator.root, path);
   // A required field may be missing from old rows, and that group must come last too.
   if (!unit) return { of, ref: { via: [], field: of.field, nullable: true } };
+  expectComputable(of.field, 'buckets');
   const timeZone = of.field.type === 'date' ? 'UTC' : locator.rules.settings.timeZone;
   const ref = fieldRef([], { name, type: 'date', nullable: true });
   return { of, ref, bucket: { unit, timeZone } };

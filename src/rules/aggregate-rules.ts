@@ -2,7 +2,7 @@ import { aggregateText, FIELD_FUNCTIONS, type FieldFunction } from '../ast/aggre
 import { CALENDAR_UNITS, type CalendarUnit } from '../ast/calendar.js';
 import type { Operator } from '../ast/operators.js';
 import { expectList, unknownName } from '../errors/expect.js';
-import { functionsFor, hasBuckets, resultOf } from '../schema/aggregates.js';
+import { expectComputable, functionsFor, hasBuckets, resultOf } from '../schema/aggregates.js';
 import type { Field } from '../schema/model.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { CompiledFilter } from './filter-rules.js';
@@ -21,8 +21,6 @@ export interface CompiledGroup extends Target {
   readonly buckets: readonly CalendarUnit[];
 }
 
-export const CONVERTED = 'the ORM converts its values, so the database cannot compute with them';
-
 const suitingFunctions = ({ field }: Target): readonly FieldFunction[] =>
   field ? functionsFor(field) : FIELD_FUNCTIONS;
 
@@ -36,8 +34,7 @@ export function compileAggregates(
     compile: ({ name, functions: listed }, target) => {
       const [own, suiting] = [groupable(target), suitingFunctions(target)];
       const stray = expectList(listed).find((fn) => !suiting.includes(fn));
-      if (stray !== undefined && target.field?.isConverted && FIELD_FUNCTIONS.includes(stray))
-        throw new Error(`"${name}" cannot have ${stray}: ${CONVERTED}`);
+      if (stray && FIELD_FUNCTIONS.includes(stray)) expectComputable(target.field, stray);
       if (stray !== undefined) throw unknownName(`a function for "${name}"`, stray, suiting);
       const functions = listed ? [...new Set(listed)] : suiting;
       if (functions.length === 0) throw new Error(`"${name}" allows no function`);

@@ -1,11 +1,10 @@
 import { isPlainObject } from '../ast/as-text.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import { expectKeys, expectList, expectOneOf, within } from '../errors/expect.js';
-import { functionsFor, resultOf } from '../schema/aggregates.js';
+import { expectComputable, functionsFor, resultOf } from '../schema/aggregates.js';
 import { toField } from '../schema/define-schema.js';
 import { byName, type Computation, type Field, type Model } from '../schema/model.js';
 import { pathOf, resolvePath } from '../schema/resolve-path.js';
-import { CONVERTED } from './aggregate-rules.js';
 import { toManyDepth, type Catalogue } from './catalogue.js';
 import type { ComputedRule, RulesConfig } from './rules-config.js';
 
@@ -36,10 +35,9 @@ const aggregate =
     const { relations, field } = target;
     if (!field || toManyDepth(target) !== 1)
       throw new Error(`"${target.path}" is not a field behind one to-many relation`);
-    if (!functionsFor(field).includes(name)) {
-      const reason = field.isConverted ? CONVERTED : 'its type does not suit';
-      throw new Error(`"${target.path}" cannot have ${name}: ${reason}`);
-    }
+    expectComputable(field, name);
+    if (!functionsFor(field).includes(name))
+      throw new Error(`"${target.path}" cannot have ${name}: its type does not suit`);
     const path = pathOf(relations.slice(0, relations.findIndex(({ many }) => many) + 1));
     const of = target.path.slice(path.length + 1);
     const where = whereOf(rule);

@@ -14,11 +14,23 @@ export function functionsFor({ type, array, isConverted }: Field): readonly Fiel
 export const hasBuckets = ({ type, isConverted }: Field): boolean =>
   (type === 'date' || type === 'datetime') && !isConverted;
 
+const CONVERTED = 'the ORM converts its values, so the database cannot compute with them';
+
+/** The rules' schema may know less of a field than the adapter's model does. */
+export function expectComputable(
+  field: Field | undefined,
+  fn: AggregateFunction | 'buckets',
+): void {
+  if (field?.isConverted && fn !== 'countDistinct')
+    throw new Error(`"${field.name}" cannot have ${fn}: ${CONVERTED}`);
+}
+
 const WHOLE = { type: 'int', min: -Number.MAX_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER } as const;
 
 /** The type of an aggregate's result. A sum has a wider range than what it adds up. */
 export function resultOf(fn: AggregateFunction, of: Field | undefined): Omit<Field, 'name'> {
   if (fn === 'count' || fn === 'countDistinct') return { ...WHOLE, nullable: false };
+  expectComputable(of, fn);
   const { type, min, max, precision, scale, singlePrecision, shown, stored } = of!;
   if (fn === 'min' || fn === 'max')
     return { type, min, max, precision, scale, singlePrecision, shown, stored, nullable: true };

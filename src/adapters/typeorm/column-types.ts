@@ -1,10 +1,12 @@
 import type { ColumnOptions } from 'typeorm';
+import type { FilterValue } from '../../ast/nodes.js';
 import { OPERATORS } from '../../ast/operators.js';
 import { enumValues, type EnumLike } from '../../schema/enum-values.js';
 import type { EnumValue, Field, FieldType, Use } from '../../schema/model.js';
+import { isConverted } from '../../sql/conversions.js';
 import type { StoredType } from '../../sql/table.js';
 import { typeOfSqlName } from '../../sql/type-names.js';
-import { attempt, keepsText, transformerOf, typeAfter } from './transformers.js';
+import { attempt, storedValue, keepsText, transformerOf, typeAfter } from './transformers.js';
 
 /** What a column's decorator and its metadata have in common. */
 export type Declared = Pick<
@@ -96,10 +98,17 @@ function transformedType(column: Declared, stored: Stored, declared: unknown): C
     plain === 'string' && /uuid|decimal|bigint|date$|^time|inet|macaddr/.test(stored.type);
   const type = !plain || isAlreadyText ? stored : shown;
   const hidesText = type.type === 'string' && (stored.type === 'opaque' || !keepsText(transformer));
+  const toStored = (value: FilterValue): unknown => storedValue(transformer, stored, '', value);
+  const converts = isConverted({ type: type.type, stored, toStored });
   // JSON has no bigint, so rows hold one as text.
   return {
     stored,
-    exposed: { ...type, shown: plain === 'bigint' ? undefined : shown, hidesText },
+    exposed: {
+      ...type,
+      shown: plain === 'bigint' ? undefined : shown,
+      hidesText,
+      isConverted: converts,
+    },
     transformsFilters: true,
   };
 }

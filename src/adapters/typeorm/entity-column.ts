@@ -1,6 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
 import { isExcluded } from '../../schema/serializer-rules.js';
-import { isConverted } from '../../sql/conversions.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
@@ -49,7 +48,6 @@ export function toColumn(metadata: EntityMetadata, column: ColumnMetadata): Colu
   return {
     ...exposed,
     name,
-    isConverted: transformsFilters && isConverted({ type: exposed.type, stored, toStored }),
     nullable: column.isNullable || column.isVirtualProperty || metadata.tableType === 'view',
     hidden: !column.isSelect,
     unlisted: isUnlisted(metadata, column),
