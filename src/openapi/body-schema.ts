@@ -94,4 +94,4 @@ function nameList({ name, schema }: DocumentedParameter): SchemaObject {
   ]);
 }
 
-const escaped = (text: string): string => text.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&');
+export const escaped = (text: string): string => text.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&');

@@ -77,7 +77,7 @@ export class FilterSchema {
     if (!name) {
       this.filterNames.set(
         names,
-        (name = this.define(`${capitalised(`${this.owner} ${names.name}`)}Filter`, {})),
+        (name = this.define(`${capitalised(`${this.owner} ${names.name}`.trim())}Filter`, {})),
       );
       const group = this.filled(names, scope);
       const branches = anyOf([arrayOf(group, { minItems: 1 }), group]);

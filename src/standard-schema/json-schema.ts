@@ -1,5 +1,5 @@
 import { expectOneOf, within } from '../errors/expect.js';
-import { bodySchema } from '../openapi/body-schema.js';
+import { bodySchema, escaped } from '../openapi/body-schema.js';
 import type { SchemaObject } from '../openapi/schema-object.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 
@@ -38,9 +38,20 @@ function inDraft({
   if (format === 'uuid') schema.pattern = '^[0-9a-fA-F]{8}(-?[0-9a-fA-F]{4}){3}-?[0-9a-fA-F]{12}$';
   if (exclusiveMinimum) [schema.exclusiveMinimum, schema.minimum] = [schema.minimum, undefined];
   if (exclusiveMaximum) [schema.exclusiveMaximum, schema.maximum] = [schema.maximum, undefined];
-  if (schema.properties) schema.properties = mapValues(schema.properties, inDraft);
+  if (schema.properties)
+    Object.assign(schema, withPlainKeys(mapValues(schema.properties, inDraft)));
   if (schema.items) schema.items = inDraft(schema.items as SchemaObject);
   for (const list of ['anyOf', 'allOf'])
     schema[list] = (schema[list] as SchemaObject[] | undefined)?.map(inDraft);
   return schema;
+}
+
+/** Some tool APIs refuse a property named `sum(total)`, so such a name becomes a pattern. */
+function withPlainKeys(all: SchemaObject): SchemaObject {
+  const calls = Object.keys(all).filter((name) => name.includes('('));
+  if (calls.length === 0) return { properties: all };
+  return {
+    properties: Object.fromEntries(Object.entries(all).filter(([name]) => !calls.includes(name))),
+    patternProperties: Object.fromEntries(calls.map((name) => [`^${escaped(name)}$`, all[name]])),
+  };
 }

@@ -20,7 +20,9 @@ const rules = {
   customOperators: { near: { types: ['float'], toFilter: (path, gt) => ({ [path]: { gt } }) } },
   sorts: ['id', 'owner.name'],
   fields: ['id', 'name'],
-  includes: ['owner'],
+  includes: ['owner', { name: 'tags.items', filters: ['id'], sorts: ['id'], limit: 5 }],
+  aggregates: ['price', { name: 'at', functions: ['max'] }],
+  groups: ['active', 'at'],
   search: ['name'],
   facets: ['active'],
   forbiddenParams: ['offset'],
@@ -44,8 +46,8 @@ const VALUES = {
   ...{ id: [1, -5], name: ['a', ''], note: ['a'], by: ['a'], weight: [1.5], ref: ['a', 7] },
   ...{ views: ['12', 12], price: ['1.50', 1.5], active: [true], busy: [false], level: [0, 5] },
   uuid: ['123e4567-e89b-12d3-a456-426614174000'],
-  day: ['2024-03-31'],
-  at: ['2024-03-31', '2024-03-31T14:30', '2024-03-31T14:30:00.000Z'],
+  day: ['2024-03-31', '2024-03', 'now-1M/M'],
+  at: ['now+2h', '2024-03-31', '2024-03-31T14:30', '2024-03-31T14:30:00.000Z'],
 };
 
 /** An operand of the right form for its operator, or one that no operator takes. */
@@ -127,7 +129,7 @@ const parameter = fc.oneof(
     fc.constant('sort'),
     fc.oneof(list('id -id owner.name', 'name --id'), words('id:desc -id,owner.name id,name id:up')),
   ),
-  fc.tuple(fc.constant('fields'), list('id name -id', 'note owner.name')),
+  fc.tuple(fc.constant('fields'), list('id name -id * owner.*', 'note owner.name -* id.*')),
   fc.tuple(words('include includes facets distinct'), list('owner active', 'tags')),
   fc.tuple(
     words('page perPage limit offset pgae where'),
@@ -135,7 +137,37 @@ const parameter = fc.oneof(
   ),
   fc.tuple(words('search count'), fc.constantFrom('none', 'exact', null, ['none'])),
 );
+const some = (entries) => fc.record(entries, { requiredKeys: [], noNullPrototype: true });
+const ownQuery = some({
+  filter: objectOf(fc.tuple(mostly(fc.constant('id'), fc.constant('name')), conditionsOn('id'))),
+  sort: list('id -id', 'name'),
+  limit: fc.constantFrom(1, 5, 6, null),
+});
+const aggregates = 'count sum(price) max(at)';
+const comparison = mostly(words(aggregates), words('min(at) id')).chain((text) =>
+  words('eq gt between in contains').chain((operator) =>
+    operand(/\((.*)\)/.exec(text)?.[1] ?? 'id', operator).map((value) => [
+      text,
+      { [operator]: value },
+    ]),
+  ),
+);
+const dashboards = fc.oneof(
+  fc.record({
+    include: some({
+      owner: fc.constantFrom(true, false, {}, { limit: 1 }),
+      'tags.items': ownQuery,
+    }),
+  }),
+  fc.record({ searchBy: list('name', 'note') }),
+  fc.record({
+    groupBy: list('active at week(at)', 'week(active) id'),
+    aggregate: list(aggregates, 'sum(at) price'),
+    having: objectOf(comparison),
+  }),
+);
 const bodies = fc.oneof(
+  dashboards,
   { weight: 4, arbitrary: filterOn('', 2).map((filter) => ({ filter })) },
   parameter.map((pair) => Object.fromEntries([pair])),
 );
@@ -193,9 +225,13 @@ test('it suits a tool: an object at the root, plain keys, and no sensitive or hi
     schema: item,
     filters: ['*', 'owner.*'],
     fields: ['*', 'owner.*'],
+    aggregates: ['*'],
+    groups: ['*'],
   });
   expect(Object.keys(schema)).toEqual(['type', 'properties', 'additionalProperties', '$defs']);
-  const keys = [schema, schema.$defs.Filter].flatMap(({ properties }) => Object.keys(properties));
+  const keys = [schema, schema.$defs.Filter, schema.properties.having].flatMap(({ properties }) =>
+    Object.keys(properties),
+  );
   expect(keys.filter((key) => !/^[\w.-]{1,64}$/.test(key))).toEqual([]);
   expect(JSON.stringify(schema)).not.toMatch(/password|token/);
 });
