@@ -98,6 +98,45 @@ allowed.where('size', 'gt', 'x');
 // @ts-expect-error: a custom filter has its declared type
 allowed.where('old', 'banana');
 
+const reports = defineRules({
+  extends: rules,
+  search: ['title'],
+  aggregates: ['id', { name: 'when', path: 'released' }],
+  groups: ['state', 'released'],
+  includes: [{ name: 'tracks', filters: ['seconds'], sorts: ['name'] }],
+});
+const report = buildQuery<typeof reports>();
+report
+  .aggregate('count', 'max(when)')
+  .groupBy('state', 'month(released)')
+  .having('sum(id)', 'between', [1, 2])
+  .sortGroupsBy('-max(when)', 'released')
+  .searchBy('title')
+  .select('*', 'artist.*')
+  .includeQuery('tracks', (track) => track.where('seconds', 'gt', 1).sortBy('-name').perPage(3));
+albums
+  .aggregate('sum(id)')
+  .groupBy('artist.name')
+  .includeQuery('tracks', (track) => track.where('name', 'a'));
+// @ts-expect-error: not among the aggregates
+report.aggregate('sum(title)');
+// @ts-expect-error: no such function
+report.having('total(id)', 'gt', 1);
+// @ts-expect-error: no such bucket
+report.groupBy('hour(released)');
+// @ts-expect-error: neither a group nor an aggregate
+report.sortGroupsBy('-title');
+// @ts-expect-error: not a search field
+report.searchBy('note');
+// @ts-expect-error: the include does not allow that filter
+report.includeQuery('tracks', (track) => track.where('name', 'a'));
+// @ts-expect-error: no such field in the related model
+albums.includeQuery('tracks', (track) => track.sortBy('title'));
+// @ts-expect-error: an include's paths start at the related model
+defineRules({ extends: rules, includes: [{ name: 'tracks', filters: ['title'] }] });
+// @ts-expect-error: no such field
+defineRules({ extends: rules, groups: ['titel'] });
+
 interface View {
   id: number;
   filters: { code: string }[];

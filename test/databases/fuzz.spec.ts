@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { InvalidQueryError, parseQuery, safeParseQuery } from 'nestjs-dynamic-query/core';
 import * as syntaxes from 'nestjs-dynamic-query/syntaxes';
+import qs from 'qs';
 import { openSql } from './back-ends/sql.js';
 import { WRITERS } from './support/formats.js';
 import {
@@ -14,6 +15,7 @@ import {
   sortsOn,
 } from './support/routes.js';
 import { available } from './support/servers.js';
+import { groupQueries, summaryRules } from './support/summary-routes.js';
 
 const { filters, sorts } = pathsOn({ lacks: [] });
 const KEYS = [
@@ -59,6 +61,14 @@ const PIECES = [
   '&$NOT=',
   '&fields=-',
   '&include=',
+  '&include[notes][limit]=',
+  '&searchBy=',
+  '&aggregate=',
+  '&groupBy=',
+  '&having[count]=',
+  'now-1',
+  'now/',
+  '*',
   ...KEYS,
 ];
 
@@ -162,6 +172,25 @@ describe.each(available('sqlite', 'postgres', 'mysql'))(
           replaced({ filter, sort, perPage: 2, search: 'a' }, at + 1, value),
         );
       return fuzz(personRules(backEnd), 1000, bodies);
+    });
+
+    test("groups, relative times and an include's own query, as JSON and as URLs", () => {
+      const includes = [{ name: 'notes', filters: ['*'], sorts: ['*'] }];
+      const rules = personRules(backEnd, { ...summaryRules(backEnd), includes, defaultPerPage: 2 });
+      const ofRows = {
+        filter: { seenAt: { between: ['now-9y/Q', 'now+1d'] }, born: '2024-03' },
+        include: { notes: { filter: { stars: { gt: 1 } }, sort: '-text', limit: 1 } },
+        ...{ fields: '*,starSum', aggregate: 'count,max(born)', search: 'a’', searchBy: 'nick' },
+      };
+      const queries = fc.oneof(groupQueries(backEnd), fc.constant(ofRows));
+      const asUrl = (body) => qs.stringify(body, { encodeValuesOnly: true });
+      const inputs = fc.oneof(
+        fc
+          .tuple(queries, fc.nat(16), anyJson)
+          .map(([body, at, value]) => replaced(body, at + 1, value)),
+        fc.tuple(queries, edits).map(([body, changes]) => edited(`?${asUrl(body)}`, changes)),
+      );
+      return fuzz(rules, 600, inputs);
     });
 
     test('cursors, damaged or forged with a good checksum', async () => {

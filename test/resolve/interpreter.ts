@@ -12,10 +12,24 @@ function compare({ type, members }, a, b) {
   return type === 'string' ? Buffer.compare(Buffer.from(a), Buffer.from(b)) : sign(a, b);
 }
 
-export function valueOf(row, { path, type, computed }) {
+function aggregate(row, { type, scale, computed }) {
+  const { function: fn, of, where, reachable } = computed;
+  const rows = fits(row, reachable) ? rowsAt(row, computed).filter((one) => fits(one, where)) : [];
+  if (fn === 'count') return rows.length;
+  const values = rows.map((one) => valueOf(one, of)).filter((value) => value !== null);
+  if (values.length === 0) return null;
+  if (fn === 'min' || fn === 'max')
+    return values.toSorted((a, b) => compare(of, a, b)).at(fn === 'min' ? 0 : -1);
+  const sum = values.reduce((total, value) => total + Number(value), 0);
+  return fn === 'avg' ? sum / values.length : type === 'decimal' ? sum.toFixed(scale) : sum;
+}
+
+export function valueOf(row, field) {
+  const { path, type, computed } = field;
   if (!computed) return at(row, path);
   const { kind, of, where, keys, otherwise } = computed;
   if (kind === 'count') return rowsAt(row, computed).filter((one) => fits(one, where)).length;
+  if (kind === 'aggregate') return aggregate(row, field);
   if (kind === 'length') return valueOf(row, of)?.length ?? 0;
   if (kind === 'first')
     return of.map((one) => valueOf(row, one)).find((one) => one !== null) ?? otherwise;
