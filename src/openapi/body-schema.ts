@@ -5,7 +5,7 @@ import { allowsAny } from '../rules/whitelist.js';
 import { FilterSchema } from './filter-schema.js';
 import { besideFilter, besideIncludeFilter, isTaken } from './query-parameters.js';
 import { anyOf, arrayOf, type SchemaObject } from './schema-object.js';
-import { HAVING } from './summary-parameters.js';
+import { groupSortNames, HAVING } from './summary-parameters.js';
 
 export interface BodySchema {
   readonly schema: SchemaObject;
@@ -25,7 +25,8 @@ export function bodySchema(rules: CompiledRules, referTo: (name: string) => stri
   const properties: Record<string, SchemaObject> = {};
   if (isTaken('filter', rules))
     properties.filter = { description: FILTER, allOf: [filters.filter()] };
-  for (const parameter of besideFilter(rules)) {
+  const groupSorts = isTaken('groupBy', rules) ? groupSortNames(rules) : [];
+  for (const parameter of besideFilter(rules, groupSorts)) {
     const { name, description } = parameter;
     const plain = inJson(parameter);
     const schema = name === 'include' ? anyOf([plain, includesObject(rules, filters)]) : plain;

@@ -10,6 +10,14 @@ function heldBy(field: Field | undefined, nullable = field?.nullable): SchemaObj
   return nullable ? orNull(schema) : schema;
 }
 
+/** A row that may be a group instead. One object spares generated clients a check before each field. */
+export function withGroups(row: SchemaObject, group: SchemaObject): SchemaObject {
+  const properties = { ...(row.properties as Record<string, SchemaObject>) };
+  for (const [name, schema] of Object.entries(group.properties as typeof properties))
+    properties[name] = properties[name] ? { anyOf: [properties[name], schema] } : schema;
+  return { ...row, properties, required: undefined };
+}
+
 /** A row of a page under `groupBy`. It holds only what the client asked for. */
 export function groupSchema({ groups, aggregates }: CompiledRules): SchemaObject {
   const keys = [...groups.rules.values()].map(({ name, field, buckets }) => {

@@ -8,13 +8,19 @@ import { isSupported } from '../validate/supported-parameters.js';
 import { filterParameters } from './filter-parameters.js';
 import { nameList } from './name-list.js';
 import { codes, queryParameter, type ParameterObject } from './schema-object.js';
-import { groupSortNames, havingParameters, summaryParameters } from './summary-parameters.js';
+import {
+  GROUP_SORT,
+  groupSortParameters,
+  havingParameters,
+  summaryParameters,
+} from './summary-parameters.js';
 
 /** The parameters of a dynamic route, under the literal names that Swagger UI will send. */
 export function queryParameters(rules: CompiledRules, allOperators: boolean): ParameterObject[] {
   const native = [
     ...(isTaken('filter', rules) ? filterParameters(rules, allOperators) : []),
     ...besideFilter(rules),
+    ...(isTaken('groupBy', rules) && isTaken('sort', rules) ? groupSortParameters(rules) : []),
     ...(isTaken('having', rules) ? havingParameters(rules, allOperators) : []),
     ...(isTaken('include', rules) ? includeParameters(rules, allOperators) : []),
   ];
@@ -54,14 +60,17 @@ export function besideIncludeFilter(
   ].filter((parameter) => parameter !== false);
 }
 
-export function besideFilter(rules: CompiledRules): DocumentedParameter[] {
+export function besideFilter(
+  rules: CompiledRules,
+  groupSorts: readonly string[] = [],
+): DocumentedParameter[] {
   const { search, fields, includes, facets, distinct, defaultFields, defaultIncludes } = rules;
   const byDefault = (names: readonly string[]): string | false =>
     names.length > 0 && `Default: \`${names.join(',')}\`.`;
   return [
     searchParameter(rules),
     nameList('searchBy', search, search.names, 'Narrows `search` to these fields.'),
-    sortParameter(rules, isTaken('groupBy', rules) ? groupSortNames(rules) : []),
+    sortParameter(rules, groupSorts),
     nameList(
       'fields',
       fields,
@@ -138,8 +147,7 @@ function sortParameter(
     sorts,
     [...sorts.names, ...ofGroups].flatMap((name) => [name, `-${name}`]),
     'Sort keys, the most significant first; `-` sorts downwards.',
-    ofGroups.length > 0 &&
-      'Groups are sorted by their fields, and by the aggregates that are asked for.',
+    ofGroups.length > 0 && GROUP_SORT,
     defaults.length > 0 && defaults.every(Boolean) && `Default: \`${defaults.join(',')}\`.`,
     ...described.map(([name, { description }]) => `\`${name}\`: ${description}`),
   );

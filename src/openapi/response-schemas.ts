@@ -74,7 +74,7 @@ export const PAGE_SHAPES: Record<'page' | 'array', PageShape> = {
   array: ({ data }) => data,
 };
 
-/** What a page holds on a route with groups: rows, or under `groupBy`, groups. */
+/** On a route with groups: the app's own row type, or a group. */
 export function rowOrGroup(name: string, row: ApiModel, groupSchema: SchemaObject): ApiModel {
   const members = [row, namedSchema(`${name}Group`, groupSchema)];
   return namedSchema(

@@ -15,19 +15,30 @@ test('the document is valid, and names no sensitive field', async () => {
   expect(JSON.stringify(document)).not.toContain('birthDate');
 });
 
+/** `having` and the sort of groups mean something only beside `groupBy`. */
+function groupsFor({ name }, value, parameters) {
+  if (!/^(having|sort\[)/.test(name)) return '';
+  const groups = parameters.find((one) => one.name === 'groupBy').schema.items.enum;
+  const keys = name === 'sort[]' ? [value].flat().map((key) => key.replace(/^-/, '')) : [];
+  const [by, aggregate] = [true, false].map((is) =>
+    keys.filter((key) => groups.includes(key) === is),
+  );
+  return `&groupBy=${by.join() || groups[0]}&aggregate=${aggregate}`;
+}
+
 test.each(['/tracks', '/albums', '/artists', '/employees', '/customers', '/invoices'])(
   '%s takes each documented parameter, and answers as documented',
   async (path) => {
     const { parameters, responses } = document.paths[path].get;
     const schemaFor = (status) => responses[status].content['application/json'].schema;
-    expect(parameters.length).toBeLessThanOrEqual(60);
+    expect(parameters.length).toBeLessThanOrEqual(70);
     const bodies = [];
     const { nextCursor } = (await get(`${path}?perPage=1`)).body.meta;
     for (const parameter of parameters) {
       for (const value of parameter.name === 'cursor'
         ? [nextCursor]
         : samplesOf(parameter.schema)) {
-        const text = asQueryString(parameter, value);
+        const text = asQueryString(parameter, value) + groupsFor(parameter, value, parameters);
         const { status, body } = await get(`${path}?${text}`);
         expect({ text, status }).toEqual({ text, status: 200 });
         bodies.push(body);

@@ -23,6 +23,8 @@ const SALES = ['1.5', '2'].map((total, id) => ({
   shop: { id: 1, name: 'A' },
 }));
 
+class SaleDto {}
+
 @Controller()
 class SalesController {
   @Get('sales')
@@ -35,6 +37,12 @@ class SalesController {
   @ApiDynamicQuery(rules)
   download(@Query() query: DynamicQueryDto) {
     return exportRows(iterate(SALES, query), { format: 'csv' });
+  }
+
+  @Get('typed')
+  @ApiDynamicQuery(rules, { type: SaleDto })
+  typed(@Query() query: DynamicQueryDto) {
+    return paginate(SALES, query);
   }
 
   @Get('own')
@@ -83,15 +91,16 @@ test('Swagger has the parameters, and a group beside the row', async () => {
   );
   expect(parameters.aggregate.items.enum).toEqual(['count', 'sum(total)']);
   expect(parameters.groupBy.items.enum).toContain('quarter(at)');
-  expect(parameters.sort.items.enum).toContain('-sum(total)');
-  const { SalesListItem, SalesListGroup, PageMeta } = components.schemas;
-  expect(SalesListItem.anyOf.map(({ $ref }) => $ref.split('/').at(-1))).toEqual([
-    'SalesListRow',
-    'SalesListGroup',
-  ]);
-  expect(SalesListGroup.properties.sum.properties.total).toMatchObject({
+  expect(parameters['sort[]'].items.enum).toContain('-sum(total)');
+  const { SalesListRow, SalesTypedItem, PageMeta } = components.schemas;
+  expect(SalesListRow.required).toBeUndefined();
+  expect(SalesListRow.properties.sum.properties.total).toMatchObject({
     type: 'string',
     nullable: true,
   });
+  expect(SalesTypedItem.anyOf.map(({ $ref }) => $ref.split('/').at(-1))).toEqual([
+    'SaleDto',
+    'SalesTypedGroup',
+  ]);
   expect(PageMeta.properties.aggregate).toBeDefined();
 });

@@ -1,7 +1,7 @@
 import { bodySchema } from '../../openapi/body-schema.js';
-import { groupSchema } from '../../openapi/group-schema.js';
+import { groupSchema, withGroups } from '../../openapi/group-schema.js';
 import { inputParameters } from '../../openapi/input-parameters.js';
-import { namedSchema, nameOf } from '../../openapi/named-schema.js';
+import { namedSchema, nameOf, type ApiModel } from '../../openapi/named-schema.js';
 import { operationDescription } from '../../openapi/operation-description.js';
 import { isTaken, queryParameters } from '../../openapi/query-parameters.js';
 import {
@@ -36,6 +36,16 @@ function bodyDoc(rules: CompiledRules, prefix: string): OperationDoc['body'] {
       namedSchema(prefix + name, { type: undefined, properties: undefined, ...definition }),
     ),
   };
+}
+
+function rowModel(
+  name: string,
+  rules: CompiledRules,
+  type?: ApiModel,
+  group?: SchemaObject,
+): ApiModel {
+  if (type) return group ? rowOrGroup(name, type, group) : type;
+  return namedSchema(`${name}Row`, group ? withGroups(rowSchema(rules), group) : rowSchema(rules));
 }
 
 /** Writes the OpenAPI operations of one app, whose schemas need names that differ. */
@@ -76,7 +86,7 @@ export class RouteDescriber {
     const hasOwnShape = declaration.dynamic?.options.response !== undefined;
     const hasGroups = isTaken('groupBy', rules);
     const name = type && !hasOwnShape && !hasGroups ? nameOf(type) : ownName();
-    const row = type ?? namedSchema(`${name}Row`, rowSchema(rules));
+    const row = rowModel(name, rules, type, hasGroups ? groupSchema(rules) : undefined);
     const shape =
       typeof body === 'string'
         ? PAGE_SHAPES[body]
@@ -84,11 +94,7 @@ export class RouteDescriber {
     return {
       description: 'One page of rows.',
       contentType: 'application/json',
-      ...pageResponse(
-        `${name}Page`,
-        hasGroups ? rowOrGroup(name, row, groupSchema(rules)) : row,
-        shape,
-      ),
+      ...pageResponse(`${name}Page`, row, shape),
       headers: headers ? PAGE_HEADERS : undefined,
     };
   }
