@@ -89,7 +89,7 @@ export class Locator {
   private aggregate(computed: Extract<Computation, { kind: 'aggregate' }>): RelatedAggregate {
     const { relations } = this.locate(this.root, computed.path, 'relation');
     const relation = relations.at(-1)!;
-    const filter = this.query.relatedFilter(computed, () => this.present());
+    const filter = this.query.relatedFilter(computed);
     const of = computed.of === undefined ? undefined : this.refAt(relation.target, computed.of);
     expectComputable(of?.field, computed.function);
     return {
@@ -102,15 +102,11 @@ export class Locator {
     };
   }
 
-  private present(): Date {
-    return (this.now ??= this.pinned ?? this.query.clock());
-  }
-
   private constant(field: Field, written: FilterValue | undefined): FilterValue | undefined {
     if (written === undefined) return undefined;
     const { query, rules } = this;
     if (field.type !== 'datetime') return query.ruleValue(field, written);
-    if (written === 'now') return this.present();
+    if (written === 'now') return (this.now ??= this.pinned ?? query.clock());
     const value = query.ruleValue(field, written);
     return isDay(value) ? boundsOfDay(value, rules.settings.timeZone)[0] : new Date(value as Date);
   }

@@ -83,9 +83,9 @@ export class BoundQuery {
     return valueIfValid(text, type, ANY_LENGTH);
   }
 
-  /** The `where` of an aggregate of a relation. `now` is called if it has a relative time. */
-  relatedFilter(computed: Extract<Computation, { kind: 'aggregate' }>, now: () => Date): AndNode {
-    return relatedFilter(computed, this.rules, new Clock(now));
+  /** The `where` of an aggregate of a relation. It may hide rows, so no cursor pins its time. */
+  relatedFilter(computed: Extract<Computation, { kind: 'aggregate' }>): AndNode {
+    return relatedFilter(computed, this.rules, new Clock(() => this.clock()));
   }
 
   /** A value that the rules give for `field`, in its type. It throws if there is none. */

@@ -96,6 +96,27 @@ describe('over rows', () => {
     expect(await twoHoursLater('filter[at][gte]=now-4h', rules, edit)).toEqual([3]);
   });
 
+  test("nor for the where of a relation's aggregate", async () => {
+    const parents = [1, 2].map((id) => ({ id, events: rows }));
+    const route = {
+      schema: defineSchema({
+        key: 'id',
+        fields: { id: 'int' },
+        relations: { events: { schema, many: true } },
+      }),
+      computed: { recent: { count: 'events', where: { at: { gte: 'now-3h' } } } },
+      ...{ filters: ['events.at'], fields: ['recent'], cursor: true, defaultPerPage: 1 },
+    };
+    const text = 'fields=recent&filter[events.at][lt]=now';
+    const first = await paginate(parents, parseQuery(text, route));
+    jest.setSystemTime(at('2024-03-31T14:30:00Z'));
+    const second = await paginate(
+      parents,
+      parseQuery(`${text}&cursor=${first.meta.nextCursor}`, route),
+    );
+    expect([first.data, second.data]).toEqual([[{ recent: 3 }], [{ recent: 1 }]]);
+  });
+
   test('a default moves with the time, and a custom filter can hand on a month', async () => {
     const route = {
       schema,
