@@ -59,3 +59,13 @@ export function branches(group: unknown): Filter[] {
     ? (group as Filter[])
     : Object.entries(group as Filter).map(([key, value]) => ({ [key]: value }));
 }
+
+/** One aggregate's conditions with more. Those read from a URL may be a bare value or a list. */
+export function withOperators(own: unknown = {}, added: Filter): Filter {
+  const earlier = isObject(own) ? own : { [Array.isArray(own) ? 'in' : 'eq']: own };
+  const excluded = [earlier, added].flatMap(({ ne = [], notIn = [] }) => [ne, notIn].flat());
+  const all: Record<string, unknown> = { ...earlier, ...added, notIn: excluded };
+  delete all.ne;
+  if (excluded.length === 0) delete all.notIn;
+  return all;
+}

@@ -9,7 +9,7 @@ import type {
   KnownGroupKey,
   Comparison,
 } from './summaries.js';
-import { merged, type Filter, type QueryBody } from './query-body.js';
+import { merged, withOperators, type Filter, type QueryBody } from './query-body.js';
 import { pairsOf, read, write } from './query-string.js';
 import type { KnownList, OperatorFor, ToMany, ValueFor } from './types.js';
 
@@ -166,7 +166,8 @@ export class QueryBuilder<T = unknown> {
     relation: Name & Known<T, 'includes', Name>,
     branch: Branch<Included<T, Name>>,
   ): QueryBuilder<T> {
-    const { body, omitted } = branch(buildQuery());
+    const { limit: perPage, ...earlier } = this.body.includes?.[relation] ?? {};
+    const { body, omitted } = branch(new QueryBuilder({ ...earlier, perPage }, []));
     const { filter, sort, perPage: limit } = body;
     const includes = { ...this.body.includes, [relation]: { filter, sort, limit } };
     return this.changed({ includes: JSON.parse(JSON.stringify(includes)) }, omitted);
@@ -186,18 +187,21 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ groupBy: texts.join() });
   }
 
-  /** An `undefined` value leaves the condition out. The same operator twice replaces the first. */
+  /** Values are as in `where`. Exclusions add up; any other operator replaces its earlier value. */
   having<Text extends string>(
     aggregate: Text & KnownAggregate<T, Text>,
     ...[operator, value]: Comparison
   ): QueryBuilder<T> {
-    if (value === undefined) return this.changed({}, [aggregate]);
+    const { body, omitted } = buildQuery().where(aggregate, operator, value as never);
+    const added = body.filter?.[aggregate] as Filter | undefined;
+    if (!added && body.filter) throw new TypeError('In having, notBetween needs both its ends');
     const { having } = this.body;
-    const own = {
-      ...(having?.[aggregate] as Filter),
-      [operator]: Array.isArray(value) ? value.map(toJson) : toJson(value),
-    };
-    return this.changed({ having: { ...having, [aggregate]: own } });
+    return this.changed(
+      added
+        ? { having: { ...having, [aggregate]: withOperators(having?.[aggregate], added) } }
+        : {},
+      omitted,
+    );
   }
 
   /** Replaces the sort with one by the fields of `groupBy`, and by aggregates. */

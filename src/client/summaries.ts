@@ -37,7 +37,8 @@ type Value = string | number | bigint | Date;
 
 export type Comparison =
   | [operator: 'eq' | 'ne' | 'gt' | 'gte' | 'lt' | 'lte', value: Value | undefined]
-  | [operator: 'between' | 'notBetween', value: readonly [Value, Value] | undefined]
+  | [operator: 'between', value: readonly [Value | undefined, Value | undefined] | undefined]
+  | [operator: 'notBetween', value: readonly [Value, Value] | undefined]
   | [operator: 'in' | 'notIn', value: readonly Value[] | undefined];
 
 type ListOf<Rule, List extends string> = Rule extends Record<List, infer Listed> ? Listed : [];

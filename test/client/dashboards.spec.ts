@@ -41,6 +41,17 @@ test.each([
     expect(parse(form, route)).toEqual(parse(url, route));
 });
 
+test('conditions in having, and the filters of an include, add up', () => {
+  const counted = buildQuery('groupBy=active&having[count]=30')
+    .having('count', 'ne', 1)
+    .having('count', 'ne', 2)
+    .having('count', 'between', [undefined, 50]);
+  expect(counted.toJSON().having).toEqual({ count: { eq: '30', notIn: [1, 2], lte: 50 } });
+  expect(rows.includeQuery('tags', (tag) => tag.where('name', 'a')).toJSON().includes).toEqual({
+    tags: { filter: { id: { in: [1, 2] }, name: { eq: 'a' } }, sort: '-name', limit: 1 },
+  });
+});
+
 describe("in the app's own code", () => {
   const tags = ['a', 'b', 'c'].map((name, at) => ({ id: at + 1, name }));
   const items = ['2', '3', '20'].map((price, id) => ({
