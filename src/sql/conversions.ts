@@ -36,7 +36,7 @@ export function unitsOf(column: Converted): number | undefined {
 /** Whether sums, extremes and buckets of the stored values would not be those of the field's. */
 export function isConverted(column: Converted): boolean {
   const { type, stored, toStored } = column;
-  if (!toStored) return false;
+  if (!toStored || stored.epochStep) return false;
   if (type === 'float') return !isNumeric(stored.type) || unitsOf(column) === undefined;
   if (isNumeric(type)) return stored.type !== type || unitsOf(column) !== 1;
   const sample = TIMES[type];

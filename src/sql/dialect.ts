@@ -85,6 +85,6 @@ export function inUtc(dialect: Dialect): Dialect {
 
 /** A property of a driver's error, which an ORM may have wrapped. */
 export function driverErrorPart(error: unknown, name: 'code' | 'errno' | 'routine'): unknown {
-  const { parent, ...own } = Object(error) as Record<string, Record<string, unknown> | undefined>;
-  return own[name] ?? parent?.[name];
+  const own = Object(error) as Record<string, Record<string, unknown> | undefined>;
+  return own[name] ?? own.parent?.[name] ?? own.cause?.[name];
 }

@@ -18,6 +18,9 @@ export function operand(dialect: Dialect, type: StoredType, value: unknown): Fra
     const time = dialect.utc(value);
     return dialect.name === 'postgres' ? sql`CAST(${time} AS TIMESTAMP)` : time;
   }
+  // PostgreSQL would take the parameter for the column's type, which may be too narrow for it.
+  if (type.epochStep && Number.isInteger(value) && dialect.name === 'postgres')
+    return sql`CAST(${bind(value)} AS BIGINT)`;
   const isWritable = value !== null && (type.type !== 'datetime' || value instanceof Date);
   const write = isWritable && dialect.operands[outgrows(type, value) ? 'decimal' : type.type];
   return write ? write(value as never, type) : bind(value);

@@ -13,6 +13,8 @@ export interface StoredType extends ValueType {
   readonly comparedAs?: 'number' | 'text';
   /** Its real type is not known, as in a view. It is read as the driver gives it, and never sought. */
   readonly isGuessed?: boolean;
+  /** An integer that counts a time from 1970, in steps of this many milliseconds. */
+  readonly epochStep?: number;
   /** An array that is kept as text, with commas between its items. */
   readonly isCommaList?: boolean;
   /** It is read as text and parsed, since drivers differ. */

@@ -100,7 +100,10 @@ function compare(
   const column = columnOf(ref);
   if (!isStored && (comparison === 'eq' || comparison === 'ne') && isUuidText(column, dialect))
     return membership({ kind: 'in', ref, values: [value], negated: comparison === 'ne' }, from);
-  const stored = isStored ? value : toStored(column, value);
+  const { epochStep } = column.stored;
+  const whole = isStored ? value : toStored(column, value);
+  // No integer lies within a millisecond, so half of one stands for any microseconds.
+  const stored = epochStep && micros ? (whole as number) + 0.5 / epochStep : whole;
   const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
   if (stored instanceof Date && column.stored.type === 'datetime') {
     return ((!isStored && dialect.compareTime) || dialect.compareUtc)(

@@ -5,6 +5,7 @@ import { zoneShifts, type ZoneShifts } from '../../plan/zone-shifts.js';
 import { AGGREGATES, resultColumn } from '../aggregates.js';
 import { CALENDARS } from '../dialects/calendars.js';
 import { isRanked } from '../enum-order.js';
+import { asUtcTime } from '../epoch-times.js';
 import { columnOf, inputAt, valueAt } from '../expressions.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
@@ -23,10 +24,10 @@ function keyAt(
   if (!bucket) return value;
   const { dayOf, startOf } = CALENDARS[name];
   const shiftsFrom = (zone: string): ZoneShifts => zoneShifts(zone, bucket.timeZone);
-  const day =
-    of.field.type === 'date'
-      ? value
-      : dayOf(value, shiftsFrom(compareTime ? driverZone : 'UTC'), shiftsFrom('UTC'));
+  const { epochStep } = columnOf(of).stored;
+  const time = epochStep ? asUtcTime(value, epochStep, from.dialect) : value;
+  const zone = compareTime && !epochStep ? driverZone : 'UTC';
+  const day = of.field.type === 'date' ? value : dayOf(time, shiftsFrom(zone), shiftsFrom('UTC'));
   return bucket.unit === 'day' ? day : startOf[bucket.unit](day);
 }
 
