@@ -14,7 +14,7 @@ const LAYERS = [
   ['query', 'params'],
   ['plan'],
   ['paging'],
-  ['sql', 'resolve'],
+  ['sql', 'resolve', 'casl'],
   ['adapters', 'openapi'],
   ['standard-schema'],
   ['nest'],
@@ -22,7 +22,16 @@ const LAYERS = [
 /** These run a query that `query/` has bound, and never see what it was parsed from. */
 const RUNNING = ['plan', 'paging', 'resolve', 'sql', 'adapters'];
 const ADAPTERS = fs.readdirSync(new URL('src/adapters', import.meta.url));
-const ORMS = ['typeorm', 'prisma', 'sequelize', 'mongoose'];
+const ORMS = [
+  'typeorm',
+  'prisma',
+  'sequelize',
+  'mongoose',
+  'drizzle',
+  'mikro-orm',
+  'kysely',
+  'knex',
+];
 
 const folders = (names) => `^(\\.\\./)+(${names.join('|')})(/|\\.js$)`;
 
@@ -55,7 +64,7 @@ function restrictions(folder, adapter) {
       message: 'Only nest/ knows Nest, and @nestjs/swagger is never loaded.',
     },
     {
-      regex: `^@?(${ORMS.filter((name) => name !== adapter).join('|')})(/|$)`,
+      regex: `^@?(${ORMS.filter((name) => name !== adapter).join('|')})(-orm)?(/|$)`,
       message: 'An ORM is used in the folder of its adapter alone.',
     },
   ];

@@ -27,8 +27,8 @@ const config: Config = {
     ...otherVersions(),
     '^nestjs-dynamic-query$': '<rootDir>/src/index.ts',
     '^nestjs-dynamic-query/(core|adapter)$': '<rootDir>/src/$1.ts',
-    '^nestjs-dynamic-query/(client|syntaxes)$': '<rootDir>/src/$1/index.ts',
-    '^nestjs-dynamic-query/(\\w+)$': '<rootDir>/src/adapters/$1/index.ts',
+    '^nestjs-dynamic-query/(client|syntaxes|casl)$': '<rootDir>/src/$1/index.ts',
+    '^nestjs-dynamic-query/([\\w-]+)$': '<rootDir>/src/adapters/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
     // Fastify's middleware plugin requires an ESM-only version, which jest cannot do.
     '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',

@@ -18,6 +18,7 @@ export const asJson = (value) => JSON.parse(JSON.stringify(value));
 
 /** The same tests for every back end, on each of `databases`; and then `own`, for that back end alone. */
 export function conformance(name, open, databases, own) {
+  if (databases.length === 0) return void test.skip(`${name} conforms; it needs the servers`, own);
   describe.each(databases)(`${name} on %s`, (database) => {
     const it = { name, database };
     beforeAll(async () => {

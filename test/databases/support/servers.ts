@@ -17,6 +17,10 @@ export function available(...supported) {
     : supported.filter((name) => name === 'sqlite' || name === 'pglite');
 }
 
+/** The same for a back end that the quick suite leaves out. With servers, it also runs on SQLite. */
+export const availableInFull = () =>
+  TEST_POSTGRES_URL || TEST_MYSQL_URL ? ['sqlite', ...available('postgres', 'mysql')] : [];
+
 export const scratchName = () => `dq_test_${randomBytes(6).toString('hex')}`;
 
 const within = (url, name) => Object.assign(new URL(url), { pathname: `/${name}` }).href;
