@@ -1,4 +1,5 @@
 import type { ConditionNode, FilterValue } from '../ast/nodes.js';
+import { isOnStoredKey } from '../ast/on-stored-key.js';
 import { POSITIVE_FORMS, type Operator } from '../ast/operators.js';
 import type { Field, Model } from '../schema/model.js';
 import { pathOf } from '../schema/resolve-path.js';
@@ -30,10 +31,12 @@ export function planConditions(
 ): Where {
   const sharingRows: Test[] = [];
   const judgedAlone: Where[] = [];
-  for (const { path, operator: written, value } of conditions) {
+  for (const condition of conditions) {
+    const { path, operator: written, value } = condition;
     const asField = locator.locate(model, path);
     const isOnField =
       written !== 'isNull' ||
+      isOnStoredKey(condition) ||
       (isSent && bareReferences(locator.rules)(locator.root).has(asField.field!));
     const { relations, field } = isOnField ? asField : locator.locate(model, path, 'relation');
     const alone = (operator: FieldOperator, operand: unknown): Where =>
