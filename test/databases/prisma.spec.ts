@@ -77,6 +77,13 @@ conformance('prisma', openPrisma, databases, (it) => {
     return expectSecondTenant(it.prisma.$extends({ query: { person: { $allOperations } } }));
   });
 
+  test('a huge float in a list does not round the others', async () => {
+    const values = [0.30000000000000004, 1e21];
+    expect(await it.ids({ filter: { ratio: { in: values } }, perPage: 100 })).toEqual(
+      idsOf(DATA.person.filter(({ ratio }) => values.includes(ratio))),
+    );
+  });
+
   test('a walk loses no row where an extension replaces the value of a sort key', async () => {
     const order = { needs: { order: true }, compute: (row) => row.order % 3 };
     const client = it.prisma.$extends({ result: { person: { order } } });

@@ -118,13 +118,16 @@ export const COMPARISONS: Record<Comparison, string> = {
   lte: 'lte',
 };
 
+const isHuge = (value: unknown): boolean =>
+  typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+
 function fieldTest(test: FieldTest): PrismaObject {
   const { field } = test.ref;
   if (test.kind === 'compare')
     return { [field.name]: { [COMPARISONS[test.comparison]]: toPrisma(field, test.value) } };
   const values = test.kind === 'match' ? [] : test.values.map((value) => toPrisma(field, value));
-  if (test.kind === 'in' && field.type === 'boolean') {
-    // Prisma has no `in` for booleans.
+  // Prisma has no `in` for booleans. In a list with a huge float, the others lose their last digit.
+  if (test.kind === 'in' && (field.type === 'boolean' || values.some(isHuge))) {
     const each = values.map((value) => ({
       [field.name]: { [test.negated ? 'not' : 'equals']: value },
     }));
