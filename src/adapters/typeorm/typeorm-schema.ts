@@ -3,6 +3,7 @@ import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type Field, type Model, type Relation, type Schema } from '../../schema/model.js';
 import { isExcluded } from '../../schema/serializer-rules.js';
+import type { Column } from '../../sql/table.js';
 import {
   columnType,
   limitationOf,
@@ -10,6 +11,7 @@ import {
   storedType,
   type Declared,
 } from './column-types.js';
+import { transformerOf } from './transformers.js';
 
 type EntityClass<Entity = ObjectLiteral> = abstract new (...args: never[]) => Entity;
 type Storage = ReturnType<typeof getMetadataArgsStorage>;
@@ -129,11 +131,13 @@ const TYPE_BY_MODE: Partial<Record<ColumnArgs['mode'], Declared['type']>> = {
   treeLevel: Number,
 };
 
-function toField(part: Part, args: ColumnArgs): Field {
+function toField(part: Part, args: ColumnArgs): Field & Pick<Column, 'toStored'> {
   const { options, mode, propertyName } = args;
   const type = referencedType(part.type, args) ?? declaredType(args);
+  const column = columnType({ ...options, type }, propertyTypeOf(part.type, propertyName));
   return {
-    ...columnType({ ...options, type }, propertyTypeOf(part.type, propertyName)).exposed,
+    ...column.exposed,
+    toStored: column.transformsFilters ? transformerOf(options).to : undefined,
     name: nameOf(part, args),
     nullable:
       options.nullable === true ||
