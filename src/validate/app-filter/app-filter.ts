@@ -11,6 +11,7 @@ import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { TEXT } from '../context.js';
 import { PatternDto } from '../dto/value.dto.js';
 import { parseAppValue, type AppContext } from './app-value.js';
+import { deferredNode, isDeferred } from './deferred-filter.js';
 
 /**
  * Reads a filter that the app wrote: a scope, a default, a custom filter. It may use any field.
@@ -26,6 +27,7 @@ export function parseAppFilter(
       `expected a filter object, not ${Array.isArray(filter) ? 'an array' : String(filter)}`,
     );
   const filters = allEntries(filter).flatMap(([key, value]): FilterNode[] => {
+    if (isDeferred(value)) return [deferredNode(value, model, context.settings)];
     if (key === '$native' && isPlainObject(value))
       return [frozen({ kind: 'native', native: value as Native })];
     const group = model?.fields.has(key) ? undefined : groupNamed(key);

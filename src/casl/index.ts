@@ -1,0 +1,1 @@
+export { abilityScope } from './ability-scope.js';
