@@ -1,0 +1,81 @@
+import { sql, type SQL } from 'drizzle-orm';
+import type { Connection, ResultRow, Run } from '../../sql/connection.js';
+import { kindOf } from './entries.js';
+import { dialectOf, type Database, type DrizzleDialect } from './spelling.js';
+
+interface Prepared {
+  readonly sql: string;
+  readonly params: unknown[];
+}
+
+interface Runner {
+  readonly session: {
+    readonly client?: object;
+    prepareQuery(
+      query: Prepared,
+      mode: 'objects',
+      name: false,
+      mapper: (rows: unknown) => unknown,
+    ): { execute(): unknown };
+  };
+  readonly rollback?: unknown;
+  execute(statement: SQL): unknown;
+  all(statement: SQL): unknown;
+  transaction<T>(work: (transaction: Runner) => Promise<T>): Promise<T>;
+}
+
+/** The text has the driver's placeholders already, so Drizzle is given it as written. */
+const asWritten = (query: Prepared): SQL =>
+  Object.assign(sql.raw(query.sql), { toQuery: () => query });
+
+async function rowsFrom(db: Runner, own: DrizzleDialect, query: Prepared): Promise<unknown> {
+  const { name } = dialectOf(own);
+  if (name === 'sqlite') return db.all(asWritten(query));
+  // Only for a statement with a mapper does 1.0 ask for cells in the forms that its codecs expect.
+  if (name === 'postgres' && own.codecs)
+    return db.session.prepareQuery(query, 'objects', false, (rows) => rows).execute();
+  const result = await db.execute(asWritten(query));
+  if (!Array.isArray(result)) return (result as { rows?: unknown }).rows;
+  return name === 'mysql' ? result[0] : result;
+}
+
+/** libsql gives an ArrayBuffer, and two of those cannot be told apart as keys. */
+function withBuffers(row: Record<string, unknown>): ResultRow {
+  for (const name in row) {
+    const cell = row[name];
+    if (cell && typeof cell === 'object') row[name] = Buffer.from(cell as Uint8Array);
+  }
+  return row;
+}
+
+function runOn(db: Runner, own: DrizzleDialect): Run {
+  return async (text, params) => {
+    const rows = await rowsFrom(db, own, { sql: text, params });
+    if (!Array.isArray(rows) || Array.isArray(rows[0]))
+      throw new Error(
+        `The Drizzle adapter needs rows as objects, which ${kindOf(db.session)} does not give`,
+      );
+    return dialectOf(own).name === 'sqlite' ? rows.map(withBuffers) : rows;
+  };
+}
+
+/** A `pg` client, or PGlite. The app may have begun a transaction on it, which ours would commit. */
+const isOneConnection = (client: object = {}): boolean =>
+  'connectionParameters' in client || 'execProtocol' in client;
+
+export function connectionOf(database: Database, own: DrizzleDialect): Connection {
+  const db = database as unknown as Runner;
+  const run = runOn(db, own);
+  return {
+    dialect: dialectOf(own),
+    run,
+    onOne(work) {
+      const inTransaction = typeof db.rollback === 'function';
+      if (inTransaction || isOneConnection(db.session.client))
+        return work({ run, isOurs: false, inTransaction });
+      return db.transaction((ours) =>
+        work({ run: runOn(ours, own), isOurs: true, inTransaction: true }),
+      );
+    },
+  };
+}

@@ -1,0 +1,73 @@
+import { is, SQL } from 'drizzle-orm';
+import type { Adapter } from '../../paging/adapter.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
+import type { Page } from '../../paging/page.js';
+import { paginateWith } from '../../paging/paginate-with.js';
+import type { Query } from '../../query/app-query.js';
+import type { Schema } from '../../schema/model.js';
+import { sql } from '../../sql/fragment.js';
+import { sqlAdapter } from '../../sql/sql-adapter.js';
+import { connectionOf } from './connection.js';
+import { ENTRY } from './described.js';
+import { drizzleDialectOf, fragmentOf, type Database } from './spelling.js';
+import { describedFor, tableOf } from './tables.js';
+
+type AnyRow = Record<string, unknown>;
+
+interface DrizzleOptions<Row> {
+  /** Default: that of the rules. It gives the rows their type. */
+  readonly schema?: Schema<Row>;
+  /** Narrows the table's rows, as in `db.select().from(table).where()`. */
+  readonly where?: SQL | undefined;
+}
+
+/** Runs a query and returns one page of rows. `db` may be a transaction. */
+export async function paginate<Row = AnyRow>(
+  db: Database,
+  query: Query,
+  options: DrizzleOptions<Row> & RunOptions = {},
+): Promise<Page<Row>> {
+  return paginateWith(adapterFor(db, query, options), query, options);
+}
+
+/** The first matching row, or null. */
+export async function findFirst<Row = AnyRow>(
+  db: Database,
+  query: Query,
+  options: DrizzleOptions<Row> & RunOptions = {},
+): Promise<Row | null> {
+  return findFirstWith(adapterFor(db, query, options), query, options);
+}
+
+/** Every matching row, read in batches. */
+export function iterate<Row = AnyRow>(
+  db: Database,
+  query: Query,
+  options: DrizzleOptions<Row> & IterateOptions = {},
+): AsyncGenerator<Row, void, undefined> {
+  return iterateWith(adapterFor(db, query, options), query, options);
+}
+
+function adapterFor(
+  db: Database,
+  query: Query,
+  { schema, where }: DrizzleOptions<unknown>,
+): Adapter {
+  const own = drizzleDialectOf(db);
+  const model = describedFor(query, schema);
+  const table = tableOf(model, own);
+  if (where !== undefined && !is(where, SQL))
+    throw new TypeError('The option `where` must be SQL, such as eq(table.column, value)');
+  // In a subquery the table has its own name, and no OR of the app's can meet a condition of ours.
+  const source = where && {
+    from: sql`(SELECT * FROM ${table.from} WHERE ${fragmentOf(own, where)})`,
+    guard: table.guard,
+  };
+  return sqlAdapter({
+    ...connectionOf(db, own),
+    table,
+    source: source ?? table,
+    hidesRows: source !== undefined || model[ENTRY].hasPolicies,
+  });
+}

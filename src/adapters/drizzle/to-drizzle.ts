@@ -1,0 +1,96 @@
+import { is, sql as tag, Table, type SQL, type SQLChunk, type View } from 'drizzle-orm';
+import { beyondBackEnd } from '../../paging/refusals.js';
+import { translateRows } from '../../paging/translate.js';
+import type { Query } from '../../query/app-query.js';
+import type { Schema } from '../../schema/model.js';
+import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
+import { orderTerms, writeTerm } from '../../sql/order-clause.js';
+import { condition, outerTable } from '../../sql/where-clause.js';
+import { ENTRY } from './described.js';
+import { isSource, pathOf, type Entry } from './entries.js';
+import type { ColumnsOf, Selectable } from './row-types.js';
+import {
+  columnName,
+  dialectOf,
+  drizzleDialectOf,
+  MARK,
+  type Database,
+  type DrizzleDialect,
+} from './spelling.js';
+import { describedFor, quoted, tableOf } from './tables.js';
+
+interface DrizzleQuery<Source> {
+  /** For `db.select()`: the columns that the query asks for. */
+  readonly fields: ColumnsOf<Source>;
+  /** The filter, the search and the scopes, in brackets. */
+  readonly where: SQL;
+  readonly orderBy: SQL[];
+  readonly limit: number;
+  readonly offset: number;
+}
+
+const ROOT = `${MARK}root`;
+const VALUE = `${MARK}value`;
+const PLACES = new RegExp(`(${VALUE}|${ROOT}\\.(?:(?:"[^"]*")+|(?:\`[^\`]*\`)+))`);
+
+/** Translates a query to the parts of a Drizzle query over `table`, or an alias of it, without running it. */
+export function toDrizzle<Source extends Selectable>(
+  db: Database,
+  table: Source,
+  query: Query,
+  { schema }: { readonly schema?: Schema } = {},
+): DrizzleQuery<Source> {
+  const own = drizzleDialectOf(db);
+  const model = describedFor(query, schema);
+  const entry = model[ENTRY];
+  if (!isSource(table) || pathOf(table).join() !== entry.path.join())
+    throw new Error(
+      `toDrizzle expects the table of the schema, "${entry.name}", or an alias of it`,
+    );
+  const ours = tableOf(model, own);
+  const toSql = writerFor(entry, table, own);
+  return translateRows(query, ours, ({ where, order, selection, limit, offset }) => {
+    if (selection.includes.length > 0)
+      throw beyondBackEnd('include', 'this route reads no related rows');
+    if (selection.fields.some(({ expression }) => expression))
+      throw beyondBackEnd('fields', 'this route reads no computed fields');
+    const from = outerTable(dialectOf(own), ROOT);
+    const tests = [...(ours.guard ? [ours.guard(ROOT)] : []), condition(where, from)];
+    const fields = selection.fields.map(({ field }) => [field.name, memberOf(table, field.name)]);
+    return {
+      fields: Object.fromEntries(fields),
+      where: toSql(sql`(${joined(tests, ' AND ')})`),
+      orderBy: orderTerms(order, from).map((term) => toSql(writeTerm(term))),
+      limit,
+      offset,
+    };
+  });
+}
+
+const memberOf = (table: object, field: string): SQLChunk => Reflect.get(table, field);
+
+/** The table's columns become Drizzle's own, so that they follow the alias which `db.query` gives it. */
+function writerFor(
+  entry: Entry,
+  table: Table | View,
+  own: DrizzleDialect,
+): (fragment: Fragment) => SQL {
+  const fields = new Map(
+    [...entry.members.keys()].map((field) => [`${ROOT}.${quoted(entry, field, own)}`, field]),
+  );
+  // Drizzle writes a view's expression with no table in front, and a subquery might have its name too.
+  const columnOf = (field: string): SQLChunk =>
+    is(table, Table)
+      ? memberOf(table, field)
+      : tag`${table}.${tag.identifier(columnName(own, entry.members.get(field)!))}`;
+  return (fragment) => {
+    const { text, values } = render(fragment, () => VALUE);
+    let next = 0;
+    return tag.join(
+      text.split(PLACES).map((part, index) => {
+        if (index % 2 === 0) return tag.raw(part);
+        return part === VALUE ? tag.param(values[next++]) : columnOf(fields.get(part)!);
+      }),
+    );
+  };
+}
