@@ -5,6 +5,7 @@ import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
 import type { ResultRow, Run } from '../../sql/connection.js';
+import { runningInUtc } from '../../sql/mysql-timestamps.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import {
   prepare,
@@ -13,7 +14,6 @@ import {
   type NamePrefix,
   type SqlOptions,
 } from './database.js';
-import { runningInUtc } from './timestamps.js';
 
 type AnyRow = Record<string, unknown>;
 

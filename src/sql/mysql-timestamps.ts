@@ -1,11 +1,11 @@
 // MySQL reads and compares a TIMESTAMP in the session's zone, and a DATETIME in none. A schema calls
 // both `datetime`, so the database is asked once which they are.
-import type { Model } from '../../schema/model.js';
-import { modelsReachableFrom } from '../../schema/reachable.js';
-import type { Run } from '../../sql/connection.js';
-import { declaredTables, definitionOf } from '../../sql/declared-table.js';
-import type { Dialect } from '../../sql/dialect.js';
-import { bind, joined, render, sql, type Fragment } from '../../sql/fragment.js';
+import type { Model } from '../schema/model.js';
+import { modelsReachableFrom } from '../schema/reachable.js';
+import type { Run } from './connection.js';
+import { declaredTables, definitionOf } from './declared-table.js';
+import type { Dialect } from './dialect.js';
+import { bind, joined, render, sql, type Fragment } from './fragment.js';
 
 const answers = new WeakMap<Model, boolean>();
 

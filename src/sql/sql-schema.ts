@@ -1,6 +1,6 @@
-import { defineSchema, type RowOf } from '../../schema/define-schema.js';
-import type { Schema } from '../../schema/model.js';
-import { DEFINITION, type SqlSchemaDefinition } from '../../sql/declared-table.js';
+import { defineSchema, type RowOf } from '../schema/define-schema.js';
+import type { Schema } from '../schema/model.js';
+import { DEFINITION, type SqlSchemaDefinition } from './declared-table.js';
 
 /** `defineSchema`, with the names of the table and its columns, and how its relations are joined. */
 export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): Schema<RowOf<D>> {
