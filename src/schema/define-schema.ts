@@ -33,7 +33,7 @@ export interface SchemaDefinition {
   readonly relations?: Readonly<Record<string, RelationOptions>>;
 }
 
-interface RowValues extends Record<FieldType, unknown> {
+export interface RowValues extends Record<FieldType, unknown> {
   string: string;
   int: number;
   float: number;
@@ -54,9 +54,11 @@ type OrNull<Options> = Options extends { nullable: true } ? null : never;
 
 type ValueOf<F> = F extends FieldType
   ? RowValues[F]
-  : F extends { type: infer T extends FieldType }
-    ? (F extends { array: true } ? RowValues[T][] : RowValues[T]) | OrNull<F>
-    : never;
+  : F extends { mapper: { from: (stored: never) => infer Mapped } }
+    ? Mapped | OrNull<F>
+    : F extends { type: infer T extends FieldType }
+      ? (F extends { array: true } ? RowValues[T][] : RowValues[T]) | OrNull<F>
+      : never;
 
 type RelatedOf<R> = R extends { schema: Schema<infer Row> | (() => Schema<infer Row>) }
   ? R extends { many: true }

@@ -48,7 +48,10 @@ export async function storedOrderOf(
   if (ref.field.type !== 'enum' || dialect.name !== 'mysql') return {};
   const table = (ref.via.at(-1)?.target ?? root) as Table;
   const name = (ref.field as Column).expression('').slice(1).toLowerCase();
-  const columns = await run(`SHOW COLUMNS FROM ${render(table.from, '?').text}`, []);
+  const columns = await run(
+    `SHOW COLUMNS FROM ${render(table.storedIn ?? table.from, '?').text}`,
+    [],
+  );
   const column = columns.find(({ Field }) => dialect.quote(String(Field)).toLowerCase() === name);
   const labels = mysqlEnumLabels(String(column?.Type));
   return { members: labels?.map((label) => memberAt(ref, label) as FilterValue) };

@@ -60,6 +60,8 @@ const EXPRESSIONS: Writers = {
     from.dialect.jsonAt(valueAt(of, from), keys, field.type as JsonType),
   first({ of, otherwise }, from, ref) {
     const column = columnOf(ref);
+    if (!of.every((one) => encodingOf(columnOf(one)) === encodingOf(column)))
+      throw new Error(`The fields of "${ref.field.name}" are not all stored in the same terms`);
     const last =
       otherwise === undefined
         ? 'NULL'
@@ -71,6 +73,9 @@ const EXPRESSIONS: Writers = {
   },
   native: nativeSql,
 };
+
+const encodingOf = ({ stored, mapper }: Pick<Column, 'stored'> & { mapper?: object }): unknown =>
+  stored.epochStep ?? mapper;
 
 function relatedAggregate(node: RelatedAggregate, from: FromClause): Fragment {
   const { function: fn, via, relation, of, where } = node;

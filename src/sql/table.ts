@@ -49,6 +49,8 @@ export interface Link extends Relation {
 }
 
 export interface Table extends Model, Source {
+  /** The table's own name, where `from` is a subquery over it. */
+  readonly storedIn?: string;
   /** The same rows with the soft-deleted ones, if `guard` hides any. */
   readonly withDeleted?: Source;
   readonly fields: ReadonlyMap<string, Column>;

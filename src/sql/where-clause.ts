@@ -101,7 +101,8 @@ function compare(
   if (!isStored && (comparison === 'eq' || comparison === 'ne') && isUuidText(column, dialect))
     return membership({ kind: 'in', ref, values: [value], negated: comparison === 'ne' }, from);
   const { epochStep } = column.stored;
-  const whole = isStored ? value : toStored(column, value);
+  // A cursor's value is a stored one, but a client may have written a time for a computed field.
+  const whole = isStored && !(epochStep && value instanceof Date) ? value : toStored(column, value);
   // No integer lies within a millisecond, so half of one stands for any microseconds.
   const stored = epochStep && micros ? (whole as number) + 0.5 / epochStep : whole;
   const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
