@@ -1,6 +1,9 @@
+import { expectOneOf, within } from '../errors/expect.js';
 import { defineSchema, type RowOf } from '../schema/define-schema.js';
-import type { Schema } from '../schema/model.js';
-import { DEFINITION, type SqlSchemaDefinition } from './declared-table.js';
+import type { Field, Schema } from '../schema/model.js';
+import { isConverted } from './conversions.js';
+import { DEFINITION, type SqlField, type SqlSchemaDefinition } from './declared-table.js';
+import { expectMapper, mappedBy, mapperLimitation } from './value-mappers.js';
 
 /** `defineSchema`, with the names of the table and its columns, and how its relations are joined. */
 export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): Schema<RowOf<D>> {
@@ -10,10 +13,28 @@ export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): S
   );
   const name = definition.name ?? [definition.table ?? []].flat().at(-1);
   const { model } = defineSchema({ ...definition, name, relations: Object.fromEntries(relations) });
+  const fields: SqlField[] = [...model.fields.values()];
+  for (const field of fields)
+    within(`sqlSchema: "${field.name}"`, () => Object.assign(field, conversionOf(field)));
   const { where, softDelete } = definition;
   const whyNotWithDeleted =
     where && !softDelete
       ? 'its `where` may hide more than deleted rows; name their column in `softDelete`'
       : undefined;
-  return { model: Object.assign(model, { [DEFINITION]: definition, whyNotWithDeleted }) };
+  const more = { [DEFINITION]: definition, whyNotWithDeleted, limitation: mapperLimitation };
+  return { model: Object.assign(model, more) };
+}
+
+/** What the rules must know of a field that is stored in other terms. */
+function conversionOf(field: SqlField): Pick<Field, 'shown' | 'isConverted'> {
+  const { type, array, epoch, mapper } = field;
+  if (epoch !== undefined) {
+    expectOneOf(epoch, ['seconds', 'milliseconds']);
+    if (type !== 'datetime' || array || mapper)
+      throw new Error('`epoch` is for a single datetime with no mapper');
+  }
+  if (mapper === undefined) return {};
+  if (array) throw new Error('an array cannot have a mapper');
+  expectMapper(mapper, type);
+  return { shown: { ...field }, isConverted: isConverted({ type, ...mappedBy(mapper, field) }) };
 }
