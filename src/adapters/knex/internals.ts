@@ -1,0 +1,75 @@
+// The parts of Knex that its types leave out.
+import type { Knex } from 'knex';
+import type { BuilderDialect } from '../../sql/statement-text.js';
+
+export interface Compiled {
+  readonly method: string;
+  readonly sql: string;
+  readonly bindings: readonly unknown[];
+}
+
+export interface Raw extends PromiseLike<unknown> {
+  toSQL(): object;
+  connection(connection: unknown): Raw;
+  queryContext(context: unknown): unknown;
+  timeout(ms: number | undefined, options: { cancel?: boolean }): Raw;
+}
+
+export interface Builder {
+  readonly client: Client;
+  readonly _single: {
+    readonly schema?: string;
+    readonly limit?: unknown;
+    readonly offset?: unknown;
+  };
+  readonly _statements: readonly { readonly grouping: string }[];
+  readonly _connection?: unknown;
+  readonly _timeout?: number;
+  readonly _cancelOnTimeout?: boolean;
+  clone(): Builder;
+  from(table: string): Builder;
+  withSchema(schema: string | undefined): Builder;
+  queryContext(context?: unknown): unknown;
+  toSQL(): Compiled;
+}
+
+export interface Client {
+  readonly dialect: string;
+  readonly driverName: string;
+  readonly transacting?: boolean;
+  raw(text: string): Raw;
+  queryBuilder(): Builder;
+  transaction<T>(work: (own: { readonly client: Client }) => Promise<T>): PromiseLike<T>;
+  customWrapIdentifier(name: string, quote: (name: string) => string, context: unknown): string;
+  emit(event: 'start', builder: Builder): void;
+}
+
+/** A Knex instance, a transaction, or a builder whose rows stand in for the schema's table. */
+export type KnexSource = Knex | Knex.QueryBuilder;
+
+export interface Source {
+  readonly client: Client;
+  readonly dialect: BuilderDialect;
+  readonly builder?: Builder;
+}
+
+const DIALECTS: Partial<Record<string, BuilderDialect>> = {
+  postgresql: 'postgres',
+  mysql: 'mysql',
+  sqlite3: 'sqlite',
+};
+
+export function sourceOf(given: KnexSource): Source {
+  const client = given?.client as unknown as Client | undefined;
+  const isInstance = typeof given === 'function';
+  if (!client || !(isInstance || '_statements' in given))
+    throw new TypeError('Expected a Knex instance, a transaction or a query builder');
+  // CockroachDB's client passes for PostgreSQL's.
+  const dialect = client.driverName === 'cockroachdb' ? undefined : DIALECTS[client.dialect];
+  if (!dialect) {
+    throw new Error(
+      `The Knex adapter supports PostgreSQL, MySQL and SQLite; not ${client.driverName}`,
+    );
+  }
+  return { client, dialect, builder: isInstance ? undefined : (given as unknown as Builder) };
+}

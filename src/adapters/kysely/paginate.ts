@@ -1,0 +1,57 @@
+import type { Adapter } from '../../paging/adapter.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
+import type { Page } from '../../paging/page.js';
+import { paginateWith } from '../../paging/paginate-with.js';
+import type { Query } from '../../query/app-query.js';
+import { builderAdapter, type SchemaOption } from '../../sql/builder-adapter.js';
+import { connectionOf, dialectOf, type AnyKysely } from './connection.js';
+import { baseOf, namingOf, type SelectBuilder } from './plugins.js';
+
+type AnyRow = Record<string, unknown>;
+
+/** A Kysely instance or a transaction, whatever its tables. */
+interface KyselySource {
+  readonly isTransaction: boolean;
+  withoutPlugins(): unknown;
+}
+
+interface KyselyOptions<Row> extends SchemaOption<Row> {
+  /** A builder whose rows stand in for the schema's table. */
+  readonly from?: SelectBuilder;
+}
+
+/** Runs a query and returns one page of rows. */
+export async function paginate<Row = AnyRow>(
+  db: KyselySource,
+  query: Query,
+  options: KyselyOptions<Row> & RunOptions = {},
+): Promise<Page<Row>> {
+  return paginateWith(adapterFor(db, query, options), query, options);
+}
+
+/** The first matching row, or null. */
+export async function findFirst<Row = AnyRow>(
+  db: KyselySource,
+  query: Query,
+  options: KyselyOptions<Row> & RunOptions = {},
+): Promise<Row | null> {
+  return findFirstWith(adapterFor(db, query, options), query, options);
+}
+
+/** Every matching row, read in batches. */
+export function iterate<Row = AnyRow>(
+  db: KyselySource,
+  query: Query,
+  options: KyselyOptions<Row> & IterateOptions = {},
+): AsyncGenerator<Row, void, undefined> {
+  return iterateWith(adapterFor(db, query, options), query, options);
+}
+
+function adapterFor(source: KyselySource, query: Query, options: KyselyOptions<unknown>): Adapter {
+  const db = source as AnyKysely;
+  const dialect = dialectOf(db);
+  const base = options.from === undefined ? undefined : baseOf(db, dialect, options.from);
+  const naming = namingOf(db, dialect);
+  return builderAdapter({ ...connectionOf(db, dialect), naming, base }, query, options);
+}
