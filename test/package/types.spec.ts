@@ -44,6 +44,7 @@ test('misspelt rules do not compile, and the examples in the manual do', async (
     ...IMPORTED,
     'prelude.ts': PRELUDE,
     'types.ts': read('test/package/types.fixture.ts'),
+    'kysely-types.ts': read('test/package/kysely-types.fixture.ts'),
   };
   expect(
     await compile(
