@@ -129,6 +129,16 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
     await expect(paginate(knex, query(), { from: knex('book') })).rejects.toThrow('first argument');
   });
 
+  test('in a transaction, one statement ends before the next starts', async () => {
+    const events = [];
+    await knex.transaction((own) => {
+      own.on('query', () => events.push('(')).on('query-response', () => events.push(')'));
+      return paginate(own, query('perPage=1&page=2&facets=state', { facets: ['state'] }));
+    });
+    // The last is the commit.
+    expect(events.join('')).toMatch(/^(\(\)){4,}\($/);
+  });
+
   test('a transaction sees its own writes, keeps its settings, and is of no use once ended', async () => {
     const transaction = await knex.transaction();
     const timed = query('', { statementTimeout: 5000 });

@@ -53,15 +53,26 @@ function runOn(client: Client, { dialect, builder }: Source): Run {
   };
 }
 
+/** Knex does not queue the statements of one connection, and `pg` has deprecated doing so for it. */
+function oneAtATime(run: Run): Run {
+  let last: Promise<unknown> = Promise.resolve();
+  return (...statement) => {
+    const rows = last.then(() => run(...statement));
+    last = rows.catch(() => undefined);
+    return rows;
+  };
+}
+
 export function connectionOf(source: Source): Connection {
   const { client, dialect, builder } = source;
-  const run = runOn(client, source);
   const inTransaction = client.transacting === true;
+  const isHeld = inTransaction || builder?._connection !== undefined;
+  const run = isHeld ? oneAtATime(runOn(client, source)) : runOn(client, source);
   return {
     dialect: BUILDER_DIALECTS[dialect],
     run,
     onOne: async (work) =>
-      inTransaction || builder?._connection
+      isHeld
         ? work({ run, isOurs: false, inTransaction })
         : client.transaction((own) =>
             work({ run: runOn(own.client, source), isOurs: true, inTransaction: true }),
