@@ -47,7 +47,7 @@ export function cursors(it) {
   });
 
   test('times that differ by a microsecond are told apart', async () => {
-    if (it.dialect === 'mongodb') return;
+    if (it.dialect === 'mongodb' || it.lacks.includes('stored microseconds')) return;
     await it.setEvents(
       [5, 1, 4, 1, 999, 0].map((micros, index) =>
         event(index + 1, null, `2024-10-27T01:30:00.120${String(micros).padStart(3, '0')}Z`),

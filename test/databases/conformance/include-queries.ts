@@ -127,7 +127,7 @@ export function includeQueries(it) {
     });
   });
 
-  if (['typeorm', 'sequelize', 'mongoose'].includes(it.name))
+  if (['typeorm', 'sequelize', 'mongoose', 'mikro-orm'].includes(it.name))
     test('entities hold the same related rows as plain ones', async () => {
       const query = parseQuery(
         'fields=id,org.code,notes.seq&filter[org.size][gte]=1&include[notes][filter][stars][gte]=2&include[notes][sort]=-seq',
