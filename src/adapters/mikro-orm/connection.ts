@@ -1,0 +1,41 @@
+import type { Connection, Run } from '../../sql/connection.js';
+import type { Session } from './session.js';
+import { statementFor } from './statements.js';
+
+/** Runs in the entity manager's transaction, if it has one; else where MikroORM reads from. */
+export function connectionOf(session: Session): Connection {
+  const { em, orm } = session;
+  const reader = em.getConnection(em.config.get('preferReadReplicas') ? 'read' : 'write');
+  const runIn =
+    (trx: unknown, connection = reader): Run =>
+    async (marked, given, signal) => {
+      const { text, values } = await statementFor(session, marked, given);
+      signal?.throwIfAborted();
+      return connection
+        .execute(text, values, 'all', trx, { id: em.id, ...em.getLoggerContext() })
+        .catch((error: unknown) => {
+          throw orm.driver.convertException(error);
+        });
+    };
+  const joining = (trx: unknown): Run => runIn(trx, em.getConnection('write'));
+  const inOwnTransaction = <T>(work: (run: Run) => Promise<T>): Promise<T> =>
+    reader.transactional((trx) => work(runIn(trx)), {
+      sessionContext: em.getTransactionSessionContext?.(),
+    });
+  return {
+    dialect: orm.dialect,
+    driverZone: orm.zone,
+    run(...statement) {
+      const trx = em.getTransactionContext();
+      if (trx) return joining(trx)(...statement);
+      // The settings for row-level security hold only within a transaction.
+      if (em.getTransactionSessionContext?.()) return inOwnTransaction((run) => run(...statement));
+      return runIn(undefined)(...statement);
+    },
+    onOne(work) {
+      const trx = em.getTransactionContext();
+      if (trx) return work({ run: joining(trx), isOurs: false, inTransaction: true });
+      return inOwnTransaction((run) => work({ run, isOurs: true, inTransaction: true }));
+    },
+  };
+}

@@ -1,0 +1,100 @@
+import { cachedBy } from '../../schema/lazy.js';
+import { byName, type Relation, type Use } from '../../schema/model.js';
+import type { Link, Table } from '../../sql/table.js';
+import { limitationOf } from './custom-types.js';
+import { columnsOf } from './entity-columns.js';
+import { allOf, guardOf } from './guards.js';
+import { isRelation, isToMany, propertiesOf, type Meta, type Property } from './internals.js';
+import type { Orm } from './orm.js';
+import { routeOf, whyUnreadable } from './routes.js';
+import type { Session } from './session.js';
+import { isUnlisted } from './unlisted.js';
+
+export interface EntityLink extends Link {
+  readonly property: Property;
+}
+
+const tablesOf = cachedBy((orm: Orm) => cachedBy((meta: Meta) => toTable(orm, meta)));
+
+/** An entity as its MikroORM instance sees it. It holds nothing of any request. */
+export const tableOf = (orm: Orm, meta: Meta): Table =>
+  tablesOf(orm)(orm.find(orm.nameOf(meta)) ?? meta);
+
+function whyNoTable({ className, root, expression, view }: Meta): string | undefined {
+  if (root.inheritanceType === 'tpt') return `${className}, which has table-per-type inheritance`;
+  if (typeof expression === 'function' && !view)
+    return `${className}, whose \`expression\` is a function`;
+  return undefined;
+}
+
+function toTable(orm: Orm, meta: Meta): Table {
+  const reason = whyNoTable(meta);
+  const parent = reason ? undefined : orm.parentOf(meta);
+  const { key, columns } = columnsOf(orm, meta);
+  const links = propertiesOf(meta)
+    .filter(([, chain]) => isRelation(chain.at(-1)!) && chain.at(-1)!.targetMeta)
+    .map(([path, chain]) => toLink(orm, meta, path, chain));
+  return {
+    name: meta.className,
+    parent: parent && tableOf(orm, parent),
+    key,
+    fields: byName(columns),
+    relations: byName(links),
+    from: (reason ? orm.refused(reason) : orm.later((session) => session.from(meta)))(''),
+    // Any request may add a filter to any entity.
+    guard: orm.later((session, alias) => guardOf(session, meta, alias)),
+    whyNotWithDeleted:
+      'MikroORM does not say which filter hides deleted rows; turn it off with `filters`, on the relation or in the call',
+    limitation: (use: Use) => (reason ? `the adapter cannot read ${reason}` : limitationOf(use)),
+  };
+}
+
+function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLink {
+  const property = chain.at(-1)!;
+  const target = property.targetMeta!;
+  const reason = whyUnreadable(meta, property);
+  const ownFilters = property.filters !== undefined && {
+    guard: orm.later((session, alias) => guardOf(session, target, alias, property)),
+  };
+  const seen = cachedBy((table: Table): Table =>
+    ownFilters ? { ...table, ...ownFilters, variantOf: table } : table,
+  );
+  return {
+    name,
+    property,
+    many: isToMany(property),
+    nullable: true,
+    unlisted: isUnlisted(meta, chain) || reason !== undefined,
+    sameAs: topmost(orm, meta, name),
+    get target(): Table {
+      return seen(tableOf(orm, target));
+    },
+    ...(reason ? { on: [['', '']], guard: orm.refused(reason) } : joinsOf(orm, meta, property)),
+  };
+}
+
+function topmost(orm: Orm, meta: Meta, name: string): Relation | undefined {
+  const parent = orm.parentOf(meta);
+  const above = parent && tableOf(orm, parent).relations.get(name);
+  return above && (above.sameAs ?? above);
+}
+
+function joinsOf(orm: Orm, meta: Meta, prop: Property): Pick<Link, 'on' | 'junction' | 'guard'> {
+  const { on, pivot } = routeOf(orm, meta, prop);
+  const narrowed = async (session: Session, alias: string): Promise<string> =>
+    allOf([await session.narrowing(prop.targetMeta!, prop.where, alias)]);
+  return {
+    on,
+    guard: prop.where ? orm.later(narrowed) : undefined,
+    junction: pivot && {
+      on: pivot.on,
+      from: orm.later((session) => session.from(pivot.meta))(''),
+      // A filter for all entities is not meant for a table that MikroORM made up.
+      guard: Object.keys(pivot.meta.filters)[0]
+        ? orm.later(async (session, alias) =>
+            allOf([(await session.filtering(pivot.meta))?.condition(alias)]),
+          )
+        : undefined,
+    },
+  };
+}

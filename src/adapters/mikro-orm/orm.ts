@@ -1,0 +1,99 @@
+import type { Configuration, Platform } from '@mikro-orm/core';
+import { cachedBy } from '../../schema/lazy.js';
+import type { Dialect } from '../../sql/dialect.js';
+import { mysql } from '../../sql/dialects/mysql.js';
+import { postgres } from '../../sql/dialects/postgres.js';
+import { sqlite } from '../../sql/dialects/sqlite.js';
+import type { Driver, Meta } from './internals.js';
+import type { Session } from './session.js';
+
+type Write = (session: Session, alias: string) => string | Promise<string>;
+
+/** No SQL has this character, and a client's text is never part of a statement's own. */
+const MARK = '\0';
+
+const DIALECTS: readonly (readonly [RegExp, Dialect])[] = [
+  [/PostgreSqlPlatform$/, postgres],
+  [/MySqlPlatform$/, mysql],
+  [/SqlitePlatform$/, sqlite],
+];
+
+function dialectOf(platform: object): Dialect {
+  for (let type: object | null = platform; type; type = Object.getPrototypeOf(type)) {
+    const { name } = type.constructor;
+    const found = DIALECTS.find(([pattern]) => pattern.test(name));
+    if (found) return found[1];
+  }
+  throw new Error(
+    `The MikroORM adapter supports PostgreSQL, MySQL, MariaDB and SQLite; not ${platform.constructor.name}`,
+  );
+}
+
+/**
+ * One MikroORM instance. Its tables are shared by all requests, so they hold only marks for the SQL
+ * that depends on a request, such as a filter or a schema. A session fills those in.
+ */
+export class Orm {
+  readonly driver: Driver;
+  readonly platform: Platform;
+  readonly dialect: Dialect;
+  readonly isVersion6: boolean;
+  /** Of the columns that have none: `local`, `Z` or an offset. */
+  readonly zone: string;
+  private readonly writers: Write[] = [];
+
+  constructor(readonly config: Configuration) {
+    this.driver = config.getDriver() as unknown as Driver;
+    this.platform = this.driver.getPlatform();
+    this.dialect = { ...dialectOf(this.platform), placeholders: (at) => `${MARK}${at}${MARK}` };
+    this.isVersion6 = !(Symbol.iterator in this.driver.getMetadata().getAll());
+    this.zone = this.platform.getTimezone() ?? 'local';
+  }
+
+  find(entity: unknown): Meta | undefined {
+    return entity ? this.driver.getMetadata().find(entity) : undefined;
+  }
+
+  /** Version 6 matches a filter to its entities by name alone. */
+  nameOf(meta: Meta): unknown {
+    return this.isVersion6 ? meta.className : meta.class;
+  }
+
+  /** The next class up that shares the table. */
+  parentOf(meta: Meta): Meta | undefined {
+    if (!meta.root.discriminatorColumn || meta.root.className === meta.className) return undefined;
+    return this.find(meta.extends) ?? meta.root;
+  }
+
+  later(write: Write): (alias: string) => string {
+    const index = this.writers.push(write) - 1;
+    return (alias) => `${MARK}${index}:${alias}${MARK}`;
+  }
+
+  /** SQL that fails the request which needs it, and no other. */
+  refused(reason: string): (alias: string) => string {
+    return this.later(() => {
+      throw new Error(`The MikroORM adapter cannot read ${reason}`);
+    });
+  }
+
+  /** The statements about a connection's settings come with `$1`, and have no marks. */
+  marked(text: string): string {
+    return text.includes(MARK) ? text : text.replace(/\$(\d+)/g, `${MARK}$1${MARK}`);
+  }
+
+  /** A statement as runs of SQL, and between them the positions of its values, counted from 1. */
+  async filled(text: string, session: Session): Promise<(string | number)[]> {
+    const pieces = text.split(MARK);
+    const parts: (string | number)[] = [];
+    for (const [at, piece] of pieces.entries()) {
+      const colon = piece.indexOf(':');
+      if (at % 2 === 0) parts.push(piece);
+      else if (colon < 0) parts.push(Number(piece));
+      else parts.push(await this.writers[parseInt(piece)]!(session, piece.slice(colon + 1)));
+    }
+    return parts;
+  }
+}
+
+export const ormOf = cachedBy((config: Configuration) => new Orm(config));

@@ -1,0 +1,103 @@
+import type { EntityRepository } from '@mikro-orm/core';
+import type { Adapter } from '../../paging/adapter.js';
+import { withEntities, type EntityOptions } from '../../paging/entities.js';
+import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
+import type { RunOptions } from '../../paging/limited.js';
+import type { Page } from '../../paging/page.js';
+import { paginateWith } from '../../paging/paginate-with.js';
+import { modelOf, type Query } from '../../query/app-query.js';
+import { keyedLike } from '../../schema/keyed.js';
+import { cachedBy } from '../../schema/lazy.js';
+import { sqlAdapter } from '../../sql/sql-adapter.js';
+import { connectionOf } from './connection.js';
+import { entityLoader } from './entity-loader.js';
+import { tableOf } from './entity-table.js';
+import { allOf, EVERY_ROW, guardOf } from './guards.js';
+import type { MikroOrmRow } from './mikro-orm-schema.js';
+import type { Orm } from './orm.js';
+import { Session, type SessionOptions } from './session.js';
+
+type Options<Entity> = SessionOptions<Entity> & RunOptions & EntityOptions;
+type ForEntities<Entity> = Options<Entity> & { readonly entities: true };
+
+/** Runs a query and returns one page of managed entities. */
+export function paginate<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options: ForEntities<Entity>,
+): Promise<Page<Entity>>;
+/** Runs a query and returns one page of plain rows. */
+export function paginate<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options?: Options<Entity>,
+): Promise<Page<MikroOrmRow<Entity>>>;
+export async function paginate(
+  repository: unknown,
+  query: Query,
+  options: AnyOptions = {},
+): Promise<Page<unknown>> {
+  return paginateWith(await opener(repository, query, options)(), query, options);
+}
+
+/** The first matching entity, or null. */
+export function findFirst<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options: ForEntities<Entity>,
+): Promise<Entity | null>;
+/** The first matching row, or null. */
+export function findFirst<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options?: Options<Entity>,
+): Promise<MikroOrmRow<Entity> | null>;
+export async function findFirst(
+  repository: unknown,
+  query: Query,
+  options: AnyOptions = {},
+): Promise<unknown> {
+  return findFirstWith(await opener(repository, query, options)(), query, options);
+}
+
+/** Every matching entity, read in batches. */
+export function iterate<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options: ForEntities<Entity> & IterateOptions,
+): AsyncGenerator<Entity, void, undefined>;
+/** Every matching row, read in batches. */
+export function iterate<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options?: Options<Entity> & IterateOptions,
+): AsyncGenerator<MikroOrmRow<Entity>, void, undefined>;
+export function iterate(
+  repository: unknown,
+  query: Query,
+  options: AnyOptions & IterateOptions = {},
+): AsyncGenerator<unknown, void, undefined> {
+  return iterateLazily(opener(repository, query, options), query, options);
+}
+
+type AnyOptions = Omit<Options<never>, 'where'> & { readonly where?: unknown };
+
+const rootGuard = async (session: Session, alias: string): Promise<string> =>
+  allOf([await guardOf(session, session.meta, alias), await session.base(alias)]);
+
+const rootGuardOf = cachedBy((orm: Orm) => orm.later(rootGuard));
+
+/** The entity manager is chosen at once, since a download may be read outside the request's context. */
+function opener(repository: unknown, query: Query, options: AnyOptions): () => Promise<Adapter> {
+  const session = new Session(repository as EntityRepository<never>, options);
+  return async () => {
+    const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
+    const adapter = sqlAdapter({
+      table,
+      source: { from: table.from, guard: rootGuardOf(session.orm) },
+      hidesRows: (await rootGuard(session, 't0')) !== EVERY_ROW,
+      ...connectionOf(session),
+    });
+    return options.entities ? withEntities(adapter, entityLoader(session, table)) : adapter;
+  };
+}

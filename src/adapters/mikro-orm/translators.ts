@@ -1,0 +1,95 @@
+import { raw, type EntityRepository, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
+import { beyondBackEnd } from '../../paging/refusals.js';
+import { translate, translateRows } from '../../paging/translate.js';
+import type { Selection, Where } from '../../plan/plan.js';
+import { modelOf, type Query } from '../../query/app-query.js';
+import { keyedLike } from '../../schema/keyed.js';
+import { sql, type Fragment } from '../../sql/fragment.js';
+import type { FromClause } from '../../sql/from-clause.js';
+import { orderTerms } from '../../sql/order-clause.js';
+import type { Table } from '../../sql/table.js';
+import { condition, outerTable } from '../../sql/where-clause.js';
+import { tableOf } from './entity-table.js';
+import { rawText } from './raw-text.js';
+import { Session, type SessionOptions } from './session.js';
+
+type Options<Entity> = Omit<SessionOptions<Entity>, 'where'>;
+
+interface FindOptions<Entity> extends Options<Entity> {
+  readonly where: FilterQuery<Entity>;
+  readonly orderBy: QueryOrderMap<Entity>[];
+  readonly fields: never[];
+  readonly populate: false;
+  readonly limit: number;
+  readonly offset: number;
+}
+
+/** MikroORM puts the table's alias in its place. */
+const ALIAS = '[::alias::]';
+
+function open(
+  repository: unknown,
+  query: Query,
+  options: Options<never>,
+): { session: Session; table: Table; from: FromClause } {
+  const session = new Session(repository as EntityRepository<never>, options);
+  const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
+  return { session, table, from: outerTable(session.orm.dialect, ALIAS) };
+}
+
+/** With the entity's filters, since `find` skips those behind a relation that it does not select. */
+const testOf = (where: Where, table: Table, from: FromClause): Fragment =>
+  sql`(${table.guard!(ALIAS)} AND ${condition(where, from)})`;
+
+/** An object whose one key is the SQL. */
+async function keyed<T>(session: Session, fragment: Fragment, value: unknown): Promise<T> {
+  return { [raw<never, string>(await rawText(session, fragment))]: value } as T;
+}
+
+/** The filter, search and scopes as one condition, for one call of `em.find` or its like. */
+export async function toFilterQuery<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options: Options<Entity> = {},
+): Promise<FilterQuery<Entity>> {
+  const { session, table, from } = open(repository, query, options);
+  const test = translate(query, table, ({ where }) => testOf(where, table, from));
+  return keyed(session, test, []);
+}
+
+function fieldsOf({ fields, includes }: Selection): never[] {
+  if (includes.length > 0) throw beyondBackEnd('include', 'this route reads no related rows');
+  if (fields.some(({ expression }) => expression))
+    throw beyondBackEnd('fields', 'this route reads no computed fields');
+  return fields.map(({ field }) => field.name as never);
+}
+
+/** The condition, order, fields and page, for one call of `em.findAll`. */
+export async function toFindOptions<Entity extends object>(
+  repository: EntityRepository<Entity>,
+  query: Query,
+  options: Options<Entity> = {},
+): Promise<FindOptions<Entity>> {
+  const { session, table, from } = open(repository, query, options);
+  const { test, terms, ...page } = translateRows(query, table, (plan) => ({
+    test: testOf(plan.where, table, from),
+    terms: orderTerms(plan.order, from),
+    fields: fieldsOf(plan.selection),
+    limit: plan.limit,
+    offset: plan.offset,
+  }));
+  const orderBy = terms.map(({ expression, direction, nulls }) =>
+    keyed<QueryOrderMap<Entity>>(
+      session,
+      expression,
+      nulls ? `${direction} nulls ${nulls}` : direction,
+    ),
+  );
+  return {
+    ...options,
+    ...page,
+    populate: false,
+    orderBy: await Promise.all(orderBy),
+    where: await keyed(session, test, []),
+  };
+}
