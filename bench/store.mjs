@@ -38,7 +38,7 @@ const LISTS = {
   },
 };
 
-function listing(schemaOf, paginate) {
+export function listing(schemaOf, paginate) {
   const rules = Object.fromEntries(
     Object.entries(LISTS).map(([model, lists]) => [
       model,
