@@ -49,7 +49,7 @@ export interface NotNode {
 
 export interface QuantifierNode {
   readonly kind: Quantifier;
-  /** The dotted path of a to-many relation. */
+  /** The dotted path of a to-many relation. In a scope from CASL, it may be a to-one. */
   readonly path: string;
   readonly filter: FilterNode;
 }

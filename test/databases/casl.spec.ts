@@ -18,6 +18,10 @@ const BACK_ENDS = [
   ['typeorm', 'openTypeorm', databases],
   ['sequelize', 'openSequelize', servers],
   ['prisma', 'openPrisma', databases],
+  ['drizzle', 'openDrizzle', databases],
+  ['mikro-orm', 'openMikroOrm', databases],
+  ['kysely', 'openKysely', databases],
+  ['knex', 'openKnex', databases],
   ['mongoose', 'openMongoose', mongodb],
 ] as const;
 

@@ -16,7 +16,9 @@ async function packagesLoadedBy(entry) {
 test('the main entry needs neither Swagger nor an ORM', async () => {
   const loaded = await packagesLoadedBy('nestjs-dynamic-query');
   expect(loaded).toContain('@nestjs/common');
-  expect(loaded).not.toMatch(/@nestjs\/swagger|typeorm|prisma|sequelize|mongoose|syntaxes/);
+  expect(loaded).not.toMatch(
+    /@nestjs\/swagger|typeorm|prisma|sequelize|mongoose|drizzle|mikro-orm|kysely|knex|casl|syntaxes/,
+  );
 });
 
 test.each([
@@ -28,6 +30,11 @@ test.each([
   'mongoose',
   'sql',
   'array',
+  'drizzle',
+  'mikro-orm',
+  'kysely',
+  'knex',
+  'casl',
   'adapter',
 ])('/%s needs no Nest', async (entry) => {
   expect(await packagesLoadedBy(`nestjs-dynamic-query/${entry}`)).not.toContain('@nestjs');
