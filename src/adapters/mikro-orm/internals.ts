@@ -3,7 +3,10 @@ import type { Configuration, EntityMetadata, EntityProperty, Platform } from '@m
 
 export type Filters = Record<string, boolean | object> | string[] | boolean;
 
-export interface Property extends Omit<EntityProperty, 'targetMeta' | 'formula' | 'filters'> {
+export interface Property extends Omit<
+  EntityProperty,
+  'targetMeta' | 'formula' | 'filters' | 'polymorphic' | 'polymorphTargets' | 'through'
+> {
   readonly targetMeta?: Meta;
   readonly formula?: (first: unknown, second: unknown) => unknown;
   readonly filters?: Filters;

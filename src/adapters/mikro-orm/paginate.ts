@@ -1,4 +1,3 @@
-import type { EntityRepository } from '@mikro-orm/core';
 import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
@@ -15,20 +14,20 @@ import { tableOf } from './entity-table.js';
 import { allOf, EVERY_ROW, guardOf } from './guards.js';
 import type { MikroOrmRow } from './mikro-orm-schema.js';
 import type { Orm } from './orm.js';
-import { Session, type SessionOptions } from './session.js';
+import { Session, type Repository, type SessionOptions } from './session.js';
 
 type Options<Entity> = SessionOptions<Entity> & RunOptions & EntityOptions;
 type ForEntities<Entity> = Options<Entity> & { readonly entities: true };
 
 /** Runs a query and returns one page of managed entities. */
 export function paginate<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options: ForEntities<Entity>,
 ): Promise<Page<Entity>>;
 /** Runs a query and returns one page of plain rows. */
 export function paginate<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options?: Options<Entity>,
 ): Promise<Page<MikroOrmRow<Entity>>>;
@@ -42,13 +41,13 @@ export async function paginate(
 
 /** The first matching entity, or null. */
 export function findFirst<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options: ForEntities<Entity>,
 ): Promise<Entity | null>;
 /** The first matching row, or null. */
 export function findFirst<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options?: Options<Entity>,
 ): Promise<MikroOrmRow<Entity> | null>;
@@ -62,13 +61,13 @@ export async function findFirst(
 
 /** Every matching entity, read in batches. */
 export function iterate<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options: ForEntities<Entity> & IterateOptions,
 ): AsyncGenerator<Entity, void, undefined>;
 /** Every matching row, read in batches. */
 export function iterate<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options?: Options<Entity> & IterateOptions,
 ): AsyncGenerator<MikroOrmRow<Entity>, void, undefined>;
@@ -89,7 +88,7 @@ const rootGuardOf = cachedBy((orm: Orm) => orm.later(rootGuard));
 
 /** The entity manager is chosen at once, since a download may be read outside the request's context. */
 function opener(repository: unknown, query: Query, options: AnyOptions): () => Promise<Adapter> {
-  const session = new Session(repository as EntityRepository<never>, options);
+  const session = new Session(repository as Repository<never>, options);
   return async () => {
     const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
     const adapter = sqlAdapter({

@@ -1,7 +1,14 @@
-import { QueryHelper, type EntityRepository, type FilterQuery } from '@mikro-orm/core';
+import { QueryHelper, type FilterQuery } from '@mikro-orm/core';
 import { conditionOn, type Condition } from './conditions.js';
 import type { Filters, Manager, Meta, Property } from './internals.js';
 import { ormOf, type Orm } from './orm.js';
+
+/** An `EntityRepository`. From that class itself, TypeScript infers the wrong entity for a driver's subclass. */
+export interface Repository<Entity> {
+  getEntityName(): unknown;
+  getEntityManager(): object;
+  merge(...args: never[]): Entity;
+}
 
 export interface SessionOptions<Entity> {
   /** Narrows the rows, whatever the query asks. */
@@ -30,16 +37,16 @@ export class Session {
   private readonly known = new Map<unknown, Promise<unknown>>();
 
   constructor(
-    repository: EntityRepository<never>,
+    repository: Repository<never>,
     private readonly options: Omit<SessionOptions<never>, 'where'> & { readonly where?: unknown },
   ) {
     if (typeof repository?.getEntityManager !== 'function')
       throw new TypeError('Expected a MikroORM repository, such as em.getRepository(Book)');
-    this.em = (repository.getEntityManager() as unknown as Manager).getContext();
+    this.em = (repository.getEntityManager() as Manager).getContext();
     this.orm = ormOf(this.em.config);
     const entity: unknown = Reflect.get(repository, 'entityName');
     const meta = this.orm.find(entity);
-    if (!meta) throw new Error(`MikroORM has not discovered ${repository.getEntityName()}`);
+    if (!meta) throw new Error(`MikroORM has not discovered ${String(repository.getEntityName())}`);
     this.meta = meta;
     this.schema = options.schema ?? this.em.schema;
   }

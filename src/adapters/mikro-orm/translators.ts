@@ -1,4 +1,4 @@
-import { raw, type EntityRepository, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
+import { raw, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import type { Selection, Where } from '../../plan/plan.js';
@@ -11,7 +11,7 @@ import type { Table } from '../../sql/table.js';
 import { condition, outerTable } from '../../sql/where-clause.js';
 import { tableOf } from './entity-table.js';
 import { rawText } from './raw-text.js';
-import { Session, type SessionOptions } from './session.js';
+import { Session, type Repository, type SessionOptions } from './session.js';
 
 type Options<Entity> = Omit<SessionOptions<Entity>, 'where'>;
 
@@ -32,7 +32,7 @@ function open(
   query: Query,
   options: Options<never>,
 ): { session: Session; table: Table; from: FromClause } {
-  const session = new Session(repository as EntityRepository<never>, options);
+  const session = new Session(repository as Repository<never>, options);
   const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
   return { session, table, from: outerTable(session.orm.dialect, ALIAS) };
 }
@@ -43,12 +43,12 @@ const testOf = (where: Where, table: Table, from: FromClause): Fragment =>
 
 /** An object whose one key is the SQL. */
 async function keyed<T>(session: Session, fragment: Fragment, value: unknown): Promise<T> {
-  return { [raw<never, string>(await rawText(session, fragment))]: value } as T;
+  return { [raw(await rawText(session, fragment)) as string]: value } as T;
 }
 
 /** The filter, search and scopes as one condition, for one call of `em.find` or its like. */
 export async function toFilterQuery<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options: Options<Entity> = {},
 ): Promise<FilterQuery<Entity>> {
@@ -66,7 +66,7 @@ function fieldsOf({ fields, includes }: Selection): never[] {
 
 /** The condition, order, fields and page, for one call of `em.findAll`. */
 export async function toFindOptions<Entity extends object>(
-  repository: EntityRepository<Entity>,
+  repository: Repository<Entity>,
   query: Query,
   options: Options<Entity> = {},
 ): Promise<FindOptions<Entity>> {
