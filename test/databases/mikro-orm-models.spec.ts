@@ -494,6 +494,50 @@ describe('mikro-orm with other setups', () => {
       });
     });
 
+  test('a one-to-one row that a scope hides survives a flush, from either side', () => {
+    const user = new EntitySchema({
+      name: 'User',
+      properties: {
+        id,
+        name: { type: 'string' },
+        card: { kind: '1:1', entity: () => card, mappedBy: 'user', orphanRemoval: true },
+      },
+    });
+    const card = new EntitySchema({
+      name: 'Card',
+      properties: {
+        id,
+        name: { type: 'string' },
+        user: { kind: '1:1', entity: () => user, owner: true, inversedBy: 'card', nullable: true },
+      },
+    });
+    return using('sqlite', [user, card], async (orm) => {
+      await (orm.schema.createSchema ?? orm.schema.create).call(orm.schema);
+      await orm.em.execute("INSERT INTO user (id, name) VALUES (1, ''), (2, '')");
+      await orm.em.execute("INSERT INTO card (id, name, user_id) VALUES (1, '', 1), (2, '', 2)");
+      for (const [entity, name] of [
+        [user, 'card'],
+        [card, 'user'],
+      ]) {
+        const em = orm.em.fork();
+        const rules = {
+          schema: mikroOrmSchema(entity),
+          includes: [name],
+          relationScopes: { [name]: { id: 1 } },
+        };
+        const query = parseQuery({ include: name }, rules);
+        const page = await paginate(em.getRepository(entity), query, { entities: true });
+        expect(asJson(page)).toEqual(asJson(await paginate(em.getRepository(entity), query)));
+        expect(page.data.map((one) => one[name] && one[name].id)).toEqual([1, null]);
+        for (const one of page.data) one.name = 'new';
+        await em.flush();
+      }
+      expect(await orm.em.execute('SELECT id, name, user_id FROM card')).toEqual(
+        [1, 2].map((id) => ({ id, name: 'new', user_id: id })),
+      );
+    });
+  });
+
   if (VERSION === '6')
     test('a decorated class is read', async () => {
       const { Entity, PrimaryKey, Property } = await import('@mikro-orm/core');
