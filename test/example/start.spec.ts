@@ -44,7 +44,7 @@ async function expectOneLine(settings, words) {
 
 test.each([
   [{ PORT: 'abc' }, 'PORT is "abc"'],
-  [{ BACKEND: 'knex' }, 'use one of: typeorm'],
+  [{ BACKEND: 'objection' }, 'use one of: typeorm'],
   [{ PLATFORM: 'koa' }, 'use one of: express, fastify'],
   [{ DATABASE_URL: 'localhost' }, 'must start with postgres://'],
   [{ DATA_FILE: 'package.json' }, 'DATA_FILE cannot be read'],

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parseQuery, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
-import { filtersOn, forAll, NULLS_FIRST, sortsOn, wide } from '../support/routes.js';
+import { COMPUTED, filtersOn, forAll, NULLS_FIRST, sortsOn, wide } from '../support/routes.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -115,8 +115,7 @@ export function filters(it) {
 
   test('the translator gives the same rows, or a keyed refusal', async () => {
     if (it.lacks.includes('a translator')) return;
-    const stored = (paths) =>
-      paths.filter((path) => !/Count|lastActive|shownName|theme|fontSize|beta/.test(path));
+    const stored = (paths) => paths.filter((path) => !COMPUTED.includes(path));
     let answered = 0;
     await forAll(
       80,

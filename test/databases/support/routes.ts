@@ -30,7 +30,7 @@ const OVER_RELATIONS = {
   colleagues: { count: 'org.members' },
   bossTheme: { json: `${BOSS}.settings.theme`, type: 'string' },
 };
-const COMPUTED = [
+export const COMPUTED = [
   ...words('noteCount labelCount lastActive shownName theme fontSize beta'),
   ...Object.keys(OVER_RELATIONS),
 ];
