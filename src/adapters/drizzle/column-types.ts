@@ -78,7 +78,8 @@ const READERS: readonly (readonly [RegExp, Reader])[] = [
   [/^Pg(BigSerial64|Cidr|DoublePrecision|Inet|Integer|Macaddr8?|Numeric(BigInt)?)$/, plain],
   [/^Pg((Small)?Serial|UUID|Varchar)$/, plain],
   [/^MySql(DateTime|Decimal(BigInt)?|Double|Float|(Tiny|Medium)?Int|VarChar|Year)$/, plain],
-  [/^SQLite(Integer|Numeric(BigInt)?|Real|Text)$/, plain],
+  [/^SQLiteNumericBigInt$/, () => asStored({ type: 'bigint' })],
+  [/^SQLite(Integer|Numeric|Real|Text)$/, plain],
 ];
 
 /** Every driver parses an array of these, or of their text. */

@@ -110,6 +110,7 @@ const COLUMNS = {
     seconds: [c.integer({ mode: 'timestamp' }), at, true],
     millis: [c.integer({ mode: 'timestamp_ms' }), at, true],
     price: [c.numeric({ mode: 'number' }), (n) => n + 0.1, true],
+    whole: [c.numeric({ mode: 'bigint' }), (n) => 2n ** 53n + BigInt(n), true],
     flag: [c.integer({ mode: 'boolean' }), (n) => n > 1],
     data: [c.text({ mode: 'json' }), (n) => ({ n })],
     packed: [c.blob({ mode: 'json' }), (n) => ({ n })],
