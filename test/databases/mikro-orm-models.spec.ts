@@ -362,6 +362,17 @@ describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm 
       const including = queryOn('book', 'include=tags', { includes: ['tags'] });
       await expect(toFindOptions(books, including)).rejects.toMatchObject({ statusCode: 400 });
     });
+
+    test('`toFindOptions` shows neither a hidden key nor what the request had loaded', async () => {
+      const books = forkFor().getRepository(models.book);
+      await books.findAll();
+      const query = queryOn('book', 'fields=id,editor', { fields: ['id', 'editor'] });
+      expect(asJson(await books.findAll(await toFindOptions(books, query)))).toEqual([
+        { id: 1, editor: 2 },
+        { id: 2, editor: null },
+        { id: 6, editor: null },
+      ]);
+    });
   });
 
   test("it runs in the entity manager's transaction, and a timeout does not outlive it", () =>

@@ -1,4 +1,5 @@
 import { raw, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
+import { expectKeys, within } from '../../errors/expect.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import type { Selection, Where } from '../../plan/plan.js';
@@ -19,7 +20,8 @@ interface FindOptions<Entity> extends Options<Entity> {
   readonly where: FilterQuery<Entity>;
   readonly orderBy: QueryOrderMap<Entity>[];
   readonly fields: never[];
-  readonly populate: false;
+  readonly populate: never[];
+  readonly disableIdentityMap: true;
   readonly limit: number;
   readonly offset: number;
 }
@@ -32,6 +34,7 @@ function open(
   query: Query,
   options: Options<never>,
 ): { session: Session; table: Table; from: FromClause } {
+  within('options', () => expectKeys(options, ['filters', 'schema']));
   const session = new Session(repository as Repository<never>, options);
   const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
   return { session, table, from: outerTable(session.orm.dialect, ALIAS) };
@@ -88,7 +91,9 @@ export async function toFindOptions<Entity extends object>(
   return {
     ...options,
     ...page,
-    populate: false,
+    populate: [],
+    // An entity that the request has loaded would bring all its fields along.
+    disableIdentityMap: true,
     orderBy: await Promise.all(orderBy),
     where: await keyed(session, test, []),
   };
