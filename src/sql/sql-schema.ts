@@ -1,4 +1,5 @@
-import { expectOneOf, within } from '../errors/expect.js';
+import { expectOneOf, unknownName, within } from '../errors/expect.js';
+import { suggest } from '../errors/suggest.js';
 import { defineSchema, type RowOf } from '../schema/define-schema.js';
 import type { Field, Schema } from '../schema/model.js';
 import { isConverted } from './conversions.js';
@@ -7,6 +8,7 @@ import { expectMapper, mappedBy, mapperLimitation } from './value-mappers.js';
 
 /** `defineSchema`, with the names of the table and its columns, and how its relations are joined. */
 export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): Schema<RowOf<D>> {
+  within('sqlSchema', () => expectNoTypo(definition));
   // An inner join would drop rows, so a relation may be missing unless it says otherwise.
   const relations = Object.entries(definition.relations ?? {}).map(
     ([name, one]) => [name, { nullable: true, ...one }] as const,
@@ -23,6 +25,16 @@ export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): S
       : undefined;
   const more = { [DEFINITION]: definition, whyNotWithDeleted, limitation: mapperLimitation };
   return { model: Object.assign(model, more) };
+}
+
+const HIDING_OPTIONS = ['where', 'softDelete'];
+
+/** A misspelt one would hide nothing. Other keys are left alone, since an app may keep its own there. */
+function expectNoTypo(definition: object): void {
+  const typo = Object.keys(definition).find(
+    (key) => !HIDING_OPTIONS.includes(key) && suggest(key, HIDING_OPTIONS) !== undefined,
+  );
+  if (typo !== undefined) throw unknownName('an option', typo, HIDING_OPTIONS);
 }
 
 /** What the rules must know of a field that is stored in other terms. */

@@ -2,6 +2,7 @@ import { is, SQL } from 'drizzle-orm';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -49,11 +50,9 @@ export function iterate<Row = AnyRow>(
   return iterateWith(adapterFor(db, query, options), query, options);
 }
 
-function adapterFor(
-  db: Database,
-  query: Query,
-  { schema, where }: DrizzleOptions<unknown>,
-): Adapter {
+function adapterFor(db: Database, query: Query, options: DrizzleOptions<unknown>): Adapter {
+  expectOptions(options, ['schema', 'where']);
+  const { schema, where } = options;
   const own = drizzleDialectOf(db);
   const model = describedFor(query, schema);
   const table = tableOf(model, own);

@@ -1,6 +1,7 @@
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -40,6 +41,7 @@ export function iterate<Row = AnyRow>(
 
 function adapterFor(given: KnexSource, query: Query, options: SchemaOption<unknown>): Adapter {
   if ('from' in options) throw new TypeError('With Knex, the builder is the first argument');
+  expectOptions(options, ['schema']);
   const source = sourceOf(given);
   const connector = { ...connectionOf(source), naming: namingOf(source), base: baseOf(source) };
   return builderAdapter(connector, query, options);

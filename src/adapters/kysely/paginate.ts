@@ -1,6 +1,7 @@
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -49,6 +50,7 @@ export function iterate<Row = AnyRow>(
 }
 
 function adapterFor(source: KyselySource, query: Query, options: KyselyOptions<unknown>): Adapter {
+  expectOptions(options, ['schema', 'from']);
   const db = source as AnyKysely;
   const dialect = dialectOf(db);
   const base = options.from === undefined ? undefined : baseOf(db, dialect, options.from);

@@ -2,6 +2,7 @@ import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../paging/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../query/app-query.js';
@@ -88,6 +89,7 @@ const rootGuardOf = cachedBy((orm: Orm) => orm.later(rootGuard));
 
 /** The entity manager is chosen at once, since a download may be read outside the request's context. */
 function opener(repository: unknown, query: Query, options: AnyOptions): () => Promise<Adapter> {
+  expectOptions(options, ['where', 'filters', 'schema', 'entities']);
   const session = new Session(repository as Repository<never>, options);
   return async () => {
     const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
