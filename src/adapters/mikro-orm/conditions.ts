@@ -1,10 +1,16 @@
 // MikroORM writes the SQL of its own conditions, so they mean here what they mean in `em.find`.
 import { raw, Utils } from '@mikro-orm/core';
-import type { Builder, Filters, Meta } from './internals.js';
+import type { Builder, Filters, Manager, Meta } from './internals.js';
+import type { Orm } from './orm.js';
 import { keyColumnsOf } from './routes.js';
-import type { Session } from './session.js';
 
 export type Condition = (alias: string) => string;
+
+interface Reader {
+  readonly em: Manager;
+  readonly orm: Orm;
+  readonly schema: string | undefined;
+}
 
 interface Options {
   readonly filters: Filters | undefined;
@@ -27,12 +33,11 @@ function hasNoRawSql(value: unknown): boolean {
 }
 
 export async function conditionOn(
-  session: Session,
+  { em, orm, schema }: Reader,
   meta: Meta,
   where: object,
   { filters, isConverted }: Options,
 ): Promise<Condition> {
-  const { em, orm, schema } = session;
   const { quote } = orm.dialect;
   const columns = keyColumnsOf(meta);
   const keyOf = (alias: string): string =>

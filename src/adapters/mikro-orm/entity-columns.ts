@@ -2,6 +2,7 @@ import type { Column } from '../../sql/table.js';
 import { typeOf } from './column-types.js';
 import { visibleKey } from './guards.js';
 import { holdsKey, isRelation, propertiesOf, type Meta, type Property } from './internals.js';
+import { later, refused } from './marks.js';
 import type { Orm } from './orm.js';
 import { whyUnreadable } from './routes.js';
 import type { Session } from './session.js';
@@ -63,9 +64,10 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
     const { prop } = one;
     const { inSql = (text: string): string => text, ...type } = typeOf(orm, prop);
     const value = prop.formula
-      ? orm.later((session, alias) => formulaOf(session, meta, prop, alias))
+      ? later(orm, (session, alias) => formulaOf(session, meta, prop, alias))
       : prop.stiFieldNames
-        ? orm.refused(
+        ? refused(
+            orm,
             `${meta.className}.${one.name}, which has a different column in each subclass`,
           )
         : plain(prop.fieldNames[0]!);
@@ -88,7 +90,7 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
       const name = isComposite ? `${one.name}#${at}` : one.name;
       const value =
         prop.nullable && !prop.primary
-          ? orm.later((session, alias) => visibleKey(session, meta, prop, alias))
+          ? later(orm, (session, alias) => visibleKey(session, meta, prop, alias))
           : plain(column);
       const expression: Column['expression'] = (alias) => inSql(value(alias));
       columns.push({ ...type, ...common(one), name, hidden: isComposite, expression });

@@ -5,6 +5,7 @@ import { limitationOf } from './custom-types.js';
 import { columnsOf } from './entity-columns.js';
 import { allOf, guardOf } from './guards.js';
 import { isRelation, isToMany, propertiesOf, type Meta, type Property } from './internals.js';
+import { later, refused } from './marks.js';
 import type { Orm } from './orm.js';
 import { routeOf, whyUnreadable } from './routes.js';
 import type { Session } from './session.js';
@@ -40,9 +41,9 @@ function toTable(orm: Orm, meta: Meta): Table {
     key,
     fields: byName(columns),
     relations: byName(links),
-    from: (reason ? orm.refused(reason) : orm.later((session) => session.from(meta)))(''),
+    from: (reason ? refused(orm, reason) : later(orm, (session) => session.from(meta)))(''),
     // Any request may add a filter to any entity.
-    guard: orm.later((session, alias) => guardOf(session, meta, alias)),
+    guard: later(orm, (session, alias) => guardOf(session, meta, alias)),
     whyNotWithDeleted:
       'MikroORM does not say which filter hides deleted rows; turn it off with `filters`, on the relation or in the call',
     limitation: (use: Use) => (reason ? `the adapter cannot read ${reason}` : limitationOf(use)),
@@ -54,7 +55,7 @@ function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLi
   const target = property.targetMeta!;
   const reason = whyUnreadable(meta, property);
   const ownFilters = property.filters !== undefined && {
-    guard: orm.later((session, alias) => guardOf(session, target, alias, property)),
+    guard: later(orm, (session, alias) => guardOf(session, target, alias, property)),
   };
   const seen = cachedBy((table: Table): Table =>
     ownFilters ? { ...table, ...ownFilters, variantOf: table } : table,
@@ -69,7 +70,7 @@ function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLi
     get target(): Table {
       return seen(tableOf(orm, target));
     },
-    ...(reason ? { on: [['', '']], guard: orm.refused(reason) } : joinsOf(orm, meta, property)),
+    ...(reason ? { on: [['', '']], guard: refused(orm, reason) } : joinsOf(orm, meta, property)),
   };
 }
 
@@ -85,13 +86,13 @@ function joinsOf(orm: Orm, meta: Meta, prop: Property): Pick<Link, 'on' | 'junct
     allOf([await session.narrowing(prop.targetMeta!, prop.where, alias)]);
   return {
     on,
-    guard: prop.where ? orm.later(narrowed) : undefined,
+    guard: prop.where ? later(orm, narrowed) : undefined,
     junction: pivot && {
       on: pivot.on,
-      from: orm.later((session) => session.from(pivot.meta))(''),
+      from: later(orm, (session) => session.from(pivot.meta))(''),
       // A filter for all entities is not meant for a table that MikroORM made up.
       guard: Object.keys(pivot.meta.filters)[0]
-        ? orm.later(async (session, alias) =>
+        ? later(orm, async (session, alias) =>
             allOf([(await session.filtering(pivot.meta))?.condition(alias)]),
           )
         : undefined,

@@ -5,12 +5,9 @@ import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import type { Driver, Meta } from './internals.js';
-import type { Session } from './session.js';
-
-type Write = (session: Session, alias: string) => string | Promise<string>;
 
 /** No SQL has this character, and a client's text is never part of a statement's own. */
-const MARK = '\0';
+export const MARK = '\0';
 
 const DIALECTS: readonly (readonly [RegExp, Dialect])[] = [
   [/PostgreSqlPlatform$/, postgres],
@@ -29,10 +26,7 @@ function dialectOf(platform: object): Dialect {
   );
 }
 
-/**
- * One MikroORM instance. Its tables are shared by all requests, so they hold only marks for the SQL
- * that depends on a request, such as a filter or a schema. A session fills those in.
- */
+/** One MikroORM instance. */
 export class Orm {
   readonly driver: Driver;
   readonly platform: Platform;
@@ -40,7 +34,6 @@ export class Orm {
   readonly isVersion6: boolean;
   /** Of the columns that have none: `local`, `Z` or an offset. */
   readonly zone: string;
-  private readonly writers: Write[] = [];
 
   constructor(readonly config: Configuration) {
     this.driver = config.getDriver() as unknown as Driver;
@@ -63,36 +56,6 @@ export class Orm {
   parentOf(meta: Meta): Meta | undefined {
     if (!meta.root.discriminatorColumn || meta.root.className === meta.className) return undefined;
     return this.find(meta.extends) ?? meta.root;
-  }
-
-  later(write: Write): (alias: string) => string {
-    const index = this.writers.push(write) - 1;
-    return (alias) => `${MARK}${index}:${alias}${MARK}`;
-  }
-
-  /** SQL that fails the request which needs it, and no other. */
-  refused(reason: string): (alias: string) => string {
-    return this.later(() => {
-      throw new Error(`The MikroORM adapter cannot read ${reason}`);
-    });
-  }
-
-  /** The statements about a connection's settings come with `$1`, and have no marks. */
-  marked(text: string): string {
-    return text.includes(MARK) ? text : text.replace(/\$(\d+)/g, `${MARK}$1${MARK}`);
-  }
-
-  /** A statement as runs of SQL, and between them the positions of its values, counted from 1. */
-  async filled(text: string, session: Session): Promise<(string | number)[]> {
-    const pieces = text.split(MARK);
-    const parts: (string | number)[] = [];
-    for (const [at, piece] of pieces.entries()) {
-      const colon = piece.indexOf(':');
-      if (at % 2 === 0) parts.push(piece);
-      else if (colon < 0) parts.push(Number(piece));
-      else parts.push(await this.writers[parseInt(piece)]!(session, piece.slice(colon + 1)));
-    }
-    return parts;
   }
 }
 

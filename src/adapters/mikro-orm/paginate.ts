@@ -13,6 +13,7 @@ import { connectionOf } from './connection.js';
 import { entityLoader } from './entity-loader.js';
 import { tableOf } from './entity-table.js';
 import { allOf, EVERY_ROW, guardOf } from './guards.js';
+import { later } from './marks.js';
 import type { MikroOrmRow } from './mikro-orm-schema.js';
 import type { Orm } from './orm.js';
 import { Session, type Repository, type SessionOptions } from './session.js';
@@ -85,7 +86,7 @@ type AnyOptions = Omit<Options<never>, 'where'> & { readonly where?: unknown };
 const rootGuard = async (session: Session, alias: string): Promise<string> =>
   allOf([await guardOf(session, session.meta, alias), await session.base(alias)]);
 
-const rootGuardOf = cachedBy((orm: Orm) => orm.later(rootGuard));
+const rootGuardOf = cachedBy((orm: Orm) => later(orm, rootGuard));
 
 /** The entity manager is chosen at once, since a download may be read outside the request's context. */
 function opener(repository: unknown, query: Query, options: AnyOptions): () => Promise<Adapter> {

@@ -2,6 +2,7 @@
 // even within quotes. So a fragment has its values written in, and no literal in it has a `?`.
 import type { Dialect } from '../../sql/dialect.js';
 import { render, type Fragment } from '../../sql/fragment.js';
+import { filled } from './marks.js';
 import type { Session } from './session.js';
 import { parameter } from './statements.js';
 
@@ -27,7 +28,7 @@ export async function rawText(session: Session, fragment: Fragment): Promise<str
   const { orm } = session;
   const { name, placeholders } = orm.dialect;
   const { text, values } = render(fragment, placeholders);
-  const parts = (await orm.filled(text, session)).map((part) =>
+  const parts = (await filled(text, session)).map((part) =>
     typeof part === 'string'
       ? part
       : ` ${orm.platform.quoteValue(parameter(values[part - 1], orm))}`,

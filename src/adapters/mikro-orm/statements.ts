@@ -1,4 +1,5 @@
 import { offsetMs } from '../../ast/time.js';
+import { filled, marked } from './marks.js';
 import type { Orm } from './orm.js';
 import type { Session } from './session.js';
 
@@ -21,7 +22,7 @@ export async function statementFor(
   given: readonly unknown[],
 ): Promise<{ text: string; values: unknown[] }> {
   const { orm } = session;
-  const parts = await orm.filled(orm.marked(statement), session);
+  const parts = await filled(marked(statement), session);
   const values: unknown[] = [];
   let text = '';
   for (const part of parts) {
