@@ -13,6 +13,7 @@ import {
   pathsOn,
   personRules,
   sortsOn,
+  wide,
 } from './support/routes.js';
 import { available } from './support/servers.js';
 import { groupQueries, summaryRules } from './support/summary-routes.js';
@@ -137,7 +138,7 @@ describe.each(available('sqlite', 'postgres', 'mysql'))(
 
     async function fuzz(rules, runs, inputs, model = 'person') {
       const [before, outcomes] = [prototypes(), new Set()];
-      await forAll(runs, inputs, async (input) => {
+      await forAll(wide(runs), inputs, async (input) => {
         const result = safeParseQuery(input, rules);
         const run = () =>
           backEnd

@@ -10,7 +10,7 @@ import { available } from './support/servers.js';
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
 
-conformance('typeorm', openTypeorm, available('sqlite', 'postgres', 'mysql'), (it) => {
+conformance('typeorm', openTypeorm, ['sqlite', ...available('postgres', 'mysql')], (it) => {
   const builder = (manager = it.dataSource) =>
     manager.getRepository(it.models.person).createQueryBuilder('p');
   const query = (text) => parseQuery(`${text}&perPage=100`, it.rules);

@@ -1,5 +1,6 @@
 import { parseQuery } from 'nestjs-dynamic-query/core';
 import { pathsOn, personRules } from '../support/routes.js';
+import { hasServers } from '../support/servers.js';
 import { aggregates } from './aggregates.js';
 import { cursors } from './cursors.js';
 import { differences } from './differences.js';
@@ -16,6 +17,26 @@ import { transactions } from './transactions.js';
 
 export const asJson = (value) => JSON.parse(JSON.stringify(value));
 
+const PARTS = {
+  filters,
+  text,
+  relations,
+  rows,
+  includeQueries,
+  aggregates,
+  cursors,
+  rules,
+  scopes,
+  limits,
+  transactions,
+  differences,
+};
+const QUICK_PARTS = { rows, includeQueries, rules, transactions };
+
+/** With no server, the whole suite runs on the SQL compiler and on arrays, which keeps `npm test` short. */
+const partsFor = (name, database) =>
+  hasServers || name === 'array' || (name === 'sql' && database === 'sqlite') ? PARTS : QUICK_PARTS;
+
 /** The same tests for every back end, on each of `databases`; and then `own`, for that back end alone. */
 export function conformance(name, open, databases, own) {
   if (databases.length === 0) return void test.skip(`${name} conforms; it needs the servers`, own);
@@ -29,21 +50,11 @@ export function conformance(name, open, databases, own) {
       it.ids = async (...request) => (await it.page(...request)).data.map(({ id }) => id);
     });
     afterAll(() => it.close());
+    const parts = partsFor(name, database);
     for (const [part, tests] of Object.entries({
-      filters,
-      text,
-      relations,
-      rows,
-      includeQueries,
-      aggregates,
-      cursors,
-      rules,
-      scopes,
-      limits,
-      transactions,
-      differences,
+      ...parts,
       own,
-      drift,
+      ...(parts === PARTS && { drift }),
     }))
       describe(part, () => tests(it));
   });

@@ -3,6 +3,7 @@ import { defineRules } from 'nestjs-dynamic-query/core';
 import { seeded } from '../../support/seeded.js';
 import { BOSS, isBehindMany, kindOf, TIME_ZONE } from './contract.js';
 import { VALUES } from './data.js';
+import { hasServers } from './servers.js';
 
 const words = (text) => text.split(' ');
 
@@ -186,10 +187,7 @@ export function sortsOn(paths, minLength = 0) {
 }
 
 /** So many runs on a database server, and a third of them in the quick suite. */
-export const wide = (runs) =>
-  process.env.TEST_POSTGRES_URL || process.env.TEST_MYSQL_URL || process.env.TEST_MONGODB_URL
-    ? runs
-    : Math.ceil(runs / 3);
+export const wide = (runs) => (hasServers ? runs : Math.ceil(runs / 3));
 
 export const forAll = (runs, ...rest) => fc.assert(fc.asyncProperty(...rest), seeded(runs));
 

@@ -5,7 +5,9 @@ import mysql from 'mysql2/promise';
 import pg from 'pg';
 import initSqlJs from 'sql.js';
 
-const { TEST_POSTGRES_URL, TEST_MYSQL_URL } = process.env;
+const { TEST_POSTGRES_URL, TEST_MYSQL_URL, TEST_MONGODB_URL } = process.env;
+
+export const hasServers = Boolean(TEST_POSTGRES_URL || TEST_MYSQL_URL || TEST_MONGODB_URL);
 
 /** Of the databases that a back end supports: the servers if any is named, else the embedded ones. */
 export function available(...supported) {
