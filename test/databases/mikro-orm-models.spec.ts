@@ -270,6 +270,21 @@ describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm 
       expect(idsOf(await found('book', { filters }))).toEqual(expected);
     });
 
+    test('a required relation is an inner join, unless a filter could hide its row alone', async () => {
+      const rules = { sorts: ['author.name'] };
+      const sortedBy = async (em) => {
+        statements.length = 0;
+        const found = await ids('book', 'sort=-author.name', rules, {}, em);
+        return [found, statements.some(({ text }) => /LEFT JOIN/.test(text))];
+      };
+      expect(await sortedBy(forkFor())).toEqual([[6, 1, 2], false]);
+      const em = forkFor();
+      const [name, cond, entity] = ['first', { id: 1 }, [models.author]];
+      if (VERSION === '6') em.addFilter(name, cond, entity);
+      else em.addFilter({ name, cond, entity });
+      expect(await sortedBy(em)).toEqual([[1, 2], true]);
+    });
+
     test('raw SQL in a filter serves every statement', async () => {
       const rules = { includes: ['books'] };
       const { data } = await list('author', 'include=books', rules, { filters: ['odd'] });

@@ -3,7 +3,7 @@ import { byName, type Relation, type Use } from '../../schema/model.js';
 import type { Link, Table } from '../../sql/table.js';
 import { limitationOf } from './custom-types.js';
 import { columnsOf } from './entity-columns.js';
-import { allOf, guardOf } from './guards.js';
+import { allOf, guardOf, isAlwaysShown } from './guards.js';
 import { isRelation, isToMany, propertiesOf, type Meta, type Property } from './internals.js';
 import { later, refused } from './marks.js';
 import type { Orm } from './orm.js';
@@ -15,11 +15,21 @@ export interface EntityLink extends Link {
   readonly property: Property;
 }
 
-const tablesOf = cachedBy((orm: Orm) => cachedBy((meta: Meta) => toTable(orm, meta)));
+/** Which filters there may be: any, or only those that the entities declare. */
+type Filters = 'any' | 'declared';
+
+const tablesOf = cachedBy((orm: Orm) => ({
+  any: cachedBy((meta: Meta) => toTable(orm, meta, 'any')),
+  declared: cachedBy((meta: Meta) => toTable(orm, meta, 'declared')),
+}));
 
 /** An entity as its MikroORM instance sees it. It holds nothing of any request. */
-export const tableOf = (orm: Orm, meta: Meta): Table =>
-  tablesOf(orm)(orm.find(orm.nameOf(meta)) ?? meta);
+export const tableOf = (orm: Orm, meta: Meta, filters: Filters = 'any'): Table =>
+  tablesOf(orm)[filters](orm.find(orm.nameOf(meta)) ?? meta);
+
+/** The session's entity. Where it can, a required relation is an inner join, which an index can sort. */
+export const tableFor = ({ orm, meta, hasGlobalFilters }: Session): Table =>
+  tableOf(orm, meta, hasGlobalFilters ? 'any' : 'declared');
 
 function whyNoTable({ className, root, expression, view }: Meta): string | undefined {
   if (root.inheritanceType === 'tpt') return `${className}, which has table-per-type inheritance`;
@@ -28,16 +38,16 @@ function whyNoTable({ className, root, expression, view }: Meta): string | undef
   return undefined;
 }
 
-function toTable(orm: Orm, meta: Meta): Table {
+function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
   const reason = whyNoTable(meta);
   const parent = reason ? undefined : orm.parentOf(meta);
   const { key, columns } = columnsOf(orm, meta);
   const links = propertiesOf(meta)
     .filter(([, chain]) => isRelation(chain.at(-1)!) && chain.at(-1)!.targetMeta)
-    .map(([path, chain]) => toLink(orm, meta, path, chain));
+    .map(([path, chain]) => toLink(orm, meta, path, chain, filters));
   return {
     name: meta.className,
-    parent: parent && tableOf(orm, parent),
+    parent: parent && tableOf(orm, parent, filters),
     key,
     fields: byName(columns),
     relations: byName(links),
@@ -50,7 +60,13 @@ function toTable(orm: Orm, meta: Meta): Table {
   };
 }
 
-function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLink {
+function toLink(
+  orm: Orm,
+  meta: Meta,
+  name: string,
+  chain: Property[],
+  filters: Filters,
+): EntityLink {
   const property = chain.at(-1)!;
   const target = property.targetMeta!;
   const reason = whyUnreadable(meta, property);
@@ -64,19 +80,19 @@ function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLi
     name,
     property,
     many: isToMany(property),
-    nullable: true,
+    nullable: filters === 'any' || chain.length > 1 || !isAlwaysShown(orm, meta, property),
     unlisted: isUnlisted(meta, chain) || reason !== undefined,
-    sameAs: topmost(orm, meta, name),
+    sameAs: topmost(orm, meta, name, filters),
     get target(): Table {
-      return seen(tableOf(orm, target));
+      return seen(tableOf(orm, target, filters));
     },
     ...(reason ? { on: [['', '']], guard: refused(orm, reason) } : joinsOf(orm, meta, property)),
   };
 }
 
-function topmost(orm: Orm, meta: Meta, name: string): Relation | undefined {
+function topmost(orm: Orm, meta: Meta, name: string, filters: Filters): Relation | undefined {
   const parent = orm.parentOf(meta);
-  const above = parent && tableOf(orm, parent).relations.get(name);
+  const above = parent && tableOf(orm, parent, filters).relations.get(name);
   return above && (above.sameAs ?? above);
 }
 

@@ -11,7 +11,7 @@ import { cachedBy } from '../../schema/lazy.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import { connectionOf } from './connection.js';
 import { entityLoader } from './entity-loader.js';
-import { tableOf } from './entity-table.js';
+import { tableFor } from './entity-table.js';
 import { allOf, EVERY_ROW, guardOf } from './guards.js';
 import { later } from './marks.js';
 import type { MikroOrmRow } from './mikro-orm-schema.js';
@@ -93,7 +93,7 @@ function opener(repository: unknown, query: Query, options: AnyOptions): () => P
   expectOptions(options, ['where', 'filters', 'schema', 'entities']);
   const session = new Session(repository as Repository<never>, options);
   return async () => {
-    const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
+    const table = keyedLike(tableFor(session), modelOf(query));
     const adapter = sqlAdapter({
       table,
       source: { from: table.from, guard: rootGuardOf(session.orm) },

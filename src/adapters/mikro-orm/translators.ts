@@ -10,7 +10,7 @@ import type { FromClause } from '../../sql/from-clause.js';
 import { orderTerms } from '../../sql/order-clause.js';
 import type { Table } from '../../sql/table.js';
 import { condition, outerTable } from '../../sql/where-clause.js';
-import { tableOf } from './entity-table.js';
+import { tableFor } from './entity-table.js';
 import { rawText } from './raw-text.js';
 import { Session, type Repository, type SessionOptions } from './session.js';
 
@@ -36,7 +36,7 @@ function open(
 ): { session: Session; table: Table; from: FromClause } {
   within('options', () => expectKeys(options, ['filters', 'schema']));
   const session = new Session(repository as Repository<never>, options);
-  const table = keyedLike(tableOf(session.orm, session.meta), modelOf(query));
+  const table = keyedLike(tableFor(session), modelOf(query));
   return { session, table, from: outerTable(session.orm.dialect, ALIAS) };
 }
 
