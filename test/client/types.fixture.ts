@@ -98,7 +98,7 @@ allowed.where('size', 'gt', 'x');
 // @ts-expect-error: a custom filter has its declared type
 allowed.where('old', 'banana');
 
-const reports = defineRules({
+export const reports = defineRules({
   extends: rules,
   search: ['title'],
   aggregates: ['id', { name: 'when', path: 'released' }],
