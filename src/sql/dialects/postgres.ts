@@ -123,10 +123,7 @@ function avoiding(lacking: RegExp): Partial<Dialect> {
     operands: { ...postgres.operands, string: substituted },
     matches(column, pattern, ignoreCase): Fragment {
       const regex = regexOf(pattern, ignoreCase);
-      const escaped = regex.replace(
-        ignoresAccents(pattern) ? /\P{ASCII}/gu : lacking,
-        escapeOf,
-      );
+      const escaped = regex.replace(ignoresAccents(pattern) ? /\P{ASCII}/gu : lacking, escapeOf);
       if (escaped === regex) return matches(column, pattern, ignoreCase);
       return sql`${asText(column)} ~ ${bind(escaped)}`;
     },
