@@ -110,7 +110,6 @@ const COLUMNS = {
     seconds: [c.integer({ mode: 'timestamp' }), at, true],
     millis: [c.integer({ mode: 'timestamp_ms' }), at, true],
     price: [c.numeric({ mode: 'number' }), (n) => n + 0.1, true],
-    whole: [c.numeric({ mode: 'bigint' }), (n) => 2n ** 53n + BigInt(n), true],
     flag: [c.integer({ mode: 'boolean' }), (n) => n > 1],
     data: [c.text({ mode: 'json' }), (n) => ({ n })],
     packed: [c.blob({ mode: 'json' }), (n) => ({ n })],
@@ -212,6 +211,17 @@ for (const dialect of databases)
         sum: { cents: 6.75, count: 3 * 2 ** 40 + 6 },
         max: { price: 3.1 },
       });
+    });
+
+    test('a `numeric` in the mode `bigint` keeps the digits that a number would lose', async () => {
+      await database.run('CREATE TABLE stock (id INT, units NUMERIC(19))');
+      await database.run('INSERT INTO stock VALUES (1, 9007199254740993), (2, 9007199254740992)');
+      const units = (c.numeric ?? c.decimal)({ mode: 'bigint' });
+      const stock = c.table('stock', { id: c.int().primaryKey(), units });
+      const own = { schema: drizzleSchema(stock), filters: ALL };
+      expect((await page('filter[units]=9007199254740993', own)).data).toEqual([
+        { id: 1, units: '9007199254740993' },
+      ]);
     });
 
     test('a time in the mode `string` is ISO text', async () => {
