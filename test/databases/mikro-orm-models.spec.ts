@@ -102,6 +102,9 @@ function define() {
       { id, gone, books: to('m:n', 'book', { mappedBy: 'tags' }) },
       { filters: alive },
     ),
+    hall: schema('Hall', { id }),
+    bench: schema('Bench', { id, name: text, hall: to('m:1', 'hall') }),
+    seat: schema('Seat', { id, bench: to('m:1', 'bench') }),
     pet: schema('Pet', { id, name: text }, { class: Pet, discriminatorColumn: 'kind' }),
     dog: schema('Dog', { tricks: { type: 'integer', nullable } }, { class: Dog }),
     puppy: schema('Puppy', {}, { class: Puppy }),
@@ -144,6 +147,9 @@ const ROWS = {
     at: new Date(Date.UTC(2024, book.id, 1, 1)),
     ...book,
   })),
+  hall: [{ id: 1 }, { id: 2 }],
+  bench: [1, 2].map((id) => ({ id, name: `b${id}`, hall: id })),
+  seat: [1, 2].map((id) => ({ id, bench: id })),
   dog: [{ id: 1, tricks: 3 }],
   puppy: [{ id: 2, tricks: 0 }],
   cat: [{ id: 3 }],
@@ -270,19 +276,20 @@ describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm 
       expect(idsOf(await found('book', { filters }))).toEqual(expected);
     });
 
-    test('a required relation is an inner join, unless a filter could hide its row alone', async () => {
-      const rules = { sorts: ['author.name'] };
-      const sortedBy = async (em) => {
-        statements.length = 0;
-        const found = await ids('book', 'sort=-author.name', rules, {}, em);
-        return [found, statements.some(({ text }) => /LEFT JOIN/.test(text))];
+    test('a required relation is an inner join, unless a filter hides its row alone', async () => {
+      const sortedBy = async (model, path, em) => {
+        const before = statements.length;
+        const rows = await ids(model, { sort: `-${path}` }, { sorts: [path] }, {}, em);
+        return [rows, statements.slice(before).some(({ text }) => /LEFT JOIN/.test(text))];
       };
-      expect(await sortedBy(forkFor())).toEqual([[6, 1, 2], false]);
+      expect(await sortedBy('book', 'author.name')).toEqual([[6, 1, 2], false]);
+      expect(await sortedBy('seat', 'bench.name')).toEqual([[2, 1], false]);
       const em = forkFor();
-      const [name, cond, entity] = ['first', { id: 1 }, [models.author]];
+      const [name, cond, entity] = ['first', { id: 1 }, [models.hall]];
       if (VERSION === '6') em.addFilter(name, cond, entity);
       else em.addFilter({ name, cond, entity });
-      expect(await sortedBy(em)).toEqual([[1, 2], true]);
+      expect(await sortedBy('seat', 'bench.name', em)).toEqual([[1, 2], true]);
+      expect(idsOf(await found('seat', {}, em))).toEqual([1, 2]);
     });
 
     test('raw SQL in a filter serves every statement', async () => {

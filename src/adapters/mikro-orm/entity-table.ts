@@ -3,7 +3,8 @@ import { byName, type Relation, type Use } from '../../schema/model.js';
 import type { Link, Table } from '../../sql/table.js';
 import { limitationOf } from './custom-types.js';
 import { columnsOf } from './entity-columns.js';
-import { allOf, guardOf, isAlwaysShown } from './guards.js';
+import { allOf, guardOf } from './guards.js';
+import { allowsInnerJoins, isAlwaysShown } from './inner-joins.js';
 import { isRelation, isToMany, propertiesOf, type Meta, type Property } from './internals.js';
 import { later, refused } from './marks.js';
 import type { Orm } from './orm.js';
@@ -27,9 +28,8 @@ const tablesOf = cachedBy((orm: Orm) => ({
 export const tableOf = (orm: Orm, meta: Meta, filters: Filters = 'any'): Table =>
   tablesOf(orm)[filters](orm.find(orm.nameOf(meta)) ?? meta);
 
-/** The session's entity. Where it can, a required relation is an inner join, which an index can sort. */
-export const tableFor = ({ orm, meta, hasGlobalFilters }: Session): Table =>
-  tableOf(orm, meta, hasGlobalFilters ? 'any' : 'declared');
+export const tableFor = async (session: Session): Promise<Table> =>
+  tableOf(session.orm, session.meta, (await allowsInnerJoins(session)) ? 'declared' : 'any');
 
 function whyNoTable({ className, root, expression, view }: Meta): string | undefined {
   if (root.inheritanceType === 'tpt') return `${className}, which has table-per-type inheritance`;

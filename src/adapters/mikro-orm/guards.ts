@@ -37,7 +37,7 @@ function isOfClass({ orm }: Session, meta: Meta, alias: string): string | undefi
   return `${alias}.${column} IN (${kinds.join(', ') || 'NULL'})`;
 }
 
-const followsReferences = ({ orm }: { readonly orm: Orm }): boolean =>
+export const followsReferences = ({ orm }: { readonly orm: Orm }): boolean =>
   Boolean(orm.config.get('autoJoinRefsForFilters'));
 
 function referred(
@@ -70,21 +70,6 @@ async function referenceTest(
     return isRequired ? isShown : `(${isShown} OR NOT ${referred(session, meta, prop, alias)})`;
   }
   return undefined;
-}
-
-const declaresFilters = ({ filters }: Meta): boolean => Object.keys(filters ?? {}).length > 0;
-
-/** Whether every row that is shown has a related row that is shown, under the entities' own filters. */
-export function isAlwaysShown(orm: Orm, meta: Meta, prop: Property): boolean {
-  if (!holdsKey(prop) || prop.nullable || prop.where || whyUnreadable(meta, prop)) return false;
-  const target = prop.targetMeta!;
-  if (meta.root.discriminatorColumn || target.root.discriminatorColumn) return false;
-  if (!followsReferences({ orm })) return !declaresFilters(target);
-  // `referenceTest` looks one step ahead, so it misses a target that is hidden with a row of its own.
-  return target.relations.every(
-    (next) =>
-      isToMany(next) || !(next.polymorphTargets ?? [next.targetMeta!]).some(declaresFilters),
-  );
 }
 
 /** An optional foreign key reads as null where a filter hides its row. */

@@ -79,8 +79,6 @@ export interface Manager {
   readonly config: Configuration;
   readonly id: number;
   readonly schema: string | undefined;
-  /** Those of `addFilter`. */
-  readonly filters?: object;
   getContext(): Manager;
   getConnection(type: 'read' | 'write'): DriverConnection;
   getTransactionContext(): unknown;

@@ -93,7 +93,7 @@ function opener(repository: unknown, query: Query, options: AnyOptions): () => P
   expectOptions(options, ['where', 'filters', 'schema', 'entities']);
   const session = new Session(repository as Repository<never>, options);
   return async () => {
-    const table = keyedLike(tableFor(session), modelOf(query));
+    const table = keyedLike(await tableFor(session), modelOf(query));
     const adapter = sqlAdapter({
       table,
       source: { from: table.from, guard: rootGuardOf(session.orm) },

@@ -51,12 +51,6 @@ export class Session {
     this.schema = options.schema ?? this.em.schema;
   }
 
-  /** The config or the entity manager has filters, which may hold for any entity. */
-  get hasGlobalFilters(): boolean {
-    const { config, filters } = this.em;
-    return !filters || Object.keys({ ...config.get('filters'), ...filters }).length > 0;
-  }
-
   schemaOf(meta: Meta): string | undefined {
     return this.orm.driver.getSchemaName(meta, { schema: this.schema });
   }

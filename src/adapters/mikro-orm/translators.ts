@@ -29,14 +29,14 @@ interface FindOptions<Entity> extends Options<Entity> {
 /** MikroORM puts the table's alias in its place. */
 const ALIAS = '[::alias::]';
 
-function open(
+async function open(
   repository: unknown,
   query: Query,
   options: Options<never>,
-): { session: Session; table: Table; from: FromClause } {
+): Promise<{ session: Session; table: Table; from: FromClause }> {
   within('options', () => expectKeys(options, ['filters', 'schema']));
   const session = new Session(repository as Repository<never>, options);
-  const table = keyedLike(tableFor(session), modelOf(query));
+  const table = keyedLike(await tableFor(session), modelOf(query));
   return { session, table, from: outerTable(session.orm.dialect, ALIAS) };
 }
 
@@ -55,7 +55,7 @@ export async function toFilterQuery<Entity extends object>(
   query: Query,
   options: Options<Entity> = {},
 ): Promise<FilterQuery<Entity>> {
-  const { session, table, from } = open(repository, query, options);
+  const { session, table, from } = await open(repository, query, options);
   const test = translate(query, table, ({ where }) => testOf(where, table, from));
   return keyed(session, test, []);
 }
@@ -73,7 +73,7 @@ export async function toFindOptions<Entity extends object>(
   query: Query,
   options: Options<Entity> = {},
 ): Promise<FindOptions<Entity>> {
-  const { session, table, from } = open(repository, query, options);
+  const { session, table, from } = await open(repository, query, options);
   const { test, terms, ...page } = translateRows(query, table, (plan) => ({
     test: testOf(plan.where, table, from),
     terms: orderTerms(plan.order, from),
