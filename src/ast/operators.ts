@@ -27,6 +27,8 @@ export const OPERATORS = {
   icontains: { family: 'text', arity: 'one' },
   istartsWith: { family: 'text', arity: 'one' },
   iendsWith: { family: 'text', arity: 'one' },
+  notContains: { family: 'text', arity: 'one' },
+  notIcontains: { family: 'text', arity: 'one' },
   like: { family: 'pattern', arity: 'one' },
   ilike: { family: 'pattern', arity: 'one' },
   notLike: { family: 'pattern', arity: 'one' },
@@ -45,11 +47,16 @@ export type OperatorTaking<A extends Arity> = {
 
 export const ALL_OPERATORS = Object.keys(OPERATORS) as readonly Operator[];
 
+/** Apps could define operators of these names before they were built in, so an app's own wins. */
+export const REPLACEABLE: readonly Operator[] = ['notContains', 'notIcontains'];
+
 /** Each negative operator matches exactly the rows that its positive form leaves out. */
 export const POSITIVE_FORMS = {
   ne: 'eq',
   notIn: 'in',
   notBetween: 'between',
+  notContains: 'contains',
+  notIcontains: 'icontains',
   notLike: 'like',
   notIlike: 'ilike',
   hasNone: 'hasAny',

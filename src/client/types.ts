@@ -68,6 +68,8 @@ type Text =
   | 'icontains'
   | 'istartsWith'
   | 'iendsWith'
+  | 'notContains'
+  | 'notIcontains'
   | 'like'
   | 'ilike'
   | 'notLike'

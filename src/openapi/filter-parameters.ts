@@ -1,7 +1,7 @@
 import { OPERATORS, type Arity, type Operator } from '../ast/operators.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { isBuiltIn } from '../rules/filter-operators.js';
+import { isBuiltIn, isCustom } from '../rules/filter-operators.js';
 import type { CompiledFilter } from '../rules/filter-rules.js';
 import type { Settings } from '../rules/settings.js';
 import type { FieldType } from '../schema/model.js';
@@ -50,6 +50,8 @@ const MEANINGS: Record<Operator, string> = {
   icontains: 'Contains, ignoring case.',
   istartsWith: 'Starts with, ignoring case.',
   iendsWith: 'Ends with, ignoring case.',
+  notContains: 'Does not contain, or is null.',
+  notIcontains: 'Does not contain, ignoring case, or is null.',
   like: 'Matches a pattern: `%` is any run, `_` one character.',
   ilike: 'Matches a pattern, ignoring case.',
   notLike: 'Does not match a pattern.',
@@ -65,7 +67,7 @@ export function filterParameters(rules: CompiledRules, showAll: boolean): Docume
   return [...rules.filters.rules].flatMap(([name, rule]) => {
     const { operators } = rule;
     const common = commonOperators(name, rule).filter((operator) => operators.includes(operator));
-    const custom = operators.filter((operator) => !isBuiltIn(operator));
+    const custom = operators.filter((operator) => isCustom(operator, rules.settings));
     const shown =
       showAll || rule.listsOperators || common.length === 0 ? operators : [...common, ...custom];
     const others = operators.filter((operator) => !shown.includes(operator));
@@ -85,8 +87,10 @@ export function filterParameters(rules: CompiledRules, showAll: boolean): Docume
   });
 }
 
-export const meaningOf = (operator: string, { customOperators }: Settings): string | undefined =>
-  isBuiltIn(operator) ? MEANINGS[operator] : customOperators[operator]?.description;
+export const meaningOf = (operator: string, settings: Settings): string | undefined =>
+  isCustom(operator, settings)
+    ? settings.customOperators[operator]!.description
+    : MEANINGS[operator as Operator];
 
 export const arityOf = (operator: string): Arity =>
   isBuiltIn(operator) ? OPERATORS[operator].arity : 'one';

@@ -1,3 +1,4 @@
+import { operatorNamed } from '../ast/keywords.js';
 import { ALL_OPERATORS, OPERATORS, type Operator, type OperatorFamily } from '../ast/operators.js';
 import { expectList, unknownName } from '../errors/expect.js';
 import { cachedBy } from '../schema/lazy.js';
@@ -32,6 +33,9 @@ export const ONLY_NULL =
 
 export const isBuiltIn = (name: string): name is Operator => Object.hasOwn(OPERATORS, name);
 
+export const isCustom = (name: string, { customOperators }: Settings): boolean =>
+  Object.hasOwn(customOperators, name);
+
 const suitableByKind = new Map<string, readonly Operator[]>();
 
 /** The built-in operators that have a meaning for a field or a relation. */
@@ -58,18 +62,21 @@ export function allowedOperators(
   rule: FilterRule,
   target: Target,
   catalogue: Catalogue,
-  { customOperators, operators: routeWide }: Settings,
+  settings: Settings,
 ): readonly string[] {
+  const { customOperators, operators: routeWide } = settings;
   const { field } = target;
   const custom = Object.keys(customOperators).filter(
     (name) => !catalogue.model || (field && customOperators[name]!.types.includes(field.type)),
   );
-  const builtIn = field || catalogue.model ? suitableOperators(target) : ALL_OPERATORS;
+  const replaced = Object.keys(customOperators).map(operatorNamed).filter(Boolean);
+  const all = field || catalogue.model ? suitableOperators(target) : ALL_OPERATORS;
+  const builtIn = replaced.length > 0 ? all.filter((name) => !replaced.includes(name)) : all;
   const suitable: readonly string[] =
     rule.toFilter || custom.length === 0 ? builtIn : [...builtIn, ...custom];
   const limitation = (operator: string): string | undefined =>
-    field && catalogue.model?.limitation && isBuiltIn(operator) && !rule.toFilter
-      ? catalogue.limitation({ kind: 'filter', field, operator })
+    field && catalogue.model?.limitation && !isCustom(operator, settings) && !rule.toFilter
+      ? catalogue.limitation({ kind: 'filter', field, operator: operator as Operator })
       : undefined;
 
   for (const operator of expectList(rule.operators)) {

@@ -1,5 +1,5 @@
 import { groupNamed, operatorNamed, quantifierNamed } from '../ast/keywords.js';
-import { ALL_OPERATORS } from '../ast/operators.js';
+import { ALL_OPERATORS, REPLACEABLE } from '../ast/operators.js';
 import {
   expectBoolean,
   expectFunction,
@@ -22,7 +22,10 @@ export function expectSearchOptions(options: SearchOptions): void {
 export function expectCustomOperators(operators: CustomOperators): void {
   for (const [name, operator] of Object.entries(operators)) {
     within(name, () => {
-      const isTaken = operatorNamed(name) ?? groupNamed(name) ?? quantifierNamed(name);
+      const builtIn = operatorNamed(name);
+      const isTaken = builtIn
+        ? !REPLACEABLE.includes(builtIn)
+        : (groupNamed(name) ?? quantifierNamed(name));
       if (isTaken || !/^[a-z]\w*$/i.test(name)) throw new Error('choose another name');
       expectKeys(operator, ['types', 'description', 'toFilter']);
       expectFunction(operator.toFilter, 'toFilter');

@@ -124,7 +124,9 @@ if (url) {
 
   // The page names two differences: letter case beyond ASCII, and empty arrays.
   const isComparable = (filter) =>
-    !/"(i[^n"]\w+|notIlike)":"[^"]*[^ -~]|"labels":\{"isNull"/.test(JSON.stringify(filter));
+    !/"(i[^n"]\w+|notIlike|notIcontains)":"[^"]*[^ -~]|"labels":\{"isNull"/.test(
+      JSON.stringify(filter),
+    );
 
   test('on a real server, random filters and sorts give the rows of the contract', async () => {
     const isVisibleOrg = (model, { code }) => model !== 'org' || code !== 'a';

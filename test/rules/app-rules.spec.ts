@@ -197,3 +197,13 @@ describe('outside Nest', () => {
     });
   });
 });
+
+test.each(['notContains', 'noticontains'])("an app's own %s replaces the built-in one", (name) => {
+  const toFilter = (path, value) => ({ [path]: { notContains: `<${value}>` } });
+  const more = { customOperators: { [name]: { types: ['string'], toFilter } } };
+  expect(filterOf(`filter[name][${name}]=a`)).toMatch(/^name notI?contains "a"$/i);
+  for (const sent of [name, `$${name.toUpperCase()}`])
+    expect(filterOf(`filter[name][${sent}]=a`, more)).toBe('name notContains "<a>"');
+  const [message] = errorsOf('filter[name][x]=a', more)['filter.name.x'];
+  expect(message.match(new RegExp(name, 'gi'))).toEqual([name]);
+});

@@ -1,11 +1,11 @@
 import type { FilterObject } from '../../ast/filter-object.js';
 import { operatorNamed } from '../../ast/keywords.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../../ast/nodes.js';
-import { LIST_FORMS } from '../../ast/operators.js';
+import { LIST_FORMS, REPLACEABLE, type Operator } from '../../ast/operators.js';
 import { within } from '../../errors/expect.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
-import { isBuiltIn } from '../../rules/filter-operators.js';
+import { isCustom } from '../../rules/filter-operators.js';
 import type { CompiledFilter } from '../../rules/filter-rules.js';
 import { operatorsIn, type RowScope } from '../../rules/filter-tree.js';
 import { resolvePath } from '../../schema/resolve-path.js';
@@ -52,7 +52,7 @@ function usesOf(
   const uses: Use[] = [];
   let bracketed: Map<string, RawNode> | undefined;
   for (const child of below) {
-    const operator = operatorNamed(child.key) ?? customNamed(child.key, allowed);
+    const operator = operatorFor(child.key, allowed);
     const earlier = operator && uses.length > 0 && uses.find((use) => use.operator === operator);
     if (earlier) earlier.nodes.push(child);
     else if (operator || !isListKey(child.key))
@@ -83,9 +83,11 @@ function nullAsIsNull(use: Use): Use {
   return { operator: 'isNull', name: 'isNull', nodes };
 }
 
-function customNamed(key: string, names: readonly string[]): string | undefined {
+function operatorFor(key: string, allowed: readonly string[]): string | undefined {
+  const builtIn = operatorNamed(key);
+  if (builtIn && !REPLACEABLE.includes(builtIn)) return builtIn;
   const plain = key.replace(/^\$/, '').toLowerCase();
-  return names.find((name) => name.toLowerCase() === plain);
+  return allowed.find((name) => name.toLowerCase() === plain) ?? builtIn;
 }
 
 function parseCondition(
@@ -96,14 +98,15 @@ function parseCondition(
   { scope, binding }: Place,
 ): FilterNode | undefined {
   context.conditions++;
-  const value = parseOperand(context, nodes, rule, isBuiltIn(operator) ? operator : 'eq');
+  const builtIn = isCustom(operator, context.settings) ? undefined : (operator as Operator);
+  const value = parseOperand(context, nodes, rule, builtIn ?? 'eq');
   if (value === SKIPPED) return undefined;
   context.used?.set(rule.path, binding || context.used.get(rule.path) === true);
   if (value === undefined) return undefined;
 
   const path = relativeTo(scope, rule.path);
-  const custom = isBuiltIn(operator)
-    ? rule.toFilter && { filter: rule.toFilter(value, operator) }
+  const custom = builtIn
+    ? rule.toFilter && { filter: rule.toFilter(value, builtIn) }
     : { filter: context.settings.customOperators[operator]!.toFilter(path, value as FilterValue) };
   if (custom) return parseCustom(context, custom.filter, path, scope, nodes[0]!.source);
   return Object.freeze({ kind: 'condition', path, operator, value }) as ConditionNode;

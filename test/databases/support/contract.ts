@@ -168,6 +168,8 @@ const POSITIVES = {
   ne: 'eq',
   notIn: 'in',
   notBetween: 'between',
+  notContains: 'contains',
+  notIcontains: 'icontains',
   notLike: 'like',
   notIlike: 'ilike',
   hasNone: 'hasAny',

@@ -96,7 +96,7 @@ export function personRules(backEnd, more = {}) {
 const EQUALITY = words('eq ne in notIn isNull');
 const RANGES = words('gt gte lt lte between notBetween');
 const TEXT = words(
-  'contains startsWith endsWith ieq icontains istartsWith iendsWith like ilike notLike notIlike',
+  'contains startsWith endsWith ieq icontains istartsWith iendsWith notContains notIcontains like ilike notLike notIlike',
 );
 const SETS = words('has hasAny hasAll hasNone');
 
