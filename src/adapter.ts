@@ -17,7 +17,7 @@ export type {
 } from './paging/adapter.js';
 export { findFirstWith, iterateWith, type IterateOptions } from './paging/iterate-with.js';
 export type { RunOptions } from './paging/limited.js';
-export type { Page } from './paging/page.js';
+export type { Page } from './ast/page.js';
 export { paginateWith } from './paging/paginate-with.js';
 export { beyondBackEnd } from './paging/refusals.js';
 export { patternRegex } from './plan/pattern-regex.js';

@@ -32,7 +32,7 @@ export {
   type Page,
   type PageLinks,
   type PageMeta,
-} from './paging/page.js';
+} from './ast/page.js';
 export { paginateWith } from './paging/paginate-with.js';
 export { withContext } from './query/create-query.js';
 export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';

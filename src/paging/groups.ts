@@ -1,6 +1,6 @@
 import type { Plan } from '../plan/plan.js';
 import type { Adapter } from './adapter.js';
-import type { Facet } from './page.js';
+import type { Facet } from '../ast/page.js';
 import type { Slice } from './read-slice.js';
 import { setter, shown, type Row } from './row-layout.js';
 import { readGroupRows } from './summaries.js';

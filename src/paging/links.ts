@@ -1,5 +1,5 @@
 import type { Plan } from '../plan/plan.js';
-import type { PageLinks, PageMeta } from './page.js';
+import type { PageLinks, PageMeta } from '../ast/page.js';
 
 export function linksFor({ query, offset }: Plan, meta: PageMeta): PageLinks {
   const { perPage, totalPages, hasNextPage, nextCursor, prevCursor } = meta;

@@ -9,7 +9,7 @@ import { expectMethods } from './expect-methods.js';
 import { isGrouped, readFacets, readGrouped } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { linksFor } from './links.js';
-import type { Page, PageMeta } from './page.js';
+import type { Page, PageMeta } from '../ast/page.js';
 import { readSlice } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
 import { canSeek } from './seek-keys.js';

@@ -1,6 +1,6 @@
 import type { Plan, Summary } from '../plan/plan.js';
 import type { Adapter, Cells, SummaryRead } from './adapter.js';
-import type { Aggregates } from './page.js';
+import type { Aggregates } from '../ast/page.js';
 import { present } from './present.js';
 import type { Slice } from './read-slice.js';
 import { shown, type Row } from './row-layout.js';

@@ -2,7 +2,7 @@ import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
 import { expectOptions } from '../../paging/options.js';
-import type { Page } from '../../paging/page.js';
+import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
 import { builderAdapter, type SchemaOption } from '../../sql/builder-adapter.js';

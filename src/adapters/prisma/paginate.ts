@@ -1,7 +1,7 @@
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
-import type { Page } from '../../paging/page.js';
+import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { definite } from '../../plan/definite.js';
 import { modelOf, type Query } from '../../query/app-query.js';

@@ -2,7 +2,7 @@ import type { Model, ModelStatic } from 'sequelize';
 import type { EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
-import type { Page } from '../../paging/page.js';
+import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
 import type { BaseOptions } from './find-options.js';

@@ -1,4 +1,4 @@
-import type { Page, PageLinks } from '../../paging/page.js';
+import type { Page, PageLinks } from '../../ast/page.js';
 
 export type Headers = Readonly<Record<string, string>>;
 

@@ -1,7 +1,7 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { map, type Observable } from 'rxjs';
 import { isPlainObject } from '../../ast/as-text.js';
-import type { Page } from '../../paging/page.js';
+import type { Page } from '../../ast/page.js';
 import { acrossBuilds } from '../../schema/lazy.js';
 import { setInnermost } from '../routes/enhancers.js';
 import { headersOf, setHeaders, type HttpResponse } from './page-headers.js';

@@ -1,7 +1,7 @@
 import { expectBoolean, expectFunction, expectKeys, expectOneOf } from '../../errors/expect.js';
 import type { PageSchemas } from '../../openapi/response-schemas.js';
 import type { SchemaObject } from '../../openapi/schema-object.js';
-import type { Page } from '../../paging/page.js';
+import type { Page } from '../../ast/page.js';
 
 /** A body of the app's own shape. */
 export interface Envelope {

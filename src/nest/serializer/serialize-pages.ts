@@ -2,7 +2,7 @@ import { ClassSerializerInterceptor, type ClassSerializerContextOptions } from '
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { isPlainObject } from '../../ast/as-text.js';
 import { listedRows } from '../../paging/listed-rows.js';
-import type { Page } from '../../paging/page.js';
+import type { Page } from '../../ast/page.js';
 import { describes } from '../../schema/serializer-rules.js';
 import { isPage, wrappedPageIn } from '../responses/page.interceptor.js';
 import { allEndpoints, classOf, interceptorsOf } from '../routes/enhancers.js';
