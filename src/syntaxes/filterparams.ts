@@ -1,7 +1,7 @@
 import { cutShort } from '../errors/wording.js';
 import { isListKey, pathTo, type RawEntry } from '../parse/raw-query.js';
 import type { Syntax, SyntaxRoute } from '../parse/syntax.js';
-import { BindingError, parseBinding } from './binding.js';
+import { ExpressionError, parseBoolean, type Token } from './boolean-expression.js';
 import { besideFilters, quoted, sortNamesIn, textParameter } from './documents.js';
 import { malformed } from './entries.js';
 import { asFilterEntries, conjuncts, type Expression } from './grouping.js';
@@ -77,6 +77,11 @@ function addCondition(conditions: Conditions, native: RawEntry, sent: readonly s
   conditions.set(name, byOperator);
 }
 
+const SYMBOLS = new Map<string, Token['symbol']>([['(', '('], [')', ')'], ['&', 'and'], ['|', 'or'], ['!', 'not']]);
+
+const tokensOf = (binding: string): Token[] =>
+  Array.from(binding.matchAll(/[()&|!]|[^\s()&|!]+/g), ([text]) => ({ symbol: SYMBOLS.get(text), text }));
+
 function combined(
   conditions: Conditions,
   bindings: readonly string[],
@@ -91,25 +96,26 @@ function combined(
   let values = 0;
   const named = (name: string): Expression => {
     if (!conditions.has(name))
-      throw new BindingError(`names "${cutShort(name)}", which is no condition`);
+      throw new ExpressionError(`names "${cutShort(name)}", which is no condition`);
     for (const entries of conditions.get(name)!.values()) values += entries.length;
     if (values > limits.jsonValues)
-      throw new BindingError(`must use at most ${limits.jsonValues} values`);
+      throw new ExpressionError(`must use at most ${limits.jsonValues} values`);
     unused.delete(name);
     const members = leavesOf(name);
     return members.length > 1 ? { kind: 'and', members } : members[0]!;
   };
   try {
     if (bindings.length > 1)
-      throw new BindingError('is given more than once, with different values');
+      throw new ExpressionError('is given more than once, with different values');
     // `!(a|b)` takes two steps for each level of groups.
-    const expression = parseBinding(bindings[0]!, limits.groupDepth * 3, named);
+    const expression = parseBoolean<Expression>(tokensOf(bindings[0]!), {
+ deepest: limits.groupDepth * 3, unfinished: 'ends too soon; write & as %26', term: named });
     const [forgotten] = unused;
     if (forgotten !== undefined)
-      throw new BindingError(`does not use "${cutShort(forgotten)}"; write & as %26`);
+      throw new ExpressionError(`does not use "${cutShort(forgotten)}"; write & as %26`);
     return asFilterEntries(conjuncts(expression), BINDING);
   } catch (error) {
-    if (!(error instanceof BindingError)) throw error;
+    if (!(error instanceof ExpressionError)) throw error;
     return [malformed('filter', 'filter', error.message, BINDING), ...all()];
   }
 }
