@@ -21,7 +21,6 @@ import { ValidationExceptionFilter } from './errors/validation-exception.filter.
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
 import { watchPipes } from './pipes/watch-pipes.js';
 import { cacheHeaders } from './responses/cached-headers.js';
-import { responseInForce } from './responses/response-options.js';
 import { watchEncoding } from './routes/body-encoding.js';
 import { RouteRegistry } from './routes/route.registry.js';
 import { sharedCacheWarning } from './routes/warnings.js';
@@ -58,10 +57,10 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
   configure(): void {
     watchPipes(this.app, this.registry);
     const { endpoints, bodyRoutes, configuration } = this.registry;
-    const sendsHeaders = ({ declaration: { dynamic } }: (typeof endpoints)[number]): boolean =>
-      dynamic !== undefined &&
-      responseInForce(configuration.response, dynamic.options.response).headers;
-    cacheHeaders(this.app, endpoints.filter(sendsHeaders));
+    cacheHeaders(
+      this.app,
+      endpoints.filter(({ declaration }) => this.registry.maySendHeaders(declaration)),
+    );
     if (bodyRoutes.length === 0) return;
     const { httpAdapter } = this.adapterHost;
     keyBodyErrors(httpAdapter.getInstance(), bodyRoutes, configuration.errors);

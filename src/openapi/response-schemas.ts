@@ -90,13 +90,12 @@ export function pageResponse(
   row: ApiModel,
   shape: PageShape,
 ): { model: ApiModel; schema?: SchemaObject } {
-  const schema = shape({
-    data: arrayOf(referenceTo(row)),
-    meta: referenceTo(PAGE_META),
-    links: referenceTo(PAGE_LINKS),
-  });
-  if (shape === PAGE_SHAPES.array) return { model: row, schema };
-  return { model: namedSchema(name, schema, [row, PAGE_META, PAGE_LINKS]) };
+  const data = arrayOf(referenceTo(row));
+  const schema = shape({ data, meta: referenceTo(PAGE_META), links: referenceTo(PAGE_LINKS) });
+  if (schema === data) return { model: row, schema };
+  // Swagger would make it an object, where one alternative may be an array.
+  const whole = schema.anyOf ? { type: undefined, properties: undefined, ...schema } : schema;
+  return { model: namedSchema(name, whole, [row, PAGE_META, PAGE_LINKS]) };
 }
 
 const ERROR_MAP = {

@@ -4,6 +4,8 @@ import qs from 'qs';
 export interface Pair {
   readonly name: string | undefined;
   readonly value: string | undefined;
+  /** It has no `=`. Known only where a syntax may ask. */
+  readonly isBare?: boolean;
 }
 
 /**

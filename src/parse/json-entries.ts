@@ -37,7 +37,7 @@ export function addJsonEntries(
   if (isLeaf)
     entries.push({
       ...at,
-      ...leafOf(json),
+      ...jsonLeaf(json),
       mistake: json === undefined ? 'is undefined' : undefined,
     });
 }
@@ -52,7 +52,7 @@ export function below(at: Position, key: string): Position {
   };
 }
 
-function leafOf(json: unknown): { value: string; literal: Literal } {
+export function jsonLeaf(json: unknown): { value: string; literal: Literal } {
   if (json === null || json === undefined) return { value: 'null', literal: 'null' };
   const value = asText(json);
   if (value === undefined)

@@ -50,7 +50,10 @@ function withJsonAsText(
   value: unknown,
 ): readonly RawEntry[] {
   const isText = (item: unknown): boolean => typeof item !== 'object' || item === null;
-  if (Array.isArray(value) ? value.length > 0 && value.every(isText) : isText(value))
+  // `['{"a":1}', '']` is a repeated parameter, and `[0, 9]` is one value.
+  const isJsonText = (item: unknown): boolean =>
+    typeof item === 'string' && /^\s*([[{]|$)/.test(item);
+  if (Array.isArray(value) ? value.length > 0 && value.every(isJsonText) : isText(value))
     return entries;
   const own = entries.filter((entry) => entry.name === name);
   // An `undefined` would vanish from the text, and with it a condition. As it is, it is refused.

@@ -4,6 +4,21 @@ import type { ParameterName } from '../ast/parameter-name.js';
 export type Literal =
   'string' | 'number' | 'rounded' | 'boolean' | 'null' | 'emptyArray' | 'emptyObject';
 
+/** What another format can say of an entry, and the native one cannot. */
+export type EntryMode =
+  /** The client did not send it. It counts only if the route takes that parameter. */
+  | 'implied'
+  /** An implied `perPage`: with no other paging, every match is wanted. */
+  | 'unpaged'
+  /** A `search` that is one term, spaces and quotes included. */
+  | 'phrase'
+  /** Its `mistake` is only a warning on a lenient route. */
+  | 'forgiven'
+  /** A condition that also holds where the field is null. */
+  | 'nullMatches'
+  /** A condition that fails where the field is null. With `isNull`, where its related row is missing. */
+  | 'nullFails';
+
 /** One `name[key][key]=value`, decoded and not yet validated. */
 export interface RawEntry {
   /** The name as sent. */
@@ -22,13 +37,19 @@ export interface RawEntry {
   readonly flaw?: 'encoding' | 'twiceEncoded' | 'brackets';
   /** An error that the syntax found, such as `must be valid JSON`. */
   readonly mistake?: string;
+  readonly mode?: EntryMode;
 }
+
+export const isImplied = ({ mode }: RawEntry): boolean => mode === 'implied' || mode === 'unpaged';
+
+/** The parameters that say where a page starts. */
+export type PositionName = 'page' | 'offset' | 'cursor';
 
 /** The entries of a request, before `validate/` has checked them. */
 export interface RawQuery {
   readonly entries: readonly RawEntry[];
   /** A URL for the same query, at another place in its rows. */
-  linkTo(parameter: 'page' | 'offset' | 'cursor', value: number | string): string | null;
+  linkTo(parameter: PositionName, value: number | string, perPage: number): string | null;
 }
 
 /** The dotted path of an entry's value as the client sent it. */

@@ -1,10 +1,11 @@
-import { pathTo, type Literal, type RawEntry } from './raw-query.js';
+import { pathTo, type EntryMode, type Literal, type RawEntry } from './raw-query.js';
 
 /** A piece of a request, and the dotted path that it came from. */
 export interface Sourced {
   readonly text: string;
   readonly source: string;
   readonly literal?: Literal;
+  readonly mode?: EntryMode;
 }
 
 /** The entries of one parameter, merged by their keys. */
@@ -25,13 +26,18 @@ export function childrenOf(node: RawNode): Iterable<RawNode> {
 /** `[a.b]` and `[a][b]` lead to the same node. */
 export function growTree(name: string, entries: readonly RawEntry[]): RawNode {
   const root: RawNode = { key: name, source: name, values: [], children: undefined };
-  for (const { keys, keySources, value, source, literal } of entries) {
+  for (const { keys, keySources, value, source, literal, mode } of entries) {
     let node = root;
     for (let index = 0; index < keys.length; index++) {
       const key = keys[index]!;
       node = (isDottedPath(key) ? descendantOf : childOf)(node, key, keySources?.[index]);
     }
-    node.values.push({ text: value, source: source ?? keySources?.at(-1) ?? node.source, literal });
+    node.values.push({
+      text: value,
+      source: source ?? keySources?.at(-1) ?? node.source,
+      literal,
+      mode,
+    });
   }
   return root;
 }

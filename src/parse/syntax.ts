@@ -1,7 +1,9 @@
+import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Operator } from '../ast/operators.js';
+import type { Page } from '../ast/page.js';
 import type { ParameterName } from '../ast/parameter-name.js';
 import type { FieldType } from '../schema/model.js';
-import type { RawEntry } from './raw-query.js';
+import type { PositionName, RawEntry } from './raw-query.js';
 
 /** One `name=value` of a URL, decoded. */
 export interface SentParameter {
@@ -9,6 +11,31 @@ export interface SentParameter {
   readonly value: string;
   /** What it is in the native syntax. Return it for a parameter that keeps that meaning. */
   readonly native: RawEntry;
+  /** It has no `=`, which some clients mean as null. */
+  readonly isBare?: boolean;
+}
+
+/** A relation that a filter's name goes through. */
+export interface NamedRelation {
+  /** The start of that name. */
+  readonly name: string;
+  readonly many: boolean;
+}
+
+/** What a format needs in order to fill in the defaults of another library. */
+export interface RouteFacts {
+  readonly defaultPerPage: number;
+  readonly maxPerPage: number;
+  readonly baseUrl: string;
+  readonly sorts: readonly string[];
+  readonly hasDefaultSort: boolean;
+  readonly search: readonly string[];
+  readonly defaultIncludes: readonly string[];
+  isSort(name: string): boolean;
+  /** The outermost first. None are known until the rules have a model. */
+  relationsIn(filter: string): readonly NamedRelation[];
+  /** The names in `fields` of the key of an include's rows, or with `''` of the route's own. */
+  keyFields(include: string): readonly string[];
 }
 
 /** What a reader may know of the route. */
@@ -24,6 +51,8 @@ export interface SyntaxRoute {
   /** Whether the route offers a parameter that not every route has, such as `groupBy`. */
   offers?(parameter: ParameterName): boolean;
   readonly limits: { readonly groupDepth: number; readonly jsonValues: number };
+  /** The library always gives these. */
+  readonly facts?: RouteFacts;
 }
 
 /** One parameter of the OpenAPI document. */
@@ -42,6 +71,35 @@ export interface DocumentedParameter {
   };
 }
 
+/** The request that a page answers. */
+export interface AnsweredRequest {
+  /** Escaped for a link, and with no host. */
+  readonly path: string;
+  readonly parameters: readonly { readonly name: string; readonly value: string }[];
+  readonly query: DynamicQueryDto;
+  readonly facts: RouteFacts;
+}
+
+type OpenApiSchema = Readonly<Record<string, unknown>>;
+
+/** How the clients of a format expect a page. */
+export interface SyntaxResponse {
+  body(page: Page<unknown>, request: AnsweredRequest): unknown;
+  /** The schema of `body`, made from those of a page's parts. */
+  schema(parts: Readonly<Record<'data' | 'meta' | 'links', OpenApiSchema>>): OpenApiSchema;
+  /** By name. One whose value is undefined is not sent. */
+  readonly headers?: Readonly<
+    Record<
+      string,
+      {
+        readonly description: string;
+        readonly schema: OpenApiSchema;
+        value(page: Page<unknown>, request: AnsweredRequest): string | undefined;
+      }
+    >
+  >;
+}
+
 /** A URL format. It only renames and splits: whitelists, types and limits apply to what it gives. */
 export interface Syntax {
   read(parameters: readonly SentParameter[], route: SyntaxRoute): readonly RawEntry[];
@@ -49,6 +107,10 @@ export interface Syntax {
   readonly jsonParameters?: readonly string[];
   /** What links call `offset`. */
   readonly offsetName?: string;
+  /** The end of a link, where a new name is not enough. It replaces the request's position and size. */
+  writePaging?(parameter: PositionName, value: number | string, perPage: number): string;
+  /** Used by a Nest route that does not choose a `response.body` of its own. */
+  readonly response?: SyntaxResponse;
   /** Rewrites the native parameters for the OpenAPI document. */
   document?(native: readonly DocumentedParameter[]): readonly DocumentedParameter[];
   /** Throws at start-up if a filter's name cannot be written in this format. */

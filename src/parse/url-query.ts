@@ -1,6 +1,6 @@
 import type { Pair } from './decode-pairs.js';
 import { nativeEntry } from './native-syntax.js';
-import type { RawEntry, RawQuery } from './raw-query.js';
+import { isImplied, type RawEntry, type RawQuery } from './raw-query.js';
 import { escapeForLink, type RequestUrl } from './request-url.js';
 import type { Syntax, SyntaxRoute } from './syntax.js';
 
@@ -9,13 +9,20 @@ export interface Format {
   readonly route: SyntaxRoute;
 }
 
+type Parameters = readonly RawEntry['parameter'][];
+
+const POSITION: Parameters = ['page', 'offset', 'cursor'];
+const PAGING: Parameters = [...POSITION, 'perPage'];
+
 export const isSent = ({ name, value }: Pair): boolean => name !== '' || value !== '';
 
 export function entriesOf(pairs: readonly Pair[], format?: Format): readonly RawEntry[] {
   const native = pairs.map(nativeEntry);
   if (!format) return native;
-  const readable = pairs.flatMap(({ name, value }, index) =>
-    name === undefined || value === undefined ? [] : [{ name, value, native: native[index]! }],
+  const readable = pairs.flatMap(({ name, value, isBare }, index) =>
+    name === undefined || value === undefined
+      ? []
+      : [{ name, value, native: native[index]!, ...(isBare && { isBare }) }],
   );
   return [
     ...native.filter(({ flaw }) => flaw === 'encoding'),
@@ -29,30 +36,37 @@ export function urlQuery(
   pairs: readonly Pair[],
   format?: Format,
 ): RawQuery {
-  const entries = entriesOf(pairs.filter(isSent), format);
+  const entries = entriesOf((format ? markBare(queryString, pairs) : pairs).filter(isSent), format);
+  const syntax = format?.syntax;
   let linkStart: string | undefined;
   return {
     entries,
-    linkTo(parameter, value) {
-      linkStart ??= `${escapeForLink(path)}?${withoutPosition(queryString, pairs, entries)}`;
-      return `${linkStart}${(parameter === 'offset' && format?.syntax.offsetName) || parameter}=${value}`;
+    linkTo(parameter, value, perPage) {
+      const replaced = syntax?.writePaging ? PAGING : POSITION;
+      linkStart ??= `${escapeForLink(path)}?${without(replaced, queryString, pairs, entries)}`;
+      if (syntax?.writePaging) return linkStart + syntax.writePaging(parameter, value, perPage);
+      return `${linkStart}${(parameter === 'offset' && syntax?.offsetName) || parameter}=${value}`;
     },
   };
 }
 
-function withoutPosition(
+function markBare(queryString: string, pairs: readonly Pair[]): Pair[] {
+  const parts = queryString.split('&');
+  return pairs.map((pair, at) => (parts[at]?.includes('=') ? pair : { ...pair, isBare: true }));
+}
+
+function without(
+  parameters: Parameters,
   queryString: string,
   pairs: readonly Pair[],
   entries: readonly RawEntry[],
 ): string {
-  const positions: (string | undefined)[] = entries
-    .filter(
-      ({ parameter }) => parameter === 'page' || parameter === 'offset' || parameter === 'cursor',
-    )
+  const names: (string | undefined)[] = entries
+    .filter((entry) => parameters.includes(entry.parameter) && !isImplied(entry))
     .map(({ name }) => name);
   return queryString
     .split('&')
-    .filter((part, index) => part !== '' && !positions.includes(pairs[index]?.name))
+    .filter((part, index) => part !== '' && !names.includes(pairs[index]?.name))
     .map((part) => `${escapeForLink(part)}&`)
     .join('');
 }

@@ -68,7 +68,7 @@ export class BoundQuery {
 
   /** The same request at another place in its rows; null if it did not come from a URL. */
   linkTo(parameter: 'page' | 'offset' | 'cursor', value: number | string): string | null {
-    const link = this.origin.raw.linkTo(parameter, value);
+    const link = this.origin.raw.linkTo(parameter, value, this.ast.paging.perPage);
     return link && this.rules.settings.baseUrl.replace(/\/$/, '') + link;
   }
 

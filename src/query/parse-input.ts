@@ -15,9 +15,8 @@ import {
   QueryBytesDto,
   ValueCountDto,
 } from '../validate/dto/size.dto.js';
-import { matchesAny } from '../validate/name-patterns.js';
 import { Report } from '../validate/report.js';
-import { isSupported } from '../validate/supported-parameters.js';
+import { formatOf } from './format.js';
 import type { QuerySource } from './origin.js';
 
 const LONGEST_USUAL_PATH = 2048;
@@ -73,23 +72,6 @@ function inSyntax(
     return raw;
   };
   return { raw: reparse(rules), reparse };
-}
-
-function formatOf(rules: CompiledRules): Format {
-  const { settings, filters, ownParams } = rules;
-  const { syntax, limits, ignoreParams } = settings;
-  const route: Format['route'] = {
-    filterType: (name) => filters.get(name) && (filters.get(name)!.field?.type ?? 'unknown'),
-    filterOperators(name) {
-      const rule = filters.get(name);
-      const bare = rule?.namesBare ? rule.bareOperator : undefined;
-      return rule && { allowed: rule.operators, bare };
-    },
-    isForeign: (name) => ownParams.includes(name) || matchesAny(ignoreParams, name),
-    offers: (parameter) => isSupported(parameter, rules),
-    limits,
-  };
-  return { syntax: syntax!, route };
 }
 
 export const withoutLinks = (entries: readonly RawEntry[]): RawQuery => ({

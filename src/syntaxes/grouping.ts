@@ -1,10 +1,12 @@
+import type { Quantifier } from '../ast/keywords.js';
 import type { RawEntry } from '../parse/raw-query.js';
 
 /** Conditions as a format combines them. A leaf is the entries of one condition, with their sources. */
 export type Expression =
   | { readonly kind: 'leaf'; readonly entries: readonly RawEntry[] }
   | { readonly kind: 'and' | 'or'; readonly members: readonly Expression[] }
-  | { readonly kind: 'not'; readonly member: Expression };
+  | { readonly kind: 'not'; readonly member: Expression }
+  | { readonly kind: Quantifier; readonly relation: string; readonly member: Expression };
 
 /** Writes conditions that must all hold as one native filter object. `source` stands for each group. */
 export function asFilterEntries(
@@ -16,8 +18,7 @@ export function asFilterEntries(
   let branches = 0;
   return members.flatMap((member) => {
     // An object has each key once, so a second use of one goes into a branch of `and`.
-    const key =
-      member.kind === 'leaf' ? JSON.stringify(member.entries[0]?.keys.slice(0, 2)) : member.kind;
+    const key = JSON.stringify(keysOf(member));
     const at =
       taken.has(key) || member.kind === 'and' ? [...start, 'and', String(branches++)] : start;
     taken.add(key);
@@ -36,8 +37,15 @@ export function asFilterEntries(
         return member.members.flatMap((one, index) =>
           asFilterEntries(conjuncts(one), source, [...at, 'or', String(index)]),
         );
+      default:
+        return asFilterEntries(conjuncts(member.member), source, [...at, ...keysOf(member)]);
     }
   });
+}
+
+function keysOf(member: Expression): readonly string[] {
+  if (member.kind === 'leaf') return member.entries[0]?.keys.slice(0, 2) ?? [];
+  return 'relation' in member ? [member.relation, member.kind] : [member.kind];
 }
 
 export function conjuncts(expression: Expression): readonly Expression[] {

@@ -22,6 +22,10 @@ export function parsePaging(context: Context, parameters: Parameters): PagingNod
   const DepthDto =
     settings.cursor && !givenName(parameters.groupBy) ? DeepOffsetDto : SkippedRowsDto;
 
+  const isUnpaged =
+    parameters.perPage?.some(({ mode }) => mode === 'unpaged') &&
+    !(givenName(parameters.perPage) ?? pageName ?? offsetName ?? cursorName);
+  if (isUnpaged) return Object.freeze({ kind: 'all', perPage: settings.maxPerPage });
   if (pageName)
     report.accepts(new DepthDto((page - 1) * perPage, settings.limits.skippedRows), pageName);
   if (offsetName) {

@@ -1,5 +1,5 @@
 import { isUnreserved, type ParameterName } from '../ast/parameter-name.js';
-import { sourceOf, type RawEntry } from '../parse/raw-query.js';
+import { isImplied, sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { allows, isBlank, type Context } from './context.js';
 import {
@@ -26,11 +26,14 @@ export function parseParameters(context: Context, entries: readonly RawEntry[]):
   const parameters: Parameters = {};
   for (const entry of entries) {
     const status = statusOf(entry, rules);
+    if (status !== 'accepted' && isImplied(entry)) continue;
     // Foreign parameters may use brackets as they please.
     const flaw = status !== 'accepted' && entry.flaw !== 'encoding' ? undefined : entry.flaw;
     if (flaw && !report.accepts(new EntryDto(flaw), sourceOf(entry))) continue;
     if (status === 'accepted' && entry.mistake !== undefined) {
-      report.accepts(new MalformedValueDto(entry.mistake), sourceOf(entry));
+      const dto = new MalformedValueDto(entry.mistake);
+      if (entry.mode === 'forgiven') allows(context, dto, sourceOf(entry));
+      else report.accepts(dto, sourceOf(entry));
     } else if (status === 'accepted') {
       const isStrayNull = entry.literal === 'null' && !isInFilter(entry);
       if (isStrayNull) report.accepts(new LiteralDto('null'), sourceOf(entry));

@@ -20,6 +20,7 @@ export function parseSearch(
 ): readonly string[] {
   const text = parseScalar(context, entries, WORDS) as string | undefined;
   if (text === undefined) return NO_TERMS;
+  if (entries!.every(({ mode }) => mode === 'phrase')) return Object.freeze([text]);
   const terms = Array.from(text.matchAll(PHRASE_OR_WORD), ([word, phrase]) =>
     phrase ? unquoted(phrase) : word,
   ).filter((term) => term !== '');

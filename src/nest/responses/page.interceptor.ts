@@ -5,7 +5,8 @@ import type { Page } from '../../ast/page.js';
 import { acrossBuilds } from '../../schema/lazy.js';
 import { setInnermost } from '../routes/enhancers.js';
 import { headersOf, setHeaders, type HttpResponse } from './page-headers.js';
-import type { ResponseOptions } from './response-options.js';
+import type { Envelope, ResponseOptions } from './response-options.js';
+import { replyTo } from './syntax-responses.js';
 
 interface WrappedPage {
   readonly page: Page<unknown>;
@@ -26,11 +27,17 @@ class PageInterceptor implements NestInterceptor {
 
   private send(page: Page<unknown>, context: ExecutionContext): unknown {
     const { headers, body } = this.options;
-    const response = context.switchToHttp().getResponse<HttpResponse>();
-    if (headers) setHeaders(response, headersOf(page, response));
-    if (typeof body === 'string') return body === 'page' ? page : page.data;
-    const envelope = body.wrap(page);
-    const wrap = (other: Page<unknown>): unknown => body.wrap(other);
+    const [request, response] = context.getArgs<[object, HttpResponse]>();
+    const reply = replyTo(request);
+    if (headers || reply)
+      setHeaders(response, {
+        ...(headers && headersOf(page, response)),
+        ...reply?.headers(page, response),
+      });
+    if (!reply && typeof body === 'string') return body === 'page' ? page : page.data;
+    const wrap = (one: Page<unknown>): unknown =>
+      reply ? reply.body(one) : (body as Envelope).wrap(one);
+    const envelope = wrap(page);
     if (isPlainObject(envelope))
       envelopes.set(envelope, { page, wrap, members: Object.values(envelope) });
     return envelope;
@@ -54,7 +61,11 @@ export function isPage(result: unknown): result is Page<unknown> {
 }
 
 /** Only the routes that need an interceptor pay for one. It runs innermost, on the handler's result. */
-export function shapeResponses(handler: object, options: Required<ResponseOptions>): void {
-  const isNeeded = options.headers || options.body !== 'page';
+export function shapeResponses(
+  handler: object,
+  options: Required<ResponseOptions>,
+  mayFollowSyntax: boolean,
+): void {
+  const isNeeded = mayFollowSyntax || options.headers || options.body !== 'page';
   setInnermost(handler, PageInterceptor, isNeeded ? new PageInterceptor(options) : undefined);
 }

@@ -4,6 +4,7 @@ import { checkShape, isDtoClass } from '../../params/dto-shape.js';
 import { queryNamesOf, type Input } from '../../params/input.js';
 import { compileParam } from '../../params/param-rule.js';
 import { parameterNamed } from '../../parse/native-syntax.js';
+import type { SyntaxResponse } from '../../parse/syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
@@ -23,6 +24,8 @@ export interface Route {
   readonly rules: CompiledRules | undefined;
   readonly readsBody: boolean;
   readonly response: Required<ResponseOptions>;
+  /** The response of these rules' syntax, unless the route sends another. */
+  readonly syntaxResponse: (rules: CompiledRules) => SyntaxResponse | undefined;
   readonly inputs: ReadonlyMap<number, Input>;
   /** The query parameters that the handler declares, in any way. */
   readonly ownParams: readonly string[];
@@ -64,7 +67,30 @@ export function compileRoute(
     responseInForce(configuration.response, dynamic?.options.response),
   );
   const readsBody = [...bindings.values()].some(({ kind }) => kind === 'body');
-  return { declaration, inherited, compile, rules, readsBody, response, inputs, ownParams };
+  const syntaxResponse: Route['syntaxResponse'] = ({ settings: { syntax } }) => {
+    // What is set nearer to the route wins; at the same level, a body wins over a syntax.
+    const hasOwnBody =
+      dynamic?.options.response?.body ??
+      (syntax === inherited.syntax && configuration.response.body);
+    return readsBody || hasOwnBody ? undefined : syntax?.response;
+  };
+  return {
+    declaration,
+    inherited,
+    compile,
+    rules,
+    readsBody,
+    response,
+    syntaxResponse,
+    inputs,
+    ownParams,
+  };
+}
+
+/** Where the request chooses the rules, any syntax may come with them. */
+export function mayFollowSyntax({ declaration, rules, syntaxResponse }: Route): boolean {
+  if (typeof declaration.dynamic?.rules === 'function') return true;
+  return rules !== undefined && syntaxResponse(rules) !== undefined;
 }
 
 function inputsOf({ bindings, dynamic, errors }: Declaration): Map<number, Input> {

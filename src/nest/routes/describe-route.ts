@@ -18,6 +18,7 @@ import type { OperationDoc, ResponseDoc } from '../../openapi/swagger-metadata.j
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { lazy } from '../../schema/lazy.js';
 import { contentTypeOf, type ErrorOptions } from '../errors/error-format.js';
+import { WARNINGS_HEADER } from '../responses/syntax-responses.js';
 import type { Route } from './compile-route.js';
 import type { ApiRouteOptions, Declaration } from './declaration.js';
 
@@ -77,13 +78,15 @@ export class RouteDescriber {
   }
 
   private page(
-    { declaration, response }: Route,
+    { declaration, response, syntaxResponse }: Route,
     rules: CompiledRules,
     { type }: ApiRouteOptions,
     ownName: () => string,
   ): Omit<ResponseDoc, 'status'> {
-    const { body, headers } = response;
-    const hasOwnShape = declaration.dynamic?.options.response !== undefined;
+    const ofSyntax = syntaxResponse(rules);
+    const body = ofSyntax ?? response.body;
+    const hasOwnShape =
+      ofSyntax !== undefined || declaration.dynamic?.options.response !== undefined;
     const hasGroups = isTaken('groupBy', rules);
     const name = type && !hasOwnShape && !hasGroups ? nameOf(type) : ownName();
     const row = rowModel(name, rules, type, hasGroups ? groupSchema(rules) : undefined);
@@ -91,11 +94,21 @@ export class RouteDescriber {
       typeof body === 'string'
         ? PAGE_SHAPES[body]
         : (parts: PageSchemas): SchemaObject => body.schema(parts);
+    const headers = {
+      ...(response.headers && PAGE_HEADERS),
+      ...Object.fromEntries(
+        Object.entries(ofSyntax?.headers ?? {}).map(([header, { schema, description }]) => [
+          header,
+          { schema, description },
+        ]),
+      ),
+      ...(ofSyntax && rules.settings.lenient && WARNINGS_HEADER),
+    };
     return {
       description: 'One page of rows.',
       contentType: 'application/json',
       ...pageResponse(`${name}Page`, row, shape),
-      headers: headers ? PAGE_HEADERS : undefined,
+      headers: Object.keys(headers).length > 0 ? headers : undefined,
     };
   }
 

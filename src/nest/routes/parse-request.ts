@@ -2,6 +2,7 @@ import type { Refuse } from '../../errors/invalid-query.error.js';
 import { problemNode } from '../../errors/messages.js';
 import { parseInput } from '../../params/input.js';
 import { refuseUnknown } from '../../params/own-parameters.js';
+import { isImplied } from '../../parse/raw-query.js';
 import { handedRules } from '../../query/app-query.js';
 import { createQuery } from '../../query/create-query.js';
 import {
@@ -19,6 +20,7 @@ import { Report } from '../../validate/report.js';
 import type { ErrorOptions } from '../errors/error-format.js';
 import { ValidationException } from '../errors/validation.exception.js';
 import type { Call, HttpRequest } from '../pipes/carrier.js';
+import { replyInSyntax } from '../responses/syntax-responses.js';
 import { wasUtf8 } from './body-encoding.js';
 import { whenClientLeaves } from './client-left.js';
 import type { Route } from './compile-route.js';
@@ -66,6 +68,8 @@ function parseArguments(
     const { raw, reparse } = readsBody ? withBody(url, request, rules, refuse) : url;
     const signal = whenClientLeaves(response);
     const query = createQuery({ raw, reparse, rules, refuse, scopeFilters, signal }, report);
+    const shape = route.syntaxResponse(rules);
+    if (shape) replyInSyntax(request, shape, urlOf(request), query);
     for (const [index, { kind }] of declaration.bindings) {
       if (kind === 'rules') handedRules.add(config);
       values[index] = kind === 'rules' ? config : query;
@@ -95,7 +99,7 @@ function withBody(
   const { entries } = parseBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
   if (!wasUtf8(request) && entries.some(({ value }) => value.includes('\ufffd')))
     throw refuse([problemNode('query', 'bad_body_encoding')]);
-  return { raw: withoutLinks([...raw.entries, ...entries]) };
+  return { raw: withoutLinks([...raw.entries.filter((entry) => !isImplied(entry)), ...entries]) };
 }
 
 /** Node reads a request line as Latin-1, so bytes that were sent unescaped are escaped here. */

@@ -6,7 +6,7 @@ import { CONFIGURATION, type Configuration } from '../configuration.js';
 import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
 import { ArgumentParser } from './argument-parser.js';
-import { compileRoute, type Route } from './compile-route.js';
+import { compileRoute, mayFollowSyntax, type Route } from './compile-route.js';
 import { declarationOf, pendingSchemaOf, routeName, type Declaration } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, type Endpoint } from './enhancers.js';
@@ -49,6 +49,13 @@ export class RouteRegistry {
     return this.routes.get(declaration) ?? this.add(declaration, declaration.prototype);
   }
 
+  /** True also of a route that still waits for its ORM. */
+  maySendHeaders(declaration: Declaration): boolean {
+    const route = this.routes.get(declaration);
+    if (!declaration.dynamic) return false;
+    return !route || route.response.headers || mayFollowSyntax(route);
+  }
+
   private register(endpoint: Endpoint): void {
     const { prototype, method, handler } = endpoint;
     // Nest records `@Payload()` as it does `@Body()`.
@@ -77,7 +84,7 @@ export class RouteRegistry {
     const route = compileRoute(declaration, handler, this.configuration, (rules) =>
       this.warnings.add(secretsWarning(rules)),
     );
-    if (declaration.dynamic) shapeResponses(handler, route.response);
+    if (declaration.dynamic) shapeResponses(handler, route.response, mayFollowSyntax(route));
     if (route.readsBody) {
       const { bodyBytes } = (route.rules?.settings ?? route.inherited).limits;
       this.bodyRoutes.push(

@@ -14,6 +14,7 @@ import { UnsuitableValue } from '../app-filter/app-value.js';
 import { allows } from '../context.js';
 import { OperatorDto, RefusalDto } from '../dto/filter.dto.js';
 import { relativeTo, type FilterContext, type Place } from './filter-context.js';
+import { withNullMode } from './null-modes.js';
 import { parseOperand, SKIPPED } from './operand.js';
 
 /** Adds to `members` the conditions on one field: its own values, and the operators in `below`. */
@@ -30,7 +31,7 @@ export function parseConditions(
     const { operator, name, nodes } = nullAsIsNull(use);
     if (!allows(context, new OperatorDto(name, operator, allowed), nodes[0]!.source)) continue;
     const condition = parseCondition(context, nodes, rule, operator!, place);
-    if (condition) members.push(condition);
+    if (condition) members.push(withNullMode(context, condition, nodes[0]!, rule, place));
   }
 }
 

@@ -1,0 +1,60 @@
+import type { NamedRelation, RouteFacts } from '../parse/syntax.js';
+import type { Format } from '../parse/url-query.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
+import type { FilterTree } from '../rules/filter-tree.js';
+import { cachedBy } from '../schema/lazy.js';
+import { joinPath, resolvePath } from '../schema/resolve-path.js';
+import { matchesAny } from '../validate/name-patterns.js';
+import { isSupported } from '../validate/supported-parameters.js';
+
+/** The syntax of these rules, with what it may know of them. */
+export const formatOf = cachedBy((rules: CompiledRules): Format => {
+  const { settings, filters, ownParams } = rules;
+  const { syntax, limits, ignoreParams } = settings;
+  const route: Format['route'] = {
+    filterType: (name) => filters.get(name) && (filters.get(name)!.field?.type ?? 'unknown'),
+    filterOperators(name) {
+      const rule = filters.get(name);
+      const bare = rule?.namesBare ? rule.bareOperator : undefined;
+      return rule && { allowed: rule.operators, bare };
+    },
+    isForeign: (name) => ownParams.includes(name) || matchesAny(ignoreParams, name),
+    offers: (parameter) => isSupported(parameter, rules),
+    limits,
+    facts: factsOf(rules),
+  };
+  return { syntax: syntax!, route };
+});
+
+function factsOf(rules: CompiledRules): RouteFacts {
+  const { settings, sorts, fields, catalogue } = rules;
+  const { model } = catalogue;
+  return {
+    defaultPerPage: settings.defaultPerPage,
+    maxPerPage: settings.maxPerPage,
+    baseUrl: settings.baseUrl.replace(/\/$/, ''),
+    sorts: sorts.names,
+    hasDefaultSort: rules.defaultSort.length > 0,
+    search: rules.search.names,
+    defaultIncludes: rules.defaultIncludes,
+    isSort: (name) => sorts.get(name) !== undefined,
+    relationsIn: (filter) => (model ? relationsIn(rules.filterTree, filter) : []),
+    keyFields(include) {
+      const owner =
+        model && include
+          ? resolvePath(model, include, 'relation')?.relations.at(-1)?.target
+          : model;
+      return (owner?.key ?? []).map((key) => joinPath(include, key)).filter(fields.get);
+    },
+  };
+}
+
+function relationsIn(root: FilterTree, filter: string): NamedRelation[] {
+  const relations: NamedRelation[] = [];
+  let names: FilterTree | undefined = root;
+  for (const segment of filter.split('.').slice(0, -1)) {
+    names = names?.child(segment);
+    if (names?.relation) relations.push({ name: names.name, many: names.relation.many });
+  }
+  return relations;
+}
