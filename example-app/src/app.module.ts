@@ -3,12 +3,19 @@ import { DynamicQueryModule } from 'nestjs-dynamic-query';
 import { CatalogueController } from './routes/catalogue.controller.js';
 import { CompatController } from './routes/compat.controller.js';
 import { ParametersController } from './routes/parameters.controller.js';
+import { PeersController } from './routes/peers.controller.js';
 import { SalesController } from './routes/sales.controller.js';
 import { Store } from './store.js';
 
 @Module({
   imports: [DynamicQueryModule.forRoot({ sensitiveFields: ['birthDate'], cursor: true })],
-  controllers: [CatalogueController, SalesController, CompatController, ParametersController],
+  controllers: [
+    CatalogueController,
+    SalesController,
+    CompatController,
+    PeersController,
+    ParametersController,
+  ],
 })
 export class AppModule {
   static over(store: Store): DynamicModule {

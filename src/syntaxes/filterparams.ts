@@ -77,10 +77,19 @@ function addCondition(conditions: Conditions, native: RawEntry, sent: readonly s
   conditions.set(name, byOperator);
 }
 
-const SYMBOLS = new Map<string, Token['symbol']>([['(', '('], [')', ')'], ['&', 'and'], ['|', 'or'], ['!', 'not']]);
+const SYMBOLS = new Map<string, Token['symbol']>([
+  ['(', '('],
+  [')', ')'],
+  ['&', 'and'],
+  ['|', 'or'],
+  ['!', 'not'],
+]);
 
 const tokensOf = (binding: string): Token[] =>
-  Array.from(binding.matchAll(/[()&|!]|[^\s()&|!]+/g), ([text]) => ({ symbol: SYMBOLS.get(text), text }));
+  Array.from(binding.matchAll(/[()&|!]|[^\s()&|!]+/g), ([text]) => ({
+    symbol: SYMBOLS.get(text),
+    text,
+  }));
 
 function combined(
   conditions: Conditions,
@@ -109,7 +118,10 @@ function combined(
       throw new ExpressionError('is given more than once, with different values');
     // `!(a|b)` takes two steps for each level of groups.
     const expression = parseBoolean<Expression>(tokensOf(bindings[0]!), {
- deepest: limits.groupDepth * 3, unfinished: 'ends too soon; write & as %26', term: named });
+      deepest: limits.groupDepth * 3,
+      unfinished: 'ends too soon; write & as %26',
+      term: named,
+    });
     const [forgotten] = unused;
     if (forgotten !== undefined)
       throw new ExpressionError(`does not use "${cutShort(forgotten)}"; write & as %26`);

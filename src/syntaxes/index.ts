@@ -5,3 +5,7 @@ export { filterparams } from './filterparams.js';
 export { flat } from './flat.js';
 export { json } from './json.js';
 export { table } from './table.js';
+export { jsonServer } from './peers/admin/json-server.js';
+export { reactAdmin } from './peers/admin/react-admin.js';
+export { crud } from './peers/crud/crud.js';
+export { nestjsPaginate } from './peers/nestjs-paginate/nestjs-paginate.js';

@@ -4,7 +4,7 @@ import { InvalidQueryError, parseQuery, safeParseQuery } from 'nestjs-dynamic-qu
 import * as syntaxes from 'nestjs-dynamic-query/syntaxes';
 import qs from 'qs';
 import { openSql } from './back-ends/sql.js';
-import { WRITERS } from './support/formats.js';
+import { PEER_WRITERS, WRITERS } from './support/formats.js';
 import {
   filtersOn,
   forAll,
@@ -18,6 +18,7 @@ import {
 import { available } from './support/servers.js';
 import { groupQueries, summaryRules } from './support/summary-routes.js';
 
+const FORMATS = { ...WRITERS, ...PEER_WRITERS };
 const { filters, sorts } = pathsOn({ lacks: [] });
 const KEYS = [
   '__proto__',
@@ -60,6 +61,12 @@ const PIECES = [
   '&rangedFilters=[{"key":"id","end":',
   '&$OR=filter.id=',
   '&$NOT=',
+  '||',
+  '$all:',
+  '$or:',
+  '&limit=',
+  '&select=',
+  '&join=notes||||on[0]=',
   '&fields=-',
   '&include=',
   '&include[notes][limit]=',
@@ -154,12 +161,12 @@ describe.each(available('sqlite', 'postgres', 'mysql'))(
 
     const query = fc.tuple(filtersOn(filters, 1), sortsOn(sorts));
 
-    test.each(Object.keys(WRITERS))('%s URLs', (format) => {
+    test.each(Object.keys(FORMATS))('%s URLs', (format) => {
       const urls = fc
         .tuple(query, edits)
         .map(([parts, changes]) =>
           edited(
-            `?${(WRITERS[format](...parts) ?? '').replace(/%(22|7B|7D|3A|24|5B|5D)/g, decodeURIComponent)}`,
+            `?${(FORMATS[format](...parts) ?? '').replace(/%(22|7B|7D|3A|24|5B|5D)/g, decodeURIComponent)}`,
             changes,
           ),
         );

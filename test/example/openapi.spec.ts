@@ -73,6 +73,30 @@ test.each(['flat', 'dollar', 'json', 'table', 'filterparams'])(
   },
 );
 
+test.each([
+  ['nestjs-paginate', 'filter.bytes', ['limit=2', 'limit=0&search=a&filter.id=1'], []],
+  ['crud', 'join', ['limit=2', 'limit=2&page=1'], []],
+  ['react-admin', 'range', ['range=[0,1]'], ['Content-Range']],
+  ['json-server', 'name_like', ['_end=2'], ['X-Total-Count']],
+])('the %s route is documented with its own response', async (name, own, queries, headers) => {
+  const path = `/compat/${name}/tracks`;
+  const { parameters, responses } = document.paths[path].get;
+  expect(parameters.map(({ name }) => name)).toContain(own);
+  expect(Object.keys(responses[200].headers ?? {})).toEqual(headers);
+  for (const parameter of parameters) {
+    const { body } = await get(
+      `${path}?${asQueryString(parameter, samplesOf(parameter.schema)[0])}`,
+    );
+    expect(JSON.stringify(body.errors ?? {})).not.toMatch(
+      /known parameter|not filterable|allowed operator/,
+    );
+  }
+  const { schema } = responses[200].content['application/json'];
+  for (const query of queries)
+    expect(conformsTo(document, schema, (await get(`${path}?${query}`)).body)).toBe(true);
+  expect(conformsTo(document, schema, (await get('/tracks')).body)).not.toBe(true);
+});
+
 test('the body of a search is documented, and its example works', async () => {
   const { schema } = document.paths['/tracks/search'].post.requestBody.content['application/json'];
   const accepts = (body) => conformsTo(document, schema, body) === true;

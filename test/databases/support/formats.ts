@@ -73,3 +73,91 @@ export const WRITERS = {
             .toFilterparams(),
         ),
 };
+
+const nestedAs = (filter, { condition, groups }) => {
+  const { and = [], or, not, ...fields } = filter;
+  const inner = (one) => nestedAs(one, { condition, groups });
+  const conditions = Object.entries(fields).flatMap(([path, operands]) =>
+    Object.entries(operands).flatMap((operand) =>
+      isQuantifier(operand[0]) ? [] : condition(path, ...operand),
+    ),
+  );
+  return groups.and([
+    ...conditions,
+    ...and.map(inner),
+    ...(or ? [groups.or(or.map(inner))] : []),
+    ...(not ? [groups.not(inner(not))] : []),
+  ]);
+};
+
+const directed = (sort, between) =>
+  sort.map((key) => key.replace('-', '') + between + (key[0] === '-' ? 'DESC' : 'ASC'));
+
+const suffixed = (filter) =>
+  (conditionsIn(filter) ?? []).map(([path, operator, value]) => [`${path}_${operator}`, value]);
+
+/** Requests for the fuzzer alone: these formats have SQL's logic, so they do not say the same. */
+export const PEER_WRITERS = {
+  nestjsPaginate(filter, sort) {
+    const words = {
+      ne: '$not',
+      in: '$in',
+      notIn: '$none:$in',
+      between: '$btw',
+      gt: '$gt',
+      lte: '$not:$gt',
+      icontains: '$ilike',
+    };
+    const token = (operator, value) =>
+      operator === 'isNull' ? '$null' : `${words[operator] ?? '$eq'}:${value}`;
+    const conditions = conditionsIn(filter);
+    const expression = nestedAs(filter, {
+      condition: (path, ...operand) => `${path}=${JSON.stringify(token(...operand))}`,
+      groups: {
+        and: (all) => `(${all.join(' AND ')})`,
+        or: (all) => `(${all.join(' OR ')})`,
+        not: (one) => `NOT ${one}`,
+      },
+    });
+    return encoded([
+      ...(conditions?.map(([path, ...operand]) => [`filter.${path}`, token(...operand)]) ?? [
+        ['filter', expression],
+      ]),
+      ...directed(sort, ':').map((key) => ['sortBy', key]),
+    ]);
+  },
+
+  crud(filter, sort) {
+    const search = nestedAs(filter, {
+      condition: (path, operator, value) => ({ [path]: { [`$${operator}`]: value } }),
+      groups: {
+        and: ($and) => ({ $and }),
+        or: ($or) => ({ $or }),
+        not: (one) => ({ $not: [one] }),
+      },
+    });
+    const plain = conditionsIn(filter)?.map((parts, at) => [
+      at % 2 ? 'or' : 'filter',
+      parts.join('||'),
+    ]);
+    return encoded([
+      ...(plain ?? [['s', JSON.stringify(search)]]),
+      ...directed(sort, ',').map((key) => ['sort', key]),
+      ['join', 'notes'],
+      ['limit', '2'],
+    ]);
+  },
+
+  reactAdmin: (filter, sort) =>
+    encoded({
+      filter: JSON.stringify(Object.fromEntries(suffixed(filter))),
+      sort: JSON.stringify(directed([...sort, 'id'], ' ')[0].split(' ')),
+      range: '[1,2]',
+    }),
+
+  jsonServer: (filter, sort) =>
+    encoded([
+      ...suffixed(filter).flatMap(([name, value]) => [value].flat().map((item) => [name, item])),
+      ...Object.entries({ _sort: sort.join(), _start: 1, _end: 3 }),
+    ]),
+};
