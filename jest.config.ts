@@ -16,7 +16,11 @@ function otherVersions(folder = process.env.TEST_PACKAGES): Record<string, strin
 const config: Config = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.spec.ts'],
-  testPathIgnorePatterns: process.env.TEST_BROWSER ? [] : ['/test/browser/'],
+  testPathIgnorePatterns: [
+    '/node_modules/',
+    ...(process.env.TEST_BROWSER ? [] : ['/test/browser/']),
+    ...(process.env.TEST_PEERS ? [] : ['/test/peers/']),
+  ],
   testTimeout: 60_000,
   maxWorkers: 2,
   workerIdleMemoryLimit: '1GB',
@@ -27,7 +31,7 @@ const config: Config = {
     ...otherVersions(),
     '^nestjs-dynamic-query$': '<rootDir>/src/index.ts',
     '^nestjs-dynamic-query/(core|adapter)$': '<rootDir>/src/$1.ts',
-    '^nestjs-dynamic-query/(client|syntaxes|casl)$': '<rootDir>/src/$1/index.ts',
+    '^nestjs-dynamic-query/(client|syntaxes|casl|grids)$': '<rootDir>/src/$1/index.ts',
     '^nestjs-dynamic-query/([\\w-]+)$': '<rootDir>/src/adapters/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
     // Fastify's middleware plugin requires an ESM-only version, which jest cannot do.
