@@ -119,17 +119,20 @@ type IsPath<Row, Path> = unknown extends Row
 /** An embedded object's name selects its parts. */
 type IsStart<Name extends string, Listed> = Listed extends `${Name}.${string}` ? true : never;
 
+/** A name that is known only at run time is left to the server to check. */
 type IsName<T, List extends string, Name extends string> = unknown extends T
   ? true
-  : T extends Within<infer Outer, infer Prefix>
-    ? IsName<Outer, List, `${Prefix}.${Name}`>
-    : IsRules<T> extends true
-      ? Name extends Names<T, List>
-        ? true
-        : List extends 'fields'
-          ? IsStart<Name, Names<T, List>>
-          : never
-      : IsPath<T, Name>;
+  : string extends Name
+    ? true
+    : T extends Within<infer Outer, infer Prefix>
+      ? IsName<Outer, List, `${Prefix}.${Name}`>
+      : IsRules<T> extends true
+        ? Name extends Names<T, List>
+          ? true
+          : List extends 'fields'
+            ? IsStart<Name, Names<T, List>>
+            : never
+        : IsPath<T, Name>;
 
 type Wrong<T, List extends string, Name, Sign extends string> = Name extends string
   ? true extends IsName<T, List, Name extends `${Sign}${infer Bare}` ? Bare : Name>

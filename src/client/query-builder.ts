@@ -61,18 +61,18 @@ export class QueryBuilder<T = unknown> {
     if (value === undefined) return this.narrowed({}, [name]);
     if (value === null && (operator === 'eq' || operator === 'ne'))
       return this.narrowed({ [name]: { isNull: operator === 'eq' } });
-    if (/etween$/.test(operator) && (value as unknown[]).includes(undefined)) {
+    if (/etween$/.test(operator) && (value as unknown[]).some(isOpen)) {
       // A range that lacks one end is open there.
       const [low, high] = value as unknown[];
-      const open =
-        low !== undefined
-          ? { gte: toJson(low) }
-          : high !== undefined
-            ? { lte: toJson(high) }
-            : undefined;
+      const open = !isOpen(low)
+        ? { gte: toJson(low) }
+        : !isOpen(high)
+          ? { lte: toJson(high) }
+          : undefined;
       return this.narrowed(
         !open ? {} : operator === 'between' ? { [name]: open } : { not: { [name]: open } },
-        [name],
+        // Null is an end left open on purpose.
+        (value as unknown[]).includes(undefined) ? [name] : [],
       );
     }
     return this.narrowed({
@@ -291,6 +291,8 @@ export class QueryBuilder<T = unknown> {
 Object.defineProperty(QueryBuilder.prototype, Symbol.for('nestjs-dynamic-query.builder'), {
   value: true,
 });
+
+const isOpen = (end: unknown): boolean => end === undefined || end === null;
 
 function toJson(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);

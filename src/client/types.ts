@@ -21,8 +21,9 @@ type ListsAmong<T, Name> = Name extends string
 export type ToMany<T> =
   string extends Names<T, 'filters'> ? string : ListsAmong<T, Prefixes<Names<T, 'filters'>>>;
 
-type RuleOf<T, Name> =
-  T extends Within<infer Outer, infer Prefix>
+type RuleOf<T, Name> = string extends Name
+  ? never
+  : T extends Within<infer Outer, infer Prefix>
     ? RuleOf<Outer, `${Prefix}.${Name & string}`>
     : Extract<Entries<T, 'filters'>, { name: Name }>;
 
@@ -46,7 +47,7 @@ type ComputedIn<Rules, Name> =
   | (Rules extends { computed: infer All } ? All[Name & keyof All] : never)
   | (Rules extends { extends: infer Base } ? ComputedIn<Base, Name> : never);
 
-type TypeOf<T, Name> = unknown extends T
+type TypeOf<T, Name> = unknown extends T | (string extends Name ? unknown : never)
   ? unknown
   : T extends Within<infer Outer, infer Prefix>
     ? Item<TypeOf<Outer, `${Prefix}.${Name & string}`>>
@@ -115,7 +116,7 @@ export type ValueFor<T, Name, Operator, Value = One<TypeOf<T, Name>>> =
   | (Operator extends 'isNull'
       ? boolean
       : Operator extends 'between' | 'notBetween'
-        ? readonly [Value | undefined, Value | undefined]
+        ? readonly [Value | null | undefined, Value | null | undefined]
         : Operator extends 'in' | 'notIn' | 'hasAny' | 'hasAll' | 'hasNone'
           ? readonly Value[]
           : Operator extends 'eq' | 'ne'

@@ -154,3 +154,12 @@ test('it imports nothing, and is under 3 kB minified and gzipped', async () => {
   expect(inputs.filter((file) => !file.startsWith('dist/esm/client/'))).toEqual([]);
   expect(gzipSync(code).length).toBeLessThan(3000);
 });
+
+test('null is an open end of a range, and nothing counts as left out', () => {
+  const query = buildQuery()
+    .where('id', 'between', [null, 5])
+    .where('price', 'notBetween', [0, null])
+    .where('weight', 'between', [null, null]);
+  expect(query.toJSON()).toEqual({ filter: { id: { lte: 5 }, not: { price: { gte: 0 } } } });
+  expect(query.omitted).toEqual([]);
+});

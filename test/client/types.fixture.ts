@@ -155,8 +155,10 @@ buildQuery<Options & { filters: string[] }>().where('any', 1);
 
 // @ts-expect-error: one wrong key among right ones
 albums.sortBy('id', '-titel');
-// @ts-expect-error: any text may be no field
-albums.include('artist' as string);
+declare const chosen: string;
+albums.include(chosen).select(chosen).sortBy(chosen, `-${chosen}`).where(chosen, 'gte', 1);
+allowed.sortBy(`-${chosen}`).where(chosen, 'icontains', 'a').where(chosen, true);
+albums.where('id', 'between', [null, 5]);
 // @ts-expect-error: a scalar has no fields
 albums.where('title.length', 1);
 const sortKey: Parameters<typeof albums.sortBy>[0] = '-artist.name';
