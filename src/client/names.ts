@@ -119,23 +119,30 @@ type IsPath<Row, Path> = unknown extends Row
 /** An embedded object's name selects its parts. */
 type IsStart<Name extends string, Listed> = Listed extends `${Name}.${string}` ? true : never;
 
-/** A name that is known only at run time is left to the server to check. */
 type IsName<T, List extends string, Name extends string> = unknown extends T
   ? true
-  : string extends Name
-    ? true
-    : T extends Within<infer Outer, infer Prefix>
-      ? IsName<Outer, List, `${Prefix}.${Name}`>
-      : IsRules<T> extends true
-        ? Name extends Names<T, List>
-          ? true
-          : List extends 'fields'
-            ? IsStart<Name, Names<T, List>>
-            : never
-        : IsPath<T, Name>;
+  : T extends Within<infer Outer, infer Prefix>
+    ? IsName<Outer, List, `${Prefix}.${Name}`>
+    : IsRules<T> extends true
+      ? Name extends Names<T, List>
+        ? true
+        : List extends 'fields'
+          ? IsStart<Name, Names<T, List>>
+          : never
+      : IsPath<T, Name>;
+
+/** `unknown` for a name that is known only at run time, which is left to the server to check. */
+export type AtRunTime<Name> = string extends Name ? unknown : never;
+
+/** A filter's name also decides its operators, so `where` has signatures of its own for such names. */
+type IsUsable<T, List extends string, Name extends string> = string extends Name
+  ? List extends 'filters'
+    ? IsName<T, List, Name>
+    : true
+  : IsName<T, List, Name>;
 
 type Wrong<T, List extends string, Name, Sign extends string> = Name extends string
-  ? true extends IsName<T, List, Name extends `${Sign}${infer Bare}` ? Bare : Name>
+  ? true extends IsUsable<T, List, Name extends `${Sign}${infer Bare}` ? Bare : Name>
     ? never
     : Name
   : never;

@@ -1,5 +1,5 @@
 import { filterparamsOf } from './filterparams.js';
-import type { Known, Names, Within } from './names.js';
+import type { AtRunTime, Known, Names, Within } from './names.js';
 import type {
   Aggregate,
   Grouped,
@@ -46,6 +46,15 @@ export class QueryBuilder<T = unknown> {
     name: Name & Known<T, 'filters', Name>,
     operator: Operator,
     value: ValueFor<T, Name, Operator>,
+  ): QueryBuilder<T>;
+  where<Name extends string>(
+    name: Name & AtRunTime<Name>,
+    value: ValueFor<unknown, string, 'eq'>,
+  ): QueryBuilder<T>;
+  where<Name extends string, Operator extends OperatorFor<unknown, string>>(
+    name: Name & AtRunTime<Name>,
+    operator: Operator,
+    value: ValueFor<unknown, string, Operator>,
   ): QueryBuilder<T>;
   where<Name extends Names<T, 'filters'>>(
     name: Name,

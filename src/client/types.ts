@@ -21,9 +21,8 @@ type ListsAmong<T, Name> = Name extends string
 export type ToMany<T> =
   string extends Names<T, 'filters'> ? string : ListsAmong<T, Prefixes<Names<T, 'filters'>>>;
 
-type RuleOf<T, Name> = string extends Name
-  ? never
-  : T extends Within<infer Outer, infer Prefix>
+type RuleOf<T, Name> =
+  T extends Within<infer Outer, infer Prefix>
     ? RuleOf<Outer, `${Prefix}.${Name & string}`>
     : Extract<Entries<T, 'filters'>, { name: Name }>;
 
@@ -47,7 +46,7 @@ type ComputedIn<Rules, Name> =
   | (Rules extends { computed: infer All } ? All[Name & keyof All] : never)
   | (Rules extends { extends: infer Base } ? ComputedIn<Base, Name> : never);
 
-type TypeOf<T, Name> = unknown extends T | (string extends Name ? unknown : never)
+type TypeOf<T, Name> = unknown extends T
   ? unknown
   : T extends Within<infer Outer, infer Prefix>
     ? Item<TypeOf<Outer, `${Prefix}.${Name & string}`>>
