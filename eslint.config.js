@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 /** Imports point one way: a folder may use those before it, and none beside or after it. */
 const LAYERS = [
   ['ast', 'client'],
-  ['schema'],
+  ['schema', 'grids'],
   ['errors', 'cursor'],
   ['parse'],
   ['rules', 'syntaxes'],
@@ -83,6 +83,7 @@ export default typescript.config(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
+  { files: ['example-app/explorer/**'], languageOptions: { globals: globals.browser } },
   LAYERS.flat().map((folder) => ({ files: [`src/${folder}/**`], rules: restrictions(folder) })),
   ADAPTERS.map((name) => ({
     files: [`src/adapters/${name}/**`],

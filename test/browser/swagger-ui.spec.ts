@@ -1,18 +1,11 @@
-import { chromium } from 'playwright-core';
 import { client } from '../support/app.js';
 import { runExample } from '../support/example-app.js';
+import { newPage } from './support.js';
 
-// TEST_BROWSER is the path of Chromium. SCREENSHOT names a file for the README's picture.
-let browser;
-beforeAll(async () => {
-  // Chromium's own sandbox cannot start as root.
-  const chromiumSandbox = process.getuid() !== 0;
-  browser = await chromium.launch({ executablePath: process.env.TEST_BROWSER, chromiumSandbox });
-});
-afterAll(() => browser.close());
+// SCREENSHOT names a file for the manual's picture.
 
 async function openForm(origin, path) {
-  const page = await browser.newPage({ viewport: { width: 1100, height: 900 } });
+  const page = await newPage({ viewport: { width: 1100, height: 900 } });
   await page.goto(`${origin}/docs`);
   await page.click(`.opblock-summary-path[data-path="${path}"]`);
   await page.click('.try-out__btn');

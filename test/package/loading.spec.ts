@@ -24,6 +24,7 @@ test('the main entry needs neither Swagger nor an ORM', async () => {
 test.each([
   'core',
   'syntaxes',
+  'grids',
   'typeorm',
   'prisma',
   'sequelize',

@@ -1,0 +1,3 @@
+export { fromAgGrid } from './ag-grid.js';
+export { fromMuiGrid } from './mui-grid.js';
+export { fromTanStack } from './tanstack.js';
