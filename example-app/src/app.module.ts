@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { DynamicQueryModule } from 'nestjs-dynamic-query';
 import { CatalogueController } from './routes/catalogue.controller.js';
 import { CompatController } from './routes/compat.controller.js';
+import { ExplorerController } from './routes/explorer.controller.js';
 import { ParametersController } from './routes/parameters.controller.js';
 import { PeersController } from './routes/peers.controller.js';
 import { SalesController } from './routes/sales.controller.js';
@@ -10,6 +11,7 @@ import { Store } from './store.js';
 @Module({
   imports: [DynamicQueryModule.forRoot({ sensitiveFields: ['birthDate'], cursor: true })],
   controllers: [
+    ExplorerController,
     CatalogueController,
     SalesController,
     CompatController,
