@@ -167,6 +167,6 @@ export function readFilter(
   const column = columnOf(model.colId);
   if (type === 'true' || type === 'false') return where(column.field, 'eq', type === 'true');
   const read = entryOf(READERS, filterType);
-  if (!read) throw unsupported(`the filter "${filterType ?? type}"`, column.field);
+  if (!read) throw unsupported(`the filter "${filterType ?? type ?? 'of your own'}"`, column.field);
   return read(model, column);
 }

@@ -155,7 +155,7 @@ function anyWord(words: readonly string[], columns: readonly MuiGridColumn[]): M
   const conditions = columns.flatMap(({ field, type = 'string', filterable = true }) =>
     words.map((word) => {
       if (filterable && entryOf(OPERATORS, type) === STRING) return where(field, 'icontains', word);
-      return filterable && type === 'number' && /^-?\d{1,9}$/.test(word)
+      return filterable && type === 'number' && /^-?\d{1,9}(\.\d+)?$/.test(word)
         ? where(field, 'eq', word)
         : undefined;
     }),

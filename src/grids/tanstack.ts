@@ -166,7 +166,7 @@ export function fromTanStack<T = unknown>(
     const { filterFn = 'auto' } = byId.get(id) ?? {};
     const read = entryOf(FILTER_FNS, filterFn === 'auto' ? automaticFor(value) : filterFn);
     if (read) return read(fieldOf(id), value);
-    const name = typeof filterFn === 'function' ? filterFn.name : String(filterFn);
+    const name = typeof filterFn === 'function' ? filterFn.name || 'of your own' : String(filterFn);
     throw unsupported(`the filter function "${name}"`, id);
   });
   if (typeof globalFilter === 'object' && globalFilter)

@@ -113,6 +113,8 @@ export interface Syntax {
   readonly response?: SyntaxResponse;
   /** Rewrites the native parameters for the OpenAPI document. */
   document?(native: readonly DocumentedParameter[]): readonly DocumentedParameter[];
+  /** Its response has cursors, so rules without `cursor: true` stop the app. */
+  readonly needsCursors?: boolean;
   /** Throws at start-up if a filter's name cannot be written in this format. */
   checkFilters?(names: readonly string[]): void;
 }

@@ -89,6 +89,10 @@ export function compileRules(
     const sorts = part('sorts', (entries) => compileSorts(entries, catalogue));
     const includes = part('includes', (entries) => compileIncludes(entries, catalogue, settings));
     part('syntax', () => settings.syntax?.checkFilters?.(filters.names));
+    part('cursor', () => {
+      if (settings.syntax?.needsCursors && (!settings.cursor || config.unpaged !== undefined))
+        throw new Error('the syntax pages by cursors, so the rules need cursor: true');
+    });
     part('distinctRows', (choice = false) => expectBoolean(choice));
     part('unpaged', (cap) => cap === undefined || expectCount(cap));
 

@@ -79,6 +79,17 @@ describe('fromMuiGrid', () => {
   });
 });
 
+test("MUI's quick filter with the logic or compares a decimal with number columns", () => {
+  const filterModel = {
+    items: [],
+    quickFilterValues: ['a', '1.5'],
+    quickFilterLogicOperator: 'or',
+  };
+  expect(
+    fromMuiGrid({ filterModel }, { columns: [{ field: 'price', type: 'number' }] }).toJSON(),
+  ).toEqual({ filter: { price: { eq: '1.5' } } });
+});
+
 describe('fromAgGrid', () => {
   afterEach(() => jest.useRealTimers());
 

@@ -52,6 +52,7 @@ test.each([
     'or(id lt 1, id gt 5, name in ["a,b"])',
   ],
   ['crud', 's={"id":{"$gt":0,"$or":{"$eq":1,"$gte":5}}}', 'and(id gt 0, or(id eq 1, id gte 5))'],
+  ['crud', 's={"day":{"$gte":"2024-03-12T00:00:00.000Z"}}', 'day gte "2024-03-12"'],
   ['crud', 's={"$and":[]}&cache=0', 'and()'],
   [
     'reactAdmin',
@@ -124,6 +125,9 @@ test('options stand for those of the peer, and are checked', () => {
   });
   expect(() => crud.with({ limt: 7 })).toThrow('limt');
   expect(() => nestjsPaginate.with({ paginationType: 'take' })).toThrow('cursor');
+  expect(() => parse('', { syntax: nestjsPaginate.with({ paginationType: 'cursor' }) })).toThrow(
+    'cursor: true',
+  );
 });
 
 test('a join adds to the default includes, and its conditions trim the related rows', () => {
@@ -143,6 +147,13 @@ test('the test for null needs no isNull in the rule, and a negation no negative 
   const filters = [{ name: 'note', operators: ['eq'] }];
   expect(show(parse('note_ne=a', { syntax: jsonServer, filters }).filter)).toBe(
     'not(or(note eq "a", note isNull true))',
+  );
+});
+
+test('a list means "one of", whatever the bare operator', () => {
+  const filters = [{ name: 'name', bareOperator: 'icontains' }];
+  expect(show(parse('name=a&name=b', { syntax: jsonServer, filters }).filter)).toBe(
+    'name in ["a","b"]',
   );
 });
 
@@ -193,6 +204,7 @@ test.each([
   ['nestjsPaginate', 'filter.tags.id=$all:1&filter.tags.name=$none:a', 'filter.tags.id'],
   ['crud', 'filter=name||$eq||', 'filter'],
   ['crud', 's=[]', 's'],
+  ['crud', 'filter=id||$eq||1&filter=name||$eq||null', 'filter.1'],
   ['crud', 's={"id":{"$in":[]}}', 's.id.$in'],
   ['crud', 's={"views":9007199254740993}', 's.views'],
   ['reactAdmin', 'filter={', 'filter'],

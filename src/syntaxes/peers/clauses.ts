@@ -151,11 +151,22 @@ function holdsForNulls(clause: Normal): boolean {
 
 const within = (scope: string, name: string): string => name.slice(scope ? scope.length + 1 : 0);
 
+/** A client that holds a day in a `Date` sends its midnight in UTC. */
+function asDays(value: Test['value']): Test['value'] {
+  const asDay = (one: Value): Value => ({
+    ...one,
+    text: one.text.replace(/T00:00(:00(\.0+)?)?Z$/, ''),
+  });
+  return 'text' in value ? asDay(value) : value.map(asDay);
+}
+
 function translateTest(
-  test: Test & { readonly negated: boolean },
+  sent: Test & { readonly negated: boolean },
   route: SyntaxRoute,
   scope: string,
 ): Expression {
+  const test =
+    route.filterType(sent.field) === 'date' ? { ...sent, value: asDays(sent.value) } : sent;
   const { operator, negated, needsRow } = test;
   if (!negated) return leaf(test, scope, needsRow ? 'nullFails' : undefined);
   if (operator === 'isNull') return leaf({ ...test, value: { text: 'false' } }, scope);
@@ -174,6 +185,9 @@ function leaf(test: Test, scope: string, mode?: EntryMode): Expression {
     return { name, parameter: 'filter', keys, keySources, value: text, literal, mode };
   };
   if ('text' in value) return { kind: 'leaf', entries: [entry(value)] };
+  // Where one value belongs, a list is that value repeated, which must then be the same.
+  if (value[0] && OPERATORS[operatorNamed(operator) ?? 'eq'].arity === 'one')
+    return { kind: 'leaf', entries: value.map((item) => entry(item)) };
   // As a literal with an index of its own, an item is not split at its commas.
   const items = value.map((item, at) => entry({ literal: 'string', ...item }, String(at)));
   return {

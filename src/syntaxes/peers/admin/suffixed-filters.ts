@@ -38,7 +38,10 @@ export function suffixedFilter(
   if (!('text' in value))
     return {
       ...test,
-      operator: OPERATORS[operator].arity === 'one' ? (LIST_FORMS[operator] ?? operator) : operator,
+      operator:
+        OPERATORS[operator].arity === 'one'
+          ? (LIST_FORMS[operator] ?? (suffix === undefined ? 'in' : operator))
+          : operator,
     };
   if (isNull && (operator === 'eq' || operator === 'ne')) return asksForNull(operator === 'eq');
   return operator === 'isNull' && toBoolean(value.text) === false

@@ -83,7 +83,11 @@ export function parseCondition(reading: Reading, text: string, place: Place): Cl
   const [field = '', operator = '', value = '', ...more] = text.split('||');
   const { takes, clause } = meaningOf(operator);
   if (operator.trim() === '' || (takes !== 'nothing' && (value === '' || value === 'null'))) {
-    reading.refuse(name, 'filter', 'must be field||$operator||value', source);
+    const reason =
+      value === 'null'
+        ? 'cannot have the value null; use $isnull, or "null" for the text'
+        : 'must be field||$operator||value';
+    reading.refuse(name, 'filter', reason, source);
     return NOTHING;
   }
   if (more.length > 0)

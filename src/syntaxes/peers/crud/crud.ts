@@ -65,9 +65,10 @@ function readFilter(reading: Reading): void {
   const [filters, ors] = ['filter', 'or'].map((name) => {
     const sent = reading.take(name);
     if (searches[0] && sent[0]) reading.forgive(name, 'filter', 'cannot be combined with s');
-    return (searches[0] ? [] : sent).map(({ value, native }) =>
-      parseCondition(reading, value, { name, source: sourceOf(native) }),
-    );
+    return (searches[0] ? [] : sent).map(({ value, native }, index) => {
+      const source = sent.length > 1 && !native.keys[0] ? `${name}.${index}` : sourceOf(native);
+      return parseCondition(reading, value, { name, source });
+    });
   }) as [Clause[], Clause[]];
   // Beside filters, the `or` conditions are one alternative, in which all must hold.
   const alternatives = filters[0] ? [group('and', filters), group('and', ors)] : ors;

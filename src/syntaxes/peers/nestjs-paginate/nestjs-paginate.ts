@@ -24,6 +24,7 @@ function nestjsPaginateWith(options: NestjsPaginateOptions): Syntax {
   });
   return {
     response: paginatedResponse(paginationType === 'cursor'),
+    needsCursors: paginationType === 'cursor',
     document: (native) => document(native, multiWordSearch),
     read(parameters, route) {
       const reading = new Reading(parameters, route);

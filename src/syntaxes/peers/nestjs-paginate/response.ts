@@ -80,10 +80,6 @@ function extrasOf({ meta: { facets, aggregate, warnings = {} } }: Page<unknown>)
 
 function byCursor(page: Page<unknown>, request: AnsweredRequest): object {
   const { data, meta } = page;
-  if (meta.nextCursor === undefined)
-    throw new Error(
-      "nestjsPaginate has the paginationType 'cursor', so the rules need cursor: true",
-    );
   const echoes = echoesOf(request);
   const link = linker(request, echoes, meta.perPage);
   const at = (cursor?: string | null): string | undefined =>
