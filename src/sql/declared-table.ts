@@ -5,6 +5,7 @@ import type { Dialect } from './dialect.js';
 import { epochTime, type EpochUnit } from './epoch-times.js';
 import type { Fragment } from './fragment.js';
 import type { Column, ColumnPairs, Link, StoredType, Table } from './table.js';
+import { inEitherForm } from './text-times.js';
 import { mappedBy, type AnyMapper, type ValueMapper } from './value-mappers.js';
 
 export interface SqlFieldOptions extends FieldOptions, Pick<StoredType, 'comparedAs'> {
@@ -107,11 +108,9 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
     const name = columnName(model, field.name);
     const { epoch, mapper } = field;
     const storage = epoch ? epochTime(epoch) : mapper ? mappedBy(mapper, field) : { stored: field };
-    // SQLite keeps whatever text it is given, and ISO 8601 sorts apart from its own form.
     const mayBeIso = dialect.name === 'sqlite' && storage.stored.type === 'datetime';
-    const expression = (alias: string): string =>
-      mayBeIso ? `RTRIM(REPLACE(${alias}.${name}, 'T', ' '), 'Z')` : `${alias}.${name}`;
-    return { ...field, ...storage, expression };
+    const expression = (alias: string): string => `${alias}.${name}`;
+    return { ...field, ...storage, expression, ...(mayBeIso && inEitherForm(name)) };
   }
 
   function joinsOf(model: Model, target: Model, route: SqlRelationOptions): Joins {

@@ -20,6 +20,7 @@ import { chained, joined, sql, type Fragment } from './fragment.js';
 import { FromClause, type Context } from './from-clause.js';
 import { operand, toStored } from './operands.js';
 import type { Column } from './table.js';
+import { dayBounds } from './text-times.js';
 
 /** Starts a statement, whose tables are called `t0`, `t1` and so on. */
 export function newContext(dialect: Dialect, prefix = 't'): Context {
@@ -107,12 +108,16 @@ function compare(
   const stored = epochStep && micros ? (whole as number) + 0.5 / epochStep : whole;
   const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
   if (stored instanceof Date && column.stored.type === 'datetime') {
-    return ((!isStored && dialect.compareTime) || dialect.compareUtc)(
+    const test = ((!isStored && dialect.compareTime) || dialect.compareUtc)(
       left,
       comparison,
       stored,
       micros,
     );
+    // A cursor must also pass over texts that are no time, which have no day to go by.
+    const bare =
+      !isStored && !ref.expression && !ref.via[0] && column.timeAsStored?.(from.aliasOf([]));
+    return bare ? chained([...dayBounds(bare, comparison, stored), test], 'AND') : test;
   }
   return sql`${left} ${SIGNS[comparison]} ${operand(dialect, column.stored, stored)}`;
 }

@@ -4,6 +4,7 @@ import { cachedBy } from '../../schema/lazy.js';
 import { byName, type Field, type Schema } from '../../schema/model.js';
 import { joined, type Fragment } from '../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Source, Table } from '../../sql/table.js';
+import { inEitherForm } from '../../sql/text-times.js';
 import type { FieldPairs, Filter, Route } from './declared-relations.js';
 import { ENTRY, type Described } from './described.js';
 import type { Entry } from './entries.js';
@@ -76,7 +77,6 @@ function toColumn(
   const { stored, toStored, fromStored } = typed;
   const name = quoted(entry, field.name, own);
   const decode = decoderOf(own, entry.members.get(field.name)!);
-  // SQLite keeps whatever text it is given, and ISO 8601 sorts apart from its own form.
   const mayBeIso = entry.dialect === 'sqlite' && stored.type === 'datetime';
   return {
     ...field,
@@ -84,8 +84,8 @@ function toColumn(
     toStored,
     fromStored:
       fromStored && ((cell): unknown => (cell === null ? null : fromStored(cell, decode))),
-    expression: (alias) =>
-      mayBeIso ? `RTRIM(REPLACE(${alias}.${name}, 'T', ' '), 'Z')` : `${alias}.${name}`,
+    expression: (alias) => `${alias}.${name}`,
+    ...(mayBeIso && inEitherForm(name)),
   };
 }
 

@@ -15,6 +15,7 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
+import { prefixOf, startsAlike } from './mysql-prefixes.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
 /** An illegal mix of collations; and on MySQL 8, a parameter that cannot be converted. */
@@ -45,10 +46,27 @@ const JSON_TYPES: Record<JsonType, readonly [names: string, after: string]> = {
   boolean: ["'BOOLEAN'", " = 'true'"],
 };
 
+function matchesExactly(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
+  const text = unicode(column);
+  if (ignoresAccents(pattern))
+    return sql`${text} REGEXP ${unicode(bind(patternRegex(pattern, ignoreCase)))} COLLATE utf8mb4_bin`;
+  const [subject, operand] = ignoreCase
+    ? inUpperCase(text, pattern, likeOperand, replaced)
+    : [text, likeOperand(pattern)];
+  return sql`${subject} LIKE ${operand} COLLATE utf8mb4_bin ESCAPE '!'`;
+}
+
+function matches(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
+  const exact = matchesExactly(column, pattern, ignoreCase);
+  const prefix = ignoresAccents(pattern) ? '' : prefixOf(pattern, ignoreCase);
+  return prefix ? sql`(${startsAlike(column, prefix, ignoreCase)} AND ${exact})` : exact;
+}
+
 /** For a value that a column's character set cannot hold, such as an emoji and `latin1`. */
 const OVER_UNICODE: Partial<Dialect> = {
   comparableText: (column, values) =>
     /\P{ASCII}/u.test(values.join('')) ? unicode(column) : column,
+  matches: matchesExactly,
   afterError: undefined,
 };
 
@@ -81,16 +99,7 @@ export const mysql: Dialect = {
   readAsText: ['bigint', 'decimal', 'date'],
   asText: (column) => sql`CAST(${column} AS CHAR)`,
   wholeFloat: (column) => sql`(${column} + 0e0)`,
-  matches(column, pattern, ignoreCase) {
-    if (ignoresAccents(pattern)) {
-      const regex = unicode(bind(patternRegex(pattern, ignoreCase)));
-      return sql`${unicode(column)} REGEXP ${regex} COLLATE utf8mb4_bin`;
-    }
-    const [subject, operand] = ignoreCase
-      ? inUpperCase(unicode(column), pattern, likeOperand, replaced)
-      : [column, likeOperand(pattern)];
-    return sql`${subject} LIKE ${operand} COLLATE utf8mb4_bin ESCAPE '!'`;
-  },
+  matches,
   compareTime: driverComparer(instant, (column, n) => sql`${column} - INTERVAL ${n} MICROSECOND`),
   compareUtc: utcComparer(utc),
   utc,
