@@ -24,8 +24,6 @@ export interface StoredType extends ValueType {
 /** A field and its place in the database. Plans made from a `Table` refer to these. */
 export interface Column extends Field {
   readonly expression: (alias: string) => string;
-  /** The bare column, where `expression` evens out the forms of a time. */
-  readonly timeAsStored?: (alias: string) => string;
   /** Differs from the field's own type when the ORM transforms values. */
   readonly stored: StoredType;
   readonly toStored?: (value: FilterValue) => unknown;

@@ -115,9 +115,7 @@ function compare(
       micros,
     );
     // A cursor must also pass over texts that are no time, which have no day to go by.
-    const bare =
-      !isStored && !ref.expression && !ref.via[0] && column.timeAsStored?.(from.aliasOf([]));
-    return bare ? chained([...dayBounds(bare, comparison, stored), test], 'AND') : test;
+    return isStored ? test : chained([...dayBounds(ref, from, comparison, stored), test], 'AND');
   }
   return sql`${left} ${SIGNS[comparison]} ${operand(dialect, column.stored, stored)}`;
 }
