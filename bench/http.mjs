@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import autocannon from 'autocannon';
 import { child, heading, ratio } from './measure.mjs';
-import { fieldsOf, nativeQuery } from './queries.mjs';
+import { MIXED_QUERIES } from './queries.mjs';
 
 export async function run() {
   const { process: server, message: url } = await child('server');
@@ -11,7 +11,7 @@ export async function run() {
     const [{ user, system }] = await once(server, 'message');
     return user + system;
   };
-  const query = nativeQuery(fieldsOf(5));
+  const query = MIXED_QUERIES['percent-encoded'];
   const figures = Object.fromEntries(
     ['parsed', 'qs', 'plain'].map((route) => [route, { rates: [], costs: [] }]),
   );
@@ -29,13 +29,13 @@ export async function run() {
     }
   }
   server.kill();
-  heading("Through Nest on Fastify, 5 conditions; the server's CPU for each request", {
+  heading("Through Nest on Fastify, the usual mix; the server's CPU for each request", {
     parsed: figures.parsed.costs,
     qs: figures.qs.costs,
     plain: figures.plain.costs,
   });
-  ratio('requests per second, parsed / not parsed', figures.parsed.rates, figures.plain.rates, {
-    least: 0.75,
+  ratio('requests per second, ours / qs.parse alone', figures.parsed.rates, figures.qs.rates, {
+    least: 0.9,
   });
-  ratio('the same for qs.parse alone', figures.qs.rates, figures.plain.rates);
+  ratio('the same, ours / no parsing', figures.parsed.rates, figures.plain.rates);
 }

@@ -6,7 +6,7 @@ import { IsIn, IsInt, IsNumber, IsOptional, IsString, Min, ValidateNested } from
 import qs from 'qs';
 import { parseQuery, safeParseQuery } from '../dist/esm/core.js';
 import { heading, race, ratio } from './measure.mjs';
-import { fieldsOf, nativeQuery, rules, texts } from './queries.mjs';
+import { fieldsOf, MIXED_QUERIES, nativeQuery, productRules, rules, texts } from './queries.mjs';
 
 function dto(properties) {
   class Dto {}
@@ -65,15 +65,30 @@ async function contendersFor(count) {
   return { contenders, pipe, native };
 }
 
+async function mixed() {
+  for (const [form, write] of Object.entries(MIXED_QUERIES)) {
+    const text = texts(write);
+    assert.equal(parseQuery(text(1), productRules).filter.filters.length, 5);
+    const contenders = {
+      ours: (input) => parseQuery(text(input), productRules),
+      qs: (input) => qs.parse(text(input)),
+    };
+    const times = await race(contenders, { batch: 20 });
+    heading(`Parse and validate a usual mix, ${form}`, times);
+    ratio('ours / qs.parse', times.ours, times.qs, { most: 2 });
+  }
+}
+
 export async function run() {
+  await mixed();
   const five = await contendersFor(5);
   for (const count of [5, 1, 50]) {
     const times = await race((count === 5 ? five : await contendersFor(count)).contenders, {
       batch: 20,
     });
     const aim = (target) => (count === 5 ? target : {});
-    heading(`Parse and validate ${count} conditions, a sort and a page`, times);
-    ratio('ours / qs.parse', times.ours, times.qs, aim({ most: 2.5 }));
+    heading(`${count} conditions on numbers and text, a sort and a page`, times);
+    ratio('ours / qs.parse', times.ours, times.qs, aim({ most: 2 }));
     ratio('qs and ValidationPipe / ours', times.pipe, times.ours, aim({ least: 4 }));
     ratio('@dataui/crud-request / ours', times.crud, times.ours, aim({ least: 8 }));
     if (count === 5) await invalid(five);

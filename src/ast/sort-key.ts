@@ -28,10 +28,20 @@ export function parseSortKey(text: string): SortKeyText {
   };
 }
 
+/** `split` leaves compiled code, which for a short text costs several times this loop. */
+export function splitAtCommas(text: string): string[] {
+  const parts: string[] = [];
+  let start = 0;
+  for (let end; (end = text.indexOf(',', start)) >= 0; start = end + 1)
+    parts.push(text.slice(start, end));
+  parts.push(text.slice(start));
+  return parts;
+}
+
 /** The names of a comma list, without the spaces round them. */
 export function splitNames(text: string): string[] {
   const names: string[] = [];
-  for (const part of text.split(',')) {
+  for (const part of splitAtCommas(text)) {
     const name = part.trim();
     if (name !== '') names.push(name);
   }

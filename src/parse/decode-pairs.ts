@@ -11,23 +11,24 @@ export interface Pair {
 /**
  * Splits a query string into its pairs, one for each part between `&`s, in order.
  *
- * Left to itself qs merges, reorders and drops names. So it is given each name's position to use
- * as the key, and the names are kept aside.
+ * Left to itself qs merges, reorders and drops names. So each name and value is taken as qs hands
+ * it to the decoder, and its own result stays empty.
  */
 export function decodePairs(queryString: string): Pair[] {
   const names: (string | undefined)[] = [];
-  const values = qs.parse(escapeEqualsInValues(queryString), {
+  const values: (string | undefined)[] = [];
+  qs.parse(escapeEqualsInValues(queryString), {
     depth: 0,
-    plainObjects: true,
     allowSparse: true,
     parameterLimit: Infinity,
-    decoder: (text, _default, _charset, kind) =>
-      kind === 'key' ? String(names.push(decode(text)) - 1) : decode(text),
-  }) as Record<number, string | [string] | undefined>;
-  return names.map((name, position) => {
-    const value = values[position];
-    return { name, value: Array.isArray(value) ? value[0] : value };
+    decoder(text, _default, _charset, kind) {
+      if (kind === 'value') values[names.length - 1] = decode(text);
+      else values[names.push(decode(text)) - 1] = '';
+      return '';
+    },
+    duplicates: 'first',
   });
+  return names.map((name, position) => ({ name, value: values[position] }));
 }
 
 /** qs takes a `]=` inside a value for the end of the name. */
@@ -37,7 +38,7 @@ function escapeEqualsInValues(queryString: string): string {
 }
 
 function decode(text: string): string | undefined {
-  const spaced = text.includes('+') ? text.replaceAll('+', ' ') : text;
+  const spaced = text.includes('+') ? text.replace(/\+/g, ' ') : text;
   try {
     return spaced.includes('%') ? decodeURIComponent(spaced) : spaced;
   } catch {

@@ -29,18 +29,40 @@ export function nativeEntry({ name: fullName, value }: Pair): RawEntry {
   if (fullName === undefined) {
     return { name: '', parameter: undefined, keys: [], value: '', flaw: 'encoding' };
   }
+  const { name, parameter, keys, flaw } = knownNames.get(fullName) ?? remember(fullName);
+  if (flaw === 'twiceEncoded') return { name, parameter, keys, value: '', flaw };
+  return {
+    name,
+    parameter,
+    keys,
+    value: value ?? '',
+    flaw: value === undefined ? 'encoding' : flaw,
+  };
+}
+
+type ParsedName = Pick<RawEntry, 'name' | 'parameter' | 'keys' | 'flaw'>;
+
+function parseName(fullName: string): ParsedName {
   const escaped = fullName.includes('%') ? /^(\w+)%(?:25)*5B/i.exec(fullName)?.[1] : undefined;
-  if (escaped)
-    return {
-      name: escaped,
-      parameter: parameterNamed(escaped),
-      keys: [],
-      value: '',
-      flaw: 'twiceEncoded',
-    };
-  const { name, keys, complete } = splitBrackets(fullName);
-  const flaw = value === undefined ? 'encoding' : complete ? undefined : 'brackets';
-  return { name, parameter: parameterNamed(name), keys, value: value ?? '', flaw };
+  const { name, keys, complete } = splitBrackets(escaped ?? fullName);
+  const flaw = escaped ? 'twiceEncoded' : complete ? undefined : 'brackets';
+  return { name, parameter: parameterNamed(name), keys: Object.freeze(keys), flaw };
+}
+
+const MOST_KNOWN_NAMES = 2000;
+const LONGEST_KNOWN_NAME = 100;
+
+/** Clients send the same few names again and again. Values are never kept. */
+const knownNames = new Map<string, ParsedName>();
+
+function remember(sent: string): ParsedName {
+  if (sent.length > LONGEST_KNOWN_NAME) return parseName(sent);
+  if (knownNames.size === MOST_KNOWN_NAMES) knownNames.clear();
+  // A piece cut from a string keeps all of that string alive, and a copy does not.
+  const fullName = [...sent].join('');
+  const parsed = parseName(fullName);
+  knownNames.set(fullName, parsed);
+  return parsed;
 }
 
 /** More than fit in a URL of the usual limit, so only a parsed object can pass it. */

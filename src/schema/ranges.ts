@@ -21,5 +21,6 @@ const DEFAULT_RANGES: Partial<Record<FieldType, Range>> = {
 /** The bounds of an `int`, `bigint` or `float`. */
 export function rangeOf({ type, min, max, singlePrecision }: ValueType): Range {
   const widest = DEFAULT_RANGES[type] ?? (singlePrecision ? SINGLE_PRECISION : DOUBLE_PRECISION);
+  if (min === undefined && max === undefined) return widest;
   return { min: min ?? widest.min, max: max ?? widest.max };
 }

@@ -1,6 +1,7 @@
 import { getMetadataStorage, ValidationTypes } from 'class-validator';
 import { constraintsOn, type ConstraintMetadata } from '../rules/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
+import { ownConstraints, type ProblemSpec } from './dto/constraint.js';
 
 /** For any result but `valid`, class-validator itself is run next. */
 export type Verdict = 'valid' | 'doubtful' | 'asynchronous';
@@ -29,6 +30,10 @@ const PLAIN_TYPES = [ValidationTypes.CUSTOM_VALIDATION, ValidationTypes.IS_DEFIN
 
 function compileConstraint(metadata: ConstraintMetadata): Check[] {
   if (!PLAIN_TYPES.includes(metadata.type)) return [() => 'doubtful'];
+  // Called directly, it skips two of class-validator's wrappers.
+  const { holds } = (metadata.context ?? {}) as ProblemSpec;
+  if (holds && ownConstraints.has(holds))
+    return [(dto): Verdict => (holds(dto as never) ? 'valid' : 'doubtful')];
   const { propertyName: property, constraints, constraintCls } = metadata;
   return getMetadataStorage()
     .getTargetValidatorConstraints(constraintCls)

@@ -1,4 +1,5 @@
 import type { FilterValue } from '../ast/nodes.js';
+import { splitAtCommas } from '../ast/sort-key.js';
 import { isIndex } from '../parse/raw-query.js';
 import { childrenOf, type RawNode, type Sourced } from '../parse/raw-tree.js';
 import type { ValueType } from '../schema/model.js';
@@ -31,7 +32,7 @@ export function listItems(
     )
       break;
     const isWhole = (literal && indexed) || !splits(text, type, isCommaList);
-    for (const part of isWhole ? [text] : text.split(',')) {
+    for (const part of isWhole ? [text] : splitAtCommas(text)) {
       items.push({ text: part, source: indexed ? source : `${source}.${items.length}`, literal });
     }
   }

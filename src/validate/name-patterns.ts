@@ -5,9 +5,9 @@ export function matchesAny(patterns: readonly string[], name: string): boolean {
 }
 
 function matches(pattern: string, name: string): boolean {
+  if (!pattern.includes('*')) return name === pattern;
   const [start = '', ...rest] = pattern.split('*');
-  const end = rest.pop();
-  if (end === undefined) return name === start;
+  const end = rest.pop()!;
   if (!name.startsWith(start)) return false;
   let position = start.length;
   for (const piece of rest) {

@@ -5,11 +5,17 @@ const TIME = /^[T ]((?:[01]\d|2[0-3]):[0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)?(
 // A `+` that was not escaped arrives as a space.
 const OFFSET = /^ ?(?:Z|[+ -](?:[01]\d|2[0-3])(?::?[0-5]\d)?)$/i;
 
+const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+/** What `toISOString` writes, and so what most clients send. */
+const CANONICAL = /^.{10}T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}Z$/;
+
 export function toDate(text: string): string | undefined {
   const day = text.trim();
   if (!DAY.test(day)) return undefined;
-  // Date rolls 30 February over into March.
-  return new Date(`${day}T00:00:00Z`).getUTCDate() === Number(day.slice(8)) ? day : undefined;
+  const [year, month, date] = [+day.slice(0, 4), +day.slice(5, 7), +day.slice(8)];
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  const length = month === 2 && isLeap ? 29 : (MONTH_LENGTHS[month - 1] ?? 0);
+  return date >= 1 && date <= length ? day : undefined;
 }
 
 /** A day stays text, and so does an instant with more digits than a Date holds. */
@@ -17,6 +23,7 @@ export function toDateTime(text: string, timeZone: string): Date | string | unde
   const trimmed = text.trim();
   const day = toDate(trimmed.slice(0, 10));
   if (day === undefined || trimmed === day) return day;
+  if (CANONICAL.test(trimmed)) return new Date(trimmed);
   const match = TIME.exec(trimmed.slice(10));
   if (!match) return undefined;
   const [, clock, seconds = '00', fraction = '', offset = ''] = match;

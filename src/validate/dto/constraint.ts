@@ -5,6 +5,8 @@ import type { ParamsOf, ProblemCode } from '../../errors/messages.js';
 export interface ProblemSpec {
   readonly code: ProblemCode;
   readonly params?: (dto: never) => object;
+  /** The constraint itself, if it is one of `Must`. */
+  readonly holds?: (dto: never) => boolean;
 }
 
 type Params<Dto, Code extends ProblemCode> = [ParamsOf<Code>] extends [undefined]
@@ -22,15 +24,20 @@ export function says<Dto, Code extends ProblemCode>(
   return { message: code, context: { code, params } };
 }
 
+/** An app's constraint may have any `context`, so the library's are told apart by this. */
+export const ownConstraints = new WeakSet<object>();
+
 /** A constraint that may read the whole DTO, such as a value and the limit on it. */
 export function Must<Dto, Code extends ProblemCode>(
   holds: (dto: Dto) => boolean,
   code: Code,
   ...params: Params<Dto, Code>
 ): PropertyDecorator {
+  ownConstraints.add(holds);
+  const { message, context } = says<Dto, Code>(code, ...params);
   return ValidateBy(
     { name: code, validator: { validate: (_, args) => holds(args?.object as Dto) } },
-    says<Dto, Code>(code, ...params),
+    { message, context: { ...context, holds } },
   );
 }
 

@@ -118,7 +118,8 @@ class DecimalDto extends ValueDto {
 
   get fits(): boolean {
     const { precision, scale } = digitsOf(this.value ?? '0');
-    return precision <= this.capacity.precision && scale <= this.capacity.scale;
+    const { capacity } = this;
+    return precision <= capacity.precision && scale <= capacity.scale;
   }
 }
 
