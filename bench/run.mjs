@@ -3,7 +3,16 @@
 import 'reflect-metadata';
 import os from 'node:os';
 
-const PARTS = ['parse', 'http', 'growth', 'relations', 'groups', 'libraries', 'database'];
+const PARTS = [
+  'parse',
+  'http',
+  'growth',
+  'relations',
+  'groups',
+  'libraries',
+  'database',
+  'network',
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = chosen.find((part) => !PARTS.includes(part));
 if (unknown) {

@@ -42,7 +42,8 @@ export function listing(schemaOf, paginate) {
   const rules = Object.fromEntries(
     Object.entries(LISTS).map(([model, lists]) => [
       model,
-      { schema: schemaOf(model), cursor: true, ...lists },
+      // In turn, as the hand-written queries and the peer run. The part `network` runs them at once.
+      { schema: schemaOf(model), cursor: true, parallelStatements: 1, ...lists },
     ]),
   );
   return (model, url) => paginate(model, parseQuery(url, rules[model]));

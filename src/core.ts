@@ -52,6 +52,7 @@ export type {
   ResolvedSortKey,
 } from './resolve/resolved.js';
 export { defineRules } from './rules/define-rules.js';
+export type { StatementEvent } from './rules/options.js';
 export {
   RulesConfig,
   type FilterRule,

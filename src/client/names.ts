@@ -43,6 +43,8 @@ type RulesKey =
   | 'baseUrl'
   | 'syntax'
   | 'statementTimeout'
+  | 'parallelStatements'
+  | 'onStatement'
   | 'limits';
 
 type Allowed = readonly (string | { name: string })[];

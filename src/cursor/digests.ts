@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { cachedBy } from '../schema/lazy.js';
 import type { Field, Relation } from '../schema/model.js';
 import { pathOf } from '../schema/resolve-path.js';
 import type { Omitted } from './cursor.js';
@@ -20,7 +21,12 @@ interface Sorted extends Ordered {
   readonly firstOf?: readonly Ordered['order'][number]['ref'][];
 }
 
-export function sortDigest({ order, distinct, firstOf = [] }: Sorted): string {
+const orderDigest = cachedBy((order: Ordered['order']) => digestOfSorted({ order }));
+
+export const sortDigest = (sorted: Sorted): string =>
+  (sorted.distinct ?? sorted.firstOf) ? digestOfSorted(sorted) : orderDigest(sorted.order);
+
+function digestOfSorted({ order, distinct, firstOf = [] }: Sorted): string {
   const keys = (distinct?.order ?? order).map(
     ({ ref, direction }) => `${pathOf(ref.via)}.${ref.field.name} ${direction}`,
   );

@@ -109,6 +109,11 @@ export interface Adapter {
    * is asked for `position` cells of enums and booleans too: a declared value, or else the stored.
    */
   storedOrder?(ref: FieldRef): StoredOrder | Promise<StoredOrder>;
+  /**
+   * Its reads may run at the same time, each on a connection of its own. Leave it out in a
+   * transaction or a session. Default: they run in turn.
+   */
+  readonly parallel?: boolean;
   /** The same adapter, held to a route's limits. */
   limitedTo?(limits: RunLimits): Adapter;
 }
@@ -120,7 +125,15 @@ export interface RunLimits {
   readonly scannedRows: number;
   /** It is checked before each read. A read of several statements should check it between them. */
   readonly signal?: Signal;
+  /** Given if the route has `onStatement`. Run each statement through it. */
+  readonly observe?: Observer;
 }
+
+export type Observer = <T>(
+  text: string,
+  values: readonly unknown[],
+  run: () => PromiseLike<T>,
+) => Promise<T>;
 
 type Optional = 'readRelated' | 'readGroups' | 'countGroups';
 

@@ -36,7 +36,7 @@ export const keyValues = new WeakMap<object, readonly unknown[]>();
 /** The stored fields that an entity must lose: those not selected, the sensitive ones among them. */
 export function unselectedFields(selection: Selection): Field[] {
   const selected = new Set(selection.fields.map(({ field }) => field.name));
-  const { isOpen } = selection;
+  const isOpen = selection.isOpen();
   // An instance of a subclass keeps that class's own fields, unless the rules choose the fields.
   const isKept = ({ name, optIn, hidden, unlisted }: Field): boolean =>
     selected.has(name) ||

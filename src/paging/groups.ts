@@ -3,27 +3,26 @@ import type { Adapter } from './adapter.js';
 import type { Facet } from '../ast/page.js';
 import type { Slice } from './read-slice.js';
 import { setter, shown, type Row } from './row-layout.js';
+import type { Scheduler } from './scheduler.js';
 import { readGroupRows } from './summaries.js';
 
 const MOST_FACET_VALUES = 100;
 
 export async function readFacets(
   adapter: Adapter,
+  scheduler: Scheduler,
   { facets, selection }: Plan,
 ): Promise<Record<string, Facet[]>> {
-  const found: [string, Facet[]][] = [];
-  for (const { name, where, paths, refs, order } of facets) {
+  const tasks = facets.map(({ name, where, paths, refs, order }) => async () => {
     const read = { refs, order, commonestFirst: true, offset: 0, limit: MOST_FACET_VALUES };
     const groups = where ? await adapter.readGroups({ ...read, where }) : [];
-    found.push([
-      name,
-      groups.map(({ cells, count }) => ({
-        value: shown(cells[0], refs[0]!.field, selection, paths[0]),
-        count,
-      })),
-    ]);
-  }
-  return Object.fromEntries(found);
+    const values = groups.map(({ cells, count }) => ({
+      value: shown(cells[0], refs[0]!.field, selection, paths[0]),
+      count,
+    }));
+    return [name, values] as const;
+  });
+  return Object.fromEntries(await scheduler.together(tasks));
 }
 
 /** Whether the page's rows stand for groups of the model's rows. */

@@ -1,6 +1,7 @@
 import type { Adapter, RelatedRow } from './adapter.js';
 import { LateProblem } from './refusals.js';
-import { RowLayout } from './row-layout.js';
+import { layoutOf, type Layout, type PendingInclude } from './row-layout.js';
+import type { Scheduler } from './scheduler.js';
 
 /** Counts the related rows of one response, and refuses the request once they pass the limit. */
 export class IncludeBudget {
@@ -35,13 +36,14 @@ export class IncludeBudget {
 /** Fills the pending includes of the rows that `layout` built, with one statement per relation. */
 export async function fillIncludes(
   adapter: Adapter,
-  { pending }: RowLayout,
+  scheduler: Scheduler,
+  { pending }: Layout,
   budget: IncludeBudget,
 ): Promise<void> {
-  for (const { include, owner, isRead, parents } of pending) {
+  async function fill({ include, owner, isRead, parents }: PendingInclude): Promise<void> {
     const { relation, selection, where, order, perParent, isSorted } = include;
-    if (parents.size === 0 || where === false) continue;
-    const layout = new RowLayout(selection, budget.spendOne, isRead);
+    if (parents.size === 0 || where === false) return;
+    const layout = layoutOf(selection, budget.spendOne, isRead);
     const related = await adapter.readRelated({
       owner,
       relation,
@@ -60,6 +62,7 @@ export async function fillIncludes(
         place(layout.build(cells));
       }
     }
-    await fillIncludes(adapter, layout, budget);
+    await fillIncludes(adapter, scheduler, layout, budget);
   }
+  await scheduler.together(pending.map((one) => () => fill(one)));
 }

@@ -74,21 +74,23 @@ async function* batchesOf(
   options: RunOptions,
   onPlan?: (plan: Plan) => void,
 ): AsyncGenerator<readonly unknown[], void, undefined> {
-  const adapter = limited(unlimited, query, options);
+  const newScheduler = limited(unlimited, query, options);
   try {
     const loader = loaderOf(unlimited);
     const plan = planQuery(query, undefined, loader?.preloaded);
     onPlan?.(plan);
-    expectMethods(adapter, plan, 'rows');
-    const withCoordinates = canSeek(adapter, plan);
     const isRevisited = circleFinder();
     let from: SliceRequest['from'] = { offset: 0 };
     for (let offset = 0, limit = batchSize; ;) {
+      const scheduler = newScheduler();
+      const adapter: BasicAdapter = scheduler.adapter;
+      expectMethods(adapter, plan, 'rows');
+      const withCoordinates = canSeek(adapter, plan);
       let slice: Slice;
       try {
         slice = isGrouped(plan)
           ? await readGrouped(adapter, plan, offset, limit)
-          : await readSlice(adapter, plan, { from, limit, withCoordinates });
+          : await readSlice(adapter, scheduler, plan, { from, limit, withCoordinates });
       } catch (error) {
         // The limit on included rows bounds a batch, so a batch that passes it is made smaller.
         const isTooWide = error instanceof LateProblem && error.code === 'too_many_included_rows';

@@ -1,6 +1,8 @@
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Signal } from '../query/signal.js';
 import type { BasicAdapter } from './adapter.js';
+import { observerFor } from './observer.js';
+import { Scheduler } from './scheduler.js';
 
 export interface RunOptions {
   /** Once it is aborted, no further statement starts. A route's query also stops when its client leaves. */
@@ -13,29 +15,18 @@ function signalFor({ signal: ofRequest }: BoundQuery, { signal }: RunOptions): S
   return { throwIfAborted: () => [signal, ofRequest].forEach((one) => one.throwIfAborted()) };
 }
 
-/** The adapter, held to a route's limits and to a signal. */
+/** Holds the adapter to a route's limits and to a signal. Each page or batch takes a new scheduler. */
 export function limited(
   adapter: BasicAdapter,
   query: BoundQuery,
   options: RunOptions,
-): BasicAdapter {
+): () => Scheduler {
   const signal = signalFor(query, options);
-  const { statementTimeout, limits } = query.rules.settings;
+  const { owner, settings } = query.rules;
+  const { statementTimeout, onStatement, limits, parallelStatements } = settings;
   const { scannedRows } = limits;
-  const held = adapter.limitedTo?.({ statementTimeout, scannedRows, signal }) ?? adapter;
-  return signal ? stoppedBy(signal, held) : held;
-}
-
-function stoppedBy(signal: Signal, adapter: BasicAdapter): BasicAdapter {
-  // The target is empty, since a proxy may not replace the members of a frozen adapter.
-  return new Proxy({} as BasicAdapter, {
-    get(_, name) {
-      const member: unknown = Reflect.get(adapter, name);
-      if (typeof member !== 'function') return member;
-      return (...args: unknown[]): unknown => {
-        signal.throwIfAborted();
-        return member.apply(adapter, args);
-      };
-    },
-  });
+  const observed = onStatement && { observe: observerFor(owner, onStatement) };
+  const held =
+    adapter.limitedTo?.({ statementTimeout, scannedRows, signal, ...observed }) ?? adapter;
+  return () => new Scheduler(held, held.parallel ? parallelStatements : 1, signal);
 }

@@ -43,6 +43,6 @@ export function asideFields(
       field,
       name: field.name,
       isOffered:
-        entity.forGroups.has(field) && !isSensitiveIn(selection, field.name) && selection.isWhole,
+        entity.forGroups.has(field) && !isSensitiveIn(selection, field.name) && selection.isWhole(),
     }));
 }

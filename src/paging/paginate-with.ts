@@ -1,20 +1,24 @@
+import type { Cursor } from '../cursor/cursor.js';
 import { planQuery } from '../plan/plan-query.js';
+import type { Plan } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
-import type { BasicAdapter } from './adapter.js';
+import { lazy } from '../schema/lazy.js';
+import type { Adapter, BasicAdapter } from './adapter.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
-import { startOf } from './cursors/start-of.js';
+import { startOf, type Start } from './cursors/start-of.js';
 import { loaderOf, type EntityLoader } from './entities.js';
 import { expectMethods } from './expect-methods.js';
 import { isGrouped, readFacets, readGrouped } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { linksFor } from './links.js';
 import type { Page, PageMeta } from '../ast/page.js';
-import { readSlice } from './read-slice.js';
+import { readSlice, type Slice } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
+import type { Scheduler } from './scheduler.js';
 import { canSeek } from './seek-keys.js';
 import { readTotals } from './summaries.js';
-import { totalOf } from './totals.js';
+import { countAll, countsEarly, totalOf, type Total } from './totals.js';
 
 /** Runs a query over an adapter. Each adapter's `paginate` is a call to this. */
 export async function paginateWith<Row = Record<string, unknown>>(
@@ -25,7 +29,7 @@ export async function paginateWith<Row = Record<string, unknown>>(
   const query = new BoundQuery(given, adapter.model);
   try {
     return (await readPage(
-      limited(adapter, query, options),
+      limited(adapter, query, options)(),
       query,
       loaderOf(adapter),
     )) as Page<Row>;
@@ -35,31 +39,71 @@ export async function paginateWith<Row = Record<string, unknown>>(
 }
 
 async function readPage(
-  adapter: BasicAdapter,
+  scheduler: Scheduler,
   query: BoundQuery,
   loader?: EntityLoader,
 ): Promise<Page<unknown>> {
-  const { paging, count, warnings } = query.ast;
+  const adapter: BasicAdapter = scheduler.adapter;
   const cursor = query.sentCursor();
   const plan = planQuery(query, cursor?.now ? new Date(cursor.now) : undefined, loader?.preloaded);
   expectMethods(adapter, plan, 'page');
   const { from, limit } = await startOf(adapter, plan, cursor);
-  const offset = 'offset' in from ? from.offset : undefined;
+  const count = lazy(() => countAll(adapter, plan));
 
+  let page!: PageOfRows;
+  let facets: PageMeta['facets'];
+  let aggregate: PageMeta['aggregate'];
+  const tasks: (() => Promise<unknown>)[] = [
+    async (): Promise<unknown> =>
+      (page = await readRows(adapter, scheduler, plan, { from, limit, cursor, count })),
+  ];
+  if (countsEarly(adapter, scheduler, plan, from)) tasks.push(count);
+  if (plan.facets.length > 0)
+    tasks.push(async () => (facets = await readFacets(adapter, scheduler, plan)));
+  if (plan.totals) tasks.push(async () => (aggregate = await readTotals(adapter, plan)));
+  await scheduler.together(tasks);
+
+  const { rows, meta } = page;
+  if (facets) meta.facets = facets;
+  if (aggregate) meta.aggregate = aggregate;
+  if (query.ast.warnings) meta.warnings = query.ast.warnings;
+  const data = loader && !isGrouped(plan) ? await loader.load(rows, plan.selection) : rows;
+  return { data, meta, links: linksFor(plan, meta) };
+}
+
+interface PageOfRows {
+  readonly rows: Slice['rows'];
+  readonly meta: PageMeta;
+}
+
+interface RowsRequest extends Start {
+  readonly cursor: Cursor | undefined;
+  readonly count: () => Promise<Total>;
+}
+
+/** The rows, and all of `meta` that depends on them. */
+async function readRows(
+  adapter: Adapter,
+  scheduler: Scheduler,
+  plan: Plan,
+  { from, limit, cursor, count }: RowsRequest,
+): Promise<PageOfRows> {
+  const { query } = plan;
+  const isUnpaged = query.ast.paging.kind === 'all';
+  const offset = 'offset' in from ? from.offset : undefined;
   const slice = isGrouped(plan)
     ? await readGrouped(adapter, plan, offset!, limit)
-    : await readSlice(adapter, plan, {
+    : await readSlice(adapter, scheduler, plan, {
         from,
         limit,
-        isUnpaged: paging.kind === 'all',
+        isUnpaged,
         withCoordinates: query.hasCursors && canSeek(adapter, plan),
-        withTotal: count === 'exact',
+        withTotal: query.ast.count === 'exact',
       });
-  if (paging.kind === 'all' && slice.hasMore)
-    throw new LateProblem('filter', 'too_many_rows', { max: limit });
+  if (isUnpaged && slice.hasMore) throw new LateProblem('filter', 'too_many_rows', { max: limit });
 
   const reached = { slice, offset, sent: cursor };
-  const { total, estimated } = await totalOf(adapter, plan, count, slice, offset);
+  const { total, estimated } = await totalOf(plan, slice, offset, count);
   const meta: PageMeta = {
     page: cursor ? null : Math.floor(plan.offset / plan.limit) + 1,
     perPage: plan.limit,
@@ -72,10 +116,5 @@ async function readPage(
     meta.nextCursor = query.cursorText(await cursorFrom(adapter, plan, reached, false));
     meta.prevCursor = query.cursorText(await cursorFrom(adapter, plan, reached, true));
   }
-  if (plan.facets.length > 0) meta.facets = await readFacets(adapter, plan);
-  if (plan.totals) meta.aggregate = await readTotals(adapter, plan);
-  if (warnings) meta.warnings = warnings;
-  const data =
-    loader && !isGrouped(plan) ? await loader.load(slice.rows, plan.selection) : slice.rows;
-  return { data, meta, links: linksFor(plan, meta) };
+  return { rows: slice.rows, meta };
 }

@@ -1,9 +1,11 @@
 import { allOf } from '../plan/logic.js';
 import { planSeek, reversed, type Coordinate, type Position } from '../plan/plan-seek.js';
 import type { Plan } from '../plan/plan.js';
+import { cachedBy } from '../schema/lazy.js';
 import type { Adapter, Cells, Output } from './adapter.js';
 import { fillIncludes, IncludeBudget } from './includes.js';
-import { RowLayout, type Row } from './row-layout.js';
+import { layoutOf, type Row } from './row-layout.js';
+import type { Scheduler } from './scheduler.js';
 import {
   cannotAdvance,
   isSamePlace,
@@ -33,19 +35,27 @@ export interface Slice {
   readonly total?: number;
 }
 
+const NO_OUTPUTS: readonly Output[] = [];
+
+/** The same list for the same parts, so that an adapter can keep what it writes for it. */
+const joinedOutputs = cachedBy((own: readonly Output[]) =>
+  cachedBy((positions: readonly Output[]) => [...own, ...positions]),
+);
+
 export async function readSlice(
   adapter: Adapter,
+  scheduler: Scheduler,
   plan: Plan,
   request: SliceRequest,
 ): Promise<Slice> {
   const { includedRows } = plan.query.limits;
   const budget = new IncludeBudget(includedRows, request.isUnpaged ? 'filter' : undefined);
-  const layout = new RowLayout(plan.selection, budget.spendOne);
+  const layout = layoutOf(plan.selection, budget.spendOne);
   const { from } = request;
-  const positions = request.withCoordinates ? positionOutputs(adapter, plan) : [];
+  const positions = request.withCoordinates ? positionOutputs(adapter, plan) : NO_OUTPUTS;
   const coordinatesOf = (cells: Cells): Coordinate[] =>
     toCoordinates(positions, cells.slice(layout.outputs.length));
-  const outputs = [...layout.outputs, ...positions];
+  const outputs = joinedOutputs(layout.outputs)(positions);
   const { found, total } = await readCells(adapter, plan, request, outputs);
   const left = 'coordinates' in from && !from.inclusive && from.coordinates;
   if (left && found.some((cells) => isSamePlace(coordinatesOf(cells), left)))
@@ -55,7 +65,7 @@ export async function readSlice(
   if (isBackwards) kept.reverse();
   if (kept.length === 1) budget.remedy = 'relations';
   const rows = kept.map(layout.build);
-  if (layout.pending.length > 0) await fillIncludes(adapter, layout, budget);
+  if (layout.pending.length > 0) await fillIncludes(adapter, scheduler, layout, budget);
 
   const hasMore = found.length > request.limit;
   if (!request.withCoordinates || kept.length === 0) return { rows, hasMore, total };
@@ -78,7 +88,10 @@ async function readCells(
   const limit = wanted + 1;
   if (where === false) return { found: [] };
   if ('offset' in from) {
-    const read = { where, order, outputs, offset: from.offset, limit, ...(firstOf && { firstOf }) };
+    const { offset } = from;
+    const read = firstOf
+      ? { where, order, outputs, offset, limit, firstOf }
+      : { where, order, outputs, offset, limit };
     const both =
       withTotal && !firstOf && adapter.readRowsAndCount
         ? await adapter.readRowsAndCount(read)

@@ -31,7 +31,7 @@ interface Place {
 }
 
 /** The cells that one statement reads for a selection, and how they become nested rows. */
-export class RowLayout {
+class RowLayout {
   readonly outputs: Output[] = [];
   readonly pending: PendingInclude[] = [];
   readonly build: (cells: Cells) => Row;
@@ -149,11 +149,42 @@ export class RowLayout {
   }
 }
 
+export type Layout = Pick<RowLayout, 'outputs' | 'pending' | 'build'>;
+
+const flatLayouts = new WeakMap<Selection['fields'], Layout>();
+
+/** A layout with nothing but fields has no state, so one serves every read of those fields. */
+export function layoutOf(selection: Selection, onIncludedRow: () => void, isRead = false): Layout {
+  const { model, path, sensitive, fields, includes, isForEntities } = selection;
+  if (includes.length > 0 || isForEntities || (listedRows.known && model.entity))
+    return new RowLayout(selection, onIncludedRow, isRead);
+  let layout = flatLayouts.get(fields);
+  // The rest of a selection can reach this request's scopes, so it is not kept.
+  if (!layout) flatLayouts.set(fields, (layout = flatLayout(fields, { path, sensitive })));
+  return layout;
+}
+
+function flatLayout(fields: Selection['fields'], level: Level): Layout {
+  const setters = fields.map(({ field }) => setter(field.name));
+  return {
+    outputs: fields[0] ? fields.map((ref) => ({ kind: 'value', ref })) : [{ kind: 'key', via: [] }],
+    pending: [],
+    build(cells) {
+      const row: Row = {};
+      for (let at = 0; at < fields.length; at++)
+        if (cells[at] !== LEFT_OUT) setters[at]!(row, shown(cells[at], fields[at]!.field, level));
+      return row;
+    },
+  };
+}
+
+type Level = Pick<Selection, 'path' | 'sensitive'>;
+
 /** A cell as a response has it. `name` is its path below the selection. */
 export function shown(
   cell: unknown,
   field: Field,
-  { path, sensitive }: Selection,
+  { path, sensitive }: Level,
   name = field.name,
 ): unknown {
   const value = present(cell, field);

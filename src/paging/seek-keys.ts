@@ -1,5 +1,6 @@
-import { membersOf, type Coordinate, type SeekKey } from '../plan/plan-seek.js';
+import { membersOf, type Coordinate, type SeekKey, type StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef, Plan } from '../plan/plan.js';
+import { cachedBy } from '../schema/lazy.js';
 import type { Adapter, Cells, Output } from './adapter.js';
 import { present } from './present.js';
 
@@ -21,11 +22,22 @@ export function isKey({ selection }: Plan, { via, field }: FieldRef): boolean {
 /** The plan's order, with all that a seek must know to agree with the database's sort. */
 export async function seekKeys(adapter: Adapter, plan: Plan): Promise<SeekKey[]> {
   const keys: SeekKey[] = [];
-  for (const key of plan.order) {
-    const { ref } = key;
-    const stored = (await adapter.storedOrder?.(ref)) ?? { members: membersOf(ref) };
+  const { nullsAreSmallest } = adapter;
+  for (const { ref, direction, nulls } of plan.order) {
+    const { members, hasOthers, hasOtherTypes }: StoredOrder = (await adapter.storedOrder?.(
+      ref,
+    )) ?? { members: membersOf(ref) };
     const mayBeNull = !isKey(plan, ref) && !isNeverNull(ref);
-    keys.push({ ...key, ...stored, mayBeNull, nullsAreSmallest: adapter.nullsAreSmallest });
+    keys.push({
+      ref,
+      direction,
+      nulls,
+      members,
+      hasOthers,
+      hasOtherTypes,
+      mayBeNull,
+      nullsAreSmallest,
+    });
   }
   return keys;
 }
@@ -36,11 +48,13 @@ function isNeverNull({ expression }: FieldRef): boolean {
   return expression?.kind === 'count' || expression?.kind === 'length';
 }
 
-export function positionOutputs({ storedOrder }: Adapter, { order }: Plan): Output[] {
-  return order.map(({ ref }) => ({
-    kind: membersOf(ref) && !storedOrder ? 'value' : 'position',
-    ref,
-  }));
+const positionsOf = cachedBy((order: Plan['order']) =>
+  order.map(({ ref }): Output => ({ kind: 'position', ref })),
+);
+
+export function positionOutputs({ storedOrder }: Adapter, { order }: Plan): readonly Output[] {
+  if (storedOrder) return positionsOf(order);
+  return order.map(({ ref }) => ({ kind: membersOf(ref) ? 'value' : 'position', ref }));
 }
 
 export function toCoordinates(outputs: readonly Output[], cells: Cells): Coordinate[] {

@@ -1,7 +1,8 @@
-import type { CountMode } from '../ast/nodes.js';
 import type { Plan } from '../plan/plan.js';
 import type { Adapter } from './adapter.js';
-import type { Slice } from './read-slice.js';
+import { isGrouped } from './groups.js';
+import type { Slice, SliceRequest } from './read-slice.js';
+import type { Scheduler } from './scheduler.js';
 import { summaryRead } from './summaries.js';
 
 /** Below this, an estimate is too rough to show and an exact count is cheap. */
@@ -12,31 +13,52 @@ export interface Total {
   readonly estimated?: true;
 }
 
-/** `offset` is undefined when the slice was found by a cursor. */
-export async function totalOf(
+/**
+ * Whether to count while the page is being read. That saves a round trip, and is wasted if the page
+ * turns out to be the last. A first page often is, and a first page of groups mostly.
+ */
+export function countsEarly(
   adapter: Adapter,
+  scheduler: Scheduler,
   plan: Plan,
-  mode: CountMode,
-  { rows, hasMore, total }: Slice,
-  offset: number | undefined,
-): Promise<Total> {
-  const { where, distinct, firstOf = distinct?.refs, groups, hidesRows } = plan;
-  if (mode === 'none') return { total: null };
-  if (where === false || total !== undefined) return { total: total ?? 0 };
-  const endsHere = offset !== undefined && !hasMore && (rows.length > 0 || offset === 0);
-  if (endsHere) return { total: offset + rows.length };
+  from: SliceRequest['from'],
+): boolean {
+  const { count, paging } = plan.query.ast;
+  if (!scheduler.isParallel || count === 'none' || paging.kind === 'all') return false;
+  if (!('offset' in from)) return true;
+  const isPlain = !isGrouped(plan) && !plan.firstOf;
+  if (isPlain && count === 'exact' && adapter.readRowsAndCount) return false;
+  return from.offset > 0 || (isPlain && scheduler.hasRoom);
+}
+
+export async function countAll(adapter: Adapter, plan: Plan): Promise<Total> {
+  const { where, distinct, firstOf = distinct?.refs, groups, hidesRows, query } = plan;
+  if (where === false) return { total: 0 };
   if (firstOf) return { total: await adapter.countGroups(where, firstOf) };
   if (groups) {
     const read = summaryRead(plan, groups);
     return { total: read ? await adapter.countSummary!(read) : 0 };
   }
-
   // The planner's statistics cover the whole table, so they would reveal hidden rows.
-  const estimate =
-    mode === 'estimated' && !hidesRows ? await adapter.estimateRows?.(where) : undefined;
-  if (estimate === undefined || estimate < SMALLEST_ESTIMATE) {
-    return { total: await adapter.countRows(where) };
-  }
+  const mayGuess = query.ast.count === 'estimated' && !hidesRows;
+  const estimate = mayGuess ? await adapter.estimateRows?.(where) : undefined;
+  return estimate === undefined || estimate < SMALLEST_ESTIMATE
+    ? { total: await adapter.countRows(where) }
+    : { total: estimate, estimated: true };
+}
+
+/** `offset` is undefined when the slice was found by a cursor. `count` is called only if it is needed. */
+export async function totalOf(
+  plan: Plan,
+  { rows, hasMore, total }: Slice,
+  offset: number | undefined,
+  count: () => Promise<Total>,
+): Promise<Total> {
+  if (plan.query.ast.count === 'none') return { total: null };
+  if (total !== undefined) return { total };
+  const endsHere = offset !== undefined && !hasMore && (rows.length > 0 || offset === 0);
+  if (endsHere) return { total: offset + rows.length };
+  const counted = await count();
   const seen = hasMore ? (offset ?? 0) + rows.length + 1 : 0;
-  return { total: Math.max(estimate, seen), estimated: true };
+  return counted.estimated ? { total: Math.max(counted.total!, seen), estimated: true } : counted;
 }

@@ -2,6 +2,7 @@ import type { SortNode } from '../ast/nodes.js';
 import type { Model } from '../schema/model.js';
 import type { Locator } from './locate.js';
 import type { Grouping, OrderKey } from './plan.js';
+import { shapes } from './shapes.js';
 
 /** `unique` ends the order, so that no two rows tie and pages never overlap. */
 export function planOrder(
@@ -17,6 +18,14 @@ export function planOrder(
     const ref = locator.refAt(model, path);
     return { ref, direction, nulls: ref.nullable && nulls !== 'native' ? nulls : undefined };
   });
+}
+
+const orders = shapes<OrderKey>(({ ref }) => ref);
+
+/** The order of the route's own rows. */
+export function planRootOrder(sort: readonly SortNode[], locator: Locator): OrderKey[] {
+  const shape = sort.map(({ path, direction, nulls }) => `${path} ${direction} ${nulls}`).join();
+  return orders(locator, shape, () => planOrder(sort, locator.root, locator));
 }
 
 export function planGrouping(

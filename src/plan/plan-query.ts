@@ -6,7 +6,7 @@ import { Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planFacets } from './plan-facets.js';
 import { expectFewSubqueries, planFilter } from './plan-filter.js';
-import { planGrouping, planOrder } from './plan-order.js';
+import { planGrouping, planRootOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
 import { planSearch } from './plan-search.js';
 import { includedPaths, planSelection } from './plan-selection.js';
@@ -46,7 +46,7 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
     where: whereFor(asked),
     scope: scopes.own,
     hidesRows: scopes.hideRows || added !== true,
-    order: planOrder(groupBy ? [] : sort, model, locator),
+    order: planRootOrder(groupBy ? [] : sort, locator),
     selection: planSelection(ast, included, byInclude, locator, preloaded),
     offset:
       paging.kind === 'page'

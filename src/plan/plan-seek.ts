@@ -1,4 +1,5 @@
 import type { FilterValue } from '../ast/nodes.js';
+import { cachedBy } from '../schema/lazy.js';
 import { FIELD_TESTS } from './field-tests.js';
 import { allOf, anyOf, not } from './logic.js';
 import type { Compare, Comparison, FieldRef, OrderKey, Where } from './plan.js';
@@ -90,9 +91,11 @@ interface Step {
   readonly rest: readonly Where[];
 }
 
+const asNullable = cachedBy((ref: FieldRef): FieldRef => ({ ...ref, nullable: true }));
+
 function stepAt(key: SeekKey, value: Coordinate): Step {
   const { direction, nulls, nullsAreSmallest, mayBeNull, hasOtherTypes } = key;
-  const ref = mayBeNull || value === null ? { ...key.ref, nullable: true } : key.ref;
+  const ref = mayBeNull || value === null ? asNullable(key.ref) : key.ref;
   const isNull: Where = ref.nullable && { kind: 'null', ref, negated: false };
   const isUpwards = direction === 'asc';
   const nullsAreLast = nulls ? nulls === 'last' : nullsAreSmallest !== isUpwards;

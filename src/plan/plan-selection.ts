@@ -8,6 +8,9 @@ import { allOf } from './logic.js';
 import { expectFewSubqueries, planFilter } from './plan-filter.js';
 import { planOrder } from './plan-order.js';
 import type { FieldRef, Include, ScopedRelation, Selection } from './plan.js';
+import { shapes } from './shapes.js';
+
+const fieldLists = shapes<FieldRef>((ref) => ref);
 
 /** The dotted path of every relation that the rows will hold. A dotted field implies its include. */
 export function includedPaths({ include, fields }: DynamicQueryDto, locator: Locator): Set<string> {
@@ -99,22 +102,21 @@ export function planSelection(
       .map((via) => include(via.at(-1)!, joinPath(level, via.at(-1)!.name)));
     if (preloaded && isAsked) includes.push(...implicitAt(model, level));
     const { sensitive } = rules.catalogue;
-    const paths = isAsked ? pathsAt(level) : [];
+    const shape = `${level} ${fields.kind} ${fields.paths.join()}`;
+    const refs = isAsked ? fieldLists(locator, shape, () => pathsAt(level).map(returned)) : [];
     return {
       model,
       path: level,
       sensitive,
-      fields: paths.map(returned),
+      fields: refs,
       includes,
       isForEntities: preloaded !== undefined,
       unasked: () => unaskedAt(model, level),
       hasScope: (name) => locator.locate(model, name, 'relation').relations[0]!.scope !== undefined,
-      get isOpen(): boolean {
-        return [rules.fields, rules.defaultFields].every(
-          (list) => listedAt(list, level).length === 0,
-        );
-      },
-      get isWhole(): boolean {
+      isOpen: () =>
+        [rules.fields, rules.defaultFields].every((list) => listedAt(list, level).length === 0),
+      isWhole() {
+        const paths = pathsAt(level);
         return isAsked && rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));
       },
     };

@@ -156,14 +156,14 @@ export interface Selection {
   /** The dotted path of the relation that leads here. Empty for the route's own model. */
   readonly path: string;
   /** Neither the rules nor the client have narrowed the fields. */
-  readonly isWhole: boolean;
+  readonly isWhole: () => boolean;
   /** What is to be taken out of values that are returned whole. */
   readonly sensitive: SensitiveNames;
   /** Each with an empty `via`. */
   readonly fields: readonly FieldRef[];
   readonly includes: readonly Include[];
   /** Neither the rules nor the client list any field here. */
-  readonly isOpen: boolean;
+  readonly isOpen: () => boolean;
   /** Whether the model's relation of this name has a scope. */
   readonly hasScope: (relation: string) => boolean;
   /** Each row is to become an entity, so its key is read too. */

@@ -68,6 +68,20 @@ export interface Limits {
   readonly errorPaths: number;
 }
 
+/** One statement that has ended. */
+export interface StatementEvent {
+  /** Such as `TracksController.list`, or `parseQuery`. */
+  readonly route: string;
+  /** The SQL. On Prisma and Mongoose, the model or collection and its method. */
+  readonly text: string;
+  /** What was bound or passed. It holds the client's values, and those of scopes. */
+  readonly values: readonly unknown[];
+  /** It includes any wait for a connection. */
+  readonly durationMs: number;
+  /** Present if it failed. */
+  readonly error?: unknown;
+}
+
 /** What can be set for the whole module, and again for a route. */
 export abstract class QueryOptions {
   /** Default 20. */
@@ -113,5 +127,9 @@ export abstract class QueryOptions {
   declare readonly syntax?: Syntax;
   /** Milliseconds after which the database ends a statement, and the client gets a 503. */
   declare readonly statementTimeout?: number;
+  /** The most statements that one request runs at a time. With 1, they run in turn. Default 4. */
+  declare readonly parallelStatements?: number;
+  /** Called after each statement, for logs and tracing. */
+  declare readonly onStatement?: (statement: StatementEvent) => unknown;
   declare readonly limits?: Partial<Limits>;
 }

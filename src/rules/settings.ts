@@ -18,10 +18,16 @@ export interface Settings
     Required<
       Omit<
         QueryOptions,
-        'limits' | 'scope' | 'requestFields' | 'operators' | 'syntax' | 'statementTimeout'
+        | 'limits'
+        | 'scope'
+        | 'requestFields'
+        | 'operators'
+        | 'syntax'
+        | 'statementTimeout'
+        | 'onStatement'
       >
     >,
-    Pick<QueryOptions, 'syntax' | 'statementTimeout'> {
+    Pick<QueryOptions, 'syntax' | 'statementTimeout' | 'onStatement'> {
   readonly limits: Limits;
   readonly scopes: readonly Scope[];
   readonly operators?: readonly string[];
@@ -44,6 +50,7 @@ export const DEFAULT_SETTINGS: Settings = {
   cursorSecret: '',
   counts: ['exact', 'estimated', 'none'],
   baseUrl: '',
+  parallelStatements: 4,
   limits: {
     queryBytes: 16_384,
     parameters: 2_000,
@@ -97,6 +104,8 @@ const CHECKS: { [Name in keyof QueryOptions]-?: (value: Required<QueryOptions>[N
   },
   syntax: (syntax) => expectFunction(syntax.read, 'read'),
   statementTimeout: expectCount,
+  parallelStatements: expectCount,
+  onStatement: (listener) => expectFunction(listener, 'onStatement'),
   limits: (limits) => {
     expectKeys(limits, Object.keys(DEFAULT_SETTINGS.limits));
     for (const [name, limit] of Object.entries(given(limits))) {

@@ -33,7 +33,7 @@ export interface Connector extends Connection {
 }
 
 export function builderAdapter(
-  { dialect, run, onOne, naming: own, base }: Connector,
+  { dialect, run, onOne, isPool, naming: own, base }: Connector,
   query: Query,
   { schema }: SchemaOption<unknown>,
 ): Adapter {
@@ -50,6 +50,7 @@ export function builderAdapter(
     hidesRows: (base ?? table.storedIn) !== undefined,
     run: dialect.name === 'mysql' ? runningInUtc(run, model, dialect, naming) : run,
     onOne,
+    isPool,
   });
 }
 

@@ -15,8 +15,12 @@ export interface Connection {
   /** The zone in which the driver reads a column that has none: `local`, an offset or a name. */
   readonly driverZone?: string;
   readonly run: Run;
+  /** Each call of `run` takes a connection of its own, and is in no transaction of the app's. */
+  readonly isPool?: boolean;
   /** Runs `work` on one connection. It starts a transaction only where the app has none. */
   readonly onOne: <T>(work: (held: Held) => Promise<T>) => Promise<T>;
+  /** Runs a statement in a new transaction, whose `BEGIN` goes out in one message with `setUp`. */
+  readonly runAfter?: (setUp: string, ...statement: Parameters<Run>) => ReturnType<Run>;
 }
 
 export interface Held {

@@ -1,5 +1,6 @@
 // MySQL reads and compares a TIMESTAMP in the session's zone, and a DATETIME in none. A schema calls
 // both `datetime`, so the database is asked once which they are.
+import { lazy } from '../schema/lazy.js';
 import type { Model } from '../schema/model.js';
 import { modelsReachableFrom } from '../schema/reachable.js';
 import type { Run } from './connection.js';
@@ -22,8 +23,10 @@ export function runningInUtc(
   dialect: Dialect,
   naming: Naming = asWritten(dialect),
 ): Run {
+  // Another request does not wait for this one, whose connection may be queued behind its own.
+  const ask = lazy(() => reachesTimestamp(run, root, dialect, naming));
   return async (text, values, signal) => {
-    if (!answers.has(root)) answers.set(root, await reachesTimestamp(run, root, dialect, naming));
+    if (!answers.has(root)) answers.set(root, await ask());
     const select = answers.get(root) ? dialect.withSetting!(text, 'time_zone', "'+00:00'") : text;
     return run(select, values, signal);
   };

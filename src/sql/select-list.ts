@@ -3,10 +3,11 @@ import type { Cells, Output, RowKey } from '../paging/adapter.js';
 import { fieldRef } from '../plan/locate.js';
 import { membersOf } from '../plan/plan-seek.js';
 import type { FieldRef, Via } from '../plan/plan.js';
+import { isOwnStored } from '../plan/shapes.js';
 import type { ResultRow } from './connection.js';
 import { isRanked, memberAt, rankOf } from './enum-order.js';
 import { columnOf, comparedAt, valueAt } from './expressions.js';
-import { joined, sql, type Fragment } from './fragment.js';
+import { joined, render, sql, type Fragment } from './fragment.js';
 import type { FromClause } from './from-clause.js';
 import { keyColumns, type Link, type Table } from './table.js';
 
@@ -104,6 +105,28 @@ export class SelectList {
     if (!this.names.has(expression)) this.names.set(expression, `c${this.names.size}`);
     return this.names.get(expression)!;
   }
+}
+
+interface Columns {
+  readonly columns: Fragment;
+  readonly cells: Reader<Cells>;
+}
+
+const written = new WeakMap<readonly Output[], Columns & Pick<FromClause, 'dialect' | 'alias'>>();
+
+/** A select list. One that needs no join and binds nothing is kept for the next read of the same outputs. */
+export function columnsFor(outputs: readonly Output[], root: Table, from: FromClause): Columns {
+  const { dialect, alias } = from;
+  const known = written.get(outputs);
+  if (known?.dialect === dialect && known.alias === alias) return known;
+  const list = new SelectList(root, from);
+  const cells = list.cells(outputs);
+  const columns = list.written();
+  if (outputs.every((output) => output.kind !== 'key' && isOwnStored(output.ref))) {
+    const { text, values } = render(columns, '?');
+    if (values.length === 0) written.set(outputs, { columns: text, cells, dialect, alias });
+  }
+  return { columns, cells };
 }
 
 export function behind(start: Via, ref: FieldRef): FieldRef {

@@ -34,11 +34,13 @@ export interface SqlBackEnd extends Root, Connection {
 const TRANSACTION_ABORTED = '25P02';
 
 export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {}): Adapter {
-  const { statementTimeout, signal } = limits;
+  const { statementTimeout, signal, observe } = limits;
   const timed = statementTimeout ? runWithin(statementTimeout, backEnd) : backEnd.run;
   const run: Run = (text, values) => {
     signal?.throwIfAborted();
-    return timed(text, values, signal);
+    return observe
+      ? observe(text, values, () => timed(text, values, signal))
+      : timed(text, values, signal);
   };
 
   async function rowsOf<T>(
@@ -120,7 +122,10 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       rowsOf((context) => selectSummary(context, backEnd, read, window)),
     countSummary: (read) => only((context) => selectSummaryCount(context, backEnd, read)),
     readsFirstRows: true,
-    limitedTo: (own) => (own.statementTimeout || own.signal ? sqlAdapter(backEnd, own) : adapter),
+    // SQLite runs one statement at a time anyway.
+    parallel: backEnd.isPool && backEnd.dialect.name !== 'sqlite',
+    limitedTo: (own) =>
+      own.statementTimeout || own.signal || own.observe ? sqlAdapter(backEnd, own) : adapter,
     canSeek({ ref }) {
       const { type, comparedAs, isGuessed } = columnOf(ref).stored;
       return type !== 'opaque' && comparedAs !== 'text' && !isGuessed;

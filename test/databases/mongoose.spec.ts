@@ -33,7 +33,7 @@ conformance(
     });
 
     test('a plain find is used when it is enough', async () => {
-      const query = parseQuery('filter[name]=$gt&sort=-order&fields=id', it.rules);
+      const query = parseQuery('filter[name]=$gt&sort=-order&fields=id&count=none', it.rules);
       expect(await toMongoQuery(it.models.person, query)).toEqual({
         ...{ kind: 'find', filter: { fullName: { $eq: '$gt' } }, projection: { _id: 1 } },
         ...{ sort: { order: -1, _id: 1 }, skip: 0, limit: 20 },

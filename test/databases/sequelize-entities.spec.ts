@@ -113,7 +113,7 @@ onEachDatabase((it) => {
 
   test("an include brings what its model's scope includes, in a statement for each level", async () => {
     statements.length = 0;
-    const found = await entities('include=post', { includes: ['post'] }, {}, Reply);
+    const found = await entities('include=post&count=none', { includes: ['post'] }, {}, Reply);
     expect(statements).toHaveLength(3);
     expect(asJson(found)).toEqual(
       withoutPasswords(await Reply.findAll({ include: Post, order: ['seq'] })),

@@ -24,7 +24,10 @@ const idsOf = (rows) => rows.map(({ id }) => id);
 
 conformance('sequelize', openSequelize, sequelizeDatabases(), (it) => {
   const ids = async (base, model = it.models.person) =>
-    idsOf((await paginate(model, parseQuery('filter[id][gt]=2&perPage=100', it.rules), base)).data);
+    idsOf(
+      (await paginate(model, parseQuery('filter[id][gt]=2&perPage=100&count=none', it.rules), base))
+        .data,
+    );
   const later = (test) => idsOf(people.filter((one) => one.id > 2 && test(one)));
 
   test('a base where, a scope and a hook stay in force', async () => {

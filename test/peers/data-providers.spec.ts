@@ -161,14 +161,12 @@ test("Refine's crud provider has groups, null tests and joins", async () => {
       ],
     },
   ];
-  const { data, total } = await providers
-    .refineCrud(`${origin}/compat/crud`)
-    .getList({
-      resource: 'tracks',
-      filters,
-      pagination: { pageSize: 100 },
-      meta: { join: [{ field: 'genre', select: ['name'] }] },
-    });
+  const { data, total } = await providers.refineCrud(`${origin}/compat/crud`).getList({
+    resource: 'tracks',
+    filters,
+    pagination: { pageSize: 100 },
+    meta: { join: [{ field: 'genre', select: ['name'] }] },
+  });
   const expected = tracks.filter(
     ({ albumId, composer, name }) =>
       albumId >= 2 && albumId <= 9 && (!composer || name.startsWith('Blue')),

@@ -63,14 +63,19 @@ function runOn(db: Runner, own: DrizzleDialect): Run {
 const isOneConnection = (client: object = {}): boolean =>
   'connectionParameters' in client || 'execProtocol' in client;
 
+/** The pools of `pg`, mysql2 and postgres.js. Any other client may be a single connection. */
+const isPool = (client: object = {}): boolean =>
+  ['totalCount', 'getConnection', 'reserve'].some((name) => name in client);
+
 export function connectionOf(database: Database, own: DrizzleDialect): Connection {
   const db = database as unknown as Runner;
   const run = runOn(db, own);
+  const inTransaction = typeof db.rollback === 'function';
   return {
     dialect: dialectOf(own),
     run,
+    isPool: !inTransaction && isPool(db.session.client),
     onOne(work) {
-      const inTransaction = typeof db.rollback === 'function';
       if (inTransaction || isOneConnection(db.session.client))
         return work({ run, isOurs: false, inTransaction });
       return db.transaction((ours) =>

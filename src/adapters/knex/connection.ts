@@ -71,6 +71,7 @@ export function connectionOf(source: Source): Connection {
   return {
     dialect: BUILDER_DIALECTS[dialect],
     run,
+    isPool: !isHeld,
     onOne: async (work) =>
       isHeld
         ? work({ run, isOurs: false, inTransaction })

@@ -43,6 +43,8 @@ export function connectionOf(db: AnyKysely, dialect: BuilderDialect): Connection
   return {
     dialect: BUILDER_DIALECTS[dialect],
     run,
+    // An instance that is bound to one connection queues its statements itself.
+    isPool: !db.isTransaction,
     onOne: (work) =>
       db.isTransaction
         ? work({ run, isOurs: false, inTransaction: true })

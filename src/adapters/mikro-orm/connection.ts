@@ -25,6 +25,7 @@ export function connectionOf(session: Session): Connection {
   return {
     dialect: orm.dialect,
     driverZone: orm.zone,
+    isPool: !em.getTransactionContext(),
     run(...statement) {
       const trx = em.getTransactionContext();
       if (trx) return joining(trx)(...statement);

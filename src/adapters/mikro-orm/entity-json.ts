@@ -31,7 +31,7 @@ function jsonOf({ entity, row, meta, selection, related, fromRow }: Loaded): Row
     if (value !== undefined || name.includes('.')) setter(name)(json, value ?? null);
   }
   for (const { name, serializedName = name, getter, persist } of Object.values(meta.properties)) {
-    const isShown = getter && persist === false && selection.isOpen && serializedName in own;
+    const isShown = getter && persist === false && selection.isOpen() && serializedName in own;
     if (isShown && !selection.model.fields.has(name)) json[serializedName] = own[serializedName];
   }
   for (const [name, one] of related)

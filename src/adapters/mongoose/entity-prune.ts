@@ -50,7 +50,7 @@ export function pruner(
   const relations = [...model.relations.values()];
   const place = placeOf(model);
   // Where the rules list no fields, a document also keeps what only its own find knows of.
-  const isOpen = selection.isOpen && selection.isWhole;
+  const isOpen = selection.isOpen() && selection.isWhole();
   const isSensitive = (path: string): boolean =>
     rules.catalogue.isSensitiveBelow(selection.path, joinPath(selection.path, path));
   const nameOf = (path: string): string => fields.find((one) => one.path === path)?.name ?? path;

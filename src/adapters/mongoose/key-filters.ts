@@ -5,7 +5,7 @@ import { Guards } from './guards.js';
 import { hasOwnWindow } from './lookup.js';
 import type { MongoField, MongoRelation } from './mongoose-model.js';
 import { Pipeline } from './pipeline.js';
-import { runStages } from './run-stages.js';
+import { runStages, type StatementLimits } from './run-stages.js';
 
 /** Each costs a statement. Past this many, the lookups stay. */
 const MOST_KEY_READS = 4;
@@ -25,7 +25,7 @@ interface KeyTest {
 export async function withStoredKeys(
   where: Where,
   { root, base }: Guards,
-  timeout?: number,
+  limits: StatementLimits,
 ): Promise<Where> {
   const tests = new Map<Predicate, KeyTest>();
   rewritten(where, (part) => {
@@ -40,7 +40,7 @@ export async function withStoredKeys(
       .add({ $match: guards.for(relation).match })
       .match(wanted)
       .add({ $project: { _id: 1 } });
-    const ids = (await runStages(pipeline, { timeout })).map(({ _id }) => _id);
+    const ids = (await runStages(pipeline, limits)).map(({ _id }) => _id);
     const $in = relation.castTo ? [...ids, ...ids.map(String)] : ids;
     const native = { mongo: { [relation.path]: { $in } } };
     local.set(part, { kind: 'native', native, negated, refTo: undefined as never });

@@ -23,19 +23,22 @@ import {
 import { Pipeline } from './pipeline.js';
 import type { Probed } from './probe.js';
 import { Projection } from './projection.js';
-import { runStages } from './run-stages.js';
+import { runStages, type StatementLimits } from './run-stages.js';
 
-export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: number): Adapter {
+export function mongooseAdapter(
+  model: MongoModel,
+  base: Probed,
+  limits: StatementLimits = {},
+): Adapter {
   // A page and its total have the same condition.
   const withKeysRead = cachedBy((where: Predicate) =>
-    withStoredKeys(where, new Guards(model, base), timeout),
+    withStoredKeys(where, new Guards(model, base), limits),
   );
   const matching = async (where: Predicate | true): Promise<Pipeline> => {
     const wanted: Where = where === true || (await withKeysRead(where));
     return new Pipeline(model, new Guards(model, base)).match(wanted, base.filter);
   };
-  const run = (pipeline: Pipeline): Promise<Document[]> =>
-    runStages(pipeline, { timeout, hint: base.hint });
+  const run = (pipeline: Pipeline): Promise<Document[]> => runStages(pipeline, limits, base.hint);
   const count = async (pipeline: Pipeline): Promise<number> =>
     Number((await run(pipeline.add({ $count: 'total' })))[0]?.total ?? 0);
 
@@ -90,7 +93,7 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
       const projection = new Projection(pipeline.add({ $unwind: `$${row}` }).window(0, limit));
       const [parentOf, rowOf] = [projection.key([]), projection.at(row)];
       // The hint is for the base query's conditions, which this statement does not have.
-      const found = await runStages(projection.write(), { timeout });
+      const found = await runStages(projection.write(), limits);
       return found.map((document) => ({
         parentId: parentOf(document)!.id,
         cells: cells(rowOf(document) as Document),
@@ -108,12 +111,13 @@ export function mongooseAdapter(model: MongoModel, base: Probed, timeout?: numbe
     readSummary,
     countSummary,
     readsFirstRows: true,
+    parallel: !base.options.session,
     countRows: async (where) => count(await matching(where)),
     countGroups: (where, refs) => countSummary({ ...countsBy(refs), where }),
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field: { type, values } }) =>
       type === 'enum' ? { members: values, hasOthers: true } : { hasOtherTypes: true },
-    limitedTo: ({ statementTimeout }) => mongooseAdapter(model, base, statementTimeout),
+    limitedTo: (own) => mongooseAdapter(model, base, own),
   };
 }
 

@@ -1,4 +1,5 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
+import type { RunLimits } from '../../paging/adapter.js';
 import type { Document } from './mongoose-model.js';
 import type { Pipeline } from './pipeline.js';
 import { asFind } from './simple-find.js';
@@ -13,10 +14,13 @@ export function asTimeout(error: unknown, timeout: number | undefined): unknown 
     : error;
 }
 
+export type StatementLimits = Partial<Pick<RunLimits, 'statementTimeout' | 'observe'>>;
+
 /** Runs a pipeline with the base query's options, as a plain `find` if that is enough. */
 export async function runStages(
   { model: { collection }, guards, stages }: Pipeline,
-  { timeout, hint }: { readonly timeout?: number; readonly hint?: unknown },
+  { statementTimeout: timeout, observe }: StatementLimits,
+  hint?: unknown,
 ): Promise<Document[]> {
   await guards.fill();
   expectTextFirst(stages, hint);
@@ -26,12 +30,19 @@ export async function runStages(
     ...(hint !== undefined && { hint: hint as string }),
   };
   const { filter, ...simple } = asFind(stages) ?? {};
-  try {
+  const run = async (): Promise<Document[]> => {
     // Mongoose gives a promise in place of the cursor while it is still connecting.
     const cursor = await (filter
       ? collection.collection.find(filter, { ...options, ...simple } as object)
       : collection.collection.aggregate(stages, options));
-    return await cursor.toArray();
+    return cursor.toArray();
+  };
+  try {
+    if (!observe) return await run();
+    const { name } = collection.collection;
+    return await (filter
+      ? observe(`${name}.find`, [filter, simple], run)
+      : observe(`${name}.aggregate`, [stages], run));
   } catch (error) {
     throw textRefusal(error, stages) ?? asTimeout(error, timeout);
   }

@@ -37,7 +37,7 @@ export async function toMongoQuery(source: MongooseSource, query: Query): Promis
   } = translateRows(query, model, (plan) => plan);
   try {
     const isConnected = collection.db.readyState === CONNECTED;
-    const wanted = isConnected ? await withStoredKeys(where, pipeline.guards) : where;
+    const wanted = isConnected ? await withStoredKeys(where, pipeline.guards, {}) : where;
     project(pipeline.match(wanted, base.filter).sort(order).window(offset, limit), selection);
     expectTextFirst(pipeline.stages);
   } catch (error) {

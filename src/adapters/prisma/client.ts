@@ -1,4 +1,5 @@
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
+import type { Observer } from '../../paging/adapter.js';
 import type { Run } from '../../sql/connection.js';
 import { setLocally, withBorrowedTimeout } from '../../sql/postgres-timeout.js';
 import type { Omissions } from './prisma-model.js';
@@ -18,6 +19,25 @@ export interface RunningDelegate {
   groupBy(args: object): Promise<PrismaObject[]>;
   aggregate(args: object): Promise<PrismaObject>;
   count(args: object): Promise<number>;
+}
+
+export function observed(
+  delegate: RunningDelegate,
+  model: string,
+  observe: Observer,
+): RunningDelegate {
+  const call =
+    <Method extends keyof RunningDelegate>(method: Method) =>
+    (args: object) =>
+      observe<unknown>(`${model}.${method}`, [args], () => delegate[method](args)) as ReturnType<
+        RunningDelegate[Method]
+      >;
+  return {
+    findMany: call('findMany'),
+    groupBy: call('groupBy'),
+    aggregate: call('aggregate'),
+    count: call('count'),
+  };
 }
 
 export interface Client {

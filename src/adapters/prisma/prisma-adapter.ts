@@ -30,7 +30,8 @@ export function prismaAdapter(
   const { statementTimeout } = limits;
 
   // A page, its total and its facets have the same condition.
-  let latest: { readonly where: Where; readonly condition?: PrismaObject } | undefined;
+  let latest:
+    { readonly where: Where; readonly condition: Promise<PrismaObject | undefined> } | undefined;
 
   function onRoot<T>(work: (root: Rows) => Promise<T>): Promise<T> {
     const run = (current: Client): Promise<T> =>
@@ -44,10 +45,10 @@ export function prismaAdapter(
   function onMatching<T>(where: Where, none: T, work: (rows: Rows) => Promise<T>): Promise<T> {
     return onRoot(async (root) => {
       if (latest?.where !== where) {
-        const rows = await matching(root, await withCoversAsKeys(root, where));
-        latest = { where, condition: rows?.where };
+        const rows = withCoversAsKeys(root, where).then((keyed) => matching(root, keyed));
+        latest = { where, condition: rows.then((found) => found?.where) };
       }
-      const { condition } = latest;
+      const condition = await latest.condition;
       return condition ? work(root.only(condition)) : none;
     });
   }
@@ -85,6 +86,7 @@ export function prismaAdapter(
       (await summary(read)).slice(offset, offset + limit),
     countSummary: async (read) => (await summary(read)).length,
     readsFirstRows: true,
+    parallel: client.$connect !== undefined && model.datamodel.provider !== 'sqlite',
     canSeek({ ref }) {
       const sources = !ref.expression
         ? [ref]

@@ -5,7 +5,7 @@ import { accumulatorFor } from '../../plan/in-memory-summary.js';
 import { byRank, comparatorFor, type Comparator } from '../../plan/in-memory.js';
 import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
 import { relatedAggregates } from './aggregates.js';
-import { isPlain, isReplaced, type Client, type RunningDelegate } from './client.js';
+import { isPlain, isReplaced, observed, type Client, type RunningDelegate } from './client.js';
 import { likenessOf, textOrderOf } from './collations.js';
 import { storedOrderOf } from './enum-order.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
@@ -37,9 +37,9 @@ export class Rows {
   }
 
   get delegate(): RunningDelegate {
-    return (this.live as unknown as Record<string, RunningDelegate>)[
-      delegateName(this.model.name)
-    ]!;
+    const name = delegateName(this.model.name);
+    const delegate = (this.live as unknown as Record<string, RunningDelegate>)[name]!;
+    return this.limits.observe ? observed(delegate, name, this.limits.observe) : delegate;
   }
 
   get hasPlainClient(): boolean {

@@ -70,6 +70,7 @@ export function connectionOf(model: SequelizeModel, settled: FindOptions): Conne
     dialect,
     driverZone: sequelize.options.timezone,
     run: runIn(transaction),
+    isPool: !transaction,
     async onOne(work) {
       if (transaction) return work({ run: runIn(transaction), isOurs: false, inTransaction: true });
       // `readOnly` takes the connection from the replicas, where a plain read would go.

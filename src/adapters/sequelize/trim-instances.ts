@@ -45,7 +45,8 @@ export function remove(instance: Instance, names: readonly string[]): void {
 }
 
 export function trim(pairs: readonly Pair[], selection: Selection, asked: FieldsNode): void {
-  const { model, path, includes, isWhole } = selection;
+  const { model, path, includes } = selection;
+  const isWhole = selection.isWhole();
   const isNarrowed =
     asked.kind === 'only' &&
     asked.paths.some((one) => one.slice(0, Math.max(one.lastIndexOf('.'), 0)) === path);

@@ -30,6 +30,8 @@ export interface Database<
   Prefix extends NamePrefix | undefined = undefined,
 > extends SqlTarget<Prefix> {
   readonly run: Driver<Prefix>;
+  /** `run` goes to a pool, outside any transaction, so several statements may run at once. */
+  readonly parallel?: boolean;
   /** Runs `work` in a transaction, new or already open. On PostgreSQL, `statementTimeout` needs it. */
   readonly transaction?: <T>(work: (run: Driver<Prefix>) => Promise<T>) => Promise<T>;
 }

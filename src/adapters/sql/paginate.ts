@@ -78,6 +78,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
     base,
     isDerived,
     singleStatement,
+    isPool: database.parallel,
     hidesRows: options.from !== undefined,
     run: database.dialect === 'mysql' ? runningInUtc(run, model, dialect) : run,
     async onOne(work) {

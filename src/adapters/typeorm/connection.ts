@@ -1,5 +1,5 @@
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
-import type { Connection, Run } from '../../sql/connection.js';
+import type { Connection } from '../../sql/connection.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
@@ -44,6 +44,18 @@ export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefi
       await runner.release();
     }
   }
+  // `startTransaction` would take a round trip of its own.
+  const runAfter: Connection['runAfter'] = (setUp, text, values, signal) =>
+    onRunner(async (runner) => {
+      await runner.connect();
+      signal?.throwIfAborted();
+      try {
+        await runner.query(`START TRANSACTION; ${setUp}`);
+        return await runner.query(text, values);
+      } finally {
+        await runner.query('ROLLBACK');
+      }
+    });
   return {
     dialect: dialectOf(metadata),
     driverZone: (type !== 'postgres' && (extra?.timezone ?? timezone)) || 'local',
@@ -52,16 +64,15 @@ export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefi
         if (signal) await runner.connect().then(() => signal.throwIfAborted());
         return runner.query(text, values);
       }),
+    isPool: !own,
     onOne: (work) =>
-      onRunner(async (runner) => {
-        const run: Run = (text, values) => runner.query(text, values);
-        if (own) return work({ run, isOurs: false, inTransaction: own.isTransactionActive });
-        await runner.startTransaction();
-        try {
-          return await work({ run, isOurs: true, inTransaction: true });
-        } finally {
-          await runner.rollbackTransaction();
-        }
-      }),
+      onRunner((runner) =>
+        work({
+          run: (text, values) => runner.query(text, values),
+          isOurs: false,
+          inTransaction: runner.isTransactionActive,
+        }),
+      ),
+    runAfter: own ? undefined : runAfter,
   };
 }

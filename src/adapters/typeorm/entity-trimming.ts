@@ -44,7 +44,7 @@ export function trimEntity({ entity, row, selection, metadata }: Loaded): void {
       .filter(
         ({ propertyName, relation }) =>
           !model.fields.has(propertyName) &&
-          (!selection.isOpen || selection.hasScope(relation.propertyPath)),
+          (!selection.isOpen() || selection.hasScope(relation.propertyPath)),
       )
       .map(({ propertyName }) => propertyName),
   ].filter(
@@ -130,7 +130,7 @@ function lendToSerializer(
     entity: { ...described, blank: () => Object.create(Object.getPrototypeOf(entity)) as object },
     asides: kept.map(([name]) => ({
       name,
-      isOffered: forGroups.has(name) && selection.isWhole && !isSensitiveIn(selection, name),
+      isOffered: forGroups.has(name) && selection.isWhole() && !isSensitiveIn(selection, name),
     })),
     values: Object.fromEntries(
       kept.map(([name, value]) => [

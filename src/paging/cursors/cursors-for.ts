@@ -37,16 +37,16 @@ export async function cursorFrom(
   if (!ends && sent && 'inclusive' in sent)
     return { ...sent, backwards, inclusive: !sent.inclusive };
 
-  const place = { sort: sent?.sort ?? sortDigest(plan), now: plan.now?.getTime() ?? 0, backwards };
+  const [sort, now] = [sent?.sort ?? sortDigest(plan), plan.now?.getTime() ?? 0];
   const values = ends?.[backwards ? 0 : 1].map((value, index) => toCursorValue(plan, index, value));
   if (ends && values && holdsKey(plan, values)) {
     const neighbours = values.some(isOmitted) ? neighboursOf(plan, slice, backwards) : [];
-    return { ...place, inclusive: false, tied: tiedKeys(ends), values, neighbours };
+    return { sort, now, backwards, inclusive: false, tied: tiedKeys(ends), values, neighbours };
   }
   const first = offset ?? (await countBefore(adapter, plan, ends![0]));
   return backwards && first === 0
     ? undefined
-    : { ...place, offset: backwards ? first : first + rows.length };
+    : { sort, now, backwards, offset: backwards ? first : first + rows.length };
 }
 
 /** A key that is not of its declared type could not be read back from a cursor. */

@@ -5,7 +5,7 @@ import { valueAt } from '../expressions.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import { FromClause, type Context } from '../from-clause.js';
 import { orderBy } from '../order-clause.js';
-import { SelectList } from '../select-list.js';
+import { columnsFor } from '../select-list.js';
 import type { Source, Table } from '../table.js';
 
 /** A statement, and how to read one row of its result. */
@@ -22,16 +22,14 @@ export interface Root extends Pick<Connection, 'driverZone'> {
 
 export function selectRows(context: Context, root: Root, read: RowsRead): Select<Cells> {
   const from = FromClause.of(root.source, context);
-  const list = new SelectList(root.table, from);
-  const cells = list.cells(read.outputs);
+  const { columns, cells } = columnsFor(read.outputs, root.table, from);
   const order = orderBy(read.order, from);
   const shared = read.firstOf?.map((ref) => valueAt(ref, from));
   const rows = from.narrow(read.where).written();
   const window = context.dialect.window(read.limit, read.offset);
-  if (!shared)
-    return { fragment: sql`SELECT ${list.written()} ${rows} ${order} ${window}`, read: cells };
+  if (!shared) return { fragment: sql`SELECT ${columns} ${rows} ${order} ${window}`, read: cells };
   const places = sql`ROW_NUMBER() OVER (PARTITION BY ${joined(shared, ', ')} ${order}) AS place, ROW_NUMBER() OVER (${order}) AS overall`;
-  const numbered = sql`SELECT ${list.written()}, ${places} ${rows}`;
+  const numbered = sql`SELECT ${columns}, ${places} ${rows}`;
   return {
     fragment: sql`SELECT * FROM (${numbered}) numbered WHERE place = 1 ORDER BY overall ${window}`,
     read: cells,

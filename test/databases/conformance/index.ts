@@ -12,6 +12,7 @@ import { relations } from './relations.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
 import { scopes } from './scopes.js';
+import { statements } from './statements.js';
 import { text } from './text.js';
 import { transactions } from './transactions.js';
 
@@ -28,10 +29,11 @@ const PARTS = {
   rules,
   scopes,
   limits,
+  statements,
   transactions,
   differences,
 };
-const QUICK_PARTS = { rows, includeQueries, rules, transactions };
+const QUICK_PARTS = { rows, includeQueries, rules, statements, transactions };
 
 /** With no server, the whole suite runs on the SQL compiler and on arrays, which keeps `npm test` short. */
 const partsFor = (name, database) =>

@@ -104,7 +104,8 @@ export function limits(it) {
   test('once its signal is aborted, a page starts no further statement', async () => {
     if (it.lacks.includes('statements')) return;
     const request = 'include=tags,notes&facets=status,org.name&filter[noteCount][gt]=0&perPage=2';
-    const query = parseQuery(request, it.rules);
+    // Run at once, some would have started before the signal could count them.
+    const query = parseQuery(request, { ...it.rules, parallelStatements: 1 });
     await it.call('paginate', 'person', query);
     for (const allowed of [0, 1, 2]) {
       const before = it.statements.length;

@@ -98,9 +98,11 @@ export function rows(it) {
     expect([few > 3, many]).toEqual([true, few]);
   });
 
-  test('a total is counted only when it is wanted and the page does not show it', async () => {
+  test('in turn, a total is counted only when it is wanted and the page does not show it', async () => {
     const before = it.statements.length;
-    expect((await it.page('perPage=100&fields=id')).meta.total).toBe(people.length);
+    expect(
+      (await it.page('perPage=100&fields=id', { ...it.rules, parallelStatements: 1 })).meta.total,
+    ).toBe(people.length);
     expect((await it.page('count=none&fields=id')).meta).toMatchObject({
       total: null,
       totalPages: null,
