@@ -2,6 +2,8 @@ import type { NamedRelation, RouteFacts } from '../parse/syntax.js';
 import type { Format } from '../parse/url-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { FilterTree } from '../rules/filter-tree.js';
+import { DEFAULT_SETTINGS } from '../rules/settings.js';
+import { TRACKING_PARAMS } from '../rules/tracking-params.js';
 import { cachedBy } from '../schema/lazy.js';
 import { joinPath, resolvePath } from '../schema/resolve-path.js';
 import { matchesAny } from '../validate/name-patterns.js';
@@ -11,6 +13,11 @@ import { isSupported } from '../validate/supported-parameters.js';
 export const formatOf = cachedBy((rules: CompiledRules): Format => {
   const { settings, filters, ownParams } = rules;
   const { syntax, limits, ignoreParams } = settings;
+  // A table may have a column `gclid`, and its filter must not be dropped by a default.
+  const isTrackedColumn = (name: string): boolean =>
+    ignoreParams === DEFAULT_SETTINGS.ignoreParams &&
+    TRACKING_PARAMS.includes(name) &&
+    filters.get(name) !== undefined;
   const route: Format['route'] = {
     filterType: (name) => filters.get(name) && (filters.get(name)!.field?.type ?? 'unknown'),
     filterOperators(name) {
@@ -18,7 +25,8 @@ export const formatOf = cachedBy((rules: CompiledRules): Format => {
       const bare = rule?.namesBare ? rule.bareOperator : undefined;
       return rule && { allowed: rule.operators, bare };
     },
-    isForeign: (name) => ownParams.includes(name) || matchesAny(ignoreParams, name),
+    isForeign: (name) =>
+      ownParams.includes(name) || (matchesAny(ignoreParams, name) && !isTrackedColumn(name)),
     offers: (parameter) => isSupported(parameter, rules),
     limits,
     facts: factsOf(rules),

@@ -99,7 +99,7 @@ export abstract class QueryOptions {
   declare readonly blankFilters?: 'keep' | 'ignore';
   /** Default `refuse`. */
   declare readonly unknownParams?: 'refuse' | 'ignore';
-  /** Foreign parameters to let through; `*` is a wildcard. Default `utm_*` and `_`. */
+  /** Foreign parameters to let through; `*` is a wildcard. Default `utm_*`, `_` and ids such as `gclid`. */
   declare readonly ignoreParams?: readonly string[];
   /** Parameters that are always refused; `*` is a wildcard. A route adds to the module's. */
   declare readonly forbiddenParams?: readonly string[];

@@ -242,3 +242,8 @@ test.each([
   const filtered = JSON.stringify([{ id: rule.name, value }]);
   expect(show(parse({ filtered }, { syntax: table, filters: [rule] }).filter)).toBe(expected);
 });
+
+test('a filter that is named like a tracking id stays a filter', () => {
+  const filters = [{ name: 'gclid', path: 'name' }];
+  expect(show(parse('gclid=a&fbclid=b', { syntax: flat, filters }).filter)).toBe('name eq "a"');
+});

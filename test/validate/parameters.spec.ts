@@ -137,3 +137,7 @@ describe('limits', () => {
     expect(JSON.stringify(errorsOf(`filter[${long}]=1&sort=${long}`)).length).toBeLessThan(700);
   });
 });
+
+test('the ids on a shared link are ignored', () => {
+  expect(parse('fbclid=IwAR0&gclid=Cj0&msclkid=1&_ga=2.1&page=2')).toEqual(parse('page=2'));
+});
