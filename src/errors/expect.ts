@@ -1,4 +1,5 @@
 import { isPlainObject } from '../ast/as-text.js';
+import { checkEach, Mistakes } from './mistakes.js';
 import { advice, alternatives } from './wording.js';
 
 /** Runs `work`, and puts `where` in front of the message of any error that it throws. */
@@ -6,7 +7,10 @@ export function within<T>(where: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof Error) error.message = `${where}: ${error.message}`;
+    const isList = error instanceof Mistakes;
+    for (const one of isList ? error.errors : [error])
+      if (one instanceof Error) one.message = `${where}: ${one.message}`;
+    if (isList) throw new Mistakes(error.errors);
     throw error;
   }
 }
@@ -19,8 +23,9 @@ export function expectKeys(options: unknown, known: readonly string[]): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new Error('expected an object');
   }
-  const stray = Object.keys(options).find((key) => !known.includes(key));
-  if (stray !== undefined) throw unknownName('an option', stray, known);
+  checkEach(Object.keys(options), (key) => {
+    if (!known.includes(key)) throw unknownName('an option', key, known);
+  });
 }
 
 export function expectOneOf(value: unknown, choices: readonly string[]): void {

@@ -15,7 +15,6 @@ export interface Configuration {
   readonly response: ResponseOptions;
 }
 
-/** Nest prints this token when it cannot find it, so it says what to do. */
 export const CONFIGURATION = 'DynamicQueryModule.forRoot(), which the root module must import';
 
 export function configure(options: DynamicQueryOptions): Configuration {

@@ -7,6 +7,7 @@ import {
   expectList,
   within,
 } from '../errors/expect.js';
+import { MistakeList } from '../errors/mistakes.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
 import { compileAggregates, compileGroups } from './aggregate-rules.js';
@@ -68,33 +69,60 @@ export function compileRules(
   return within(`Invalid query rules for ${context.owner}`, () => {
     if (!written) throw new Error('expected an object');
     const lineage = lineageOf(written);
-    for (const rules of lineage) expectKeys(rules, [...RULE_NAMES, ...OPTION_NAMES]);
+    const mistakes = new MistakeList();
+    for (const rules of lineage)
+      mistakes.try(() => expectKeys(rules, [...RULE_NAMES, ...OPTION_NAMES]));
     const config = mergeRules(lineage);
+    // A part that fails is undefined. Those that need it are skipped, and then all mistakes are thrown.
+    const attempt = <T>(where: string, compile: () => T): T =>
+      mistakes.try(() => within(where, compile))!;
     const part = <Key extends keyof RulesConfig, T>(
       key: Key,
       compile: (value: RulesConfig[Key]) => T,
-    ): T => within(key, () => compile(config[key]));
+    ): T => attempt(key, () => compile(config[key]));
 
-    const settings = lineage.reduce(applyOptions, context.inherited);
-    const model = adapterModel ?? part('schema', modelOf);
+    const settings = mistakes.try(() => lineage.reduce(applyOptions, context.inherited));
+    const model = adapterModel ?? within('schema', () => modelOf(config.schema));
     if (model?.key.length === 0)
       throw new Error(
         `${model.name} has no primary key, so it cannot be paged; give its schema one, with the option { key }`,
       );
-    const stored = new Catalogue(model, settings.sensitiveFields);
-    const full = model && part('computed', (rules) => withComputedFields(rules, stored));
+    const full =
+      model &&
+      settings &&
+      part('computed', (rules) =>
+        withComputedFields(rules, new Catalogue(model, settings.sensitiveFields)),
+      );
+    // Without these, the lists would show mistakes that are none.
+    if (!settings || (model && !full)) throw mistakes.error!;
     if (full) part('sensitiveFields', (names) => expectSpeltRight(names, full));
     const catalogue = new Catalogue(full, settings.sensitiveFields);
     const filters = part('filters', (entries) => compileFilters(entries, catalogue, settings));
     const sorts = part('sorts', (entries) => compileSorts(entries, catalogue));
     const includes = part('includes', (entries) => compileIncludes(entries, catalogue, settings));
-    part('syntax', () => settings.syntax?.checkFilters?.(filters.names));
+    if (filters) part('syntax', () => settings.syntax?.checkFilters?.(filters.names));
     part('cursor', () => {
       if (settings.syntax?.needsCursors && (!settings.cursor || config.unpaged !== undefined))
         throw new Error('the syntax pages by cursors, so the rules need cursor: true');
     });
     part('distinctRows', (choice = false) => expectBoolean(choice));
     part('unpaged', (cap) => cap === undefined || expectCount(cap));
+    const lists = {
+      relationScopes: attempt('relationScopes', () => relationScopesOf(lineage, model)),
+      withDeleted: part('withDeleted', (paths) => relationsWithDeleted(paths, model)),
+      defaultSort: sorts && part('defaultSort', (text) => compileSort(text, catalogue, sorts)),
+      appendSort: sorts && part('appendSort', (text) => compileSort(text, catalogue, sorts)),
+      fields: part('fields', (entries) => compileFields(entries, catalogue)),
+      defaultFields: part('defaultFields', (entries) => compileFields(entries, catalogue)),
+      defaultIncludes:
+        includes && part('defaultIncludes', (names) => compileDefaultIncludes(names, includes)),
+      search: part('search', (entries) => compileSearch(entries, catalogue, settings)),
+      facets: part('facets', (entries) => compileFacets(entries, catalogue)),
+      distinct: part('distinct', (entries) => compileDistinct(entries, catalogue)),
+      aggregates: part('aggregates', (entries) => compileAggregates(entries, catalogue)),
+      groups: part('groups', (entries) => compileGroups(entries, catalogue)),
+    };
+    mistakes.throwIfAny();
 
     const compiled: CompiledRules = {
       owner: context.owner,
@@ -108,25 +136,13 @@ export function compileRules(
         (f) => f.required || f.default !== undefined,
       ),
       initialFilter: config.initialFilter,
-      relationScopes: within('relationScopes', () => relationScopesOf(lineage, model)),
-      withDeleted: part('withDeleted', (paths) => relationsWithDeleted(paths, model)),
       sorts,
-
-      defaultSort: part('defaultSort', (text) => compileSort(text, catalogue, sorts)),
-      appendSort: part('appendSort', (text) => compileSort(text, catalogue, sorts)),
-      fields: part('fields', (entries) => compileFields(entries, catalogue)),
-      defaultFields: part('defaultFields', (entries) => compileFields(entries, catalogue)),
       defaultsByLevel: new Map(),
       includes,
-      defaultIncludes: part('defaultIncludes', (names) => compileDefaultIncludes(names, includes)),
-      search: part('search', (entries) => compileSearch(entries, catalogue, settings)),
-      facets: part('facets', (entries) => compileFacets(entries, catalogue)),
-      distinct: part('distinct', (entries) => compileDistinct(entries, catalogue)),
       distinctRows: config.distinctRows ?? false,
-      aggregates: part('aggregates', (entries) => compileAggregates(entries, catalogue)),
-      groups: part('groups', (entries) => compileGroups(entries, catalogue)),
       unpaged: config.unpaged,
       typedBy: cachedBy((typing: Model) => compileRules(written, context, typing)),
+      ...lists,
     };
     const listed = [...sorts.rules.values()].flatMap(({ asc }) => asc);
     if (model) expectNoLeak(compiled, [...compiled.defaultSort, ...compiled.appendSort, ...listed]);

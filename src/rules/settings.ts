@@ -8,9 +8,11 @@ import {
   expectOneOf,
   within,
 } from '../errors/expect.js';
+import { checkEach } from '../errors/mistakes.js';
 import { expectCustomOperators, expectOperators, expectSearchOptions } from './option-checks.js';
 import type { Limits, QueryOptions, Scope } from './options.js';
 import { expectScope, scopesOf } from './scopes.js';
+import { TRACKING_PARAMS } from './tracking-params.js';
 
 /** The options in force, with nothing left unset. */
 export interface Settings
@@ -40,7 +42,7 @@ export const DEFAULT_SETTINGS: Settings = {
   timeZone: 'UTC',
   blankFilters: 'keep',
   unknownParams: 'refuse',
-  ignoreParams: ['utm_*', '_'],
+  ignoreParams: ['utm_*', '_', ...TRACKING_PARAMS],
   forbiddenParams: [],
   lenient: false,
   scopes: [],
@@ -119,9 +121,9 @@ export const OPTION_NAMES = Object.keys(CHECKS) as readonly (keyof QueryOptions)
 /** Merges a module's or a route's options into the settings that it inherits. */
 export function applyOptions(inherited: Settings, options: QueryOptions): Settings {
   const own: QueryOptions = given(Object.fromEntries(OPTION_NAMES.map((n) => [n, options[n]])));
-  for (const [name, value] of Object.entries(own)) {
-    within(name, () => CHECKS[name as keyof QueryOptions](value as never));
-  }
+  checkEach(Object.entries(own), ([name, value]) =>
+    within(name, () => CHECKS[name as keyof QueryOptions](value as never)),
+  );
   // A scope that came out undefined by accident must not open the route.
   if ('scope' in options) within('scope', () => expectScope(options.scope));
   const customOperators = { ...inherited.customOperators, ...own.customOperators };

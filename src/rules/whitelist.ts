@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { expectKeys, expectList, expectName } from '../errors/expect.js';
+import { checkEach } from '../errors/mistakes.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { wildcardPrefix, type Catalogue, type Target } from './catalogue.js';
 
@@ -42,7 +43,7 @@ export function compileWhitelist<E extends Entry, Rule>(
   const openPrefixes: string[] = [];
   const plainRule = (target: Target): Rule => purpose.compile({ name: target.path } as E, target);
 
-  for (const listed of expectList(entries)) {
+  checkEach(expectList(entries), (listed) => {
     const prefix = wildcardPrefix(listed);
     if (prefix === undefined) {
       const entry = toEntry(listed, purpose.options);
@@ -57,7 +58,7 @@ export function compileWhitelist<E extends Entry, Rule>(
     } else {
       openPrefixes.push(prefix);
     }
-  }
+  });
 
   const openRule = (path: string): Rule | undefined => {
     const dot = path.lastIndexOf('.');

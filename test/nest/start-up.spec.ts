@@ -1,4 +1,5 @@
 import { Controller, Get, Query } from '@nestjs/common';
+import { Test } from '@nestjs/testing';
 import { ValidateNested } from 'class-validator';
 import {
   DynamicQuery,
@@ -71,4 +72,34 @@ test('only the module can withdraw the default sensitive names', async () => {
   const controllers = [controller([DynamicQuery(open)], [Query()])];
   await expect(createApp({ controllers })).rejects.toThrow('is sensitive');
   await expect(createApp({ controllers, options: { sensitiveFields: [] } })).resolves.toBeDefined();
+});
+
+test("a controller's unit test needs no module, until it becomes an app", async () => {
+  const controllers = [controller([DynamicQuery(rules)], [Query()])];
+  const module = await Test.createTestingModule({ controllers }).compile();
+  expect(module.get(controllers[0])).toBeInstanceOf(controllers[0]);
+  await expect(module.createNestApplication().init()).rejects.toThrow(
+    'DynamicQueryModule.forRoot()',
+  );
+});
+
+test('all the mistakes of all routes are reported together', async () => {
+  const controllers = [
+    { schema: item, sort: [], filters: ['nmae', 'prcie'], search: ['day'], defaultSort: 'nope' },
+    { schema: item, maxPerPage: 0, lenient: 'yes' },
+  ].map((wrong) => controller([DynamicQuery(wrong)], [Query()]));
+  const { message } = await createApp({ controllers }).catch((error) => error);
+  expect(message.split('\n')).toEqual(
+    [
+      '"sort"',
+      'filters: "nmae"',
+      'filters: "prcie"',
+      'defaultSort: "nope"',
+      'search: "day"',
+      'maxPerPage: ',
+      'lenient: ',
+    ].map((start) =>
+      expect.stringContaining(`Invalid query rules for ThingsController.list: ${start}`),
+    ),
+  );
 });

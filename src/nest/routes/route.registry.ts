@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { isDynamicQueryType } from '../../ast/dynamic-query.dto.js';
+import { checkEach } from '../../errors/mistakes.js';
 import { writeOperation } from '../../openapi/swagger-metadata.js';
 import { CONFIGURATION, type Configuration } from '../configuration.js';
 import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
@@ -37,12 +38,12 @@ export class RouteRegistry {
     @Inject(ModulesContainer) modules: ModulesContainer,
   ) {
     this.describer = new RouteDescriber(configuration.errors);
-    for (const endpoint of withOwnHandlers(allEndpoints(modules))) this.register(endpoint);
+    checkEach(withOwnHandlers(allEndpoints(modules)), (endpoint) => this.register(endpoint));
   }
 
   /** Compiles the routes that were still waiting for their ORM. */
   finish(): void {
-    for (const declaration of this.waiting) this.routeOf(declaration);
+    checkEach(this.waiting, (declaration) => this.routeOf(declaration));
   }
 
   routeOf(declaration: Declaration): Route {
