@@ -43,6 +43,7 @@ export {
   safeParseQueryAsync,
   type SafeParseResult,
 } from './query/parse-query.js';
+export { QueryOf } from './query/query-of.js';
 export { resolveQuery } from './resolve/resolve-query.js';
 export type {
   ResolvedField,

@@ -20,7 +20,7 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
 }
 
 /** A new query in which `filter` holds too. It may use any field. */
-export function withFilter(query: DynamicQueryDto, filter: FilterObject): DynamicQueryDto {
+export function withFilter<Q extends DynamicQueryDto>(query: Q, filter: FilterObject): Q {
   return edited(query, (current, { catalogue, settings }, clock) => {
     const added = within('withFilter', () =>
       parseAppFilter(filter, catalogue.model, { settings, clock }),
@@ -30,14 +30,14 @@ export function withFilter(query: DynamicQueryDto, filter: FilterObject): Dynami
 }
 
 /** A new query without the conditions on a field, or without a custom filter. Scopes stay. */
-export function withoutFilter(query: DynamicQueryDto, path: string): DynamicQueryDto {
+export function withoutFilter<Q extends DynamicQueryDto>(query: Q, path: string): Q {
   return edited(query, ({ filter }) => ({
     filter: (pruned(filter, '', (_, at) => at === path) as AndNode | undefined) ?? andNode([]),
   }));
 }
 
 /** A new query with another sort, written like the `sort` parameter. It may use any field. */
-export function withSort(query: DynamicQueryDto, sort: string): DynamicQueryDto {
+export function withSort<Q extends DynamicQueryDto>(query: Q, sort: string): Q {
   return edited(query, (_, rules) =>
     within('withSort', () => {
       const nodes = compileSort(sort, rules.catalogue, rules.sorts);

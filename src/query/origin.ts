@@ -64,10 +64,10 @@ export function originOf(query: DynamicQueryDto): Origin {
   );
 }
 
-export function edited(query: DynamicQueryDto, edit: Edit): DynamicQueryDto {
+export function edited<Q extends DynamicQueryDto>(query: Q, edit: Edit): Q {
   const origin = originOf(query);
   const changed = { ...query, ...edit(query, origin.rules, origin.clock) };
   const sealed = sealWithOrigin(changed, { ...origin, edits: [...origin.edits, edit] });
   origin.onEdit?.(sealed);
-  return sealed;
+  return sealed as Q;
 }

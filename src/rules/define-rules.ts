@@ -1,3 +1,5 @@
+import type { Operator } from '../ast/operators.js';
+import type { Entries } from '../client/names.js';
 import type { Schema } from '../schema/model.js';
 import type { RulesConfig } from './rules-config.js';
 
@@ -37,7 +39,9 @@ type CheckedEntry<Row, Entry, Computed> = Entry extends string
           ? CheckedEntry<Row, Entry[Key], Computed>
           : Key extends 'filters' | 'sorts'
             ? CheckedList<RowBehind<Row, Entry[keyof Entry & 'name']>, Entry[Key], never>
-            : Entry[Key];
+            : Key extends 'operators'
+              ? CheckedOperators<Entry[Key]>
+              : Entry[Key];
       };
 
 type CheckedList<Row, List, Computed> = {
@@ -53,6 +57,60 @@ type RowOf<Rules> = Rules extends { schema: Schema<infer Row> }
 type ComputedNames<Rules> =
   | (Rules extends { computed: infer Computed } ? keyof Computed : never)
   | (Rules extends { extends: infer Base } ? ComputedNames<Base> : never);
+
+/** The words that come from swapping two neighbouring letters. */
+type Swapped<Word, Before extends string = ''> = Word extends `${infer A}${infer B}${infer Rest}`
+  ? `${Before}${B}${A}${Rest}` | Swapped<`${B}${Rest}`, `${Before}${A}`>
+  : never;
+
+/** The module may declare an operator of any name, so only a slip of the fingers is sure to be wrong. */
+type Slips = {
+  [
+    Name in Exclude<Operator, 'eq' | 'ne' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'has'> as Exclude<
+      Swapped<Name>,
+      Operator
+    >
+  ]: Name;
+};
+
+type CheckedOperators<List> = {
+  readonly [Index in keyof List]: List[Index] extends keyof Slips
+    ? Slips[List[Index]]
+    : List[Index];
+};
+
+type Trimmed<Text> = Text extends ` ${infer Rest}` | `${infer Rest} ` ? Trimmed<Rest> : Text;
+
+type SortName<Key> = Key extends `${'-' | '+'}${infer Rest}`
+  ? SortName<Rest>
+  : Key extends `${infer Name}:${string}`
+    ? Trimmed<Name>
+    : Trimmed<Key>;
+
+type SortNames<Text> = Text extends `${infer Key},${infer Rest}`
+  ? SortName<Trimmed<Key>> | SortNames<Rest>
+  : SortName<Trimmed<Text>>;
+
+/** Rules whose own lists are not known may have any alias. */
+type SortAliases<Rules> =
+  | (Rules extends { sorts?: readonly (infer Entry)[] }
+      ? Entry extends { name: infer Name }
+        ? Name
+        : never
+      : never)
+  | (Rules extends { extends: infer Base } ? SortAliases<Base> : never);
+
+type WrongSorts<Rules, Name> = Name extends string
+  ? string extends Name
+    ? never
+    : Name extends '' | SortAliases<Rules> | ComputedNames<Rules> | CheckedPath<RowOf<Rules>, Name>
+      ? never
+      : Name
+  : never;
+
+type CheckedSort<Rules, Text> = [WrongSorts<Rules, SortNames<Text>>] extends [never]
+  ? Text
+  : `"${WrongSorts<Rules, SortNames<Text>>}" is no field and no name in sorts`;
 
 type PathList =
   | 'filters'
@@ -71,16 +129,34 @@ type PathList =
 type Checked<Rules> = {
   readonly [Key in keyof Rules]: Key extends PathList
     ? CheckedList<RowOf<Rules>, Rules[Key], ComputedNames<Rules>>
-    : Key extends keyof RulesConfig
-      ? Rules[Key]
-      : never;
+    : Key extends 'defaultSort' | 'appendSort'
+      ? CheckedSort<Rules, Rules[Key]>
+      : Key extends 'operators'
+        ? CheckedOperators<Rules[Key]>
+        : Key extends keyof RulesConfig
+          ? Rules[Key]
+          : `"${Key & string}" is not an option of the rules`;
 };
+
+/**
+ * `unknown` inside a generic function, where the row type is not known yet and no path can be
+ * checked; else `never`. The compiler leaves the conditional open there, and takes its one branch
+ * that is not `any`.
+ */
+type WhileGeneric<Rules> = ({ generic: unknown } & Record<string, never>)[[
+  RowOf<Rules>,
+  Entries<Rules, PathList>,
+] extends [unknown, unknown]
+  ? // eslint-disable-next-line @typescript-eslint/no-explicit-any
+    any
+  : 'generic'];
 
 /**
  * Rules whose paths all exist in the row type of their schema. The second member keeps their
  * literal types; the first gives a wrong path an error that suggests the right one.
  */
-export type CheckedRules<Rules> = Checked<Rules> | (Rules & Checked<Rules>);
+export type CheckedRules<Rules> =
+  Checked<Rules> | (Rules & Checked<Rules>) | (Rules & WhileGeneric<Rules>);
 
 /**
  * Declares a route's rules, with paths checked against the schema's type.

@@ -4,9 +4,18 @@ import {
   defineRules,
   defineSchema,
   paginateWith,
+  QueryOf,
+  withFilter,
   type Adapter,
+  type DynamicQueryDto,
+  type Page,
+  type RulesConfig,
   type Schema,
 } from 'nestjs-dynamic-query';
+import * as array from 'nestjs-dynamic-query/array';
+import * as sql from 'nestjs-dynamic-query/sql';
+import { findFirst, iterate, paginate } from 'nestjs-dynamic-query/typeorm';
+import type { Repository } from 'typeorm';
 
 interface Album {
   id: number;
@@ -40,3 +49,93 @@ defineRules({ schema: defineSchema({ key: 'id', fields: { id: 'int' } }), sorts:
 declare const adapter: Adapter;
 export const readGroups = (read: Parameters<Adapter['readGroups']>[0]) => adapter.readGroups(read);
 export const page = paginateWith(adapter, {});
+
+// @ts-expect-error: a misspelt operator
+defineRules({ schema, filters: [{ name: 'title', operators: ['contanis'] }] });
+// @ts-expect-error: a misspelt default sort
+defineRules({ schema, defaultSort: '-id,titel' });
+declare const texts: string[];
+declare const base: RulesConfig;
+defineRules({
+  schema,
+  filters: [
+    { name: 'title', operators: ['near', 'ncontains', 'get'] },
+    { name: 'id', operators: texts },
+  ],
+});
+defineRules({
+  schema,
+  sorts: [{ name: 'name', path: 'title' }],
+  defaultSort: '-name, id:desc',
+  appendSort: texts[0],
+});
+defineRules({
+  schema,
+  computed: { size: { count: 'tracks' } },
+  defaultSort: `-${texts[0]}`,
+  appendSort: 'size',
+});
+defineRules({ extends: base, schema, defaultSort: 'alias' });
+defineRules({ defaultSort: 'anything' });
+
+export const rulesFor = <Row>(own: Schema<Row>) =>
+  defineRules({ schema: own, filters: ['*'], defaultSort: 'id' });
+export const rulesOver = <Row extends { id: number }>(
+  own: Schema<Row>,
+  filters: (keyof Row & string)[],
+) => ApiDynamicQuery(defineRules({ schema: own, filters, sorts: ['id'] }));
+
+declare class User {
+  id: number;
+  name: string;
+  note: string | null;
+  password: string;
+  token: string;
+  company: { id: number; name: string; token: string; staff: User[] } | null;
+  greet(): string;
+}
+declare const [users, userSchema]: [Repository<User>, Schema<User>];
+declare const database: sql.Database;
+export const open = defineRules({
+  schema: userSchema,
+  includes: ['company'],
+  sensitiveFields: ['token'],
+});
+export const narrow = defineRules({ extends: open, fields: ['id', 'name', 'company.name'] });
+
+export async function rows(query: QueryOf<typeof open>, few: QueryOf<typeof narrow>) {
+  const row = (await paginate(users, withFilter(query, { id: 1 }))).data[0]!;
+  const sure: [number, string | null, string | undefined] = [row.id, row.note, row.company?.name];
+  // @ts-expect-error: a sensitive field
+  void row.password;
+  // @ts-expect-error: one that the rules name, at any depth
+  void row.company?.token;
+  // @ts-expect-error: it may not have been included
+  void row.company.name;
+  // @ts-expect-error: rows have no methods
+  row.greet();
+
+  const first = (await findFirst(users, few))!;
+  // @ts-expect-error: the client may leave it out
+  const id: number = first.id;
+  // @ts-expect-error: the rules do not return it
+  void first.note;
+  // @ts-expect-error: nor this, behind the relation
+  void first.company?.id;
+  // @ts-expect-error: iterate has the same rows
+  for await (const one of iterate(users, query)) void one.password;
+  // @ts-expect-error: so have the other adapters
+  void (await array.paginate([] as User[], query)).data[0]!.password;
+  const name: string = (await sql.paginate(database, query)).data[0]!.name;
+  (await paginate(users, query, { entities: true })).data[0]!.greet();
+  return [sure, id, name];
+}
+
+// Other queries keep the entity's type.
+export async function asBefore<Row extends object>(query: DynamicQueryDto, own: Repository<Row>) {
+  (await paginate(users, query)).data[0]!.greet();
+  (await paginate(users, JSON.parse('{}'))).data[0]!.greet();
+  const inferred: Page<User> = await sql.paginate(database, query);
+  const generic: Page<Row> = await paginate(own, query);
+  return [inferred, generic, await rows(query, query)];
+}

@@ -1,9 +1,11 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import type { Schema } from '../../schema/model.js';
 import { arrayAdapter } from './array-adapter.js';
 
@@ -12,7 +14,18 @@ export interface ArrayOptions {
   readonly schema?: Schema;
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, Row extends object>(
+  rows: readonly Row[],
+  query: Typed<Q>,
+  options?: ArrayOptions & RunOptions,
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query over plain objects, and returns one page of copies. The array is not changed. */
+export function paginate<Row extends object>(
+  rows: readonly Row[],
+  query: Query,
+  options?: ArrayOptions & RunOptions,
+): Promise<Page<Row>>;
 export async function paginate<Row extends object>(
   rows: readonly Row[],
   query: Query,
@@ -21,7 +34,18 @@ export async function paginate<Row extends object>(
   return paginateWith(adapterFor(rows, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, Row extends object>(
+  rows: readonly Row[],
+  query: Typed<Q>,
+  options?: ArrayOptions & RunOptions,
+): Promise<RowFor<Q> | null>;
 /** The first matching row, or null. */
+export function findFirst<Row extends object>(
+  rows: readonly Row[],
+  query: Query,
+  options?: ArrayOptions & RunOptions,
+): Promise<Row | null>;
 export async function findFirst<Row extends object>(
   rows: readonly Row[],
   query: Query,
@@ -30,7 +54,18 @@ export async function findFirst<Row extends object>(
   return findFirstWith(byOffset(adapterFor(rows, query, options)), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, Row extends object>(
+  rows: readonly Row[],
+  query: Typed<Q>,
+  options?: ArrayOptions & IterateOptions,
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching row. The rows are chosen and sorted once, when the first is asked for. */
+export function iterate<Row extends object>(
+  rows: readonly Row[],
+  query: Query,
+  options?: ArrayOptions & IterateOptions,
+): AsyncGenerator<Row, void, undefined>;
 export function iterate<Row extends object>(
   rows: readonly Row[],
   query: Query,

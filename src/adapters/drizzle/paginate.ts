@@ -1,4 +1,5 @@
 import { is, SQL } from 'drizzle-orm';
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
@@ -6,6 +7,7 @@ import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import type { Schema } from '../../schema/model.js';
 import { sql } from '../../sql/fragment.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
@@ -23,7 +25,18 @@ interface DrizzleOptions<Row> {
   readonly where?: SQL | undefined;
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, Row = AnyRow>(
+  db: Database,
+  query: Typed<Q>,
+  options?: DrizzleOptions<Row> & RunOptions,
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of rows. `db` may be a transaction. */
+export function paginate<Row = AnyRow>(
+  db: Database,
+  query: Query,
+  options?: DrizzleOptions<Row> & RunOptions,
+): Promise<Page<Row>>;
 export async function paginate<Row = AnyRow>(
   db: Database,
   query: Query,
@@ -32,7 +45,18 @@ export async function paginate<Row = AnyRow>(
   return paginateWith(adapterFor(db, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, Row = AnyRow>(
+  db: Database,
+  query: Typed<Q>,
+  options?: DrizzleOptions<Row> & RunOptions,
+): Promise<RowFor<Q> | null>;
 /** The first matching row, or null. */
+export function findFirst<Row = AnyRow>(
+  db: Database,
+  query: Query,
+  options?: DrizzleOptions<Row> & RunOptions,
+): Promise<Row | null>;
 export async function findFirst<Row = AnyRow>(
   db: Database,
   query: Query,
@@ -41,7 +65,18 @@ export async function findFirst<Row = AnyRow>(
   return findFirstWith(adapterFor(db, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, Row = AnyRow>(
+  db: Database,
+  query: Typed<Q>,
+  options?: DrizzleOptions<Row> & IterateOptions,
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching row, read in batches. */
+export function iterate<Row = AnyRow>(
+  db: Database,
+  query: Query,
+  options?: DrizzleOptions<Row> & IterateOptions,
+): AsyncGenerator<Row, void, undefined>;
 export function iterate<Row = AnyRow>(
   db: Database,
   query: Query,

@@ -1,4 +1,5 @@
 import { Column, is, sql as tag, type SQL } from 'drizzle-orm';
+import { notASource } from '../../paging/not-a-source.js';
 import { inUtc, type Dialect } from '../../sql/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
@@ -32,7 +33,7 @@ export const MARK = '\0';
 export function drizzleDialectOf(db: Database): DrizzleDialect {
   const { dialect } = Object(db) as { dialect?: DrizzleDialect };
   if (!dialect?.sqlToQuery)
-    throw new TypeError('Expected the database that drizzle() gives, or a transaction of it');
+    throw notASource('the database that drizzle() gives, or a transaction of it');
   if (!dialectNameOf(dialect) || !/^(\$1|\?)$/.test(dialect.escapeParam(0)))
     throw new Error(`The Drizzle adapter does not support ${kindOf(dialect)}`);
   return dialect;

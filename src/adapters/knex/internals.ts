@@ -1,5 +1,6 @@
 // The parts of Knex that its types leave out.
 import type { Knex } from 'knex';
+import { notASource } from '../../paging/not-a-source.js';
 import type { BuilderDialect } from '../../sql/statement-text.js';
 
 export interface Compiled {
@@ -63,7 +64,7 @@ export function sourceOf(given: KnexSource): Source {
   const client = given?.client as unknown as Client | undefined;
   const isInstance = typeof given === 'function';
   if (!client || !(isInstance || '_statements' in given))
-    throw new TypeError('Expected a Knex instance, a transaction or a query builder');
+    throw notASource('a Knex instance, a transaction or a query builder');
   // CockroachDB's client passes for PostgreSQL's.
   const dialect = client.driverName === 'cockroachdb' ? undefined : DIALECTS[client.dialect];
   if (!dialect) {

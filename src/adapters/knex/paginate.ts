@@ -1,3 +1,4 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
@@ -5,6 +6,7 @@ import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import { builderAdapter, type SchemaOption } from '../../sql/builder-adapter.js';
 import { baseOf, namingOf } from './builders.js';
 import { connectionOf } from './connection.js';
@@ -12,7 +14,18 @@ import { sourceOf, type KnexSource } from './internals.js';
 
 type AnyRow = Record<string, unknown>;
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, Row = AnyRow>(
+  source: KnexSource,
+  query: Typed<Q>,
+  options?: SchemaOption<Row> & RunOptions,
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of rows. */
+export function paginate<Row = AnyRow>(
+  source: KnexSource,
+  query: Query,
+  options?: SchemaOption<Row> & RunOptions,
+): Promise<Page<Row>>;
 export async function paginate<Row = AnyRow>(
   source: KnexSource,
   query: Query,
@@ -21,7 +34,18 @@ export async function paginate<Row = AnyRow>(
   return paginateWith(adapterFor(source, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, Row = AnyRow>(
+  source: KnexSource,
+  query: Typed<Q>,
+  options?: SchemaOption<Row> & RunOptions,
+): Promise<RowFor<Q> | null>;
 /** The first matching row, or null. */
+export function findFirst<Row = AnyRow>(
+  source: KnexSource,
+  query: Query,
+  options?: SchemaOption<Row> & RunOptions,
+): Promise<Row | null>;
 export async function findFirst<Row = AnyRow>(
   source: KnexSource,
   query: Query,
@@ -30,7 +54,18 @@ export async function findFirst<Row = AnyRow>(
   return findFirstWith(adapterFor(source, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, Row = AnyRow>(
+  source: KnexSource,
+  query: Typed<Q>,
+  options?: SchemaOption<Row> & IterateOptions,
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching row, read in batches. */
+export function iterate<Row = AnyRow>(
+  source: KnexSource,
+  query: Query,
+  options?: SchemaOption<Row> & IterateOptions,
+): AsyncGenerator<Row, void, undefined>;
 export function iterate<Row = AnyRow>(
   source: KnexSource,
   query: Query,

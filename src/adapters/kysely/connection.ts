@@ -1,4 +1,5 @@
 import { CompiledQuery, MysqlAdapter, PostgresAdapter, SqliteAdapter, type Kysely } from 'kysely';
+import { notASource } from '../../paging/not-a-source.js';
 import { BUILDER_DIALECTS } from '../../sql/builder-adapter.js';
 import type { Connection, ResultRow, Run } from '../../sql/connection.js';
 import type { BuilderDialect } from '../../sql/statement-text.js';
@@ -20,7 +21,7 @@ export function isInstance(value: object, type: abstract new (...args: never) =>
 
 export function dialectOf(db: AnyKysely): BuilderDialect {
   if (typeof db?.getExecutor !== 'function')
-    throw new TypeError('Expected a Kysely instance or a transaction; a builder goes in `from`');
+    throw notASource('a Kysely instance or a transaction; a builder goes in `from`');
   const { adapter } = db.getExecutor();
   const [dialect] = ADAPTERS.find(([, type]) => isInstance(adapter, type)) ?? [];
   if (dialect) return dialect;

@@ -1,3 +1,4 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
@@ -5,6 +6,7 @@ import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import { builderAdapter, type SchemaOption } from '../../sql/builder-adapter.js';
 import { connectionOf, dialectOf, type AnyKysely } from './connection.js';
 import { baseOf, namingOf, type SelectBuilder } from './plugins.js';
@@ -22,7 +24,18 @@ interface KyselyOptions<Row> extends SchemaOption<Row> {
   readonly from?: SelectBuilder;
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, Row = AnyRow>(
+  db: KyselySource,
+  query: Typed<Q>,
+  options?: KyselyOptions<Row> & RunOptions,
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of rows. */
+export function paginate<Row = AnyRow>(
+  db: KyselySource,
+  query: Query,
+  options?: KyselyOptions<Row> & RunOptions,
+): Promise<Page<Row>>;
 export async function paginate<Row = AnyRow>(
   db: KyselySource,
   query: Query,
@@ -31,7 +44,18 @@ export async function paginate<Row = AnyRow>(
   return paginateWith(adapterFor(db, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, Row = AnyRow>(
+  db: KyselySource,
+  query: Typed<Q>,
+  options?: KyselyOptions<Row> & RunOptions,
+): Promise<RowFor<Q> | null>;
 /** The first matching row, or null. */
+export function findFirst<Row = AnyRow>(
+  db: KyselySource,
+  query: Query,
+  options?: KyselyOptions<Row> & RunOptions,
+): Promise<Row | null>;
 export async function findFirst<Row = AnyRow>(
   db: KyselySource,
   query: Query,
@@ -40,7 +64,18 @@ export async function findFirst<Row = AnyRow>(
   return findFirstWith(adapterFor(db, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, Row = AnyRow>(
+  db: KyselySource,
+  query: Typed<Q>,
+  options?: KyselyOptions<Row> & IterateOptions,
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching row, read in batches. */
+export function iterate<Row = AnyRow>(
+  db: KyselySource,
+  query: Query,
+  options?: KyselyOptions<Row> & IterateOptions,
+): AsyncGenerator<Row, void, undefined>;
 export function iterate<Row = AnyRow>(
   db: KyselySource,
   query: Query,

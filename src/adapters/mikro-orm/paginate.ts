@@ -1,3 +1,4 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
@@ -6,6 +7,7 @@ import { expectOptions } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
@@ -21,6 +23,12 @@ import { Session, type Repository, type SessionOptions } from './session.js';
 type Options<Entity> = SessionOptions<Entity> & RunOptions & EntityOptions;
 type ForEntities<Entity> = Options<Entity> & { readonly entities: true };
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, Entity extends object>(
+  repository: Repository<Entity>,
+  query: Typed<Q>,
+  options?: Options<Entity> & { readonly entities?: false },
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of managed entities. */
 export function paginate<Entity extends object>(
   repository: Repository<Entity>,
@@ -41,6 +49,12 @@ export async function paginate(
   return paginateWith(await opener(repository, query, options)(), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, Entity extends object>(
+  repository: Repository<Entity>,
+  query: Typed<Q>,
+  options?: Options<Entity> & { readonly entities?: false },
+): Promise<RowFor<Q> | null>;
 /** The first matching entity, or null. */
 export function findFirst<Entity extends object>(
   repository: Repository<Entity>,
@@ -61,6 +75,12 @@ export async function findFirst(
   return findFirstWith(await opener(repository, query, options)(), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, Entity extends object>(
+  repository: Repository<Entity>,
+  query: Typed<Q>,
+  options?: Options<Entity> & IterateOptions & { readonly entities?: false },
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching entity, read in batches. */
 export function iterate<Entity extends object>(
   repository: Repository<Entity>,

@@ -1,4 +1,5 @@
 import { QueryHelper, type FilterQuery } from '@mikro-orm/core';
+import { notASource } from '../../paging/not-a-source.js';
 import { conditionOn, type Condition } from './conditions.js';
 import type { Filters, Manager, Meta, Property } from './internals.js';
 import { ormOf, type Orm } from './orm.js';
@@ -41,7 +42,7 @@ export class Session {
     private readonly options: Omit<SessionOptions<never>, 'where'> & { readonly where?: unknown },
   ) {
     if (typeof repository?.getEntityManager !== 'function')
-      throw new TypeError('Expected a MikroORM repository, such as em.getRepository(Book)');
+      throw notASource('a MikroORM repository, such as em.getRepository(Book)');
     this.em = (repository.getEntityManager() as Manager).getContext();
     this.orm = ormOf(this.em.config);
     const entity: unknown = Reflect.get(repository, 'entityName');

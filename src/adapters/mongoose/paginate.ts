@@ -1,4 +1,5 @@
 import type { HydratedDocument } from 'mongoose';
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
@@ -6,12 +7,19 @@ import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import { BoundQuery } from '../../query/bound-query.js';
 import { entityLoader } from './entity-loader.js';
 import { mongooseAdapter } from './mongoose-adapter.js';
 import { modelFor, type MongooseRow } from './mongoose-schema.js';
 import { collectionOf, probe, type MongooseSource } from './probe.js';
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, Document>(
+  source: MongooseSource<Document>,
+  query: Typed<Q>,
+  options?: RunOptions & EntityOptions & { readonly entities?: false },
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of hydrated documents. */
 export function paginate<Document>(
   source: MongooseSource<Document>,
@@ -32,6 +40,12 @@ export async function paginate(
   return paginateWith(await adapterFor(source, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, Document>(
+  source: MongooseSource<Document>,
+  query: Typed<Q>,
+  options?: RunOptions & EntityOptions & { readonly entities?: false },
+): Promise<RowFor<Q> | null>;
 /** The first matching document, hydrated, or null. */
 export function findFirst<Document>(
   source: MongooseSource<Document>,
@@ -52,6 +66,12 @@ export async function findFirst(
   return findFirstWith(await adapterFor(source, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, Document>(
+  source: MongooseSource<Document>,
+  query: Typed<Q>,
+  options?: IterateOptions & EntityOptions & { readonly entities?: false },
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching document, hydrated in batches. */
 export function iterate<Document>(
   source: MongooseSource<Document>,

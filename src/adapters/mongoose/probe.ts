@@ -1,4 +1,5 @@
 import type { Query as MongooseQuery, PopulateOptions } from 'mongoose';
+import { notASource } from '../../paging/not-a-source.js';
 import type { AnyModel, Document } from './mongoose-model.js';
 import { Selected } from './selected.js';
 
@@ -49,7 +50,9 @@ const PASSED_ON = [
 const REFUSED = ['min', 'max', 'tailable', 'explain', 'returnKey', 'showRecordId', 'raw'];
 
 export function collectionOf(source: MongooseSource): AnyModel {
-  return typeof source === 'function' ? source : (source.model as AnyModel);
+  const model = typeof source === 'function' ? source : (source?.model as AnyModel | undefined);
+  if (!model?.schema) throw notASource('a Mongoose model or a find query');
+  return model;
 }
 
 /** A find of its own, since a query runs only once. */

@@ -1,3 +1,5 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
+import { notASource } from '../../paging/not-a-source.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
@@ -5,6 +7,7 @@ import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { definite } from '../../plan/definite.js';
 import { modelOf, type Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { Schema } from '../../schema/model.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
@@ -20,10 +23,23 @@ export interface PrismaOptions<Delegate, Row> {
   readonly schema?: Schema<Row>;
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, C, Name extends ModelName<C>, Row = AnyRow>(
+  client: C,
+  model: Name,
+  query: Typed<Q>,
+  options?: PrismaOptions<C[Name], Row> & RunOptions,
+): Promise<Page<RowFor<Q>>>;
 /**
  * Runs a query on one model of a client, an extended client or a transaction.
  * It takes the client, not `prisma.track`, since related models must be read through it too.
  */
+export function paginate<C, Name extends ModelName<C>, Row = AnyRow>(
+  client: C,
+  model: Name,
+  query: Query,
+  options?: PrismaOptions<C[Name], Row> & RunOptions,
+): Promise<Page<Row>>;
 export async function paginate<C, Name extends ModelName<C>, Row = AnyRow>(
   client: C,
   model: Name,
@@ -33,7 +49,20 @@ export async function paginate<C, Name extends ModelName<C>, Row = AnyRow>(
   return paginateWith(adapterFor(client, model, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, C, Name extends ModelName<C>, Row = AnyRow>(
+  client: C,
+  model: Name,
+  query: Typed<Q>,
+  options?: PrismaOptions<C[Name], Row> & RunOptions,
+): Promise<RowFor<Q> | null>;
 /** The first matching row, or null. */
+export function findFirst<C, Name extends ModelName<C>, Row = AnyRow>(
+  client: C,
+  model: Name,
+  query: Query,
+  options?: PrismaOptions<C[Name], Row> & RunOptions,
+): Promise<Row | null>;
 export async function findFirst<C, Name extends ModelName<C>, Row = AnyRow>(
   client: C,
   model: Name,
@@ -43,7 +72,20 @@ export async function findFirst<C, Name extends ModelName<C>, Row = AnyRow>(
   return findFirstWith(adapterFor(client, model, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, C, Name extends ModelName<C>, Row = AnyRow>(
+  client: C,
+  model: Name,
+  query: Typed<Q>,
+  options?: PrismaOptions<C[Name], Row> & IterateOptions,
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching row, read in batches. */
+export function iterate<C, Name extends ModelName<C>, Row = AnyRow>(
+  client: C,
+  model: Name,
+  query: Query,
+  options?: PrismaOptions<C[Name], Row> & IterateOptions,
+): AsyncGenerator<Row, void, undefined>;
 export function iterate<C, Name extends ModelName<C>, Row = AnyRow>(
   client: C,
   model: Name,
@@ -71,12 +113,21 @@ export function prismaModelOf(
   return keyedLike(own, schema?.model.hasNamedKey ? schema.model : modelOf(query));
 }
 
+const isMongoClient = (client: unknown): boolean => '$runCommandRaw' in Object(client);
+
 function adapterFor(
   client: unknown,
   model: string,
   query: Query,
   { where, schema }: { where?: unknown; schema?: Schema },
 ): Adapter {
+  if (
+    typeof (client as Partial<Client> | undefined)?.$queryRawUnsafe !== 'function' &&
+    !isMongoClient(client)
+  )
+    throw notASource(
+      "a Prisma client or a transaction's client, such as `prisma` and not `prisma.user`",
+    );
   return prismaAdapter(
     client as Client,
     prismaModelOf(client, model, query, schema),

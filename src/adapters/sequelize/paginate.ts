@@ -1,10 +1,12 @@
 import type { Model, ModelStatic } from 'sequelize';
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import type { BaseOptions } from './find-options.js';
 import { adapterFor } from './sequelize-adapter.js';
 import type { SequelizeRow } from './sequelize-schema.js';
@@ -12,6 +14,12 @@ import type { SequelizeRow } from './sequelize-schema.js';
 type Options = BaseOptions & RunOptions & EntityOptions;
 type ForEntities = Options & { readonly entities: true };
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, M extends Model>(
+  model: ModelStatic<M>,
+  query: Typed<Q>,
+  options?: Options & { readonly entities?: false },
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of the model's instances. */
 export function paginate<M extends Model>(
   model: ModelStatic<M>,
@@ -32,6 +40,12 @@ export async function paginate(
   return paginateWith(await adapterFor(model, query, base), query, { signal });
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, M extends Model>(
+  model: ModelStatic<M>,
+  query: Typed<Q>,
+  options?: Options & { readonly entities?: false },
+): Promise<RowFor<Q> | null>;
 /** The first matching instance, or null. */
 export function findFirst<M extends Model>(
   model: ModelStatic<M>,
@@ -52,6 +66,12 @@ export async function findFirst(
   return findFirstWith(await adapterFor(model, query, base), query, { signal });
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, M extends Model>(
+  model: ModelStatic<M>,
+  query: Typed<Q>,
+  options?: Options & IterateOptions & { readonly entities?: false },
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching instance, read in batches. */
 export function iterate<M extends Model>(
   model: ModelStatic<M>,

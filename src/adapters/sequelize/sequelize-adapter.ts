@@ -1,3 +1,4 @@
+import { notASource } from '../../paging/not-a-source.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { modelOf, queryFor, type Query } from '../../query/app-query.js';
@@ -17,6 +18,8 @@ export async function adapterFor(
   { entities = false, ...base }: BaseOptions & EntityOptions,
 ): Promise<Adapter> {
   const model = source as SequelizeModel;
+  if (typeof model?.sequelize?.getDialect !== 'function')
+    throw notASource('a Sequelize model that belongs to an instance');
   const settled = await settledOptions(model, base);
   expectHonoured(base, settled, entities);
   const schema = modelOf(query);

@@ -1,9 +1,11 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import type { ResultRow, Run } from '../../sql/connection.js';
 import { runningInUtc } from '../../sql/mysql-timestamps.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
@@ -22,7 +24,22 @@ interface PageOptions<Row, Prefix> extends SqlOptions<Row, Prefix>, RunOptions {
   readonly singleStatement?: boolean;
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<
+  Q extends DynamicQueryDto,
+  Row = AnyRow,
+  Prefix extends NamePrefix | undefined = undefined,
+>(
+  database: Database<Prefix>,
+  query: Typed<Q>,
+  options?: PageOptions<Row, Prefix>,
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of rows. */
+export function paginate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
+  database: Database<Prefix>,
+  query: Query,
+  options?: PageOptions<Row, Prefix>,
+): Promise<Page<Row>>;
 export async function paginate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
   database: Database<Prefix>,
   query: Query,
@@ -31,7 +48,22 @@ export async function paginate<Row = AnyRow, Prefix extends NamePrefix | undefin
   return paginateWith(adapterFor(database, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<
+  Q extends DynamicQueryDto,
+  Row = AnyRow,
+  Prefix extends NamePrefix | undefined = undefined,
+>(
+  database: Database<Prefix>,
+  query: Typed<Q>,
+  options?: SqlOptions<Row, Prefix> & RunOptions,
+): Promise<RowFor<Q> | null>;
 /** The first matching row, or null. */
+export function findFirst<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
+  database: Database<Prefix>,
+  query: Query,
+  options?: SqlOptions<Row, Prefix> & RunOptions,
+): Promise<Row | null>;
 export async function findFirst<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
   database: Database<Prefix>,
   query: Query,
@@ -40,7 +72,22 @@ export async function findFirst<Row = AnyRow, Prefix extends NamePrefix | undefi
   return findFirstWith(adapterFor(database, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<
+  Q extends DynamicQueryDto,
+  Row = AnyRow,
+  Prefix extends NamePrefix | undefined = undefined,
+>(
+  database: Database<Prefix>,
+  query: Typed<Q>,
+  options?: SqlOptions<Row, Prefix> & IterateOptions,
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching row, read in batches. */
+export function iterate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
+  database: Database<Prefix>,
+  query: Query,
+  options?: SqlOptions<Row, Prefix> & IterateOptions,
+): AsyncGenerator<Row, void, undefined>;
 export function iterate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
   database: Database<Prefix>,
   query: Query,

@@ -1,4 +1,5 @@
 import type { EntityMetadata, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
+import { notASource } from '../../paging/not-a-source.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { Model } from '../../schema/model.js';
 import { declaredTables } from '../../sql/declared-table.js';
@@ -23,6 +24,9 @@ export function isBuilder<Entity extends ObjectLiteral>(
 }
 
 export function metadataOf(source: TypeormSource<ObjectLiteral>): EntityMetadata {
+  const { metadata, expressionMap } = Object(source) as Partial<Repository<object> & Builder>;
+  if (!Array.isArray(metadata?.columns) && !Array.isArray(expressionMap?.aliases))
+    throw notASource('a TypeORM repository or query builder');
   if (!isBuilder(source)) return source.metadata;
   const { mainAlias, limit, offset, skip, take, lockMode } = source.expressionMap;
   if (lockMode === 'optimistic')

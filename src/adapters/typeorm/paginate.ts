@@ -1,4 +1,5 @@
 import type { ObjectLiteral, QueryRunner } from 'typeorm';
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
@@ -6,6 +7,7 @@ import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../query/app-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import { baseOf, isBuilder, metadataOf, type TypeormSource } from './base-query.js';
@@ -13,7 +15,18 @@ import { connectionOf } from './connection.js';
 import { entityLoader } from './entity-loader.js';
 import { tableOf } from './entity-table.js';
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function paginate<Q extends DynamicQueryDto, Entity extends ObjectLiteral>(
+  source: TypeormSource<Entity>,
+  query: Typed<Q>,
+  options?: RunOptions & EntityOptions & { readonly entities?: false },
+): Promise<Page<RowFor<Q>>>;
 /** Runs a query and returns one page of plain rows, or of `entities`, in the caller's transaction if it has one. */
+export function paginate<Entity extends ObjectLiteral>(
+  source: TypeormSource<Entity>,
+  query: Query,
+  options?: RunOptions & EntityOptions,
+): Promise<Page<Entity>>;
 export async function paginate<Entity extends ObjectLiteral>(
   source: TypeormSource<Entity>,
   query: Query,
@@ -22,7 +35,18 @@ export async function paginate<Entity extends ObjectLiteral>(
   return paginateWith(adapterFor(source, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function findFirst<Q extends DynamicQueryDto, Entity extends ObjectLiteral>(
+  source: TypeormSource<Entity>,
+  query: Typed<Q>,
+  options?: RunOptions & EntityOptions & { readonly entities?: false },
+): Promise<RowFor<Q> | null>;
 /** The first matching row, or null. */
+export function findFirst<Entity extends ObjectLiteral>(
+  source: TypeormSource<Entity>,
+  query: Query,
+  options?: RunOptions & EntityOptions,
+): Promise<Entity | null>;
 export async function findFirst<Entity extends ObjectLiteral>(
   source: TypeormSource<Entity>,
   query: Query,
@@ -31,7 +55,18 @@ export async function findFirst<Entity extends ObjectLiteral>(
   return findFirstWith(adapterFor(source, query, options), query, options);
 }
 
+/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
+export function iterate<Q extends DynamicQueryDto, Entity extends ObjectLiteral>(
+  source: TypeormSource<Entity>,
+  query: Typed<Q>,
+  options?: IterateOptions & EntityOptions & { readonly entities?: false },
+): AsyncGenerator<RowFor<Q>, void, undefined>;
 /** Every matching row, read in batches. */
+export function iterate<Entity extends ObjectLiteral>(
+  source: TypeormSource<Entity>,
+  query: Query,
+  options?: IterateOptions & EntityOptions,
+): AsyncGenerator<Entity, void, undefined>;
 export function iterate<Entity extends ObjectLiteral>(
   source: TypeormSource<Entity>,
   query: Query,
