@@ -6,6 +6,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { APPS } from './apps.mjs';
+import { followGuide } from './guide.mjs';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'dq-installs-'));
@@ -40,7 +41,11 @@ function checkPackage() {
   const outside = packed.files
     .map((file) => file.path)
     .filter((file) => !/^dist\/.*\.(js|d\.ts|json)$/.test(file));
-  assert.deepEqual(outside.sort(), ['LICENSE', 'README.md', 'package.json']);
+  const manual = fs.readdirSync(path.join(root, 'docs')).map((file) => `docs/${file}`);
+  assert.deepEqual(
+    outside.sort(),
+    ['CONTRIBUTING.md', 'LICENSE', 'README.md', ...manual, 'package.json'].sort(),
+  );
   const tools = makeApp('package', {
     dependencies: { publint: '0.3', '@arethetypeswrong/cli': '0.18' },
   });
@@ -52,6 +57,8 @@ function checkWithoutOptionalPeers() {
   const folder = makeApp('no-optional-peers', {
     dependencies: { 'nestjs-dynamic-query': SOURCES.tarball },
   });
+  for (const name of ['@nestjs', 'rxjs'])
+    assert.ok(!fs.existsSync(path.join(folder, 'node_modules', name)), `${name} was installed`);
   for (const load of ['require', 'import']) {
     const tryLoading = (entry) =>
       spawnSync(process.execPath, ['-e', `${load}('nestjs-dynamic-query${entry}')`], {
@@ -59,9 +66,9 @@ function checkWithoutOptionalPeers() {
         encoding: 'utf8',
       });
     for (const entry of [
-      '',
       '/core',
       '/client',
+      '/grids',
       '/syntaxes',
       '/sql',
       '/prisma',
@@ -165,4 +172,7 @@ function checkApp({ name, node: version, from, type, swc, jest, compilerOptions,
 
 const chosen = process.argv.slice(2);
 if (chosen.length === 0) [checkPackage, checkWithoutOptionalPeers].forEach((check) => check());
+for (const nest of [11, 12])
+  if (chosen.length === 0 || chosen.includes(`guide-${nest}`))
+    await followGuide(nest, { root, scratch, tarball });
 APPS.filter(({ name }) => chosen.length === 0 || chosen.includes(name)).forEach(checkApp);

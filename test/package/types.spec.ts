@@ -10,7 +10,8 @@ const PROVIDED = Array.from(
 ).flat();
 
 const IMPORTED = {
-  'user.entity.ts': 'export class User {}',
+  'user.entity.ts': read('.ci/installs/app/user.entity.ts'),
+  'app.module.ts': 'export class AppModule {}',
   'generated/datamodel.ts': `import { datamodel as own } from '../../../example-app/src/back-ends/prisma/generated/datamodel.js';
     export const datamodel = { ...own, models: { ...own.models, Track: own.models.track } };`,
   'tracks.rules.ts': `import { defineRules, Track, typeormSchema } from './prelude.js';
@@ -34,10 +35,15 @@ function asModule(example) {
 test('misspelt rules do not compile, and the examples in the manual do', async () => {
   // An example that starts with its file's name is whole, and others may import it.
   const examples = PAGES.flatMap((page) =>
-    blocksIn(page, 'ts').map((code, index) => {
-      const file = /^\/\/ src\/(\S+)/.exec(code)?.[1];
-      return file ? [file, code] : [`${page.replace(/\W/g, '-')}-${index + 1}.ts`, asModule(code)];
-    }),
+    // The examples that are tests are run in a real app, by `.ci/installs`.
+    blocksIn(page, 'ts')
+      .filter((code) => !/^\/\/ \S+spec\.ts/.test(code))
+      .map((code, index) => {
+        const file = /^\/\/ src\/(\S+)/.exec(code)?.[1];
+        return file
+          ? [file, code]
+          : [`${page.replace(/\W/g, '-')}-${index + 1}.ts`, asModule(code)];
+      }),
   );
   expect(examples.length).toBeGreaterThan(10);
   const files = {
@@ -64,7 +70,7 @@ test('docs/errors.md lists every code', async () => {
   expect(listed.sort()).toEqual(Object.keys(MESSAGES).sort());
 });
 
-test('the links between pages lead somewhere, and the README lists each page', () => {
+test('the links between pages lead somewhere, and the index lists each page', () => {
   const anchorsIn = (file) =>
     Array.from(read(file).matchAll(/^#+ (.*)/gm), ([, title]) =>
       title
@@ -83,5 +89,6 @@ test('the links between pages lead somewhere, and the README lists each page', (
       ]).toEqual([page, target, anchor, true]);
     }
   }
-  for (const page of PAGES.slice(1)) expect(read('README.md')).toContain(`(${page})`);
+  for (const page of PAGES.filter((one) => !one.endsWith('README.md')))
+    expect(read('docs/README.md')).toContain(`(${path.basename(page)})`);
 });

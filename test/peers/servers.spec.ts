@@ -1,30 +1,17 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import fc from 'fast-check';
-import { OPENERS } from '../databases/support/servers.js';
-import { client } from '../support/app.js';
-import { runExample } from '../support/example-app.js';
 import { seeded } from '../support/seeded.js';
 import { load } from './support/load.js';
 import { MODELS } from './support/models.mjs';
+import { startServers } from './support/servers.js';
 
-let database, server, peer, ours, RequestQueryBuilder;
+let close, peer, ours, RequestQueryBuilder;
 beforeAll(async () => {
   ({ RequestQueryBuilder } = await load(
     "export { RequestQueryBuilder } from '@dataui/crud-request'",
   ));
-  database = await OPENERS.postgres();
-  const DATABASE_URL = database.url;
-  const example = await runExample({ DATABASE_URL });
-  server = spawn(process.execPath, ['test/peers/support/peer-server.mjs'], {
-    env: { ...process.env, DATABASE_URL },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  const origins = JSON.parse(String(await once(server.stdout, 'data')));
-  peer = client(origins.peers);
-  ours = { tracks: client(example.origin), employees: client(origins.ours) };
+  ({ peer, ours, close } = await startServers());
 });
-afterAll(() => (server.kill(), database.close()));
+afterAll(() => close());
 
 const pick = (items) => fc.constantFrom(...items);
 const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });

@@ -27,7 +27,11 @@ export async function compile(name, files, options = {}) {
     strictPropertyInitialization: false,
     ...options,
   };
-  const project = { extends: '../../tsconfig.json', compilerOptions, include: ['*.ts'] };
+  const project = {
+    extends: '../../tsconfig.json',
+    compilerOptions,
+    include: ['*.ts', '*/*.module.ts'],
+  };
   fs.writeFileSync(`${folder}/tsconfig.json`, JSON.stringify(project));
   return (await node(['node_modules/typescript/bin/tsc', '--project', folder])).output;
 }

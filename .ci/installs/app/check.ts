@@ -34,6 +34,17 @@ class MoreController {
     ).getMany();
   }
 
+  @Get('untyped')
+  @ApiDynamicQuery({
+    filters: ['name', 'email', 'status', 'createdAt'],
+    sorts: ['name', 'createdAt'],
+    fields: ['id', 'name', 'email'],
+    includes: ['company'],
+  })
+  withNoSchema(@Query() query: DynamicQueryDto) {
+    return paginate(db.getRepository(User), query);
+  }
+
   @Post()
   @ApiDynamicQuery(rules, { response: { body: 'array' } })
   search(@Body() query: DynamicQueryDto) {
@@ -75,8 +86,11 @@ export async function check(): Promise<void> {
       ...readFileSync('requests.http', 'utf8').matchAll(/^GET (\S+)\s+(\d+) ([^]*?\} \})$/gm),
     ];
     deepStrictEqual(shown.length, 2);
-    for (const [, path, status, body] of shown)
+    for (const [, path, status, body] of shown) {
       deepStrictEqual(await send(path), [Number(status), JSON.parse(body)]);
+      const untyped = (text: string): string => text.replace(/\/users/g, '/more/untyped');
+      deepStrictEqual(await send(untyped(path)), [Number(status), JSON.parse(untyped(body))]);
+    }
     deepStrictEqual(await send('/more?name=Ada&most=7'), [200, [{ id: 7 }]]);
     deepStrictEqual(
       await send('/more', JSON.stringify(buildQuery<typeof rules>().where('id', 'gt', 7))),

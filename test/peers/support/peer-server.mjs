@@ -48,7 +48,7 @@ const controllers = Object.entries(MODELS).flatMap(
       searchableColumns: search,
       filterableColumns: Object.fromEntries(Object.keys(filters).map((column) => [column, true])),
       relations: [joins[0]],
-      throwOnInvalidFilter: true,
+      throwOnInvalidFilter: !process.env.PEER_DEFAULTS,
       nullSort: 'last',
       relativePath: true,
     };
@@ -87,7 +87,7 @@ const own = Object.entries({ 'nestjs-paginate': nestjsPaginate, crud }).map(([na
 
 async function serve(metadata) {
   const app = await NestFactory.create(Reflect.decorate([Module(metadata)], class {}), {
-    logger: ['error'],
+    logger: false,
   });
   // @dataui/crud expects the nested parser that Express 4 had by default.
   app.set('query parser', 'extended');
