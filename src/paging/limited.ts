@@ -26,7 +26,14 @@ export function limited(
   const { statementTimeout, onStatement, limits, parallelStatements } = settings;
   const { scannedRows } = limits;
   const observed = onStatement && { observe: observerFor(owner, onStatement) };
+  let scheduler: Scheduler | undefined;
+  // An adapter checks its signal again once it has a connection, so a failure drops those that wait.
+  const orFailure = (): void => {
+    signal?.throwIfAborted();
+    scheduler?.throwIfFailed();
+  };
+  const own = adapter.parallel && parallelStatements > 1 ? { throwIfAborted: orFailure } : signal;
   const held =
-    adapter.limitedTo?.({ statementTimeout, scannedRows, signal, ...observed }) ?? adapter;
-  return () => new Scheduler(held, held.parallel ? parallelStatements : 1, signal);
+    adapter.limitedTo?.({ statementTimeout, scannedRows, signal: own, ...observed }) ?? adapter;
+  return () => (scheduler = new Scheduler(held, held.parallel ? parallelStatements : 1, signal));
 }

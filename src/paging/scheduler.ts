@@ -73,8 +73,12 @@ export class Scheduler {
         ),
       ),
     );
-    if (this.failure) throw this.failure.error;
+    this.throwIfFailed();
     return results;
+  }
+
+  throwIfFailed(): void {
+    if (this.failure) throw this.failure.error;
   }
 
   private async inTurn(read: () => unknown): Promise<unknown> {
@@ -82,7 +86,7 @@ export class Scheduler {
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     readsInProcess++;
     try {
-      if (this.failure) throw this.failure.error;
+      this.throwIfFailed();
       this.signal?.throwIfAborted();
       return await read();
     } catch (error) {

@@ -58,6 +58,18 @@ const WIDE = 'perPage=3&include=notes,tags&facets=status,active';
     expect(page).toEqual(await list(text, { parallelStatements: 1 }));
   });
 
+  test('after a failure, statements that wait for a connection are dropped', async () => {
+    const { list } = await open(backEnd.url, 1);
+    const computed = { broken: { type: 'int', sql: (sql) => sql`1 / 0` } };
+    const events = [];
+    const more = { computed, fields: ['broken'], onStatement: (event) => events.push(event) };
+    await expect(list('fields=broken&facets=status,active', more)).rejects.toThrow(
+      'division by zero',
+    );
+    // The next in line may get the connection before the failure is known.
+    expect(events.filter(({ error }) => !error).length).toBeLessThanOrEqual(1);
+  });
+
   test.each([{}, { statementTimeout: 5000 }])(
     'a pool of one serves many requests with %j, and is left clean',
     async (more) => {
