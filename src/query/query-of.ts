@@ -89,6 +89,11 @@ type Inner<Value, Rules, Prefix extends string> = Value extends
         : Shown<Value, Rules, Prefix>
       : Value;
 
+/** A scope or soft deletion may hide the row of any to-one relation. */
+type OrMissing<Value> = Value extends Scalar | Uint8Array | readonly unknown[] | undefined
+  ? never
+  : null;
+
 type Computed<Rules> =
   | (Rules extends { computed: infer All } ? keyof All : never)
   | (Rules extends { extends: infer Base } ? Computed<Base> : never);
@@ -97,9 +102,6 @@ type Shown<Row, Rules, Prefix extends string> = Pick<
   Row,
   NamesThatAre<'always', Row, Rules, Prefix> & keyof Row
 > & {
-  [Name in NamesThatAre<'maybe', Row, Rules, Prefix> & keyof Row & string]?: Inner<
-    Awaited<Row[Name]>,
-    Rules,
-    `${Prefix}${Name}.`
-  >;
+  [Name in NamesThatAre<'maybe', Row, Rules, Prefix> & keyof Row & string]?:
+    Inner<Awaited<Row[Name]>, Rules, `${Prefix}${Name}.`> | OrMissing<Awaited<Row[Name]>>;
 } & (Prefix extends '' ? { [Name in Computed<Rules> & Listed<Rules, ''>]?: unknown } : unknown);

@@ -92,6 +92,7 @@ declare class User {
   password: string;
   token: string;
   company: { id: number; name: string; token: string; staff: User[] } | null;
+  boss: { id: number };
   greet(): string;
 }
 declare const [users, userSchema]: [Repository<User>, Schema<User>];
@@ -112,6 +113,8 @@ export async function rows(query: QueryOf<typeof open>, few: QueryOf<typeof narr
   void row.company?.token;
   // @ts-expect-error: it may not have been included
   void row.company.name;
+  // @ts-expect-error: a scope may hide it, and it is then null
+  if (row.boss !== undefined) void row.boss.id;
   // @ts-expect-error: rows have no methods
   row.greet();
 
