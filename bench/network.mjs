@@ -91,8 +91,8 @@ async function compare(name, contenders, proxy) {
   ratio('time, nestjs-paginate / ours', times.peer, times.ours);
 
   const rates = { ours: [], 'in turn': [], peer: [] };
-  for (let round = 0; round < 5; round++)
-    for (const [who, call] of Object.entries(contenders))
+  for (let round = 0; round < 9; round++)
+    for (const [who, call] of Object.entries(contenders)[round % 2 ? 'toReversed' : 'slice']())
       rates[who].push(await requestsPerSecond(call));
   ratio(`${CLIENTS} clients' throughput, ours / in turn`, rates.ours, rates['in turn'], {
     least: 0.95,
