@@ -19,7 +19,7 @@ export async function serve(): Promise<void> {
 
   const origin = await listen(app);
   console.log(`Music store: ${settings.backEnd} on ${store.description}, ${settings.platform}`);
-  console.log(`Explorer: ${origin}/`);
+  console.log(`Explorer: open ${new URL(origin).host} in a browser`);
   console.log(`Swagger UI: ${origin}/docs`);
   console.log('Try these in a browser, or with curl -g:');
   console.log(`  ${origin}/tracks?filter[unitPrice][gte]=1&sort=-milliseconds&perPage=3`);

@@ -47,7 +47,7 @@ const controllers = Object.entries(MODELS).flatMap(
       sortableColumns: sorts,
       searchableColumns: search,
       filterableColumns: Object.fromEntries(Object.keys(filters).map((column) => [column, true])),
-      relations: [joins[0]],
+      relations: process.env.PEER_DEFAULTS ? [] : [joins[0]],
       throwOnInvalidFilter: !process.env.PEER_DEFAULTS,
       nullSort: 'last',
       relativePath: true,
