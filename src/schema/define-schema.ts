@@ -78,6 +78,7 @@ export function defineSchema<const D extends SchemaDefinition>(definition: D): S
   );
   const model: Model = {
     name: definition.name ?? 'the schema',
+    identity: { marks: [Symbol()], bases: [] },
     key: [definition.key].flat(),
     fields: byName(fields),
     relations: byName(relations),

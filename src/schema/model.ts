@@ -72,6 +72,10 @@ export interface Field extends ValueType {
   readonly unlisted?: boolean;
   /** Not covered by `'*'`, and returned only when it is named. */
   readonly optIn?: boolean;
+  /** The model's own `toJSON` leaves it out. Not covered by `'*'`, but `fields` may name it. */
+  readonly isDroppedFromJson?: boolean;
+  /** Clients see something else in place of the stored value: always, or under Nest's serializer. */
+  readonly mask?: 'always' | 'serializer';
   /** It holds a list of values of its type. */
   readonly array?: boolean;
   readonly computed?: Computation;
@@ -117,8 +121,22 @@ export interface EntityClass {
   readonly embedded: ReadonlyMap<string, object>;
 }
 
+/** What tells that two descriptions are of one model: its class, its table or its definition. */
+export interface Identity {
+  /** The most exact comes first. */
+  readonly marks: readonly unknown[];
+  /** The marks of its base classes, the nearest first. */
+  readonly bases: readonly unknown[];
+}
+
 export interface Model {
   readonly name: string;
+  /** Default: this object. */
+  readonly identity?: Identity;
+  /** For subdocuments: the model whose rows hold them. */
+  readonly partOf?: Model;
+  /** Why it is not known which fields the model's own `toJSON` drops; undefined if that is known. */
+  readonly whyFieldsMustBeListed?: string;
   /** The fields of the primary key. */
   readonly key: readonly string[];
   /** The app named the key, in place of the one that the ORM knows. */

@@ -1,4 +1,5 @@
 import type { FieldOptions, RelationOptions, SchemaDefinition } from '../schema/define-schema.js';
+import { identityOf } from '../schema/identity.js';
 import { cachedBy, lazy } from '../schema/lazy.js';
 import { byName, type Field, type FieldType, type Model, type Relation } from '../schema/model.js';
 import type { Dialect } from './dialect.js';
@@ -178,6 +179,7 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
       `${guard ? `${guard(alias)} AND ` : ''}${alias}.${naming.column(softDelete!, table)} IS NULL`;
     return {
       name: model.name,
+      identity: identityOf(model),
       key: model.key,
       fields: byName([...model.fields.values()].map((field) => toColumn(model, field))),
       relations: byName([...model.relations.values()].map((relation) => toLink(model, relation))),

@@ -1,6 +1,7 @@
 import { expectOneOf, unknownName, within } from '../errors/expect.js';
 import { suggest } from '../errors/suggest.js';
 import { defineSchema, type RowOf } from '../schema/define-schema.js';
+import { identityOfTable } from '../schema/identity.js';
 import type { Field, Schema } from '../schema/model.js';
 import { isConverted } from './conversions.js';
 import { DEFINITION, type SqlField, type SqlSchemaDefinition } from './declared-table.js';
@@ -24,7 +25,8 @@ export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): S
       ? 'its `where` may hide more than deleted rows; name their column in `softDelete`'
       : undefined;
   const more = { [DEFINITION]: definition, whyNotWithDeleted, limitation: mapperLimitation };
-  return { model: Object.assign(model, more) };
+  const identity = definition.table ? identityOfTable([definition.table].flat()) : model.identity;
+  return { model: Object.assign(model, more, { identity }) };
 }
 
 const HIDING_OPTIONS = ['where', 'softDelete'];

@@ -1,5 +1,6 @@
 import { Column, is, Table } from 'drizzle-orm';
 import { unknownName } from '../../errors/expect.js';
+import { identityOfTable } from '../../schema/identity.js';
 import { byName, type Field, type Model, type Relation } from '../../schema/model.js';
 import { typeOf } from './column-types.js';
 import { limitationOf } from './custom-types.js';
@@ -51,6 +52,7 @@ export function describeAll(
     models.set(entry.name, {
       [ENTRY]: entry,
       name: entry.name,
+      identity: identityOfTable(entry.path),
       key: entry.key,
       fields: byName([...entry.members.keys()].map((name) => fieldFor(entry, name))),
       relations: byName(relations),

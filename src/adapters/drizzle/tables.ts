@@ -52,6 +52,7 @@ function newTable(model: Described, own: DrizzleDialect): Table {
   }));
   return {
     name: model.name,
+    identity: model.identity,
     key: model.key,
     limitation: model.limitation,
     whyNotWithDeleted: model.whyNotWithDeleted,

@@ -1,5 +1,5 @@
 import { cachedBy } from '../../schema/lazy.js';
-import { byName, type Relation, type Use } from '../../schema/model.js';
+import { byName, type Identity, type Relation, type Use } from '../../schema/model.js';
 import type { Link, Table } from '../../sql/table.js';
 import { limitationOf } from './custom-types.js';
 import { columnsOf } from './entity-columns.js';
@@ -47,6 +47,7 @@ function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
     .map(([path, chain]) => toLink(orm, meta, path, chain, filters));
   return {
     name: meta.className,
+    identity: identityOfEntity(orm, meta),
     parent: parent && tableOf(orm, parent, filters),
     key,
     fields: byName(columns),
@@ -57,6 +58,16 @@ function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
     whyNotWithDeleted:
       'MikroORM does not say which filter hides deleted rows; turn it off with `filters`, on the relation or in the call',
     limitation: (use: Use) => (reason ? `the adapter cannot read ${reason}` : limitationOf(use)),
+  };
+}
+
+/** An `EntitySchema` may have no class. Each ORM works on a copy of the metadata, which keeps its id. */
+function identityOfEntity(orm: Orm, meta: Meta): Identity {
+  const base = meta.extends ? orm.find(meta.extends) : undefined;
+  const above = base && identityOfEntity(orm, base);
+  return {
+    marks: [`entity ${meta.className} ${meta._id}`],
+    bases: above ? [...above.marks, ...above.bases] : [],
   };
 }
 

@@ -2,7 +2,7 @@ import type { Schema as MongooseSchema, SchemaType, Types } from 'mongoose';
 import { modelOf as rulesModelOf, type Query } from '../../query/app-query.js';
 import { keyedBy, keyedLike, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
-import { byName, type Model, type Schema } from '../../schema/model.js';
+import { byName, type Identity, type Model, type Schema } from '../../schema/model.js';
 import {
   isAtOrBelow,
   type AnyModel,
@@ -113,6 +113,8 @@ function describe(
     !member.hidden && !member.isAmbiguous;
   const model: MongoModel = {
     name,
+    identity: identityOfSchema(schema, home, within),
+    partOf: within?.owner,
     collection: home.collection!,
     within,
     parent: within ? undefined : home.parent,
@@ -142,6 +144,22 @@ function describe(
     Object.defineProperty(relation, 'sameAs', { get, enumerable: true });
   }
   return model;
+}
+
+/** A Nest app's rules know only a schema, which Mongoose may have cloned for the model. */
+function identityOfSchema(
+  schema: MongooseSchema,
+  { collection, parent }: Home,
+  within: MongoModel['within'],
+): Identity {
+  const { $id, $originalSchemaId } = schema as { $id?: number; $originalSchemaId?: number };
+  const ofModel =
+    collection && !within
+      ? [`collection ${collection.collection.name} ${collection.modelName}`]
+      : [];
+  const ofSchema = [$id, $originalSchemaId ?? []].flat().map((id) => `schema ${id}`);
+  const above = parent?.identity;
+  return { marks: [...ofModel, ...ofSchema], bases: above ? [...above.marks, ...above.bases] : [] };
 }
 
 function toField(part: Part, schema: MongooseSchema, { collection }: Home): MongoField {

@@ -57,6 +57,7 @@ const models = cachedBy((datamodel: Datamodel) =>
     const all: Map<string, PrismaModel> = byName(
       Object.entries(datamodel.models).map(([name, { key, fields, relations }]) => ({
         name,
+        identity: { marks: [fields], bases: [] },
         key,
         datamodel,
         fields: byName(

@@ -1,3 +1,4 @@
+import { identityOfClass } from '../../schema/identity.js';
 import { keyedBy } from '../../schema/keyed.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type EntityClass } from '../../schema/model.js';
@@ -28,6 +29,7 @@ const tables = cachedBy((model: SequelizeModel): Table => {
   const [from, guard] = [tableName(model), notDeleted(model)];
   return {
     name: model.name,
+    identity: identityOfClass(originalOf(model)),
     key: model.primaryKeyAttributes,
     fields: byName(columns),
     entity: lazy(() => entityClassOf(model, stored)),

@@ -1,4 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
+import { identityOfClass } from '../../schema/identity.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type Relation } from '../../schema/model.js';
 import { isExcluded } from '../../schema/serializer-rules.js';
@@ -19,6 +20,7 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
   );
   return {
     name: metadata.name,
+    identity: identityOfClass(metadata.target),
     parent: metadata.parentEntityMetadata && tableOf(metadata.parentEntityMetadata),
     key: metadata.primaryColumns.map((column) => column.propertyPath),
     fields: byName([

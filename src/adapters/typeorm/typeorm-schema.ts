@@ -1,4 +1,5 @@
 import { getMetadataArgsStorage, type ObjectLiteral } from 'typeorm';
+import { identityOfClass } from '../../schema/identity.js';
 import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type Field, type Model, type Relation, type Schema } from '../../schema/model.js';
@@ -59,6 +60,13 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
     [OF_ENTITY]: true,
     limitation: limitationOf,
     name: entity.name,
+    identity: identityOfClass(entity),
+    get parent(): Model | undefined {
+      const base = lineage(entity).find(
+        (type) => isTable(type) && subclassesOf(type).includes(entity),
+      );
+      return base && modelOf(base);
+    },
     key: columns.filter(({ args }) => args.options.primary).map((c) => nameOf(c.part, c.args)),
     fields: firstByName([
       ...columns.map(({ part, args }) => toField(part, args)),
@@ -75,6 +83,9 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
 /** A subclass repeats its parent's members. */
 const firstByName = <T extends { name: string }>(items: T[]): Map<string, T> =>
   byName(items.filter(({ name }, at) => items.findIndex((other) => other.name === name) === at));
+
+const isTable = (type: EntityClass): boolean =>
+  getMetadataArgsStorage().filterTables(type).length > 0;
 
 const subclassesOf = (entity: EntityClass): EntityClass[] =>
   getMetadataArgsStorage().tables.flatMap(({ type, target }) =>

@@ -1,29 +1,20 @@
 import type { Refuse } from '../../errors/invalid-query.error.js';
-import { problemNode } from '../../errors/messages.js';
 import { parseInput } from '../../params/input.js';
 import { refuseUnknown } from '../../params/own-parameters.js';
-import { isImplied } from '../../parse/raw-query.js';
 import { handedRules } from '../../query/app-query.js';
 import { createQuery } from '../../query/create-query.js';
-import {
-  expectSize,
-  parseBody,
-  parseUrl,
-  withoutLinks,
-  type Input,
-} from '../../query/parse-input.js';
+import { parseUrl } from '../../query/parse-input.js';
 import { isThenable, runScopes, type ScopeFilters } from '../../query/scopes.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
-import { BodyBytesDto } from '../../validate/dto/size.dto.js';
 import { Report } from '../../validate/report.js';
 import type { ErrorOptions } from '../errors/error-format.js';
 import { ValidationException } from '../errors/validation.exception.js';
-import type { Call, HttpRequest } from '../pipes/carrier.js';
+import type { Call } from '../pipes/carrier.js';
 import { replyInSyntax } from '../responses/syntax-responses.js';
-import { wasUtf8 } from './body-encoding.js';
 import { whenClientLeaves } from './client-left.js';
 import type { Route } from './compile-route.js';
+import { urlOf, withBody } from './request-input.js';
 
 /** What a dynamic route's rules are for one request. */
 interface Chosen {
@@ -81,31 +72,4 @@ function parseArguments(
   const sent = { entries: url.raw.entries, pathParams: request.params ?? {} };
   for (const [index, input] of inputs) values[index] = parseInput(context, input, sent);
   return report.conclude(values, refuse);
-}
-
-/** Parameters in the URL count too, so that none is dropped. */
-function withBody(
-  { raw }: Input,
-  request: HttpRequest,
-  { settings }: CompiledRules,
-  refuse: Refuse,
-): Input {
-  const { headers, body } = request;
-  const bytes = Number(headers['content-length'] ?? 0);
-  const isEmpty = bytes === 0 && headers['transfer-encoding'] === undefined;
-  if (!isEmpty && !/json/i.test(String(headers['content-type'])))
-    throw refuse([problemNode('query', 'not_json')]);
-  expectSize(new BodyBytesDto(bytes, settings.limits.bodyBytes), refuse);
-  const { entries } = parseBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
-  if (!wasUtf8(request) && entries.some(({ value }) => value.includes('\ufffd')))
-    throw refuse([problemNode('query', 'bad_body_encoding')]);
-  return { raw: withoutLinks([...raw.entries.filter((entry) => !isImplied(entry)), ...entries]) };
-}
-
-/** Node reads a request line as Latin-1, so bytes that were sent unescaped are escaped here. */
-function urlOf({ originalUrl, url }: HttpRequest): string {
-  return (originalUrl ?? url).replace(
-    /[\x80-\xff]/g,
-    (byte) => `%${byte.charCodeAt(0).toString(16)}`,
-  );
 }
