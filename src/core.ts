@@ -44,6 +44,7 @@ export {
   type SafeParseResult,
 } from './query/parse-query.js';
 export { QueryOf } from './query/query-of.js';
+export { trusted, type TrustedFilter } from './query/trusted.js';
 export { resolveQuery } from './resolve/resolve-query.js';
 export type {
   ResolvedField,
@@ -53,7 +54,7 @@ export type {
   ResolvedSortKey,
 } from './resolve/resolved.js';
 export { defineRules } from './rules/define-rules.js';
-export type { StatementEvent } from './rules/options.js';
+export type { ModelRule, StatementEvent } from './rules/options.js';
 export {
   RulesConfig,
   type FilterRule,

@@ -9,6 +9,7 @@ export {
   QueryRules,
 } from './nest/decorators/parameter.decorators.js';
 export { DynamicQueryModule } from './nest/dynamic-query.module.js';
+export { DynamicQueryService } from './nest/dynamic-query.service.js';
 export { validationExceptionFactory } from './nest/errors/validation-exception.factory.js';
 export { ValidationExceptionFilter } from './nest/errors/validation-exception.filter.js';
 export { ValidationException } from './nest/errors/validation.exception.js';

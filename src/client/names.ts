@@ -34,6 +34,7 @@ type RulesKey =
   | 'lenient'
   | 'scope'
   | 'requestFields'
+  | 'models'
   | 'operators'
   | 'customOperators'
   | 'searchDefaults'

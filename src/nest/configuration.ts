@@ -1,3 +1,4 @@
+import type { ModulesContainer } from '@nestjs/core';
 import { expectKeys, within } from '../errors/expect.js';
 import type { QueryOptions } from '../rules/options.js';
 import { moduleSettings, OPTION_NAMES, type Settings } from '../rules/settings.js';
@@ -13,6 +14,7 @@ export interface Configuration {
   readonly settings: Settings;
   readonly errors: ErrorOptions;
   readonly response: ResponseOptions;
+  readonly hasOptions: boolean;
 }
 
 export const CONFIGURATION = 'DynamicQueryModule.forRoot(), which the root module must import';
@@ -23,6 +25,22 @@ export function configure(options: DynamicQueryOptions): Configuration {
     const { errors = {}, response = {} } = options;
     within('response', () => checkResponseOptions(response));
     within('errors', () => checkErrorOptions(errors));
-    return { settings: moduleSettings(options), errors, response };
+    return {
+      settings: moduleSettings(options),
+      errors,
+      response,
+      hasOptions: Object.keys(options).length > 0,
+    };
   });
+}
+
+/** Each route obeys one configuration, so a second would silently take the place of the first. */
+export function expectOneConfiguration(own: Configuration, modules: ModulesContainer): void {
+  const all = [...modules.values()].flatMap(({ providers }) => providers.get(CONFIGURATION) ?? []);
+  // One that is still being made is checked by its own module.
+  const made = all.map(({ instance }) => instance as Partial<Configuration> | null | undefined);
+  if (all.length > 1 && [own, ...made].some((one) => one?.hasOptions))
+    throw new Error(
+      'DynamicQueryModule is configured more than once. Keep one forRoot or forRootAsync, with all the options, in the root module; feature modules need no import',
+    );
 }

@@ -6,6 +6,8 @@ import {
   type ModuleMetadata,
   type NestModule,
   type OnApplicationBootstrap,
+  type OnApplicationShutdown,
+  type OnModuleInit,
 } from '@nestjs/common';
 import {
   APP_FILTER,
@@ -15,7 +17,11 @@ import {
   InitializeOnPreviewAllowlist,
   ModulesContainer,
 } from '@nestjs/core';
+import { randomUUID } from 'node:crypto';
+import { expectKeys, within } from '../errors/expect.js';
+import { openApps } from '../query/open-apps.js';
 import { CONFIGURATION, configure, type DynamicQueryOptions } from './configuration.js';
+import { DynamicQueryService } from './dynamic-query.service.js';
 import { keyBodyErrors, routeAt } from './errors/body-errors.js';
 import { ValidationExceptionFilter } from './errors/validation-exception.filter.js';
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
@@ -23,7 +29,6 @@ import { watchPipes } from './pipes/watch-pipes.js';
 import { cacheHeaders } from './responses/cached-headers.js';
 import { watchEncoding } from './routes/body-encoding.js';
 import { RouteRegistry } from './routes/route.registry.js';
-import { sharedCacheWarning } from './routes/warnings.js';
 import { serializePages } from './serializer/serialize-pages.js';
 
 export interface DynamicQueryAsyncOptions {
@@ -32,9 +37,14 @@ export interface DynamicQueryAsyncOptions {
   readonly useFactory: FactoryProvider<DynamicQueryOptions>['useFactory'];
 }
 
+/** One object, so that Nest makes one module however often it is imported. */
+let withNoOptions: DynamicModule | undefined;
+
 /** Installs the global pipe and the exception filter. Import it once, in the root module. */
 @Module({})
-export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
+export class DynamicQueryModule
+  implements NestModule, OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown
+{
   constructor(
     @Inject(RouteRegistry) private readonly registry: RouteRegistry,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
@@ -42,15 +52,23 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {}
 
+  onModuleInit(): void {
+    this.registry.heedSerializers();
+    openApps.add(this.registry);
+  }
+
   onApplicationBootstrap(): void {
-    const { registry, app } = this;
-    registry.finish();
-    serializePages(app, this.modules);
-    for (const endpoint of registry.endpoints) {
-      const route = registry.routeOf(endpoint.declaration);
-      registry.warnings.add(sharedCacheWarning(route, endpoint, app));
+    try {
+      this.registry.finish();
+    } catch (error) {
+      this.onApplicationShutdown();
+      throw error;
     }
-    registry.warnings.startLogging();
+    serializePages(this.app, this.modules);
+  }
+
+  onApplicationShutdown(): void {
+    openApps.delete(this.registry);
   }
 
   /** Nest calls this after it has set up the body parser, and before the routes. */
@@ -68,10 +86,17 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
   }
 
   static forRoot(options: DynamicQueryOptions = {}): DynamicModule {
-    return DynamicQueryModule.forRootAsync({ useFactory: () => options });
+    const configured = (): DynamicModule =>
+      DynamicQueryModule.forRootAsync({ useFactory: () => options });
+    return Object.keys(options).length > 0 ? configured() : (withNoOptions ??= configured());
   }
 
-  static forRootAsync({ imports, inject, useFactory }: DynamicQueryAsyncOptions): DynamicModule {
+  static forRootAsync(options: DynamicQueryAsyncOptions): DynamicModule {
+    within(
+      "Invalid options for forRootAsync (the module's own go in what useFactory returns)",
+      () => expectKeys(options, ['imports', 'inject', 'useFactory']),
+    );
+    const { imports, inject, useFactory } = options;
     return {
       module: DynamicQueryModule,
       global: true,
@@ -82,11 +107,14 @@ export class DynamicQueryModule implements NestModule, OnApplicationBootstrap {
           inject,
           useFactory: async (...services: unknown[]) => configure(await useFactory(...services)),
         },
+        // Nest 10 takes two modules that look alike for one, whatever their factories hold.
+        { provide: `DynamicQueryModule ${randomUUID()}`, useValue: true },
         RouteRegistry,
+        DynamicQueryService,
         { provide: APP_PIPE, useClass: DynamicQueryPipe },
         { provide: APP_FILTER, useClass: ValidationExceptionFilter },
       ],
-      exports: [CONFIGURATION, RouteRegistry],
+      exports: [CONFIGURATION, RouteRegistry, DynamicQueryService],
     };
   }
 }

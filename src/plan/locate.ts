@@ -22,7 +22,7 @@ export class Locator {
 
   constructor(
     readonly query: BoundQuery,
-    private readonly scoped: (relation: Relation) => ScopedRelation,
+    private readonly scoped: (relation: Relation, owner: Model) => ScopedRelation,
     /** Filters are planned with a locator, and a computed field may hold a filter. */
     private readonly planFilter: (filter: FilterNode, model: Model, locator: Locator) => Where,
     private readonly pinned?: Date,
@@ -41,7 +41,10 @@ export class Locator {
     const resolved = resolvePath(model, path, prefer);
     if (!resolved) throw new Error(`The query rules allow "${path}", which ${model.name} lacks`);
     if (resolved.relations.length === 0) return resolved;
-    return { relations: resolved.relations.map(this.scoped), field: resolved.field };
+    const relations = resolved.relations.map((relation, at, all) =>
+      this.scoped(relation, all[at - 1]?.target ?? model),
+    );
+    return { relations, field: resolved.field };
   }
 
   refAt(model: Model, path: string): FieldRef {

@@ -45,7 +45,7 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
     query,
     where: whereFor(asked),
     scope: scopes.own,
-    hidesRows: scopes.hideRows || added !== true,
+    hidesRows: scopes.hideRows() || added !== true,
     order: planRootOrder(groupBy ? [] : sort, locator),
     selection: planSelection(ast, included, byInclude, locator, preloaded),
     offset:

@@ -11,20 +11,22 @@ import { withoutJoins } from './without-joins.js';
 
 export interface PlannedScopes {
   readonly own: Where;
-  readonly scoped: (relation: Relation) => ScopedRelation;
-  readonly hideRows: boolean;
+  readonly scoped: (relation: Relation, owner: Model) => ScopedRelation;
+  /** Whether any scope that has been planned so far hides a row. */
+  readonly hideRows: () => boolean;
 }
 
 const asItIs = (relation: Relation): ScopedRelation => relation;
 
 const identityOf = (relation: Relation): Relation => relation.sameAs ?? relation;
 
-const hasOnlyRowsOf = (model: Model, root: Model): boolean =>
+/** The route's scope is planned over the root's own columns, so only the very same model can share it. */
+const leadsBack = (model: Model, root: Model): boolean =>
   (model.variantOf ?? model) === (root.variantOf ?? root) ||
-  (model.parent !== undefined && hasOnlyRowsOf(model.parent, root));
+  (model.parent !== undefined && leadsBack(model.parent, root));
 
 /** Like a scope, `withDeleted` belongs to the relation, by whatever path it is reached. */
-function showingDeleted({ model, rules }: BoundQuery): PlannedScopes['scoped'] {
+function showingDeleted({ model, rules }: BoundQuery): (relation: Relation) => ScopedRelation {
   if (rules.withDeleted.length === 0) return asItIs;
   const named = rules.withDeleted.map((path) =>
     identityOf(resolvePath(model, path, 'relation')!.relations.at(-1)!),
@@ -38,39 +40,52 @@ function showingDeleted({ model, rules }: BoundQuery): PlannedScopes['scoped'] {
 }
 
 /**
- * A relation's scope belongs to the relation, by whatever path it is reached. One that leads back
- * to the route's own model, or to a subclass of it, has the route's scope as well, unless the
- * scope `{}` opens it.
+ * Related rows have their model's scope and their relation's, by whatever path they are reached.
+ * A relation that leads back to the route's own model, or to a subclass of it, has the route's
+ * scope as well, unless the scope `{}` lifts that.
  */
 export function planScopes(query: BoundQuery): PlannedScopes {
   const { scopes, model: root } = query;
   const unscoped = showingDeleted(query);
-  if (scopes.own.length + scopes.related.length === 0)
-    return { own: true, scoped: unscoped, hideRows: false };
+  if (!scopes) return { own: true, scoped: unscoped, hideRows: () => false };
   // A scope is planned over unscoped relations, so that scopes do not depend on each other.
   const locator = new Locator(query, unscoped, planFilter);
-  const plan = (filter: AndNode, model: Model): Where => planFilter(filter, model, locator);
-  const own = allOf(scopes.own.map((filter) => plan(filter, root)));
+  const plan = (filters: readonly AndNode[], model: Model): Where =>
+    allOf(filters.map((filter) => planFilter(filter, model, locator)));
+  const ofRoute = plan(scopes.ofRoute, root);
+  const own = allOf([plan(scopes.onRoot(root), root), ofRoute]);
   const declared = new Map<Relation, Where>();
-  const opened = new Set<Relation>();
-  for (const [path, filter] of scopes.related) {
+  const lifted = new Set<Relation>();
+  for (const { path, filter, lifts } of scopes.ofRelations) {
     const relation = identityOf(locator.locate(root, path, 'relation').relations.at(-1)!);
-    if (filter.filters.length === 0) opened.add(relation);
-    declared.set(relation, allOf([declared.get(relation) ?? true, plan(filter, relation.target)]));
+    if (lifts) lifted.add(relation);
+    declared.set(
+      relation,
+      allOf([declared.get(relation) ?? true, plan([filter], relation.target)]),
+    );
   }
 
-  const copies = new Map<Relation, ScopedRelation>();
-  const scoped = (plain: Relation): ScopedRelation => {
+  const planned = new Map<Relation, ScopedRelation>();
+  function withScope(plain: Relation, owner: Model): ScopedRelation {
     const relation = unscoped(plain);
-    const identity = identityOf(relation);
-    const inherited = !hasOnlyRowsOf(relation.target, root) || opened.has(identity) || own;
-    const scope = allOf([inherited, declared.get(identity) ?? true]);
-    if (scope === true) return relation;
+    const [identity, { target }] = [identityOf(relation), relation];
+    const inherited = !leadsBack(target, root) || lifted.has(identity) || ofRoute;
+    const ofModel = plan(scopes!.behind(relation, owner, root), target);
+    const scope = allOf([ofModel, inherited, declared.get(identity) ?? true]);
     // A copy keeps whatever the adapter has put on its relations.
-    if (!copies.has(relation)) {
-      copies.set(relation, { ...relation, nullable: true, scope: withoutJoins(scope) });
-    }
-    return copies.get(relation)!;
+    return scope === true ? relation : { ...relation, nullable: true, scope: withoutJoins(scope) };
+  }
+  return {
+    own,
+    scoped(relation, owner) {
+      if (!planned.has(relation)) planned.set(relation, withScope(relation, owner));
+      return planned.get(relation)!;
+    },
+    hideRows: () =>
+      [
+        own,
+        ...declared.values(),
+        ...Array.from(planned.values(), ({ scope = true }) => scope),
+      ].some((scope) => scope !== true),
   };
-  return { own, scoped, hideRows: [own, ...declared.values()].some((scope) => scope !== true) };
 }

@@ -1,6 +1,6 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterNode } from '../ast/nodes.js';
-import { defaultFieldsAt, listedAt } from '../rules/default-fields.js';
+import { defaultFieldsAt, isOpenAt } from '../rules/default-fields.js';
 import type { Model } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import type { Locator } from './locate.js';
@@ -101,7 +101,7 @@ export function planSelection(
       .filter((via) => pathOf(via.slice(0, -1)) === level)
       .map((via) => include(via.at(-1)!, joinPath(level, via.at(-1)!.name)));
     if (preloaded && isAsked) includes.push(...implicitAt(model, level));
-    const { sensitive } = rules.catalogue;
+    const sensitive = rules.catalogue.sensitive.namesAt(level);
     const shape = `${level} ${fields.kind} ${fields.paths.join()}`;
     const refs = isAsked ? fieldLists(locator, shape, () => pathsAt(level).map(returned)) : [];
     return {
@@ -113,8 +113,7 @@ export function planSelection(
       isForEntities: preloaded !== undefined,
       unasked: () => unaskedAt(model, level),
       hasScope: (name) => locator.locate(model, name, 'relation').relations[0]!.scope !== undefined,
-      isOpen: () =>
-        [rules.fields, rules.defaultFields].every((list) => listedAt(list, level).length === 0),
+      isOpen: () => isOpenAt(rules, level),
       isWhole() {
         const paths = pathsAt(level);
         return isAsked && rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));

@@ -162,7 +162,7 @@ export interface Selection {
   /** Each with an empty `via`. */
   readonly fields: readonly FieldRef[];
   readonly includes: readonly Include[];
-  /** Neither the rules nor the client list any field here. */
+  /** The rules list no field of this model. */
   readonly isOpen: () => boolean;
   /** Whether the model's relation of this name has a scope. */
   readonly hasScope: (relation: string) => boolean;

@@ -1,5 +1,4 @@
 import { parseCall } from '../ast/aggregates.js';
-import { isPlainObject } from '../ast/as-text.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import type { AndNode } from '../ast/nodes.js';
@@ -10,13 +9,14 @@ import type { Refuse } from '../errors/invalid-query.error.js';
 import { compileRules } from '../rules/compile-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
-import { acrossBuilds } from '../schema/lazy.js';
 import type { Model } from '../schema/model.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { Report } from '../validate/report.js';
 import { createQuery, typedBy } from './create-query.js';
 import { edited, isValidated, originOf } from './origin.js';
 import { parseBody } from './parse-input.js';
+import { NO_CALLS } from './scopes/scope-calls.js';
+import { trustedFilterOf, type TrustedFilter } from './trusted.js';
 
 /** What the `/client` entry builds. That entry imports nothing, so this is all that is shared. */
 export interface BuiltQuery {
@@ -25,8 +25,8 @@ export interface BuiltQuery {
   toJSON(): object;
 }
 
-/** A route's validated query; or, from the app's own code, a built query or a filter object. */
-export type Query = DynamicQueryDto | BuiltQuery | FilterObject;
+/** A route's validated query; or, from the app's own code, a built query or `trusted(filter)`. */
+export type Query = DynamicQueryDto | BuiltQuery | TrustedFilter;
 
 export function isBuilt(query: unknown): query is BuiltQuery {
   return (
@@ -43,32 +43,33 @@ export function bodyOf(built: BuiltQuery): Record<string, unknown> {
   return built.toJSON() as Record<string, unknown>;
 }
 
-const NOT_A_QUERY =
-  'Expected the query that a route or parseQuery gave (not a copy), a built query or a filter object';
-
-const isCopy = (query: object): boolean =>
-  typeof query === 'object' && query !== null && 'paging' in query && 'filter' in query;
+/** The query as a JSON body. Anything that is not the app's own may have come from a client. */
+function appBodyOf(query: Query): Record<string, unknown> {
+  if (isBuilt(query)) return bodyOf(query);
+  const filter = trustedFilterOf(query);
+  if (filter) return { filter };
+  throw new TypeError(
+    'Expected a validated query, not a copy or a plain object. On a route, add @DynamicQuery or @ApiDynamicQuery; ' +
+      "for other input, call DynamicQueryService.parse or parseQuery; for the app's own filter, write trusted(filter)",
+  );
+}
 
 /** The model of a query's rules, if they have a schema. */
 export function modelOf(query: Query): Model | undefined {
   if (isValidated(query)) return originOf(query).rules.model;
-  if (isCopy(query)) throw new TypeError(NOT_A_QUERY);
+  appBodyOf(query);
 }
 
-/** The rules that `@QueryRules` gave to handlers. An adapter must not take `{}` of these for a filter. */
-export const handedRules = acrossBuilds('handed-rules', () => new WeakSet<object>());
-
 export function queryFor(model: Model, query: Query): DynamicQueryDto {
-  if (isValidated(query) && originOf(query).awaitsContext)
+  if (!isValidated(query)) return createAppQuery(model, appBodyOf(query));
+  if (originOf(query).calls.awaitsContext)
     throw new Error(
       'The scopes of this query need a context; run `await withContext(query, context)` first',
     );
-  if (isValidated(query)) return typedBy(model, query);
-  if (isBuilt(query)) return createAppQuery(model, bodyOf(query));
-  if (isPlainObject(query) && !isCopy(query) && !handedRules.has(query))
-    return createAppQuery(model, { filter: query });
-  throw new TypeError(NOT_A_QUERY);
+  return typedBy(model, query);
 }
+
+const TRUSTED_SETTINGS = { ...DEFAULT_SETTINGS, isTrusted: true };
 
 const refuse: Refuse = (tree) => new Error(`Invalid query: ${summaryOf(problemsIn(tree))}`);
 
@@ -87,11 +88,12 @@ function createAppQuery(
   ];
   const aggregated = fieldsIn([rest.aggregate ?? [], Object.keys(rest.having ?? {})].flat());
   const queried = Object.entries(includes as Record<string, Record<string, unknown>>);
+  const fields = namesIn(rest.fields);
   const config: RulesConfig = {
     schema: { model },
     sorts: rest.groupBy ? [] : namesIn(rest.sort),
-    fields: namesIn(rest.fields),
-    defaultFields: String(rest.fields).startsWith('-') ? ['*'] : [],
+    fields: fields.length > 0 ? fields : undefined,
+    defaultFields: String(rest.fields).startsWith('-') ? ['*'] : undefined,
     includes: [
       ...namesIn(rest.include).filter((name) => !queried.some(([own]) => own === name)),
       ...queried.map(([name, { sort }]) => ({ name, sorts: ['*', ...namesIn(sort)] })),
@@ -106,7 +108,7 @@ function createAppQuery(
   };
   const rules = compileRules(config, {
     owner: 'a query from code',
-    inherited: DEFAULT_SETTINGS,
+    inherited: TRUSTED_SETTINGS,
     ownParams: [],
   });
   const report = new Report(rules.settings.limits.errorPaths);
@@ -117,7 +119,7 @@ function createAppQuery(
     rules.settings.limits,
     refuse,
   );
-  const query = createQuery({ raw, rules, refuse, scopeFilters: [] }, report);
+  const query = createQuery({ raw, rules, refuse, calls: NO_CALLS }, report);
   report.throwIfFailed(refuse);
   const context = { settings: rules.settings, clock: originOf(query).clock };
   const parse = (own: unknown, at: Model): AndNode =>

@@ -12,7 +12,9 @@ import type { Computation, Field, Model, ValueType } from '../schema/model.js';
 import { parseAppValue, valueIfValid } from '../validate/app-filter/app-value.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
-import { relatedFilter, type Scopes } from './scopes.js';
+import { relatedFilter } from './related-filter.js';
+import { counterpartsIn } from './scopes/counterparts.js';
+import type { Scopes } from './scopes/scopes.js';
 import type { RequestSignal } from './signal.js';
 
 const ANY_LENGTH = {
@@ -24,7 +26,7 @@ const ANY_LENGTH = {
 export class BoundQuery {
   readonly ast: DynamicQueryDto;
   readonly rules: CompiledRules;
-  readonly scopes: Scopes;
+  readonly scopes: Scopes | undefined;
   readonly limits: Limits;
   readonly hasCursors: boolean;
   readonly signal: RequestSignal | undefined;
@@ -42,6 +44,8 @@ export class BoundQuery {
     this.ast = queryFor(model, given);
     this.origin = originOf(this.ast);
     ({ rules: this.rules, scopes: this.scopes, signal: this.signal } = this.origin);
+    // This also refuses a schema that shows what `models` hides on the adapter's model.
+    if (this.rules.settings.models.length > 0) counterpartsIn(this.rules)(model);
     this.limits = this.rules.settings.limits;
     this.hasCursors = hasCursors(this.rules);
   }

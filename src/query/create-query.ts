@@ -5,25 +5,30 @@ import type { Model } from '../schema/model.js';
 import { Report } from '../validate/report.js';
 import { validateQuery } from '../validate/validate-query.js';
 import { edited, originOf, sealWithOrigin, type Origin, type QuerySource } from './origin.js';
-import { hasScopeFunction, parseScopes, runScopes } from './scopes.js';
+import { withScopesRun } from './scopes/run-scopes.js';
+import { ScopeCalls } from './scopes/scope-calls.js';
+import { hasScopeFunction, hasScopes, Scopes } from './scopes/scopes.js';
 
 /** A validated query with its origin attached. The result is good only if `report` has no failure. */
 export function createQuery(source: QuerySource, report: Report): DynamicQueryDto {
-  const { raw, reparse, rules, refuse, scopeFilters, signal, awaitsContext } = source;
+  const { raw, reparse, rules, refuse, calls, signal } = source;
   const clock = source.clock ?? new Clock();
   const clientClock = new Clock(() => pinnedTime(source) ?? clock.now());
-  const scopes = parseScopes(rules, scopeFilters, clock);
+  const scopes = hasScopes(rules) ? new Scopes(rules, calls, clock) : undefined;
   const tally = { conditions: 0, listItems: 0 };
   const context = { rules, settings: rules.settings, report, clock: clientClock, tally };
-  const query = validateQuery(context, raw.entries, scopes.own);
+  const query = validateQuery(
+    context,
+    raw.entries,
+    scopes ? [...scopes.ofRoot, ...scopes.ofRoute] : [],
+  );
   return sealWithOrigin(query, {
     raw,
     reparse,
     rules,
     refuse,
-    scopeFilters,
+    calls,
     signal,
-    awaitsContext,
     clock,
     clientClock,
     scopes,
@@ -60,12 +65,10 @@ export async function withContext(
   const origin = originOf(query);
   if (context === undefined || context === null)
     throw new TypeError(`withContext got ${context} as the context`);
-  if (origin.awaitsContext)
-    return createdAgain({
-      ...origin,
-      awaitsContext: false,
-      scopeFilters: await runScopes(origin.rules, context),
-    });
+  if (origin.calls.awaitsContext) {
+    const calls = new ScopeCalls(context);
+    return withScopesRun(origin.rules, calls, () => createdAgain({ ...origin, calls }));
+  }
   if (hasScopeFunction(origin.rules)) throw new Error('The scopes of this query have already run');
   return query;
 }

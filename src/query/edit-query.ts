@@ -3,7 +3,7 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import { andNode, type AndNode, type ConditionNode, type FilterNode } from '../ast/nodes.js';
 import { within } from '../errors/expect.js';
-import { expectNoLeak } from '../rules/compile-rules.js';
+import { expectSafeCursors } from '../rules/concealment.js';
 import { compileSort, followedBy } from '../rules/sort-rules.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
@@ -41,7 +41,7 @@ export function withSort<Q extends DynamicQueryDto>(query: Q, sort: string): Q {
   return edited(query, (_, rules) =>
     within('withSort', () => {
       const nodes = compileSort(sort, rules.catalogue, rules.sorts);
-      if (rules.model) expectNoLeak(rules, nodes);
+      if (rules.model) expectSafeCursors(rules, nodes);
       return { sort: followedBy(nodes, rules.appendSort) };
     }),
   );

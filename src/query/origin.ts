@@ -3,7 +3,8 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import type { RawQuery } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { ScopeFilters, Scopes } from './scopes.js';
+import type { ScopeCalls } from './scopes/scope-calls.js';
+import type { Scopes } from './scopes/scopes.js';
 import type { RequestSignal } from './signal.js';
 
 /** A change that the app made to a query. It is made again if the query has to be read again. */
@@ -20,10 +21,8 @@ export interface QuerySource {
   readonly reparse?: (rules: CompiledRules) => RawQuery;
   readonly rules: CompiledRules;
   readonly refuse: Refuse;
-  readonly scopeFilters: ScopeFilters;
+  readonly calls: ScopeCalls;
   readonly signal?: RequestSignal;
-  /** Its scopes that are functions have not run. Until they do, each stands as one that allows no row. */
-  readonly awaitsContext?: boolean;
   /** The real time of the request. */
   readonly clock?: Clock;
 }
@@ -33,7 +32,8 @@ export interface Origin extends QuerySource {
   readonly clock: Clock;
   /** The time for the client's own filter, which a cursor may have pinned. */
   readonly clientClock: Clock;
-  readonly scopes: Scopes;
+  /** Undefined if the rules have none. */
+  readonly scopes: Scopes | undefined;
   readonly edits: readonly Edit[];
   /** Called with each query that an edit makes from this one. */
   readonly onEdit?: (edited: DynamicQueryDto) => void;

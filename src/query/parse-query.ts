@@ -1,15 +1,16 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { isThenable } from '../ast/maybe-async.js';
 import type { ErrorMap, Problem } from '../errors/flatten.js';
 import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { RulesSource } from '../rules/rules-config.js';
-import { DEFAULT_SETTINGS } from '../rules/settings.js';
+import type { RulesConfig, RulesSource } from '../rules/rules-config.js';
 import { Report } from '../validate/report.js';
 import { bodyOf, isBuilt } from './app-query.js';
 import { createQuery } from './create-query.js';
+import { standaloneCompiler } from './open-apps.js';
 import { parseBody, parseObjectInput, parseUrl, type Input } from './parse-input.js';
-import { rulesCompiler } from './prepare-rules.js';
-import { isThenable, runScopes, type ScopeFilters } from './scopes.js';
+import { withScopesRun } from './scopes/run-scopes.js';
+import { ScopeCalls } from './scopes/scope-calls.js';
 
 /** A query string, a path or URL with one, a parsed query or JSON body, or a built query. */
 export type QueryInput = string | URL | URLSearchParams | object;
@@ -23,7 +24,9 @@ export type SafeParseResult =
       readonly warnings: ErrorMap;
     };
 
-const compiled = rulesCompiler({ owner: 'parseQuery', inherited: DEFAULT_SETTINGS, ownParams: [] });
+type Compile = (config: RulesConfig) => CompiledRules;
+
+const compiled = standaloneCompiler('parseQuery');
 
 const refuse: Refuse = (tree) => new InvalidQueryError(tree);
 
@@ -47,7 +50,17 @@ export async function parseQueryAsync(
   rules: RulesSource,
   context?: unknown,
 ): Promise<DynamicQueryDto> {
-  return (await start(rules, context)).parseAsync(input);
+  return parseWith(compiled, input, rules, context);
+}
+
+/** `parseQueryAsync`, under the settings that `compile` has. */
+export async function parseWith(
+  compile: Compile,
+  input: QueryInput,
+  rules: RulesSource,
+  context: unknown,
+): Promise<DynamicQueryDto> {
+  return (await start(rules, context, compile)).parseAsync(input);
 }
 
 /** `parseQuery`, with bad input returned rather than thrown. Invalid rules still throw. */
@@ -77,14 +90,18 @@ export async function safeParseQueryAsync(
   );
 }
 
-async function start(source: RulesSource, context: unknown): Promise<Parsing> {
-  const rules = compiled(typeof source === 'function' ? await source(context) : source);
-  return new Parsing(rules, await runScopes(rules, context));
+async function start(source: RulesSource, context: unknown, compile = compiled): Promise<Parsing> {
+  return new Parsing(
+    compile(typeof source === 'function' ? await source(context) : source),
+    context,
+  );
 }
 
 function startNow(source: RulesSource, context: unknown): Parsing {
-  const rules = compiled(typeof source === 'function' ? settled(source(context)) : source);
-  return new Parsing(rules, settled(runScopes(rules, context)));
+  return new Parsing(
+    compiled(typeof source === 'function' ? settled(source(context)) : source),
+    context,
+  );
 }
 
 function settled<T>(value: T | Promise<T>): T {
@@ -98,7 +115,7 @@ class Parsing {
 
   constructor(
     private readonly rules: CompiledRules,
-    private readonly scopeFilters: ScopeFilters,
+    private readonly context: unknown,
   ) {
     this.report = new Report(rules.settings.limits.errorPaths);
   }
@@ -122,10 +139,12 @@ class Parsing {
   }
 
   private concluded(input: QueryInput): DynamicQueryDto | Promise<DynamicQueryDto> {
-    const { rules, scopeFilters, report } = this;
-    const { raw, reparse } = this.unpacked(input);
-    const query = createQuery({ raw, reparse, rules, refuse, scopeFilters }, report);
-    return report.conclude(query, refuse);
+    const { rules, report } = this;
+    const calls = new ScopeCalls(this.context);
+    return withScopesRun(rules, calls, () => {
+      const { raw, reparse } = this.unpacked(input);
+      return report.conclude(createQuery({ raw, reparse, rules, refuse, calls }, report), refuse);
+    });
   }
 
   private unpacked(input: QueryInput): Input {

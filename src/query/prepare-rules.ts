@@ -2,12 +2,16 @@ import { Clock } from '../ast/clock.js';
 import { within } from '../errors/expect.js';
 import { compileRules, type RulesContext } from '../rules/compile-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { modelRulesOf } from '../rules/model-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
+import type { Settings } from '../rules/settings.js';
 import { cachedBy } from '../schema/lazy.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
-import { constantScopes, parseScopes, relatedFilter } from './scopes.js';
+import { relatedFilter } from './related-filter.js';
+import { NO_REQUEST_YET } from './scopes/scope-calls.js';
+import { Scopes } from './scopes/scopes.js';
 
 /** Compiles each object of rules once, however many requests choose it. */
 export function rulesCompiler(context: RulesContext): (config: RulesConfig) => CompiledRules {
@@ -20,6 +24,7 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
   const { catalogue, settings, initialFilter } = rules;
   const clock = new Clock();
   within(`Invalid query rules for ${rules.owner}`, () => {
+    if (settings.models !== context.inherited.models) prepareModels(settings);
     for (const rule of rules.requiredOrDefault) {
       if (!rule.required) within('filters', () => defaultFilterOf(rule, rules, clock));
     }
@@ -38,6 +43,17 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
       within('computed', () => parseAppValue(field.name, otherwise, field, { settings }));
     }
   });
-  parseScopes(rules, constantScopes(rules), clock);
+  new Scopes(rules, NO_REQUEST_YET, clock);
   return rules;
+}
+
+/** Checks `models` against its schemas, whether or not a route reads them. */
+export function prepareModels(settings: Settings): void {
+  for (const { model, rule } of modelRulesOf(settings.models).entries) {
+    const { scope } = rule;
+    if (typeof scope === 'object')
+      within(`models: ${model.name}: scope`, () =>
+        parseAppFilter(scope, model, { settings, clock: new Clock() }),
+      );
+  }
 }

@@ -1,7 +1,10 @@
 import { expectName, unknownName } from '../errors/expect.js';
 import type { Field, Model, Relation, Use } from '../schema/model.js';
-import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
-import { segmentsOf, SensitiveNames } from '../schema/sensitive-names.js';
+import { joinPath, pathOf, relationsAlong, resolvePath } from '../schema/resolve-path.js';
+import { looksSecret } from '../schema/secret-names.js';
+import { segmentsOf } from '../schema/sensitive-names.js';
+import { SensitivePaths } from './sensitive-paths.js';
+import type { Settings } from './settings.js';
 
 /** What a path in the rules leads to. With no model, nothing is known but the path. */
 export interface Target {
@@ -10,22 +13,25 @@ export interface Target {
   readonly field?: Field;
 }
 
+type Visibility = Pick<Settings, 'sensitiveFields' | 'models' | 'serializer' | 'isTrusted'>;
+
+/** For paths that show nothing, such as those of `relationScopes`. */
+export const ALL_VISIBLE: Visibility = { sensitiveFields: [], models: [] };
+
 /** The paths that rules may name: those of the model, less the sensitive and hidden ones. */
 export class Catalogue {
-  readonly sensitive: SensitiveNames;
-
   constructor(
     readonly model: Model | undefined,
-    sensitiveFields: readonly string[],
+    private readonly visibility: Visibility,
+    readonly sensitive = new SensitivePaths(model, visibility),
     /** The path by which the route's model leads to this one. A sensitive name may start there. */
     private readonly base = '',
-  ) {
-    this.sensitive = new SensitiveNames(sensitiveFields);
-  }
+  ) {}
 
   /** The catalogue of the rows that a relation leads to. */
   behind({ path, relations }: Target): Catalogue {
-    return new Catalogue(relations.at(-1)?.target, this.sensitive.names, joinPath(this.base, path));
+    const { visibility, sensitive, base } = this;
+    return new Catalogue(relations.at(-1)?.target, visibility, sensitive, joinPath(base, path));
   }
 
   /** Whether `path` is sensitive for a `*` after `prefix`. Rules may name another spelling outright. */
@@ -35,7 +41,22 @@ export class Catalogue {
       segmentsOf(base).length + segmentsOf(prefix).length,
       joinPath(base, path),
     ];
-    return sensitive.standsIn(full) || sensitive.endsPast(named, segmentsOf(full));
+    return sensitive.standsIn(full) || sensitive.endsPast(named, full);
+  }
+
+  /** Whether a field is shown only where the rules spell out its path, or not at all. */
+  mustBeNamed(target: Target, prefix: string): boolean {
+    return this.isWithheld(target, prefix) || looksSecret(target.field!);
+  }
+
+  /** Whether rows show something else in place of the field's stored value. */
+  isMasked({ path, field }: Target): boolean {
+    const { serializer } = this.visibility;
+    if (field?.mask === 'always') return true;
+    return (
+      serializer !== undefined &&
+      (field?.mask === 'serializer' || serializer.masks(joinPath(this.base, path)))
+    );
   }
 
   find(path: string, prefer?: 'field' | 'relation'): Target {
@@ -59,6 +80,33 @@ export class Catalogue {
 
   /** The visible fields of the model or embedded object at `prefix`. */
   fieldsAt(prefix: string): Target[] {
+    return this.declaredAt(prefix).filter(
+      (one) => !one.field!.optIn && !this.mustBeNamed(one, prefix),
+    );
+  }
+
+  /** The fields that would be visible, but for looking like a secret. */
+  secretsAt(prefix: string): Target[] {
+    return this.declaredAt(prefix).filter(
+      (one) => !one.field!.optIn && !this.isWithheld(one, prefix) && looksSecret(one.field!),
+    );
+  }
+
+  /** Refuses to stand for all the fields of a model if it is not known which of them are hidden. */
+  expectKnownFieldsAt(prefix: string): void {
+    const { model } = this.nearestModel(prefix);
+    if (!model?.whyFieldsMustBeListed || this.visibility.isTrusted) return;
+    throw new Error(
+      `it is not known which fields of ${model.name} its toJSON hides (${model.whyFieldsMustBeListed}); list fields by name, with no "*"`,
+    );
+  }
+
+  private isWithheld({ path, field }: Target, prefix: string): boolean {
+    const { hidden, unlisted, isDroppedFromJson } = field!;
+    return hidden || unlisted || isDroppedFromJson || this.isSensitiveBelow(prefix, path);
+  }
+
+  private declaredAt(prefix: string): Target[] {
     const { relations, model } = this.nearestModel(prefix);
     const base = pathOf(relations);
     const own = [...(model?.fields.values() ?? [])]
@@ -68,24 +116,13 @@ export class Catalogue {
     if (model && own.length === 0 && prefix !== base) {
       throw unknownName(`a relation of ${this.model?.name}`, prefix, this.namesNear(prefix));
     }
-    return own.filter(
-      ({ path, field }) =>
-        !field.hidden && !field.unlisted && !field.optIn && !this.isSensitiveBelow(prefix, path),
-    );
+    return own;
   }
 
   /** The last model that `path` reaches. */
-  private nearestModel(path: string): { relations: readonly Relation[]; model?: Model } {
-    const segments = path.split('.');
-    for (let length = segments.length; this.model && length > 0; length--) {
-      const relations = resolvePath(
-        this.model,
-        segments.slice(0, length).join('.'),
-        'relation',
-      )?.relations;
-      if (relations?.length) return { relations, model: relations.at(-1)?.target };
-    }
-    return { relations: [], model: this.model };
+  nearestModel(path: string): { relations: readonly Relation[]; model?: Model } {
+    const relations = this.model ? relationsAlong(this.model, path) : [];
+    return { relations, model: relations.at(-1)?.target ?? this.model };
   }
 
   private namesNear(path: string): string[] {

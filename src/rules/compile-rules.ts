@@ -1,4 +1,3 @@
-import type { SortNode } from '../ast/nodes.js';
 import {
   allEntries,
   expectBoolean,
@@ -11,10 +10,10 @@ import { MistakeList } from '../errors/mistakes.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
 import { compileAggregates, compileGroups } from './aggregate-rules.js';
-import { Catalogue } from './catalogue.js';
-import { hasCursors, type CompiledRules } from './compiled-rules.js';
+import { ALL_VISIBLE, Catalogue } from './catalogue.js';
+import type { CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
-import { isKnowable } from './default-fields.js';
+import { concealing } from './concealment.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { compileFilters } from './filter-rules.js';
 import { FilterTree } from './filter-tree.js';
@@ -90,13 +89,11 @@ export function compileRules(
     const full =
       model &&
       settings &&
-      part('computed', (rules) =>
-        withComputedFields(rules, new Catalogue(model, settings.sensitiveFields)),
-      );
+      part('computed', (rules) => withComputedFields(rules, new Catalogue(model, settings)));
     // Without these, the lists would show mistakes that are none.
     if (!settings || (model && !full)) throw mistakes.error!;
     if (full) part('sensitiveFields', (names) => expectSpeltRight(names, full));
-    const catalogue = new Catalogue(full, settings.sensitiveFields);
+    const catalogue = new Catalogue(full, settings);
     const filters = part('filters', (entries) => compileFilters(entries, catalogue, settings));
     const sorts = part('sorts', (entries) => compileSorts(entries, catalogue));
     const includes = part('includes', (entries) => compileIncludes(entries, catalogue, settings));
@@ -105,6 +102,7 @@ export function compileRules(
       if (settings.syntax?.needsCursors && (!settings.cursor || config.unpaged !== undefined))
         throw new Error('the syntax pages by cursors, so the rules need cursor: true');
     });
+    mistakes.try(() => expectSomeFields(lineage, config));
     part('distinctRows', (choice = false) => expectBoolean(choice));
     part('unpaged', (cap) => cap === undefined || expectCount(cap));
     const lists = {
@@ -144,19 +142,20 @@ export function compileRules(
       typedBy: cachedBy((typing: Model) => compileRules(written, context, typing)),
       ...lists,
     };
-    const listed = [...sorts.rules.values()].flatMap(({ asc }) => asc);
-    if (model) expectNoLeak(compiled, [...compiled.defaultSort, ...compiled.appendSort, ...listed]);
-    if (model) context.onTyped?.(compiled);
-    return compiled;
+    if (!model) return compiled;
+    const checked = concealing(compiled);
+    context.onTyped?.(checked);
+    return checked;
   });
 }
 
-/** A cursor holds a row's sort values, and anyone can read one that is not encrypted. */
-export function expectNoLeak(rules: CompiledRules, sort: readonly SortNode[]): void {
-  if (!hasCursors(rules) || rules.settings.cursorSecret) return;
-  const secret = sort.find(({ path }) => !isKnowable(rules, path))?.path;
-  if (secret === undefined) return;
-  throw new Error(`cursors would reveal "${secret}"; list it in sorts, or set cursorSecret`);
+/** An empty list, as a role with no rights might get, must not be taken for no list. */
+function expectSomeFields(lineage: readonly RulesConfig[], config: RulesConfig): void {
+  const isEmpty = (list: unknown): boolean => Array.isArray(list) && list.length === 0;
+  const remedy = "the list is empty; name at least one field, or write ['*'] for all";
+  if (lineage.some(({ fields }) => isEmpty(fields))) throw new Error(`fields: ${remedy}`);
+  if (isEmpty(config.defaultFields) && !config.fields?.length)
+    throw new Error(`defaultFields: ${remedy}`);
 }
 
 function relationScopesOf(
@@ -166,7 +165,7 @@ function relationScopesOf(
   const scopes = lineage.flatMap(({ relationScopes = {} }) => allEntries(relationScopes));
   for (const [path, scope] of scopes) {
     within(path, () => expectScope(scope));
-    const { field } = new Catalogue(model, []).find(path, 'relation');
+    const { field } = new Catalogue(model, ALL_VISIBLE).find(path, 'relation');
     if (field) throw new Error(`"${path}" is a field, not a relation`);
   }
   return scopes;
@@ -177,7 +176,7 @@ function relationsWithDeleted(
   model: Model | undefined,
 ): readonly string[] {
   for (const path of expectList(paths)) {
-    const { field, relations } = new Catalogue(model, []).find(path, 'relation');
+    const { field, relations } = new Catalogue(model, ALL_VISIBLE).find(path, 'relation');
     if (field) throw new Error(`"${path}" is a field, not a relation`);
     const reason = relations.at(-1)?.target.whyNotWithDeleted;
     if (reason) throw new Error(`"${path}" cannot show deleted rows: ${reason}`);

@@ -3,6 +3,7 @@ import type { FilterObject } from '../ast/filter-object.js';
 import { expectKeys, expectList, expectOneOf, within } from '../errors/expect.js';
 import { expectComputable, functionsFor, resultOf } from '../schema/aggregates.js';
 import { toField } from '../schema/define-schema.js';
+import { identityOf } from '../schema/identity.js';
 import { byName, type Computation, type Field, type Model } from '../schema/model.js';
 import { pathOf, resolvePath } from '../schema/resolve-path.js';
 import { toManyDepth, type Catalogue } from './catalogue.js';
@@ -134,5 +135,9 @@ export function withComputedFields(rules: RulesConfig['computed'], catalogue: Ca
     }),
   );
   if (computed.length === 0) return model;
-  return { ...model, fields: byName([...model.fields.values(), ...computed]) };
+  return {
+    ...model,
+    identity: identityOf(model),
+    fields: byName([...model.fields.values(), ...computed]),
+  };
 }

@@ -1,6 +1,6 @@
 import type { SortNode } from '../ast/nodes.js';
 import { expectCount, expectList, expectOneOf, unknownName, within } from '../errors/expect.js';
-import { Catalogue, wildcardPrefix, type Target } from './catalogue.js';
+import { wildcardPrefix, type Catalogue, type Target } from './catalogue.js';
 import { compileFilters, type CompiledFilter } from './filter-rules.js';
 import { FilterTree } from './filter-tree.js';
 import type { IncludeRule, RulesConfig } from './rules-config.js';
@@ -42,7 +42,7 @@ export function compileIncludes(
       return within(name, () => {
         if (limit !== undefined) expectCount(limit);
         if (trim !== undefined) expectOneOf(trim, ['dropParents', 'keepParents']);
-        const order = compileSort(sort, new Catalogue(relation?.target, settings.sensitiveFields));
+        const order = compileSort(sort, catalogue.behind(target));
         const query = compileQuery(rule, catalogue.behind(target), settings);
         return { ...returnable(target), sort: order, limit, trim, query };
       });

@@ -2,14 +2,26 @@ import type { FilterObject } from '../ast/filter-object.js';
 import type { CountMode, FilterValue } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import type { Syntax } from '../parse/syntax.js';
-import type { FieldType } from '../schema/model.js';
+import type { FieldType, Schema } from '../schema/model.js';
 
 /** A function of the framework's request. Annotate its parameter with the app's own type. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each app has its own request type
 export type FromRequest<T> = (request: any) => T | Promise<T>;
 
-/** A filter that always holds. `{}` allows every row, and an `undefined` in it is an error. */
+/**
+ * A filter that always holds. `{}` allows every row. An `undefined` in it is an error, and so is
+ * a `null` from a function: write `{ isNull: true }` there.
+ */
 export type Scope = FilterObject | FromRequest<FilterObject>;
+
+/** What holds for a model and its subclasses, wherever a query reads them. */
+export interface ModelRule {
+  readonly schema: Schema;
+  /** In place of the module's scope. `{}` is for a model that everyone shares. */
+  readonly scope?: Scope;
+  /** They add to those of the module and the route. */
+  readonly sensitiveFields?: readonly string[];
+}
 
 export interface SearchOptions {
   /** Default `contains`. */
@@ -105,10 +117,12 @@ export abstract class QueryOptions {
   declare readonly forbiddenParams?: readonly string[];
   /** Leaves out the names that are not allowed, and reports them in `meta.warnings`. */
   declare readonly lenient?: boolean;
-  /** The module's and the route's both hold. */
+  /** The module's holds for every model that has its fields. A route's narrows that route's rows. */
   declare readonly scope?: Scope;
   /** `['userId']` is short for the scope `(request) => ({ userId: { eq: request.userId } })`. */
   declare readonly requestFields?: readonly string[];
+  /** Scopes and sensitive fields of single models. */
+  declare readonly models?: readonly ModelRule[];
   /** The only operators that filters may have. */
   declare readonly operators?: readonly (Operator | (string & {}))[];
   /** A route adds to the module's. */

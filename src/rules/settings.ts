@@ -9,8 +9,9 @@ import {
   within,
 } from '../errors/expect.js';
 import { checkEach } from '../errors/mistakes.js';
+import { expectModelRules } from './model-rules.js';
 import { expectCustomOperators, expectOperators, expectSearchOptions } from './option-checks.js';
-import type { Limits, QueryOptions, Scope } from './options.js';
+import type { Limits, ModelRule, QueryOptions, Scope } from './options.js';
 import { expectScope, scopesOf } from './scopes.js';
 import { TRACKING_PARAMS } from './tracking-params.js';
 
@@ -31,8 +32,22 @@ export interface Settings
     >,
     Pick<QueryOptions, 'syntax' | 'statementTimeout' | 'onStatement'> {
   readonly limits: Limits;
+  /** Those of the rules, for the route's own rows. */
   readonly scopes: readonly Scope[];
+  /** The module's `scope` and `requestFields`, for every model. */
+  readonly moduleScopes: readonly Scope[];
+  /** Those of `models` that the module lists. Only their scopes replace the module's. */
+  readonly moduleModels: readonly ModelRule[];
   readonly operators?: readonly string[];
+  /** Set where Nest's serializer gets the rows. */
+  readonly serializer?: Serializer;
+  /** The rules only stand for a query from the app's own code. */
+  readonly isTrusted?: boolean;
+}
+
+export interface Serializer {
+  /** Whether a class that the serializer was given for the rows hides or changes this path. */
+  masks(path: string): boolean;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -46,6 +61,9 @@ export const DEFAULT_SETTINGS: Settings = {
   forbiddenParams: [],
   lenient: false,
   scopes: [],
+  moduleScopes: [],
+  models: [],
+  moduleModels: [],
   customOperators: {},
   searchDefaults: { mode: 'contains', caseSensitive: false },
   cursor: false,
@@ -88,6 +106,7 @@ const CHECKS: { [Name in keyof QueryOptions]-?: (value: Required<QueryOptions>[N
   lenient: expectBoolean,
   scope: expectScope,
   requestFields: expectNames,
+  models: expectModelRules,
   operators: expectNames,
   customOperators: expectCustomOperators,
   searchDefaults: expectSearchOptions,
@@ -118,14 +137,20 @@ const CHECKS: { [Name in keyof QueryOptions]-?: (value: Required<QueryOptions>[N
 
 export const OPTION_NAMES = Object.keys(CHECKS) as readonly (keyof QueryOptions)[];
 
+/** Like a scope, one of these that came out undefined by accident must not open a route. */
+const PROTECTING = ['requestFields', 'models', 'cursorSecret'] as const;
+
 /** Merges a module's or a route's options into the settings that it inherits. */
 export function applyOptions(inherited: Settings, options: QueryOptions): Settings {
   const own: QueryOptions = given(Object.fromEntries(OPTION_NAMES.map((n) => [n, options[n]])));
   checkEach(Object.entries(own), ([name, value]) =>
     within(name, () => CHECKS[name as keyof QueryOptions](value as never)),
   );
-  // A scope that came out undefined by accident must not open the route.
   if ('scope' in options) within('scope', () => expectScope(options.scope));
+  checkEach(PROTECTING, (name) => {
+    if (name in options && options[name] === undefined)
+      throw new Error(`${name}: it is undefined; give it a value, or leave the option out`);
+  });
   const customOperators = { ...inherited.customOperators, ...own.customOperators };
   within('operators', () => expectOperators(own.operators, customOperators));
   const maxPerPage = own.maxPerPage ?? inherited.maxPerPage;
@@ -138,12 +163,21 @@ export function applyOptions(inherited: Settings, options: QueryOptions): Settin
     ...own,
     defaultPerPage,
     customOperators,
-    scopes: [...inherited.scopes, ...scopesOf(own)],
+    scopes: [...inherited.scopes, ...routeScopesOf(own, inherited)],
+    models: own.models
+      ? [...inherited.models, ...own.models.filter((rule) => !inherited.models.includes(rule))]
+      : inherited.models,
     searchDefaults: { ...inherited.searchDefaults, ...given(own.searchDefaults ?? {}) },
     sensitiveFields: [...inherited.sensitiveFields, ...(own.sensitiveFields ?? [])],
     forbiddenParams: [...inherited.forbiddenParams, ...(own.forbiddenParams ?? [])],
     limits: limitsWith(inherited.limits, given(own.limits ?? {})),
   };
+}
+
+/** Rules may repeat the module's options. Its scope then stays the module's, which `models` replaces. */
+function routeScopesOf(own: QueryOptions, { moduleScopes, moduleModels }: Settings): Scope[] {
+  const repeatsModule = own.models?.some((rule) => moduleModels.includes(rule));
+  return scopesOf(own).filter((scope) => !repeatsModule || !moduleScopes.includes(scope));
 }
 
 /** Raising a limit on one list, or on conditions, also raises the total limit above it. */
@@ -159,7 +193,8 @@ function limitsWith(inherited: Limits, own: Partial<Limits>): Limits {
 
 /** Only the module can withdraw the default sensitive names, by giving an empty list. */
 export function moduleSettings(options: QueryOptions): Settings {
-  const settings = applyOptions(DEFAULT_SETTINGS, options);
+  const { scopes, ...others } = applyOptions(DEFAULT_SETTINGS, options);
+  const settings = { ...others, scopes: [], moduleScopes: scopes, moduleModels: others.models };
   return options.sensitiveFields?.length === 0 ? { ...settings, sensitiveFields: [] } : settings;
 }
 

@@ -25,6 +25,8 @@ interface Purpose<E extends Entry, Rule> {
   readonly options?: readonly (keyof E & string)[];
   /** Whether `*` covers this field. */
   readonly covers: (target: Target) => boolean;
+  /** `*` covers masked fields too, since the mask holds here. */
+  readonly showsMasks?: boolean;
   readonly compile: (entry: E, target: Target) => Rule;
   /** What an entry is about, if that is not simply the field at its path. */
   readonly find?: (entry: E) => Target | undefined;
@@ -52,7 +54,9 @@ export function compileWhitelist<E extends Entry, Rule>(
       const target = purpose.find?.(entry) ?? catalogue.find(entry.path ?? entry.name);
       rules.set(entry.name, purpose.compile(entry, target));
     } else if (catalogue.model) {
+      catalogue.expectKnownFieldsAt(prefix);
       for (const target of catalogue.fieldsAt(prefix).filter(purpose.covers)) {
+        if (!purpose.showsMasks && catalogue.isMasked(target)) continue;
         if (!rules.has(target.path)) rules.set(target.path, plainRule(target));
       }
     } else {

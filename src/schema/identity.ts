@@ -21,3 +21,11 @@ export function isSameModel(one: Model, other: Model): boolean {
   const [ones, others] = [identityOf(one).marks, identityOf(other).marks];
   return ones.includes(others[0]) || others.includes(ones[0]);
 }
+
+/** Whether `model` is `base`, or has it as a base class. */
+export const isKindOf = (model: Model, base: Model): boolean =>
+  isSameModel(model, base) || identityOf(model).bases.includes(identityOf(base).marks[0]);
+
+/** Whether each row of `model` is also one of `other`, as in a table that several classes share. */
+export const hasOnlyRowsOf = (model: Model, other: Model): boolean =>
+  isSameModel(model, other) || (model.parent !== undefined && hasOnlyRowsOf(model.parent, other));

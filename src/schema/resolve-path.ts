@@ -37,6 +37,20 @@ export function resolvePath(
   return field && { relations, field };
 }
 
+/** The relations at the start of `path`, whatever follows them. */
+export function relationsAlong(root: Model, path: string): readonly Relation[] {
+  const segments = path.split('.');
+  for (let length = segments.length; length > 0; length--) {
+    const relations = resolvePath(root, segments.slice(0, length).join('.'), 'relation')?.relations;
+    if (relations?.length) return relations;
+  }
+  return [];
+}
+
+export function targetAt(root: Model, relationPath: string): Model | undefined {
+  return resolvePath(root, relationPath, 'relation')?.relations.at(-1)?.target;
+}
+
 export function joinPath(prefix: string, name: string): string {
   return prefix ? `${prefix}.${name}` : name;
 }

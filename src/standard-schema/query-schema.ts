@@ -1,14 +1,15 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { isThenable } from '../ast/maybe-async.js';
 import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js';
 import { bodyOf, isBuilt } from '../query/app-query.js';
 import { createQuery } from '../query/create-query.js';
+import { standaloneCompiler } from '../query/open-apps.js';
 import { isValidated, rulesOf } from '../query/origin.js';
 import { parseBody } from '../query/parse-input.js';
-import { rulesCompiler } from '../query/prepare-rules.js';
-import { constantScopes, hasScopeFunction, isThenable } from '../query/scopes.js';
+import { NO_CALLS, NO_REQUEST_YET } from '../query/scopes/scope-calls.js';
+import { hasScopeFunction } from '../query/scopes/scopes.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
-import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import { Report } from '../validate/report.js';
 import { jsonSchemaOf } from './json-schema.js';
 
@@ -30,11 +31,7 @@ export interface QuerySchema {
   };
 }
 
-const compiled = rulesCompiler({
-  owner: 'querySchema',
-  inherited: DEFAULT_SETTINGS,
-  ownParams: [],
-});
+const compiled = standaloneCompiler('querySchema');
 
 const refuse: Refuse = (tree) => new InvalidQueryError(tree);
 
@@ -74,12 +71,9 @@ function resultOf(rules: CompiledRules, value: unknown): Result | Promise<Result
 function parse(rules: CompiledRules, body: unknown): DynamicQueryDto | Promise<DynamicQueryDto> {
   const { limits } = rules.settings;
   const raw = parseBody(body, limits, refuse);
-  const [scopeFilters, awaitsContext] = [constantScopes(rules), hasScopeFunction(rules)];
+  const calls = hasScopeFunction(rules) ? NO_REQUEST_YET : NO_CALLS;
   const report = new Report(limits.errorPaths);
-  return report.conclude(
-    createQuery({ raw, rules, refuse, scopeFilters, awaitsContext }, report),
-    refuse,
-  );
+  return report.conclude(createQuery({ raw, rules, refuse, calls }, report), refuse);
 }
 
 function failure(error: unknown): Result {

@@ -5,7 +5,6 @@ import { DynamicQuery, DynamicQueryDto, DynamicQueryModule } from 'nestjs-dynami
 import { map } from 'rxjs';
 import { PLATFORMS, startApp } from '../support/app.js';
 import { item, show } from '../support/language.js';
-import { recordingLogger } from '../support/logs.js';
 import { mockPage } from '../support/mock-adapter.js';
 
 const shared = { schema: item, fields: ['id'], cursor: true, scope: { active: true } };
@@ -13,7 +12,7 @@ const scoped = { schema: item, scope: ({ headers }) => ({ id: { eq: headers['x-u
 
 const envelope = { intercept: (_, next) => next.handle().pipe(map((result) => ({ result }))) };
 
-async function start({ ofClass = [], ofMethod = [], providers = [], ...more }) {
+async function start({ ofClass = [], ofMethod = [], providers = [], mine = shared, ...more }) {
   @Controller()
   @UseInterceptors(...ofClass)
   class ItemsController {
@@ -33,16 +32,9 @@ async function start({ ofClass = [], ofMethod = [], providers = [], ...more }) {
 
     @Get('mine')
     @UseInterceptors(...ofMethod)
-    @DynamicQuery(scoped)
+    @DynamicQuery(mine)
     mine(@Query() query: DynamicQueryDto) {
       return [show(query.filter)];
-    }
-
-    @Get('chosen')
-    @UseInterceptors(...ofMethod)
-    @DynamicQuery(() => shared)
-    chosen(@Query() query: DynamicQueryDto) {
-      return mockPage(query);
     }
 
     @Get('keyed')
@@ -53,16 +45,8 @@ async function start({ ofClass = [], ofMethod = [], providers = [], ...more }) {
       return [show(query.filter)];
     }
   }
-  const { lines, logger } = recordingLogger();
   const imports = [DynamicQueryModule.forRoot(), CacheModule.register()];
-  const app = await startApp({
-    controllers: [ItemsController],
-    imports,
-    providers,
-    logger,
-    ...more,
-  });
-  return { ...app, lines };
+  return startApp({ controllers: [ItemsController], imports, providers, ...more });
 }
 
 @Injectable({ scope: Scope.REQUEST })
@@ -98,15 +82,12 @@ describe.each(Object.keys(PLACES))('a cache %s', (place) => {
     },
   );
 
-  test('is warned of where rows depend on the request', async () => {
-    expect((await start(PLACES[place])).lines).toEqual([
-      expect.stringMatching(/ItemsController.mine .*trackBy/),
-      expect.stringMatching(/ItemsController.chosen .*trackBy/),
-    ]);
-  });
+  test.each([scoped, () => shared])('stops the app where rows depend on the request', (mine) =>
+    expect(start({ ...PLACES[place], mine })).rejects.toThrow(/^The rows of ItemsController.mine .*trackBy returns$/),
+  );
 });
 
-test("the manual's trackBy keeps users apart, and ends the warning", async () => {
+test("the manual's trackBy keeps users apart", async () => {
   @Injectable()
   class UserCacheInterceptor extends CacheInterceptor {
     async trackBy(context) {
@@ -114,11 +95,11 @@ test("the manual's trackBy keeps users apart, and ends the warning", async () =>
       return url && JSON.stringify([context.switchToHttp().getRequest().headers['x-user'], url]);
     }
   }
-  const { get, lines } = await start({ ofClass: [UserCacheInterceptor] });
+  const { get } = await start({ ofClass: [UserCacheInterceptor], mine: scoped });
   const seen = [];
   for (const user of ['1', '2', '1']) {
     const { body, headers } = await get('/mine', { 'x-user': user });
     seen.push(`${body} ${headers.get('x-cache')}`);
   }
-  expect([seen, lines]).toEqual([['id eq 1 MISS', 'id eq 2 MISS', 'id eq 1 HIT'], []]);
+  expect(seen).toEqual(['id eq 1 MISS', 'id eq 2 MISS', 'id eq 1 HIT']);
 });

@@ -68,7 +68,7 @@ test.each([
 });
 
 test('only the module can withdraw the default sensitive names', async () => {
-  const open = { schema: item, filters: ['passwordHash'], sensitiveFields: [] };
+  const open = { schema: item, filters: ['passwordHash'], fields: ['*'], sensitiveFields: [] };
   const controllers = [controller([DynamicQuery(open)], [Query()])];
   await expect(createApp({ controllers })).rejects.toThrow('is sensitive');
   await expect(createApp({ controllers, options: { sensitiveFields: [] } })).resolves.toBeDefined();

@@ -5,7 +5,7 @@ const team = defineSchema({ key: 'id', fields: { id: 'int', PASSWORD: 'string', 
 const schema = defineSchema({
   name: 'User',
   key: 'id',
-  fields: { id: 'int', password_hash: 'string', apiKey: 'string', settings: 'opaque' },
+  fields: { id: 'int', password_hash: 'string', taxCode: 'string', settings: 'opaque' },
   relations: { team: { schema: team } },
 });
 
@@ -23,7 +23,7 @@ const rowWith = async (rules, request = '', whole = null) =>
   (await paginateWith(adapterWith(whole), parseQuery(request, { schema, ...rules }))).data[0];
 
 test('a name is sensitive however it is spelt, behind relations too', async () => {
-  const rules = { sensitiveFields: ['api-key'], includes: ['team'] };
+  const rules = { sensitiveFields: ['tax-code'], includes: ['team'] };
   const expected = { id: 1, settings: null, team: { id: 1, data: null } };
   expect(await rowWith(rules, 'include=team')).toEqual(expected);
   expect(await rowWith({ ...rules, fields: ['*', 'team.*'] }, 'include=team')).toEqual(expected);
@@ -109,7 +109,7 @@ test('a translator refuses to return a value that has a sensitive part', () => {
 
 describe.each([{}, { lenient: true }])('with no schema, and %j', (more) => {
   const lists = ['filters', 'sorts', 'fields', 'facets', 'distinct'].map((list) => [list, ['*']]);
-  const rules = { ...Object.fromEntries(lists), sensitiveFields: ['apiKey'], ...more };
+  const rules = { ...Object.fromEntries(lists), sensitiveFields: ['taxCode'], ...more };
 
   test.each([
     'filter[NAME]=a',
@@ -132,6 +132,6 @@ describe.each([{}, { lenient: true }])('with no schema, and %j', (more) => {
     };
     const missing = await answer('nothing');
     expect(missing).toMatch(/is not|has no|cannot be|must be/);
-    expect([await answer('apiKey'), await answer('password_hash')]).toEqual([missing, missing]);
+    expect([await answer('taxCode'), await answer('password_hash')]).toEqual([missing, missing]);
   });
 });

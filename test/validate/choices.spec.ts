@@ -83,7 +83,7 @@ describe.each([
     ['*,sellerCount', { id: 1, name: 'red one', sellerCount: 1 }],
     ['size,brand.*', { size: 1, brand: { name: 'Acme' } }],
     ['id,brand.*,brand.land', { id: 1, brand: { name: 'Acme', land: 'NL' } }],
-    ['id,sellers.*', { id: 1, sellers: [acme] }],
+    ['id,sellers.*', { id: 1, sellers: [{ name: 'Acme', land: 'NL' }] }],
     ['home', { home: { city: 'Delft' } }],
     ['home.*', { home: { city: 'Delft' } }],
   ])('%s', async (fields, row) => expect(await rowFor(fields)).toEqual(row));

@@ -78,7 +78,7 @@ describe('times of day and addresses', () => {
   const fields = { id: 'int', opens: 'time', ip: 'inet', mac: 'macaddr' };
   const own = {
     schema: defineSchema({ key: 'id', fields }),
-    ...{ filters: ['*'], sorts: [], fields: [], includes: [], search: [] },
+    ...{ filters: ['*'], sorts: [], fields: ['*'], includes: [], search: [] },
   };
 
   test.each([

@@ -1,7 +1,9 @@
 import type { PipeTransform } from '@nestjs/common';
 import { isValidated, rulesOf } from '../../query/origin.js';
+import { hasModelScopes } from '../../query/scopes/scopes.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 
-/** An adapter would take a raw payload for the app's own filter, with no whitelist and no scope. */
+/** A schema on `@Payload` validates with no module, so its query may lack the module's scope. */
 export class ValidatedPayloadPipe implements PipeTransform {
   constructor(
     private readonly handlerName: string,
@@ -13,10 +15,13 @@ export class ValidatedPayloadPipe implements PipeTransform {
       throw new Error(
         `${this.handlerName} takes a DynamicQueryDto, but its payload was not validated; use querySchema, or call parseQuery in it`,
       );
-    if (this.moduleHasScope && rulesOf(value).settings.scopes.length === 0)
+    if (this.moduleHasScope && !hasOwnScope(rulesOf(value)))
       throw new Error(
-        `The module's scope does not reach ${this.handlerName}; give the rules of its querySchema a scope, or \`scope: {}\` for every row`,
+        `The module's scope does not reach ${this.handlerName}; call DynamicQueryService.parse, or give the rules of its querySchema a scope`,
       );
     return value;
   }
 }
+
+const hasOwnScope = (rules: CompiledRules): boolean =>
+  rules.settings.scopes.length > 0 || hasModelScopes(rules.settings);

@@ -1,10 +1,13 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
+import { after } from '../../ast/maybe-async.js';
 import type { Refuse } from '../../errors/invalid-query.error.js';
 import { parseInput } from '../../params/input.js';
 import { refuseUnknown } from '../../params/own-parameters.js';
-import { handedRules } from '../../query/app-query.js';
 import { createQuery } from '../../query/create-query.js';
+import { isValidated } from '../../query/origin.js';
 import { parseUrl } from '../../query/parse-input.js';
-import { isThenable, runScopes, type ScopeFilters } from '../../query/scopes.js';
+import { withScopesRun } from '../../query/scopes/run-scopes.js';
+import { ScopeCalls } from '../../query/scopes/scope-calls.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import { Report } from '../../validate/report.js';
@@ -20,13 +23,12 @@ import { urlOf, withBody } from './request-input.js';
 interface Chosen {
   readonly config: RulesConfig;
   readonly rules: CompiledRules;
-  readonly scopeFilters: ScopeFilters;
+  readonly calls: ScopeCalls;
 }
 
 type Arguments = unknown[] | Promise<unknown[]>;
 
-const after = <T>(value: T | Promise<T>, next: (settled: T) => Arguments): Arguments =>
-  isThenable(value) ? value.then(next) : next(value);
+const queryAmong = (values: readonly unknown[]): DynamicQueryDto => values.find(isValidated)!;
 
 /** The handler's arguments, by position. All are read together, so that one map has every error. */
 export function parseRequest(route: Route, call: Call, errors: ErrorOptions): Arguments {
@@ -36,8 +38,12 @@ export function parseRequest(route: Route, call: Call, errors: ErrorOptions): Ar
   if (!source) return parseArguments(route, call, refuse);
   return after(typeof source === 'function' ? source(request) : source, (config) => {
     const rules = route.compile(config);
-    return after(runScopes(rules, request), (scopeFilters) =>
-      parseArguments(route, call, refuse, { config, rules, scopeFilters }),
+    const calls = new ScopeCalls(request);
+    return withScopesRun(
+      rules,
+      calls,
+      () => parseArguments(route, call, refuse, { config, rules, calls }),
+      queryAmong,
     );
   });
 }
@@ -55,16 +61,14 @@ function parseArguments(
   const context = { settings, report };
   const values: unknown[] = [];
   if (chosen) {
-    const { config, rules, scopeFilters } = chosen;
+    const { config, rules, calls } = chosen;
     const { raw, reparse } = readsBody ? withBody(url, request, rules, refuse) : url;
     const signal = whenClientLeaves(response);
-    const query = createQuery({ raw, reparse, rules, refuse, scopeFilters, signal }, report);
+    const query = createQuery({ raw, reparse, rules, refuse, calls, signal }, report);
     const shape = route.syntaxResponse(rules);
     if (shape) replyInSyntax(request, shape, urlOf(request), query);
-    for (const [index, { kind }] of declaration.bindings) {
-      if (kind === 'rules') handedRules.add(config);
+    for (const [index, { kind }] of declaration.bindings)
       values[index] = kind === 'rules' ? config : query;
-    }
   } else if ([...inputs.values()].some(({ kind }) => kind === 'nested')) {
     refuseUnknown(context, url.raw.entries, ownParams);
   }

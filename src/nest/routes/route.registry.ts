@@ -1,10 +1,17 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { isDynamicQueryType } from '../../ast/dynamic-query.dto.js';
+import { within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
 import { writeOperation } from '../../openapi/swagger-metadata.js';
-import { CONFIGURATION, type Configuration } from '../configuration.js';
+import { openApps, type OpenApp } from '../../query/open-apps.js';
+import { prepareModels } from '../../query/prepare-rules.js';
+import { hasModelScopes } from '../../query/scopes/scopes.js';
+import type { RulesConfig } from '../../rules/rules-config.js';
+import type { Settings } from '../../rules/settings.js';
+import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../configuration.js';
 import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
+import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-checks.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
 import { ArgumentParser } from './argument-parser.js';
 import { compileRoute, mayFollowSyntax, type Route } from './compile-route.js';
@@ -14,36 +21,62 @@ import { allEndpoints, type Endpoint } from './enhancers.js';
 import { withOwnHandlers } from './own-handlers.js';
 import { parseRequest } from './parse-request.js';
 import { guardPayload, plainQueries } from './route-arguments.js';
-import { secretsWarning, Warnings } from './warnings.js';
+import { BY_OWN_CLASS, isSerialized, serializerOf } from './route-serializer.js';
+
+type OwnEndpoint = Endpoint & { readonly declaration: Declaration };
 
 /**
  * Compiles and documents every decorated route. It does so when it is constructed, because apps
  * make their OpenAPI document before any lifecycle hook runs.
  */
 @Injectable()
-export class RouteRegistry {
+export class RouteRegistry implements OpenApp {
   readonly bodyRoutes: BodyRoute[] = [];
   /** Every handler that a decorator of the library is on. */
-  readonly endpoints: (Endpoint & { readonly declaration: Declaration })[] = [];
+  readonly endpoints: OwnEndpoint[] = [];
   readonly parser = new ArgumentParser((call) =>
     parseRequest(this.routeOf(call.declaration), call, this.configuration.errors),
   );
-  readonly warnings = new Warnings();
+  readonly routeNames = new WeakMap<RulesConfig, string>();
+  /** The module's, for queries that belong to no route. */
+  settings: Settings;
   private readonly routes = new Map<Declaration, Route>();
   private readonly waiting: Declaration[] = [];
   private readonly describer: RouteDescriber;
+  private readonly all: readonly Endpoint[];
 
   constructor(
     @Inject(CONFIGURATION) readonly configuration: Configuration,
     @Inject(ModulesContainer) modules: ModulesContainer,
+    @Inject(ApplicationConfig) private readonly app: ApplicationConfig,
   ) {
+    expectOneConfiguration(configuration, modules);
+    this.settings = configuration.settings;
     this.describer = new RouteDescriber(configuration.errors);
-    checkEach(withOwnHandlers(allEndpoints(modules)), (endpoint) => this.register(endpoint));
+    this.all = withOwnHandlers(allEndpoints(modules));
+    checkEach(this.all, (endpoint) => this.register(endpoint));
   }
 
-  /** Compiles the routes that were still waiting for their ORM. */
+  /** An app adds its global interceptors after the routes have been compiled. */
+  heedSerializers(): void {
+    if (!this.all.some((endpoint) => isSerialized(this.app, endpoint))) return;
+    this.settings = { ...this.configuration.settings, serializer: BY_OWN_CLASS };
+    checkEach(this.routes.keys(), (declaration) => this.currentRoute(declaration));
+  }
+
+  /** Compiles the routes that were still waiting for their ORM, and checks what needs the whole app. */
   finish(): void {
-    checkEach(this.waiting, (declaration) => this.routeOf(declaration));
+    within('Invalid options for DynamicQueryModule', () => prepareModels(this.settings));
+    checkEach(this.waiting, (declaration) => this.currentRoute(declaration));
+    checkEach(this.endpoints, (endpoint) => {
+      const route = this.routeOf(endpoint.declaration);
+      expectNoSharedCache(route, endpoint, this.app);
+      const { rules } = route;
+      if (rules?.model)
+        within(`Invalid query rules for ${rules.owner}`, () =>
+          expectCacheKeepsMasks(rules, endpoint, this.app),
+        );
+    });
   }
 
   routeOf(declaration: Declaration): Route {
@@ -62,8 +95,7 @@ export class RouteRegistry {
     // Nest records `@Payload()` as it does `@Body()`.
     const payloads = Reflect.hasMetadata('path', handler) ? [] : plainQueries(endpoint, 'body');
     for (const { type, index } of payloads)
-      if (isDynamicQueryType(type))
-        guardPayload(endpoint, index, this.configuration.settings.scopes.length > 0);
+      if (isDynamicQueryType(type)) guardPayload(endpoint, index, hasModelScopes(this.settings));
     const plain = [...plainQueries(endpoint), ...plainQueries(endpoint, 'body')];
     if (plain.some(({ type }) => isDynamicQueryType(type))) {
       throw new Error(
@@ -73,18 +105,18 @@ export class RouteRegistry {
     const declaration = declarationOf(prototype, method);
     if (!declaration) return;
     this.endpoints.push({ ...endpoint, declaration });
-    const pending = pendingSchemaOf(declaration);
-    if (!pending) return void this.add(declaration, prototype);
+    const pending = pendingSchemasOf(declaration, this.settings);
+    if (pending.length === 0) return void this.add(declaration, prototype);
     this.waiting.push(declaration);
     // An error here is thrown again when the app is initialised.
-    pending.then(() => this.add(declaration, prototype)).catch(() => undefined);
+    Promise.all(pending)
+      .then(() => this.add(declaration, prototype))
+      .catch(() => undefined);
   }
 
   private add(declaration: Declaration, prototype: object): Route {
     const handler = Reflect.get(prototype, declaration.method) as object;
-    const route = compileRoute(declaration, handler, this.configuration, (rules) =>
-      this.warnings.add(secretsWarning(rules)),
-    );
+    const route = this.compile(declaration);
     if (declaration.dynamic) shapeResponses(handler, route.response, mayFollowSyntax(route));
     if (route.readsBody) {
       const { bodyBytes } = (route.rules?.settings ?? route.inherited).limits;
@@ -95,10 +127,54 @@ export class RouteRegistry {
     if (declaration.dynamic?.isDocumented || route.inputs.size > 0) {
       const controller = prototype.constructor;
       writeOperation(controller, handler, () =>
-        this.describer.describe(route, handler, controller),
+        this.describer.describe(this.currentRoute(declaration), handler, controller),
       );
     }
-    this.routes.set(declaration, route);
     return route;
   }
+
+  /** The route, compiled again if a serializer has been put round it since. */
+  private currentRoute(declaration: Declaration): Route {
+    const route = this.routeOf(declaration);
+    const isStale =
+      !route.inherited.serializer && serializerOf(this.app, this.endpointsOf(declaration));
+    return isStale ? this.compile(declaration) : route;
+  }
+
+  private compile(declaration: Declaration): Route {
+    const { app, configuration } = this;
+    const serializer = serializerOf(app, this.endpointsOf(declaration));
+    const handler = Reflect.get(declaration.prototype, declaration.method) as object;
+    const settings = { ...configuration.settings, serializer };
+    const route = compileRoute(declaration, handler, { ...configuration, settings }, (rules) => {
+      // Rules with no schema, and those that a request chooses, are known only now.
+      if (openApps.has(this))
+        for (const endpoint of this.endpointsOf(declaration))
+          expectCacheKeepsMasks(rules, endpoint, app);
+    });
+    const compile: Route['compile'] = (config) => {
+      const rules = route.compile(config);
+      if (!this.routeNames.has(config)) this.routeNames.set(config, rules.owner);
+      return rules;
+    };
+    const { rules, options } = declaration.dynamic ?? {};
+    const known = typeof rules === 'function' ? options!.documented : rules;
+    if (known) compile(known);
+    this.routes.set(declaration, { ...route, compile });
+    return this.routes.get(declaration)!;
+  }
+
+  private endpointsOf(declaration: Declaration): OwnEndpoint[] {
+    return this.endpoints.filter((one) => one.declaration === declaration);
+  }
+}
+
+function pendingSchemasOf(declaration: Declaration, { models }: Settings): Promise<void>[] {
+  const { rules, options } = declaration.dynamic ?? {};
+  const known = typeof rules === 'function' ? options!.documented : rules;
+  const entries = [...models];
+  for (let at = known; at; at = at.extends) entries.push(...(at.models ?? []));
+  return [pendingSchemaOf(declaration), ...entries.map(({ schema }) => schema?.pending)].filter(
+    (one) => one !== undefined,
+  );
 }

@@ -13,6 +13,11 @@ import { PatternDto } from '../dto/value.dto.js';
 import { parseAppValue, type AppContext } from './app-value.js';
 import { deferredNode, isDeferred } from './deferred-filter.js';
 
+interface FilterContext extends Required<AppContext> {
+  /** Given for a filter that a function made from a request: whether the client sent this very object. */
+  readonly isSent?: (value: unknown) => boolean;
+}
+
 /**
  * Reads a filter that the app wrote: a scope, a default, a custom filter. It may use any field.
  * Anything invalid in it, above all an `undefined`, is thrown as a server error.
@@ -20,13 +25,16 @@ import { deferredNode, isDeferred } from './deferred-filter.js';
 export function parseAppFilter(
   filter: FilterObject,
   model: Model | undefined,
-  context: Required<AppContext>,
+  context: FilterContext,
 ): AndNode {
   if (!isPlainObject(filter))
     throw new Error(
       `expected a filter object, not ${Array.isArray(filter) ? 'an array' : String(filter)}`,
     );
+  if (context.isSent?.(filter))
+    throw new Error('the client sent this filter, so it cannot be a scope');
   const filters = allEntries(filter).flatMap(([key, value]): FilterNode[] => {
+    expectNotSent(key, value, context);
     if (isDeferred(value)) return [deferredNode(value, model, context.settings)];
     if (key === '$native' && isPlainObject(value))
       return [frozen({ kind: 'native', native: value as Native })];
@@ -45,11 +53,19 @@ export function parseAppFilter(
 
 const frozen = <const T extends object>(node: T): T => Object.freeze(node);
 
+/** An object is read as operators, and an array as a list, so a client must not choose either. */
+function expectNotSent(path: string, value: unknown, { isSent }: FilterContext): void {
+  if (isSent?.(value))
+    throw new Error(
+      `"${path}" is an object or an array that the client sent; write { eq: value } or { in: values }`,
+    );
+}
+
 function parsePath(
   path: string,
   value: unknown,
   model: Model | undefined,
-  context: Required<AppContext>,
+  context: FilterContext,
 ): FilterNode[] {
   if (!isPlainObject(value)) {
     return [parseCondition(path, Array.isArray(value) ? 'in' : 'eq', value, model, context)];
@@ -61,6 +77,7 @@ function parsePath(
     const operator = isName ? undefined : operatorNamed(key);
     if (operator) return [parseCondition(path, operator, inner, model, context)];
     const kind = isName ? undefined : quantifierNamed(key);
+    expectNotSent(joinPath(path, key), inner, context);
     if (!kind) return parsePath(joinPath(path, key), inner, model, context);
     const relations = model && resolvePath(model, path, 'relation')?.relations;
     const last = relations?.at(-1);
@@ -78,9 +95,12 @@ function parseCondition(
   operator: Operator,
   operand: unknown,
   model: Model | undefined,
-  context: Required<AppContext>,
+  context: FilterContext,
 ): ConditionNode {
   if (operand === null && (operator === 'eq' || operator === 'ne')) {
+    // A user who has no team must not get every row that has none.
+    if (context.isSent)
+      throw new Error(`"${path}" is null; to match null, write { isNull: ${operator === 'eq'} }`);
     return parseCondition(path, 'isNull', operator === 'eq', model, context);
   }
   if (operand === undefined) throw new Error(`"${path}" is undefined`);

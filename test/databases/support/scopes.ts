@@ -22,6 +22,22 @@ export const SCOPES = {
   },
 };
 
+/**
+ * The same rows as `SCOPES` allows, said once for each model. Only people have a tenant, and the
+ * scope of notes reads its relation unscoped.
+ */
+export const modelScopesOn = ({ schemas }) => ({
+  options: {
+    scope: async () => ({ tenant: { eq: 1 } }),
+    models: [
+      { schema: schemas.org, scope: someOrgs },
+      { schema: schemas.note, scope: async () => ({ stars: { ne: 2 }, 'person.tenant': { gte: 1 } }) },
+      { schema: schemas.tag, scope: () => ({ id: { gt: 2 } }) },
+    ],
+  },
+  relationScopes: { reports: SCOPES.relationScopes.reports, 'org.members': SCOPES.relationScopes['org.members'] },
+});
+
 /** The people as they are within `SCOPES`. */
 export function visiblePeople() {
   const { person, org } = worldOf((model, row) => IS_VISIBLE[model]?.(row) ?? true);

@@ -1,0 +1,76 @@
+// Stops an app whose cache would send a client what was not meant for it.
+import { RequestMethod } from '@nestjs/common';
+import type { ApplicationConfig } from '@nestjs/core';
+import { scopesThatMayLimit } from '../../query/scopes/model-scopes.js';
+import { modelsWithinReach } from '../../query/scopes/models-read.js';
+import { hasScopeFunction, scopesAlwaysRun } from '../../query/scopes/scopes.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { defaultFieldsAt, levelsOf, listedAt } from '../../rules/default-fields.js';
+import type { Route } from '../routes/compile-route.js';
+import { routeName } from '../routes/declaration.js';
+import { interceptorsOf, type Endpoint } from '../routes/enhancers.js';
+import { isSerializer, serializedTypeOf } from '../routes/route-serializer.js';
+import { cachesByUrl, isCache } from './cache-interceptors.js';
+
+// Where `@CacheKey` keeps its key, or the function that makes one.
+const CACHE_KEY = 'cache_module:cache_key';
+
+/** Nest's cache takes a GET, and whatever has a key of its own. */
+function mayBeCached({ handler }: Endpoint): boolean {
+  const method = Reflect.getMetadata('method', handler) as RequestMethod;
+  return (
+    Reflect.hasMetadata(CACHE_KEY, handler) ||
+    method === RequestMethod.GET ||
+    method === RequestMethod.ALL
+  );
+}
+
+function dependsOnRequest({ declaration, rules }: Route): boolean {
+  if (typeof declaration.dynamic?.rules === 'function') return true;
+  if (!rules || !hasScopeFunction(rules)) return false;
+  if (!rules.model) return true;
+  const related = modelsWithinReach(rules).flatMap((model) =>
+    scopesThatMayLimit(rules.settings, model),
+  );
+  return [...scopesAlwaysRun(rules), ...related].some((scope) => typeof scope === 'function');
+}
+
+export function expectNoSharedCache(
+  route: Route,
+  endpoint: Endpoint,
+  app: ApplicationConfig,
+): void {
+  const hasOwnKey = typeof Reflect.getMetadata(CACHE_KEY, endpoint.handler) === 'function';
+  if (hasOwnKey || !mayBeCached(endpoint) || !interceptorsOf(app, endpoint).some(cachesByUrl))
+    return;
+  if (!dependsOnRequest(route)) return;
+  throw new Error(
+    `The rows of ${routeName(route.declaration)} depend on who asks, but its CacheInterceptor does not key by that: ` +
+      "one user's page would be served to the next. Extend the interceptor, and add the user to what trackBy returns",
+  );
+}
+
+/** A cache keeps rows as JSON, without the classes by which a serializer outside it would mask them. */
+export function expectCacheKeepsMasks(
+  rules: CompiledRules,
+  endpoint: Endpoint,
+  app: ApplicationConfig,
+): void {
+  const interceptors = interceptorsOf(app, endpoint);
+  const cache = interceptors.findLastIndex(isCache);
+  const isBypassed =
+    cache >= 0 && interceptors.some(isSerializer) && !interceptors.slice(cache).some(isSerializer);
+  if (!isBypassed || !mayBeCached(endpoint)) return;
+  const type = serializedTypeOf(endpoint);
+  const masked = levelsOf(rules)
+    .flatMap((level) => [...defaultFieldsAt(rules, level), ...listedAt(rules.fields, level)])
+    .find(
+      ({ field, path }) =>
+        field!.mask === 'serializer' && !(type && rules.settings.serializer?.masks(path)),
+    );
+  if (masked)
+    throw new Error(
+      `its serializer runs outside its cache, so a cache hit would show "${masked.path}" without its mask. ` +
+        'Put the serializer inside: @UseInterceptors(cache, ClassSerializerInterceptor)',
+    );
+}

@@ -1,0 +1,115 @@
+import { isPlainObject } from '../../ast/as-text.js';
+import type { FilterObject } from '../../ast/filter-object.js';
+import { groupNamed, operatorNamed, quantifierNamed } from '../../ast/keywords.js';
+import type { AndNode } from '../../ast/nodes.js';
+import { within } from '../../errors/expect.js';
+import { modelRulesOf } from '../../rules/model-rules.js';
+import type { Scope } from '../../rules/options.js';
+import { isLiteralEveryRow } from '../../rules/scopes.js';
+import type { Settings } from '../../rules/settings.js';
+import type { Model } from '../../schema/model.js';
+import { joinPath, resolvePath } from '../../schema/resolve-path.js';
+import { isDeferred } from '../../validate/app-filter/deferred-filter.js';
+import type { ScopeCalls } from './scope-calls.js';
+
+/** The scopes that may hold for a model. */
+interface Candidates {
+  readonly ofEntries: readonly Scope[];
+  /** Empty where an entry of the module replaces them. */
+  readonly ofModule: readonly Scope[];
+}
+
+/** `descriptions` are of the same rows: the adapter's model, and the rules' if that is another. */
+export function candidatesFor(settings: Settings, descriptions: readonly Model[]): Candidates {
+  const { models, moduleModels, moduleScopes } = settings;
+  if (models.length === 0) return { ofEntries: [], ofModule: moduleScopes };
+  const rules = descriptions.flatMap(modelRulesOf(models).scopedAs).map(({ rule }) => rule);
+  const isReplaced = rules.some((rule) => moduleModels.includes(rule));
+  return { ofEntries: rules.map(({ scope }) => scope!), ofModule: isReplaced ? [] : moduleScopes };
+}
+
+export function scopesThatMayLimit(settings: Settings, model: Model): Scope[] {
+  const { ofEntries, ofModule } = candidatesFor(settings, [model]);
+  return [...ofModule, ...ofEntries];
+}
+
+/** What the module and `models` make of one model, for one request. */
+export interface Limit {
+  readonly filters: readonly AndNode[];
+  /** Some scope is about its rows, though it may allow them all this time. */
+  readonly isLimited: boolean;
+  /** The fields of the module's scope, if the model has none of them and no entry either. */
+  readonly lacks?: readonly string[];
+}
+
+export const entryFor = ({ name }: Model): string =>
+  `Give ${name} an entry in \`models\`: with a scope of its own, or with \`scope: {}\` if everyone may see all its rows`;
+
+export class ModelScopes {
+  private moduleFields: readonly string[] | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly calls: ScopeCalls,
+    private readonly parse: (scope: Scope, model: Model) => AndNode,
+  ) {}
+
+  limitOf(model: Model, descriptions: readonly Model[] = [model]): Limit {
+    const { ofEntries, ofModule } = candidatesFor(this.settings, descriptions);
+    if (ofEntries.length === 0) this.expectNoScopedSubclass(descriptions);
+    const filters = ofEntries.map((scope) =>
+      within(`models: ${model.name}`, () => this.parse(scope, model)),
+    );
+    const isLimited = !ofEntries.every(isLiteralEveryRow);
+    if (ofModule.length === 0) return { filters, isLimited };
+
+    const fields = (this.moduleFields ??= [
+      ...new Set(ofModule.flatMap((scope) => pathsIn(this.calls.filterOf(scope)))),
+    ]);
+    const missing = fields.filter((path) => !startsIn(model, path));
+    if (missing.length === 0)
+      return {
+        filters: [...ofModule.map((scope) => this.parse(scope, model)), ...filters],
+        isLimited: true,
+      };
+    if (ofEntries.length > 0) return { filters, isLimited };
+    if (missing.length === fields.length) return { filters, isLimited, lacks: missing };
+    throw new Error(
+      `${model.name} has only some of the fields of the module's scope, and lacks "${missing.join('", "')}". ${entryFor(model)}`,
+    );
+  }
+
+  /** A base class's rows include its subclasses', which would be read without their scope. */
+  private expectNoScopedSubclass(descriptions: readonly Model[]): void {
+    const { models } = this.settings;
+    for (const model of models.length > 0 ? descriptions : []) {
+      const scoped = modelRulesOf(models)
+        .ofSubclasses(model)
+        .find(({ rule }) => rule.scope && !isLiteralEveryRow(rule.scope));
+      if (scoped)
+        throw new Error(
+          `the rows of ${model.name} include those of ${scoped.model.name}, which has a scope of its own. ${entryFor(model)}`,
+        );
+    }
+  }
+}
+
+/** The paths that a filter object tests. What is wrong with it is left for the parser to say. */
+function pathsIn(filter: unknown, prefix = ''): string[] {
+  if (!isPlainObject(filter)) return prefix ? [prefix] : [];
+  return Object.entries(filter as FilterObject).flatMap(([key, value]) => {
+    if (key === '$native' || isDeferred(value))
+      throw new Error(
+        "the module's scope cannot be native or from CASL, since the models that it suits are not known. Put it in `models`, or on the route",
+      );
+    if (prefix && (operatorNamed(key) ?? quantifierNamed(key))) return prefix;
+    if (!prefix && groupNamed(key)) return [value].flat().flatMap((branch) => pathsIn(branch));
+    return pathsIn(value, joinPath(prefix, key));
+  });
+}
+
+/** A path that only starts well counts, so that it fails in the parser and is not passed over. */
+function startsIn(model: Model, path: string): boolean {
+  const segments = path.split('.');
+  return segments.some((_, at) => resolvePath(model, segments.slice(0, at + 1).join('.')));
+}

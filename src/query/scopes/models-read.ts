@@ -1,0 +1,114 @@
+import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
+import type { FilterNode } from '../../ast/nodes.js';
+import { Clock } from '../../ast/clock.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { sourcesOf } from '../../rules/computed-sources.js';
+import { defaultFieldsAt, levelsOf } from '../../rules/default-fields.js';
+import type { Model } from '../../schema/model.js';
+import { modelsReachableFrom } from '../../schema/reachable.js';
+import { joinPath, resolvePath } from '../../schema/resolve-path.js';
+import { relatedFilter } from '../related-filter.js';
+
+/** The related models that a query names. Its rules must have a model. */
+export function modelsReadBy(query: DynamicQueryDto, rules: CompiledRules): Model[] {
+  const { filter, search, searchBy, sort, fields, include, includeQueries = [] } = query;
+  const { facets, distinct, aggregate = [], groupBy = [], having = [] } = query;
+  const isWhole = fields.kind === 'except' || !fields.paths.some((path) => !path.includes('.'));
+  const parts = [
+    ...sort,
+    ...aggregate,
+    ...groupBy,
+    ...having.map((one) => one.aggregate),
+    ...facets.map((name) => rules.facets.get(name)!),
+    ...(isWhole
+      ? defaultFieldsAt(rules, '').filter(({ path }) => !fields.paths.includes(path))
+      : []),
+  ];
+  const ofIncludes = include.flatMap((path) => {
+    const own = includeQueries.find((one) => one.path === path);
+    const order = own?.sort[0] ? own.sort : (rules.includes.get(path)?.sort ?? []);
+    return [...order.map((key) => key.path), ...(own ? pathsIn(own.filter) : [])].map((inner) =>
+      joinPath(path, inner),
+    );
+  });
+  const paths = [
+    ...pathsIn(filter),
+    ...(search.length > 0 ? (searchBy ?? rules.search.names) : []),
+    ...(fields.kind === 'only' ? fields.paths : []),
+    ...distinct,
+    ...parts.flatMap(({ path }) => path ?? []),
+    ...ofIncludes,
+  ];
+  return modelsOn(rules, paths, include);
+}
+
+/** The related models that any query under these rules may read. They must have a model. */
+export function modelsWithinReach(rules: CompiledRules): Model[] {
+  const { filters, sorts, search, fields, defaultFields, facets, distinct, aggregates, groups } =
+    rules;
+  const includes = [...rules.includes.rules.values()];
+  const allFilters = [filters, ...includes.flatMap(({ query }) => query?.filters ?? [])].flatMap(
+    (list) => [...list.rules.values()],
+  );
+  const mayGoAnywhere =
+    rules.initialFilter !== undefined ||
+    allFilters.some(
+      ({ toFilter, operators }) =>
+        toFilter ?? operators.some((name) => name in rules.settings.customOperators),
+    ) ||
+    [...rules.catalogue.model!.fields.values()].some(({ computed }) => computed?.kind === 'native');
+  if (mayGoAnywhere) return modelsReachableFrom(rules.model!);
+  const keysOf = (list: typeof sorts | undefined): readonly { path: string }[] =>
+    [...(list?.rules.values() ?? [])].flatMap(({ asc }) => asc);
+  const lists = [filters, search, fields, defaultFields, facets, distinct, aggregates, groups];
+  const paths = [
+    ...[
+      ...lists.flatMap((list) => [...list.rules.values()]),
+      ...keysOf(sorts),
+      ...rules.defaultSort,
+      ...rules.appendSort,
+    ].map(({ path }) => path),
+    ...includes.flatMap(({ path, sort, query }) =>
+      [...sort, ...keysOf(query?.sorts), ...(query?.filters.rules.values() ?? [])].map((inner) =>
+        joinPath(path, inner.path),
+      ),
+    ),
+  ];
+  const models = new Set([rules.model!, ...modelsOn(rules, paths, levelsOf(rules).slice(1))]);
+  for (const { relations } of models)
+    for (const one of relations.values()) if (one.eager) models.add(one.target);
+  return [...models];
+}
+
+/** The paths of a filter's fields and relations. Those inside a scope are read unscoped. */
+function pathsIn(node: FilterNode): string[] {
+  if (node.kind === 'native' || (node.kind === 'and' && node.scope)) return [];
+  if (node.kind === 'condition') return [node.path];
+  if ('filters' in node) return node.filters.flatMap(pathsIn);
+  if (node.kind === 'not') return pathsIn(node.filter);
+  return [node.path, ...pathsIn(node.filter).map((inner) => joinPath(node.path, inner))];
+}
+
+/** A reference may share its name with a relation, so `relationPaths` are given apart. */
+function modelsOn(
+  rules: CompiledRules,
+  fieldPaths: readonly string[],
+  relationPaths: readonly string[],
+): Model[] {
+  const root = rules.catalogue.model!;
+  const [fields, relations] = [new Set(fieldPaths), new Set(relationPaths)];
+  for (const path of fields) {
+    const computed = root.fields.get(path)?.computed;
+    if (!computed) continue;
+    for (const source of sourcesOf(computed)) fields.add(source);
+    if (computed.kind === 'count' || computed.kind === 'aggregate') relations.add(computed.path);
+    if (computed.kind === 'aggregate')
+      for (const inner of pathsIn(relatedFilter(computed, rules, new Clock())))
+        fields.add(joinPath(computed.path, inner));
+  }
+  const resolved = [
+    ...Array.from(fields, (path) => resolvePath(root, path)),
+    ...Array.from(relations, (path) => resolvePath(root, path, 'relation')),
+  ];
+  return [...new Set(resolved.flatMap((one) => one?.relations ?? []).map(({ target }) => target))];
+}

@@ -1,0 +1,142 @@
+import type { Clock } from '../../ast/clock.js';
+import type { AndNode } from '../../ast/nodes.js';
+import { within } from '../../errors/expect.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
+import type { Scope } from '../../rules/options.js';
+import { isLiteralEveryRow } from '../../rules/scopes.js';
+import type { Settings } from '../../rules/settings.js';
+import { isSameModel } from '../../schema/identity.js';
+import type { Model, Relation } from '../../schema/model.js';
+import { targetAt } from '../../schema/resolve-path.js';
+import { parseAppFilter } from '../../validate/app-filter/app-filter.js';
+import { counterpartsIn } from './counterparts.js';
+import { entryFor, ModelScopes, scopesThatMayLimit, type Limit } from './model-scopes.js';
+import type { ScopeCalls } from './scope-calls.js';
+
+export interface RelationScope {
+  readonly path: string;
+  readonly filter: AndNode;
+  /** It takes the route's own scope off a relation that leads back to the route's model. */
+  readonly lifts: boolean;
+}
+
+/** Whether a row can be hidden by anything but the route's own scopes. */
+export const hasModelScopes = ({ moduleScopes, models }: Settings): boolean =>
+  moduleScopes.length > 0 || models.some(({ scope }) => scope);
+
+export const hasScopes = (rules: CompiledRules): boolean =>
+  rules.settings.scopes.length + rules.relationScopes.length > 0 || hasModelScopes(rules.settings);
+
+/** With no schema, an entry may turn out to replace the module's scope, so that one waits too. */
+function rootScopesOf({ model, settings }: CompiledRules): readonly Scope[] {
+  if (model) return scopesThatMayLimit(settings, model);
+  return settings.models.length === 0 ? settings.moduleScopes : [];
+}
+
+/** The scopes that every request needs, whatever it asks for. */
+export const scopesAlwaysRun = (rules: CompiledRules): Scope[] => [
+  ...rootScopesOf(rules),
+  ...rules.settings.scopes,
+  ...rules.relationScopes.map(([, scope]) => scope),
+];
+
+export const hasScopeFunction = (rules: CompiledRules): boolean =>
+  [
+    ...scopesAlwaysRun(rules),
+    ...rules.settings.moduleScopes,
+    ...rules.settings.models.map(({ scope }) => scope),
+  ].some((scope) => typeof scope === 'function');
+
+/** The scopes of one request, as filters. */
+export class Scopes {
+  /** What the module and `models` ask of the rules' own model. */
+  readonly ofRoot: readonly AndNode[];
+  readonly ofRoute: readonly AndNode[];
+  readonly ofRelations: readonly RelationScope[];
+  private readonly models: ModelScopes;
+  private readonly parsed: { scope: Scope; model: Model | undefined; node: AndNode }[] = [];
+
+  constructor(
+    private readonly rules: CompiledRules,
+    private readonly calls: ScopeCalls,
+    private readonly clock: Clock,
+  ) {
+    const { settings, relationScopes, model } = rules;
+    const own = rules.catalogue.model;
+    this.models = new ModelScopes(settings, calls, (scope, at) => this.parse(scope, at));
+    [this.ofRoot, this.ofRoute, this.ofRelations] = this.blamed(() => [
+      model
+        ? this.rootLimit([model]).filters
+        : rootScopesOf(rules).map((scope) => this.parse(scope, own)),
+      settings.scopes.map((scope) => this.parse(scope, own)),
+      relationScopes.map(([path, scope]) => ({
+        path,
+        filter: this.parse(scope, own && targetAt(own, path)),
+        lifts: isLiteralEveryRow(scope),
+      })),
+    ]);
+  }
+
+  /** `ofRoot`, and what holds for the adapter's model, which the rules' schema may not be. */
+  onRoot(root: Model): readonly AndNode[] {
+    if (this.rules.settings.models.length === 0) return this.ofRoot;
+    const { filters } = this.blamed(() => this.limitOf(root, root));
+    return [...new Set([...this.ofRoot, ...filters])];
+  }
+
+  /** What the module and `models` ask of the rows that a relation of `owner` leads to. */
+  behind(relation: Relation, owner: Model, root: Model): readonly AndNode[] {
+    if (!hasModelScopes(this.rules.settings)) return [];
+    return this.blamed(() => {
+      const { target, many, name } = relation;
+      const { filters, lacks } = this.limitOf(target, root);
+      if (lacks && many && !target.partOf && !this.isLimited(owner, root))
+        throw new Error(
+          `"${name}" of ${owner.name} would hold everyone's rows, since no scope limits ${owner.name} and ${target.name} lacks "${lacks.join('", "')}". ${entryFor(target)}`,
+        );
+      return filters;
+    });
+  }
+
+  private isLimited(model: Model, root: Model): boolean {
+    return (
+      this.limitOf(model, root).isLimited ||
+      (model.partOf !== undefined && this.isLimited(model.partOf, root))
+    );
+  }
+
+  private limitOf(model: Model, root: Model): Limit {
+    const descriptions = this.descriptionsOf(model, root);
+    return model === root ? this.rootLimit(descriptions) : this.models.limitOf(model, descriptions);
+  }
+
+  private rootLimit(descriptions: readonly Model[]): Limit {
+    const model = this.rules.catalogue.model!;
+    const limit = this.models.limitOf(model, descriptions);
+    if (!limit.lacks) return limit;
+    throw new Error(
+      `${model.name} lacks "${limit.lacks.join('", "')}", which the module's scope tests. ${entryFor(model)}`,
+    );
+  }
+
+  private descriptionsOf(model: Model, root: Model): Model[] {
+    const others = counterpartsIn(this.rules)(root).get(model) ?? [];
+    return [model, ...others.filter((other) => !isSameModel(other, model))];
+  }
+
+  private parse(scope: Scope, model: Model | undefined): AndNode {
+    const earlier = this.parsed.find((one) => one.scope === scope && one.model === model);
+    if (earlier) return earlier.node;
+    const { rules, calls, clock } = this;
+    const filter = calls.filterOf(scope);
+    const isSent = typeof scope === 'function' ? calls.sent.has : undefined;
+    const parsed = parseAppFilter(filter, model, { settings: rules.settings, clock, isSent });
+    const node: AndNode = Object.freeze({ ...parsed, scope: true });
+    this.parsed.push({ scope, model, node });
+    return node;
+  }
+
+  private blamed<T>(work: () => T): T {
+    return within(`Invalid scope for ${this.rules.owner}`, work);
+  }
+}
