@@ -1,23 +1,23 @@
-import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
+import { decoratorStorage } from './decorator-storage.js';
 
 const CLASS_TO_PLAIN = 1;
 
 /** Whether class-transformer would leave a property out. Rows lack it even where nothing serialises them. */
 export function isExcluded(owner: unknown, property: string): boolean {
   if (typeof owner !== 'function') return false;
-  const excluded = defaultMetadataStorage.findExcludeMetadata(owner, property)?.options;
+  const excluded = decoratorStorage().findExcludeMetadata(owner, property)?.options;
   if (excluded && (excluded.toPlainOnly || !excluded.toClassOnly)) return true;
-  const exposed = defaultMetadataStorage.findExposeMetadata(owner, property)?.options;
+  const exposed = decoratorStorage().findExposeMetadata(owner, property)?.options;
   if (exposed?.groups?.length) return true;
-  return !exposed && defaultMetadataStorage.getStrategy(owner) === 'excludeAll';
+  return !exposed && decoratorStorage().getStrategy(owner) === 'excludeAll';
 }
 
 /** Whether only the serializer's `groups` decide if a property is shown. */
 export function isForGroups(owner: unknown, property: string): boolean {
-  if (typeof owner !== 'function' || defaultMetadataStorage.findExcludeMetadata(owner, property))
+  if (typeof owner !== 'function' || decoratorStorage().findExcludeMetadata(owner, property))
     return false;
   return Boolean(
-    defaultMetadataStorage.findExposeMetadata(owner, property)?.options.groups?.length,
+    decoratorStorage().findExposeMetadata(owner, property)?.options.groups?.length,
   );
 }
 
@@ -25,21 +25,21 @@ export function isForGroups(owner: unknown, property: string): boolean {
 export function computesOutput(owner: unknown, properties: readonly string[]): boolean {
   if (typeof owner !== 'function') return false;
   const isTransformed = (property: string): boolean =>
-    defaultMetadataStorage.findTransformMetadatas(owner, property, CLASS_TO_PLAIN).length > 0;
+    decoratorStorage().findTransformMetadatas(owner, property, CLASS_TO_PLAIN).length > 0;
   return (
-    defaultMetadataStorage.getExposedMetadatas(owner).length > 0 || properties.some(isTransformed)
+    decoratorStorage().getExposedMetadatas(owner).length > 0 || properties.some(isTransformed)
   );
 }
 
 /** The name under which `@Expose` shows a property; undefined if it has no such decorator. */
 export function exposedName(owner: object, property: string): string | undefined {
-  const exposed = defaultMetadataStorage.findExposeMetadata(owner.constructor, property);
+  const exposed = decoratorStorage().findExposeMetadata(owner.constructor, property);
   return exposed && (exposed.options.name ?? property);
 }
 
 /** Whether a class says what `property` holds, with `@Type` or `@Expose`. */
 export function describes(owner: abstract new () => unknown, property: string): boolean {
-  const storage = defaultMetadataStorage;
+  const storage = decoratorStorage();
   return Boolean(
     storage.findTypeMetadata(owner, property) ?? storage.findExposeMetadata(owner, property),
   );

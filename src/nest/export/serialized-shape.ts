@@ -1,8 +1,8 @@
 import type { ClassSerializerContextOptions } from '@nestjs/common';
-import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
 import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
 import { asideFields, isSensitiveIn } from '../../paging/listed-rows.js';
 import type { Selection } from '../../plan/plan.js';
+import { decoratorStorage } from '../../schema/decorator-storage.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { exposedName } from '../../schema/serializer-rules.js';
 import type { Shape } from './shape.js';
@@ -24,6 +24,8 @@ export function serializedShape(
   selection: Selection | undefined,
   options: ClassSerializerContextOptions,
 ): Shape {
+  // The executor reads that storage itself.
+  decoratorStorage();
   const executor = new TransformOperationExecutor(CLASS_TO_PLAIN, options);
 
   function shapeAt(shape: Shape, place: Place | undefined, type: unknown): Shape {
@@ -52,7 +54,7 @@ function prototypeAt(place: Place | undefined): object | undefined {
 }
 
 function typeOf(owner: unknown, key: string): unknown {
-  const typeFunction = defaultMetadataStorage.findTypeMetadata(owner as never, key)?.typeFunction;
+  const typeFunction = decoratorStorage().findTypeMetadata(owner as never, key)?.typeFunction;
   // One that takes an argument chooses by the row.
   return typeFunction?.length === 0 ? typeFunction() : undefined;
 }
