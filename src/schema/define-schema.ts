@@ -1,3 +1,5 @@
+import { expectKeys, within } from '../errors/expect.js';
+import { checkEach } from '../errors/mistakes.js';
 import { enumValues, type EnumLike } from './enum-values.js';
 import { lazy } from './lazy.js';
 import {
@@ -70,8 +72,40 @@ export type RowOf<D extends SchemaDefinition> = {
   [Name in keyof D['fields']]: ValueOf<D['fields'][Name]>;
 } & (D extends { relations: infer R } ? { [Name in keyof R]: RelatedOf<R[Name]> } : unknown);
 
+export const TYPE_OPTIONS: readonly (keyof FieldOptions)[] = [
+  'type',
+  'values',
+  'min',
+  'max',
+  'precision',
+  'scale',
+  'sortable',
+  'singlePrecision',
+  'array',
+];
+
+/** The options that a reader has beside those of `defineSchema`, at each level. */
+type MoreOptions = Partial<Record<'definition' | 'field' | 'relation', readonly string[]>>;
+
 /** Describes a model by hand, for use without an ORM. */
 export function defineSchema<const D extends SchemaDefinition>(definition: D): Schema<RowOf<D>> {
+  within('defineSchema', () => expectDefinition(definition));
+  return { model: definedModel(definition) };
+}
+
+export function expectDefinition(definition: SchemaDefinition, more: MoreOptions = {}): void {
+  expectKeys(definition, ['name', 'key', 'fields', 'relations', ...(more.definition ?? [])]);
+  const ofField = [...TYPE_OPTIONS, 'nullable', 'hidden', ...(more.field ?? [])];
+  const ofRelation = ['schema', 'many', 'nullable', ...(more.relation ?? [])];
+  checkEach(Object.entries(definition.fields), ([name, field]) => {
+    if (typeof field !== 'string') within(`"${name}"`, () => expectKeys(field, ofField));
+  });
+  checkEach(Object.entries(definition.relations ?? {}), ([name, relation]) =>
+    within(`"${name}"`, () => expectKeys(relation, ofRelation)),
+  );
+}
+
+export function definedModel(definition: SchemaDefinition): Model {
   const fields = Object.entries(definition.fields).map(([name, field]) => toField(name, field));
   const relations = Object.entries(definition.relations ?? {}).map(([name, relation]) =>
     toRelation(name, relation),
@@ -86,7 +120,7 @@ export function defineSchema<const D extends SchemaDefinition>(definition: D): S
   if (model.key.length === 0 || !model.key.every((name) => model.fields.has(name))) {
     throw new Error(`defineSchema: the key "${model.key.join(', ')}" must be among the fields`);
   }
-  return { model };
+  return model;
 }
 
 export function toField(name: string, declared: FieldType | FieldOptions): Field {

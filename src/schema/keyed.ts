@@ -1,9 +1,16 @@
+import { expectKeys, within } from '../errors/expect.js';
 import { cachedBy } from './lazy.js';
 import type { Model } from './model.js';
 
 export interface SchemaOptions {
   /** For a view, or a table with no primary key: the fields that are unique together, and never null. */
   readonly key?: string | readonly string[];
+}
+
+/** The key in the options of the schema reader with this name. */
+export function namedKey(reader: string, options: SchemaOptions = {}): SchemaOptions['key'] {
+  within(reader, () => expectKeys(options, ['key']));
+  return options.key;
 }
 
 const variantsOf = cachedBy<Model, Map<string, Model>>(() => new Map());

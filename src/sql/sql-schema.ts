@@ -1,6 +1,5 @@
-import { expectOneOf, unknownName, within } from '../errors/expect.js';
-import { suggest } from '../errors/suggest.js';
-import { defineSchema, type RowOf } from '../schema/define-schema.js';
+import { expectKeys, expectOneOf, within } from '../errors/expect.js';
+import { definedModel, expectDefinition, type RowOf } from '../schema/define-schema.js';
 import { identityOfTable } from '../schema/identity.js';
 import type { Field, Schema } from '../schema/model.js';
 import { isConverted } from './conversions.js';
@@ -9,13 +8,13 @@ import { expectMapper, mappedBy, mapperLimitation } from './value-mappers.js';
 
 /** `defineSchema`, with the names of the table and its columns, and how its relations are joined. */
 export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): Schema<RowOf<D>> {
-  within('sqlSchema', () => expectNoTypo(definition));
+  within('sqlSchema', () => expectSqlDefinition(definition));
   // An inner join would drop rows, so a relation may be missing unless it says otherwise.
   const relations = Object.entries(definition.relations ?? {}).map(
     ([name, one]) => [name, { nullable: true, ...one }] as const,
   );
   const name = definition.name ?? [definition.table ?? []].flat().at(-1);
-  const { model } = defineSchema({ ...definition, name, relations: Object.fromEntries(relations) });
+  const model = definedModel({ ...definition, name, relations: Object.fromEntries(relations) });
   const fields: SqlField[] = [...model.fields.values()];
   for (const field of fields)
     within(`sqlSchema: "${field.name}"`, () => Object.assign(field, conversionOf(field)));
@@ -29,14 +28,16 @@ export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): S
   return { model: Object.assign(model, more, { identity }) };
 }
 
-const HIDING_OPTIONS = ['where', 'softDelete'];
-
-/** A misspelt one would hide nothing. Other keys are left alone, since an app may keep its own there. */
-function expectNoTypo(definition: object): void {
-  const typo = Object.keys(definition).find(
-    (key) => !HIDING_OPTIONS.includes(key) && suggest(key, HIDING_OPTIONS) !== undefined,
-  );
-  if (typo !== undefined) throw unknownName('an option', typo, HIDING_OPTIONS);
+function expectSqlDefinition(definition: SqlSchemaDefinition): void {
+  expectDefinition(definition, {
+    definition: ['table', 'snakeCase', 'where', 'softDelete'],
+    field: ['column', 'json', 'epoch', 'mapper', 'comparedAs'],
+    relation: ['on', 'through'],
+  });
+  for (const [name, relation] of Object.entries(definition.relations ?? {})) {
+    if ('through' in relation)
+      within(`"${name}": through`, () => expectKeys(relation.through, ['table', 'from', 'to']));
+  }
 }
 
 /** What the rules must know of a field that is stored in other terms. */

@@ -11,8 +11,8 @@ import {
 import * as mysql from 'drizzle-orm/mysql-core';
 import * as postgres from 'drizzle-orm/pg-core';
 import * as sqlite from 'drizzle-orm/sqlite-core';
-import { unknownName } from '../../errors/expect.js';
-import { OPTION_NAMES, type TableOptions } from './options.js';
+import { unknownName, within } from '../../errors/expect.js';
+import { expectTableOptions, type TableOptions } from './options.js';
 
 export type DialectName = 'postgres' | 'mysql' | 'sqlite';
 
@@ -82,8 +82,7 @@ export function entryOf(name: string, source: Table | View, options: TableOption
   const dialect = dialectNameOf(source);
   if (!dialect)
     throw new Error(`"${name}" is a ${kindOf(source)}; use PostgreSQL, MySQL or SQLite`);
-  const stray = Object.keys(options).find((one) => !OPTION_NAMES.includes(one as never));
-  if (stray) throw unknownName(`an option of "${name}"`, stray, OPTION_NAMES);
+  within(`drizzleSchema: "${name}"`, () => expectTableOptions(options));
 
   const members = membersOf(name, source, options);
   const isTable = is(source, Table);

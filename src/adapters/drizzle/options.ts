@@ -1,5 +1,6 @@
 import type { SQL } from 'drizzle-orm';
-import type { FieldOptions } from '../../schema/define-schema.js';
+import { expectKeys, within } from '../../errors/expect.js';
+import { TYPE_OPTIONS, type FieldOptions } from '../../schema/define-schema.js';
 import type { FieldType } from '../../schema/model.js';
 
 export type DeclaredType = FieldType | Omit<FieldOptions, 'nullable' | 'hidden'>;
@@ -27,7 +28,7 @@ export interface TableOptions<
   readonly softDelete?: Field;
 }
 
-export const OPTION_NAMES: readonly (keyof TableOptions)[] = [
+const OPTION_NAMES: readonly (keyof TableOptions)[] = [
   'key',
   'hidden',
   'types',
@@ -36,3 +37,10 @@ export const OPTION_NAMES: readonly (keyof TableOptions)[] = [
   'where',
   'softDelete',
 ];
+
+export function expectTableOptions(options: TableOptions): void {
+  expectKeys(options, OPTION_NAMES);
+  for (const [field, type] of Object.entries(options.types ?? {})) {
+    if (typeof type === 'object') within(`types: "${field}"`, () => expectKeys(type, TYPE_OPTIONS));
+  }
+}

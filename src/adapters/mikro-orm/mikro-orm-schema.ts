@@ -6,7 +6,7 @@ import {
   type Reference,
   type ScalarReference,
 } from '@mikro-orm/core';
-import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
+import { keyedBy, namedKey, type SchemaOptions } from '../../schema/keyed.js';
 import type { Model, Schema } from '../../schema/model.js';
 import { tableOf } from './entity-table.js';
 import type { Manager, Meta } from './internals.js';
@@ -86,8 +86,9 @@ const whenDiscovered = (entity: object): Promise<void> =>
 export function mikroOrmSchema<Entity extends object>(
   // eslint-disable-next-line @typescript-eslint/no-explicit-any
   entity: (abstract new (...args: never[]) => Entity) | EntitySchema<Entity, any>,
-  { key }: SchemaOptions = {},
+  options?: SchemaOptions,
 ): Schema<MikroOrmRow<Entity>> {
+  const key = namedKey('mikroOrmSchema', options);
   if (typeof entity !== 'function' && !entity?.meta)
     throw new TypeError('mikroOrmSchema expects an entity class or an EntitySchema');
   return {

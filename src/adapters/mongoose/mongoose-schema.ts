@@ -1,6 +1,6 @@
 import type { Schema as MongooseSchema, SchemaType, Types } from 'mongoose';
 import { modelOf as rulesModelOf, type Query } from '../../query/app-query.js';
-import { keyedBy, keyedLike, type SchemaOptions } from '../../schema/keyed.js';
+import { keyedBy, keyedLike, namedKey, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { byName, type Identity, type Model, type Schema } from '../../schema/model.js';
 import {
@@ -33,10 +33,18 @@ export function mongooseSchema<Document = unknown>(
   refs: Readonly<Record<string, MongooseSchema>> | SchemaOptions = {},
   options: SchemaOptions = {},
 ): Schema<MongooseRow<Document>> {
-  // A model may be called "key".
-  const isKey = typeof refs.key === 'string' || Array.isArray(refs.key);
-  const { key } = isKey ? (refs as SchemaOptions) : options;
-  const schemas = (isKey ? {} : refs) as Readonly<Record<string, MongooseSchema>>;
+  // A model may have any name, so whatever is not a schema is an option.
+  const given = Object.entries(refs);
+  const schemas: Record<string, MongooseSchema> = Object.fromEntries(
+    given.filter(([, value]) => isSchema(value)),
+  );
+  const others = given.filter(([, value]) => !isSchema(value));
+  const notSchema = others.find(([, value]) => value === undefined || isSchema(value?.schema));
+  if (notSchema && notSchema[0] !== 'key')
+    throw new Error(
+      `mongooseSchema: "${notSchema[0]}" must be a Mongoose schema, such as \`${notSchema[0]}.schema\``,
+    );
+  const key = namedKey('mongooseSchema', { ...Object.fromEntries(others), ...options });
   const described = cachedBy((schema: MongooseSchema): MongoModel => {
     const name = Object.keys(schemas).find((one) => schemas[one] === schema) ?? 'the schema';
     return describe(name, schema, { follow });
@@ -52,6 +60,8 @@ export function mongooseSchema<Document = unknown>(
     },
   };
 }
+
+const isSchema = (value: unknown): boolean => Object(value).instanceOfSchema === true;
 
 /** A collection's model, with the key that the query's rules gave it. */
 export const modelFor = (collection: AnyModel, query: Query): MongoModel =>

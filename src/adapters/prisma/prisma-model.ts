@@ -1,6 +1,6 @@
 import { OPERATORS } from '../../ast/operators.js';
 import { unknownName } from '../../errors/expect.js';
-import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
+import { keyedBy, namedKey, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { byName, type Model, type Relation, type Schema, type Use } from '../../schema/model.js';
 import type { Datamodel, PrismaRow, RelationFacts } from './datamodel.js';
@@ -26,8 +26,9 @@ const NO_OMISSIONS: Omissions = {};
 export function prismaSchema<D extends Datamodel, Name extends keyof D['models'] & string>(
   datamodel: D,
   name: Name,
-  { key }: SchemaOptions = {},
+  options?: SchemaOptions,
 ): Schema<PrismaRow<D, Name>> {
+  const key = namedKey('prismaSchema', options);
   if (!Object.hasOwn(datamodel.models, name))
     throw unknownName('a Prisma model', name, Object.keys(datamodel.models));
   return { model: keyedBy(modelNamed(datamodel, name), key) };

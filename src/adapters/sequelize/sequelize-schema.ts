@@ -1,5 +1,5 @@
 import type { Model as Instance, ModelStatic } from 'sequelize';
-import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
+import { keyedBy, namedKey, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Model, Schema } from '../../schema/model.js';
 import type { SequelizeModel } from './internals.js';
@@ -14,8 +14,9 @@ export type SequelizeRow<M> =
 /** Reads types, keys and associations from a model, once it belongs to a Sequelize instance. */
 export function sequelizeSchema<M extends Instance>(
   model: ModelStatic<M>,
-  { key }: SchemaOptions = {},
+  options?: SchemaOptions,
 ): Schema<SequelizeRow<M>> {
+  const key = namedKey('sequelizeSchema', options);
   return {
     get pending(): Promise<void> | undefined {
       return model.sequelize ? undefined : whenAdded(model);

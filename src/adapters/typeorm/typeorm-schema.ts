@@ -1,6 +1,6 @@
 import { getMetadataArgsStorage, type ObjectLiteral } from 'typeorm';
 import { identityOfClass } from '../../schema/identity.js';
-import { keyedBy, type SchemaOptions } from '../../schema/keyed.js';
+import { keyedBy, namedKey, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type Field, type Model, type Relation, type Schema } from '../../schema/model.js';
 import { isExcluded } from '../../schema/serializer-rules.js';
@@ -31,8 +31,9 @@ interface Part {
 /** Reads types, keys and relations from an entity's decorators. It needs no connection. */
 export function typeormSchema<Entity extends ObjectLiteral>(
   entity: EntityClass<Entity>,
-  { key }: SchemaOptions = {},
+  options?: SchemaOptions,
 ): Schema<Entity> {
+  const key = namedKey('typeormSchema', options);
   return {
     get model(): Model {
       return keyedBy(modelOf(entity), key);

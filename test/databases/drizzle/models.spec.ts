@@ -141,7 +141,7 @@ describe('toDrizzle', () => {
 
 test.each([
   [{ posts: {} }, '"posts" is not a table or a view'],
-  [{ post: { hide: [] } }, '"hide" is not an option of "post"'],
+  [{ post: { hide: [] } }, '"post": "hide" is not an option'],
   [{ author: { hidden: ['tokn'] } }, '"tokn" is not a column or relation of "author"'],
   [{ post: { softDelete: 'gone' } }, '"gone" is not a column of "post"'],
   [{ post: { through: { tags: 'author.posts' } } }, 'has "author.posts"'],
