@@ -16,19 +16,22 @@ export function isExcluded(owner: unknown, property: string): boolean {
 export function isForGroups(owner: unknown, property: string): boolean {
   if (typeof owner !== 'function' || decoratorStorage().findExcludeMetadata(owner, property))
     return false;
-  return Boolean(
-    decoratorStorage().findExposeMetadata(owner, property)?.options.groups?.length,
-  );
+  return Boolean(decoratorStorage().findExposeMetadata(owner, property)?.options.groups?.length);
 }
 
 /** Whether a class has getters or transforms for the serializer, which may read any of `properties`. */
 export function computesOutput(owner: unknown, properties: readonly string[]): boolean {
   if (typeof owner !== 'function') return false;
-  const isTransformed = (property: string): boolean =>
-    decoratorStorage().findTransformMetadatas(owner, property, CLASS_TO_PLAIN).length > 0;
   return (
-    decoratorStorage().getExposedMetadatas(owner).length > 0 || properties.some(isTransformed)
+    decoratorStorage().getExposedMetadatas(owner).length > 0 ||
+    properties.some((property) => isTransformed(owner, property))
   );
+}
+
+/** Whether the serializer may show something else in place of a property's value. */
+export function isTransformed(owner: unknown, property: string): boolean {
+  if (typeof owner !== 'function') return false;
+  return decoratorStorage().findTransformMetadatas(owner, property, CLASS_TO_PLAIN).length > 0;
 }
 
 /** The name under which `@Expose` shows a property; undefined if it has no such decorator. */

@@ -2,6 +2,7 @@ import { expectKeys, expectOneOf, within } from '../errors/expect.js';
 import { definedModel, expectDefinition, type RowOf } from '../schema/define-schema.js';
 import { identityOfTable } from '../schema/identity.js';
 import type { Field, Schema } from '../schema/model.js';
+import { maskOfConverters } from '../schema/probes/converters.js';
 import { isConverted } from './conversions.js';
 import { DEFINITION, type SqlField, type SqlSchemaDefinition } from './declared-table.js';
 import { expectMapper, mappedBy, mapperLimitation } from './value-mappers.js';
@@ -41,7 +42,7 @@ function expectSqlDefinition(definition: SqlSchemaDefinition): void {
 }
 
 /** What the rules must know of a field that is stored in other terms. */
-function conversionOf(field: SqlField): Pick<Field, 'shown' | 'isConverted'> {
+function conversionOf(field: SqlField): Pick<Field, 'shown' | 'isConverted' | 'mask'> {
   const { type, array, epoch, mapper } = field;
   if (epoch !== undefined) {
     expectOneOf(epoch, ['seconds', 'milliseconds']);
@@ -51,5 +52,13 @@ function conversionOf(field: SqlField): Pick<Field, 'shown' | 'isConverted'> {
   if (mapper === undefined) return {};
   if (array) throw new Error('an array cannot have a mapper');
   expectMapper(mapper, type);
-  return { shown: { ...field }, isConverted: isConverted({ type, ...mappedBy(mapper, field) }) };
+  // An opaque field has no way back, so its stored values are tried.
+  const mask = mapper.to
+    ? maskOfConverters(type, mapper.to, mapper.from)
+    : maskOfConverters(mapper.stored, (stored) => stored, mapper.from);
+  return {
+    shown: { ...field },
+    isConverted: isConverted({ type, ...mappedBy(mapper, field) }),
+    mask,
+  };
 }

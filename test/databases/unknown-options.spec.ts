@@ -25,8 +25,7 @@ test("MikroORM's translators refuse a `where`, which they would not apply", asyn
     await expect(translator({}, query, { where: {} })).rejects.toThrow('"where" is not an option');
 });
 
-test('`sqlSchema` refuses a misspelt option that would hide rows, and allows other keys', () => {
+test('`sqlSchema` refuses a misspelt option that would hide rows', () => {
   expect(() => sqlSchema({ ...note, softdelete: 'gone' })).toThrow('did you mean "softDelete"?');
   expect(() => sqlSchema({ ...note, wehre: () => '1 = 0' })).toThrow('did you mean "where"?');
-  expect(sqlSchema({ ...note, owner: 'billing' }).model.name).toBe('note');
 });

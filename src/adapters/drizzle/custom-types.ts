@@ -2,6 +2,7 @@ import { is, SQL, type Column } from 'drizzle-orm';
 import type { FilterValue } from '../../ast/nodes.js';
 import { beyondBackEnd, LateProblem } from '../../paging/refusals.js';
 import type { FieldType, Use } from '../../schema/model.js';
+import { maskOfConverters } from '../../schema/probes/converters.js';
 import { toUuid } from '../../schema/values/keywords.js';
 import { toFloat } from '../../schema/values/numbers.js';
 import { isConverted } from '../../sql/conversions.js';
@@ -35,8 +36,13 @@ export function customType(
     ? (cell, decode): unknown =>
         withoutBigints(decode(asDriverGives(cell, physical, spelt, dialect)))
     : undefined;
+  const mask = maskOfConverters(
+    declared?.type ?? physical.type,
+    (value) => column.mapToDriverValue(value),
+    (cell) => column.mapFromDriverValue(cell),
+  );
   if (!declared || declared.type === 'opaque')
-    return { stored: physical, exposed: declared ?? { type: 'opaque' }, fromStored };
+    return { stored: physical, exposed: { ...(declared ?? { type: 'opaque' }), mask }, fromStored };
 
   const isUnknown = own.type === 'opaque' && !own.sortable;
   const isText = /^(string|enum|uuid)$/.test(declared.type);
@@ -58,6 +64,7 @@ export function customType(
   const exposed = {
     ...declared,
     isScrambled,
+    mask,
     isConverted: isConverted({ type: declared.type, stored, toStored }),
   };
   return { stored, exposed, toStored, fromStored };

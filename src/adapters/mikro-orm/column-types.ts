@@ -1,4 +1,5 @@
 import { ArrayType, types } from '@mikro-orm/core';
+import { present } from '../../paging/present.js';
 import type { EnumValue } from '../../schema/model.js';
 import { epochTime } from '../../sql/epoch-times.js';
 import type { StoredType } from '../../sql/table.js';
@@ -88,15 +89,50 @@ function embedded(orm: Orm, prop: Property, value: unknown): unknown {
     ([name, own]) => {
       const cell = (value as Record<string, unknown>)[own.embeddedPath?.at(-1) ?? name];
       if (cell === undefined || isUnlistedIn(prop.embeddable, name, own)) return [];
-      if (own.embeddedProps) return [[name, embedded(orm, own, cell)]];
-      if (cell !== null && own.customType && !BUILT_IN.includes(own.customType.constructor))
-        return [[name, own.customType.convertToJSValue(cell, orm.platform)]];
-      return [
-        [name, cell !== null && own.runtimeType === 'Date' ? new Date(cell as string) : cell],
-      ];
+      const held = own.embeddedProps ? embedded(orm, own, cell) : inEmbedded(orm, own, cell);
+      return [[name, own.serializer ? serialized(own, held) : held]];
     },
   );
   return Object.fromEntries(entries);
+}
+
+function inEmbedded(
+  { platform }: Orm,
+  { customType, runtimeType }: Property,
+  cell: unknown,
+): unknown {
+  if (cell === null) return null;
+  if (customType && !BUILT_IN.includes(customType.constructor))
+    return customType.convertToJSValue(cell, platform);
+  return runtimeType === 'Date' ? new Date(cell as string) : cell;
+}
+
+/** Many serializers were not written for null. */
+function serialized({ serializer }: Property, value: unknown): unknown {
+  try {
+    return serializer!(value) ?? null;
+  } catch (error) {
+    if (value === null) return null;
+    throw error;
+  }
+}
+
+/** As `typeOf`, but rows hold what the property's `serializer` makes of the entity's value. */
+export function shownTypeOf(orm: Orm, prop: Property): ColumnType {
+  const type = typeOf(orm, prop);
+  const { serializer, customType, embeddedProps } = prop;
+  if (!serializer || embeddedProps) return type;
+  const plain = plainType(orm, prop);
+  const onEntity = unlessNull((cell) => {
+    const read = plain.fromStored ? plain.fromStored(cell) : cell;
+    if (!customType) return present(read, { ...plain, name: prop.name, nullable: true });
+    // JSON has been parsed already.
+    return customType instanceof types.json
+      ? read
+      : customType.convertToJSValue(read as never, orm.platform);
+  });
+  const fromStored = (cell: unknown): unknown => serialized(prop, onEntity(cell));
+  return { ...type, shown: ANYTHING, isConverted: true, fromStored };
 }
 
 export function typeOf(orm: Orm, prop: Property): ColumnType {

@@ -4,6 +4,7 @@ import type { FilterValue } from '../../ast/nodes.js';
 import { OPERATORS } from '../../ast/operators.js';
 import { LateProblem } from '../../paging/refusals.js';
 import type { FieldType, Use } from '../../schema/model.js';
+import { maskOfConverters } from '../../schema/probes/converters.js';
 import { toUuid } from '../../schema/values/keywords.js';
 import { toFloat } from '../../schema/values/numbers.js';
 import { isConverted } from '../../sql/conversions.js';
@@ -85,8 +86,10 @@ export function converted({ platform }: Orm, prop: Property, plain: ColumnType):
   if (!shownType || plain.type === 'enum') return { ...plain, shown: ANYTHING, fromStored };
   const isText = shownType === 'string' && /uuid|decimal|bigint|date$|^time/.test(plain.type);
   const type = isText ? plain.type : shownType;
+  const mask = maskOfConverters(type, to, fromStored);
   // As with encryption under a random nonce, no stored value would ever equal a filter's.
-  if (!isDeepStrictEqual(attempt(to, SAMPLES[type]), attempt(to, SAMPLES[type]))) return opaque;
+  if (!isDeepStrictEqual(attempt(to, SAMPLES[type]), attempt(to, SAMPLES[type])))
+    return { ...opaque, mask };
 
   const toStored = (value: FilterValue): unknown => {
     const own = attempt(to, value);
@@ -105,6 +108,7 @@ export function converted({ platform }: Orm, prop: Property, plain: ColumnType):
     toStored,
     fromStored,
     isConverted: isConverted({ type, stored, toStored }),
+    mask,
     hidesText: type === 'string' && (plain.type !== 'string' || !keepsText),
   };
 }

@@ -1,12 +1,12 @@
 import type { Column } from '../../sql/table.js';
-import { typeOf } from './column-types.js';
+import { shownTypeOf, typeOf } from './column-types.js';
 import { visibleKey } from './guards.js';
 import { holdsKey, isRelation, propertiesOf, type Meta, type Property } from './internals.js';
 import { later, refused } from './marks.js';
 import type { Orm } from './orm.js';
 import { whyUnreadable } from './routes.js';
 import type { Session } from './session.js';
-import { isUnlisted } from './unlisted.js';
+import { isUnlisted, maskOf } from './unlisted.js';
 
 /** The scalar properties that the columns of a key or a foreign key come down to. */
 function scalarsBehind(prop: Property): Property[] {
@@ -62,7 +62,7 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
 
   const columns = scalars.map((one): Column => {
     const { prop } = one;
-    const { inSql = (text: string): string => text, ...type } = typeOf(orm, prop);
+    const { inSql = (text: string): string => text, ...type } = shownTypeOf(orm, prop);
     const value = prop.formula
       ? later(orm, (session, alias) => formulaOf(session, meta, prop, alias))
       : prop.stiFieldNames
@@ -71,7 +71,12 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
             `${meta.className}.${one.name}, which has a different column in each subclass`,
           )
         : plain(prop.fieldNames[0]!);
-    return { ...type, ...common(one), expression: (alias) => inSql(value(alias)) };
+    return {
+      ...type,
+      ...common(one),
+      ...maskOf(meta, one.chain, type.mask),
+      expression: (alias) => inSql(value(alias)),
+    };
   });
 
   // A foreign key is a field of the relation's name, unless a property of its own shows it.
@@ -93,7 +98,14 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
           ? later(orm, (session, alias) => visibleKey(session, meta, prop, alias))
           : plain(column);
       const expression: Column['expression'] = (alias) => inSql(value(alias));
-      columns.push({ ...type, ...common(one), name, hidden: isComposite, expression });
+      columns.push({
+        ...type,
+        ...common(one),
+        ...maskOf(meta, one.chain, type.mask),
+        name,
+        hidden: isComposite,
+        expression,
+      });
       return name;
     });
     key.set(prop.name, names);

@@ -1,5 +1,6 @@
 import { cachedBy } from '../../schema/lazy.js';
 import { byName, type Identity, type Relation, type Use } from '../../schema/model.js';
+import { withFindings } from '../../schema/probes/to-json.js';
 import type { Link, Table } from '../../sql/table.js';
 import { limitationOf } from './custom-types.js';
 import { columnsOf } from './entity-columns.js';
@@ -8,6 +9,7 @@ import { allowsInnerJoins, isAlwaysShown } from './inner-joins.js';
 import { isRelation, isToMany, propertiesOf, type Meta, type Property } from './internals.js';
 import { later, refused } from './marks.js';
 import type { Orm } from './orm.js';
+import { findingsOf } from './own-json.js';
 import { routeOf, whyUnreadable } from './routes.js';
 import type { Session } from './session.js';
 import { isUnlisted } from './unlisted.js';
@@ -42,6 +44,7 @@ function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
   const reason = whyNoTable(meta);
   const parent = reason ? undefined : orm.parentOf(meta);
   const { key, columns } = columnsOf(orm, meta);
+  const findings = findingsOf(orm)(meta);
   const links = propertiesOf(meta)
     .filter(([, chain]) => isRelation(chain.at(-1)!) && chain.at(-1)!.targetMeta)
     .map(([path, chain]) => toLink(orm, meta, path, chain, filters));
@@ -50,7 +53,8 @@ function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
     identity: identityOfEntity(orm, meta),
     parent: parent && tableOf(orm, parent, filters),
     key,
-    fields: byName(columns),
+    fields: byName(columns.map((column) => withFindings(column, findings))),
+    whyFieldsMustBeListed: findings.whyUnknown,
     relations: byName(links),
     from: (reason ? refused(orm, reason) : later(orm, (session) => session.from(meta)))(''),
     // Any request may add a filter to any entity.

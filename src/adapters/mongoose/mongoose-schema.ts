@@ -10,8 +10,10 @@ import {
   type MongoModel,
   type MongoRelation,
 } from './mongoose-model.js';
+import { ownJsonOf, type OwnJson } from './own-json.js';
 import { itemOf, typeOfPath } from './path-types.js';
 import { refRelation, relationTo, virtualRelation, type Follow } from './relations.js';
+import { DEEPEST } from './sample-documents.js';
 import { isDocumentArray, membersOf, type Part } from './schema-parts.js';
 import { isReshaped } from './shown-values.js';
 
@@ -83,6 +85,9 @@ interface Home {
   /** For subdocuments: the schemas that hold them, and whether those show getters. */
   readonly enclosing?: readonly MongooseSchema[];
   readonly showsGetters?: boolean;
+  /** For subdocuments: what the top document hides, and the path to each level below it. */
+  readonly json?: OwnJson;
+  readonly prefixes?: readonly string[];
 }
 
 function describe(
@@ -94,9 +99,11 @@ function describe(
   const { base } = (home.collection ?? schema) as { base?: AnyModel['base'] };
   const showsGetters = home.showsGetters ?? Boolean(base?.get('toJSON')?.getters);
   const { parts, virtuals } = membersOf(schema, showsGetters);
+  const { json = ownJsonOf(schema, home.collection, showsGetters), prefixes = [''] } = home;
+  const prefix = prefixes.at(-1)!;
   const stored = parts
     .filter(({ type, isAmbiguous }) => isAmbiguous || !isDocumentArray(type))
-    .map((part) => toField(part, schema, home));
+    .map((part) => json.judged(toField(part, schema, home), prefix + part.path));
   const id = stored.find(({ path }) => path === '_id');
   // Mongoose gives every document a virtual `id`.
   const virtualId =
@@ -108,11 +115,15 @@ function describe(
     const enclosing = [...(home.enclosing ?? []), schema];
     // A schema that holds itself has no last level to load.
     const eager = !enclosing.includes(type.schema!);
+    // Below the levels that were tried, it is taken to hide what its last one did.
+    const isTried = enclosing.filter((one) => one === type.schema).length < DEEPEST;
+    const next = isTried ? `${prefix}${path}.` : prefixes[enclosing.lastIndexOf(type.schema!)]!;
+    const below = { ...home, enclosing, showsGetters, json, prefixes: [...prefixes, next] };
     const relation: MongoRelation = relationTo({ name: own, path, many: true, eager }, () =>
       describe(
         `${name}.${own}`,
         type.schema!,
-        { ...home, enclosing, showsGetters, parent: home.parent?.relations.get(own)?.target },
+        { ...below, parent: home.parent?.relations.get(own)?.target },
         { owner: model, relation },
       ),
     );
@@ -125,6 +136,7 @@ function describe(
     name,
     identity: identityOfSchema(schema, home, within),
     partOf: within?.owner,
+    whyFieldsMustBeListed: json.whyUnknown,
     collection: home.collection!,
     within,
     parent: within ? undefined : home.parent,

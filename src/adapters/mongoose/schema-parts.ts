@@ -67,7 +67,7 @@ function withDiscriminators(
 }
 
 /** A schema's own `discriminator` method only notes them, until a model is made from it. */
-function childrenOf(schema: MongooseSchema): MongooseSchema[] {
+export function childrenOf(schema: MongooseSchema): MongooseSchema[] {
   const { _applyDiscriminators: noted } = schema as {
     _applyDiscriminators?: Map<string, { schema: MongooseSchema }>;
   };

@@ -34,7 +34,10 @@ export function hydrated({ collection, within }: MongoModel, stored: Document): 
 }
 
 /** A field's value after its getters and its `transform`. */
-export function shownValue(document: MongooseDocument, { path, schemaType }: MongoField): unknown {
+export function shownValue(
+  document: MongooseDocument,
+  { path, schemaType }: Pick<MongoField, 'path' | 'schemaType'>,
+): unknown {
   // A discriminator may declare the path in a way of its own.
   const type = document.schema.path(path) ?? schemaType;
   const got: unknown = document.get(path);

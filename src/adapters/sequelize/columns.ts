@@ -1,14 +1,21 @@
 import type { Use } from '../../schema/model.js';
+import { isExcluded, isTransformed } from '../../schema/serializer-rules.js';
 import { isConverted } from '../../sql/conversions.js';
 import { ANYTHING, isCustom, isVirtual, typeOfAttribute } from './attribute-types.js';
 import { dialectOf } from './connection.js';
 import { shownAlone, wayBack } from './getter-values.js';
 import type { Attribute } from './getters.js';
-import { columnName, isExcludedBy, type SequelizeModel } from './internals.js';
+import { columnName, isExcludedBy, originalOf, type SequelizeModel } from './internals.js';
 
 export function toColumn(model: SequelizeModel, name: string): Attribute {
   const attribute = model.getAttributes()[name]!;
-  const common = { name, owner: model, hidden: isExcludedBy(model._scope, name) };
+  const common = {
+    name,
+    owner: model,
+    hidden: isExcludedBy(model._scope, name),
+    unlisted: isExcluded(originalOf(model), name),
+    mask: isTransformed(model, name) ? ('serializer' as const) : undefined,
+  };
   if (isVirtual(attribute)) return { ...common, ...VIRTUAL };
 
   const type = typeOfAttribute(attribute, dialectOf(model).name);

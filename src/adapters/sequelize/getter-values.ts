@@ -61,7 +61,7 @@ function unwrapped(show: Show, value: string): string | undefined {
   return value.slice(before!.length, value.length - after.length);
 }
 
-function throughSetter(model: SequelizeModel, name: string, value: FilterValue): unknown {
+export function throughSetter(model: SequelizeModel, name: string, value: FilterValue): unknown {
   const instance = instanceOf(model, {});
   const { _customSetters } = instance as unknown as {
     _customSetters: Record<string, (value: unknown, name: string) => unknown>;

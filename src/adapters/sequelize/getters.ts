@@ -11,6 +11,8 @@ export interface Attribute extends Column {
   readonly isVirtual?: boolean;
   /** Its value is what an instance gives. */
   readonly hasGetter?: boolean;
+  /** The scope of the association that leads here does not load it. */
+  readonly isLeftOut?: boolean;
   /** The column in the form that an instance holds. A virtual attribute has none. */
   readonly held?: Column;
 }
@@ -59,8 +61,8 @@ function widened(
 
   const fillers = Array.from(rows.values(), ({ via, getters }) => {
     const attributes = [...(via.at(-1)?.target ?? root).fields.values()] as Attribute[];
-    const inputs = attributes.flatMap(({ name, held, hidden, unlisted }) => {
-      const isRead = !via[0] && isLoaded ? isLoaded(name) : !hidden && !unlisted;
+    const inputs = attributes.flatMap(({ name, held, hidden, isLeftOut }) => {
+      const isRead = !via[0] && isLoaded ? isLoaded(name) : !hidden && !isLeftOut;
       if (!held || !(isRead || getters.some(([, one]) => one.name === name))) return [];
       return [[name, outputs.push({ kind: 'value', ref: fieldRef(via, held) }) - 1] as const];
     });

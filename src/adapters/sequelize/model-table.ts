@@ -2,7 +2,7 @@ import { identityOfClass } from '../../schema/identity.js';
 import { keyedBy } from '../../schema/keyed.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
 import { byName, type EntityClass } from '../../schema/model.js';
-import { computesOutput } from '../../schema/serializer-rules.js';
+import { computesOutput, isExcluded, isForGroups } from '../../schema/serializer-rules.js';
 import type { Column, Link, Table } from '../../sql/table.js';
 import { limitation, toColumn } from './columns.js';
 import { junctionGuard, notDeleted, scopeGuard } from './guards.js';
@@ -14,6 +14,7 @@ import {
   type SequelizeAssociation,
   type SequelizeModel,
 } from './internals.js';
+import { withOwnJson } from './own-json.js';
 import { tableName } from './select-sql.js';
 
 export function tableOf(model: SequelizeModel): Table {
@@ -25,13 +26,15 @@ export function tableOf(model: SequelizeModel): Table {
 const tables = cachedBy((model: SequelizeModel): Table => {
   const associations = Object.values(model.associations) as SequelizeAssociation[];
   const columns = Object.keys(model.getAttributes()).map((name) => toColumn(model, name));
-  const stored = columns.filter(({ isVirtual }) => !isVirtual);
+  const { fields, whyFieldsMustBeListed } = withOwnJson(model, columns);
+  const stored = [...fields.values()].filter(({ isVirtual }) => !isVirtual);
   const [from, guard] = [tableName(model), notDeleted(model)];
   return {
     name: model.name,
     identity: identityOfClass(originalOf(model)),
     key: model.primaryKeyAttributes,
-    fields: byName(columns),
+    fields,
+    whyFieldsMustBeListed,
     entity: lazy(() => entityClassOf(model, stored)),
     relations: byName(associations.map((association) => toLink(model, association))),
     limitation,
@@ -47,7 +50,7 @@ function entityClassOf(model: SequelizeModel, columns: readonly Column[]): Entit
   return {
     computes: computesOutput(model, names),
     fields: columns.filter(({ hidden }) => !hidden),
-    forGroups: new Set(),
+    forGroups: new Set(columns.filter(({ name }) => isForGroups(model, name))),
     // The model's getters read `dataValues`.
     blank: (value) => Object.create(model.prototype, { dataValues: { value } }) as object,
     embedded: new Map(),
@@ -65,6 +68,7 @@ function toLink(owner: SequelizeModel, association: SequelizeAssociation): Link 
   return {
     name: association.as,
     many: association.isMultiAssociation === true,
+    unlisted: isExcluded(originalOf(owner), association.as),
     get nullable(): boolean {
       return !isCertain || scoped().guard !== undefined || target().guard !== undefined;
     },
@@ -88,7 +92,9 @@ function targetOf(association: SequelizeAssociation): Table {
   if (scope?.paranoid !== false && !columns.some(isLeftOut)) return table;
   return {
     ...table,
-    fields: byName(columns.map((one) => (isLeftOut(one) ? { ...one, unlisted: true } : one))),
+    fields: byName(
+      columns.map((one) => (isLeftOut(one) ? { ...one, unlisted: true, isLeftOut: true } : one)),
+    ),
     guard: scope?.paranoid === false ? undefined : table.guard,
     variantOf: table.variantOf ?? table,
   };

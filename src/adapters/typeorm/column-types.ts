@@ -3,6 +3,7 @@ import type { FilterValue } from '../../ast/nodes.js';
 import { OPERATORS } from '../../ast/operators.js';
 import { enumValues, type EnumLike } from '../../schema/enum-values.js';
 import type { EnumValue, Field, FieldType, Use } from '../../schema/model.js';
+import { maskOfConverters } from '../../schema/probes/converters.js';
 import { isConverted } from '../../sql/conversions.js';
 import type { StoredType } from '../../sql/table.js';
 import { typeOfSqlName } from '../../sql/type-names.js';
@@ -108,6 +109,7 @@ function transformedType(column: Declared, stored: Stored, declared: unknown): C
       shown: plain === 'bigint' ? undefined : shown,
       hidesText,
       isConverted: converts,
+      mask: maskOfConverters(type.type, transformer.to, transformer.from),
     },
     transformsFilters: true,
   };

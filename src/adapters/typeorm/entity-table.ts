@@ -8,7 +8,14 @@ import type { Column, ColumnPairs, Link, Table } from '../../sql/table.js';
 import { limitationOf } from './column-types.js';
 import { dialectOf } from './connection.js';
 import { entityClassOf } from './entity-class.js';
-import { isUnlisted, quoted, toColumn, type ColumnMetadata } from './entity-column.js';
+import {
+  isOfSubclass,
+  isUnlisted,
+  quoted,
+  toColumn,
+  type ColumnMetadata,
+} from './entity-column.js';
+import { withOwnJson, type RowClass } from './own-json.js';
 
 type RelationMetadata = EntityMetadata['relations'][number];
 
@@ -18,15 +25,16 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
   const declared = metadata.columns.filter(
     (one) => one.isPrimary || one.isDiscriminator || !one.isVirtual,
   );
+  const columns = [
+    ...declared.map((column) => toColumn(metadata, column)),
+    ...relationIdsOf(metadata),
+  ];
   return {
     name: metadata.name,
     identity: identityOfClass(metadata.target),
     parent: metadata.parentEntityMetadata && tableOf(metadata.parentEntityMetadata),
     key: metadata.primaryColumns.map((column) => column.propertyPath),
-    fields: byName([
-      ...declared.map((column) => toColumn(metadata, column)),
-      ...relationIdsOf(metadata),
-    ]),
+    ...withOwnJson(byName(columns), [metadata, ...metadata.childEntityMetadatas].map(rowClassOf)),
     relations: byName(metadata.relations.map((relation) => toLink(metadata, relation))),
     from: nameOf(metadata),
     guard: guardOf(metadata),
@@ -38,6 +46,19 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
         : undefined,
   };
 });
+
+function rowClassOf(metadata: EntityMetadata): RowClass {
+  const { target, columns, relations, relationIds, allEmbeddeds } = metadata;
+  const own = columns.filter((column) => !column.isVirtual && !isOfSubclass(metadata, column));
+  return {
+    type: target,
+    embedded: new Map(allEmbeddeds.map(({ propertyPath, type }) => [propertyPath, type])),
+    columns: [...own.map((one) => one.propertyPath), ...relationIds.map((one) => one.propertyName)],
+    lists: relations.flatMap((one) =>
+      one.isOneToMany || one.isManyToMany ? one.propertyPath : [],
+    ),
+  };
+}
 
 /** A `@RelationId` property is a field when one column of this table holds it. */
 function relationIdsOf(metadata: EntityMetadata): Column[] {

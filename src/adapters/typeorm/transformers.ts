@@ -2,6 +2,7 @@ import type { ColumnOptions, ValueTransformer } from 'typeorm';
 import type { FilterValue } from '../../ast/nodes.js';
 import { LateProblem } from '../../paging/refusals.js';
 import type { FieldType, ValueType } from '../../schema/model.js';
+import { attempt as tried } from '../../schema/probes/attempt.js';
 import { toUuid } from '../../schema/values/keywords.js';
 import { toFloat } from '../../schema/values/numbers.js';
 
@@ -31,14 +32,8 @@ const SAMPLES: Partial<Record<FieldType, readonly unknown[]>> = {
 };
 
 export function attempt(convert: (value: unknown) => unknown, value: unknown): unknown {
-  try {
-    const result = convert(value);
-    // Its rejection would otherwise end the process.
-    if (result instanceof Promise) result.catch(() => undefined);
-    return Number.isNaN(result) ? undefined : (result ?? undefined);
-  } catch {
-    return undefined;
-  }
+  const result = tried(() => convert(value));
+  return Number.isNaN(result) ? undefined : (result ?? undefined);
 }
 
 /** A class that stands for any object, where `Object` means that nothing is known. */

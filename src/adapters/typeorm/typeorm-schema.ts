@@ -12,6 +12,7 @@ import {
   storedType,
   type Declared,
 } from './column-types.js';
+import { withOwnJson, type RowClass } from './own-json.js';
 import { transformerOf } from './transformers.js';
 
 type EntityClass<Entity = ObjectLiteral> = abstract new (...args: never[]) => Entity;
@@ -57,6 +58,12 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
   const ofSubclasses = subclasses.flatMap((part) =>
     columnsOf(part.type).map((args) => toField(part, args)),
   );
+  const fields = firstByName([
+    ...columns.map(({ part, args }) => toField(part, args)),
+    ...relationIdsOf(parts[0]!),
+    ...ofSubclasses,
+    ...discriminatorOf(entity),
+  ]);
   return {
     [OF_ENTITY]: true,
     limitation: limitationOf,
@@ -69,17 +76,24 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
       return base && modelOf(base);
     },
     key: columns.filter(({ args }) => args.options.primary).map((c) => nameOf(c.part, c.args)),
-    fields: firstByName([
-      ...columns.map(({ part, args }) => toField(part, args)),
-      ...relationIdsOf(parts[0]!),
-      ...ofSubclasses,
-      ...discriminatorOf(entity),
-    ]),
+    ...withOwnJson(fields, [entity, ...subclassesOf(entity)].map(rowClassOf)),
     relations: firstByName(
       [...parts, ...subclasses].flatMap((p) => relationsOf(p.type).map((r) => toRelation(p, r))),
     ),
   };
 });
+
+function rowClassOf(type: EntityClass): RowClass {
+  const parts = partsOf({ type, prefix: '', unlisted: false });
+  const paths = (membersOf: (type: EntityClass) => { propertyName: string }[]): string[] =>
+    parts.flatMap((part) => membersOf(part.type).map((args) => nameOf(part, args)));
+  return {
+    type,
+    embedded: new Map(parts.slice(1).map((part) => [part.prefix.slice(0, -1), part.type])),
+    columns: [...paths(columnsOf), ...relationIdsOf(parts[0]!).map(({ name }) => name)],
+    lists: paths((one) => relationsOf(one).filter((args) => args.relationType.endsWith('many'))),
+  };
+}
 
 /** A subclass repeats its parent's members. */
 const firstByName = <T extends { name: string }>(items: T[]): Map<string, T> =>
