@@ -282,6 +282,13 @@ describe.each(['a schema', 'a model'])('Mongoose, from %s', (source) => {
     expect(below('notes', 'replies', 'replies', 'replies')).toEqual({ author: 'dropped' });
   });
 
+  test('an _id that the virtual id stands in for is not dropped', () => {
+    const toJSON = { ...dropping('_id').toJSON, virtuals: true };
+    const part = () => new Schema({ name: String }, { toJSON });
+    const model = modelOf(new Schema({ one: part(), many: [part()] }, { toJSON }));
+    expect([model, model.relations.get('many').target].map(factsOf)).toEqual([{}, {}]);
+  });
+
   test('a global transform', () => {
     const odm = new mongoose.Mongoose().set('toJSON', dropping('hash').toJSON);
     const model = modelOf(new odm.Schema({ name: String, hash: String }), odm);

@@ -77,6 +77,8 @@ export function classesOf(schema: MongooseSchema, collection?: AnyModel): Docume
     return whole.set('toJSON', { ...schema.get('toJSON'), ...child.get('toJSON') } as never);
   });
   return [schema.clone(), ...merged].map((one) => {
+    // This adds the virtual `id`, as making a model would.
+    (one as { _preCompile?(): void })._preCompile?.();
     class Sample extends BaseDocument {}
     const prototype = Sample.prototype as unknown as { $__setSchema(schema: unknown): void };
     prototype.$__setSchema(one);

@@ -87,7 +87,11 @@ export function samplesOf(
   // From the first choices and from the last, so that a condition on two fields is met too.
   return [0, -1].flatMap((choice) => [
     row(choice, false, () => undefined),
-    ...fields.flatMap((one) => choicesOf(one).map((value) => row(choice, false, only(one, value)))),
+    ...fields.flatMap((one) =>
+      choicesOf(one)
+        .filter((value, _, all) => value !== all.at(choice))
+        .map((value) => row(choice, false, only(one, value))),
+    ),
     ...fields.filter(({ nullable }) => nullable).map((one) => row(choice, true, only(one, null))),
     ...[0, 1, 2].map((at) => row(choice, true, ({ type }) => ODD[type]?.[at])),
     ...texts.map((text) => row(choice, true, ({ type }) => (type === 'string' ? text : undefined))),
