@@ -6,8 +6,9 @@ import typescript from 'typescript-eslint';
 /** Imports point one way: a folder may use those before it, and none beside or after it. */
 const LAYERS = [
   ['ast', 'client'],
+  ['errors'],
   ['schema', 'grids'],
-  ['errors', 'cursor'],
+  ['cursor'],
   ['parse'],
   ['rules', 'syntaxes'],
   ['validate'],

@@ -15,7 +15,6 @@ import {
   ApplicationConfig,
   HttpAdapterHost,
   InitializeOnPreviewAllowlist,
-  ModulesContainer,
 } from '@nestjs/core';
 import { randomUUID } from 'node:crypto';
 import { expectKeys, within } from '../errors/expect.js';
@@ -49,7 +48,6 @@ export class DynamicQueryModule
     @Inject(RouteRegistry) private readonly registry: RouteRegistry,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
     @Inject(ApplicationConfig) private readonly app: ApplicationConfig,
-    @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {}
 
   onModuleInit(): void {
@@ -64,7 +62,7 @@ export class DynamicQueryModule
       this.onApplicationShutdown();
       throw error;
     }
-    serializePages(this.app, this.modules);
+    if (this.registry.settings.serializer) serializePages();
   }
 
   onApplicationShutdown(): void {

@@ -3,6 +3,7 @@ import type { Field, Model, Relation, Use } from '../schema/model.js';
 import { joinPath, pathOf, relationsAlong, resolvePath } from '../schema/resolve-path.js';
 import { looksSecret } from '../schema/secret-names.js';
 import { segmentsOf } from '../schema/sensitive-names.js';
+import { holdsAlong, isExcluded, isTransformed } from '../schema/serializer-rules.js';
 import { SensitivePaths } from './sensitive-paths.js';
 import type { Settings } from './settings.js';
 
@@ -51,12 +52,22 @@ export class Catalogue {
 
   /** Whether rows show something else in place of the field's stored value. */
   isMasked({ path, field }: Target): boolean {
-    const { serializer } = this.visibility;
     if (field?.mask === 'always') return true;
-    return (
-      serializer !== undefined &&
-      (field?.mask === 'serializer' || serializer.masks(joinPath(this.base, path)))
-    );
+    if (field?.mask === 'serializer' && this.visibility.serializer) return true;
+    return this.isInSerializedType(path, isTransformed);
+  }
+
+  /** Whether rows lack the field's stored value, because of a mask or of the serializer's `type`. */
+  isKeptFromRows(target: Target): boolean {
+    return this.isMasked(target) || this.isInSerializedType(target.path, isExcluded);
+  }
+
+  private isInSerializedType(
+    path: string,
+    test: (owner: unknown, property: string) => boolean,
+  ): boolean {
+    const types = this.visibility.serializer?.types ?? [];
+    return types.some((type) => holdsAlong(type, joinPath(this.base, path), test));
   }
 
   find(path: string, prefer?: 'field' | 'relation'): Target {

@@ -93,7 +93,7 @@ function isConcealed(rules: CompiledRules, path: string): boolean {
   const resolved = resolvePath(catalogue.model!, path);
   if (!resolved?.field) return false;
   const target = { path, ...resolved };
-  if (catalogue.isMasked(target)) return true;
+  if (catalogue.isKeptFromRows(target)) return true;
   if (isNamedForRows(rules, path)) return false;
   const { computed } = resolved.field;
   if (computed) return sourcesOf(computed).some((source) => isConcealed(rules, source));

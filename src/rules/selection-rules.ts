@@ -9,7 +9,7 @@ type Names = readonly string[] | undefined;
 export function compileFields(entries: Names, catalogue: Catalogue): Whitelist<Target> {
   return compileWhitelist(entries, catalogue, {
     covers: () => true,
-    showsMasks: true,
+    isForRows: true,
     compile: (_, target) => {
       if (!target.field && catalogue.model) {
         throw new Error(`"${target.path}" is a relation; list it in includes`);

@@ -46,8 +46,8 @@ export interface Settings
 }
 
 export interface Serializer {
-  /** Whether a class that the serializer was given for the rows hides or changes this path. */
-  masks(path: string): boolean;
+  /** The classes that it was given for the rows, beside those of their models. */
+  readonly types: readonly unknown[];
 }
 
 export const DEFAULT_SETTINGS: Settings = {

@@ -25,8 +25,8 @@ interface Purpose<E extends Entry, Rule> {
   readonly options?: readonly (keyof E & string)[];
   /** Whether `*` covers this field. */
   readonly covers: (target: Target) => boolean;
-  /** `*` covers masked fields too, since the mask holds here. */
-  readonly showsMasks?: boolean;
+  /** Masks hold in rows, so there `*` covers masked fields too. */
+  readonly isForRows?: boolean;
   readonly compile: (entry: E, target: Target) => Rule;
   /** What an entry is about, if that is not simply the field at its path. */
   readonly find?: (entry: E) => Target | undefined;
@@ -56,7 +56,7 @@ export function compileWhitelist<E extends Entry, Rule>(
     } else if (catalogue.model) {
       catalogue.expectKnownFieldsAt(prefix);
       for (const target of catalogue.fieldsAt(prefix).filter(purpose.covers)) {
-        if (!purpose.showsMasks && catalogue.isMasked(target)) continue;
+        if (!purpose.isForRows && catalogue.isKeptFromRows(target)) continue;
         if (!rules.has(target.path)) rules.set(target.path, plainRule(target));
       }
     } else {

@@ -47,3 +47,25 @@ export function describes(owner: abstract new () => unknown, property: string): 
     storage.findTypeMetadata(owner, property) ?? storage.findExposeMetadata(owner, property),
   );
 }
+
+/** Whether `test` holds for a property on a dotted path, following `@Type` from a class. */
+export function holdsAlong(
+  type: unknown,
+  path: string,
+  test: (owner: unknown, property: string) => boolean,
+): boolean {
+  let owner = type;
+  return path.split('.').some((property) => {
+    const found = test(owner, property);
+    owner = typeOf(owner, property);
+    return found;
+  });
+}
+
+export function typeOf(owner: unknown, property: string): unknown {
+  const declared =
+    typeof owner === 'function' && decoratorStorage().findTypeMetadata(owner, property);
+  return declared
+    ? (declared.typeFunction?.({ newObject: {}, object: {}, property }) ?? declared.reflectedType)
+    : undefined;
+}

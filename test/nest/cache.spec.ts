@@ -83,7 +83,9 @@ describe.each(Object.keys(PLACES))('a cache %s', (place) => {
   );
 
   test.each([scoped, () => shared])('stops the app where rows depend on the request', (mine) =>
-    expect(start({ ...PLACES[place], mine })).rejects.toThrow(/^The rows of ItemsController.mine .*trackBy returns$/),
+    expect(start({ ...PLACES[place], mine })).rejects.toThrow(
+      /^The rows of ItemsController.mine .*trackBy returns$/,
+    ),
   );
 });
 

@@ -60,14 +60,11 @@ export function expectCacheKeepsMasks(
   const cache = interceptors.findLastIndex(isCache);
   const isBypassed =
     cache >= 0 && interceptors.some(isSerializer) && !interceptors.slice(cache).some(isSerializer);
-  if (!isBypassed || !mayBeCached(endpoint)) return;
-  const type = serializedTypeOf(endpoint);
+  // A `type` is applied to plain rows too.
+  if (!isBypassed || !mayBeCached(endpoint) || serializedTypeOf(endpoint)) return;
   const masked = levelsOf(rules)
     .flatMap((level) => [...defaultFieldsAt(rules, level), ...listedAt(rules.fields, level)])
-    .find(
-      ({ field, path }) =>
-        field!.mask === 'serializer' && !(type && rules.settings.serializer?.masks(path)),
-    );
+    .find(({ field }) => field!.mask === 'serializer');
   if (masked)
     throw new Error(
       `its serializer runs outside its cache, so a cache hit would show "${masked.path}" without its mask. ` +

@@ -1,6 +1,7 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import type { Serializer } from '../../rules/settings.js';
+import { typeOf } from '../../schema/serializer-rules.js';
 import { classOf, interceptorsOf, type Endpoint } from './enhancers.js';
 
 // Where `@SerializeOptions` keeps its options.
@@ -25,12 +26,16 @@ export function serializedTypeOf({ handler, controller }: Endpoint): Class | und
 }
 
 /** A serializer that knows only the classes of the rows' models. */
-export const BY_OWN_CLASS: Serializer = { masks: () => false };
+export const BY_OWN_CLASS: Serializer = { types: [] };
 
 /** Undefined if no serializer gets the rows of these endpoints, which share their rules. */
 export function serializerOf(
   app: ApplicationConfig,
   endpoints: readonly Endpoint[],
 ): Serializer | undefined {
-  return endpoints.some((endpoint) => isSerialized(app, endpoint)) ? BY_OWN_CLASS : undefined;
+  const serialized = endpoints.filter((endpoint) => isSerialized(app, endpoint));
+  if (serialized.length === 0) return undefined;
+  // The class may describe the page, with the rows in its `data`.
+  const types = serialized.map(serializedTypeOf).flatMap((type) => [type, typeOf(type, 'data')]);
+  return { types: types.filter(Boolean) };
 }

@@ -1,11 +1,9 @@
 import { ClassSerializerInterceptor, type ClassSerializerContextOptions } from '@nestjs/common';
-import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { isPlainObject } from '../../ast/as-text.js';
 import { listedRows } from '../../paging/listed-rows.js';
 import type { Page } from '../../ast/page.js';
 import { describes } from '../../schema/serializer-rules.js';
 import { isPage, wrappedPageIn } from '../responses/page.interceptor.js';
-import { allEndpoints, classOf, interceptorsOf } from '../routes/enhancers.js';
 import { Entities } from './entities.js';
 
 type Options = ClassSerializerContextOptions;
@@ -15,24 +13,15 @@ type ToPlain = (value: unknown, options: Options) => unknown;
 
 const EXTENDED = Symbol.for('nestjs-dynamic-query.extended');
 
-function hasSerializer(app: ApplicationConfig, modules: ModulesContainer): boolean {
-  const isSerializer = (interceptor: unknown): boolean =>
-    classOf(interceptor) === ClassSerializerInterceptor ||
-    classOf(interceptor).prototype instanceof ClassSerializerInterceptor;
-  // What a request-scoped factory makes is not known until a request comes.
-  if (app.getGlobalRequestInterceptors().some(({ inject }) => inject)) return true;
-  return allEndpoints(modules).some((endpoint) => interceptorsOf(app, endpoint).some(isSerializer));
-}
-
 /**
  * `ClassSerializerInterceptor` goes by classes, and pages and rows have none. Only the interceptor
  * knows its options, which a subclass may choose for each request. So in an app that has one, the
  * method that all its subclasses call is extended. Other values go through it as before.
  */
-export function serializePages(app: ApplicationConfig, modules: ModulesContainer): void {
+export function serializePages(): void {
   const { prototype } = ClassSerializerInterceptor;
   const original = prototype.transformToPlain;
-  if (EXTENDED in original || !hasSerializer(app, modules)) return;
+  if (EXTENDED in original) return;
   listedRows.known ??= new WeakMap();
   function transformToPlain(this: unknown, value: unknown, options: Options = {}): never {
     return serialized(value, options, original.bind(this)) as never;

@@ -7,7 +7,7 @@ import { FOREIGN_PIPES } from '../../support/foreign-pipes.js';
 import { BOSS, groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
 import { edited } from '../support/forged-cursors.js';
 import { filtersOn, forAll, NULLS_FIRST, personRules, sortsOn, wide } from '../support/routes.js';
-import { SCOPES, visiblePeople } from '../support/scopes.js';
+import { modelScopesOn, SCOPES, visiblePeople } from '../support/scopes.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -17,7 +17,7 @@ export function scopes(it) {
   const visible = visiblePeople();
 
   /** A real app, with a pipe of its own before the library's and another after. Each request names them. */
-  async function serve(rules) {
+  async function serve(rules, options = undefined) {
     let chosen;
     const pipeAt = (place) => ({ transform: (value) => FOREIGN_PIPES[chosen[place]](value) });
     @Controller()
@@ -29,6 +29,7 @@ export function scopes(it) {
       }
     }
     const { post } = await startApp({
+      options,
       controllers: [PeopleController],
       providers: [{ provide: APP_PIPE, useValue: pipeAt(0) }],
       prepare: (app) => app.useGlobalPipes(pipeAt(1)),
@@ -38,50 +39,63 @@ export function scopes(it) {
   const pipeName = fc.constantFrom(...Object.keys(FOREIGN_PIPES));
   const pipes = fc.tuple(pipeName, pipeName);
 
-  test('no query on a scoped route returns, counts or depends on a row outside the scopes', async () => {
-    const ask = await serve(route(SCOPES));
-    const fields = `id,noteCount,org.code,org.members.id,${BOSS}.id,reports.id,tags.label`;
-    const shown = (one) => [
-      one.id,
-      one.noteCount,
-      one.org?.code,
-      one.org && idsOf(one.org.members),
-      one[BOSS]?.id,
-      idsOf(one.reports),
-      one.tags.length,
-    ];
-    await forAll(
-      wide(150),
-      filtersOn(it.paths.filters),
-      sortsOn(it.paths.sorts),
-      fc.constantFrom(...it.paths.sorts),
-      fc.constantFrom('exact', 'estimated'),
-      pipes,
-      async (filter, sort, facet, count, through) => {
-        const expected = sorted(
-          visible.filter((row) => holds(row, filter)),
-          [...sort, 'id'],
-          NULLS_FIRST,
-        );
-        const before = it.statements.length;
-        const request = { filter, sort, fields, count, facets: facet, perPage: 6 };
-        const { data, meta } = (await ask(request, through)).body;
-        expect([data.map(shown), meta.total]).toEqual([
-          expected.slice(0, 6).map(shown),
-          expected.length,
-        ]);
-        // The table is too small for an estimate to show, so none may even be asked for.
-        expect(it.statements.slice(before).filter(({ text }) => /EXPLAIN/.test(text))).toEqual([]);
-        const counts = groupsOf(expected, [facet]).map((group) => [
-          valueAt(group, facet),
-          group.members,
-        ]);
-        expect(new Map(meta.facets[facet].map(({ value, count }) => [value, count]))).toEqual(
-          new Map(counts),
-        );
-      },
-    );
-  });
+  const SET_UPS = {
+    'the route': () => serve(route(SCOPES)),
+    'the module and its models'() {
+      const { options, relationScopes } = modelScopesOn(it);
+      return serve(route({ relationScopes }), options);
+    },
+  };
+
+  test.each(Object.keys(SET_UPS))(
+    'no query returns, counts or depends on a row outside the scopes of %s',
+    async (setUp) => {
+      const ask = await SET_UPS[setUp]();
+      const fields = `id,noteCount,org.code,org.members.id,${BOSS}.id,reports.id,tags.label`;
+      const shown = (one) => [
+        one.id,
+        one.noteCount,
+        one.org?.code,
+        one.org && idsOf(one.org.members),
+        one[BOSS]?.id,
+        idsOf(one.reports),
+        one.tags.length,
+      ];
+      await forAll(
+        wide(100),
+        filtersOn(it.paths.filters),
+        sortsOn(it.paths.sorts),
+        fc.constantFrom(...it.paths.sorts),
+        fc.constantFrom('exact', 'estimated'),
+        pipes,
+        async (filter, sort, facet, count, through) => {
+          const expected = sorted(
+            visible.filter((row) => holds(row, filter)),
+            [...sort, 'id'],
+            NULLS_FIRST,
+          );
+          const before = it.statements.length;
+          const request = { filter, sort, fields, count, facets: facet, perPage: 6 };
+          const { data, meta } = (await ask(request, through)).body;
+          expect([data.map(shown), meta.total]).toEqual([
+            expected.slice(0, 6).map(shown),
+            expected.length,
+          ]);
+          // The table is too small for an estimate to show, so none may even be asked for.
+          expect(it.statements.slice(before).filter(({ text }) => /EXPLAIN/.test(text))).toEqual(
+            [],
+          );
+          const counts = groupsOf(expected, [facet]).map((group) => [
+            valueAt(group, facet),
+            group.members,
+          ]);
+          expect(new Map(meta.facets[facet].map(({ value, count }) => [value, count]))).toEqual(
+            new Map(counts),
+          );
+        },
+      );
+    },
+  );
 
   test('nor does a cursor from a hidden row, however it is edited', async () => {
     const computed = { touched: { firstOf: ['seenAt'], otherwise: 'now' } };
@@ -131,6 +145,7 @@ export function scopes(it) {
     expect(await reportsWith({ id: { gt: 9 } })).toEqual(inTenant.filter((id) => id > 9));
     expect(await reportsWith({ id: { isNull: false } })).toEqual(inTenant);
     expect(await reportsWith({ and: [{}] })).toEqual(inTenant);
+    expect(await reportsWith(() => ({}))).toEqual(inTenant);
     expect(await reportsWith({})).toEqual(all);
     expect(await reportsWith({}, { id: { gt: 9 } })).toEqual(all.filter((id) => id > 9));
   });

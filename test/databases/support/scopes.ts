@@ -31,11 +31,17 @@ export const modelScopesOn = ({ schemas }) => ({
     scope: async () => ({ tenant: { eq: 1 } }),
     models: [
       { schema: schemas.org, scope: someOrgs },
-      { schema: schemas.note, scope: async () => ({ stars: { ne: 2 }, 'person.tenant': { gte: 1 } }) },
+      {
+        schema: schemas.note,
+        scope: async () => ({ stars: { ne: 2 }, 'person.tenant': { gte: 1 } }),
+      },
       { schema: schemas.tag, scope: () => ({ id: { gt: 2 } }) },
     ],
   },
-  relationScopes: { reports: SCOPES.relationScopes.reports, 'org.members': SCOPES.relationScopes['org.members'] },
+  relationScopes: {
+    reports: SCOPES.relationScopes.reports,
+    'org.members': SCOPES.relationScopes['org.members'],
+  },
 });
 
 /** The people as they are within `SCOPES`. */
