@@ -1,10 +1,11 @@
-import { membersOf, type DtoClass, type Member } from '../params/dto-shape.js';
+import type { DtoClass, Member } from '../params/dto-shape.js';
 import type { Input } from '../params/input.js';
+import { settableMembers, type PipeOptions } from '../params/settable-members.js';
 import { arrayOf, queryParameter, valueSchema, type ParameterObject } from './schema-object.js';
 
 /** The parameters of a `@PathParam`, a `@QueryParam` or a `@NestedQuery`. */
 export function inputParameters(input: Input): ParameterObject[] {
-  if (input.kind === 'nested') return leavesOf(input.type, '', true, []);
+  if (input.kind === 'nested') return leavesOf(input.type, input.pipes(), '', true, []);
   const { name, type, list, required, constraints, description } = input.rule;
   const value = valueSchema(
     type,
@@ -21,16 +22,17 @@ export function inputParameters(input: Input): ParameterObject[] {
 
 function leavesOf(
   type: DtoClass,
+  pipes: readonly PipeOptions[],
   prefix: string,
   isRequired: boolean,
   ancestors: readonly DtoClass[],
 ): ParameterObject[] {
   if (ancestors.includes(type)) return [];
-  return [...membersOf(type).values()].flatMap((member) => {
+  return [...settableMembers(type, pipes).values()].flatMap((member) => {
     const name = prefix ? `${prefix}[${member.name}]` : member.name;
     const required = isRequired && member.required;
     if (!member.nested) return { ...leaf(type, member, name), required };
-    return leavesOf(member.nested, member.list ? `${name}[0]` : name, required, [
+    return leavesOf(member.nested, pipes, member.list ? `${name}[0]` : name, required, [
       ...ancestors,
       type,
     ]);

@@ -6,6 +6,7 @@ import { constraintsOn, type ConstraintMetadata } from '../rules/app-constraints
 import { cachedBy } from '../schema/lazy.js';
 import { byName, type ValueType } from '../schema/model.js';
 import { leafType } from './leaf-type.js';
+import { SEES_DECORATORS, unseenTransform } from './unseen-transforms.js';
 
 export type DtoClass = new () => Record<string, unknown>;
 
@@ -93,7 +94,8 @@ function toMember(
   if (!nested && (validatesNested || has('isObject'))) {
     throw new Error('its class is not known at run time; add @Type(() => TheClass)');
   }
-  const transforms = transformsOf(owner, property);
+  const transforms =
+    SEES_DECORATORS || nested ? transformsOf(owner, property) : [unseenTransform(owner, property)];
   const isOptional = has(ValidationTypes.CONDITIONAL_VALIDATION) || fallback !== undefined;
   const needsValue = nested
     ? has('isDefined') || has('isObject') || has('isNotEmpty') || has('isArray')

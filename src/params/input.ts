@@ -6,12 +6,18 @@ import { nodeNamed } from './own-parameters.js';
 import type { ParamRule } from './param-rule.js';
 import { parseDto } from './parse-dto.js';
 import { parseParam } from './parse-param.js';
+import type { PipeOptions } from './settable-members.js';
 import { validateDto } from './validate-dto.js';
 
 /** Something that a handler takes from the URL, beside the dynamic query. */
 export type Input =
   | { readonly kind: 'path' | 'single'; readonly rule: ParamRule }
-  | { readonly kind: 'nested'; readonly type: DtoClass };
+  | {
+      readonly kind: 'nested';
+      readonly type: DtoClass;
+      /** They are known only once the app is initialised. */
+      readonly pipes: () => readonly PipeOptions[];
+    };
 
 export interface Sent {
   readonly entries: readonly RawEntry[];
@@ -28,7 +34,7 @@ export function parseInput(context: ValueContext, input: Input, sent: Sent): unk
     const nodes = queryNamesOf(input).flatMap(
       (name) => nodeNamed(context, sent.entries, name) ?? [],
     );
-    const instance = parseDto(context, nodes, input.type);
+    const instance = parseDto({ ...context, pipes: input.pipes() }, nodes, input.type);
     validateDto(context.report, instance);
     return instance;
   }

@@ -64,12 +64,12 @@ function takeOverPlainQueries(declaration: Declaration): void {
   const hasQuery = (): boolean =>
     [...declaration.bindings.values()].some((b) => b.kind === 'query' || b.kind === 'body');
   const keyless = plainQueries(declaration).filter(({ data }) => data === undefined);
-  for (const { index, type } of keyless) {
+  for (const { index, type, pipes } of keyless) {
     if (isDynamicQueryType(type)) {
       bindParameter(declaration, index, { kind: 'query' });
     } else if (isDtoClass(type) && constraintsOn(type).length > 0) {
       // The app's ValidationPipe would refuse `filter` and the rest as unknown properties of that class.
-      bindParameter(declaration, index, { kind: 'nested', type });
+      bindParameter(declaration, index, { kind: 'nested', type, pipes });
     }
   }
   if (hasQuery()) return;

@@ -3,6 +3,7 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { classOf, pipesOf, setInnermost } from '../routes/enhancers.js';
 import type { RouteRegistry } from '../routes/route.registry.js';
 import { DynamicQueryPipe } from './dynamic-query.pipe.js';
+import { addPipeOptions } from './pipe-options.js';
 import { PipeWatchInterceptor } from './pipe-watch.interceptor.js';
 
 /** Nest's own `ValidationPipe` lets a carrier pass. Nothing is known of any other pipe of the app's. */
@@ -12,7 +13,9 @@ function isForeign(pipe: unknown): boolean {
 }
 
 /** To be called once the app has all its pipes, and before Nest sets up the routes. */
-export function watchPipes(app: ApplicationConfig, { endpoints, parser }: RouteRegistry): void {
+export function watchPipes(app: ApplicationConfig, registry: RouteRegistry): void {
+  const { endpoints, parser, configuration } = registry;
+  for (const one of endpoints) addPipeOptions(configuration, one.declaration, pipesOf(app, one));
   // Controllers that inherit a handler share it, each with its own pipes.
   const atRisk = new Set(
     endpoints

@@ -3,6 +3,7 @@ import { declaredQueryNames } from '../../openapi/swagger-metadata.js';
 import { checkShape, isDtoClass } from '../../params/dto-shape.js';
 import { queryNamesOf, type Input } from '../../params/input.js';
 import { compileParam } from '../../params/param-rule.js';
+import type { PipeOptions } from '../../params/settable-members.js';
 import { parameterNamed } from '../../parse/native-syntax.js';
 import type { SyntaxResponse } from '../../parse/syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';
@@ -11,6 +12,7 @@ import type { RulesConfig } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';
 import { isSupported } from '../../validate/supported-parameters.js';
 import type { Configuration } from '../configuration.js';
+import { pipeOptionsOf } from '../pipes/pipe-options.js';
 import { responseInForce, type ResponseOptions } from '../responses/response-options.js';
 import { routeName, type Binding, type Declaration } from './declaration.js';
 import { plainQueries } from './route-arguments.js';
@@ -39,7 +41,9 @@ export function compileRoute(
 ): Route {
   const { dynamic, bindings } = declaration;
   const owner = routeName(declaration);
-  const inputs = within(`Invalid parameters for ${owner}`, () => inputsOf(declaration));
+  const inputs = within(`Invalid parameters for ${owner}`, () =>
+    inputsOf(declaration, configuration),
+  );
   const inputNames = [...inputs.values()].flatMap(queryNamesOf);
   const plainNames = plainQueries(declaration)
     .flatMap(({ data }) => (typeof data === 'string' ? data : []))
@@ -93,18 +97,19 @@ export function mayFollowSyntax({ declaration, rules, syntaxResponse }: Route): 
   return rules !== undefined && syntaxResponse(rules) !== undefined;
 }
 
-function inputsOf({ bindings, dynamic, errors }: Declaration): Map<number, Input> {
+function inputsOf(declaration: Declaration, configuration: Configuration): Map<number, Input> {
+  const { bindings, dynamic, errors } = declaration;
   if (errors.length > 0) throw new Error(errors.join('; '));
   const inputs = new Map<number, Input>();
   for (const [index, binding] of [...bindings].sort(([a], [b]) => a - b)) {
-    const input = toInput(binding);
+    const input = toInput(binding, () => pipeOptionsOf(configuration, declaration, index));
     if (input) inputs.set(index, input);
     else if (!dynamic) throw new Error('@ParsedQuery and @QueryRules need @DynamicQuery');
   }
   return inputs;
 }
 
-function toInput(binding: Binding): Input | undefined {
+function toInput(binding: Binding, pipes: () => readonly PipeOptions[]): Input | undefined {
   if ('name' in binding) {
     return { kind: binding.kind, rule: compileParam(binding.name, binding.options) };
   }
@@ -115,5 +120,5 @@ function toInput(binding: Binding): Input | undefined {
     );
   }
   checkShape(binding.type);
-  return { kind: 'nested', type: binding.type };
+  return { kind: 'nested', type: binding.type, pipes };
 }

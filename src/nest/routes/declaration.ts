@@ -21,7 +21,7 @@ export interface ApiRouteOptions extends RouteOptions {
 export type Binding =
   | { readonly kind: 'query' | 'body' | 'rules' }
   | { readonly kind: 'path' | 'single'; readonly name: string; readonly options: ParamOptions }
-  | { readonly kind: 'nested'; readonly type: unknown };
+  | { readonly kind: 'nested'; readonly type: unknown; readonly pipes?: readonly unknown[] };
 
 /** All that the library's decorators have said about one handler. Nothing is checked yet. */
 export interface Declaration {
