@@ -3,16 +3,22 @@ import type { ParamOptions } from '../../params/param-rule.js';
 import { declare, type Binding } from '../routes/declaration.js';
 import { bindParameter, parameterTypes } from '../routes/route-arguments.js';
 
-function binder(bindingFor: (reflectedType: unknown) => Binding): ParameterDecorator {
+function binder(
+  bindingFor: (reflectedType: unknown) => Binding,
+  mistake?: string,
+): ParameterDecorator {
   return (prototype, method, index) => {
     const declaration = declare(prototype, method!);
+    if (mistake) declaration.errors.push(mistake);
     bindParameter(declaration, index, bindingFor(parameterTypes(declaration)[index]));
   };
 }
 
 /** The validated query of a `@DynamicQuery` route, without relying on type metadata. */
 export function ParsedQuery(from: 'query' | 'body' = 'query'): ParameterDecorator {
-  return binder(() => ({ kind: from }));
+  const isKnown = from === 'query' || from === 'body';
+  const mistake = "write @ParsedQuery() for the URL, or @ParsedQuery('body')";
+  return isKnown ? binder(() => ({ kind: from })) : binder(() => ({ kind: 'query' }), mistake);
 }
 
 /** The rules of a `@DynamicQuery` route. */

@@ -1,4 +1,4 @@
-import { expectKeys, expectOneOf } from '../../errors/expect.js';
+import { expectFunction, expectKeys, expectOneOf } from '../../errors/expect.js';
 import { toErrorMap, type ErrorMap, type Problem } from '../../errors/flatten.js';
 import type { ApiModel } from '../../openapi/named-schema.js';
 
@@ -34,6 +34,8 @@ export function checkErrorOptions(options: ErrorOptions): void {
   expectKeys(options, ['status', 'format', 'message', 'body', 'type']);
   expectOneOf(String(options.status ?? 400), Object.keys(TITLES));
   expectOneOf(options.format ?? 'nest', ['nest', 'problem']);
+  for (const name of ['message', 'body'] as const)
+    if (options[name] !== undefined) expectFunction(options[name], name);
 }
 
 export function contentTypeOf({ format }: ErrorOptions): string {

@@ -5,10 +5,39 @@ import {
   type Type,
   type ValidationPipeOptions,
 } from '@nestjs/common';
+import { expectKeys, within } from '../../errors/expect.js';
 import type { ErrorNode } from '../../errors/flatten.js';
 import { problemNode } from '../../errors/messages.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { validationExceptionFactory } from '../errors/validation-exception.factory.js';
+
+/** Those of Nest's `ValidationPipe`, which passes over any other. */
+const OPTION_NAMES: readonly (keyof ValidationPipeOptions)[] = [
+  'transform',
+  'transformOptions',
+  'transformerPackage',
+  'validatorPackage',
+  'validateCustomDecorators',
+  'expectedType',
+  'disableErrorMessages',
+  'errorHttpStatusCode',
+  'errorFormat',
+  'maxErrorMessagesLength',
+  'exceptionFactory',
+  'enableDebugMessages',
+  'skipUndefinedProperties',
+  'skipNullProperties',
+  'skipMissingProperties',
+  'whitelist',
+  'forbidNonWhitelisted',
+  'groups',
+  'always',
+  'strictGroups',
+  'dismissDefaultMessages',
+  'validationError',
+  'forbidUnknownValues',
+  'stopAtFirstError',
+];
 
 class InvalidItem extends Error {
   constructor(readonly errors: readonly ErrorNode[]) {
@@ -24,6 +53,7 @@ export class ValidateArrayPipe implements PipeTransform {
     private readonly items: Type,
     options: Omit<ValidationPipeOptions, 'exceptionFactory'> = {},
   ) {
+    within('Invalid options for ValidateArrayPipe', () => expectKeys(options, OPTION_NAMES));
     const exceptionFactory = (errors: ErrorNode[]): Error => new InvalidItem(errors);
     this.itemPipe = new ValidationPipe({ transform: true, ...options, exceptionFactory });
   }

@@ -16,6 +16,7 @@ import { pipeOptionsOf } from '../pipes/pipe-options.js';
 import { responseInForce, type ResponseOptions } from '../responses/response-options.js';
 import { routeName, type Binding, type Declaration } from './declaration.js';
 import { plainQueries } from './route-arguments.js';
+import { checkRouteOptions } from './route-options.js';
 
 /** A handler's declarations, checked and ready for requests. */
 export interface Route {
@@ -44,6 +45,10 @@ export function compileRoute(
   const inputs = within(`Invalid parameters for ${owner}`, () =>
     inputsOf(declaration, configuration),
   );
+  if (dynamic)
+    within(`Invalid options for ${owner}`, () =>
+      checkRouteOptions(dynamic.options, dynamic.isDocumented),
+    );
   const inputNames = [...inputs.values()].flatMap(queryNamesOf);
   const plainNames = plainQueries(declaration)
     .flatMap(({ data }) => (typeof data === 'string' ? data : []))
