@@ -38,6 +38,8 @@ export interface RawEntry {
   /** An error that the syntax found, such as `must be valid JSON`. */
   readonly mistake?: string;
   readonly mode?: EntryMode;
+  /** It came in the body of a request whose URL has parameters too. */
+  readonly inBody?: boolean;
 }
 
 export const isImplied = ({ mode }: RawEntry): boolean => mode === 'implied' || mode === 'unpaged';

@@ -20,7 +20,9 @@ export function parseSearch(
 ): readonly string[] {
   const text = parseScalar(context, entries, WORDS) as string | undefined;
   if (text === undefined) return NO_TERMS;
-  if (entries!.every(({ mode }) => mode === 'phrase')) return Object.freeze([text]);
+  // A body may repeat the URL's phrase, and a row with the phrase has its words too.
+  if (entries!.some(({ mode, value }) => mode === 'phrase' && value === text))
+    return Object.freeze([text]);
   const terms = Array.from(text.matchAll(PHRASE_OR_WORD), ([word, phrase]) =>
     phrase ? unquoted(phrase) : word,
   ).filter((term) => term !== '');

@@ -12,6 +12,7 @@ import { parseParameters } from './parameters.js';
 import { parseSearch } from './search.js';
 import { parseDistinct, parseFacets, parseSearchBy } from './selection.js';
 import { parseGroupSort, parseSort } from './sort.js';
+import { refuseWiderLists } from './url-and-body.js';
 
 type Writable = { -readonly [Key in keyof DynamicQueryDto]: DynamicQueryDto[Key] };
 
@@ -23,6 +24,7 @@ export function validateQuery(
 ): DynamicQueryDto {
   const { rules } = context;
   const parameters = parseParameters(context, entries);
+  refuseWiderLists(context, parameters);
   const filter = parseFilter(context, parameters, scopes);
   const search = parseSearch(context, parameters.search);
   const distinct = parseDistinct(context, parameters);

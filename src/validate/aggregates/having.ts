@@ -8,13 +8,15 @@ import { HavingKeyDto } from '../dto/group.dto.js';
 import { parseConditions } from '../filter/conditions.js';
 import { checkTally } from '../filter/filter.js';
 import { withoutBlanks } from '../filter/without-blanks.js';
+import { inUrlAndBody } from '../url-and-body.js';
 import { parseAggregateName, toNode } from './aggregates.js';
 
 /** Each aggregate's conditions are read as a field's are. */
 export function parseHaving(outer: Context, entries: readonly RawEntry[]): HavingNode[] {
   const context = { ...outer, source: entries[0]!.name, conditions: 0, used: undefined };
   const place = { names: outer.rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
-  const nodes = byAggregate(outer, entries).flatMap(({ allowed, own }) => {
+  const sent = (inUrlAndBody(entries) ?? [entries]).flatMap((part) => byAggregate(outer, part));
+  const nodes = sent.flatMap(({ allowed, own }) => {
     const [rule, node] = [havingRule(allowed), growTree(own[0]!.name, own)];
     const below = [...childrenOf(node)];
     const ignoresBlanks = outer.settings.blankFilters === 'ignore';

@@ -1,6 +1,6 @@
 import { groupNamed, operatorNamed, quantifierNamed, type Group } from '../../ast/keywords.js';
 import { andNode, type AndNode, type FilterNode } from '../../ast/nodes.js';
-import { isIndex, isListKey } from '../../parse/raw-query.js';
+import { isIndex, isListKey, type RawEntry } from '../../parse/raw-query.js';
 import { childrenOf, growTree, type RawNode } from '../../parse/raw-tree.js';
 import { ROOT_SCOPE, type FilterTree } from '../../rules/filter-tree.js';
 import { allows, isBlank, type Context } from '../context.js';
@@ -9,6 +9,8 @@ import { FilterNameDto } from '../dto/name.dto.js';
 import { ConditionCountDto, GroupDepthDto, TotalListItemsDto } from '../dto/size.dto.js';
 import { inIndexOrder } from '../lists.js';
 import type { Parameters } from '../parameters.js';
+import { inUrlAndBody } from '../url-and-body.js';
+import { bothFilters } from './both-filters.js';
 import { parseConditions } from './conditions.js';
 import { parseFieldSearches } from './field-searches.js';
 import { relativeTo, type FilterContext, type Place } from './filter-context.js';
@@ -22,11 +24,14 @@ export function parseFilter(
   scopes: readonly AndNode[],
   source = 'filter',
 ): AndNode {
-  const tree = growTree(source, parameters.filter ?? []);
+  const entries = parameters.filter ?? [];
   const used = rules.requiredOrDefault.length > 0 ? new Map<string, boolean>() : undefined;
   const context = { rules, settings, report, clock, tally, source, conditions: 0, used };
   const place = { names: rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
-  const members = parseObject(context, tree, place);
+  const parse = (own: readonly RawEntry[]): FilterNode[] =>
+    parseObject(context, growTree(source, own), place);
+  const parts = inUrlAndBody(entries);
+  const members = parts ? bothFilters(context, parse(parts[0]), parse(parts[1])) : parse(entries);
   const searches = parseFieldSearches(context, parameters);
   checkTally(context);
   members.push(...applyRequiredAndDefaults(context, members.length === 0), ...searches, ...scopes);
