@@ -1,7 +1,7 @@
 import { isPlainObject } from '../ast/as-text.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { problemNode } from '../errors/messages.js';
-import { decodePairs } from '../parse/decode-pairs.js';
+import { decodePairs, type Pair } from '../parse/decode-pairs.js';
 import { objectEntries } from '../parse/json-entries.js';
 import { parsedEntries } from '../parse/parsed-query.js';
 import type { RawEntry, RawQuery } from '../parse/raw-query.js';
@@ -23,13 +23,15 @@ const LONGEST_USUAL_PATH = 2048;
 
 export type Input = Pick<QuerySource, 'raw' | 'reparse'>;
 
+export type UrlInput = Input & { readonly pairs: readonly Pair[] };
+
 /** Parses a URL or query string, unless its size alone rules it out. */
 export function parseUrl(
   url: string,
   limits: Limits,
   refuse: Refuse,
   rules?: CompiledRules,
-): Input {
+): UrlInput {
   const parts = splitUrl(url);
   // The path is copied into each link, so it is held to the limit too.
   const pathBytes = parts.path.length - LONGEST_USUAL_PATH;
@@ -39,8 +41,8 @@ export function parseUrl(
   if (pairs.length > limits.parameters) {
     expectSize(new ParameterCountDto(pairs.filter(isSent).length, limits.parameters), refuse);
   }
-  if (!rules?.settings.syntax) return { raw: urlQuery(parts, pairs) };
-  return inSyntax(rules, refuse, (format) => urlQuery(parts, pairs, format));
+  if (!rules?.settings.syntax) return { raw: urlQuery(parts, pairs), pairs };
+  return { ...inSyntax(rules, refuse, (format) => urlQuery(parts, pairs, format)), pairs };
 }
 
 /** Reads the native parameters from a JSON body. */
