@@ -36,7 +36,7 @@ export interface RulesContext {
   readonly onTyped?: (rules: CompiledRules) => void;
 }
 
-const RULE_NAMES: readonly (keyof RulesConfig)[] = [
+export const RULE_NAMES: readonly (keyof RulesConfig)[] = [
   'extends',
   'schema',
   'computed',

@@ -5,7 +5,6 @@ import { parseInput } from '../../params/input.js';
 import { refuseUnknown } from '../../params/own-parameters.js';
 import { createQuery } from '../../query/create-query.js';
 import { isValidated } from '../../query/origin.js';
-import { parseUrl } from '../../query/parse-input.js';
 import { withScopesRun } from '../../query/scopes/run-scopes.js';
 import { ScopeCalls } from '../../query/scopes/scope-calls.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
@@ -15,9 +14,10 @@ import type { ErrorOptions } from '../errors/error-format.js';
 import { ValidationException } from '../errors/validation.exception.js';
 import type { Call } from '../pipes/carrier.js';
 import { replyInSyntax } from '../responses/syntax-responses.js';
+import { expectUnchangedQuery } from './changed-query.js';
 import { whenClientLeaves } from './client-left.js';
 import type { Route } from './compile-route.js';
-import { urlOf, withBody } from './request-input.js';
+import { readUrl, urlOf, withBody } from './request-input.js';
 
 /** What a dynamic route's rules are for one request. */
 interface Chosen {
@@ -56,7 +56,7 @@ function parseArguments(
 ): Arguments {
   const { declaration, inputs, ownParams, readsBody } = route;
   const settings = chosen?.rules.settings ?? route.inherited;
-  const url = parseUrl(urlOf(request), settings.limits, refuse, chosen?.rules);
+  const url = readUrl(route, request, refuse, chosen?.rules);
   const report = new Report(settings.limits.errorPaths);
   const context = { settings, report };
   const values: unknown[] = [];
@@ -75,5 +75,6 @@ function parseArguments(
 
   const sent = { entries: url.raw.entries, pathParams: request.params ?? {} };
   for (const [index, input] of inputs) values[index] = parseInput(context, input, sent);
+  if (!report.hasFailed) expectUnchangedQuery(route, request, url.pairs, chosen?.rules);
   return report.conclude(values, refuse);
 }

@@ -1,38 +1,13 @@
 import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
-import type { RulesConfig } from '../../rules/rules-config.js';
+import { RULE_NAMES } from '../../rules/compile-rules.js';
 import { OPTION_NAMES } from '../../rules/settings.js';
 import type { ApiRouteOptions } from './declaration.js';
 
 const FOR_ROUTES: readonly (keyof ApiRouteOptions)[] = ['response'];
 const FOR_DOCUMENTS: readonly (keyof ApiRouteOptions)[] = ['documented', 'type', 'operators'];
 
-const FOR_RULES: readonly string[] = [
-  ...OPTION_NAMES,
-  ...([
-    'extends',
-    'schema',
-    'computed',
-    'filters',
-    'sorts',
-    'fields',
-    'includes',
-    'search',
-    'facets',
-    'distinct',
-    'distinctRows',
-    'aggregates',
-    'groups',
-    'defaultSort',
-    'appendSort',
-    'defaultFields',
-    'defaultIncludes',
-    'initialFilter',
-    'relationScopes',
-    'withDeleted',
-    'unpaged',
-  ] satisfies (keyof RulesConfig)[]),
-];
+const FOR_RULES: readonly string[] = [...OPTION_NAMES, ...RULE_NAMES];
 
 /** Checks the second argument of `@DynamicQuery` or `@ApiDynamicQuery`. */
 export function checkRouteOptions(options: ApiRouteOptions, isDocumented: boolean): void {

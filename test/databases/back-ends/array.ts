@@ -17,6 +17,7 @@ const note = defineSchema({
   fields: { personId: 'int', seq: 'int', text: 'string', stars: optional('int') },
   relations: { marks: many(defineSchema({ key: 'id', fields: { id: 'int' } })) },
 });
+const tag = defineSchema({ key: 'id', fields: { id: 'int', label: optional('string') } });
 const person = defineSchema({
   key: 'id',
   fields: {
@@ -40,7 +41,7 @@ const person = defineSchema({
     payer: one(org),
     [BOSS]: one(() => person),
     reports: many(() => person),
-    tags: many(defineSchema({ key: 'id', fields: { id: 'int', label: optional('string') } })),
+    tags: many(tag),
     notes: many(note),
   },
 });
@@ -48,7 +49,7 @@ const event = defineSchema({
   key: 'id',
   fields: { id: 'int', at: 'datetime', text: optional('string') },
 });
-const schemas = { person, note, org, event };
+const schemas = { person, note, org, tag, event };
 
 /** Half the people are as JSON has them. The others have JavaScript's own types, and no nulls. */
 function inEitherForm(row) {

@@ -84,7 +84,7 @@ export function sqlSchemas(dialect) {
     key: 'id',
     fields: { id: 'int', at: 'datetime', text: optional('string') },
   });
-  return { person, note, org, event };
+  return { person, note, org, tag, event };
 }
 
 export async function openSql(kind) {
