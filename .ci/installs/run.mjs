@@ -148,6 +148,7 @@ function checkApp({ name, node: version, from, type, swc, jest, compilerOptions,
       'src/exported.ts': own('exported.ts'),
       'src/neighbours.ts': own('neighbours.ts'),
       'src/downloads.ts': own('downloads.ts'),
+      'src/requests.ts': own('requests.ts'),
       'src/check.ts': own('check.ts'),
       'src/main.ts':
         "import { check } from './check.js';\nvoid check().then(() => console.log(`ran on Node ${process.version}`));",

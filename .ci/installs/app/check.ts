@@ -13,6 +13,7 @@ import { DataSource } from 'typeorm';
 import { checkDownloads } from './downloads.js';
 import { checkNeighbours } from './neighbours.js';
 import { AppModule } from './quick-start.js';
+import { checkRequests } from './requests.js';
 import { Company, User } from './user.entity.js';
 
 const db = new DataSource({ type: 'sqljs', entities: [User, Company], synchronize: true });
@@ -110,4 +111,5 @@ export async function check(): Promise<void> {
   }
   await checkNeighbours();
   await checkDownloads();
+  await checkRequests();
 }
