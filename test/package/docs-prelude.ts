@@ -73,6 +73,10 @@ export declare class Invoice {
   customer: { name: string };
 }
 
+export declare class InvoiceLine {
+  invoice: Invoice;
+}
+
 export declare class TrackDto {
   constructor(track: Track);
 }
@@ -89,7 +93,7 @@ export const PostSchema = new Schema<PostDocument>({});
 export const AuthorSchema = new Schema({ name: String });
 
 export interface AppRequest {
-  user: { id: number; isAdmin: boolean };
+  user: { id: number; tenantId: number; isAdmin: boolean };
 }
 
 export declare const app: INestApplication;

@@ -52,7 +52,7 @@ export async function openPrisma(kind) {
   const { prisma, statements, close } = await connect(PrismaClient, database, {
     omit: { person: { secret: true } },
   });
-  const names = { person: 'Person', note: 'Note', org: 'Org', event: 'Event' };
+  const names = { person: 'Person', note: 'Note', org: 'Org', tag: 'Tag', event: 'Event' };
   const schemas = Object.fromEntries(
     Object.entries(names).map(([model, name]) => [model, adapter.prismaSchema(datamodel, name)]),
   );

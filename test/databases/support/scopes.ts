@@ -22,10 +22,7 @@ export const SCOPES = {
   },
 };
 
-/**
- * The same rows as `SCOPES` allows, said once for each model. Only people have a tenant, and the
- * scope of notes reads its relation unscoped.
- */
+/** The same rows as `SCOPES` allows, said once for each model. Only people have a tenant. */
 export const modelScopesOn = ({ schemas }) => ({
   options: {
     scope: async () => ({ tenant: { eq: 1 } }),
@@ -33,7 +30,7 @@ export const modelScopesOn = ({ schemas }) => ({
       { schema: schemas.org, scope: someOrgs },
       {
         schema: schemas.note,
-        scope: async () => ({ stars: { ne: 2 }, 'person.tenant': { gte: 1 } }),
+        scope: async () => ({ stars: { ne: 2 } }),
       },
       { schema: schemas.tag, scope: () => ({ id: { gt: 2 } }) },
     ],
