@@ -10,6 +10,7 @@ import { loaderOf } from './entities.js';
 import { expectMethods } from './expect-methods.js';
 import { isGrouped, readGrouped } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
+import { expectOptions, RUN_OPTIONS } from './options.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
 import { cannotAdvance, canSeek, isSamePlace } from './seek-keys.js';
@@ -28,9 +29,9 @@ export const planBehind = (rows: object): Plan | undefined => plans.get(rows);
 export function iterateWith<Row = Record<string, unknown>>(
   adapter: BasicAdapter,
   given: Query,
-  { batchSize, signal }: IterateOptions = {},
+  options: IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateLazily(() => adapter, given, { batchSize, signal });
+  return iterateLazily(() => adapter, given, options);
 }
 
 /** `iterateWith`, for an adapter that is made when the first row is asked for. */
@@ -39,6 +40,7 @@ export function iterateLazily<Row>(
   given: Query,
   options: IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
+  expectOptions(options, RUN_OPTIONS);
   const rows: AsyncGenerator<Row, void, undefined> = rowsOf(open, given, options, (plan) =>
     plans.set(rows, plan),
   );
@@ -129,6 +131,7 @@ export async function findFirstWith<Row = Record<string, unknown>>(
   query: Query,
   options: RunOptions = {},
 ): Promise<Row | null> {
+  expectOptions(options, RUN_OPTIONS);
   const batches = batchesOf(adapter, new BoundQuery(query, adapter.model), 1, options);
   for await (const [first] of batches) if (first) return first as Row;
   return null;

@@ -12,6 +12,7 @@ import { expectMethods } from './expect-methods.js';
 import { isGrouped, readFacets, readGrouped } from './groups.js';
 import { limited, type RunOptions } from './limited.js';
 import { linksFor } from './links.js';
+import { expectOptions, RUN_OPTIONS } from './options.js';
 import type { Page, PageMeta } from '../ast/page.js';
 import { readSlice, type Slice } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
@@ -26,6 +27,7 @@ export async function paginateWith<Row = Record<string, unknown>>(
   given: Query,
   options: RunOptions = {},
 ): Promise<Page<Row>> {
+  expectOptions(options, RUN_OPTIONS);
   const query = new BoundQuery(given, adapter.model);
   try {
     return (await readPage(

@@ -1,5 +1,6 @@
 import { aggregateText } from '../ast/aggregates.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { expectOptions } from '../paging/options.js';
 import { expectNoSensitivePart } from '../paging/translate.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { OrderKey, Selection, Summary } from '../plan/plan.js';
@@ -20,9 +21,10 @@ import type {
  */
 export function resolveQuery(
   query: Query,
-  { schema }: { readonly schema?: Schema } = {},
+  options: { readonly schema?: Schema } = {},
 ): ResolvedQuery {
-  const model = schema?.model ?? modelOf(query);
+  expectOptions(options, ['schema']);
+  const model = options.schema?.model ?? modelOf(query);
   if (!model)
     throw new Error('resolveQuery needs a schema: in the rules, or as the option `schema`');
   const bound = new BoundQuery(query, model);

@@ -2,6 +2,7 @@ import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../query/app-query.js';
@@ -31,7 +32,7 @@ export async function paginate<Row extends object>(
   query: Query,
   options: ArrayOptions & RunOptions = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(rows, query, options), query, options);
+  return paginateWith(adapterFor(rows, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -51,7 +52,7 @@ export async function findFirst<Row extends object>(
   query: Query,
   options: ArrayOptions & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(byOffset(adapterFor(rows, query, options)), query, options);
+  return findFirstWith(byOffset(adapterFor(rows, query, options)), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -71,15 +72,16 @@ export function iterate<Row extends object>(
   query: Query,
   options: ArrayOptions & IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(byOffset(adapterFor(rows, query, options)), query, options);
+  return iterateWith(byOffset(adapterFor(rows, query, options)), query, runOptionsIn(options));
 }
 
 /** A seek would go through the whole array again for each batch. */
 const byOffset = (adapter: Adapter): Adapter => ({ ...adapter, canSeek: () => false });
 
-function adapterFor(rows: readonly object[], query: Query, { schema }: ArrayOptions): Adapter {
+function adapterFor(rows: readonly object[], query: Query, options: ArrayOptions): Adapter {
+  expectOptions(options, ['schema', ...RUN_OPTIONS], 'filter the array, or use withFilter');
   if (!Array.isArray(rows)) throw new TypeError('Expected an array of objects as the rows');
-  const model = schema?.model ?? modelOf(query);
+  const model = options.schema?.model ?? modelOf(query);
   if (!model) throw new Error('An array needs a schema: in the rules, or as the option `schema`');
   return arrayAdapter(rows, model);
 }

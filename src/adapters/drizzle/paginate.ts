@@ -3,7 +3,7 @@ import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions } from '../../paging/options.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -42,7 +42,7 @@ export async function paginate<Row = AnyRow>(
   query: Query,
   options: DrizzleOptions<Row> & RunOptions = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(db, query, options), query, options);
+  return paginateWith(adapterFor(db, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -62,7 +62,7 @@ export async function findFirst<Row = AnyRow>(
   query: Query,
   options: DrizzleOptions<Row> & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(adapterFor(db, query, options), query, options);
+  return findFirstWith(adapterFor(db, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -82,11 +82,11 @@ export function iterate<Row = AnyRow>(
   query: Query,
   options: DrizzleOptions<Row> & IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(db, query, options), query, options);
+  return iterateWith(adapterFor(db, query, options), query, runOptionsIn(options));
 }
 
 function adapterFor(db: Database, query: Query, options: DrizzleOptions<unknown>): Adapter {
-  expectOptions(options, ['schema', 'where']);
+  expectOptions(options, ['schema', 'where', ...RUN_OPTIONS]);
   const { schema, where } = options;
   const own = drizzleDialectOf(db);
   const model = describedFor(query, schema);

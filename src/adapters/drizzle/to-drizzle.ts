@@ -1,4 +1,5 @@
 import { is, sql as tag, Table, type SQL, type SQLChunk, type View } from 'drizzle-orm';
+import { expectOptions } from '../../paging/options.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translateRows } from '../../paging/translate.js';
 import type { Query } from '../../query/app-query.js';
@@ -38,10 +39,11 @@ export function toDrizzle<Source extends Selectable>(
   db: Database,
   table: Source,
   query: Query,
-  { schema }: { readonly schema?: Schema } = {},
+  options: { readonly schema?: Schema } = {},
 ): DrizzleQuery<Source> {
+  expectOptions(options, ['schema'], 'join your condition to the returned `where` with and()');
   const own = drizzleDialectOf(db);
-  const model = describedFor(query, schema);
+  const model = describedFor(query, options.schema);
   const entry = model[ENTRY];
   if (!isSource(table) || pathOf(table).join() !== entry.path.join())
     throw new Error(

@@ -2,7 +2,7 @@ import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions } from '../../paging/options.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -31,7 +31,7 @@ export async function paginate<Row = AnyRow>(
   query: Query,
   options: SchemaOption<Row> & RunOptions = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(source, query, options), query, options);
+  return paginateWith(adapterFor(source, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -51,7 +51,7 @@ export async function findFirst<Row = AnyRow>(
   query: Query,
   options: SchemaOption<Row> & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(adapterFor(source, query, options), query, options);
+  return findFirstWith(adapterFor(source, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -71,12 +71,16 @@ export function iterate<Row = AnyRow>(
   query: Query,
   options: SchemaOption<Row> & IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(source, query, options), query, options);
+  return iterateWith(adapterFor(source, query, options), query, runOptionsIn(options));
 }
 
 function adapterFor(given: KnexSource, query: Query, options: SchemaOption<unknown>): Adapter {
   if ('from' in options) throw new TypeError('With Knex, the builder is the first argument');
-  expectOptions(options, ['schema']);
+  expectOptions(
+    options,
+    ['schema', ...RUN_OPTIONS],
+    "pass a builder, such as knex('table').where(...)",
+  );
   const source = sourceOf(given);
   const connector = { ...connectionOf(source), naming: namingOf(source), base: baseOf(source) };
   return builderAdapter(connector, query, options);

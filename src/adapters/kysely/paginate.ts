@@ -2,7 +2,7 @@ import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions } from '../../paging/options.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -41,7 +41,7 @@ export async function paginate<Row = AnyRow>(
   query: Query,
   options: KyselyOptions<Row> & RunOptions = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(db, query, options), query, options);
+  return paginateWith(adapterFor(db, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -61,7 +61,7 @@ export async function findFirst<Row = AnyRow>(
   query: Query,
   options: KyselyOptions<Row> & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(adapterFor(db, query, options), query, options);
+  return findFirstWith(adapterFor(db, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -81,11 +81,15 @@ export function iterate<Row = AnyRow>(
   query: Query,
   options: KyselyOptions<Row> & IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(db, query, options), query, options);
+  return iterateWith(adapterFor(db, query, options), query, runOptionsIn(options));
 }
 
 function adapterFor(source: KyselySource, query: Query, options: KyselyOptions<unknown>): Adapter {
-  expectOptions(options, ['schema', 'from']);
+  expectOptions(
+    options,
+    ['schema', 'from', ...RUN_OPTIONS],
+    "pass `from: db.selectFrom('table').where(...)`",
+  );
   const db = source as AnyKysely;
   const dialect = dialectOf(db);
   const base = options.from === undefined ? undefined : baseOf(db, dialect, options.from);

@@ -3,7 +3,7 @@ import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions } from '../../paging/options.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../query/app-query.js';
@@ -46,7 +46,7 @@ export async function paginate(
   query: Query,
   options: AnyOptions = {},
 ): Promise<Page<unknown>> {
-  return paginateWith(await opener(repository, query, options)(), query, options);
+  return paginateWith(await opener(repository, query, options)(), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -72,7 +72,7 @@ export async function findFirst(
   query: Query,
   options: AnyOptions = {},
 ): Promise<unknown> {
-  return findFirstWith(await opener(repository, query, options)(), query, options);
+  return findFirstWith(await opener(repository, query, options)(), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -98,7 +98,7 @@ export function iterate(
   query: Query,
   options: AnyOptions & IterateOptions = {},
 ): AsyncGenerator<unknown, void, undefined> {
-  return iterateLazily(opener(repository, query, options), query, options);
+  return iterateLazily(opener(repository, query, options), query, runOptionsIn(options));
 }
 
 type AnyOptions = Omit<Options<never>, 'where'> & { readonly where?: unknown };
@@ -110,7 +110,7 @@ const rootGuardOf = cachedBy((orm: Orm) => later(orm, rootGuard));
 
 /** The entity manager is chosen at once, since a download may be read outside the request's context. */
 function opener(repository: unknown, query: Query, options: AnyOptions): () => Promise<Adapter> {
-  expectOptions(options, ['where', 'filters', 'schema', 'entities']);
+  expectOptions(options, ['where', 'filters', 'schema', 'entities', ...RUN_OPTIONS]);
   const session = new Session(repository as Repository<never>, options);
   return async () => {
     const table = keyedLike(await tableFor(session), modelOf(query));

@@ -1,5 +1,5 @@
 import { raw, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
-import { expectKeys, within } from '../../errors/expect.js';
+import { expectOptions } from '../../paging/options.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import type { Selection, Where } from '../../plan/plan.js';
@@ -34,7 +34,7 @@ async function open(
   query: Query,
   options: Options<never>,
 ): Promise<{ session: Session; table: Table; from: FromClause }> {
-  within('options', () => expectKeys(options, ['filters', 'schema']));
+  expectOptions(options, ['filters', 'schema'], 'join your condition to the result with $and');
   const session = new Session(repository as Repository<never>, options);
   const table = keyedLike(await tableFor(session), modelOf(query));
   return { session, table, from: outerTable(session.orm.dialect, ALIAS) };

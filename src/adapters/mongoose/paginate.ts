@@ -4,6 +4,7 @@ import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -12,7 +13,7 @@ import { BoundQuery } from '../../query/bound-query.js';
 import { entityLoader } from './entity-loader.js';
 import { mongooseAdapter } from './mongoose-adapter.js';
 import { modelFor, type MongooseRow } from './mongoose-schema.js';
-import { collectionOf, probe, type MongooseSource } from './probe.js';
+import { collectionOf, probe, TO_NARROW, type MongooseSource } from './probe.js';
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
 export function paginate<Q extends DynamicQueryDto, Document>(
@@ -37,7 +38,7 @@ export async function paginate(
   query: Query,
   options?: RunOptions & EntityOptions,
 ): Promise<Page<unknown>> {
-  return paginateWith(await adapterFor(source, query, options), query, options);
+  return paginateWith(await opener(source, query, options)(), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -63,7 +64,7 @@ export async function findFirst(
   query: Query,
   options?: RunOptions & EntityOptions,
 ): Promise<unknown> {
-  return findFirstWith(await adapterFor(source, query, options), query, options);
+  return findFirstWith(await opener(source, query, options)(), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -89,16 +90,19 @@ export function iterate(
   query: Query,
   options?: IterateOptions & EntityOptions,
 ): AsyncGenerator<unknown, void, undefined> {
-  return iterateLazily(() => adapterFor(source, query, options), query, options);
+  return iterateLazily(opener(source, query, options), query, runOptionsIn(options));
 }
 
-async function adapterFor(
+function opener(
   source: MongooseSource,
   query: Query,
-  { entities }: EntityOptions = {},
-): Promise<Adapter> {
-  const [model, base] = [modelFor(collectionOf(source), query), await probe(source)];
-  const adapter = mongooseAdapter(model, base);
-  if (!entities) return adapter;
-  return withEntities(adapter, await entityLoader(source, base, new BoundQuery(query, model)));
+  options: EntityOptions = {},
+): () => Promise<Adapter> {
+  expectOptions(options, ['entities', ...RUN_OPTIONS], TO_NARROW);
+  return async () => {
+    const [model, base] = [modelFor(collectionOf(source), query), await probe(source)];
+    const adapter = mongooseAdapter(model, base);
+    if (!options.entities) return adapter;
+    return withEntities(adapter, await entityLoader(source, base, new BoundQuery(query, model)));
+  };
 }

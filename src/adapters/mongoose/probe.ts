@@ -7,6 +7,8 @@ import { Selected } from './selected.js';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see AnyModel
 export type MongooseSource<Doc = any> = AnyModel<Doc> | MongooseQuery<any, any, any, Doc>;
 
+export const TO_NARROW = 'pass a query in place of the model, such as Model.find({ ... })';
+
 export interface Probed {
   readonly filter: Document;
   /** Those for the driver that suit any collection. */

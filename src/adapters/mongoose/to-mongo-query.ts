@@ -1,4 +1,5 @@
 import type { PipelineStage } from 'mongoose';
+import { expectOptions } from '../../paging/options.js';
 import { asRefusal } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import type { Selection } from '../../plan/plan.js';
@@ -8,7 +9,7 @@ import { withStoredKeys } from './key-filters.js';
 import type { AnyModel, Document, MongoField } from './mongoose-model.js';
 import { modelFor } from './mongoose-schema.js';
 import { Pipeline } from './pipeline.js';
-import { collectionOf, probe, type MongooseSource } from './probe.js';
+import { collectionOf, probe, TO_NARROW, type MongooseSource } from './probe.js';
 import { Selected } from './selected.js';
 import { asFind, type Find } from './simple-find.js';
 import { expectTextFirst } from './text-search.js';
@@ -23,7 +24,13 @@ export type MongoQuery =
  * Translates a query without running it. It is asynchronous because `find` hooks may be, and because
  * a filter on a reference's `_id` reads which of those documents there are.
  */
-export async function toMongoQuery(source: MongooseSource, query: Query): Promise<MongoQuery> {
+export function toMongoQuery(source: MongooseSource, query: Query): Promise<MongoQuery>;
+export async function toMongoQuery(
+  source: MongooseSource,
+  query: Query,
+  options?: object,
+): Promise<MongoQuery> {
+  expectOptions(options, [], TO_NARROW);
   const collection = collectionOf(source);
   const [model, base] = [modelFor(collection, query), await probe(source)];
   const pipeline = new Pipeline(model, new Guards(model, base));
@@ -51,7 +58,13 @@ export async function toMongoQuery(source: MongooseSource, query: Query): Promis
 }
 
 /** The stages that put a model's documents in the query's order, for a pipeline of the app's own. */
-export async function toSortStages(model: AnyModel, query: Query): Promise<PipelineStage[]> {
+export function toSortStages(model: AnyModel, query: Query): Promise<PipelineStage[]>;
+export async function toSortStages(
+  model: AnyModel,
+  query: Query,
+  options?: object,
+): Promise<PipelineStage[]> {
+  expectOptions(options, [], 'put a $match before these stages');
   const root = modelFor(model, query);
   const pipeline = new Pipeline(root, new Guards(root, { options: {}, selected: new Selected() }));
   translate(query, pipeline.model, ({ order }) => pipeline.sort(order));

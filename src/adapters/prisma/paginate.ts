@@ -3,6 +3,7 @@ import { notASource } from '../../paging/not-a-source.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { definite } from '../../plan/definite.js';
@@ -46,7 +47,7 @@ export async function paginate<C, Name extends ModelName<C>, Row = AnyRow>(
   query: Query,
   options: PrismaOptions<C[Name], Row> & RunOptions = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(client, model, query, options), query, options);
+  return paginateWith(adapterFor(client, model, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -69,7 +70,7 @@ export async function findFirst<C, Name extends ModelName<C>, Row = AnyRow>(
   query: Query,
   options: PrismaOptions<C[Name], Row> & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(adapterFor(client, model, query, options), query, options);
+  return findFirstWith(adapterFor(client, model, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -92,7 +93,7 @@ export function iterate<C, Name extends ModelName<C>, Row = AnyRow>(
   query: Query,
   options: PrismaOptions<C[Name], Row> & IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(client, model, query, options), query, options);
+  return iterateWith(adapterFor(client, model, query, options), query, runOptionsIn(options));
 }
 
 export function prismaModelOf(
@@ -119,8 +120,10 @@ function adapterFor(
   client: unknown,
   model: string,
   query: Query,
-  { where, schema }: { where?: unknown; schema?: Schema },
+  options: { where?: unknown; schema?: Schema },
 ): Adapter {
+  expectOptions(options, ['where', 'schema', ...RUN_OPTIONS]);
+  const { where, schema } = options;
   if (
     typeof (client as Partial<Client> | undefined)?.$queryRawUnsafe !== 'function' &&
     !isMongoClient(client)

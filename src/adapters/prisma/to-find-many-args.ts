@@ -1,3 +1,4 @@
+import { expectOptions } from '../../paging/options.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translateRows } from '../../paging/translate.js';
 import { definite } from '../../plan/definite.js';
@@ -18,8 +19,10 @@ export function toFindManyArgs<C, Name extends ModelName<C>>(
   client: C,
   name: Name,
   query: Query,
-  { where: base, schema }: PrismaOptions<C[Name], unknown> = {},
+  options: PrismaOptions<C[Name], unknown> = {},
 ): ArgsOf<C[Name]> {
+  expectOptions(options, ['where', 'schema']);
+  const { where: base, schema } = options;
   const model = prismaModelOf(client, name, query, schema);
   return translateRows(query, model, ({ where, order, selection, offset, limit }) => {
     const own = toWhere(withPlainTests(where, model.datamodel.provider));

@@ -1,7 +1,18 @@
 import type { FindOptions } from 'sequelize';
+import { expectOptions } from '../../paging/options.js';
 
 /** What narrows the rows, and where they are read: `where`, `include`, `group`, `transaction`... */
-export type BaseOptions = Omit<FindOptions, 'limit' | 'offset' | 'bind' | 'replacements'>;
+export type BaseOptions = Omit<FindOptions, 'limit' | 'offset' | 'bind' | 'replacements'> & {
+  /** Options of your own. Your find and query hooks get each as an option of the find. */
+  readonly hookOptions?: Readonly<Record<string, unknown>>;
+};
+
+/** The options of `findAll` that every function takes. */
+const OF_A_FIND = [
+  ...['where', 'include', 'group', 'having', 'paranoid', 'indexHints', 'tableHint', 'hooks'],
+  ...['lock', 'skipLocked', 'transaction', 'searchPath', 'useMaster', 'retry', 'logging'],
+  ...['benchmark', 'raw', 'nest', 'mapToModel', 'subQuery', 'type', 'hookOptions'],
+];
 
 const PAGES = 'the query pages';
 const HAS_OWN_VALUES = 'the statement has values of its own';
@@ -39,6 +50,21 @@ const NOT_FOR_STATEMENTS = new Set([
   ...OF_THE_BASE_QUERY,
   ...Object.keys({ ...REFUSED, ...REFUSED_IN_A_CALL }),
 ]);
+
+/** Those of `paginate` beside them. Most are refused later, with a reason. */
+export const OF_A_PAGE = ['attributes', ...Object.keys({ ...REFUSED, ...REFUSED_IN_A_CALL })];
+
+/** The options of a call, as `findAll` takes them. Sequelize itself passes over a misspelt one. */
+export function findOptionsIn(options: BaseOptions, more: readonly string[]): FindOptions {
+  try {
+    expectOptions(options, [...OF_A_FIND, ...more]);
+  } catch (error) {
+    (error as Error).message += '\nAn option for your own hooks goes in `hookOptions`.';
+    throw error;
+  }
+  const { hookOptions, ...find } = options;
+  return { ...hookOptions, ...find };
+}
 
 /** `given` are the options of the call, and `settled` what scopes and hooks made of them. */
 export function expectHonoured(given: FindOptions, settled: FindOptions, entities: boolean): void {

@@ -8,7 +8,7 @@ import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import type { BaseOptions } from './find-options.js';
-import { adapterFor } from './sequelize-adapter.js';
+import { opener } from './sequelize-adapter.js';
 import type { SequelizeRow } from './sequelize-schema.js';
 
 type Options = BaseOptions & RunOptions & EntityOptions;
@@ -37,7 +37,7 @@ export async function paginate(
   query: Query,
   { signal, ...base }: Options = {},
 ): Promise<Page<unknown>> {
-  return paginateWith(await adapterFor(model, query, base), query, { signal });
+  return paginateWith(await opener(model, query, base)(), query, { signal });
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -63,7 +63,7 @@ export async function findFirst(
   query: Query,
   { signal, ...base }: Options = {},
 ): Promise<unknown> {
-  return findFirstWith(await adapterFor(model, query, base), query, { signal });
+  return findFirstWith(await opener(model, query, base)(), query, { signal });
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -89,5 +89,5 @@ export function iterate(
   query: Query,
   { batchSize, signal, ...base }: Options & IterateOptions = {},
 ): AsyncGenerator<unknown, void, undefined> {
-  return iterateLazily(() => adapterFor(model, query, base), query, { batchSize, signal });
+  return iterateLazily(opener(model, query, base), query, { batchSize, signal });
 }

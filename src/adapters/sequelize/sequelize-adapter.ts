@@ -1,25 +1,37 @@
+import type { FindOptions } from 'sequelize';
 import { notASource } from '../../paging/not-a-source.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
+import { RUN_OPTIONS } from '../../paging/options.js';
 import { modelOf, queryFor, type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import { baseOf, settledOptions } from './base-query.js';
 import { connectionOf } from './connection.js';
 import { entityLoader } from './entity-loader.js';
-import { expectHonoured, type BaseOptions } from './find-options.js';
+import { expectHonoured, findOptionsIn, OF_A_PAGE, type BaseOptions } from './find-options.js';
 import { withGetters } from './getters.js';
 import { isExcludedBy, type SequelizeModel } from './internals.js';
 import { tableOf } from './model-table.js';
 
-export async function adapterFor(
+export function opener(
   source: unknown,
   query: Query,
-  { entities = false, ...base }: BaseOptions & EntityOptions,
-): Promise<Adapter> {
+  { entities = false, ...options }: BaseOptions & EntityOptions,
+): () => Promise<Adapter> {
+  const base = findOptionsIn(options, [...OF_A_PAGE, 'entities', ...RUN_OPTIONS]);
   const model = source as SequelizeModel;
   if (typeof model?.sequelize?.getDialect !== 'function')
     throw notASource('a Sequelize model that belongs to an instance');
+  return () => adapterFor(model, query, base, entities);
+}
+
+async function adapterFor(
+  model: SequelizeModel,
+  query: Query,
+  base: FindOptions,
+  entities: boolean,
+): Promise<Adapter> {
   const settled = await settledOptions(model, base);
   expectHonoured(base, settled, entities);
   const schema = modelOf(query);

@@ -22,15 +22,16 @@ import { condition, outerTable } from '../../sql/where-clause.js';
 import { dialectOf } from './connection.js';
 import type { SequelizeModel } from './internals.js';
 import { tableOf } from './model-table.js';
-import type { BaseOptions } from './find-options.js';
+import { findOptionsIn, type BaseOptions } from './find-options.js';
 import { withValuesInPlace } from './select-sql.js';
 
 /** Translates a query to options for `findAll` or `findAndCountAll`, for those who want instances. */
 export function toFindOptions<M extends Model>(
   source: ModelStatic<M>,
   query: Query,
-  base: BaseOptions = {},
+  options: BaseOptions = {},
 ): FindOptions & { distinct: boolean } {
+  const base = findOptionsIn(options, ['plain', 'rejectOnEmpty']);
   const model = source as unknown as SequelizeModel;
   const { quoteIdentifier } = model.queryGenerator;
   const table = (alias: string): FromClause =>

@@ -43,6 +43,8 @@ export interface SqlOptions<Row, Prefix> {
   readonly from?: string | { readonly text: string; readonly values: Readonly<Values<Prefix>> };
 }
 
+export const TO_NARROW = "pass the option `from: 'SELECT * FROM ... WHERE ...'`";
+
 const DIALECTS = { postgres: inUtc(postgres), mysql: inUtc(mysql), sqlite, mssql };
 
 export interface Prepared extends Pick<
@@ -55,10 +57,17 @@ export interface Prepared extends Pick<
 }
 
 export function prepare(
-  { dialect: name, named }: SqlTarget<NamePrefix | undefined>,
+  target: SqlTarget<NamePrefix | undefined>,
   query: Query,
   { schema, from }: SqlOptions<unknown, NamePrefix | undefined>,
 ): Prepared {
+  const { dialect: name, named } = target;
+  // The database may be an object of the app's with more in it, but these would hide no row there.
+  const misplaced = ['where', 'from'].find((key) =>
+    /string|object/.test(typeof Reflect.get(target, key)),
+  );
+  if (misplaced)
+    throw new Error(`The database takes no "${misplaced}"; to narrow the rows, ${TO_NARROW}`);
   if (!Object.hasOwn(DIALECTS, name)) throw unknownName('a dialect', name, Object.keys(DIALECTS));
   const model = schema?.model ?? modelOf(query);
   if (!model) throw new Error('Raw SQL needs a schema: in the rules, or as the option `schema`');

@@ -2,6 +2,7 @@ import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Adapter } from '../../paging/adapter.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import type { Query } from '../../query/app-query.js';
@@ -11,6 +12,7 @@ import { runningInUtc } from '../../sql/mysql-timestamps.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import {
   prepare,
+  TO_NARROW,
   type Database,
   type Driver,
   type NamePrefix,
@@ -45,7 +47,7 @@ export async function paginate<Row = AnyRow, Prefix extends NamePrefix | undefin
   query: Query,
   options: PageOptions<Row, Prefix> = {},
 ): Promise<Page<Row>> {
-  return paginateWith(adapterFor(database, query, options), query, options);
+  return paginateWith(adapterFor(database, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -69,7 +71,7 @@ export async function findFirst<Row = AnyRow, Prefix extends NamePrefix | undefi
   query: Query,
   options: SqlOptions<Row, Prefix> & RunOptions = {},
 ): Promise<Row | null> {
-  return findFirstWith(adapterFor(database, query, options), query, options);
+  return findFirstWith(adapterFor(database, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -93,7 +95,7 @@ export function iterate<Row = AnyRow, Prefix extends NamePrefix | undefined = un
   query: Query,
   options: SqlOptions<Row, Prefix> & IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(database, query, options), query, options);
+  return iterateWith(adapterFor(database, query, options), query, runOptionsIn(options));
 }
 
 function adapterFor<Prefix extends NamePrefix | undefined>(
@@ -101,6 +103,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
   query: Query,
   options: PageOptions<unknown, Prefix>,
 ): Adapter {
+  expectOptions(options, ['schema', 'from', 'singleStatement', ...RUN_OPTIONS], TO_NARROW);
   const { valuesFor, dialect, model, table, source, base, isDerived } = prepare(
     database,
     query,

@@ -1,3 +1,4 @@
+import { expectOptions } from '../../paging/options.js';
 import { beyondBackEnd } from '../../paging/refusals.js';
 import { translate, translateRows } from '../../paging/translate.js';
 import { fieldRef } from '../../plan/locate.js';
@@ -12,6 +13,7 @@ import { selectCount } from '../../sql/statements/rows.js';
 import { condition, newContext, outerTable } from '../../sql/where-clause.js';
 import {
   prepare,
+  TO_NARROW,
   type NamePrefix,
   type SqlOptions,
   type SqlTarget,
@@ -29,6 +31,7 @@ export function toSql<Prefix extends NamePrefix | undefined = undefined>(
   query: Query,
   options: SqlOptions<unknown, Prefix> = {},
 ): Sql<Prefix> & { readonly count: Sql<Prefix> } {
+  expectOptions(options, ['schema', 'from'], TO_NARROW);
   const { dialect, table, source, base, valuesFor } = prepare(target, query, options);
   const written = (fragment: Fragment): Sql<Prefix> => {
     const { text, values } = render(fragment, dialect.placeholders, base?.values);
@@ -69,8 +72,10 @@ export interface WhereOptions<Prefix> extends Pick<SqlOptions<unknown, Prefix>, 
 export function toWhere<Prefix extends NamePrefix | undefined = undefined>(
   target: SqlTarget<Prefix>,
   query: Query,
-  { schema, alias, values: own }: WhereOptions<Prefix> = {},
+  options: WhereOptions<Prefix> = {},
 ): Sql<Prefix> {
+  expectOptions(options, ['schema', 'alias', 'values'], 'join your condition to this one with AND');
+  const { schema, alias, values: own } = options;
   const from = { text: '', values: own ?? [] };
   const { dialect, table, base, valuesFor } = prepare(target, query, { schema, from });
   const name = alias ?? String(table.from);

@@ -13,6 +13,9 @@ import { OF_ENTITY } from './typeorm-schema.js';
 export type TypeormSource<Entity extends ObjectLiteral> =
   Repository<Entity> | SelectQueryBuilder<Entity>;
 
+export const TO_NARROW =
+  'pass a query builder, such as repository.createQueryBuilder().where({ ... })';
+
 type Base = Pick<SqlBackEnd, 'table' | 'source' | 'base' | 'hidesRows' | 'isDerived'>;
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;

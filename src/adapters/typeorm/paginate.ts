@@ -4,13 +4,14 @@ import type { Adapter } from '../../paging/adapter.js';
 import { withEntities, type EntityOptions } from '../../paging/entities.js';
 import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import type { RunOptions } from '../../paging/limited.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
-import { baseOf, isBuilder, metadataOf, type TypeormSource } from './base-query.js';
+import { baseOf, isBuilder, metadataOf, TO_NARROW, type TypeormSource } from './base-query.js';
 import { connectionOf } from './connection.js';
 import { entityLoader } from './entity-loader.js';
 import { tableOf } from './entity-table.js';
@@ -32,7 +33,7 @@ export async function paginate<Entity extends ObjectLiteral>(
   query: Query,
   options?: RunOptions & EntityOptions,
 ): Promise<Page<Entity>> {
-  return paginateWith(adapterFor(source, query, options), query, options);
+  return paginateWith(adapterFor(source, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -52,7 +53,7 @@ export async function findFirst<Entity extends ObjectLiteral>(
   query: Query,
   options?: RunOptions & EntityOptions,
 ): Promise<Entity | null> {
-  return findFirstWith(adapterFor(source, query, options), query, options);
+  return findFirstWith(adapterFor(source, query, options), query, runOptionsIn(options));
 }
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
@@ -72,7 +73,7 @@ export function iterate<Entity extends ObjectLiteral>(
   query: Query,
   options?: IterateOptions & EntityOptions,
 ): AsyncGenerator<Entity, void, undefined> {
-  return iterateWith(adapterFor(source, query, options), query, options);
+  return iterateWith(adapterFor(source, query, options), query, runOptionsIn(options));
 }
 
 function adapterFor(
@@ -80,6 +81,7 @@ function adapterFor(
   query: Query,
   options?: EntityOptions,
 ): Adapter {
+  expectOptions(options, ['entities', ...RUN_OPTIONS], TO_NARROW);
   const metadata = metadataOf(source);
   // A query builder keeps its runner protected, and a repository may have it on its manager alone.
   const own = source as unknown as { queryRunner?: QueryRunner };

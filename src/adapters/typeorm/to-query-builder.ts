@@ -1,4 +1,5 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { expectOptions } from '../../paging/options.js';
 import { translateRows } from '../../paging/translate.js';
 import type { Plan, Selection } from '../../plan/plan.js';
 import { modelOf, type Query } from '../../query/app-query.js';
@@ -9,7 +10,13 @@ import type { FromClause } from '../../sql/from-clause.js';
 import { entityFields } from '../../sql/joined-selection.js';
 import { orderTerms } from '../../sql/order-clause.js';
 import { condition, outerTable } from '../../sql/where-clause.js';
-import { expectGroupedByKey, isBuilder, metadataOf, type TypeormSource } from './base-query.js';
+import {
+  expectGroupedByKey,
+  isBuilder,
+  metadataOf,
+  TO_NARROW,
+  type TypeormSource,
+} from './base-query.js';
 import { narrow, withParameters } from './builder-conditions.js';
 import { dialectOf } from './connection.js';
 import { tableOf } from './entity-table.js';
@@ -21,7 +28,13 @@ const NULLS = { first: 'NULLS FIRST', last: 'NULLS LAST' } as const;
 export function toQueryBuilder<Entity extends ObjectLiteral>(
   source: TypeormSource<Entity>,
   query: Query,
+): SelectQueryBuilder<Entity>;
+export function toQueryBuilder<Entity extends ObjectLiteral>(
+  source: TypeormSource<Entity>,
+  query: Query,
+  options?: object,
 ): SelectQueryBuilder<Entity> {
+  expectOptions(options, [], TO_NARROW);
   const metadata = metadataOf(source);
   const builder = isBuilder(source) ? source.clone() : source.createQueryBuilder('root');
   const table = keyedLike(tableOf(metadata), modelOf(query));
