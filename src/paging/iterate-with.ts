@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { expectCount, within } from '../errors/expect.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
@@ -14,6 +15,7 @@ import { expectOptions, RUN_OPTIONS } from './options.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
 import { asRefusal, LateProblem } from './refusals.js';
 import { cannotAdvance, canSeek, isSamePlace } from './seek-keys.js';
+import { expectTransaction } from './transactions.js';
 
 export interface IterateOptions extends RunOptions {
   /** Rows read by each statement. Default 500. */
@@ -44,6 +46,17 @@ export function iterateLazily<Row>(
   const rows: AsyncGenerator<Row, void, undefined> = rowsOf(open, given, options, (plan) =>
     plans.set(rows, plan),
   );
+  return inThisContext(rows);
+}
+
+/** A hook may take its tenant from an `AsyncLocalStorage`, which the reader of the rows has left. */
+function inThisContext<Rows extends AsyncGenerator>(rows: Rows): Rows {
+  const context = new AsyncResource('DynamicQuery');
+  for (const method of ['next', 'return', 'throw'] as const)
+    Object.defineProperty(rows, method, {
+      value: context.bind(rows[method].bind(rows)),
+      writable: true,
+    });
   return rows;
 }
 
@@ -57,7 +70,8 @@ async function* rowsOf<Row>(
   const adapter = await open();
   const query = new BoundQuery(given, adapter.model);
   try {
-    for await (const rows of batchesOf(adapter, query, batchSize, { signal }, onPlan)) {
+    const batches = batchesOf(adapter, query, batchSize, { signal }, onPlan);
+    for await (const rows of inTransactionOf(adapter, batches)) {
       for (const row of rows) {
         signal?.throwIfAborted();
         yield row as Row;
@@ -69,13 +83,31 @@ async function* rowsOf<Row>(
   }
 }
 
+async function* inTransactionOf(
+  adapter: BasicAdapter,
+  batches: AsyncIterable<Batch>,
+): AsyncGenerator<Batch['rows'], void, undefined> {
+  await expectTransaction(adapter);
+  for await (const { rows, hasMore } of batches) {
+    // It may have ended between two statements of the batch.
+    await expectTransaction(adapter);
+    yield rows;
+    if (hasMore) await expectTransaction(adapter);
+  }
+}
+
+interface Batch {
+  readonly rows: readonly unknown[];
+  readonly hasMore: boolean;
+}
+
 async function* batchesOf(
   unlimited: BasicAdapter,
   query: BoundQuery,
   batchSize: number,
   options: RunOptions,
   onPlan?: (plan: Plan) => void,
-): AsyncGenerator<readonly unknown[], void, undefined> {
+): AsyncGenerator<Batch, void, undefined> {
   const newScheduler = limited(unlimited, query, options);
   try {
     const loader = loaderOf(unlimited);
@@ -101,7 +133,9 @@ async function* batchesOf(
         continue;
       }
       if (slice.ends && isRevisited(slice.ends[1])) throw cannotAdvance(plan);
-      yield loader && !isGrouped(plan) ? await loader.load(slice.rows, plan.selection) : slice.rows;
+      const rows =
+        loader && !isGrouped(plan) ? await loader.load(slice.rows, plan.selection) : slice.rows;
+      yield { rows, hasMore: slice.hasMore };
       if (!slice.hasMore) return;
       offset += slice.rows.length;
       const { ends } = slice;
@@ -133,6 +167,6 @@ export async function findFirstWith<Row = Record<string, unknown>>(
 ): Promise<Row | null> {
   expectOptions(options, RUN_OPTIONS);
   const batches = batchesOf(adapter, new BoundQuery(query, adapter.model), 1, options);
-  for await (const [first] of batches) if (first) return first as Row;
+  for await (const { rows } of batches) if (rows[0]) return rows[0] as Row;
   return null;
 }

@@ -1,5 +1,4 @@
 // What the connectors of query builders share: a schema by hand, run through the app's own builder.
-import { AsyncResource } from 'node:async_hooks';
 import type { Adapter } from '../paging/adapter.js';
 import { modelOf, type Query } from '../query/app-query.js';
 import type { Schema } from '../schema/model.js';
@@ -33,13 +32,12 @@ export interface Connector extends Connection {
 }
 
 export function builderAdapter(
-  { dialect, run, onOne, isPool, naming: own, base }: Connector,
+  { dialect, run, onOne, isPool, naming, base }: Connector,
   query: Query,
   { schema }: SchemaOption<unknown>,
 ): Adapter {
   const model = schema?.model ?? modelOf(query);
   if (!model) throw new Error('A query needs a schema: in the rules, or as the option `schema`');
-  const naming = own && inThisContext(own);
   const table = (naming ? tablesBy(naming, dialect) : declaredTables(dialect))(model);
   if (!base && !table.from) throw new Error(`${model.name} has no table, so it needs a builder`);
   return sqlAdapter({
@@ -52,13 +50,4 @@ export function builderAdapter(
     onOne,
     isPool,
   });
-}
-
-/** A plugin may take its tenant from an `AsyncLocalStorage`, which the reader of an iterator has left. */
-function inThisContext(naming: Naming): Naming {
-  const context = new AsyncResource('DynamicQuery');
-  return {
-    table: (name) => context.runInAsyncScope(() => naming.table(name)),
-    column: (name, table) => context.runInAsyncScope(() => naming.column(name, table)),
-  };
 }

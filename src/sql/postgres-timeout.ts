@@ -1,8 +1,5 @@
 import type { ResultRow, Run } from './connection.js';
-
-// Outside a transaction, a statement with no values starts at the same instant as its transaction.
-const IDENTIFY =
-  'SELECT pg_backend_pid() AS pid, statement_timestamp() <> transaction_timestamp() AS begun';
+import { IDENTIFY } from './postgres-transaction.js';
 
 /** Compiling a statement to machine code can take seconds, and no timeout interrupts that. */
 export const setLocally = (ms: number): string =>

@@ -1,11 +1,13 @@
 import type { Adapter, Cells, RelatedRead, RelatedRow, RunLimits } from '../paging/adapter.js';
 import { beyondBackEnd } from '../paging/refusals.js';
+import { transactionEnded, withinTransaction } from '../paging/transactions.js';
 import type { Connection, Run } from './connection.js';
 import { driverErrorPart, type Dialect } from './dialect.js';
 import { storedOrderOf } from './enum-order.js';
 import { columnOf } from './expressions.js';
 import { render, type Statement } from './fragment.js';
 import type { Context } from './from-clause.js';
+import { transactionWatch } from './postgres-transaction.js';
 import { sortedByWholeText, type Settings } from './sort-length.js';
 import { selectGroupCount, selectGroups } from './statements/groups.js';
 import { selectRelated } from './statements/related.js';
@@ -38,6 +40,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
   const timed = statementTimeout ? runWithin(statementTimeout, backEnd) : backEnd.run;
   const run: Run = (text, values) => {
     signal?.throwIfAborted();
+    if (backEnd.hasEnded?.()) throw transactionEnded();
     return observe
       ? observe(text, values, () => timed(text, values, signal))
       : timed(text, values, signal);
@@ -145,5 +148,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       return { rows: found.flatMap(({ cells }) => (cells ? [cells] : [])), total: found[0]!.total };
     };
   }
-  return adapter;
+  const mayAsk = backEnd.dialect.name === 'postgres' && !backEnd.isPool;
+  const hasEndedOnServer = mayAsk ? transactionWatch(backEnd.run) : undefined;
+  return withinTransaction(adapter, () => backEnd.hasEnded?.() || (hasEndedOnServer?.() ?? false));
 }

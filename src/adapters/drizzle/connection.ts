@@ -2,6 +2,7 @@ import { sql, type SQL } from 'drizzle-orm';
 import type { Connection, ResultRow, Run } from '../../sql/connection.js';
 import { kindOf } from './entries.js';
 import { dialectOf, type Database, type DrizzleDialect } from './spelling.js';
+import { transactionWatch } from './transaction.js';
 
 interface Prepared {
   readonly sql: string;
@@ -19,6 +20,7 @@ interface Runner {
     ): { execute(): unknown };
   };
   readonly rollback?: unknown;
+  readonly resultKind?: 'sync' | 'async';
   execute(statement: SQL): unknown;
   all(statement: SQL): unknown;
   transaction<T>(work: (transaction: Runner) => Promise<T>): Promise<T>;
@@ -67,6 +69,12 @@ const isOneConnection = (client: object = {}): boolean =>
 const isPool = (client: object = {}): boolean =>
   ['totalCount', 'getConnection', 'reserve'].some((name) => name in client);
 
+/** A transaction of better-sqlite3 or sql.js cannot wait, so it ends before a first row is read. */
+export function isSynchronousTransaction(database: Database): boolean {
+  const { rollback, resultKind } = database as unknown as Runner;
+  return typeof rollback === 'function' && resultKind === 'sync';
+}
+
 export function connectionOf(database: Database, own: DrizzleDialect): Connection {
   const db = database as unknown as Runner;
   const run = runOn(db, own);
@@ -75,6 +83,10 @@ export function connectionOf(database: Database, own: DrizzleDialect): Connectio
     dialect: dialectOf(own),
     run,
     isPool: !inTransaction && isPool(db.session.client),
+    hasEnded:
+      inTransaction && !isSynchronousTransaction(database)
+        ? transactionWatch(db.session)
+        : undefined,
     onOne(work) {
       if (inTransaction || isOneConnection(db.session.client))
         return work({ run, isOurs: false, inTransaction });

@@ -6,12 +6,13 @@ import type { RunOptions } from '../../paging/limited.js';
 import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import { withinTransaction } from '../../paging/transactions.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import type { Schema } from '../../schema/model.js';
 import { sql } from '../../sql/fragment.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
-import { connectionOf } from './connection.js';
+import { connectionOf, isSynchronousTransaction } from './connection.js';
 import { ENTRY } from './described.js';
 import { drizzleDialectOf, fragmentOf, type Database } from './spelling.js';
 import { describedFor, tableOf } from './tables.js';
@@ -82,7 +83,9 @@ export function iterate<Row = AnyRow>(
   query: Query,
   options: DrizzleOptions<Row> & IterateOptions = {},
 ): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(db, query, options), query, runOptionsIn(options));
+  const adapter = adapterFor(db, query, options);
+  if (isSynchronousTransaction(db)) withinTransaction(adapter, () => true);
+  return iterateWith(adapter, query, runOptionsIn(options));
 }
 
 function adapterFor(db: Database, query: Query, options: DrizzleOptions<unknown>): Adapter {

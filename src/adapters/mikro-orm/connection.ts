@@ -26,6 +26,7 @@ export function connectionOf(session: Session): Connection {
     dialect: orm.dialect,
     driverZone: orm.zone,
     isPool: !em.getTransactionContext(),
+    hasEnded: () => Boolean(session.transaction) && !em.getTransactionContext(),
     run(...statement) {
       const trx = em.getTransactionContext();
       if (trx) return joining(trx)(...statement);

@@ -108,7 +108,7 @@ const rootGuard = async (session: Session, alias: string): Promise<string> =>
 
 const rootGuardOf = cachedBy((orm: Orm) => later(orm, rootGuard));
 
-/** The entity manager is chosen at once, since a download may be read outside the request's context. */
+/** The session is made at once, since its transaction may end before the first row is asked for. */
 function opener(repository: unknown, query: Query, options: AnyOptions): () => Promise<Adapter> {
   expectOptions(options, ['where', 'filters', 'schema', 'entities', ...RUN_OPTIONS]);
   const session = new Session(repository as Repository<never>, options);

@@ -35,6 +35,8 @@ export class Session {
   readonly orm: Orm;
   readonly meta: Meta;
   readonly schema: string | undefined;
+  /** The transaction of the call, if it has one. */
+  readonly transaction: unknown;
   private readonly known = new Map<unknown, Promise<unknown>>();
 
   constructor(
@@ -44,6 +46,7 @@ export class Session {
     if (typeof repository?.getEntityManager !== 'function')
       throw notASource('a MikroORM repository, such as em.getRepository(Book)');
     this.em = (repository.getEntityManager() as Manager).getContext();
+    this.transaction = this.em.getTransactionContext();
     this.orm = ormOf(this.em.config);
     const entity: unknown = Reflect.get(repository, 'entityName');
     const meta = this.orm.find(entity);

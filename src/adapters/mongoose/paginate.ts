@@ -7,6 +7,7 @@ import type { RunOptions } from '../../paging/limited.js';
 import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import { withinTransaction } from '../../paging/transactions.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { BoundQuery } from '../../query/bound-query.js';
@@ -14,6 +15,7 @@ import { entityLoader } from './entity-loader.js';
 import { mongooseAdapter } from './mongoose-adapter.js';
 import { modelFor, type MongooseRow } from './mongoose-schema.js';
 import { collectionOf, probe, TO_NARROW, type MongooseSource } from './probe.js';
+import { transactionWatch } from './session.js';
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
 export function paginate<Q extends DynamicQueryDto, Document>(
@@ -99,9 +101,10 @@ function opener(
   options: EntityOptions = {},
 ): () => Promise<Adapter> {
   expectOptions(options, ['entities', ...RUN_OPTIONS], TO_NARROW);
+  const hasEnded = transactionWatch(source);
   return async () => {
     const [model, base] = [modelFor(collectionOf(source), query), await probe(source)];
-    const adapter = mongooseAdapter(model, base);
+    const adapter = withinTransaction(mongooseAdapter(model, base), hasEnded);
     if (!options.entities) return adapter;
     return withEntities(adapter, await entityLoader(source, base, new BoundQuery(query, model)));
   };

@@ -14,6 +14,10 @@ import { withGetters } from './getters.js';
 import { isExcludedBy, type SequelizeModel } from './internals.js';
 import { tableOf } from './model-table.js';
 
+interface WithCls {
+  readonly _cls?: { get(name: 'transaction'): FindOptions['transaction'] };
+}
+
 export function opener(
   source: unknown,
   query: Query,
@@ -23,6 +27,9 @@ export function opener(
   const model = source as SequelizeModel;
   if (typeof model?.sequelize?.getDialect !== 'function')
     throw notASource('a Sequelize model that belongs to an instance');
+  // Sequelize takes a transaction out of CLS when it ends, which may be before the first row is read.
+  const ofContext = (model.sequelize.constructor as WithCls)._cls?.get('transaction');
+  if (base.transaction === undefined && ofContext) base.transaction = ofContext;
   return () => adapterFor(model, query, base, entities);
 }
 

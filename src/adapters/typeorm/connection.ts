@@ -56,6 +56,7 @@ export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefi
         await runner.query('ROLLBACK');
       }
     });
+  const wasActive = own?.isTransactionActive === true;
   return {
     dialect: dialectOf(metadata),
     driverZone: (type !== 'postgres' && (extra?.timezone ?? timezone)) || 'local',
@@ -65,6 +66,7 @@ export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefi
         return runner.query(text, values);
       }),
     isPool: !own,
+    hasEnded: () => wasActive && !own.isTransactionActive,
     onOne: (work) =>
       onRunner((runner) =>
         work({

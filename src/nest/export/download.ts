@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { Logger, StreamableFile } from '@nestjs/common';
 import { isClientLeft } from '../routes/client-left.js';
 import { SERIALIZE_ROWS, type RowSerializer } from '../serializer/serialize-downloads.js';
@@ -19,6 +20,8 @@ function report(error: unknown): void {
 class Content {
   private readonly serializers: RowSerializer[] = [];
   private start: { readonly writer: Writer; readonly text: string } | undefined;
+  /** That of the handler. Its generator, a `toJSON` or a serializer may read a tenant from it. */
+  private readonly context = new AsyncResource('DynamicQuery');
 
   constructor(
     private readonly source: RowSource,
@@ -32,20 +35,22 @@ class Content {
 
   first(): string {
     try {
-      return (this.start ??= this.begin()).text;
+      return (this.start ??= this.context.runInAsyncScope(() => this.begin())).text;
     } catch (error) {
       this.close();
       throw error;
     }
   }
 
-  async next(): Promise<string | undefined> {
-    const { done, value } = await this.source.next();
-    return done ? undefined : this.start!.writer.line(this.serialized(value));
+  next(): Promise<string | undefined> {
+    return this.context.runInAsyncScope(async () => {
+      const { done, value } = await this.source.next();
+      return done ? undefined : this.start!.writer.line(this.serialized(value));
+    });
   }
 
   close(): void {
-    this.source.close().catch(report);
+    this.context.runInAsyncScope(() => this.source.close()).catch(report);
   }
 
   readonly report = report;
