@@ -17,6 +17,8 @@ export interface Connection {
   readonly run: Run;
   /** Each call of `run` takes a connection of its own, and is in no transaction of the app's. */
   readonly isPool?: boolean;
+  /** For an ORM whose SQL has parts that `run` fills in: the text as the database gets it. */
+  readonly spelled?: (text: string) => Promise<string>;
   /** For an ORM that would go on without a word after the transaction of the call has ended. */
   readonly hasEnded?: () => boolean;
   /** Runs `work` on one connection. It starts a transaction only where the app has none. */

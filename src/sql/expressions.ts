@@ -104,6 +104,7 @@ const tag: SqlTag = (text, ...values) => {
 };
 
 export function nativeSql({ native, refTo }: NativePiece, from: FromClause): Fragment {
+  from.noteNative();
   const piece = native.sql?.(tag, (path) => new Piece(valueAt(refTo(path), from)));
   if (piece instanceof Piece) return sql`(${piece.sqlPiece})`;
   throw new Error(

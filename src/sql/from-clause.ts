@@ -9,6 +9,10 @@ export interface Context {
   /** Aliases are short and generated, so that no path is too long for a database. */
   readonly newAlias: () => string;
   readonly condition: (where: Where, from: FromClause) => Fragment;
+  /** Told of each relation whose table the statement reads. */
+  readonly onRelation?: (relation: ScopedRelation) => void;
+  /** Told of SQL of the app's, which may read any table. */
+  readonly onNative?: () => void;
 }
 
 interface Joined {
@@ -57,6 +61,7 @@ export class FromClause {
 
   /** The rows that `relation` leads to from any row. The table `nearest` has the owners' keys. */
   allRelated(relation: ScopedRelation): { clause: FromClause; nearest: string } {
+    this.context.onRelation?.(relation);
     const { junction, guard } = relation as Link;
     const clause = FromClause.of(rowsBehind(relation), this.context);
     const back = junction?.on.map(([near, far]) => [far, near] as const);
@@ -70,6 +75,10 @@ export class FromClause {
     const owner = { alias: this.aliasOf(via), optional: false, next: new Map() };
     const { alias } = this.follow(owner, { ...relation, nullable: false, scope: true });
     return new FromClause(alias, this.context, this.tables, this.conditions);
+  }
+
+  noteNative(): void {
+    this.context.onNative?.();
   }
 
   newAlias(): string {
@@ -108,6 +117,7 @@ export class FromClause {
   }
 
   private follow(owner: Joined, relation: ScopedRelation): Joined {
+    this.context.onRelation?.(relation);
     const { on, junction, guard, scope = true } = relation as Link & ScopedRelation;
     const optional = owner.optional || relation.nullable;
     const kind = optional ? 'LEFT JOIN' : 'JOIN';

@@ -4,6 +4,7 @@ import { transactionEnded, withinTransaction } from '../paging/transactions.js';
 import type { Connection, Run } from './connection.js';
 import { driverErrorPart, type Dialect } from './dialect.js';
 import { storedOrderOf } from './enum-order.js';
+import { mayEstimate } from './estimates.js';
 import { columnOf } from './expressions.js';
 import { render, type Statement } from './fragment.js';
 import type { Context } from './from-clause.js';
@@ -136,11 +137,10 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };
   if (backEnd.dialect.name === 'postgres' && !backEnd.hidesRows) {
-    // With a filter, an estimate would reveal which values the soft-deleted or hidden rows have.
     adapter.estimateRows = async (where) =>
-      where !== true && backEnd.table.guard
-        ? undefined
-        : only((context) => selectEstimate(context, backEnd, where));
+      (await mayEstimate({ ...backEnd, run }, where))
+        ? only((context) => selectEstimate(context, backEnd, where))
+        : undefined;
   }
   if (backEnd.singleStatement) {
     adapter.readRowsAndCount = async (read) => {

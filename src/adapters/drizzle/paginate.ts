@@ -13,7 +13,6 @@ import type { Schema } from '../../schema/model.js';
 import { sql } from '../../sql/fragment.js';
 import { sqlAdapter } from '../../sql/sql-adapter.js';
 import { connectionOf, isSynchronousTransaction } from './connection.js';
-import { ENTRY } from './described.js';
 import { drizzleDialectOf, fragmentOf, type Database } from './spelling.js';
 import { describedFor, tableOf } from './tables.js';
 
@@ -105,6 +104,6 @@ function adapterFor(db: Database, query: Query, options: DrizzleOptions<unknown>
     ...connectionOf(db, own),
     table,
     source: source ?? table,
-    hidesRows: source !== undefined || model[ENTRY].hasPolicies,
+    hidesRows: source !== undefined,
   });
 }

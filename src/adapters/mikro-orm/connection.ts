@@ -26,6 +26,7 @@ export function connectionOf(session: Session): Connection {
     dialect: orm.dialect,
     driverZone: orm.zone,
     isPool: !em.getTransactionContext(),
+    spelled: async (text) => (await statementFor(session, text, [])).text,
     hasEnded: () => Boolean(session.transaction) && !em.getTransactionContext(),
     run(...statement) {
       const trx = em.getTransactionContext();
