@@ -19,6 +19,7 @@ interface Rows {
   readonly delegate: RunningDelegate;
   readonly scannedRows: number;
   readonly hasPlainClient: boolean;
+  isShownAsStored(ref: FieldRef): boolean;
   narrowed(where: PrismaObject): Rows;
   withinScan<T extends { length: number }>(found: T, parameter: ParameterName | 'query'): T;
   scan(selection: Selection, parameter: ParameterName | 'query'): Promise<PrismaObject[]>;
@@ -29,16 +30,13 @@ type Wanted = Pick<Aggregate, 'function' | 'of'>;
 export const isOwn = ({ via, expression }: FieldRef): boolean => via.length === 0 && !expression;
 
 /** Prisma has no casts, so some of its sums would be rounded or overflow. */
-export function isLeftToDatabase(
-  { function: fn, of }: Wanted,
-  { datamodel }: PrismaModel,
-): boolean {
+export function isLeftToDatabase({ function: fn, of }: Wanted, rows: Rows): boolean {
   if (!of || !isOwn(of)) return !of;
   if (fn === 'countDistinct') return true;
   const { type, singlePrecision, shown } = of.field;
   // On SQLite it also cuts the fraction off a decimal's minimum and maximum.
-  if (datamodel.provider === 'sqlite' && /decimal|float|bigint/.test(type)) return false;
-  return fn === 'min' || fn === 'max' || (!singlePrecision && !shown);
+  if (rows.model.datamodel.provider === 'sqlite' && /decimal|float|bigint/.test(type)) return false;
+  return fn === 'min' || fn === 'max' ? rows.isShownAsStored(of) : !singlePrecision && !shown;
 }
 
 const PRISMA_NAMES: Partial<Record<Aggregate['function'], string>> = {
@@ -67,7 +65,7 @@ export async function groupedParts(
     const count = await rows.delegate.count({ where: rows.where });
     return [{ row: {}, values: [], counts: [count] }];
   }
-  // An extension that hides rows need only cover `findMany`, `count` and `groupBy`.
+  // An extension that sets a tenant for row-level security may cover `groupBy`, and not `aggregate`.
   if (names.size === 0 && !rows.hasPlainClient) names.add(first!.field.name);
   const args = { where: rows.where, ...results };
   const orderBy = Array.from(names, (name) => ({ [name]: 'asc' }));
@@ -102,7 +100,7 @@ export async function relatedAggregates(
       parents,
     });
     const rows = all.narrowed(where);
-    if (foreignKey && isLeftToDatabase(node, all.model)) {
+    if (foreignKey && isLeftToDatabase(node, all)) {
       for (const { row, values, counts } of await groupedParts(rows, foreignKey, [node], 'query'))
         found.get(keyFrom(foreignKey.map((name) => row[name])).id)!.add(values[0], counts![0]!);
       continue;

@@ -2,7 +2,7 @@ import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
 import type { Observer } from '../../paging/adapter.js';
 import type { Run } from '../../sql/connection.js';
 import { setLocally, withBorrowedTimeout } from '../../sql/postgres-timeout.js';
-import type { Omissions } from './prisma-model.js';
+import { delegateName, type Omissions, type PrismaModel } from './prisma-model.js';
 import type { PrismaObject } from './values.js';
 
 /** The properties of a client that are models: `track`, `invoiceLine`. */
@@ -20,6 +20,9 @@ export interface RunningDelegate {
   aggregate(args: object): Promise<PrismaObject>;
   count(args: object): Promise<number>;
 }
+
+export const delegateOf = (client: Client, { name }: PrismaModel): RunningDelegate =>
+  Reflect.get(client, delegateName(name)) as RunningDelegate;
 
 export function observed(
   delegate: RunningDelegate,
@@ -44,14 +47,17 @@ export interface Client {
   readonly _globalOmit?: Omissions;
   readonly _extensions?: {
     getAllComputedFields(model: string): object | undefined;
+    getAllQueryCallbacks(model: string, method: string): unknown[];
     isEmpty?(): boolean;
   };
   readonly _middlewares?: { length(): number };
   readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;
-  /** The client of a transaction has none. */
+  readonly _originalClient?: Client;
+  /** The client of a transaction has neither of these. */
   readonly $connect?: unknown;
+  readonly $extends?: (extension: object) => Client;
 }
 
 /** Whether a result extension gives this field another value than the stored one. */

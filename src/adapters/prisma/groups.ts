@@ -7,11 +7,14 @@ import type { Rows } from './rows.js';
 import { Selection } from './selection.js';
 import { asShown, fromPrisma } from './values.js';
 
+const isInDatabase = (rows: Rows, refs: readonly FieldRef[]): boolean =>
+  refs.every((ref) => isOwn(ref) && rows.isShownAsStored(ref));
+
 export async function readGroups(
   rows: Rows,
   { refs, order, commonestFirst, offset, limit }: GroupsRead,
 ): Promise<Group[]> {
-  const orderBy = refs.every(isOwn) && toOrderBy(order, rows.model);
+  const orderBy = isInDatabase(rows, refs) && toOrderBy(order, rows.model);
   if (orderBy) {
     const byCount = commonestFirst ? [{ _count: { [rows.model.key[0]!]: 'desc' } }] : [];
     return groupBy(rows, refs, { orderBy: [...byCount, ...orderBy], skip: offset, take: limit });
@@ -30,7 +33,7 @@ export async function readGroups(
 }
 
 export async function countGroups(rows: Rows, refs: readonly FieldRef[]): Promise<number> {
-  if (!refs.every(isOwn)) return (await groupInMemory(rows, refs, 'distinct')).length;
+  if (!isInDatabase(rows, refs)) return (await groupInMemory(rows, refs, 'distinct')).length;
   const window = { orderBy: { [refs[0]!.field.name]: 'asc' }, take: rows.scannedRows + 1 };
   return rows.withinScan(await groupBy(rows, refs, window), 'distinct').length;
 }

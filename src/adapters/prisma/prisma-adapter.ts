@@ -1,4 +1,5 @@
-import type { Adapter, Cells, RunLimits, SummaryRead } from '../../paging/adapter.js';
+import type { Adapter, Cells, RelatedRead, RunLimits, SummaryRead } from '../../paging/adapter.js';
+import { allOf } from '../../plan/logic.js';
 import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { isReplaced, withTimeout, type Client } from './client.js';
@@ -7,6 +8,7 @@ import { withCoversAsKeys } from './covers.js';
 import { storedOrderOf } from './enum-order.js';
 import { isSeekable, type PrismaField } from './field-types.js';
 import { countGroups, readGroups } from './groups.js';
+import { Guards } from './guards.js';
 import { loadFirstOfEach, loadInOrder } from './order.js';
 import type { PrismaModel } from './prisma-model.js';
 import { asRefusal } from './refusals.js';
@@ -28,21 +30,30 @@ export function prismaAdapter(
   limits = DEFAULT_LIMITS,
 ): Adapter {
   const { statementTimeout } = limits;
+  const guards = new Guards(client, model, base);
 
   // A page, its total and its facets have the same condition.
   let latest:
     { readonly where: Where; readonly condition: Promise<PrismaObject | undefined> } | undefined;
 
-  function onRoot<T>(work: (root: Rows) => Promise<T>): Promise<T> {
+  async function onRoot<T>(work: (root: Rows) => Promise<T>): Promise<T> {
+    const conditions = await guards.conditions();
     const run = (current: Client): Promise<T> =>
-      work(new Rows(current, model, limits, base ? [base] : []));
+      work(new Rows(current, model, { ...limits, mapped: guards.mapped }, conditions));
     const isTimed = statementTimeout && model.datamodel.provider === 'postgresql';
     return (isTimed ? withTimeout(client, statementTimeout, run) : run(client)).catch((error) => {
       throw asRefusal(error);
     });
   }
 
-  function onMatching<T>(where: Where, none: T, work: (rows: Rows) => Promise<T>): Promise<T> {
+  async function onMatching<T>(
+    asked: Where,
+    none: T,
+    work: (rows: Rows) => Promise<T>,
+    more: Where = true,
+  ): Promise<T> {
+    const narrowed = await guards.narrowed(asked, (to) => to.where(asked));
+    const where = more === true ? narrowed : allOf([narrowed, more]);
     return onRoot(async (root) => {
       if (latest?.where !== where) {
         const rows = withCoversAsKeys(root, where).then((keyed) => matching(root, keyed));
@@ -53,10 +64,24 @@ export function prismaAdapter(
     });
   }
 
+  const onCounted = async <T>(
+    where: Where,
+    none: T,
+    work: (rows: Rows) => Promise<T>,
+  ): Promise<T> => onMatching(where, none, work, await guards.forCounting());
+
+  async function allGroups(asked: SummaryRead): Promise<Cells[]> {
+    const read = await guards.narrowed(asked, (to) => ({
+      ...asked,
+      keys: asked.keys.map(to.result),
+      aggregates: asked.aggregates.map(to.result),
+    }));
+    return onCounted(read.where, [], (rows) => readSummary(rows, read));
+  }
+
   // A page of groups, their total and an export's batches all come from the same groups.
   let summed: Promise<Cells[]> | undefined;
-  const summary = (read: SummaryRead): Promise<Cells[]> =>
-    (summed ??= onMatching(read.where, [], (rows) => readSummary(rows, read)));
+  const summary = (read: SummaryRead): Promise<Cells[]> => (summed ??= allGroups(read));
 
   /** A seek needs the stored value, and a result extension may give another. */
   function isReadAsStored({ via, field }: FieldRef): boolean {
@@ -67,8 +92,14 @@ export function prismaAdapter(
   return {
     model,
     nullsAreSmallest: hasSmallestNulls(model),
-    readRows: (read) =>
-      onMatching(read.where, [], async (rows) => {
+    async readRows(asked) {
+      const read = await guards.narrowed(asked, (to) => ({
+        ...asked,
+        outputs: asked.outputs.map(to.part),
+        order: asked.order.map(to.part),
+        firstOf: asked.firstOf?.map(to.ref),
+      }));
+      return onMatching(read.where, [], async (rows) => {
         const selection = new Selection(model);
         const readers = read.outputs.map((output) => selection.output(output));
         if (Object.keys(selection.select).length === 0) selection.key();
@@ -76,12 +107,33 @@ export function prismaAdapter(
           ? await loadFirstOfEach(rows, selection, read, read.firstOf)
           : await loadInOrder(rows, selection, read);
         return found.map((row) => readers.map((reader) => reader(row)));
-      }),
-    readRelated: (read) => onRoot((root) => readRelated(root, read)),
-    readGroups: (read) => onMatching(read.where, [], (rows) => readGroups(rows, read)),
-    countRows: (where) =>
-      onMatching(where, 0, (rows) => rows.delegate.count({ where: rows.where })),
-    countGroups: (where, refs) => onMatching(where, 0, (rows) => countGroups(rows, refs)),
+      });
+    },
+    // The related rows themselves come from their own model's `findMany`.
+    async readRelated(asked) {
+      const { where, ...read } = await guards.narrowed<
+        Omit<RelatedRead, 'where'> & { where: Where }
+      >(asked, (to) => ({
+        ...asked,
+        where: to.where(asked.where),
+        outputs: asked.outputs.map(to.part),
+        order: asked.order.map(to.part),
+      }));
+      return where ? onRoot((root) => readRelated(root, { ...read, where })) : [];
+    },
+    async readGroups(asked) {
+      const read = await guards.narrowed(asked, (to) => ({
+        ...asked,
+        refs: asked.refs.map(to.ref),
+        order: asked.order.map(to.part),
+      }));
+      return onCounted(read.where, [], (rows) => readGroups(rows, read));
+    },
+    countRows: (where) => onCounted(where, 0, (rows) => rows.delegate.count({ where: rows.where })),
+    async countGroups(where, asked) {
+      const refs = await guards.narrowed(asked, (to) => asked.map(to.ref));
+      return onCounted(where, 0, (rows) => countGroups(rows, refs));
+    },
     readSummary: async (read, { offset, limit }) =>
       (await summary(read)).slice(offset, offset + limit),
     countSummary: async (read) => (await summary(read)).length,

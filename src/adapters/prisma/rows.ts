@@ -5,7 +5,14 @@ import { accumulatorFor } from '../../plan/in-memory-summary.js';
 import { byRank, comparatorFor, type Comparator } from '../../plan/in-memory.js';
 import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
 import { relatedAggregates } from './aggregates.js';
-import { isPlain, isReplaced, observed, type Client, type RunningDelegate } from './client.js';
+import {
+  delegateOf,
+  isPlain,
+  isReplaced,
+  observed,
+  type Client,
+  type RunningDelegate,
+} from './client.js';
 import { likenessOf, textOrderOf } from './collations.js';
 import { storedOrderOf } from './enum-order.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
@@ -17,12 +24,17 @@ import { withTextsChecked } from './text-tests.js';
 import { nested, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';
 
+interface RowLimits extends RunLimits {
+  /** The names of the models whose rows a query extension maps. */
+  readonly mapped: ReadonlySet<string>;
+}
+
 /** Some rows of one model, and the ways to load them. Every call goes through the app's client. */
 export class Rows {
   constructor(
     private readonly client: Client,
     readonly model: PrismaModel,
-    private readonly limits: RunLimits,
+    private readonly limits: RowLimits,
     private readonly conditions: readonly PrismaObject[] = [],
   ) {}
 
@@ -38,12 +50,18 @@ export class Rows {
 
   get delegate(): RunningDelegate {
     const name = delegateName(this.model.name);
-    const delegate = (this.live as unknown as Record<string, RunningDelegate>)[name]!;
+    const delegate = delegateOf(this.live, this.model);
     return this.limits.observe ? observed(delegate, name, this.limits.observe) : delegate;
   }
 
   get hasPlainClient(): boolean {
     return isPlain(this.client);
+  }
+
+  /** Whether `groupBy`, which no extension's mask covers, may give this field's values. */
+  isShownAsStored({ field }: FieldRef): boolean {
+    const { name } = this.model;
+    return !this.limits.mapped.has(name) && !isReplaced(this.client, name, field.name);
   }
 
   get where(): PrismaObject {

@@ -33,8 +33,9 @@ export async function readSummary(rows: Rows, summary: Summary): Promise<Cells[]
     .map(({ cells }) => cells.map((cell, at) => asShown(results[at]!.field, cell)));
 }
 
-const isInDatabase = ({ model }: Rows, { keys, aggregates }: Summary): boolean =>
-  keys.every(({ of }) => isOwn(of)) && aggregates.every((one) => isLeftToDatabase(one, model));
+const isInDatabase = (rows: Rows, { keys, aggregates }: Summary): boolean =>
+  keys.every(({ of }) => isOwn(of) && rows.isShownAsStored(of)) &&
+  aggregates.every((one) => isLeftToDatabase(one, rows));
 
 async function partsOf(rows: Rows, summary: Summary): Promise<Part[]> {
   const { keys, aggregates } = summary;
@@ -66,7 +67,12 @@ async function orderOfValues(
 ): Promise<Comparator> {
   const { type, name } = ref.field;
   const isCollated = type === 'string' || type === 'inet' || type === 'opaque';
-  if (!isOwn(ref) || !isCollated || rows.model.datamodel.provider === 'mysql')
+  if (
+    !isOwn(ref) ||
+    !rows.isShownAsStored(ref) ||
+    !isCollated ||
+    rows.model.datamodel.provider === 'mysql'
+  )
     return rows.comparator(ref, values, 'groupBy');
   const idOf = (value: unknown): string => keyFrom([value]).id;
   const sorted =

@@ -4,8 +4,9 @@ import { translateRows } from '../../paging/translate.js';
 import { definite } from '../../plan/definite.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
-import type { ArgsOf, ModelName } from './client.js';
+import type { ArgsOf, Client, ModelName } from './client.js';
 import { withPlainTests } from './computed-tests.js';
+import { refusingExtended } from './guards.js';
 import { nothingOf } from './keys.js';
 import { toOrderBy } from './order.js';
 import { prismaModelOf, type PrismaOptions } from './paginate.js';
@@ -25,6 +26,7 @@ export function toFindManyArgs<C, Name extends ModelName<C>>(
   const { where: base, schema } = options;
   const model = prismaModelOf(client, name, query, schema);
   return translateRows(query, model, ({ where, order, selection, offset, limit }) => {
+    expectNoExtension(client as Client, { where, order, selection });
     const own = toWhere(withPlainTests(where, model.datamodel.provider));
     return {
       where: own ? allOfPrisma(base ? [definite(base), own] : [own]) : nothingOf(model),
@@ -34,6 +36,19 @@ export function toFindManyArgs<C, Name extends ModelName<C>>(
       take: limit,
     } as unknown as ArgsOf<C[Name]>;
   });
+}
+
+function expectNoExtension(
+  client: Client,
+  { where, order, selection }: Pick<Include, 'where' | 'order' | 'selection'>,
+): void {
+  const check = refusingExtended(client);
+  check.where(where);
+  order.forEach(check.part);
+  for (const include of selection.includes) {
+    check.via([include.relation]);
+    expectNoExtension(client, include);
+  }
 }
 
 function orderByOf(order: readonly OrderKey[], model: PrismaModel): PrismaObject[] {

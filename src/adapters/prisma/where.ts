@@ -66,7 +66,8 @@ function fit(where: Where): Where {
   });
 }
 
-const hasEmptyOr = ({ OR }: { OR?: unknown } = {}): boolean => Array.isArray(OR) && OR.length === 0;
+export const hasEmptyOr = ({ OR }: { OR?: unknown } = {}): boolean =>
+  Array.isArray(OR) && OR.length === 0;
 
 function write(predicate: Predicate): PrismaObject {
   if ('parts' in predicate) {

@@ -1,0 +1,98 @@
+// Prisma runs a model's query extensions for its own calls alone: not for a relation inside another
+// model's call, and those of `findMany` not for `count`. So what they hide becomes a condition.
+import type { ScopedRelation, Where } from '../../plan/plan.js';
+import type { Model } from '../../schema/model.js';
+import { delegateOf, isPlain, type Client } from './client.js';
+import { amongKeys, asNative, keyFrom, mostKeys } from './keys.js';
+import { Narrowing } from './narrowing.js';
+import { delegateName, type PrismaModel } from './prisma-model.js';
+import { ANY_MODEL, callbacksOf, probe, type Probed } from './probe.js';
+import type { PrismaObject } from './values.js';
+
+/** What the extensions of a client hide from one call. */
+export class Guards {
+  /** The names of the models whose values only `findMany` gives as the app shows them. */
+  readonly mapped = new Set<string>();
+  private readonly asked = new Map<Model, Promise<unknown>>();
+  private readonly known = new Map<Model, Where>();
+  private readonly narrowing = new Narrowing(({ target }) => this.known.get(target)!);
+  private ofRoot: Promise<Probed> | undefined;
+  private rootKeys: Promise<Where> | undefined;
+
+  constructor(
+    private readonly client: Client,
+    private readonly root: PrismaModel,
+    private readonly base: PrismaObject | undefined,
+  ) {}
+
+  /** What holds for the route's own rows. */
+  async conditions(): Promise<PrismaObject[]> {
+    const { where } = await this.probedRoot();
+    // With the app's condition on top, a client's cannot replace or switch off the extension's.
+    return where ? [this.base ?? {}, where] : this.base ? [this.base] : [];
+  }
+
+  /** What else holds for them where they are not read by `findMany`. */
+  async forCounting(): Promise<Where> {
+    const { dropsRows, where = this.base } = await this.probedRoot();
+    return !dropsRows || (this.rootKeys ??= this.amongFound(this.root, where));
+  }
+
+  /** `read`, as `copy` makes it, with the rows hidden behind each relation that it reaches. */
+  async narrowed<Read>(read: Read, copy: (narrowing: Narrowing) => Read): Promise<Read> {
+    if (isPlain(this.client)) return read;
+    const targets = new Set<PrismaModel>();
+    copy(new Narrowing(({ target }) => Boolean(targets.add(target as PrismaModel))));
+    for (const target of targets) {
+      if (!this.asked.has(target)) this.asked.set(target, this.learn(target));
+      await this.asked.get(target);
+    }
+    return copy(this.narrowing);
+  }
+
+  private probedRoot(): Promise<Probed> {
+    return (this.ofRoot ??= this.probed(this.root, delegateName(this.root.name), this.base));
+  }
+
+  private async probed(model: PrismaModel, peer: string, where?: PrismaObject): Promise<Probed> {
+    const probed = await probe(this.client, model, peer, where);
+    if (probed.mapsRows) this.mapped.add(model.name);
+    return probed;
+  }
+
+  private async learn(model: PrismaModel): Promise<void> {
+    const { where, dropsRows } = await this.probed(model, ANY_MODEL);
+    this.known.set(
+      model,
+      dropsRows ? await this.amongFound(model, where) : !where || asNative(where),
+    );
+  }
+
+  private async amongFound(model: PrismaModel, where: PrismaObject = {}): Promise<Where> {
+    const delegate = delegateOf(this.client, model);
+    if ((await delegate.count({ where })) > mostKeys(model))
+      throw new Error(
+        `An extension of ${delegateName(model.name)}.findMany replaces or filters its result, which counts and relations can follow for at most ${mostKeys(model)} rows. ` +
+          'Hide rows by a condition, as in `return query({ ...args, where: { AND: [args.where ?? {}, { ... }] } })`, or pass a client without that extension',
+      );
+    const select = Object.fromEntries(model.key.map((name) => [name, true]));
+    const rows = await delegate.findMany({ where, select });
+    return amongKeys(
+      model,
+      rows.map((row) => keyFrom(model.key.map((name) => row[name]))),
+      true,
+    );
+  }
+}
+
+/** For the translator, which cannot wait for an extension. A scope is taken to stand in for it. */
+export function refusingExtended(client: Client): Narrowing {
+  const shared = callbacksOf(client, ANY_MODEL, 'findMany');
+  return new Narrowing(({ name, target, scope }: ScopedRelation) => {
+    const own = callbacksOf(client, delegateName(target.name), 'findMany');
+    if (scope !== undefined || own.length === shared.length) return true;
+    throw new Error(
+      `Prisma would not run the query extension of ${target.name} for the relation "${name}". Use paginate, or give that relation a scope in \`relationScopes\``,
+    );
+  });
+}
