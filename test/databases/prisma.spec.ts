@@ -1,8 +1,10 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { parseQuery } from 'nestjs-dynamic-query/core';
-import { paginate, prismaSchema, toFindManyArgs } from 'nestjs-dynamic-query/prisma';
+import { iterate, paginate, prismaSchema, toFindManyArgs } from 'nestjs-dynamic-query/prisma';
 import { datamodel } from './back-ends/generated/datamodel.js';
 import { openPrisma } from './back-ends/prisma.js';
 import { conformance } from './conformance/index.js';
+import { collect } from './conformance/rows.js';
 import { BOSS } from './support/contract.js';
 import { DATA } from './support/data.js';
 import { available } from './support/servers.js';
@@ -75,6 +77,166 @@ conformance('prisma', openPrisma, databases, (it) => {
     const $allOperations = ({ args, query }) =>
       query({ ...args, where: { AND: [args.where ?? {}, { tenant: 2 }] } });
     return expectSecondTenant(it.prisma.$extends({ query: { person: { $allOperations } } }));
+  });
+
+  describe('an extension of findMany alone', () => {
+    const and = (args, where) => ({ ...args, where: { AND: [args.where ?? {}, where] } });
+    const ofPeople = (findMany) => it.prisma.$extends({ query: { person: { findMany } } });
+    const WAYS = {
+      'adds a condition': ({ args, query }) => query(and(args, { tenant: 2, nick: undefined })),
+      'gives a default': ({ args, query }) =>
+        query({ ...args, where: { tenant: 2, ...args.where } }),
+      'sends a batch': async ({ args, query }) =>
+        (await it.prisma.$transaction([it.prisma.tag.count(), query(and(args, { tenant: 2 }))]))[1],
+      'calls another client': ({ args }) => it.prisma.person.findMany(and(args, { tenant: 2 })),
+    };
+    const rules = (more) => ({
+      schema: it.schemas.person,
+      computed: { size: { count: 'reports' }, last: { max: 'reports.id' } },
+      fields: ['id', 'size', 'last', `${BOSS}.id`, 'reports.id', `reports.${BOSS}.id`],
+      filters: ['tenant', 'size', 'reports.tenant', `${BOSS}.tenant`],
+      sorts: ['size', `${BOSS}.order`],
+      facets: ['tenant', `${BOSS}.tenant`],
+      distinct: ['tenant', `${BOSS}.tenant`],
+      aggregates: ['id'],
+      groups: ['tenant', `${BOSS}.tenant`],
+      ...more,
+    });
+    const ASKED = [
+      `facets=tenant,${BOSS}.tenant&aggregate=count,sum(id)&perPage=3`,
+      'perPage=100&sort=-size',
+      `perPage=100&sort=${BOSS}.order&fields=id,${BOSS}.id,reports.id,reports.${BOSS}.id`,
+      'filter[size][gte]=1',
+      'filter[tenant]=1',
+      'filter[reports.tenant]=1',
+      'filter[not][reports.tenant]=1&perPage=2',
+      `filter[${BOSS}.tenant]=1`,
+      `filter[${BOSS}.tenant][isNull]=true&perPage=2`,
+      `distinct=${BOSS}.tenant&perPage=1`,
+      'groupBy=tenant&aggregate=count',
+      `groupBy=${BOSS}.tenant&aggregate=max(id)`,
+    ];
+
+    test.each(Object.keys(WAYS))('that %s hides what a scope would', async (way) => {
+      for (const text of ASKED) {
+        const scoped = await paginate(
+          it.prisma,
+          'person',
+          parseQuery(text, rules({ scope: { tenant: 2 } })),
+        );
+        const page = await paginate(ofPeople(WAYS[way]), 'person', parseQuery(text, rules()));
+        expect([text, page]).toEqual([text, scoped]);
+      }
+    });
+
+    test('holds in front of one that sends every call to a replica', async () => {
+      const $allOperations = ({ model, operation, args }) => it.prisma[model][operation](args);
+      const client = ofPeople(WAYS['adds a condition']).$extends({ query: { $allOperations } });
+      for (const text of ASKED) {
+        const query = parseQuery(text, rules());
+        const direct = await paginate(ofPeople(WAYS['adds a condition']), 'person', query);
+        expect(await paginate(client, 'person', query)).toEqual(direct);
+      }
+    });
+
+    test('that replaces the result of a long table is an error that says what to write', async () => {
+      if (it.dialect !== 'postgres') return;
+      await it.run(
+        'DELETE FROM event; INSERT INTO event SELECT n, now() FROM generate_series(1, 10001) n',
+      );
+      const findMany = async ({ args, query }) => [...(await query(args))];
+      const client = it.prisma.$extends({ query: { event: { findMany } } });
+      const page = (text) =>
+        paginate(client, 'event', parseQuery(text, { schema: it.schemas.event }));
+      expect((await page('count=none')).data).toHaveLength(20);
+      await expect(page('')).rejects.toThrow('Hide rows by a condition');
+    });
+
+    test('hides a required relation, and cursors still reach every row', async () => {
+      const hidden = DATA.person[0].payerCode;
+      const findMany = ({ args, query }) => query(and(args, { code: { not: hidden } }));
+      const client = it.prisma.$extends({ query: { org: { findMany } } });
+      const own = {
+        schema: it.schemas.person,
+        fields: ['id', 'payer.code'],
+        sorts: ['payer.name'],
+        cursor: true,
+      };
+      const page = (request) => paginate(client, 'person', parseQuery(request, own));
+      for (const sort of ['payer.name', '-payer.name']) {
+        const request = { sort, fields: 'id,payer.code' };
+        const { data } = await page({ ...request, perPage: 100 });
+        expect(idsOf(data.filter(({ payer }) => payer === null))).toEqual(
+          idsOf(DATA.person.filter(({ payerCode }) => payerCode === hidden)),
+        );
+        expect(await walk({ page }, { ...request, perPage: 4 })).toEqual([data, data]);
+      }
+    });
+
+    test('holds in a transaction, and in the context of `iterate`', async () => {
+      const tenant = new AsyncLocalStorage();
+      const client = ofPeople(({ args, query }) => query(and(args, { tenant: tenant.getStore() })));
+      const query = parseQuery('perPage=1', rules());
+      const { meta } = await tenant.run(2, () =>
+        client.$transaction((own) => paginate(own, 'person', query)),
+      );
+      const rows = tenant.run(2, () => iterate(client, 'person', query, { batchSize: 2 }));
+      expect([meta.total, idsOf(await collect(rows))]).toEqual([second.length, idsOf(second)]);
+    });
+
+    test('that filters or maps the result holds for facets', async () => {
+      const facets = async (change) => {
+        const client = ofPeople(async ({ args, query }) => change(await query(args)));
+        return (await paginate(client, 'person', parseQuery('facets=tenant', rules()))).meta.facets;
+      };
+      expect(await facets((rows) => rows.filter(({ id }) => idsOf(second).includes(id)))).toEqual({
+        tenant: [{ value: 2, count: second.length }],
+      });
+      expect(await facets((rows) => rows.map((row) => ({ ...row, tenant: 0 })))).toEqual({
+        tenant: [{ value: 0, count: DATA.person.length }],
+      });
+    });
+
+    test('that only watches costs no statement', async () => {
+      const query = parseQuery(`sort=${BOSS}.order&filter[reports.tenant]=1&perPage=1`, rules());
+      const costs = [];
+      for (const client of [it.prisma, ofPeople(async ({ args, query }) => await query(args))]) {
+        const before = it.statements.length;
+        costs.push([await paginate(client, 'person', query), it.statements.length - before]);
+      }
+      expect(costs[1]).toEqual(costs[0]);
+    });
+
+    test('makes the translator refuse a relation to its model, unless that has a scope', () => {
+      const translate = (text, more) =>
+        toFindManyArgs(ofPeople(WAYS['adds a condition']), 'person', parseQuery(text, rules(more)));
+      for (const text of ['fields=reports.id', 'fields=id&filter[reports.tenant]=1']) {
+        expect(() =>
+          translate(text, {
+            computed: {},
+            fields: ['id', 'reports.id'],
+            filters: ['reports.tenant'],
+            sorts: [],
+          }),
+        ).toThrow('for the relation "reports"');
+      }
+      const relationScopes = { reports: { tenant: 2 } };
+      expect(
+        translate('fields=id&filter[reports.tenant]=1', { relationScopes }).where,
+      ).toHaveProperty('reports');
+    });
+  });
+
+  test("facets show a result extension's values", async () => {
+    const client = it.prisma.$extends({
+      result: { tag: { label: { needs: {}, compute: () => 'masked' } } },
+    });
+    const rules = {
+      schema: prismaSchema(it.schemas.person.model.datamodel, 'Tag'),
+      facets: ['label'],
+    };
+    const { meta } = await paginate(client, 'tag', parseQuery('facets=label', rules));
+    expect(meta.facets.label).toEqual([{ value: 'masked', count: DATA.tag.length }]);
   });
 
   test('a huge float in a list does not round the others', async () => {

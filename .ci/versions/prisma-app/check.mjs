@@ -115,6 +115,24 @@ test('an extended client', async () => {
   assert.deepEqual([data[0].id, data[0].name], [1, 'masked']);
 });
 
+test('what an extension or a middleware hides from findMany stays hidden', async () => {
+  const narrowed = (args) => ({ ...args, where: { AND: [args.where ?? {}, { id: 1 }] } });
+  const findMany = ({ args, query }) => query(narrowed(args));
+  const clients = [prisma.$extends({ query: { $allModels: { findMany } } })];
+  const withMiddleware = new PrismaClient({ adapter: new PrismaPg(pool) });
+  if (withMiddleware.$use) {
+    withMiddleware.$use((call, next) =>
+      next(call.action === 'findMany' ? { ...call, args: narrowed(call.args) } : call),
+    );
+    clients.push(withMiddleware);
+  }
+  const check = async (client) => {
+    const { data, meta } = await page('include=shop.items&facets=size', {}, client);
+    assert.deepEqual([data[0].shop, meta.facets.size], [null, [{ value: 'small', count: 1 }]]);
+  };
+  for (const client of clients) await check(client).then(() => client.$transaction(check));
+});
+
 test("the client's omit", async () => {
   const client = new PrismaClient({ adapter: new PrismaPg(pool), omit: { item: { big: true } } });
   assert.equal('big' in (await page('', {}, client)).data[0], false);

@@ -54,10 +54,11 @@ export interface Client {
   readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;
-  readonly _originalClient?: Client;
-  /** The client of a transaction has neither of these. */
+  /** The client of a transaction has none. */
   readonly $connect?: unknown;
-  readonly $extends?: (extension: object) => Client;
+  /** It has no extension, and is in no transaction. */
+  readonly _originalClient?: Client;
+  $extends(extension: object): Client;
 }
 
 /** Whether a result extension gives this field another value than the stored one. */

@@ -24,11 +24,13 @@ interface Call {
   readonly __internalParams?: { readonly transaction?: { readonly kind: string } };
 }
 
+type Callback = (call: Call) => Promise<unknown>;
+
 /** No model has this name, so its callbacks are those that every model has. */
 export const ANY_MODEL = '$any';
 
-export const callbacksOf = (client: Client, name: string, method: string): unknown[] =>
-  client._extensions?.getAllQueryCallbacks(name, method) ?? [];
+export const callbacksOf = (client: Client, name: string, method: string): Callback[] =>
+  (client._extensions?.getAllQueryCallbacks(name, method) ?? []) as Callback[];
 
 /** `peer` is the model whose `count` and `groupBy` will stand in for this one's `findMany`. */
 export async function probe(
@@ -46,16 +48,24 @@ export async function probe(
     filter: { value: () => ((isFiltered = true), none) },
     map: { value: () => ((isMapped = true), none) },
   }) as never[];
-  async function findMany({ args, query, __internalParams }: Call): Promise<unknown> {
-    sent = args.where ?? {};
+  const replacing: Callback[] = [];
+  const watching =
+    (callback: Callback): Callback =>
+    async (call) => {
+      sent = call.args.where ?? {};
+      if ((await callback(call)) !== none) replacing.push(callback);
+      return none;
+    };
+  const last: Callback = async ({ args, query, __internalParams }) => {
     // A batch waits until each of its statements has been sent.
     if (__internalParams?.transaction?.kind === 'batch') await query({ ...args, take: 0 });
     return none;
-  }
-  // The client of a transaction has no `$extends`.
-  const extend = client.$extends ?? client._originalClient!.$extends!;
-  const watched = extend.call(client, { query: { [name]: { findMany } } });
-  const found = await delegateOf(watched, model).findMany({
+  };
+  const watched = [...callbacks, last].reduce(
+    (inner, callback) => inner.$extends({ query: { [name]: { findMany: watching(callback) } } }),
+    client._originalClient ?? client,
+  );
+  await delegateOf(watched, model).findMany({
     where: copyOf(given),
     select: Object.fromEntries(model.key.map((key) => [key, true])),
     orderBy: model.key.map((key) => ({ [key]: 'asc' })),
@@ -66,13 +76,13 @@ export async function probe(
 
   // A callback for every call alike, such as one that picks a replica, also holds for the peer's.
   const isShared = ['count', 'groupBy'].every((method) =>
-    callbacks.every((one) => callbacksOf(client, peer, method).includes(one)),
+    replacing.every((one) => callbacksOf(client, peer, method).includes(one)),
   );
   const where = copyOf(sent);
   const isChanged = !isDeepStrictEqual(where, copyOf(given));
   return {
     where: isChanged ? (hasEmptyOr(where) ? nothingOf(model) : where) : undefined,
-    dropsRows: isFiltered || (found !== none && !isShared),
+    dropsRows: isFiltered || !isShared,
     mapsRows: isMapped,
   };
 }
