@@ -1,6 +1,7 @@
 // With `entities: true`, a page is first read as plain rows, under every scope and limit. The
 // adapter then loads the ORM's instances by those rows' keys, and makes them hold no more.
 import type { Selection } from '../plan/plan.js';
+import type { BoundQuery } from '../query/bound-query.js';
 import type { Field } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import type { Adapter, BasicAdapter, RowKey } from './adapter.js';
@@ -15,6 +16,8 @@ export interface EntityOptions {
 export interface EntityLoader {
   /** The dotted paths of the relations that the base query loads. */
   readonly preloaded: readonly string[];
+  /** What the base query loads past the model's relations, and what to write instead. */
+  readonly pastScopes?: { readonly what: string; readonly instead: string };
   /** An instance for each row, in their order. A row that has gone since it was read is left out. */
   load(rows: readonly Record<string, unknown>[], selection: Selection): Promise<object[]>;
 }
@@ -24,8 +27,16 @@ const LOADER = Symbol('entity loader');
 export const withEntities = (adapter: Adapter, loader: EntityLoader): Adapter =>
   Object.assign({ [LOADER]: loader }, adapter);
 
-export const loaderOf = (adapter: BasicAdapter): EntityLoader | undefined =>
-  (adapter as { [LOADER]?: EntityLoader })[LOADER];
+/** Whether the rules have a scope for any model or relation, whatever it comes to in this request. */
+const hasAnyScope = ({ scopes }: BoundQuery): boolean =>
+  scopes.own.length + scopes.related.length > 0;
+
+export function loaderOf(adapter: BasicAdapter, query: BoundQuery): EntityLoader | undefined {
+  const loader = (adapter as { [LOADER]?: EntityLoader })[LOADER];
+  if (!loader?.pastScopes || !hasAnyScope(query)) return loader;
+  const { what, instead } = loader.pastScopes;
+  throw new Error(`The rules have a scope, which cannot hold for ${what}; ${instead}`);
+}
 
 /** The key of each plain row that is to become an entity, included ones too. */
 export const rowKeys = new WeakMap<object, RowKey>();

@@ -110,7 +110,7 @@ async function* batchesOf(
 ): AsyncGenerator<Batch, void, undefined> {
   const newScheduler = limited(unlimited, query, options);
   try {
-    const loader = loaderOf(unlimited);
+    const loader = loaderOf(unlimited, query);
     const plan = planQuery(query, undefined, loader?.preloaded);
     onPlan?.(plan);
     const isRevisited = circleFinder();

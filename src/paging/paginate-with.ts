@@ -33,7 +33,7 @@ export async function paginateWith<Row = Record<string, unknown>>(
     return (await readPage(
       limited(adapter, query, options)(),
       query,
-      loaderOf(adapter),
+      loaderOf(adapter, query),
     )) as Page<Row>;
   } catch (error) {
     throw asRefusal(query, error);

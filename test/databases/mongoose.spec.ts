@@ -1,6 +1,7 @@
 import { Schema, Types } from 'mongoose';
 import { parseQuery } from 'nestjs-dynamic-query/core';
 import {
+  iterate,
   mongooseSchema,
   paginate,
   toMongoQuery,
@@ -43,6 +44,22 @@ conformance(
       expect(
         (await toMongoQuery(it.models.person, parseQuery('sort=org.name', it.rules))).kind,
       ).toBe('pipeline');
+    });
+
+    test('the sort stages keep to the scope', async () => {
+      const query = parseQuery('', { extends: it.rules, scope: { tenant: 2 } });
+      const found = await it.models.person.aggregate(await toSortStages(it.models.person, query));
+      expect(found.map(({ _id }) => _id)).toEqual(
+        idsOf(people.filter(({ tenant }) => tenant === 2)),
+      );
+    });
+
+    test("`iterate` throws once its session's transaction has ended", async () => {
+      const session = await it.connection.startSession();
+      session.startTransaction();
+      const rows = iterate(it.models.person.find().session(session), parseQuery('', it.rules));
+      await session.abortTransaction();
+      await expect(rows.next().finally(() => session.endSession())).rejects.toThrow('has ended');
     });
 
     test("the sort stages fit the app's own pipeline, and leave nothing behind", async () => {

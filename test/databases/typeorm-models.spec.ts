@@ -408,6 +408,27 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       await expect(paginate(mapped, query('', { relationScopes }), ENTITIES)).rejects.toThrow(
         'its scope cannot hold',
       );
+      const ids = products.createQueryBuilder('p').loadRelationIdAndMap('p.ids', 'p.names');
+      await expect(paginate(ids, query('', { relationScopes }), ENTITIES)).rejects.toThrow(
+        'its scope cannot hold',
+      );
+    });
+
+    test('rows that are mapped by no relation are an error under any scope', async () => {
+      const builder = () => products.createQueryBuilder('p');
+      const builders = [
+        builder().leftJoinAndMapMany('p.all', products.target, 'other', '1 = 1'),
+        builder().leftJoinAndMapOne('p.all', products.target, 'other', 'other.id = p.id'),
+        builder()
+          .leftJoinAndMapMany('p.all', 'p.names', 'n')
+          .leftJoinAndSelect('n.product', 'back'),
+      ];
+      expect((await paginate(builders[0], query(''), ENTITIES)).data[0].all).toHaveLength(4);
+      for (const base of builders) {
+        const scoped = query('', { scope: { id: 1 } });
+        await expect(paginate(base, scoped, ENTITIES)).rejects.toThrow('cannot hold for what the');
+        expect((await paginate(base, scoped)).data).toHaveLength(1);
+      }
     });
 
     test('fields, sensitive fields and the rule of an include hold', async () => {

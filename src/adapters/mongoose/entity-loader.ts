@@ -120,5 +120,11 @@ export async function entityLoader(
     return pairs.map(([document]) => document);
   }
 
-  return { preloaded: [...levels.keys()].filter(Boolean), load };
+  const [other] = [...levels.values()].flatMap(({ others }) => others);
+  const pastScopes = other && {
+    what: `the populate of "${other.path}", which is no relation`,
+    instead:
+      'use a plain `ref` or a computed count, or load those documents with a query of their own',
+  };
+  return { preloaded: [...levels.keys()].filter(Boolean), pastScopes, load };
 }

@@ -57,7 +57,7 @@ export async function toMongoQuery(
     : { kind: 'pipeline', pipeline: pipeline.stages as unknown as PipelineStage[] };
 }
 
-/** The stages that put a model's documents in the query's order, for a pipeline of the app's own. */
+/** The stages that put the documents of the route's scope in the query's order, for a pipeline of the app's own. */
 export function toSortStages(model: AnyModel, query: Query): Promise<PipelineStage[]>;
 export async function toSortStages(
   model: AnyModel,
@@ -67,7 +67,7 @@ export async function toSortStages(
   expectOptions(options, [], 'put a $match before these stages');
   const root = modelFor(model, query);
   const pipeline = new Pipeline(root, new Guards(root, { options: {}, selected: new Selected() }));
-  translate(query, pipeline.model, ({ order }) => pipeline.sort(order));
+  translate(query, pipeline.model, ({ scope, order }) => pipeline.match(scope).sort(order));
   if (pipeline.helpers.length > 0) pipeline.add({ $unset: pipeline.helpers });
   await pipeline.guards.fill();
   return pipeline.stages as unknown as PipelineStage[];

@@ -111,7 +111,7 @@ export class EntityGraph {
     for (const name of selection.model.relations.keys()) {
       if (this.mapped.includes(joinPath(selection.path, name)) && selection.hasScope(name))
         throw new Error(
-          `The query builder maps "${name}" to another property, where its scope cannot hold; join and select it in place`,
+          `The query builder maps "${name}" to another property, where its scope cannot hold; join and select it in place, or declare a computed count`,
         );
     }
     for (const {

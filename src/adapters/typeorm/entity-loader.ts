@@ -1,6 +1,6 @@
 import type { EntityMetadata, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
 import type { EntityLoader } from '../../paging/entities.js';
-import { joinPath } from '../../schema/resolve-path.js';
+import { loadsOf } from './builder-loads.js';
 import { dataSourceOf } from './connection.js';
 import { EntityGraph } from './entity-graph.js';
 import { trimEntity } from './entity-trimming.js';
@@ -20,19 +20,21 @@ export function entityLoader(
     throw new Error(
       "With entities, the query builder must join its relations, not have relationLoadStrategy 'query'",
     );
-  const joins = base ? selectedJoins(base) : [];
-  const preloaded = joins.filter(({ isMapped }) => !isMapped).map(({ path }) => path);
+  const { preloaded, mapped, others } = loadsOf(base);
   return {
     preloaded,
+    pastScopes: others[0]
+      ? {
+          what: `what the query builder loads as "${others[0]}"`,
+          instead:
+            'declare a relation and use leftJoinAndSelect, or load those rows with a query of their own',
+        }
+      : undefined,
     async load(rows, selection) {
       const runner =
         own ?? dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads());
       try {
-        const graph = new EntityGraph(
-          runner,
-          preloaded,
-          joins.filter(({ isMapped }) => isMapped).map(({ path }) => path),
-        );
+        const graph = new EntityGraph(runner, preloaded, mapped);
         const roots = await graph.fetch(
           metadata,
           selection,
@@ -50,19 +52,4 @@ export function entityLoader(
       }
     },
   };
-}
-
-/** The relations that the builder joins and selects, by their paths from its own entity. */
-function selectedJoins({ alias, expressionMap }: Builder): { path: string; isMapped: boolean }[] {
-  const paths = new Map([[alias, '']]);
-  return expressionMap.joinAttributes.flatMap((join) => {
-    const parent = paths.get(join.parentAlias!);
-    if (!join.isSelected || !join.relation || parent === undefined) return [];
-    const [path, isMapped] = [
-      joinPath(parent, join.relation.propertyPath),
-      join.mapToProperty !== undefined,
-    ];
-    if (!isMapped) paths.set(join.alias.name, path);
-    return { path, isMapped };
-  });
 }

@@ -39,8 +39,11 @@ export function trimEntity({ entity, row, selection, metadata }: Loaded): void {
   const hidden = [
     ...unselectedFields(selection).map(({ name }) => name),
     ...includes.filter(({ isHidden }) => isHidden).map(({ relation }) => relation.name),
-    // TypeORM fills these with the ids of all the related rows.
-    ...metadata.relationIds
+    // TypeORM fills these with the ids of all the related rows, or in 0.3 with their number.
+    ...[
+      ...metadata.relationIds,
+      ...((Reflect.get(metadata, 'relationCounts') ?? []) as EntityMetadata['relationIds']),
+    ]
       .filter(
         ({ propertyName, relation }) =>
           !model.fields.has(propertyName) &&

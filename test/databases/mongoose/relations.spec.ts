@@ -262,7 +262,7 @@ describe('virtuals and their options', () => {
     expect(data[0].any.open).toBeUndefined();
   });
 
-  test("such a populate may not lead round the route's scope", async () => {
+  test('such a populate is an error under a scope', async () => {
     await Topic.collection.insertOne({ _id: 3, kind: 'Topic', any: 2 });
     const page = pageOf(
       Topic.find().populate('any'),
@@ -270,7 +270,14 @@ describe('virtuals and their options', () => {
       { scope: { _id: 3 } },
       { entities: true },
     );
-    await expect(page).rejects.toThrow("past the route's scope");
+    await expect(page).rejects.toThrow('cannot hold for the populate of "any"');
+    const counted = pageOf(
+      Topic.find().populate('total'),
+      '',
+      { scope: { _id: 1 } },
+      { entities: true },
+    );
+    await expect(counted).rejects.toThrow('a computed count');
   });
 });
 
