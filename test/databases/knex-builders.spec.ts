@@ -80,6 +80,16 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
     expect(walked.map(({ id }) => id)).toEqual([2, 1]);
   });
 
+  test("a builder's OR cannot escape a listener's condition", async () => {
+    knex.on('start', (builder) => builder.where?.('shopId', 1));
+    const builders = [
+      knex('book').where('id', 3).orWhere('id', 1),
+      knex('book').whereRaw('id = ? or id = ?', [3, 1]),
+    ];
+    for (const builder of builders)
+      expect(outline(await paginate(builder, query()))).toEqual([[1, 'Ann', 'x']]);
+  });
+
   test('a listener that does more is refused', async () => {
     knex.on('start', (builder) => builder.limit?.(1));
     await expect(paginate(knex, query())).rejects.toThrow('the `limit` of a SELECT from book');

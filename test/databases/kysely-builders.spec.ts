@@ -93,6 +93,12 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
     expect(outline({ data })).toEqual(IN_FIRST_SHOP);
   });
 
+  test("raw SQL with an OR cannot escape a plugin's condition", async () => {
+    const own = db.withPlugin(inShop(() => 1));
+    const from = own.selectFrom('book').where(sql`id = ${3} or id = ${1}`);
+    expect(outline(await paginate(own, query(), { from }))).toEqual([IN_FIRST_SHOP[0]]);
+  });
+
   test('a plugin that does more is refused', async () => {
     const limit = LimitNode.create(ValueNode.create(1));
     await expect(

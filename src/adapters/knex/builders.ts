@@ -17,10 +17,20 @@ function asSubquery({ sql: text, bindings: values }: Compiled, { dialect }: Sour
   return subquery({ text, values }, dialect, '?', unescaped);
 }
 
+/** Knex puts a listener's `where` beside the builder's own, where an OR would get past it. */
+function withConditionsGrouped(builder: Builder): Builder {
+  const own = builder._statements.filter(({ grouping }) => grouping === 'where');
+  if (!own.some(({ bool, type }) => bool === 'or' || type === 'whereRaw')) return builder;
+  return builder.clearWhere().where((group) => {
+    group.queryContext(builder.queryContext());
+    group._statements.push(...own);
+  });
+}
+
 /** The user's builder as a subquery, so that no condition of ours can mix with an OR of theirs. */
 export function baseOf(source: Source): Fragment | undefined {
   if (!source.builder) return undefined;
-  const compiled = started(source.builder.clone());
+  const compiled = started(withConditionsGrouped(source.builder.clone()));
   if (compiled.method !== 'select')
     throw new Error(`The builder must be a plain select; it has \`${compiled.method}\``);
   return asSubquery(compiled, source);

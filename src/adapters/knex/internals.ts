@@ -23,11 +23,17 @@ export interface Builder {
     readonly limit?: unknown;
     readonly offset?: unknown;
   };
-  readonly _statements: readonly { readonly grouping: string }[];
+  readonly _statements: {
+    readonly grouping: string;
+    readonly bool?: string;
+    readonly type?: string;
+  }[];
   readonly _connection?: unknown;
   readonly _timeout?: number;
   readonly _cancelOnTimeout?: boolean;
   clone(): Builder;
+  clearWhere(): Builder;
+  where(group: (builder: Builder) => void): Builder;
   from(table: string): Builder;
   withSchema(schema: string | undefined): Builder;
   queryContext(context?: unknown): unknown;

@@ -5,10 +5,12 @@ import {
   CamelCasePlugin,
   ColumnNode,
   createQueryId,
+  RawNode,
   ReferenceNode,
   SelectionNode,
   SelectQueryNode,
   TableNode,
+  WhereNode,
   type OperationNode,
 } from 'kysely';
 import { BUILDER_DIALECTS } from '../../sql/builder-adapter.js';
@@ -95,6 +97,12 @@ export function baseOf(db: AnyKysely, dialect: BuilderDialect, builder: SelectBu
       );
     select = SelectQueryNode.cloneWithSelections(select, [SelectionNode.createSelectAll()]);
   }
+  // A plugin's condition would bind to the last part of raw SQL with an OR. The line break ends any comment.
+  if (select.where && db.getExecutor().plugins.length > 0)
+    select = {
+      ...select,
+      where: WhereNode.create(RawNode.create(['(', '\n)'], [select.where.where])),
+    };
   // The builder may come from an instance with fewer plugins. Some casings change if applied twice.
   const queryId = createQueryId();
   for (const plugin of db.getExecutor().plugins) {
