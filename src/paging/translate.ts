@@ -2,8 +2,11 @@ import { planQuery } from '../plan/plan-query.js';
 import type { Plan, Selection } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
+import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import type { Model } from '../schema/model.js';
+import { fieldsReachableFrom } from '../schema/reachable.js';
 import { joinPath } from '../schema/resolve-path.js';
+import { plainName, segmentsOf } from '../schema/sensitive-names.js';
 import { asRefusal, beyondBackEnd } from './refusals.js';
 
 const BEYOND_ROWS = ['distinct', 'groupBy', 'facets', 'aggregate'] as const;
@@ -32,18 +35,33 @@ const trimsOneRow = ({ includes }: Selection): boolean =>
 /** For a translator that selects fields. The ORM returns those whole, with no part taken out. */
 export function translateRows<T>(given: Query, model: Model, write: (plan: Plan) => T): T {
   return translate(given, model, (plan) => {
-    expectNoSensitivePart(plan.selection);
+    expectNoSensitivePart(plan.selection, (names) => keyAmong(names, model));
     return write(plan);
   });
 }
 
-export function expectNoSensitivePart({ path, sensitive, fields, includes }: Selection): void {
+/** A name that the app lists, and that no field has, may be meant for a key inside JSON. */
+function keyAmong(names: readonly string[], root: Model): string | undefined {
+  const listed = names.filter(
+    (name) => !name.includes('.') && !DEFAULT_SETTINGS.sensitiveFields.includes(name),
+  );
+  if (listed.length === 0) return undefined;
+  const known = fieldsReachableFrom(root).flatMap(({ name }) => segmentsOf(name));
+  return listed.find((name) => !known.includes(plainName(name)));
+}
+
+/** `anywhere` picks a sensitive name that any such value may hold. */
+export function expectNoSensitivePart(
+  { path, sensitive, fields, includes }: Selection,
+  anywhere?: (names: readonly string[]) => string | undefined,
+): void {
   for (const { field } of fields) {
-    const part = field.type === 'opaque' && sensitive.leadingInto(field.name);
+    const part =
+      field.type === 'opaque' && (sensitive.leadingInto(field.name) ?? anywhere?.(sensitive.names));
     if (!part) continue;
     throw new Error(
       `A translator cannot take the sensitive "${part}" out of "${joinPath(path, field.name)}"; leave that field out, or use paginate`,
     );
   }
-  for (const { selection } of includes) expectNoSensitivePart(selection);
+  for (const { selection } of includes) expectNoSensitivePart(selection, anywhere);
 }

@@ -103,6 +103,9 @@ test('a translator refuses to return a value that has a sensitive part', () => {
   const rules = { schema: table, fields: ['*'], sensitiveFields: ['settings.key'] };
   const target = { dialect: 'sqlite' };
   expect(() => toSql(target, parseQuery('', rules))).toThrow('the sensitive "settings.key"');
+  const listing = (name) => toSql(target, parseQuery('', { ...rules, sensitiveFields: [name] }));
+  expect(() => listing('token')).toThrow('the sensitive "token" out of "settings"');
+  expect(listing('password').text).toContain('settings');
   expect(toSql(target, parseQuery('fields=id', rules)).text).not.toContain('settings');
   expect(toWhere(target, parseQuery('', rules)).text).toBe('(1 = 1)');
 });
