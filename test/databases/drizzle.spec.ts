@@ -1,6 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
 import { parseQuery } from 'nestjs-dynamic-query/core';
-import { paginate } from 'nestjs-dynamic-query/drizzle';
+import { iterate, paginate } from 'nestjs-dynamic-query/drizzle';
 import pg from 'pg';
 import { connect } from './back-ends/drizzle-versions.js';
 import { openDrizzle } from './back-ends/drizzle.js';
@@ -9,6 +9,13 @@ import { DATA } from './support/data.js';
 import { availableInFull } from './support/servers.js';
 
 conformance('drizzle', openDrizzle, availableInFull(), (it) => {
+  test('`iterate` sends no statement after its transaction has ended', async () => {
+    const rows = await it.db.transaction((tx) => iterate(tx, parseQuery('', it.rules)));
+    const before = it.statements.length;
+    await expect(rows.next()).rejects.toThrow('The transaction of this call has ended');
+    expect(it.statements.slice(before)).toEqual([]);
+  });
+
   const SETTING = sql`SELECT current_setting('statement_timeout') AS value`;
   const timed = () => parseQuery('', { schema: it.schemas.tag, statementTimeout: 5000 });
 

@@ -107,9 +107,31 @@ conformance('sequelize', openSequelize, sequelizeDatabases(), (it) => {
   test('options that change no answer are taken, and hooks get those of the app', async () => {
     const seen = [];
     it.sequelize.addHook('beforeQuery', 'spy', ({ caller, retry }) => seen.push([caller, retry]));
-    const base = { raw: true, nest: true, subQuery: false, retry: { max: 2 }, caller: 'test' };
+    const base = {
+      raw: true,
+      nest: true,
+      subQuery: false,
+      retry: { max: 2 },
+      hookOptions: { caller: 'test' },
+    };
     const found = await ids(base).finally(() => it.sequelize.removeHook('beforeQuery', 'spy'));
     expect([found, seen]).toEqual([later(() => true), [['test', { max: 2 }]]]);
+  });
+
+  test('`iterate` keeps the transaction that CLS had at the call', async () => {
+    if (it.dialect !== 'postgres') return;
+    const stored = new Map();
+    const type = it.sequelize.constructor;
+    type.useCLS({
+      get: (key) => stored.get(key),
+      set: (key, value) => stored.set(key, value),
+      bind: (work) => work,
+      run: (work) => work(),
+    });
+    const { rows } = await it.sequelize
+      .transaction(async () => ({ rows: it.call('iterate', 'person', parseQuery('', it.rules)) }))
+      .finally(() => delete type._cls);
+    await expect(rows.next()).rejects.toThrow('commit has been called on this transaction');
   });
 
   test('lock and skipLocked hold, as they do for findAll', async () => {

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { once } from 'node:events';
 import http from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -128,4 +129,17 @@ describe.each(
     await source.closed;
     expect(source.pulled).toBeLessThanOrEqual(100);
   });
+});
+
+test("rows of your own are read and written in the handler's context", async () => {
+  const tenant = new AsyncLocalStorage();
+  async function* rows() {
+    for (let left = 3; left > 0; left--) {
+      const read = tenant.getStore();
+      yield { toJSON: () => ({ read, written: tenant.getStore() }) };
+    }
+  }
+  const file = await tenant.run(1, () => exportRows(rows(), { format: 'ndjson' }));
+  const chunks = await tenant.run(2, () => file.getStream().toArray());
+  expect(chunks.join('')).toBe('{"read":1,"written":1}\n'.repeat(3));
 });

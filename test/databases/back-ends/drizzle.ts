@@ -184,6 +184,7 @@ export async function openDrizzle(kind) {
         work({
           run: async (text) => (await tx.execute(sql.raw(text))).rows,
           paginate: (query) => adapter.paginate(tx, query),
+          iterate: (query, options) => adapter.iterate(tx, query, options),
         }),
       ),
     withBase: (model, query, lastId) =>

@@ -37,6 +37,7 @@ export const openKnex = (kind) =>
           work({
             run: async (text) => (await transaction.raw(text)).rows,
             paginate: (query) => adapter.paginate(transaction, query),
+            iterate: (query, options) => adapter.iterate(transaction, query, options),
           }),
         ),
       withBase: (model, query, lastId) =>

@@ -57,6 +57,7 @@ export const openKysely = (kind) =>
           work({
             run: async (text) => (await transaction.executeQuery(CompiledQuery.raw(text))).rows,
             paginate: (query) => adapter.paginate(transaction, query),
+            iterate: (query, options) => adapter.iterate(transaction, query, options),
           }),
         ),
       withBase: (model, query, lastId) =>

@@ -185,6 +185,7 @@ export async function openMikroOrm(kind) {
         work({
           run: (text) => em.execute(text),
           paginate: (query) => adapter.paginate(repository('event', em), query),
+          iterate: (query, options) => adapter.iterate(repository('event', em), query, options),
         }),
       ),
     withBase: (model, query, lastId) =>

@@ -85,6 +85,7 @@ export async function openPrisma(kind) {
         work({
           run: async (text) => transaction.$queryRawUnsafe(text),
           paginate: (query) => adapter.paginate(transaction, 'event', query),
+          iterate: (query, options) => adapter.iterate(transaction, 'event', query, options),
         }),
       ),
     withBase: (model, query, lastId) =>

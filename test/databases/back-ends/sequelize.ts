@@ -121,6 +121,8 @@ export async function openSequelize(kind) {
         work({
           run: (text) => sequelize.query(text, { transaction, type: 'SELECT' }),
           paginate: (query) => adapter.paginate(models.event, query, { transaction }),
+          iterate: (query, options) =>
+            adapter.iterate(models.event, query, { ...options, transaction }),
         }),
       ),
     withBase: (model, query, lastId) =>

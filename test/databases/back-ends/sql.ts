@@ -118,7 +118,11 @@ export async function openSql(kind) {
       const joined = { ...connection, run, transaction: (inner) => inner(run) };
       try {
         await run('BEGIN');
-        await work({ run, paginate: (query) => adapter.paginate(joined, query) });
+        await work({
+          run,
+          paginate: (query) => adapter.paginate(joined, query),
+          iterate: (query, options) => adapter.iterate(joined, query, options),
+        });
       } finally {
         // After an error, PostgreSQL takes this for a rollback.
         await run('COMMIT').finally(() => client.release());

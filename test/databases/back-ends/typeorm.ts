@@ -162,6 +162,8 @@ export async function openTypeorm(kind) {
         work({
           run: (text) => manager.query(text),
           paginate: (query) => adapter.paginate(manager.getRepository(models.event), query),
+          iterate: (query, options) =>
+            adapter.iterate(manager.getRepository(models.event), query, options),
         }),
       ),
     withBase: (model, query, lastId) =>

@@ -103,6 +103,39 @@ export function differences(it) {
     );
   });
 
+  test('no estimate is given under row-level security, or through a view', async () => {
+    if (it.dialect !== 'postgres') return;
+    await it.run(
+      "DELETE FROM event; INSERT INTO event SELECT n, now(), 'x' FROM generate_series(1, 30000) n; ANALYZE event",
+    );
+    const query = parseQuery('count=estimated', { schema: it.schemas.event });
+    const totals = [];
+    const changes = [
+      ['SET LOCAL ROLE pg_read_all_data'],
+      [
+        'ALTER TABLE event ENABLE ROW LEVEL SECURITY',
+        'CREATE POLICY own ON event USING (id <= 20000)',
+        'SET LOCAL ROLE pg_read_all_data',
+      ],
+      [
+        'ALTER TABLE event RENAME TO stored',
+        'CREATE VIEW event AS SELECT * FROM stored WHERE id <= 15000',
+      ],
+    ];
+    for (const statements of changes) {
+      await it.inTransaction(async ({ run, paginate }) => {
+        for (const text of ['SAVEPOINT unchanged', ...statements]) await run(text);
+        const { meta } = await paginate(query).finally(() => run('ROLLBACK TO unchanged'));
+        totals.push([meta.total, meta.estimated]);
+      });
+    }
+    expect(totals).toEqual([
+      [30_000, it.lacks.includes('estimates') ? undefined : true],
+      [20_000, undefined],
+      [15_000, undefined],
+    ]);
+  });
+
   test('a filtered estimate tells nothing of soft-deleted rows', async () => {
     if (it.dialect !== 'postgres') return;
     await it.run(
