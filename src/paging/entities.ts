@@ -4,6 +4,7 @@ import type { Selection } from '../plan/plan.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Field } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
+import { looksSecret } from '../schema/secret-names.js';
 import type { Adapter, BasicAdapter, RowKey } from './adapter.js';
 import { isSensitiveIn } from './listed-rows.js';
 import { redacted } from './redaction.js';
@@ -27,13 +28,9 @@ const LOADER = Symbol('entity loader');
 export const withEntities = (adapter: Adapter, loader: EntityLoader): Adapter =>
   Object.assign({ [LOADER]: loader }, adapter);
 
-/** Whether the rules have a scope for any model or relation, whatever it comes to in this request. */
-const hasAnyScope = ({ scopes }: BoundQuery): boolean =>
-  scopes.own.length + scopes.related.length > 0;
-
 export function loaderOf(adapter: BasicAdapter, query: BoundQuery): EntityLoader | undefined {
   const loader = (adapter as { [LOADER]?: EntityLoader })[LOADER];
-  if (!loader?.pastScopes || !hasAnyScope(query)) return loader;
+  if (!loader?.pastScopes || !query.scopes) return loader;
   const { what, instead } = loader.pastScopes;
   throw new Error(`The rules have a scope, which cannot hold for ${what}; ${instead}`);
 }
@@ -49,9 +46,18 @@ export function unselectedFields(selection: Selection): Field[] {
   const selected = new Set(selection.fields.map(({ field }) => field.name));
   const isOpen = selection.isOpen();
   // An instance of a subclass keeps that class's own fields, unless the rules choose the fields.
-  const isKept = ({ name, optIn, hidden, unlisted }: Field): boolean =>
-    selected.has(name) ||
-    (isOpen && optIn === true && !hidden && !unlisted && !isSensitiveIn(selection, name));
+  const isKept = (field: Field): boolean => {
+    const { name, optIn, hidden, unlisted } = field;
+    if (selected.has(name)) return true;
+    return (
+      isOpen &&
+      optIn === true &&
+      !hidden &&
+      !unlisted &&
+      !isSensitiveIn(selection, name) &&
+      !looksSecret(field)
+    );
+  };
   return [...selection.model.fields.values()].filter((field) => !isKept(field));
 }
 
@@ -63,3 +69,7 @@ export function withoutSensitive(
 ): unknown {
   return redacted(value, joinPath(path, name), sensitive);
 }
+
+/** A plain row lacks such a field, but an entity's `toJSON` must read it to mask it. */
+export const isMaskedByToJson = ({ isDroppedFromJson, mask }: Field): boolean =>
+  isDroppedFromJson === true && mask === 'rows';

@@ -5,6 +5,7 @@ import type { Coordinate } from '../plan/plan-seek.js';
 import type { Plan } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
+import { onceScopesHaveRun } from '../query/scopes/scope-calls.js';
 import { acrossBuilds } from '../schema/lazy.js';
 import type { BasicAdapter } from './adapter.js';
 import { loaderOf } from './entities.js';
@@ -68,7 +69,7 @@ async function* rowsOf<Row>(
 ): AsyncGenerator<Row, void, undefined> {
   within('batchSize', () => expectCount(batchSize));
   const adapter = await open();
-  const query = new BoundQuery(given, adapter.model);
+  const query = await bound(given, adapter);
   try {
     const batches = batchesOf(adapter, query, batchSize, { signal }, onPlan);
     for await (const rows of inTransactionOf(adapter, batches)) {
@@ -82,6 +83,9 @@ async function* rowsOf<Row>(
     if (!query.signal?.endedDownload(error)) throw error;
   }
 }
+
+const bound = (given: Query, { model }: BasicAdapter): Promise<BoundQuery> =>
+  onceScopesHaveRun(() => new BoundQuery(given, model));
 
 async function* inTransactionOf(
   adapter: BasicAdapter,
@@ -111,20 +115,24 @@ async function* batchesOf(
   const newScheduler = limited(unlimited, query, options);
   try {
     const loader = loaderOf(unlimited, query);
-    const plan = planQuery(query, undefined, loader?.preloaded);
+    const plan = await onceScopesHaveRun(() => planQuery(query, undefined, loader?.preloaded));
     onPlan?.(plan);
     const isRevisited = circleFinder();
     let from: SliceRequest['from'] = { offset: 0 };
     for (let offset = 0, limit = batchSize; ;) {
-      const scheduler = newScheduler();
-      const adapter: BasicAdapter = scheduler.adapter;
-      expectMethods(adapter, plan, 'rows');
-      const withCoordinates = canSeek(adapter, plan);
       let slice: Slice;
       try {
-        slice = isGrouped(plan)
-          ? await readGrouped(adapter, plan, offset, limit)
-          : await readSlice(adapter, scheduler, plan, { from, limit, withCoordinates });
+        slice = await onceScopesHaveRun(() => {
+          const scheduler = newScheduler();
+          const adapter: BasicAdapter = scheduler.adapter;
+          expectMethods(adapter, plan, 'rows');
+          if (isGrouped(plan)) return readGrouped(adapter, plan, offset, limit);
+          return readSlice(adapter, scheduler, plan, {
+            from,
+            limit,
+            withCoordinates: canSeek(adapter, plan),
+          });
+        });
       } catch (error) {
         // The limit on included rows bounds a batch, so a batch that passes it is made smaller.
         const isTooWide = error instanceof LateProblem && error.code === 'too_many_included_rows';
@@ -134,7 +142,9 @@ async function* batchesOf(
       }
       if (slice.ends && isRevisited(slice.ends[1])) throw cannotAdvance(plan);
       const rows =
-        loader && !isGrouped(plan) ? await loader.load(slice.rows, plan.selection) : slice.rows;
+        loader && !isGrouped(plan)
+          ? await onceScopesHaveRun(() => loader.load(slice.rows, plan.selection))
+          : slice.rows;
       yield { rows, hasMore: slice.hasMore };
       if (!slice.hasMore) return;
       offset += slice.rows.length;
@@ -166,7 +176,7 @@ export async function findFirstWith<Row = Record<string, unknown>>(
   options: RunOptions = {},
 ): Promise<Row | null> {
   expectOptions(options, RUN_OPTIONS);
-  const batches = batchesOf(adapter, new BoundQuery(query, adapter.model), 1, options);
+  const batches = batchesOf(adapter, await bound(query, adapter), 1, options);
   for await (const { rows } of batches) if (rows[0]) return rows[0] as Row;
   return null;
 }

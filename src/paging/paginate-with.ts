@@ -3,6 +3,7 @@ import { planQuery } from '../plan/plan-query.js';
 import type { Plan } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
+import { onceScopesHaveRun } from '../query/scopes/scope-calls.js';
 import { lazy } from '../schema/lazy.js';
 import type { Adapter, BasicAdapter } from './adapter.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
@@ -28,16 +29,18 @@ export async function paginateWith<Row = Record<string, unknown>>(
   options: RunOptions = {},
 ): Promise<Page<Row>> {
   expectOptions(options, RUN_OPTIONS);
-  const query = new BoundQuery(given, adapter.model);
-  try {
-    return (await readPage(
-      limited(adapter, query, options)(),
-      query,
-      loaderOf(adapter, query),
-    )) as Page<Row>;
-  } catch (error) {
-    throw asRefusal(query, error);
-  }
+  return onceScopesHaveRun(async () => {
+    const query = new BoundQuery(given, adapter.model);
+    try {
+      return (await readPage(
+        limited(adapter, query, options)(),
+        query,
+        loaderOf(adapter, query),
+      )) as Page<Row>;
+    } catch (error) {
+      throw asRefusal(query, error);
+    }
+  });
 }
 
 async function readPage(

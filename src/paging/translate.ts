@@ -21,12 +21,20 @@ export function translate<T>(given: Query, model: Model, write: (plan: Plan) => 
         ? 'cursor'
         : BEYOND_ROWS.find((name) => query.ast[name]?.length);
     if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
+    expectNoScopedJunction(plan);
     if (trimsOneRow(plan.selection))
       throw beyondBackEnd('include', 'this route cannot trim a relation that has one row');
     return write(plan);
   } catch (error) {
     throw asRefusal(query, error);
   }
+}
+
+export function expectNoScopedJunction({ scopedJunction }: Plan): void {
+  if (scopedJunction)
+    throw new Error(
+      `A translator cannot apply the scope of the junction table of "${scopedJunction.name}"; use paginate, or go through a relation to that table's own model`,
+    );
 }
 
 const trimsOneRow = ({ includes }: Selection): boolean =>

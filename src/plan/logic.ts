@@ -28,6 +28,9 @@ export function isNull(ref: FieldRef): Where {
   return ref.nullable && { kind: 'null', ref, negated: false };
 }
 
+export const isScoped = ({ scope, throughScope }: ScopedRelation): boolean =>
+  (scope ?? throughScope) !== undefined;
+
 export function exists(via: Via, relation: ScopedRelation, wanted: Where): Where {
   const where = allOf([relation.scope ?? true, wanted]);
   if (where === false) return false;

@@ -61,6 +61,7 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
       distinct[0] && !isCombined ? distinct.map((path) => locator.refAt(model, path)) : undefined,
     groups: groupBy && summary,
     totals: groupBy ? undefined : summary,
+    scopedJunction: scopes.planned().find(({ throughScope }) => throughScope !== undefined),
     now: locator.now ?? query.clientNow,
   };
 }

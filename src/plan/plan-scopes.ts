@@ -4,7 +4,7 @@ import { cachedBy } from '../schema/lazy.js';
 import type { Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
 import { Locator } from './locate.js';
-import { allOf } from './logic.js';
+import { allOf, isScoped } from './logic.js';
 import { planFilter } from './plan-filter.js';
 import type { ScopedRelation, Where } from './plan.js';
 import { withoutJoins } from './without-joins.js';
@@ -14,6 +14,7 @@ export interface PlannedScopes {
   readonly scoped: (relation: Relation, owner: Model) => ScopedRelation;
   /** Whether any scope that has been planned so far hides a row. */
   readonly hideRows: () => boolean;
+  readonly planned: () => readonly ScopedRelation[];
 }
 
 const asItIs = (relation: Relation): ScopedRelation => relation;
@@ -47,7 +48,7 @@ function showingDeleted({ model, rules }: BoundQuery): (relation: Relation) => S
 export function planScopes(query: BoundQuery): PlannedScopes {
   const { scopes, model: root } = query;
   const unscoped = showingDeleted(query);
-  if (!scopes) return { own: true, scoped: unscoped, hideRows: () => false };
+  if (!scopes) return { own: true, scoped: unscoped, hideRows: () => false, planned: () => [] };
   // A scope is planned over unscoped relations, so that scopes do not depend on each other.
   const locator = new Locator(query, unscoped, planFilter);
   const plan = (filters: readonly AndNode[], model: Model): Where =>
@@ -70,10 +71,17 @@ export function planScopes(query: BoundQuery): PlannedScopes {
     const relation = unscoped(plain);
     const [identity, { target }] = [identityOf(relation), relation];
     const inherited = !leadsBack(target, root) || lifted.has(identity) || ofRoute;
-    const ofModel = plan(scopes!.behind(relation, owner, root), target);
-    const scope = allOf([ofModel, inherited, declared.get(identity) ?? true]);
+    const { filters, junction } = scopes!.behind(relation, owner, root);
+    const scope = allOf([plan(filters, target), inherited, declared.get(identity) ?? true]);
+    const links = junction ? plan(junction.filters, junction.model) : true;
+    if (scope === true && links === true) return relation;
     // A copy keeps whatever the adapter has put on its relations.
-    return scope === true ? relation : { ...relation, nullable: true, scope: withoutJoins(scope) };
+    return {
+      ...relation,
+      nullable: true,
+      ...(scope !== true && { scope: withoutJoins(scope) }),
+      ...(links !== true && { throughScope: withoutJoins(links) }),
+    };
   }
   return {
     own,
@@ -82,10 +90,8 @@ export function planScopes(query: BoundQuery): PlannedScopes {
       return planned.get(relation)!;
     },
     hideRows: () =>
-      [
-        own,
-        ...declared.values(),
-        ...Array.from(planned.values(), ({ scope = true }) => scope),
-      ].some((scope) => scope !== true),
+      [own, ...declared.values()].some((scope) => scope !== true) ||
+      [...planned.values()].some(isScoped),
+    planned: () => [...planned.values()],
   };
 }

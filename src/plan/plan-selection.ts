@@ -4,7 +4,7 @@ import { defaultFieldsAt, isOpenAt } from '../rules/default-fields.js';
 import type { Model } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import type { Locator } from './locate.js';
-import { allOf } from './logic.js';
+import { allOf, isScoped } from './logic.js';
 import { expectFewSubqueries, planFilter } from './plan-filter.js';
 import { planOrder } from './plan-order.js';
 import type { FieldRef, Include, ScopedRelation, Selection } from './plan.js';
@@ -112,7 +112,7 @@ export function planSelection(
       includes,
       isForEntities: preloaded !== undefined,
       unasked: () => unaskedAt(model, level),
-      hasScope: (name) => locator.locate(model, name, 'relation').relations[0]!.scope !== undefined,
+      hasScope: (name) => isScoped(locator.locate(model, name, 'relation').relations[0]!),
       isOpen: () => isOpenAt(rules, level),
       isWhole() {
         const paths = pathsAt(level);

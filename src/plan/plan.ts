@@ -14,6 +14,8 @@ export interface ScopedRelation extends Relation {
    * `exists`, a count or an include already has it.
    */
   readonly scope?: Where;
+  /** The same, for the rows of its junction table. No `where` has it. */
+  readonly throughScope?: Where;
   /** The target's soft-deleted rows are to be seen too. */
   readonly withDeleted?: boolean;
 }
@@ -235,6 +237,8 @@ export interface Plan {
   readonly scope: Where;
   /** A scope or `withFilter` hides some rows from this client. */
   readonly hidesRows: boolean;
+  /** A relation in the plan that has a `throughScope`, if any does. */
+  readonly scopedJunction: Relation | undefined;
   readonly order: readonly OrderKey[];
   readonly selection: Selection;
   readonly offset: number;

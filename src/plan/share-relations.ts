@@ -1,5 +1,5 @@
 import type { FilterValue } from '../ast/nodes.js';
-import { allOf, anyOf } from './logic.js';
+import { allOf, anyOf, isScoped } from './logic.js';
 import type { Exists, FieldRef, Junction, Predicate, Via, Where } from './plan.js';
 
 /** The same condition, with the tests of one relation made one wherever that means the same. */
@@ -28,9 +28,10 @@ export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string | u
 
 /** A scoped and an unscoped relation have different rows, so they get different keys. */
 const viaKey = (via: Via): string =>
-  via.map(({ name, scope }) => (scope === undefined ? name : `${name}?`)).join('.');
+  via.map((relation) => (isScoped(relation) ? `${relation.name}?` : relation.name)).join('.');
 
-export const relationKey = ({ via, relation }: Exists): string => `${viaKey(via)} ${relation.name}`;
+export const relationKey = ({ via, relation }: Exists): string =>
+  `${viaKey(via)} ${relation.name}${relation.throughScope === undefined ? '' : '?'}`;
 
 export const fieldKey = ({ via, field }: FieldRef): string => `${viaKey(via)} ${field.name}`;
 

@@ -1,7 +1,7 @@
 import { aggregateText } from '../ast/aggregates.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import { expectOptions } from '../paging/options.js';
-import { expectNoSensitivePart } from '../paging/translate.js';
+import { expectNoScopedJunction, expectNoSensitivePart } from '../paging/translate.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { OrderKey, Selection, Summary } from '../plan/plan.js';
 import { modelOf, type Query } from '../query/app-query.js';
@@ -32,6 +32,7 @@ export function resolveQuery(
   if (paging.kind === 'cursor')
     throw bound.refusal('cursor', 'beyond_back_end', { reason: 'this route pages by number' });
   const plan = planQuery(bound);
+  expectNoScopedJunction(plan);
   const { where, order, selection, distinct, firstOf, groups, offset, limit } = plan;
   const summary = groups ?? plan.totals;
   const grouped = distinct ?? (groups && { refs: [], order: [] });

@@ -51,8 +51,13 @@ export class Catalogue {
   }
 
   /** Whether rows show something else in place of the field's stored value. */
-  isMasked({ path, field }: Target): boolean {
-    if (field?.mask === 'always') return true;
+  isMasked(target: Target): boolean {
+    return target.field?.mask === 'always' || this.isMaskedOnlyInRows(target);
+  }
+
+  /** Whether a facet or a group would show the value that a row masks. */
+  isMaskedOnlyInRows({ path, field }: Target): boolean {
+    if (field?.mask === 'rows') return true;
     if (field?.mask === 'serializer' && this.visibility.serializer) return true;
     return this.isInSerializedType(path, isTransformed);
   }

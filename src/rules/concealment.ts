@@ -3,6 +3,7 @@ import type { SortNode } from '../ast/nodes.js';
 import { within } from '../errors/expect.js';
 import { checkEach, MistakeList } from '../errors/mistakes.js';
 import { resolvePath } from '../schema/resolve-path.js';
+import type { CompiledGroup } from './aggregate-rules.js';
 import type { Target } from './catalogue.js';
 import { hasCursors, type CompiledRules } from './compiled-rules.js';
 import { sourcesOf } from './computed-sources.js';
@@ -55,7 +56,10 @@ function expectSafeGroups(rules: CompiledRules): void {
     within(list, () =>
       checkEach<Target>(targets, (target) => {
         const { path, field } = target;
-        if (catalogue.isMasked(target))
+        // The database works these out, from the stored values.
+        const isDerived =
+          list === 'aggregates' || (target as Partial<CompiledGroup>).buckets?.length;
+        if (isDerived ? catalogue.isMasked(target) : catalogue.isMaskedOnlyInRows(target))
           throw new Error(
             `"${path}" has a mask, and this would show its stored values. If clients may see those, list a computed field instead: { firstOf: ['${path}'] }`,
           );

@@ -74,8 +74,11 @@ export interface Field extends ValueType {
   readonly optIn?: boolean;
   /** The model's own `toJSON` leaves it out. Not covered by `'*'`, but `fields` may name it. */
   readonly isDroppedFromJson?: boolean;
-  /** Clients see something else in place of the stored value: always, or under Nest's serializer. */
-  readonly mask?: 'always' | 'serializer';
+  /**
+   * Clients see something else in place of the stored value: wherever one is read, in whole rows
+   * alone, or in the rows that Nest's serializer gets.
+   */
+  readonly mask?: 'always' | 'rows' | 'serializer';
   /** It holds a list of values of its type. */
   readonly array?: boolean;
   readonly computed?: Computation;
@@ -103,6 +106,8 @@ export interface Relation {
   /** In a hierarchy of classes, the same relation as the topmost class has it. */
   readonly sameAs?: Relation;
   readonly target: Model;
+  /** The model of its junction table, if that has one. A table by name is looked up among `described`. */
+  readonly through?: (described: readonly Model[]) => Model | undefined;
 }
 
 /** The class that the ORM gives a model's rows. A serializer goes by it. */

@@ -1,5 +1,5 @@
 import type { FieldOptions, RelationOptions, SchemaDefinition } from '../schema/define-schema.js';
-import { identityOf } from '../schema/identity.js';
+import { identityOf, identityOfTable } from '../schema/identity.js';
 import { cachedBy, lazy } from '../schema/lazy.js';
 import { byName, type Field, type FieldType, type Model, type Relation } from '../schema/model.js';
 import type { Dialect } from './dialect.js';
@@ -163,6 +163,11 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
       },
       get on(): ColumnPairs {
         return joins().on;
+      },
+      through(described): Table | undefined {
+        const mark = 'through' in route && identityOfTable([route.through.table].flat()).marks[0];
+        const junction = described.find((one) => identityOf(one).marks[0] === mark);
+        return junction && tableOf(junction);
       },
       get junction(): Link['junction'] {
         return joins().junction;

@@ -65,7 +65,9 @@ export class FromClause {
     const { junction, guard } = relation as Link;
     const clause = FromClause.of(rowsBehind(relation), this.context);
     const back = junction?.on.map(([near, far]) => [far, near] as const);
-    const nearest = junction ? clause.join('JOIN', junction, clause.alias, back!) : clause.alias;
+    const nearest = junction
+      ? clause.joinJunction('JOIN', relation, clause.alias, back!)
+      : clause.alias;
     if (guard) clause.conditions.push(guard(clause.alias));
     return { clause, nearest };
   }
@@ -121,17 +123,31 @@ export class FromClause {
     const { on, junction, guard, scope = true } = relation as Link & ScopedRelation;
     const optional = owner.optional || relation.nullable;
     const kind = optional ? 'LEFT JOIN' : 'JOIN';
-    const near = junction ? this.join(kind, junction, owner.alias, on) : owner.alias;
+    const near = junction ? this.joinJunction(kind, relation, owner.alias, on) : owner.alias;
     const alias = this.join(kind, rowsBehind(relation), near, junction?.on ?? on);
     if (guard) this.tables.push(sql`AND ${guard(alias)}`);
-    if (scope !== true) {
-      this.tables.push(
-        sql`AND ${this.context.condition(scope, FromClause.outer(alias, this.context))}`,
-      );
-    }
+    this.narrowJoin(alias, scope);
     const table = { alias, optional, next: new Map() };
     owner.next.set(relation, table);
     return table;
+  }
+
+  private joinJunction(
+    kind: string,
+    relation: ScopedRelation,
+    near: string,
+    on: ColumnPairs,
+  ): string {
+    const alias = this.join(kind, (relation as Link).junction!, near, on);
+    this.narrowJoin(alias, relation.throughScope ?? true);
+    return alias;
+  }
+
+  private narrowJoin(alias: string, scope: Where): void {
+    if (scope === true) return;
+    this.tables.push(
+      sql`AND ${this.context.condition(scope, FromClause.outer(alias, this.context))}`,
+    );
   }
 
   private join(kind: string, source: Source, near: string, on: ColumnPairs): string {

@@ -1,5 +1,5 @@
 import { findFirst, iterate, paginate } from 'nestjs-dynamic-query/array';
-import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
+import { defineSchema, parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { openArray } from './back-ends/array.js';
 import { asJson, conformance } from './conformance/index.js';
 import { collect } from './conformance/rows.js';
@@ -113,7 +113,7 @@ conformance('array', openArray, ['plain objects'], () => {
     let tested = 0;
     const rows = Array.from({ length: 50 }, (_, id) => ({ id }));
     const query = { $native: { js: () => ++tested > 0 } };
-    expect(await collect(iterate(rows, query, { schema, batchSize: 2 }))).toHaveLength(50);
+    expect(await collect(iterate(rows, trusted(query), { schema, batchSize: 2 }))).toHaveLength(50);
     expect(tested).toBe(50);
   });
 
@@ -128,7 +128,7 @@ conformance('array', openArray, ['plain objects'], () => {
     let tested = 0;
     const innermost = { $native: { js: () => ++tested < 0 } };
     const filter = [1, 2, 3, 4, 5].reduce((some) => ({ peers: { some } }), innermost);
-    expect((await paginate(rows, filter, { schema: node })).meta.total).toBe(0);
+    expect((await paginate(rows, trusted(filter), { schema: node })).meta.total).toBe(0);
     expect(tested).toBeLessThanOrEqual(100);
   });
 });

@@ -1,6 +1,6 @@
 // Knex's builders, hooks and transactions.
 import createKnex from 'knex';
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { findFirst, iterate, paginate, sqlSchema } from 'nestjs-dynamic-query/knex';
 import { connectKnex } from './back-ends/knex.js';
 import {
@@ -115,7 +115,7 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
       where: (t) => `${t}.${mark}ok?${mark} NOT IN ('a?', 'b${backslash}?')`,
     });
     const ids = async (source, filter) =>
-      (await paginate(source, filter, { schema })).data.map(({ id }) => id);
+      (await paginate(source, trusted(filter), { schema })).data.map(({ id }) => id);
     const literal = dialect === 'postgres' ? "'c\\?'" : "'c?'";
     expect([
       await ids(knex, { id: { gt: 0 } }),
@@ -128,7 +128,7 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
   test('a builder may make rows of its own', async () => {
     const schema = sqlSchema({ key: 'authorId', fields: { authorId: 'int', bookCount: 'int' } });
     const builder = knex('book').select('authorId').count({ bookCount: '*' }).groupBy('authorId');
-    expect((await paginate(builder, { bookCount: { gt: 1 } }, { schema })).data).toEqual([
+    expect((await paginate(builder, trusted({ bookCount: { gt: 1 } }), { schema })).data).toEqual([
       { authorId: 1, bookCount: 3 },
     ]);
   });

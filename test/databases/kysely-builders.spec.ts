@@ -13,7 +13,7 @@ import {
   sql,
   ValueNode,
 } from 'kysely';
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { findFirst, iterate, paginate, sqlSchema, sqlSchemaFor } from 'nestjs-dynamic-query/kysely';
 import {
   addOtherLibrary,
@@ -71,7 +71,7 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
     ]);
     const fields = { id: 'int', fullName: 'string' };
     const schema = sqlSchemaFor()({ table: `${other.name}.bookAuthor`, key: 'id', fields });
-    expect(await findFirst(db, { id: 1 }, { schema })).toEqual({ id: 1, fullName: 'Zed' });
+    expect(await findFirst(db, trusted({ id: 1 }), { schema })).toEqual({ id: 1, fullName: 'Zed' });
   });
 
   test("a plugin's conditions hold for the root, relations and junctions", async () => {
@@ -120,7 +120,7 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
       .selectFrom('book')
       .select((eb) => ['authorId', eb.fn.countAll().as('bookCount')])
       .groupBy('authorId');
-    expect((await paginate(db, { bookCount: { gt: 1 } }, { schema, from })).data).toEqual([
+    expect((await paginate(db, trusted({ bookCount: { gt: 1 } }), { schema, from })).data).toEqual([
       { authorId: 1, bookCount: 3 },
     ]);
   });

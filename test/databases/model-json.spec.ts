@@ -86,8 +86,8 @@ describe('TypeORM', () => {
     await expectFacts(
       {
         ...Object.fromEntries(dropped.map((name) => [name, 'dropped'])),
-        card: 'dropped always',
-        settings: 'dropped always',
+        card: 'dropped rows',
+        settings: 'dropped rows',
       },
       Member,
     );
@@ -145,7 +145,7 @@ describe('TypeORM', () => {
         return instanceToPlain(this);
       }
     }
-    await expectFacts({ number: 'dropped always' }, Payment);
+    await expectFacts({ number: 'dropped rows' }, Payment);
   });
 
   test.each([
@@ -203,7 +203,7 @@ describe('Sequelize', () => {
       trimmed: getter(STRING, lastFour, (value) => value.trim()),
       phone: getter(STRING, (value, row) => (row.isPrivate ? null : value)),
     } as Loose);
-    const facts = { number: 'always', trimmed: 'always', phone: 'always' };
+    const facts = { number: 'rows', trimmed: 'rows', phone: 'rows' };
     expect(factsOf(sequelizeSchema(Card).model)).toEqual(facts);
   });
 
@@ -251,7 +251,7 @@ describe.each(['a schema', 'a model'])('Mongoose, from %s', (source) => {
     expect(factsOf(modelOf(schema))).toEqual({
       hash: 'dropped',
       'login.pin': 'dropped',
-      keys: 'dropped always',
+      keys: 'dropped rows',
     });
   });
 
@@ -396,7 +396,7 @@ describe('MikroORM', () => {
     const fields = ['number', 'expiry', 'isOpen', 'pin', 'bank'];
     expect(factsOf(schema.model)).toEqual({
       ...Object.fromEntries(fields.map((name) => [name, 'always'])),
-      account: 'dropped always',
+      account: 'dropped rows',
     });
     const em = connection.orm.em.fork();
     const common = {

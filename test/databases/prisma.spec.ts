@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { iterate, paginate, prismaSchema, toFindManyArgs } from 'nestjs-dynamic-query/prisma';
 import { datamodel } from './back-ends/generated/datamodel.js';
 import { openPrisma } from './back-ends/prisma.js';
@@ -267,7 +267,7 @@ conformance('prisma', openPrisma, databases, (it) => {
     );
     expect(data[0].tags[0]).toEqual({ label: 'masked' });
     expect(
-      JSON.stringify(await paginate(masked, 'person', {}, { schema: it.schemas.person })),
+      JSON.stringify(await paginate(masked, 'person', trusted({}), { schema: it.schemas.person })),
     ).not.toContain('hush');
   });
 
@@ -318,8 +318,8 @@ conformance('prisma', openPrisma, databases, (it) => {
 
 test('on another provider, text operators are not offered, and asking for one fails at start-up', () => {
   const schema = prismaSchema({ ...datamodel, provider: 'sqlserver' }, 'Person');
-  expect(() => parseQuery('filter[name][contains]=a', { schema, filters: ['name'] })).toThrow(
-    'Validation failed',
-  );
+  expect(() =>
+    parseQuery('filter[name][contains]=a', { schema, fields: ['id'], filters: ['name'] }),
+  ).toThrow('Validation failed');
   expect(() => parseQuery('', { schema, search: ['name'] })).toThrow('provider is sqlserver');
 });

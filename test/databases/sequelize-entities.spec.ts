@@ -1,4 +1,4 @@
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { findFirst, iterate } from 'nestjs-dynamic-query/sequelize';
 import { DataTypes as Types, literal } from 'sequelize';
 import { asJson, idsOf, list, onEachDatabase } from './support/sequelize-apps.js';
@@ -194,7 +194,7 @@ onEachDatabase((it) => {
       iterated.push(post);
     expect(idsOf(iterated).map(Number)).toEqual([3, 2, 1]);
     expect((await findFirst(Post, query, { entities: true })).byline).toBe('t2 by bob');
-    expect(await findFirst(Post, { title: 'none' }, { entities: true })).toBeNull();
+    expect(await findFirst(Post, trusted({ title: 'none' }), { entities: true })).toBeNull();
     await expect(entities('', {}, { raw: true })).rejects.toThrow('raw');
   });
 });

@@ -1,5 +1,5 @@
 // Sequelize's own findAll gives the right answer to each of these.
-import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
+import { defineSchema, parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { paginate, sequelizeSchema, toFindOptions } from 'nestjs-dynamic-query/sequelize';
 import { col, DataTypes as Types, fn, literal, Op, where } from 'sequelize';
 import { asJson, idsOf, list, onEachDatabase } from './support/sequelize-apps.js';
@@ -211,18 +211,17 @@ onEachDatabase((it) => {
     const rules = {
       fields,
       includes: ['parent', 'parts'],
-      filters: ['*'],
+      filters: ['*', 'photo'],
       sorts: ['*'],
-      facets: ['size', 'price'],
+      facets: ['price'],
     };
     const ids = async (request) => idsOf((await list(Ware, request, rules)).data);
 
     const own = await Ware.findAll({ include: ['parent', 'parts'], order: ['id'] });
     expect((await list(Ware, 'include=parent,parts', rules)).data).toEqual(asJson(own));
-    const { data, meta } = await list(Ware, 'fields=size&facets=size,price', rules);
+    const { data, meta } = await list(Ware, 'fields=size&facets=price', rules);
     expect(data).toEqual([{ size: '2 KG' }, { size: '2 M' }]);
     expect(Object.values(meta.facets).map((all) => all.map(({ value }) => value))).toEqual([
-      [2],
       [5, 19.99],
     ]);
     for (const name of ['price', 'photo', 'code'])
@@ -232,6 +231,7 @@ onEachDatabase((it) => {
     expect(await walked(Ware, { sort: 'price' }, rules)).toEqual([2, 1]);
     expect((await list(Ware, '')).data[0]).not.toHaveProperty('label');
     expect(sequelizeSchema(Ware).model.fields.get('tags').shown).toEqual({ type: 'opaque' });
+    expect(() => list(Ware, '', { facets: ['size'] })).toThrow('"size" has a mask');
     for (const use of ['sorts', 'facets'])
       expect(() => list(Ware, '', { [use]: ['label'] })).toThrow('"label"');
   });
@@ -308,7 +308,9 @@ onEachDatabase((it) => {
       const Scoped = Doc.scope(scope);
       const roots = idsOf(await Scoped.findAll({ order: ['id'] }));
       expect(idsOf((await list(Scoped, '')).data)).toEqual(roots);
-      expect(idsOf(await Scoped.findAll(toFindOptions(Scoped, { id: { gt: 0 } })))).toEqual(roots);
+      expect(
+        idsOf(await Scoped.findAll(toFindOptions(Scoped, trusted({ id: { gt: 0 } })))),
+      ).toEqual(roots);
     }
 
     const schema = defineSchema({ key: 'teamId', fields: { teamId: 'int', docCount: 'int' } });

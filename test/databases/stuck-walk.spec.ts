@@ -1,4 +1,10 @@
-import { defineSchema, iterateWith, paginateWith, parseQuery } from 'nestjs-dynamic-query/core';
+import {
+  defineSchema,
+  iterateWith,
+  paginateWith,
+  parseQuery,
+  trusted,
+} from 'nestjs-dynamic-query/core';
 
 const schema = defineSchema({ name: 'Item', key: 'id', fields: { id: 'int' } });
 const rules = { schema, cursor: true, defaultPerPage: 1 };
@@ -20,7 +26,8 @@ function circling(length) {
 test.each([1, 2, 7])('iterate throws in a circle of %i batches', async (length) => {
   const rows = [];
   const drain = async () => {
-    for await (const row of iterateWith(circling(length), {}, { batchSize: 1 })) rows.push(row);
+    for await (const row of iterateWith(circling(length), trusted({}), { batchSize: 1 }))
+      rows.push(row);
   };
   await expect(drain()).rejects.toThrow('A walk over Item cannot advance');
   expect(rows.length).toBeLessThan(3 * length);

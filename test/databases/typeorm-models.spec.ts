@@ -60,7 +60,7 @@ decorate(Maker, [Entity('maker')], {
   deletedAt: [Date, DeleteDateColumn()],
   shout: [Function, AfterLoad()],
 });
-decorate(Size, [], { unit: text(), apiKey: text() });
+decorate(Size, [], { unit: text(), supplier: text() });
 decorate(Product, [Entity('product')], {
   ...KEY,
   price: [Number, Column()],
@@ -156,7 +156,7 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
         price,
         password: `p${at}`,
         settings,
-        size: { unit: 'cm', apiKey: 'k' },
+        size: { unit: 'cm', supplier: 'k' },
         maker: maker && { id: maker },
       })),
     );
@@ -453,8 +453,8 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
         ...added,
       });
       expect(
-        JSON.stringify(await first('', { sensitiveFields: ['apiKey', 'maker', 'title'] })),
-      ).not.toMatch(/apiKey|maker|"password|title/);
+        JSON.stringify(await first('', { sensitiveFields: ['supplier', 'maker', 'title'] })),
+      ).not.toMatch(/supplier|maker|"password|title/);
     });
 
     test('save loses nothing that the rules hid', async () => {

@@ -186,7 +186,11 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       inject: ['size'],
       useFactory: async (size) => ({ maxPerPage: size, sensitiveFields: ['weight'] }),
     });
-    const { app, get } = await startApp({ controllers: [ItemsController], platform, imports: [module] });
+    const { app, get } = await startApp({
+      controllers: [ItemsController],
+      platform,
+      imports: [module],
+    });
     expect((await get('/items')).body.paging.perPage).toBe(7);
     const { errors } = (await get('/items?perPage=8&filter[weight]=1')).body;
     expect(Object.keys(errors)).toEqual(['filter.weight', 'perPage']);

@@ -9,7 +9,7 @@ import {
 } from '@nestjs/common';
 import { APP_INTERCEPTOR, Reflector } from '@nestjs/core';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
-import { DynamicQuery, DynamicQueryDto, mapPage } from 'nestjs-dynamic-query';
+import { DynamicQuery, DynamicQueryDto, mapPage, trusted } from 'nestjs-dynamic-query';
 import { findFirst, paginate, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { map } from 'rxjs';
 import {
@@ -135,7 +135,7 @@ function start({ options = {}, interceptors = [], response = {}, more = {}, ...d
 
     @Get('undecorated')
     async undecorated() {
-      const card = await findFirst(db.getRepository(Card), { id: 1 });
+      const card = await findFirst(db.getRepository(Card), trusted({ id: 1 }));
       return Object.freeze(Object.assign(new Result(), { items: [{ card }] }));
     }
   }
@@ -312,7 +312,7 @@ test('without the interceptor, rows are plain and hold their stored values', asy
   expect((await get('/list?perPage=1&fields=id,email')).body.data).toEqual([
     { id: 1, email: '1@example.com' },
   ]);
-  expect(await findFirst(db.getRepository(Card), {})).toStrictEqual({
+  expect(await findFirst(db.getRepository(Card), trusted({}))).toStrictEqual({
     id: 1,
     number: '4111111111111111',
     issuer: 'bank',

@@ -1,6 +1,12 @@
 import fc from 'fast-check';
 import { buildQuery } from 'nestjs-dynamic-query/client';
-import { defineSchema, parseQuery, resolveQuery, withFilter } from 'nestjs-dynamic-query/core';
+import {
+  defineSchema,
+  parseQuery,
+  resolveQuery,
+  withFilter,
+  trusted,
+} from 'nestjs-dynamic-query/core';
 import { openArray } from '../databases/back-ends/array.js';
 import { BOSS, holds, sorted, worldOf } from '../databases/support/contract.js';
 import {
@@ -136,7 +142,7 @@ test('distinct values, facets and a route that does not page', () => {
 test('a query with no schema takes one in the call', () => {
   const untyped = parseQuery('filter[price]=1.50', { filters: ['price'] });
   expect(() => resolveQuery(untyped)).toThrow('needs a schema');
-  for (const query of [untyped, { price: 1.5 }, buildQuery().where('price', '1.5')])
+  for (const query of [untyped, trusted({ price: 1.5 }), buildQuery().where('price', '1.5')])
     expect(resolveQuery(query, { schema: item }).where).toMatchObject({
       type: 'decimal',
       value: '1.5',

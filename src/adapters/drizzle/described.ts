@@ -45,6 +45,10 @@ export function describeAll(
       route,
       many: route.many,
       nullable: mayBeMissing(entry, route),
+      through: (): Described | undefined =>
+        route.junction && !route.junction.isOwner
+          ? models.get(route.junction.entry.name)
+          : undefined,
       get target(): Described {
         return models.get(route.target.name)!;
       },

@@ -46,6 +46,10 @@ function newTable(model: Described, own: DrizzleDialect): Table {
     many: relation.many,
     nullable: relation.nullable,
     ...joinsOf(entry, relation.route, own),
+    through(described): Table | undefined {
+      const junction = relation.through!(described);
+      return junction && tableOf(junction as Described, own);
+    },
     get target(): Table {
       return tableOf(relation.target, own);
     },

@@ -1,5 +1,11 @@
 import { wrap } from '@mikro-orm/core';
-import { keyValues, withoutSensitive, type EntityLoader } from '../../paging/entities.js';
+import {
+  isMaskedByToJson,
+  keyValues,
+  withoutSensitive,
+  type EntityLoader,
+} from '../../paging/entities.js';
+import { isSensitiveIn } from '../../paging/listed-rows.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
 import { Collections } from './entity-collections.js';
@@ -95,7 +101,15 @@ class Graph {
     mappedBy: string | undefined,
   ): Promise<Map<Row, Loaded>> {
     const { em, orm, schema } = this.session;
+    const { fields: stored, relations } = selection.model;
+    const readByToJson = [...stored.values()].filter(
+      (field) =>
+        isMaskedByToJson(field) &&
+        !relations.has(field.name) &&
+        !isSensitiveIn(selection, field.name),
+    );
     const asked = new Set([
+      ...readByToJson.map(({ name }) => name),
       ...selection.fields.flatMap(({ field, expression }) => (expression ? [] : field.name)),
       ...selection.includes.map(({ relation }) => relation.name),
     ]);

@@ -111,13 +111,18 @@ function topmost(orm: Orm, meta: Meta, name: string, filters: Filters): Relation
   return above && (above.sameAs ?? above);
 }
 
-function joinsOf(orm: Orm, meta: Meta, prop: Property): Pick<Link, 'on' | 'junction' | 'guard'> {
+function joinsOf(
+  orm: Orm,
+  meta: Meta,
+  prop: Property,
+): Pick<Link, 'on' | 'junction' | 'guard' | 'through'> {
   const { on, pivot } = routeOf(orm, meta, prop);
   const narrowed = async (session: Session, alias: string): Promise<string> =>
     allOf([await session.narrowing(prop.targetMeta!, prop.where, alias)]);
   return {
     on,
     guard: prop.where ? later(orm, narrowed) : undefined,
+    through: pivot && ((): Table => tableOf(orm, pivot.meta)),
     junction: pivot && {
       on: pivot.on,
       from: later(orm, (session) => session.from(pivot.meta))(''),

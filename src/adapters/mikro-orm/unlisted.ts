@@ -30,7 +30,7 @@ export function maskOf(
 ): Pick<Field, 'mask' | 'isDroppedFromJson'> {
   // Such a serializer takes an entity or an embeddable, which a plain row does not have.
   if (chain.some((prop) => prop.serializer && (isRelation(prop) || prop.embeddedProps)))
-    return { mask: 'always', isDroppedFromJson: true };
+    return { mask: 'rows', isDroppedFromJson: true };
   if (holdsSerializer(chain.at(-1)!)) return { mask: 'always' };
   return { mask: ofType ?? (isAlong(meta, chain, isTransformed) ? 'serializer' : undefined) };
 }

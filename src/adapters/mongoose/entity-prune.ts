@@ -1,9 +1,10 @@
 import { isPlainObject } from '../../ast/as-text.js';
 import { LEFT_OUT } from '../../paging/adapter.js';
-import { withoutSensitive } from '../../paging/entities.js';
+import { isMaskedByToJson, withoutSensitive } from '../../paging/entities.js';
 import type { Selection } from '../../plan/plan.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { joinPath } from '../../schema/resolve-path.js';
+import { looksSecret } from '../../schema/secret-names.js';
 import {
   isAtOrBelow,
   placeOf,
@@ -58,14 +59,17 @@ export function pruner(
   function judge(path: string): Verdict {
     if (included.includes(path)) return 'keep';
     const holdsInclude = included.some((one) => isAtOrBelow(one, path));
-    const isField = fields.some((field) => field.path === path);
+    const own = fields.find((field) => field.path === path);
     // Keys are found whatever the `select`, since relations need them.
-    if (isField && selected.inside(place).of(null, joinPath(place, path)) === LEFT_OUT)
-      return 'remove';
+    if (own && selected.inside(place).of(null, joinPath(place, path)) === LEFT_OUT) return 'remove';
     if (stored.some((field) => field.path === path)) return 'clean';
     if (holdsInclude || stored.some((field) => isAtOrBelow(field.path, path))) return 'enter';
-    if (!isOpen || isSensitive(path) || isSensitive(nameOf(path))) return 'remove';
-    if (isField) return 'clean';
+    if (isSensitive(path) || isSensitive(nameOf(path))) return 'remove';
+    // A hidden path is here only because the base query names it.
+    if (own && !own.hidden && looksSecret(own)) return 'remove';
+    if (own && isMaskedByToJson(own) && selection.isWhole()) return 'clean';
+    if (!isOpen) return 'remove';
+    if (own) return 'clean';
     if (relations.some((relation) => slotOf(relation) === path)) return 'remove';
     const paths = [...fields.map((field) => field.path), ...relations.map(slotOf)];
     return paths.some((inner) => isAtOrBelow(inner, path)) ? 'enter' : 'clean';

@@ -11,6 +11,7 @@ import { withinTransaction } from '../../paging/transactions.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { BoundQuery } from '../../query/bound-query.js';
+import { onceScopesHaveRun } from '../../query/scopes/scope-calls.js';
 import { entityLoader } from './entity-loader.js';
 import { mongooseAdapter } from './mongoose-adapter.js';
 import { modelFor, type MongooseRow } from './mongoose-schema.js';
@@ -106,6 +107,9 @@ function opener(
     const [model, base] = [modelFor(collectionOf(source), query), await probe(source)];
     const adapter = withinTransaction(mongooseAdapter(model, base), hasEnded);
     if (!options.entities) return adapter;
-    return withEntities(adapter, await entityLoader(source, base, new BoundQuery(query, model)));
+    const loader = await onceScopesHaveRun(() =>
+      entityLoader(source, base, new BoundQuery(query, model)),
+    );
+    return withEntities(adapter, loader);
   };
 }

@@ -112,7 +112,7 @@ function standInKey({ fields }: Table, association: SequelizeAssociation): strin
 function routeOf(
   owner: SequelizeModel,
   association: SequelizeAssociation,
-): Pick<Link, 'on' | 'junction'> {
+): Pick<Link, 'on' | 'junction' | 'through'> {
   const { associationType, target, foreignKey, sourceKey, targetKey, otherKey, through } =
     association;
   if (associationType === 'BelongsTo')
@@ -122,6 +122,7 @@ function routeOf(
   const { model } = through;
   return {
     on: [[own, columnName(model, foreignKey)]],
+    through: () => tableOf(model),
     junction: {
       from: tableName(model),
       guard: junctionGuard(association, tableName(model)),

@@ -28,7 +28,7 @@ export function withOwnJson(
     return isMask({ name, code: String(get), show, waysBack }, stored);
   };
   const judged = columns.map((one) =>
-    withFindings<Attribute>(masks(one) ? { ...one, mask: 'always' } : one, findings),
+    withFindings<Attribute>(masks(one) ? { ...one, mask: 'rows' } : one, findings),
   );
   return { fields: byName(judged), whyFieldsMustBeListed: findings.whyUnknown };
 }

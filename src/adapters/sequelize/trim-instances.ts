@@ -5,6 +5,7 @@ import { unselectedFields, withoutSensitive } from '../../paging/entities.js';
 import { isSensitiveIn } from '../../paging/listed-rows.js';
 import type { Selection } from '../../plan/plan.js';
 import { joinPath } from '../../schema/resolve-path.js';
+import { looksSecret } from '../../schema/secret-names.js';
 import type { Attribute } from './getters.js';
 import { lendToJson } from './instance-json.js';
 import { watched, type Getter, type Instance } from './internals.js';
@@ -53,10 +54,16 @@ export function trim(pairs: readonly Pair[], selection: Selection, asked: Fields
   const isAsked = new Set(selection.fields.map(({ field }) => field.name));
   // A `*` in the rules' fields covers no virtual attribute, but an instance keeps them.
   const unwanted = (unselectedFields(selection) as Attribute[])
-    .filter(({ name, isVirtual, hidden, unlisted }) => {
+    .filter(({ name, type, isVirtual, hidden, unlisted }) => {
       const isExcluded = asked.kind !== 'only' && asked.paths.includes(joinPath(path, name));
       return (
-        !isVirtual || hidden || unlisted || !isWhole || isExcluded || isSensitiveIn(selection, name)
+        !isVirtual ||
+        hidden ||
+        unlisted ||
+        !isWhole ||
+        isExcluded ||
+        isSensitiveIn(selection, name) ||
+        looksSecret({ name, type })
       );
     })
     .map(({ name }) => name);

@@ -6,7 +6,7 @@ import { isExcluded } from '../../schema/serializer-rules.js';
 import { bind, joined, sql, type Fragment } from '../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Table } from '../../sql/table.js';
 import { limitationOf } from './column-types.js';
-import { dialectOf } from './connection.js';
+import { dataSourceOf, dialectOf } from './connection.js';
 import { entityClassOf } from './entity-class.js';
 import {
   isOfSubclass,
@@ -123,7 +123,7 @@ function topmost(
     : undefined;
 }
 
-function routeOf(relation: RelationMetadata): Pick<Link, 'on' | 'junction'> {
+function routeOf(relation: RelationMetadata): Pick<Link, 'on' | 'junction' | 'through'> {
   const outward = (keys: ColumnMetadata[]): ColumnPairs =>
     keys.map((key) => [quoted(key), quoted(key.referencedColumn!)]);
   const inward = (keys: ColumnMetadata[]): ColumnPairs => outward(keys).map(([a, b]) => [b, a]);
@@ -136,5 +136,14 @@ function routeOf(relation: RelationMetadata): Pick<Link, 'on' | 'junction'> {
   return {
     on: inward(near),
     junction: { from: nameOf(junctionEntityMetadata!), on: outward(far) },
+    through: () => entityOver(junctionEntityMetadata!),
   };
+}
+
+/** An app may map a join table as an entity too, to give it more columns. */
+function entityOver(junction: EntityMetadata): Table | undefined {
+  const own = dataSourceOf(junction).entityMetadatas.find(
+    ({ tablePath, isJunction }) => !isJunction && tablePath === junction.tablePath,
+  );
+  return own && tableOf(own);
 }

@@ -2,7 +2,7 @@
 import { RequestMethod } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import { scopesThatMayLimit } from '../../query/scopes/model-scopes.js';
-import { modelsWithinReach } from '../../query/scopes/models-read.js';
+import { relationsWithinReach } from '../../query/scopes/models-read.js';
 import { hasScopeFunction, scopesAlwaysRun } from '../../query/scopes/scopes.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { defaultFieldsAt, levelsOf, listedAt } from '../../rules/default-fields.js';
@@ -29,9 +29,10 @@ function dependsOnRequest({ declaration, rules }: Route): boolean {
   if (typeof declaration.dynamic?.rules === 'function') return true;
   if (!rules || !hasScopeFunction(rules)) return false;
   if (!rules.model) return true;
-  const related = modelsWithinReach(rules).flatMap((model) =>
-    scopesThatMayLimit(rules.settings, model),
-  );
+  const relations = relationsWithinReach(rules);
+  // It may lead through a junction table with a scope, which only the adapter's model knows.
+  if (relations.some(({ many, target }) => many && !target.partOf)) return true;
+  const related = relations.flatMap(({ target }) => scopesThatMayLimit(rules.settings, target));
   return [...scopesAlwaysRun(rules), ...related].some((scope) => typeof scope === 'function');
 }
 

@@ -38,6 +38,7 @@ export function compileRoute(
   declaration: Declaration,
   handler: object,
   configuration: Configuration,
+  inherited: Settings,
   onTyped: (rules: CompiledRules) => void,
 ): Route {
   const { dynamic, bindings } = declaration;
@@ -54,7 +55,6 @@ export function compileRoute(
     .flatMap(({ data }) => (typeof data === 'string' ? data : []))
     .map((name) => name.split('[')[0]!);
   const ownParams = [...new Set([...inputNames, ...plainNames, ...declaredQueryNames(handler)])];
-  const inherited = configuration.settings;
   const compile = rulesCompiler({ owner, inherited, ownParams, onTyped });
   const isChosen = typeof dynamic?.rules === 'function';
   const documented = dynamic?.options.documented;

@@ -146,7 +146,7 @@ export class RouteRegistry implements OpenApp {
     const serializer = serializerOf(app, this.endpointsOf(declaration));
     const handler = Reflect.get(declaration.prototype, declaration.method) as object;
     const settings = { ...configuration.settings, serializer };
-    const route = compileRoute(declaration, handler, { ...configuration, settings }, (rules) => {
+    const route = compileRoute(declaration, handler, configuration, settings, (rules) => {
       // Rules with no schema, and those that a request chooses, are known only now.
       if (openApps.has(this))
         for (const endpoint of this.endpointsOf(declaration))

@@ -38,6 +38,7 @@ export interface Limit {
   readonly filters: readonly AndNode[];
   /** Some scope is about its rows, though it may allow them all this time. */
   readonly isLimited: boolean;
+  readonly hasModuleScope?: boolean;
   /** The fields of the module's scope, if the model has none of them and no entry either. */
   readonly lacks?: readonly string[];
 }
@@ -71,6 +72,7 @@ export class ModelScopes {
       return {
         filters: [...ofModule.map((scope) => this.parse(scope, model)), ...filters],
         isLimited: true,
+        hasModuleScope: true,
       };
     if (ofEntries.length > 0) return { filters, isLimited };
     if (missing.length === fields.length) return { filters, isLimited, lacks: missing };

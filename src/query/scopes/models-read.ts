@@ -4,7 +4,7 @@ import { Clock } from '../../ast/clock.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { sourcesOf } from '../../rules/computed-sources.js';
 import { defaultFieldsAt, levelsOf } from '../../rules/default-fields.js';
-import type { Model } from '../../schema/model.js';
+import type { Model, Relation } from '../../schema/model.js';
 import { modelsReachableFrom } from '../../schema/reachable.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { relatedFilter } from '../related-filter.js';
@@ -39,11 +39,11 @@ export function modelsReadBy(query: DynamicQueryDto, rules: CompiledRules): Mode
     ...parts.flatMap(({ path }) => path ?? []),
     ...ofIncludes,
   ];
-  return modelsOn(rules, paths, include);
+  return [...new Set(relationsOn(rules, paths, include).map(({ target }) => target))];
 }
 
-/** The related models that any query under these rules may read. They must have a model. */
-export function modelsWithinReach(rules: CompiledRules): Model[] {
+/** The relations that any query under these rules may cross. They must have a model. */
+export function relationsWithinReach(rules: CompiledRules): Relation[] {
   const { filters, sorts, search, fields, defaultFields, facets, distinct, aggregates, groups } =
     rules;
   const includes = [...rules.includes.rules.values()];
@@ -57,7 +57,8 @@ export function modelsWithinReach(rules: CompiledRules): Model[] {
         toFilter ?? operators.some((name) => name in rules.settings.customOperators),
     ) ||
     [...rules.catalogue.model!.fields.values()].some(({ computed }) => computed?.kind === 'native');
-  if (mayGoAnywhere) return modelsReachableFrom(rules.model!);
+  if (mayGoAnywhere)
+    return modelsReachableFrom(rules.model!).flatMap(({ relations }) => [...relations.values()]);
   const keysOf = (list: typeof sorts | undefined): readonly { path: string }[] =>
     [...(list?.rules.values() ?? [])].flatMap(({ asc }) => asc);
   const lists = [filters, search, fields, defaultFields, facets, distinct, aggregates, groups];
@@ -74,10 +75,14 @@ export function modelsWithinReach(rules: CompiledRules): Model[] {
       ),
     ),
   ];
-  const models = new Set([rules.model!, ...modelsOn(rules, paths, levelsOf(rules).slice(1))]);
-  for (const { relations } of models)
-    for (const one of relations.values()) if (one.eager) models.add(one.target);
-  return [...models];
+  const eagerOn = ({ relations }: Model): Relation[] =>
+    [...relations.values()].filter(({ eager }) => eager);
+  const crossed = new Set([
+    ...relationsOn(rules, paths, levelsOf(rules).slice(1)),
+    ...eagerOn(rules.model!),
+  ]);
+  for (const { target } of crossed) for (const one of eagerOn(target)) crossed.add(one);
+  return [...crossed];
 }
 
 /** The paths of a filter's fields and relations. Those inside a scope are read unscoped. */
@@ -90,11 +95,11 @@ function pathsIn(node: FilterNode): string[] {
 }
 
 /** A reference may share its name with a relation, so `relationPaths` are given apart. */
-function modelsOn(
+function relationsOn(
   rules: CompiledRules,
   fieldPaths: readonly string[],
   relationPaths: readonly string[],
-): Model[] {
+): Relation[] {
   const root = rules.catalogue.model!;
   const [fields, relations] = [new Set(fieldPaths), new Set(relationPaths)];
   for (const path of fields) {
@@ -110,5 +115,5 @@ function modelsOn(
     ...Array.from(fields, (path) => resolvePath(root, path)),
     ...Array.from(relations, (path) => resolvePath(root, path, 'relation')),
   ];
-  return [...new Set(resolved.flatMap((one) => one?.relations ?? []).map(({ target }) => target))];
+  return resolved.flatMap((one) => one?.relations ?? []);
 }

@@ -2,6 +2,7 @@ import type { Clock } from '../../ast/clock.js';
 import type { AndNode } from '../../ast/nodes.js';
 import { within } from '../../errors/expect.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { modelRulesOf } from '../../rules/model-rules.js';
 import type { Scope } from '../../rules/options.js';
 import { isLiteralEveryRow } from '../../rules/scopes.js';
 import type { Settings } from '../../rules/settings.js';
@@ -10,7 +11,13 @@ import type { Model, Relation } from '../../schema/model.js';
 import { targetAt } from '../../schema/resolve-path.js';
 import { parseAppFilter } from '../../validate/app-filter/app-filter.js';
 import { counterpartsIn } from './counterparts.js';
-import { entryFor, ModelScopes, scopesThatMayLimit, type Limit } from './model-scopes.js';
+import {
+  candidatesFor,
+  entryFor,
+  ModelScopes,
+  scopesThatMayLimit,
+  type Limit,
+} from './model-scopes.js';
 import type { ScopeCalls } from './scope-calls.js';
 
 export interface RelationScope {
@@ -18,6 +25,11 @@ export interface RelationScope {
   readonly filter: AndNode;
   /** It takes the route's own scope off a relation that leads back to the route's model. */
   readonly lifts: boolean;
+}
+
+export interface RelatedScopes {
+  readonly filters: readonly AndNode[];
+  readonly junction?: { readonly model: Model; readonly filters: readonly AndNode[] };
 }
 
 /** Whether a row can be hidden by anything but the route's own scopes. */
@@ -85,17 +97,33 @@ export class Scopes {
   }
 
   /** What the module and `models` ask of the rows that a relation of `owner` leads to. */
-  behind(relation: Relation, owner: Model, root: Model): readonly AndNode[] {
-    if (!hasModelScopes(this.rules.settings)) return [];
+  behind(relation: Relation, owner: Model, root: Model): RelatedScopes {
+    if (!hasModelScopes(this.rules.settings)) return { filters: [] };
     return this.blamed(() => {
       const { target, many, name } = relation;
-      const { filters, lacks } = this.limitOf(target, root);
-      if (lacks && many && !target.partOf && !this.isLimited(owner, root))
+      const { filters, hasModuleScope, lacks } = this.limitOf(target, root);
+      const junction = this.junctionOf(
+        relation,
+        () => hasModuleScope ?? this.limitOf(owner, root).hasModuleScope,
+      );
+      if (lacks && many && !target.partOf && !junction?.isLimited && !this.isLimited(owner, root))
         throw new Error(
           `"${name}" of ${owner.name} would hold everyone's rows, since no scope limits ${owner.name} and ${target.name} lacks "${lacks.join('", "')}". ${entryFor(target)}`,
         );
-      return filters;
+      return { filters, junction };
     });
+  }
+
+  /** A link to or from a row within the module's scope belongs to that row, so it need not be tested too. */
+  private junctionOf(
+    { through }: Relation,
+    endHasModuleScope: () => boolean | undefined,
+  ): (Limit & { model: Model }) | undefined {
+    const { settings } = this.rules;
+    const model = through?.(modelRulesOf(settings.models).entries.map((entry) => entry.model));
+    if (!model || (candidatesFor(settings, [model]).ofEntries.length === 0 && endHasModuleScope()))
+      return undefined;
+    return { ...this.models.limitOf(model), model };
   }
 
   private isLimited(model: Model, root: Model): boolean {

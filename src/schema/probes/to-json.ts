@@ -53,7 +53,7 @@ export function withFindings<F extends Field>(
   { dropped, masked }: JsonFindings,
   path = field.name,
 ): F {
-  if (masked.has(path)) return { ...field, isDroppedFromJson: true, mask: 'always' };
+  if (masked.has(path)) return { ...field, isDroppedFromJson: true, mask: 'rows' };
   const isDropped = [...dropped].some((one) => `${one}.`.startsWith(`${path}.`));
   return isDropped ? { ...field, isDroppedFromJson: true } : field;
 }

@@ -1,5 +1,5 @@
 import { buildQuery } from 'nestjs-dynamic-query/client';
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { BOSS, sorted, valueAt, worldOf } from '../support/contract.js';
 import { personRules } from '../support/routes.js';
 
@@ -69,7 +69,7 @@ export function rows(it) {
 
   test('a hidden column is in no row and no wildcard, with or without a schema', async () => {
     for (const schema of [it.schemas.person, undefined]) {
-      const rules = { schema, filters: ['*'], includes: ['reports'] };
+      const rules = { schema, filters: ['*'], fields: ['*'], includes: ['reports'] };
       expect(JSON.stringify(await it.page('include=reports', rules))).not.toContain('hush');
       await expect(it.page('filter[secret]=hush', rules)).rejects.toMatchObject({
         errors: { 'filter.secret': [expect.stringContaining('not filterable')] },
@@ -139,7 +139,7 @@ export function rows(it) {
     expect(it.statements).toHaveLength(before);
   });
 
-  test('code can pass a built query or a filter object, in which undefined is an error', async () => {
+  test('code can pass a built query or a trusted filter, in which undefined is an error', async () => {
     const built = buildQuery().where('tenant', 2).sortBy('-big').select('id').perPage(500);
     const expected = sorted(
       people.filter(({ tenant }) => tenant === 2),
@@ -148,16 +148,19 @@ export function rows(it) {
     expect((await it.call('paginate', 'person', built)).data).toEqual(
       expected.map((one) => pick(one, 'id')),
     );
-    expect(await it.call('findFirst', 'person', { tenant: 2, id: { gt: 20 } })).toMatchObject({
+    expect(
+      await it.call('findFirst', 'person', trusted({ tenant: 2, id: { gt: 20 } })),
+    ).toMatchObject({
       id: people.find(({ id, tenant }) => id > 20 && tenant === 2).id,
     });
-    expect(await it.call('findFirst', 'person', { tenant: 3 })).toBeNull();
+    expect(await it.call('findFirst', 'person', trusted({ tenant: 3 }))).toBeNull();
     await expect(
       it.call('paginate', 'person', buildQuery().where('tenant', undefined)),
     ).rejects.toThrow('"tenant" is undefined');
-    await expect(it.call('paginate', 'person', { tenant: undefined })).rejects.toThrow(
+    await expect(it.call('paginate', 'person', trusted({ tenant: undefined }))).rejects.toThrow(
       '"tenant" is undefined',
     );
+    await expect(it.call('paginate', 'person', { tenant: 2 })).rejects.toThrow('trusted(filter)');
     await expect(it.call('paginate', 'person', { ...parseQuery('', it.rules) })).rejects.toThrow(
       'not a copy',
     );

@@ -23,6 +23,7 @@ export function statements(it) {
   const WIDE = 'perPage=3&include=notes,tags&facets=status,active,tenant,nick';
   const wideRules = () => ({
     schema: it.schemas.person,
+    fields: ['*'],
     includes: ['notes', 'tags'],
     facets: ['status', 'active', 'tenant', 'nick'],
   });

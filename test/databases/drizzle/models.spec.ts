@@ -1,5 +1,5 @@
 import * as orm from 'drizzle-orm';
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import {
   drizzleSchema,
   findFirst,
@@ -75,10 +75,10 @@ test('options hold wherever their table is reached', async () => {
 
 test('one table, with findFirst and iterate', async () => {
   const schema = drizzleSchema(author, { hidden: ['token'] });
-  expect(await findFirst(db, { id: 2 }, { schema })).toEqual({ id: 2, fullName: 'Bo' });
+  expect(await findFirst(db, trusted({ id: 2 }), { schema })).toEqual({ id: 2, fullName: 'Bo' });
   const rows = [];
   const options = { schema: schemas.post, where: gt(post.viewCount, 0), batchSize: 2 };
-  for await (const row of iterate(db, {}, options)) rows.push(row);
+  for await (const row of iterate(db, trusted({}), options)) rows.push(row);
   expect(idsOf(rows)).toEqual([1, 2, 3]);
 });
 
@@ -159,10 +159,10 @@ test('what could show hidden rows, or repeat a row, is refused', async () => {
   for (const options of [{ assumeOne: ['top'] }, { hidden: ['top'] }])
     expect(drizzleSchema(loose, { author: options }).post.model.name).toBe('post');
   const open = drizzleSchema(post, { where: () => and() });
-  await expect(paginate(db, {}, { schema: open })).rejects.toThrow('must give SQL');
-  await expect(paginate(db, {}, { schema: schemas.post, where: { id: 1 } })).rejects.toThrow(
-    'must be SQL',
-  );
+  await expect(paginate(db, trusted({}), { schema: open })).rejects.toThrow('must give SQL');
+  await expect(
+    paginate(db, trusted({}), { schema: schemas.post, where: { id: 1 } }),
+  ).rejects.toThrow('must be SQL');
 });
 
 test('an unknown column type, another dialect and a missing schema are refused', async () => {
@@ -171,8 +171,8 @@ test('an unknown column type, another dialect and a missing schema are refused',
   expect(() => drizzleSchema(odd).model).toThrow('"odd.shape" has the unknown type SQLiteShape');
   const pg = coreOf('postgres');
   const schema = drizzleSchema(pg.table('tag', { id: pg.int().primaryKey() }));
-  await expect(paginate(db, {}, { schema })).rejects.toThrow('is declared for postgres');
-  await expect(paginate(db, {})).rejects.toThrow('needs a schema from drizzleSchema');
+  await expect(paginate(db, trusted({}), { schema })).rejects.toThrow('is declared for postgres');
+  await expect(paginate(db, trusted({}))).rejects.toThrow('needs a schema from drizzleSchema');
   await expect(paginate(client, {}, { schema })).rejects.toThrow('that drizzle() gives');
 });
 

@@ -22,7 +22,7 @@ beforeAll(async () => {
   await db.model('City', numbered({ name: String, zip: String }), [
     { _id: 1, name: 'Oslo', zip: '0150' },
   ]);
-  const buyer = numbered({ name: String, token: String, city: { type: Number, ref: 'City' } });
+  const buyer = numbered({ name: String, memo: String, city: { type: Number, ref: 'City' } });
   buyer.pre('find', function () {
     this.populate('city', 'name');
   });
@@ -30,7 +30,7 @@ beforeAll(async () => {
   Buyer = await db.model(
     'Buyer',
     buyer,
-    ['ann', 'bob'].map((name, at) => ({ _id: at + 1, name, token: 't', city: 1 })),
+    ['ann', 'bob'].map((name, at) => ({ _id: at + 1, name, memo: 't', city: 1 })),
   );
   const ref = { type: Number, ref: 'Buyer' };
   const order = numbered(
@@ -42,10 +42,10 @@ beforeAll(async () => {
       ...{
         pin: { type: String, select: false },
         data: {},
-        address: { street: String, token: String },
+        address: { street: String, memo: String },
       },
       ...{ buyer: ref, watchers: [ref] },
-      lines: [numbered({ sku: String, token: { type: String, required: true }, packer: ref })],
+      lines: [numbered({ sku: String, memo: { type: String, required: true }, packer: ref })],
     },
     { toJSON: { virtuals: true, getters: true }, id: false, versionKey: '__v' },
   );
@@ -59,11 +59,11 @@ beforeAll(async () => {
       title: `o${n}`,
       note: 'kept',
       pin: '9',
-      data: { a: 1, token: 't' },
-      address: { street: 's', token: 't' },
+      data: { a: 1, memo: 't' },
+      address: { street: 's', memo: 't' },
     },
     ...{ buyer: 1 + (n % 2), watchers: [2, 1], __v: 0 },
-    lines: ['a', 'b'].map((sku, at) => ({ _id: at, sku, token: 't', packer: at + 1 })),
+    lines: ['a', 'b'].map((sku, at) => ({ _id: at, sku, memo: 't', packer: at + 1 })),
   }));
   Order = await db.model('Order', order, stored);
 });
@@ -153,8 +153,8 @@ test('scopes hold for all that is populated, before post hooks run', async () =>
 
 test('sensitive fields are gone at every depth', async () => {
   const base = Order.find().select('+pin').populate('buyer lines.packer');
-  const found = await documents(base, '', { sensitiveFields: ['token', 'pin', 'city'] });
-  expect(JSON.stringify([found, found.map((one) => one.toObject())])).not.toMatch(/token|pin|city/);
+  const found = await documents(base, '', { sensitiveFields: ['memo', 'pin', 'city'] });
+  expect(JSON.stringify([found, found.map((one) => one.toObject())])).not.toMatch(/memo|pin|city/);
   expect(asJson(found[0])).toMatchObject({
     data: { a: 1 },
     address: { street: 's' },
@@ -227,14 +227,14 @@ describe('saving', () => {
     expect(await Order.collection.findOne({ _id: 1 })).toEqual({
       ...before,
       lines,
-      address: { street: 'new', token: 't' },
+      address: { street: 'new', memo: 't' },
     });
   });
 
   test('a value that was loaded in part cannot be written back', async () => {
     const rules = {
       relationScopes: { lines: { sku: 'b' }, watchers: { name: 'ann' } },
-      sensitiveFields: ['data.token'],
+      sensitiveFields: ['data.memo'],
     };
     const [, second, third] = await documents(Order, '', rules);
     second.lines[0].sku = 'x';
@@ -247,16 +247,16 @@ describe('saving', () => {
   });
 
   test('nor can what holds a removed field, though items can be added', async () => {
-    const [first, second, third] = await documents(Order, '', { sensitiveFields: ['token'] });
+    const [first, second, third] = await documents(Order, '', { sensitiveFields: ['memo'] });
     first.lines.pop();
     await expect(first.save()).rejects.toThrow('"lines" was loaded in part');
     second.address = { street: 'new' };
     await expect(second.save()).rejects.toThrow('"address" was loaded in part');
-    third.lines.push({ _id: 9, token: 'own' });
-    third.address.token = 'new';
+    third.lines.push({ _id: 9, memo: 'own' });
+    third.address.memo = 'new';
     expect(changesOf(third)).toMatchObject({
       $push: { lines: { $each: [{ _id: 9 }] } },
-      $set: { 'address.token': 'new' },
+      $set: { 'address.memo': 'new' },
     });
   });
 });

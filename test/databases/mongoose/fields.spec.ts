@@ -153,6 +153,9 @@ describe('getters and setters', () => {
       { value: '2 cm', count: 1 },
       { value: null, count: 1 },
     ]);
+    const { data: groups } = await pageOf(Item, 'groupBy=card', { groups: ['card'] });
+    expect(groups.map(({ group }) => group.card)).toEqual(['*1', '*2']);
+    expect(() => queryOn(Item, '', { aggregates: ['size'] })).toThrow('has a mask');
     expect((await pageOf(Item, 'distinct=price', { distinct: ['price'] })).data).toEqual([
       { price: 12.5 },
       { price: 25 },
@@ -230,9 +233,9 @@ describe('discriminators', () => {
       total: { type: Number, required: true },
       shop: { type: Number, ref: 'Shop' },
       code: Number,
-      pin: String,
+      desk: String,
     });
-    const View = child('View', { code: String, pin: { type: String, select: false } });
+    const View = child('View', { code: String, desk: { type: String, select: false } });
     await Sale.create({
       _id: 1,
       total: 5,
@@ -240,7 +243,7 @@ describe('discriminators', () => {
       code: 7,
       steps: [{ kind: 'Wait', seconds: 3 }],
     });
-    await View.create({ _id: 2, code: 'x', pin: '1', source: { kind: 'Web', url: 'u' } });
+    await View.create({ _id: 2, code: 'x', desk: '1', source: { kind: 'Web', url: 'u' } });
   });
 
   test("children's fields work when they are named", async () => {
@@ -272,7 +275,7 @@ describe('discriminators', () => {
 
   test('where children disagree, a field has no type, or is hidden', () => {
     expect(() => queryOn(Event, '', { filters: ['code'] })).toThrow('only be tested for null');
-    expect(() => queryOn(Event, '', { fields: ['pin'] })).toThrow('hidden');
+    expect(() => queryOn(Event, '', { fields: ['desk'] })).toThrow('hidden');
   });
 
   test('entities have their own classes and fields', async () => {

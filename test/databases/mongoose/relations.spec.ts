@@ -1,3 +1,4 @@
+import { trusted } from 'nestjs-dynamic-query/core';
 import { paginate, toMongoQuery } from 'nestjs-dynamic-query/mongoose';
 import {
   asJson,
@@ -104,7 +105,7 @@ describe('references', () => {
   test("the app's own isNull is about the relation, whatever the rules allow", async () => {
     const scope = { author: { isNull: false } };
     expect(await ids(Post, '', { filters: ['*'], scope })).toEqual([1, 2]);
-    expect(idsOf((await paginate(Post, scope)).data)).toEqual([1, 2]);
+    expect(idsOf((await paginate(Post, trusted(scope))).data)).toEqual([1, 2]);
   });
 
   test.each([
