@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { lineageOf } from '../rules/extend-rules.js';
-import type { RulesConfig } from '../rules/rules-config.js';
+import type { RulesConfig, RulesSource } from '../rules/rules-config.js';
 import { scopesOf } from '../rules/scopes.js';
 import { DEFAULT_SETTINGS, type Settings } from '../rules/settings.js';
 import { acrossBuilds, cachedBy } from '../schema/lazy.js';
@@ -12,8 +12,11 @@ export interface OpenApp {
   /** Those of its module. */
   readonly settings: Settings;
   /** By the rules that a route uses: that route's name. */
-  readonly routeNames: WeakMap<RulesConfig, string>;
+  readonly routeNames: WeakMap<RulesSource, string>;
 }
+
+/** `source` is the function that chose these rules, if one did. */
+export type Compile = (config: RulesConfig, source?: RulesSource) => CompiledRules;
 
 export const openApps = acrossBuilds('open-apps', () => new Set<OpenApp>());
 
@@ -22,23 +25,21 @@ export const openApps = acrossBuilds('open-apps', () => new Set<OpenApp>());
  * module protects: either they repeat those options, which then mean what they do there, or they
  * are none of its routes'.
  */
-export function standaloneCompiler(owner: string): (config: RulesConfig) => CompiledRules {
-  const compilerOf = (inherited: Partial<Settings>): ((config: RulesConfig) => CompiledRules) =>
+export function standaloneCompiler(owner: string): Compile {
+  const compilerOf = (inherited: Partial<Settings>): Compile =>
     rulesCompiler({ owner, inherited: { ...DEFAULT_SETTINGS, ...inherited }, ownParams: [] });
   const alone = compilerOf({});
   const beside = cachedBy(({ serializer }: Settings) => compilerOf({ serializer }));
   const under = cachedBy(({ serializer, moduleScopes, moduleModels }: Settings) =>
     compilerOf({ serializer, moduleScopes, moduleModels, models: moduleModels }),
   );
-  return (config) => {
+  return (config, source = config) => {
     let compile = alone;
     for (const { settings, routeNames } of isRules(config) ? openApps : []) {
       const lost = optionsLostBy(settings)(config);
       const route =
         lost.length > 0 &&
-        lineageOf(config)
-          .map((one) => routeNames.get(one))
-          .find(Boolean);
+        [source, ...lineageOf(config)].map((one) => routeNames.get(one)).find(Boolean);
       if (route)
         throw new Error(
           `${owner} would run the rules of ${route} without the module's ${lost.join(' and ')}. ` +

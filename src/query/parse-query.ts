@@ -3,11 +3,11 @@ import { isThenable } from '../ast/maybe-async.js';
 import type { ErrorMap, Problem } from '../errors/flatten.js';
 import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { RulesConfig, RulesSource } from '../rules/rules-config.js';
+import type { RulesSource } from '../rules/rules-config.js';
 import { Report } from '../validate/report.js';
 import { bodyOf, isBuilt } from './app-query.js';
 import { createQuery } from './create-query.js';
-import { standaloneCompiler } from './open-apps.js';
+import { standaloneCompiler, type Compile } from './open-apps.js';
 import { parseBody, parseObjectInput, parseUrl, type Input } from './parse-input.js';
 import { withScopesRun } from './scopes/run-scopes.js';
 import { ScopeCalls } from './scopes/scope-calls.js';
@@ -23,8 +23,6 @@ export type SafeParseResult =
       readonly problems: readonly Problem[];
       readonly warnings: ErrorMap;
     };
-
-type Compile = (config: RulesConfig) => CompiledRules;
 
 const compiled = standaloneCompiler('parseQuery');
 
@@ -91,17 +89,13 @@ export async function safeParseQueryAsync(
 }
 
 async function start(source: RulesSource, context: unknown, compile = compiled): Promise<Parsing> {
-  return new Parsing(
-    compile(typeof source === 'function' ? await source(context) : source),
-    context,
-  );
+  const config = typeof source === 'function' ? await source(context) : source;
+  return new Parsing(compile(config, source), context);
 }
 
 function startNow(source: RulesSource, context: unknown): Parsing {
-  return new Parsing(
-    compiled(typeof source === 'function' ? settled(source(context)) : source),
-    context,
-  );
+  const config = typeof source === 'function' ? settled(source(context)) : source;
+  return new Parsing(compiled(config, source), context);
 }
 
 function settled<T>(value: T | Promise<T>): T {

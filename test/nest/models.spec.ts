@@ -487,6 +487,14 @@ describe("while an app is open, parseQuery and querySchema take a route's rules"
     expect(parseQuery('', rules).filter.filters).toEqual([]);
   });
 
+  test('also where a function chooses them', async () => {
+    const choose = () => ({ schema: order });
+    const more = { controllers: [controllerOf(choose, orders)] };
+    await expect(whileOpen({ scope }, () => parseQuery('', choose), more)).rejects.toThrow(
+      'DynamicQueryService',
+    );
+  });
+
   test('or if the module protects nothing', async () => {
     const query = await whileOpen({ cursor: true }, () => parseQuery('', rules), { controllers });
     expect(query.filter.filters).toEqual([]);

@@ -1,6 +1,8 @@
 import type { ApiModel } from '../../openapi/named-schema.js';
 import type { ParamOptions } from '../../params/param-rule.js';
+import type { ModelRule } from '../../rules/options.js';
 import type { RulesConfig, RulesSource } from '../../rules/rules-config.js';
+import type { Schema } from '../../schema/model.js';
 import type { ResponseOptions } from '../responses/response-options.js';
 
 export interface RouteOptions {
@@ -60,8 +62,20 @@ export function routeName({
   return `${prototype.constructor.name}.${String(method)}`;
 }
 
-export function pendingSchemaOf({ dynamic }: Declaration): Promise<void> | undefined {
-  let rules = typeof dynamic?.rules === 'function' ? dynamic.options.documented : dynamic?.rules;
-  while (rules && !rules.schema) rules = rules.extends;
-  return rules?.schema?.pending;
+/** The route's rules; or, where the request chooses them, those that are documented. */
+export const knownRulesOf = ({ dynamic }: Declaration): RulesConfig | undefined =>
+  typeof dynamic?.rules === 'function' ? dynamic.options.documented : dynamic?.rules;
+
+/** What the route's rules must wait for: their own schema, and those in `models`. */
+export function pendingSchemasOf(
+  declaration: Declaration,
+  moduleModels: readonly ModelRule[],
+): Promise<void>[] {
+  let own: Schema | undefined;
+  const models = [...moduleModels];
+  for (let rules = knownRulesOf(declaration); rules; rules = rules.extends) {
+    own ??= rules.schema;
+    if (Array.isArray(rules.models)) models.push(...rules.models);
+  }
+  return [own, ...models.map((rule) => rule?.schema)].flatMap((schema) => schema?.pending ?? []);
 }

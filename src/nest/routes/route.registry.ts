@@ -7,7 +7,7 @@ import { writeOperation } from '../../openapi/swagger-metadata.js';
 import { openApps, type OpenApp } from '../../query/open-apps.js';
 import { prepareModels } from '../../query/prepare-rules.js';
 import { hasModelScopes } from '../../query/scopes/scopes.js';
-import type { RulesConfig } from '../../rules/rules-config.js';
+import type { RulesSource } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';
 import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../configuration.js';
 import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
@@ -15,7 +15,13 @@ import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-c
 import { shapeResponses } from '../responses/page.interceptor.js';
 import { ArgumentParser } from './argument-parser.js';
 import { compileRoute, mayFollowSyntax, type Route } from './compile-route.js';
-import { declarationOf, pendingSchemaOf, routeName, type Declaration } from './declaration.js';
+import {
+  declarationOf,
+  knownRulesOf,
+  pendingSchemasOf,
+  routeName,
+  type Declaration,
+} from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, type Endpoint } from './enhancers.js';
 import { withOwnHandlers } from './own-handlers.js';
@@ -37,7 +43,7 @@ export class RouteRegistry implements OpenApp {
   readonly parser = new ArgumentParser((call) =>
     parseRequest(this.routeOf(call.declaration), call, this.configuration.errors),
   );
-  readonly routeNames = new WeakMap<RulesConfig, string>();
+  readonly routeNames = new WeakMap<RulesSource, string>();
   /** The module's, for queries that belong to no route. */
   settings: Settings;
   private readonly routes = new Map<Declaration, Route>();
@@ -105,7 +111,7 @@ export class RouteRegistry implements OpenApp {
     const declaration = declarationOf(prototype, method);
     if (!declaration) return;
     this.endpoints.push({ ...endpoint, declaration });
-    const pending = pendingSchemasOf(declaration, this.settings);
+    const pending = pendingSchemasOf(declaration, this.settings.models);
     if (pending.length === 0) return void this.add(declaration, prototype);
     this.waiting.push(declaration);
     // An error here is thrown again when the app is initialised.
@@ -157,9 +163,8 @@ export class RouteRegistry implements OpenApp {
       if (!this.routeNames.has(config)) this.routeNames.set(config, rules.owner);
       return rules;
     };
-    const { rules, options } = declaration.dynamic ?? {};
-    const known = typeof rules === 'function' ? options!.documented : rules;
-    if (known) compile(known);
+    for (const source of [declaration.dynamic?.rules, knownRulesOf(declaration)])
+      if (source) this.routeNames.set(source, routeName(declaration));
     this.routes.set(declaration, { ...route, compile });
     return this.routes.get(declaration)!;
   }
@@ -167,14 +172,4 @@ export class RouteRegistry implements OpenApp {
   private endpointsOf(declaration: Declaration): OwnEndpoint[] {
     return this.endpoints.filter((one) => one.declaration === declaration);
   }
-}
-
-function pendingSchemasOf(declaration: Declaration, { models }: Settings): Promise<void>[] {
-  const { rules, options } = declaration.dynamic ?? {};
-  const known = typeof rules === 'function' ? options!.documented : rules;
-  const entries = [...models];
-  for (let at = known; at; at = at.extends) entries.push(...(at.models ?? []));
-  return [pendingSchemaOf(declaration), ...entries.map(({ schema }) => schema?.pending)].filter(
-    (one) => one !== undefined,
-  );
 }
