@@ -1,6 +1,6 @@
 import { expectKeys, expectList, expectName, within } from '../errors/expect.js';
 import { checkEach } from '../errors/mistakes.js';
-import { hasOnlyRowsOf, isKindOf, isSameModel } from '../schema/identity.js';
+import { isKindOf, isSameModel } from '../schema/identity.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model } from '../schema/model.js';
 import { SensitiveNames } from '../schema/sensitive-names.js';
@@ -44,10 +44,12 @@ export class ModelRules {
     this.entries.filter((entry) => entry.rule.scope && isKindOf(model, entry.model)),
   );
 
-  /** The entries of the subclasses whose rows are among the model's own. */
+  /** The entries that hold for only some of the model's rows, with a filter for those rows. */
   readonly ofSubclasses = cachedBy((model: Model) =>
-    this.entries.filter(
-      (entry) => hasOnlyRowsOf(entry.model, model) && !isKindOf(model, entry.model),
+    (model.subclasses?.() ?? []).flatMap((subclass) =>
+      this.entries
+        .filter((entry) => isKindOf(subclass.model, entry.model) && !isKindOf(model, entry.model))
+        .map(({ rule }) => ({ rule, kind: subclass.kind })),
     ),
   );
 

@@ -134,6 +134,12 @@ export interface Identity {
   readonly bases: readonly unknown[];
 }
 
+export interface Subclass {
+  readonly model: Model;
+  /** A filter on the base model for the rows of just this class. */
+  readonly kind: FilterObject;
+}
+
 export interface Model {
   readonly name: string;
   /** Default: this object. */
@@ -158,6 +164,8 @@ export interface Model {
   readonly variantOf?: Model;
   /** The model whose rows include all of this one's, as under single-table inheritance. */
   readonly parent?: Model;
+  /** The classes whose rows are among this model's, at any depth. */
+  readonly subclasses?: () => readonly Subclass[];
   /** This model hides more fields than the rules' schema, so the rules are compiled again over it. */
   readonly supersedesSchema?: boolean;
 }

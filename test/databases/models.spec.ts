@@ -191,6 +191,20 @@ describe('on Mongoose', () => {
     }
   });
 
+  test("a discriminator's entry holds among its base model's documents", async () => {
+    const stored = [{ _id: 1 }, ...[2, 3].map((_id) => ({ _id, __t: 'Memo', owner: _id }))];
+    const [paper, memo] = [numbered({}), numbered({ owner: Number })];
+    const rules = {
+      schema: mongoose.mongooseSchema(paper),
+      fields: ['_id'],
+      models: [{ schema: mongoose.mongooseSchema(memo), scope: { owner: 3 } }],
+    };
+    const query = parseQuery('', rules);
+    const Paper = await db.model('Paper', paper, stored);
+    Paper.discriminator('Memo', memo);
+    expect((await mongoose.paginate(Paper, query)).data).toEqual([{ _id: 1 }, { _id: 3 }]);
+  });
+
   test('a document keeps what its toJSON masks, and loses the secrets of its subclass', async () => {
     const transform = (_, { card, ...json }) => ({ ...json, card: card.slice(-2) });
     const stored = [{ _id: 1, __t: 'Robot', card: '4111', apiKey: 'k' }];
@@ -219,4 +233,28 @@ test("MikroORM's entities have what their toJSON reads", async () => {
   const { schemas, run } = await openMikroOrm(Member);
   const { data } = await run(parseQuery('perPage=1', { schema: schemas[0] }), { entities: true });
   expect(asJson(data)).toEqual([{ id: 1 }]);
+});
+
+test("MikroORM: a subclass's entry holds among its base class's rows", async () => {
+  const properties = { id: { type: 'integer', primary: true } };
+  const paper: Loose = new EntitySchema<Loose>({
+    name: 'Paper',
+    discriminatorColumn: 'kind',
+    properties,
+  });
+  const memo: Loose = new EntitySchema<Loose, Loose>({
+    name: 'Memo',
+    extends: paper,
+    properties: { owner: { type: 'integer', nullable: true } },
+  });
+  await database.run(`CREATE TABLE paper (id INT PRIMARY KEY, kind TEXT, owner INT);
+    INSERT INTO paper VALUES (1, 'paper', NULL), (2, 'memo', 2), (3, 'memo', 3)`);
+  const { orm, close } = await connectMikroOrm(database, [paper, memo]);
+  closers.push(close);
+  const models = [{ schema: mikro.mikroOrmSchema(memo), scope: { owner: 3 } }];
+  const query = parseQuery('', { schema: mikro.mikroOrmSchema(paper), fields: ['id'], models });
+  expect((await mikro.paginate(orm.em.fork().getRepository(paper), query)).data).toEqual([
+    { id: 1 },
+    { id: 3 },
+  ]);
 });

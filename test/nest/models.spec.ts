@@ -303,10 +303,14 @@ describe('an entry of models', () => {
         expect(await rowsOf(Draft, rules)).toEqual([{ id: 1, tenant: 1 }]);
     });
 
-    test('is not bypassed through a base class that shares its table', async () => {
-      await expect(rowsOf(Page, { models: [entryOf(Draft)] })).rejects.toThrow(
-        'include those of Draft',
-      );
+    test('holds for its own rows among those of its base class', async () => {
+      await db.manager.insert(Page, { id: 3, tenant: 2, cost: 5 });
+      const models = [entryOf(Draft)];
+      for (const rules of [{ schema: typeorm.typeormSchema(Page), models }, { models }])
+        expect(await rowsOf(Page, rules)).toEqual([
+          { id: 1, tenant: 1 },
+          { id: 3, tenant: 2 },
+        ]);
     });
 
     test('is not bypassed by a schema by hand', async () => {

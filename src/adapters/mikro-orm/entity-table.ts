@@ -1,5 +1,11 @@
 import { cachedBy } from '../../schema/lazy.js';
-import { byName, type Identity, type Relation, type Use } from '../../schema/model.js';
+import {
+  byName,
+  type Identity,
+  type Subclass,
+  type Relation,
+  type Use,
+} from '../../schema/model.js';
 import { withFindings } from '../../schema/probes/to-json.js';
 import type { Link, Table } from '../../sql/table.js';
 import { limitationOf } from './custom-types.js';
@@ -51,6 +57,7 @@ function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
   return {
     name: meta.className,
     identity: identityOfEntity(orm, meta),
+    subclasses: () => subclassesOf(orm, meta, filters),
     parent: parent && tableOf(orm, parent, filters),
     key,
     fields: byName(columns.map((column) => withFindings(column, findings))),
@@ -73,6 +80,19 @@ function identityOfEntity(orm: Orm, meta: Meta): Identity {
     marks: [`entity ${meta.className} ${meta._id}`],
     bases: above ? [...above.marks, ...above.bases] : [],
   };
+}
+
+function subclassesOf(orm: Orm, meta: Meta, filters: Filters): Subclass[] {
+  const { discriminatorColumn, discriminatorMap = {} } = meta.root;
+  const isBelow = (one: Meta | undefined): boolean => {
+    const parent = one && orm.parentOf(one);
+    return parent !== undefined && (parent.className === meta.className || isBelow(parent));
+  };
+  return Object.entries(discriminatorMap).flatMap(([value, entity]) => {
+    const own = orm.find(entity);
+    if (!isBelow(own)) return [];
+    return { model: tableOf(orm, own!, filters), kind: { [discriminatorColumn!]: { eq: value } } };
+  });
 }
 
 function toLink(

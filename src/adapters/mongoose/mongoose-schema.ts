@@ -2,7 +2,13 @@ import type { Schema as MongooseSchema, SchemaType, Types } from 'mongoose';
 import { modelOf as rulesModelOf, type Query } from '../../query/app-query.js';
 import { keyedBy, keyedLike, namedKey, type SchemaOptions } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
-import { byName, type Identity, type Model, type Schema } from '../../schema/model.js';
+import {
+  byName,
+  type Identity,
+  type Subclass,
+  type Model,
+  type Schema,
+} from '../../schema/model.js';
 import {
   isAtOrBelow,
   type AnyModel,
@@ -136,6 +142,7 @@ function describe(
     name,
     identity: identityOfSchema(schema, home, within),
     partOf: within?.owner,
+    subclasses: () => (within ? [] : discriminatorsOf(home.collection)),
     whyFieldsMustBeListed: json.whyUnknown,
     collection: home.collection!,
     within,
@@ -166,6 +173,16 @@ function describe(
     Object.defineProperty(relation, 'sameAs', { get, enumerable: true });
   }
   return model;
+}
+
+function discriminatorsOf(base: AnyModel | undefined): Subclass[] {
+  return Object.values(base?.discriminators ?? {}).map((child) => {
+    const { key, value } = Reflect.get(child.schema, 'discriminatorMapping') as {
+      key: string;
+      value: unknown;
+    };
+    return { model: modelOf(child), kind: { [key]: { eq: value } } };
+  });
 }
 
 /** A Nest app's rules know only a schema, which Mongoose may have cloned for the model. */

@@ -33,6 +33,11 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
     name: metadata.name,
     identity: identityOfClass(metadata.target),
     parent: metadata.parentEntityMetadata && tableOf(metadata.parentEntityMetadata),
+    subclasses: () =>
+      (metadata.discriminatorColumn ? metadata.childEntityMetadatas : []).map((child) => ({
+        model: tableOf(child),
+        kind: { [metadata.discriminatorColumn!.propertyPath]: { eq: child.discriminatorValue } },
+      })),
     key: metadata.primaryColumns.map((column) => column.propertyPath),
     ...withOwnJson(byName(columns), [metadata, ...metadata.childEntityMetadatas].map(rowClassOf)),
     relations: byName(metadata.relations.map((relation) => toLink(metadata, relation))),

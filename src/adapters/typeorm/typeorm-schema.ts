@@ -75,6 +75,15 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
       );
       return base && modelOf(base);
     },
+    subclasses: () =>
+      discriminatorOf(entity)
+        .slice(0, 1)
+        .flatMap(({ name }) =>
+          subclassesOf(entity).map((type) => {
+            const value: unknown = getMetadataArgsStorage().findDiscriminatorValue(type)?.value;
+            return { model: modelOf(type), kind: { [name]: { eq: value ?? type.name } } };
+          }),
+        ),
     key: columns.filter(({ args }) => args.options.primary).map((c) => nameOf(c.part, c.args)),
     ...withOwnJson(fields, [entity, ...subclassesOf(entity)].map(rowClassOf)),
     relations: firstByName(

@@ -1,7 +1,7 @@
 import { isPlainObject } from '../../ast/as-text.js';
 import type { FilterObject } from '../../ast/filter-object.js';
 import { groupNamed, operatorNamed, quantifierNamed } from '../../ast/keywords.js';
-import type { AndNode } from '../../ast/nodes.js';
+import { andNode, type AndNode } from '../../ast/nodes.js';
 import { within } from '../../errors/expect.js';
 import { modelRulesOf } from '../../rules/model-rules.js';
 import type { Scope } from '../../rules/options.js';
@@ -30,7 +30,23 @@ export function candidatesFor(settings: Settings, descriptions: readonly Model[]
 
 export function scopesThatMayLimit(settings: Settings, model: Model): Scope[] {
   const { ofEntries, ofModule } = candidatesFor(settings, [model]);
-  return [...ofModule, ...ofEntries];
+  return [
+    ...ofModule,
+    ...ofEntries,
+    ...subclassScopesOf(settings, model).map(({ scope }) => scope),
+  ];
+}
+
+function subclassScopesOf(
+  { models }: Settings,
+  base: Model,
+): { scope: Scope; kind: FilterObject }[] {
+  if (models.length === 0) return [];
+  return modelRulesOf(models)
+    .ofSubclasses(base)
+    .flatMap(({ rule: { scope }, kind }) =>
+      scope && !isLiteralEveryRow(scope) ? { scope, kind } : [],
+    );
 }
 
 /** What the module and `models` make of one model, for one request. */
@@ -57,10 +73,10 @@ export class ModelScopes {
 
   limitOf(model: Model, descriptions: readonly Model[] = [model]): Limit {
     const { ofEntries, ofModule } = candidatesFor(this.settings, descriptions);
-    if (ofEntries.length === 0) this.expectNoScopedSubclass(descriptions);
-    const filters = ofEntries.map((scope) =>
-      within(`models: ${model.name}`, () => this.parse(scope, model)),
-    );
+    const filters = within(`models: ${model.name}`, () => [
+      ...ofEntries.map((scope) => this.parse(scope, model)),
+      ...descriptions.flatMap((one) => this.onSubclassesOf(one)),
+    ]);
     const isLimited = !ofEntries.every(isLiteralEveryRow);
     if (ofModule.length === 0) return { filters, isLimited };
 
@@ -81,18 +97,16 @@ export class ModelScopes {
     );
   }
 
-  /** A base class's rows include its subclasses', which would be read without their scope. */
-  private expectNoScopedSubclass(descriptions: readonly Model[]): void {
-    const { models } = this.settings;
-    for (const model of models.length > 0 ? descriptions : []) {
-      const scoped = modelRulesOf(models)
-        .ofSubclasses(model)
-        .find(({ rule }) => rule.scope && !isLiteralEveryRow(rule.scope));
-      if (scoped)
-        throw new Error(
-          `the rows of ${model.name} include those of ${scoped.model.name}, which has a scope of its own. ${entryFor(model)}`,
-        );
-    }
+  /** A row that is read through its base class is still within its own class's scope. */
+  private onSubclassesOf(base: Model): AndNode[] {
+    return subclassScopesOf(this.settings, base).map(({ scope, kind }) => {
+      const isOther = Object.freeze({ kind: 'not', filter: this.parse(kind, base) } as const);
+      const either = Object.freeze({
+        kind: 'or',
+        filters: Object.freeze([isOther, this.parse(scope, base)]),
+      } as const);
+      return Object.freeze({ ...andNode([either]), scope: true });
+    });
   }
 }
 
