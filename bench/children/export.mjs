@@ -1,6 +1,7 @@
 // Usage: export.mjs POSTGRES_URL ROWS [express|fastify]
 // With a platform, it serves temporary rows of 1 kB as CSV to a curl that reads 2 MB a second.
 import 'reflect-metadata';
+import { trusted } from 'nestjs-dynamic-query/core';
 import { spawn } from 'node:child_process';
 import pg from 'pg';
 import { iterate } from '../../dist/esm/adapters/sql/index.js';
@@ -12,7 +13,7 @@ const database = {
   dialect: 'postgres',
   run: async (text, values) => (await pool.query(text, values)).rows,
 };
-const tracks = () => iterate(database, { id: { lte: Number(wanted) } }, { schema });
+const tracks = () => iterate(database, trusted({ id: { lte: Number(wanted) } }), { schema });
 
 async function read() {
   let rows = 0;

@@ -1,6 +1,7 @@
 import { parseCall } from '../ast/aggregates.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
+import { isThenable } from '../ast/maybe-async.js';
 import type { AndNode } from '../ast/nodes.js';
 import { parseSortKey, splitNames } from '../ast/sort-key.js';
 import { within } from '../errors/expect.js';
@@ -48,6 +49,7 @@ function appBodyOf(query: Query): Record<string, unknown> {
   if (isBuilt(query)) return bodyOf(query);
   const filter = trustedFilterOf(query);
   if (filter) return { filter };
+  if (isThenable(query)) throw new TypeError('Expected a query, not a promise; await it first');
   throw new TypeError(
     'Expected a validated query, not a copy or a plain object. On a route, add @DynamicQuery or @ApiDynamicQuery; ' +
       "for other input, call DynamicQueryService.parse or parseQuery; for the app's own filter, write trusted(filter)",

@@ -86,10 +86,8 @@ export function compileRules(
       throw new Error(
         `${model.name} has no primary key, so it cannot be paged; give its schema one, with the option { key }`,
       );
-    const full =
-      model &&
-      settings &&
-      part('computed', (rules) => withComputedFields(rules, new Catalogue(model, settings)));
+    const stored = model && settings && new Catalogue(model, settings);
+    const full = stored && part('computed', (rules) => withComputedFields(rules, stored));
     // Without these, the lists would show mistakes that are none.
     if (!settings || (model && !full)) throw mistakes.error!;
     if (full) part('sensitiveFields', (names) => expectSpeltRight(names, full));

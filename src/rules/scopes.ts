@@ -27,7 +27,10 @@ function requestFieldScope(name: string): Scope {
     byRequestField.set(name, (request: Record<string, unknown>) => {
       // Fastify keeps what a middleware sets on the request underneath its own.
       const value = request[name] ?? (request.raw as typeof request | undefined)?.[name];
-      if (value === undefined || value === null) throw new Error(`The request has no "${name}"`);
+      if (value === undefined || value === null)
+        throw new Error(
+          `The request has no "${name}", which requestFields needs; set it in a guard or middleware`,
+        );
       return { [name]: Array.isArray(value) ? { in: value } : { eq: value } };
     });
   return byRequestField.get(name)!;

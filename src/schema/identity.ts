@@ -29,3 +29,6 @@ export const isKindOf = (model: Model, base: Model): boolean =>
 /** Whether each row of `model` is also one of `other`, as in a table that several classes share. */
 export const hasOnlyRowsOf = (model: Model, other: Model): boolean =>
   isSameModel(model, other) || (model.parent !== undefined && hasOnlyRowsOf(model.parent, other));
+
+/** Whether it names no class and no table, and so may describe the rows of any. */
+export const isByHand = (model: Model): boolean => typeof identityOf(model).marks[0] === 'symbol';

@@ -126,7 +126,7 @@ export class FromClause {
     const near = junction ? this.joinJunction(kind, relation, owner.alias, on) : owner.alias;
     const alias = this.join(kind, rowsBehind(relation), near, junction?.on ?? on);
     if (guard) this.tables.push(sql`AND ${guard(alias)}`);
-    this.narrowJoin(alias, scope);
+    this.narrowJoin(this.conditionsOn(alias, scope));
     const table = { alias, optional, next: new Map() };
     owner.next.set(relation, table);
     return table;
@@ -138,16 +138,21 @@ export class FromClause {
     near: string,
     on: ColumnPairs,
   ): string {
-    const alias = this.join(kind, (relation as Link).junction!, near, on);
-    this.narrowJoin(alias, relation.throughScope ?? true);
+    const [junction, { throughScope = true }] = [(relation as Link).junction!, relation];
+    const alias = this.join(kind, junction, near, on);
+    const isFirst = junction.isFirst?.(alias, (other) => this.conditionsOn(other, throughScope));
+    this.narrowJoin([...this.conditionsOn(alias, throughScope), ...(isFirst ? [isFirst] : [])]);
     return alias;
   }
 
-  private narrowJoin(alias: string, scope: Where): void {
-    if (scope === true) return;
-    this.tables.push(
-      sql`AND ${this.context.condition(scope, FromClause.outer(alias, this.context))}`,
-    );
+  private conditionsOn(alias: string, scope: Where): Fragment[] {
+    return scope === true
+      ? []
+      : [this.context.condition(scope, FromClause.outer(alias, this.context))];
+  }
+
+  private narrowJoin(conditions: readonly Fragment[]): void {
+    for (const condition of conditions) this.tables.push(sql`AND ${condition}`);
   }
 
   private join(kind: string, source: Source, near: string, on: ColumnPairs): string {

@@ -45,7 +45,13 @@ export interface Link extends Relation {
   readonly on: ColumnPairs;
   /** Narrows the target's rows for this relation alone. */
   readonly guard?: Source['guard'];
-  readonly junction?: Source & { readonly on: ColumnPairs };
+  readonly junction?: Junction;
+}
+
+export interface Junction extends Source {
+  readonly on: ColumnPairs;
+  /** For a table that may hold a pair twice: no earlier row that fits `isVisible` has this row's. */
+  readonly isFirst?: (alias: string, isVisible: (alias: string) => Fragment[]) => Fragment;
 }
 
 export interface Table extends Model, Source {

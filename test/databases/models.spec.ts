@@ -108,8 +108,12 @@ const BACK_ENDS = {
     });
     closers.push(own.close);
     const [Member, Role] = ['member', 'role'].map((name) => db.define(name, {}));
-    const Seat = db.define('seat', { tenant: DataTypes.INTEGER });
-    Member.belongsToMany(Role, { through: Seat, as: 'roles' });
+    // Each pair is there again for a third tenant, with a lower key.
+    await own.run(`ALTER TABLE seat ADD id INT; UPDATE seat SET id = rowid;
+      INSERT INTO seat SELECT member_id, role_id, 3, -id FROM seat;`);
+    const id = { type: DataTypes.INTEGER, primaryKey: true };
+    const Seat = db.define('seat', { id, tenant: DataTypes.INTEGER });
+    Member.belongsToMany(Role, { through: { model: Seat, unique: false }, as: 'roles' });
     const run = (query) => sequelize.paginate(Member, query);
     return { schemas: [Member, Role, Seat].map((model) => sequelize.sequelizeSchema(model)), run };
   },

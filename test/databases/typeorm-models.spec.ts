@@ -1,5 +1,5 @@
 // Views, inheritance, grouped builders, deleted rows and entities, against TypeORM's own find.
-import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
+import { defineSchema, parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import {
   findFirst,
   iterate,
@@ -368,7 +368,9 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       expect(
         asJson(await collect(iterate(products, query(''), { ...ENTITIES, batchSize: 3 }))),
       ).toEqual(expected);
-      expect(asJson(await findFirst(products, { price: 9 }, ENTITIES))).toEqual(expected[2]);
+      expect(asJson(await findFirst(products, trusted({ price: 9 }), ENTITIES))).toEqual(
+        expected[2],
+      );
     });
 
     test('what the builder selects is there for listeners and getters, with cursors, totals and facets', async () => {
@@ -525,7 +527,7 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       expect(await statementsFor(4)).toBe(await statementsFor(1));
       const work = opened.dataSource.transaction(async (manager) => {
         await manager.update(Product, 1, { price: 77 });
-        throw await findFirst(manager.getRepository(Product), {}, ENTITIES);
+        throw await findFirst(manager.getRepository(Product), trusted({}), ENTITIES);
       });
       await expect(work).rejects.toMatchObject({ price: 77 });
     });

@@ -313,6 +313,21 @@ describe('an entry of models', () => {
         ]);
     });
 
+    test("is not lifted by another model's entry, where a handler takes the wrong repository", () =>
+      whileOpen({ scope, models: [shared] }, async (service) => {
+        const query = await service.parse('fields=id', { schema: product, fields: ['id'] }, TENANT);
+        expect((await typeorm.paginate(db.getRepository(Draft), query)).data).toEqual([{ id: 1 }]);
+      }));
+
+    test('may be named by its table', async () => {
+      const schema = sql.sqlSchema({
+        table: 'page',
+        key: 'id',
+        fields: { id: 'int', tenant: 'int' },
+      });
+      expect(ids(await rowsOf(Draft, { models: [{ schema, scope }] }))).toEqual([1]);
+    });
+
     test('is not bypassed by a schema by hand', async () => {
       const models = [entryOf(Page)];
       expect(await rowsOf(Page, { schema: model('Page', { tenant: 'int' }), models })).toEqual([
@@ -336,10 +351,25 @@ describe('an entry of models', () => {
       { includes: ['lines'] },
       { search: ['prices.cents'] },
       { computed: { uses: { count: 'lines' } }, sorts: ['uses'] },
-      { filters: [{ name: 'used', toFilter: () => ({ 'lines.id': 1 }) }] },
     ])
       await expect(cached({ schema: product, ...reach })).rejects.toThrow('depend on who asks');
   });
+});
+
+test('a route behind a cache by URL fails if it comes to depend on who asks', async () => {
+  const rules = {
+    schema: product,
+    filters: [{ name: 'used', toFilter: () => ({ 'lines.id': 1 }) }],
+  };
+  const { get } = await startApp({
+    controllers: [controllerOf(rules)],
+    imports: [
+      DynamicQueryModule.forRoot({ models: [{ schema: line, scope: () => ({ id: 1 }) }] }),
+      CacheModule.register(),
+    ],
+    providers: [{ provide: APP_INTERCEPTOR, useClass: CacheInterceptor }],
+  });
+  expect([(await get('/')).status, (await get('/?filter[used]=yes')).status]).toEqual([200, 500]);
 });
 
 describe('a value in a scope function', () => {
@@ -445,6 +475,14 @@ describe('the module', () => {
     for (const name of ['scope', 'requestFields', 'cursorSecret'])
       await expect(startWith(forRoot({ [name]: undefined }))).rejects.toThrow(`${name}: `);
   });
+
+  test('says what a call of its service lacks', () =>
+    whileOpen({ scope }, async (service) => {
+      await expect(service.parse('', { schema: order })).rejects.toThrow('third argument');
+      await expect(paginate(orders, service.parse('', { schema: order }, TENANT))).rejects.toThrow(
+        'await it',
+      );
+    }));
 
   test('gives its service to a provider of any module', async () => {
     @Injectable()

@@ -1,7 +1,7 @@
 // Compiled, and never run.
 import type { Knex } from 'knex';
 import type { Generated, Kysely, Transaction } from 'kysely';
-import type { Schema } from 'nestjs-dynamic-query';
+import { trusted, type Schema } from 'nestjs-dynamic-query';
 import * as knexAdapter from 'nestjs-dynamic-query/knex';
 import { findFirst, paginate, sqlSchema, sqlSchemaFor } from 'nestjs-dynamic-query/kysely';
 
@@ -60,19 +60,22 @@ const track = table({
 });
 
 export async function rows(db: Kysely<Database>, own: Transaction<Database>, knex: Knex) {
-  const row = (await findFirst(own, {}, { schema: track, from: db.selectFrom('store.track') }))!;
+  const row = (await findFirst(own, trusted({}), {
+    schema: track,
+    from: db.selectFrom('store.track'),
+  }))!;
   expectSame<typeof row.price, { cents: number } | null>(true);
   expectSame<typeof row.addedAt, Date>(true);
   expectSame<typeof row.albums, { title: string }[]>(true);
   // @ts-expect-error A builder has no connection.
-  await paginate(db.selectFrom('album'), {});
+  await paginate(db.selectFrom('album'), trusted({}));
   // @ts-expect-error It is no SELECT.
-  await paginate(db, {}, { from: db.deleteFrom('album') });
+  await paginate(db, trusted({}), { from: db.deleteFrom('album') });
 
   const builder = knex<Database['album']>('album').select('id', 'title').where('id', 1);
-  const { data } = await knexAdapter.paginate(builder, {}, { schema: album });
+  const { data } = await knexAdapter.paginate(builder, trusted({}), { schema: album });
   expectSame<typeof data, { title: string }[]>(true);
-  await knex.transaction((transaction) => knexAdapter.paginate(transaction, {}));
+  await knex.transaction((transaction) => knexAdapter.paginate(transaction, trusted({})));
   return [row, data];
 }
 

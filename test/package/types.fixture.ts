@@ -138,6 +138,8 @@ export async function rows(query: QueryOf<typeof open>, few: QueryOf<typeof narr
 export async function asBefore<Row extends object>(query: DynamicQueryDto, own: Repository<Row>) {
   (await paginate(users, query)).data[0]!.greet();
   (await paginate(users, JSON.parse('{}'))).data[0]!.greet();
+  // @ts-expect-error: a plain object may be a client's
+  await paginate(users, { id: 1 });
   const inferred: Page<User> = await sql.paginate(database, query);
   const generic: Page<Row> = await paginate(own, query);
   return [inferred, generic, await rows(query, query)];

@@ -1,7 +1,8 @@
 // What hides rows behind an association, as an include of `findAll` would.
 import { literal, Op, Utils, type WhereOptions } from 'sequelize';
 import { isPlainObject } from '../../ast/as-text.js';
-import type { Source } from '../../sql/table.js';
+import { joined, sql, type Fragment } from '../../sql/fragment.js';
+import type { Junction, Source } from '../../sql/table.js';
 import {
   columnName,
   type SequelizeAssociation,
@@ -113,18 +114,20 @@ function rowsInScope(
 }
 
 /** Where a junction may hold a pair twice, only its first row counts. */
-export function junctionGuard(
+export function junctionGuards(
   { through: { model, scope, unique }, foreignKey, otherKey }: SequelizeAssociation,
   table: string,
-): Source['guard'] {
+): Pick<Junction, 'guard' | 'isFirst'> {
   const own = [notDeleted(model), inPlace(model, scope)];
   const [pair, key] = [[foreignKey, otherKey], model.primaryKeyAttributes];
-  const isFirst: Guard = (alias) => {
+  const isFirst: Junction['isFirst'] = (alias, isVisible) => {
     const other = `${alias}_twin`;
     const compared = (names: readonly string[], sign: string): string =>
       `(${columnsOf(model, names, other)}) ${sign} (${columnsOf(model, names, alias)})`;
     const tests = [compared(pair, '='), compared(key, '<'), ...own.map((one) => one?.(other))];
-    return `NOT EXISTS (SELECT 1 FROM ${table} ${other} WHERE ${tests.filter(Boolean).join(' AND ')})`;
+    const all = [...(tests.filter(Boolean) as Fragment[]), ...isVisible(other)];
+    return sql`NOT EXISTS (SELECT 1 FROM ${table} ${other} WHERE ${joined(all, ' AND ')})`;
   };
-  return allOf([...own, unique === false && key.some((name) => !pair.includes(name)) && isFirst]);
+  const mayRepeat = unique === false && key.some((name) => !pair.includes(name));
+  return { guard: allOf(own), isFirst: mayRepeat ? isFirst : undefined };
 }

@@ -5,7 +5,7 @@ import { byName, type EntityClass } from '../../schema/model.js';
 import { computesOutput, isExcluded, isForGroups } from '../../schema/serializer-rules.js';
 import type { Column, Link, Table } from '../../sql/table.js';
 import { limitation, toColumn } from './columns.js';
-import { junctionGuard, notDeleted, scopeGuard } from './guards.js';
+import { junctionGuards, notDeleted, scopeGuard } from './guards.js';
 import {
   columnName,
   isExcludedBy,
@@ -125,7 +125,7 @@ function routeOf(
     through: () => tableOf(model),
     junction: {
       from: tableName(model),
-      guard: junctionGuard(association, tableName(model)),
+      ...junctionGuards(association, tableName(model)),
       on: [[columnName(model, otherKey), columnName(target, targetKey)]],
     },
   };

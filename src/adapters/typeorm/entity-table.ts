@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
-import { identityOfClass } from '../../schema/identity.js';
+import { identityOfClass, identityOfTable } from '../../schema/identity.js';
 import { cachedBy, lazy } from '../../schema/lazy.js';
-import { byName, type Relation } from '../../schema/model.js';
+import { byName, type Identity, type Relation } from '../../schema/model.js';
 import { isExcluded } from '../../schema/serializer-rules.js';
 import { bind, joined, sql, type Fragment } from '../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Table } from '../../sql/table.js';
@@ -31,7 +31,7 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
   ];
   return {
     name: metadata.name,
-    identity: identityOfClass(metadata.target),
+    identity: identityOfEntity(metadata),
     parent: metadata.parentEntityMetadata && tableOf(metadata.parentEntityMetadata),
     subclasses: () =>
       (metadata.discriminatorColumn ? metadata.childEntityMetadatas : []).map((child) => ({
@@ -51,6 +51,12 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
         : undefined,
   };
 });
+
+/** An `EntitySchema` has no schema reader, so `models` must be able to name it by its table. */
+function identityOfEntity({ target, tablePath }: EntityMetadata): Identity {
+  const { marks, bases } = identityOfClass(target);
+  return { marks: [...marks, ...identityOfTable(tablePath.split('.')).marks], bases };
+}
 
 function rowClassOf(metadata: EntityMetadata): RowClass {
   const { target, columns, relations, relationIds, allEmbeddeds } = metadata;

@@ -47,7 +47,9 @@ export const OF_ENTITY = Symbol.for('nestjs-dynamic-query.typeorm-entity');
 
 const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } => {
   if (typeof entity !== 'function') {
-    throw new Error('typeormSchema expects an entity class; for an EntitySchema, leave schema out');
+    throw new Error(
+      'typeormSchema expects an entity class; for an EntitySchema, leave schema out of the rules, and in `models` name its table with sqlSchema',
+    );
   }
   const parts = partsOf({ type: entity, prefix: '', unlisted: false });
   const columns = parts.flatMap((part) => columnsOf(part.type).map((args) => ({ part, args })));

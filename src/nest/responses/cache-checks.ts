@@ -29,10 +29,9 @@ function dependsOnRequest({ declaration, rules }: Route): boolean {
   if (typeof declaration.dynamic?.rules === 'function') return true;
   if (!rules || !hasScopeFunction(rules)) return false;
   if (!rules.model) return true;
-  const relations = relationsWithinReach(rules);
-  // It may lead through a junction table with a scope, which only the adapter's model knows.
-  if (relations.some(({ many, target }) => many && !target.partOf)) return true;
-  const related = relations.flatMap(({ target }) => scopesThatMayLimit(rules.settings, target));
+  const related = relationsWithinReach(rules).flatMap(({ target }) =>
+    scopesThatMayLimit(rules.settings, target),
+  );
   return [...scopesAlwaysRun(rules), ...related].some((scope) => typeof scope === 'function');
 }
 
@@ -44,12 +43,21 @@ export function expectNoSharedCache(
   const hasOwnKey = typeof Reflect.getMetadata(CACHE_KEY, endpoint.handler) === 'function';
   if (hasOwnKey || !mayBeCached(endpoint) || !interceptorsOf(app, endpoint).some(cachesByUrl))
     return;
-  if (!dependsOnRequest(route)) return;
-  throw new Error(
-    `The rows of ${routeName(route.declaration)} depend on who asks, but its CacheInterceptor does not key by that: ` +
+  if (dependsOnRequest(route)) throw sharedCacheError(route);
+  cachedByUrl.add(route);
+}
+
+const cachedByUrl = new WeakSet<Route>();
+
+/** A handler may reach a model that its rules do not, so a scope function is refused here too. */
+export const scopeRefusalOf = (route: Route): (() => Error) | undefined =>
+  cachedByUrl.has(route) ? () => sharedCacheError(route) : undefined;
+
+const sharedCacheError = ({ declaration }: Route): Error =>
+  new Error(
+    `The rows of ${routeName(declaration)} depend on who asks, but its CacheInterceptor does not key by that: ` +
       "one user's page would be served to the next. Extend the interceptor, and add the user to what trackBy returns",
   );
-}
 
 /** A cache keeps rows as JSON, without the classes by which a serializer outside it would mask them. */
 export function expectCacheKeepsMasks(

@@ -13,6 +13,7 @@ import { Report } from '../../validate/report.js';
 import type { ErrorOptions } from '../errors/error-format.js';
 import { ValidationException } from '../errors/validation.exception.js';
 import type { Call } from '../pipes/carrier.js';
+import { scopeRefusalOf } from '../responses/cache-checks.js';
 import { replyInSyntax } from '../responses/syntax-responses.js';
 import { expectUnchangedQuery } from './changed-query.js';
 import { whenClientLeaves } from './client-left.js';
@@ -38,7 +39,7 @@ export function parseRequest(route: Route, call: Call, errors: ErrorOptions): Ar
   if (!source) return parseArguments(route, call, refuse);
   return after(typeof source === 'function' ? source(request) : source, (config) => {
     const rules = route.compile(config);
-    const calls = new ScopeCalls(request);
+    const calls = new ScopeCalls(request, scopeRefusalOf(route));
     return withScopesRun(
       rules,
       calls,

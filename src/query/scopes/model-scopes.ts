@@ -7,6 +7,7 @@ import { modelRulesOf } from '../../rules/model-rules.js';
 import type { Scope } from '../../rules/options.js';
 import { isLiteralEveryRow } from '../../rules/scopes.js';
 import type { Settings } from '../../rules/settings.js';
+import { isByHand } from '../../schema/identity.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { isDeferred } from '../../validate/app-filter/deferred-filter.js';
@@ -17,15 +18,26 @@ interface Candidates {
   readonly ofEntries: readonly Scope[];
   /** Empty where an entry of the module replaces them. */
   readonly ofModule: readonly Scope[];
+  /** The app has said what holds where the module's scope cannot. */
+  readonly hasEntry: boolean;
 }
 
-/** `descriptions` are of the same rows: the adapter's model, and the rules' if that is another. */
+/**
+ * `descriptions` are the adapter's model, and the rules' if that is another. The second may be the
+ * wrong one, so its entry lifts nothing.
+ */
 export function candidatesFor(settings: Settings, descriptions: readonly Model[]): Candidates {
   const { models, moduleModels, moduleScopes } = settings;
-  if (models.length === 0) return { ofEntries: [], ofModule: moduleScopes };
-  const rules = descriptions.flatMap(modelRulesOf(models).scopedAs).map(({ rule }) => rule);
-  const isReplaced = rules.some((rule) => moduleModels.includes(rule));
-  return { ofEntries: rules.map(({ scope }) => scope!), ofModule: isReplaced ? [] : moduleScopes };
+  if (models.length === 0) return { ofEntries: [], ofModule: moduleScopes, hasEntry: false };
+  const { scopedAs } = modelRulesOf(models);
+  const isReplaced = scopedAs(descriptions[0]!).some(({ rule }) => moduleModels.includes(rule));
+  return {
+    ofEntries: descriptions.flatMap(scopedAs).map(({ rule }) => rule.scope!),
+    ofModule: isReplaced ? [] : moduleScopes,
+    hasEntry: descriptions.some(
+      (one, at) => (at === 0 || isByHand(one)) && scopedAs(one).length > 0,
+    ),
+  };
 }
 
 export function scopesThatMayLimit(settings: Settings, model: Model): Scope[] {
@@ -72,7 +84,7 @@ export class ModelScopes {
   ) {}
 
   limitOf(model: Model, descriptions: readonly Model[] = [model]): Limit {
-    const { ofEntries, ofModule } = candidatesFor(this.settings, descriptions);
+    const { ofEntries, ofModule, hasEntry } = candidatesFor(this.settings, descriptions);
     const filters = within(`models: ${model.name}`, () => [
       ...ofEntries.map((scope) => this.parse(scope, model)),
       ...descriptions.flatMap((one) => this.onSubclassesOf(one)),
@@ -90,7 +102,7 @@ export class ModelScopes {
         isLimited: true,
         hasModuleScope: true,
       };
-    if (ofEntries.length > 0) return { filters, isLimited };
+    if (hasEntry) return { filters, isLimited };
     if (missing.length === fields.length) return { filters, isLimited, lacks: missing };
     throw new Error(
       `${model.name} has only some of the fields of the module's scope, and lacks "${missing.join('", "')}". ${entryFor(model)}`,

@@ -5,7 +5,6 @@ import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { sourcesOf } from '../../rules/computed-sources.js';
 import { defaultFieldsAt, levelsOf } from '../../rules/default-fields.js';
 import type { Model, Relation } from '../../schema/model.js';
-import { modelsReachableFrom } from '../../schema/reachable.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { relatedFilter } from '../related-filter.js';
 
@@ -42,23 +41,11 @@ export function modelsReadBy(query: DynamicQueryDto, rules: CompiledRules): Mode
   return [...new Set(relationsOn(rules, paths, include).map(({ target }) => target))];
 }
 
-/** The relations that any query under these rules may cross. They must have a model. */
+/** The relations that these rules name, and the eager ones. The rules must have a model. */
 export function relationsWithinReach(rules: CompiledRules): Relation[] {
   const { filters, sorts, search, fields, defaultFields, facets, distinct, aggregates, groups } =
     rules;
   const includes = [...rules.includes.rules.values()];
-  const allFilters = [filters, ...includes.flatMap(({ query }) => query?.filters ?? [])].flatMap(
-    (list) => [...list.rules.values()],
-  );
-  const mayGoAnywhere =
-    rules.initialFilter !== undefined ||
-    allFilters.some(
-      ({ toFilter, operators }) =>
-        toFilter ?? operators.some((name) => name in rules.settings.customOperators),
-    ) ||
-    [...rules.catalogue.model!.fields.values()].some(({ computed }) => computed?.kind === 'native');
-  if (mayGoAnywhere)
-    return modelsReachableFrom(rules.model!).flatMap(({ relations }) => [...relations.values()]);
   const keysOf = (list: typeof sorts | undefined): readonly { path: string }[] =>
     [...(list?.rules.values() ?? [])].flatMap(({ asc }) => asc);
   const lists = [filters, search, fields, defaultFields, facets, distinct, aggregates, groups];

@@ -1,9 +1,11 @@
 import type { FilterObject } from '../../ast/filter-object.js';
 import { isThenable } from '../../ast/maybe-async.js';
-import type { Scope } from '../../rules/options.js';
+import type { FromRequest, Scope } from '../../rules/options.js';
 import { SentValues } from './sent-values.js';
 
 const NO_ROW: FilterObject = { or: [] };
+
+const NOT_YET = Symbol('no request yet');
 
 const RUNNING = Symbol.for('nestjs-dynamic-query.running-scope');
 
@@ -14,9 +16,14 @@ export class ScopeCalls {
 
   constructor(
     private readonly request: unknown,
-    /** There is no request yet. Until there is, each function stands as a scope that allows no row. */
-    readonly awaitsContext = false,
+    /** Given where no answer may depend on the request. */
+    private readonly refusal?: () => Error,
   ) {}
+
+  /** There is no request yet. Until there is, each function stands as a scope that allows no row. */
+  get awaitsContext(): boolean {
+    return this.request === NOT_YET;
+  }
 
   get sent(): SentValues {
     return (this.watcher ??= new SentValues(this.request));
@@ -41,10 +48,11 @@ export class ScopeCalls {
   private resultOf(scope: Scope): FilterObject | Promise<unknown> {
     if (typeof scope !== 'function') return scope;
     if (this.awaitsContext) return NO_ROW;
+    if (this.refusal) throw this.refusal();
     const results = (this.results ??= new Map());
     if (results.has(scope)) return results.get(scope)!;
     const call = (): unknown => {
-      const result = scope(this.request);
+      const result = called(scope, this.request);
       // An ORM's lazy query would run again for each `then`.
       return isThenable(result) ? Promise.resolve(result) : result;
     };
@@ -57,10 +65,24 @@ export class ScopeCalls {
   }
 }
 
+function called(
+  scope: FromRequest<FilterObject>,
+  request: unknown,
+): FilterObject | Promise<FilterObject> {
+  try {
+    return scope(request);
+  } catch (cause) {
+    if (request !== undefined || !(cause instanceof TypeError)) throw cause;
+    throw new TypeError('A scope reads the request, but got none; pass it as the third argument', {
+      cause,
+    });
+  }
+}
+
 /** For rules that have no scope function. */
 export const NO_CALLS = new ScopeCalls(undefined);
 
-export const NO_REQUEST_YET = new ScopeCalls(undefined, true);
+export const NO_REQUEST_YET = new ScopeCalls(NOT_YET);
 
 /**
  * An edit, a native fragment or an eager relation may read a model that parsing did not foresee.

@@ -1,6 +1,7 @@
 import type { Clock } from '../../ast/clock.js';
 import type { AndNode } from '../../ast/nodes.js';
 import { within } from '../../errors/expect.js';
+import { suggest } from '../../errors/suggest.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { modelRulesOf } from '../../rules/model-rules.js';
 import type { Scope } from '../../rules/options.js';
@@ -139,11 +140,13 @@ export class Scopes {
   }
 
   private rootLimit(descriptions: readonly Model[]): Limit {
-    const model = this.rules.catalogue.model!;
+    // The rules' own description has their computed fields too.
+    const model = descriptions[1] ? descriptions[0]! : this.rules.catalogue.model!;
     const limit = this.models.limitOf(model, descriptions);
     if (!limit.lacks) return limit;
+    const likely = suggest(limit.lacks[0]!, [...model.fields.keys()]);
     throw new Error(
-      `${model.name} lacks "${limit.lacks.join('", "')}", which the module's scope tests. ${entryFor(model)}`,
+      `${model.name} lacks "${limit.lacks.join('", "')}", which the module's scope tests${likely ? `; did you mean "${likely}"? If not:` : '.'} ${entryFor(model)}`,
     );
   }
 

@@ -100,7 +100,9 @@ function parseCondition(
   if (operand === null && (operator === 'eq' || operator === 'ne')) {
     // A user who has no team must not get every row that has none.
     if (context.isSent)
-      throw new Error(`"${path}" is null; to match null, write { isNull: ${operator === 'eq'} }`);
+      throw new Error(
+        `"${path}" is null; refuse a request that lacks the value, in a guard. If you mean to match null, write { isNull: ${operator === 'eq'} }`,
+      );
     return parseCondition(path, 'isNull', operator === 'eq', model, context);
   }
   if (operand === undefined) throw new Error(`"${path}" is undefined`);

@@ -2,7 +2,7 @@
 import { defineRelations, eq } from 'drizzle-orm';
 import type { NodePgDatabase } from 'drizzle-orm/node-postgres';
 import { bigint, integer, pgTable, pgView, text } from 'drizzle-orm/pg-core';
-import { defineRules } from 'nestjs-dynamic-query/core';
+import { defineRules, trusted } from 'nestjs-dynamic-query/core';
 import { drizzleSchema, paginate, toDrizzle } from 'nestjs-dynamic-query/drizzle';
 
 const author = pgTable('writer', { id: integer().primaryKey(), name: text(), token: text() });
@@ -53,19 +53,19 @@ declare const db: NodePgDatabase<typeof all>;
 
 export async function rows(): Promise<[string, string, string | null, number]> {
   const { data } = await db.transaction((tx) =>
-    paginate(tx, {}, { schema: schemas.post, where: eq(post.id, 1) }),
+    paginate(tx, trusted({}), { schema: schemas.post, where: eq(post.id, 1) }),
   );
   // @ts-expect-error: it may be null
   data[0]!.author.name.trim();
-  const { fields, where, orderBy } = toDrizzle(db, post, {}, { schema: schemas.post });
+  const { fields, where, orderBy } = toDrizzle(db, post, trusted({}), { schema: schemas.post });
   const [own] = await db
     .select(fields)
     .from(post)
     .where(where)
     .orderBy(...orderBy);
   await db.query.post.findMany({
-    where: { RAW: (table) => toDrizzle(db, table, {}).where },
-    orderBy: (table) => toDrizzle(db, table, {}).orderBy,
+    where: { RAW: (table) => toDrizzle(db, table, trusted({})).where },
+    orderBy: (table) => toDrizzle(db, table, trusted({})).orderBy,
   });
   return [data[0]!.views, data[0]!.tags[0]!.label, data[0]!.author.name, own!.id];
 }
