@@ -1,10 +1,10 @@
 // Usage: export.mjs POSTGRES_URL ROWS [express|fastify]
 // With a platform, it serves temporary rows of 1 kB as CSV to a curl that reads 2 MB a second.
 import 'reflect-metadata';
-import { trusted } from 'nestjs-dynamic-query/core';
 import { spawn } from 'node:child_process';
 import pg from 'pg';
 import { iterate } from '../../dist/esm/adapters/sql/index.js';
+import { trusted } from '../../dist/esm/core.js';
 import { track as schema } from '../../example-app/dist/back-ends/sql/schemas.js';
 
 const [connectionString, wanted, platform] = process.argv.slice(2);

@@ -6,7 +6,13 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { Exclude, Expose, Transform } from 'class-transformer';
-import { ApiDynamicQuery, defineSchema, DynamicQueryDto, parseQuery } from 'nestjs-dynamic-query';
+import {
+  ApiDynamicQuery,
+  defineSchema,
+  DynamicQueryDto,
+  parseQuery,
+  trusted,
+} from 'nestjs-dynamic-query';
 import { paginate, sequelizeSchema, toFindOptions } from 'nestjs-dynamic-query/sequelize';
 import pg from 'pg';
 import { col, fn, literal, Op } from 'sequelize';
@@ -139,7 +145,7 @@ conformance('sequelize', openSequelize, sequelizeDatabases(), (it) => {
     const [first, second] = [await it.sequelize.transaction(), await it.sequelize.transaction()];
     const locked = async (filter, transaction) => {
       const base = { transaction, lock: true, skipLocked: it.dialect === 'postgres' };
-      return idsOf((await paginate(it.models.tag, filter, base)).data);
+      return idsOf((await paginate(it.models.tag, trusted(filter), base)).data);
     };
     try {
       expect(await locked({ id: 1 }, first)).toEqual([1]);

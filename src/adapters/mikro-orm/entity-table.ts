@@ -2,6 +2,7 @@ import { cachedBy } from '../../schema/lazy.js';
 import {
   byName,
   type Identity,
+  type Model,
   type Subclass,
   type Relation,
   type Use,
@@ -142,7 +143,7 @@ function joinsOf(
   return {
     on,
     guard: prop.where ? later(orm, narrowed) : undefined,
-    through: pivot && ((): Table => tableOf(orm, pivot.meta)),
+    through: pivot && ((described): Table | undefined => pivotTableOf(orm, pivot.meta, described)),
     junction: pivot && {
       on: pivot.on,
       from: later(orm, (session) => session.from(pivot.meta))(''),
@@ -154,4 +155,15 @@ function joinsOf(
         : undefined,
     },
   };
+}
+
+/** Undefined for a table that has nothing to scope it by, such as one that MikroORM made up. */
+function pivotTableOf(orm: Orm, pivot: Meta, described: readonly Model[]): Table | undefined {
+  const [mark] = identityOfEntity(orm, pivot).marks;
+  const besideKey = Object.values(pivot.properties).filter(
+    (one) => isRelation(one) || !one.primary,
+  );
+  const isOwn =
+    besideKey.length > 2 || described.some(({ identity }) => identity?.marks[0] === mark);
+  return isOwn ? tableOf(orm, pivot) : undefined;
 }

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { asText, isPlainObject } from '../../ast/as-text.js';
 import type { Field, FieldType } from '../model.js';
 import { attempt } from './attempt.js';
 
@@ -19,11 +20,20 @@ const NEIGHBOURS: Partial<Record<FieldType, readonly unknown[]>> = {
   inet: ['10.11.12.13', '10.11.12.14'],
 };
 
+/** A converter may give a piece of SQL instead, whose result only the database knows. */
+const isStorable = (value: unknown): boolean =>
+  typeof value === 'object'
+    ? ArrayBuffer.isView(value) ||
+      Array.isArray(value) ||
+      isPlainObject(value) ||
+      asText(value) !== undefined
+    : value !== undefined && typeof value !== 'function';
+
 /** A pair of converters is a mask if it shows as one two values that it stores apart. */
 export function maskOfConverters(type: FieldType, to: Convert, from: Convert): Field['mask'] {
   const trips = (NEIGHBOURS[type] ?? []).flatMap((value) => {
-    const stored = attempt(() => to(value as never)) ?? null;
-    const shown = stored === null ? undefined : attempt(() => from(stored as never));
+    const stored = attempt(() => to(value as never));
+    const shown = isStorable(stored) ? attempt(() => from(stored as never)) : undefined;
     // Nothing, an object or a failed parse says only that the sample did not suit.
     const isValue = typeof shown === 'string' || Number.isFinite(Number(shown ?? NaN));
     return isValue && !Array.isArray(shown) ? [{ stored, shown }] : [];

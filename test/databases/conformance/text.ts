@@ -108,6 +108,7 @@ export function text(it) {
         { search, perPage: 100 },
         {
           schema: it.schemas.person,
+          fields: ['id'],
           search: ['id', 'org.name', 'reports.notes.text'],
           searchDefaults: { ignoreAccents },
         },
