@@ -44,7 +44,7 @@ function checkPackage() {
   const manual = fs.readdirSync(path.join(root, 'docs')).map((file) => `docs/${file}`);
   assert.deepEqual(
     outside.sort(),
-    ['CONTRIBUTING.md', 'LICENSE', 'README.md', ...manual, 'package.json'].sort(),
+    ['CHANGELOG.md', 'CONTRIBUTING.md', 'LICENSE', 'README.md', ...manual, 'package.json'].sort(),
   );
   const tools = makeApp('package', {
     dependencies: { publint: '0.3', '@arethetypeswrong/cli': '0.18' },

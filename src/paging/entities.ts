@@ -30,9 +30,12 @@ export const withEntities = (adapter: Adapter, loader: EntityLoader): Adapter =>
 
 export function loaderOf(adapter: BasicAdapter, query: BoundQuery): EntityLoader | undefined {
   const loader = (adapter as { [LOADER]?: EntityLoader })[LOADER];
-  if (!loader?.pastScopes || !query.scopes) return loader;
+  const isGuarded = query.scopes !== undefined || query.rules.settings.models.length > 0;
+  if (!loader?.pastScopes || !isGuarded) return loader;
   const { what, instead } = loader.pastScopes;
-  throw new Error(`The rules have a scope, which cannot hold for ${what}; ${instead}`);
+  throw new Error(
+    `The rules have a scope or \`models\`, which cannot hold for ${what}; ${instead}`,
+  );
 }
 
 /** The key of each plain row that is to become an entity, included ones too. */

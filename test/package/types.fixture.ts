@@ -11,6 +11,7 @@ import {
   type Page,
   type RulesConfig,
   type Schema,
+  trusted,
 } from 'nestjs-dynamic-query';
 import * as array from 'nestjs-dynamic-query/array';
 import * as sql from 'nestjs-dynamic-query/sql';
@@ -48,7 +49,7 @@ defineRules({ schema: defineSchema({ key: 'id', fields: { id: 'int' } }), sorts:
 // An adapter written before its types were exported names them through its methods.
 declare const adapter: Adapter;
 export const readGroups = (read: Parameters<Adapter['readGroups']>[0]) => adapter.readGroups(read);
-export const page = paginateWith(adapter, {});
+export const page = paginateWith(adapter, trusted({}));
 
 // @ts-expect-error: a misspelt operator
 defineRules({ schema, filters: [{ name: 'title', operators: ['contanis'] }] });

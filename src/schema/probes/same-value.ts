@@ -10,7 +10,8 @@ export function asJson(value: unknown): unknown {
 
 /** Whether `shown` is `held`, at most in another form, as a time is as text. Both are JSON. */
 export function isSameValue(held: unknown, shown: unknown): boolean {
-  if (held === shown) return true;
+  const uuid = uuidIn(held);
+  if (held === shown || (uuid !== undefined && uuid === uuidIn(shown))) return true;
   if (Array.isArray(held))
     return Array.isArray(shown) && held.every((item, at) => isSameValue(item, shown[at]));
   if (isPlainObject(held))
@@ -31,4 +32,13 @@ function isSameTime(time: number, shown: unknown): boolean {
       ? [shown, shown * 1000]
       : [Date.parse(String(shown)), Date.parse(`${String(shown)}Z`)];
   return times.includes(time);
+}
+
+/** The digits of a UUID. Mongoose 8 gives one as text, as base64 or as a list of bytes. */
+function uuidIn(json: unknown): string | undefined {
+  if (isPlainObject(json) && json.type === 'Buffer' && Array.isArray(json.data))
+    return Buffer.from(json.data).toString('hex');
+  if (typeof json !== 'string') return undefined;
+  if (/^[\w+/]{22}==$/.test(json)) return Buffer.from(json, 'base64').toString('hex');
+  return /^[\da-f-]{36}$/.test(json) ? json.replaceAll('-', '') : undefined;
 }

@@ -222,7 +222,17 @@ test('an unknown column type, another dialect and a missing schema are refused',
     const own = await connect('sql-js', client, relations);
     const expected = await own.query[model].findMany({ with: { [name]: true } });
     const path = `${name}.${key}`;
-    const rules = { schema: read(relations)[model], includes: [name], filters: [path] };
+    // The oracle returns the author's token too.
+    const fields = [
+      model === 'author' ? ['*', 'token'] : [],
+      /author/i.test(name) ? [`${name}.*`, `${name}.token`] : [],
+    ].flat();
+    const rules = {
+      schema: read(relations)[model],
+      includes: [name],
+      filters: [path],
+      ...(fields[0] && { fields }),
+    };
     expect(await rowsOf(`include=${name}`, rules)).toEqual(expected);
     expect(idsOf(await rowsOf(`filter[${path}][gt]=0`, rules))).toEqual(
       idsOf(expected.filter((row) => [row[name] ?? []].flat().length > 0)),
