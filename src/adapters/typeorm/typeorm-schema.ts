@@ -12,22 +12,22 @@ import {
   storedType,
   type Declared,
 } from './column-types.js';
+import {
+  columnsOf,
+  isTable,
+  lineage,
+  nameOf,
+  partsOf,
+  relationsOf,
+  subclassesOf,
+  targetOf,
+  type ColumnArgs,
+  type EntityClass,
+  type Part,
+  type RelationArgs,
+} from './entity-decorators.js';
 import { withOwnJson, type RowClass } from './own-json.js';
 import { transformerOf } from './transformers.js';
-
-type EntityClass<Entity = ObjectLiteral> = abstract new (...args: never[]) => Entity;
-type Storage = ReturnType<typeof getMetadataArgsStorage>;
-type ColumnArgs = Storage['columns'][number];
-type RelationArgs = Storage['relations'][number];
-
-/** An entity, or an object embedded in it. */
-interface Part {
-  readonly type: EntityClass;
-  readonly prefix: string;
-  readonly unlisted: boolean;
-  /** It is of a subclass that shares the table, so only some rows have it. */
-  readonly optIn?: boolean;
-}
 
 /** Reads types, keys and relations from an entity's decorators. It needs no connection. */
 export function typeormSchema<Entity extends ObjectLiteral>(
@@ -110,16 +110,6 @@ function rowClassOf(type: EntityClass): RowClass {
 const firstByName = <T extends { name: string }>(items: T[]): Map<string, T> =>
   byName(items.filter(({ name }, at) => items.findIndex((other) => other.name === name) === at));
 
-const isTable = (type: EntityClass): boolean =>
-  getMetadataArgsStorage().filterTables(type).length > 0;
-
-const subclassesOf = (entity: EntityClass): EntityClass[] =>
-  getMetadataArgsStorage().tables.flatMap(({ type, target }) =>
-    type === 'entity-child' && (target as EntityClass).prototype instanceof entity
-      ? [target as EntityClass]
-      : [],
-  );
-
 function discriminatorOf(entity: EntityClass): Field[] {
   const inheritances = lineage(entity).flatMap(
     (type) => getMetadataArgsStorage().findInheritanceType(type) ?? [],
@@ -130,34 +120,6 @@ function discriminatorOf(entity: EntityClass): Field[] {
     nullable: false,
     optIn: true,
   }));
-}
-
-function lineage(type: unknown): EntityClass[] {
-  if (typeof type !== 'function' || !type.name) return [];
-  return [type as EntityClass, ...lineage(Object.getPrototypeOf(type))];
-}
-
-const columnsOf = (type: EntityClass): ColumnArgs[] =>
-  getMetadataArgsStorage().filterColumns(lineage(type));
-
-const relationsOf = (type: EntityClass): RelationArgs[] =>
-  getMetadataArgsStorage().filterRelations(lineage(type));
-
-const nameOf = ({ prefix }: Part, args: { propertyName: string }): string =>
-  prefix + args.propertyName;
-
-function partsOf(part: Part): Part[] {
-  const embedded = getMetadataArgsStorage()
-    .filterEmbeddeds(lineage(part.type))
-    .flatMap((args) =>
-      partsOf({
-        ...part,
-        type: args.type() as EntityClass,
-        prefix: `${nameOf(part, args)}.`,
-        unlisted: part.unlisted || isExcluded(part.type, args.propertyName),
-      }),
-    );
-  return [part, ...embedded];
 }
 
 const TYPE_BY_MODE: Partial<Record<ColumnArgs['mode'], Declared['type']>> = {
@@ -217,18 +179,6 @@ function referencedType(owner: EntityClass, column: ColumnArgs): Declared['type'
     }
   }
   return undefined;
-}
-
-function targetOf({ type, propertyName }: RelationArgs): EntityClass {
-  const target: unknown = typeof type === 'function' ? (type as () => unknown)() : type;
-  const table = getMetadataArgsStorage().tables.find(
-    (known) =>
-      known.target === target ||
-      known.name === target ||
-      (known.target as EntityClass).name === target,
-  );
-  if (!table) throw new Error(`the entity behind "${propertyName}" has not been imported`);
-  return table.target as EntityClass;
 }
 
 function toRelation(part: Part, args: RelationArgs): Relation {
