@@ -21,7 +21,7 @@ export function expectModelRules(rules: readonly ModelRule[]): void {
   );
 }
 
-export interface ModelEntry {
+interface ModelEntry {
   readonly model: Model;
   readonly rule: ModelRule;
 }

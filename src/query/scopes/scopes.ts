@@ -21,14 +21,14 @@ import {
 } from './model-scopes.js';
 import type { ScopeCalls } from './scope-calls.js';
 
-export interface RelationScope {
+interface RelationScope {
   readonly path: string;
   readonly filter: AndNode;
   /** It takes the route's own scope off a relation that leads back to the route's model. */
   readonly lifts: boolean;
 }
 
-export interface RelatedScopes {
+interface RelatedScopes {
   readonly filters: readonly AndNode[];
   readonly junction?: { readonly model: Model; readonly filters: readonly AndNode[] };
 }

@@ -38,8 +38,7 @@ const DISTINCT: Partial<Record<FieldType, (at: number, field: Sampled) => unknow
   macaddr: (at) => `08:00:2b:01:${padded(at, 4).replace(/^../, '$&:')}`,
 };
 
-export const distinctValue = (field: Sampled, at: number): unknown =>
-  DISTINCT[field.type]?.(at, field);
+const distinctValue = (field: Sampled, at: number): unknown => DISTINCT[field.type]?.(at, field);
 
 /** Values on the other side of the usual conditions, and texts in the forms that masks look for. */
 const ODD: Partial<Record<FieldType, readonly unknown[]>> = {
