@@ -6,6 +6,7 @@ import typescript from 'typescript-eslint';
 /** Imports point one way: a folder may use those before it, and none beside or after it. */
 const LAYERS = [
   ['ast', 'client'],
+  ['values'],
   ['errors'],
   ['schema', 'grids'],
   ['cursor'],
@@ -14,14 +15,27 @@ const LAYERS = [
   ['validate'],
   ['query', 'params'],
   ['plan'],
-  ['paging'],
+  ['back-end'],
+  ['rows'],
+  ['adapter-kit'],
+  ['paging', 'memory'],
   ['sql', 'resolve', 'casl'],
   ['adapters', 'openapi'],
   ['standard-schema'],
   ['nest'],
 ];
 /** These run a query that `query/` has bound, and never see what it was parsed from. */
-const RUNNING = ['plan', 'paging', 'resolve', 'sql', 'adapters'];
+const RUNNING = [
+  'plan',
+  'back-end',
+  'rows',
+  'paging',
+  'memory',
+  'sql',
+  'adapter-kit',
+  'resolve',
+  'adapters',
+];
 const ADAPTERS = fs.readdirSync(new URL('src/adapters', import.meta.url));
 const ORMS = [
   'typeorm',
@@ -36,11 +50,11 @@ const ORMS = [
 
 const folders = (names) => `^(\\.\\./)+(${names.join('|')})(/|\\.js$)`;
 
-function restrictions(folder, adapter) {
+/** `depth` is the number of folders between a file of the adapter and `adapters/`. */
+function restrictions(folder, adapter, depth) {
   const layer = LAYERS.findIndex((names) => names.includes(folder));
   const later = LAYERS.slice(layer).flat();
-  // paging/ has an adapter.ts of its own, which is not the entry point.
-  const entries = ['core', 'index', ...(folder === 'paging' ? [] : ['adapter'])];
+  const entries = ['core', 'index', 'adapter'];
   const closed = [...later, ...(folder === 'nest' ? ['adapters'] : []), ...entries];
   const patterns = [
     {
@@ -57,7 +71,7 @@ function restrictions(folder, adapter) {
       message: 'Only query/ knows where a query came from.',
     },
     adapter && {
-      regex: `^\\.\\./[^./]|/adapters/`,
+      regex: `^(\\.\\./){${depth}}[^./]|/adapters/`,
       message: 'No adapter imports another.',
     },
     {
@@ -86,8 +100,8 @@ export default typescript.config(
   },
   { files: ['example-app/explorer/**'], languageOptions: { globals: globals.browser } },
   LAYERS.flat().map((folder) => ({ files: [`src/${folder}/**`], rules: restrictions(folder) })),
-  ADAPTERS.map((name) => ({
-    files: [`src/adapters/${name}/**`],
-    rules: restrictions('adapters', name),
-  })),
+  ADAPTERS.flatMap((name) => [
+    { files: [`src/adapters/${name}/*`], rules: restrictions('adapters', name, 1) },
+    { files: [`src/adapters/${name}/*/*`], rules: restrictions('adapters', name, 2) },
+  ]),
 );

@@ -14,13 +14,13 @@ export type {
   RowsRead,
   RunLimits,
   SummaryRead,
-} from './paging/adapter.js';
+} from './back-end/back-end.js';
 export { findFirstWith, iterateWith, type IterateOptions } from './paging/iterate-with.js';
-export type { RunOptions } from './paging/limited.js';
+export type { RunOptions } from './paging/run-limits.js';
 export type { Page } from './ast/page.js';
 export { paginateWith } from './paging/paginate-with.js';
-export { beyondBackEnd } from './paging/refusals.js';
-export { patternRegex } from './plan/pattern-regex.js';
+export { beyondBackEnd } from './back-end/refusals.js';
+export { patternRegex } from './plan/text/pattern-regex.js';
 export type { StoredOrder } from './plan/plan-seek.js';
 export type {
   Compare,

@@ -1,6 +1,6 @@
 export { DynamicQueryDto } from './ast/dynamic-query.dto.js';
 export type { FilterObject } from './ast/filter-object.js';
-export type { SqlPiece, SqlTag } from './ast/native.js';
+export type { SqlPiece, SqlTag } from './ast/filter-object.js';
 export type {
   AndNode,
   ConditionNode,
@@ -23,7 +23,7 @@ export {
 } from './errors/flatten.js';
 export { InvalidQueryError } from './errors/invalid-query.error.js';
 export { QueryTimeoutError } from './errors/query-timeout.error.js';
-export type { Adapter } from './paging/adapter.js';
+export type { Adapter } from './back-end/back-end.js';
 export { findFirstWith, iterateWith } from './paging/iterate-with.js';
 export {
   mapPage,

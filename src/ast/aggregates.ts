@@ -1,4 +1,6 @@
-import type { CalendarUnit } from './calendar.js';
+export const CALENDAR_UNITS = ['year', 'quarter', 'month', 'week', 'day'] as const;
+
+export type CalendarUnit = (typeof CALENDAR_UNITS)[number];
 
 /** The functions that take a field. `count` takes none. */
 export const FIELD_FUNCTIONS = ['countDistinct', 'sum', 'avg', 'min', 'max'] as const;

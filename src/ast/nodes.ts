@@ -1,7 +1,6 @@
 import type { AggregateNode } from './aggregates.js';
-import type { Quantifier } from './keywords.js';
-import type { Native } from './native.js';
-import type { OperatorTaking } from './operators.js';
+import type { Native } from './filter-object.js';
+import type { OperatorTaking, Quantifier } from './operators.js';
 
 /**
  * A value in the type of its field. `bigint`, `decimal` and `date` values are strings.

@@ -1,7 +1,7 @@
 // Reads an ability. CASL 6's own `rulesToAST` ignores priority, so the rules are taken one by one.
 import type { AnyAbility } from '@casl/ability';
-import { isPlainObject } from '../ast/as-text.js';
 import { within } from '../errors/expect.js';
+import { isPlainObject } from '../values/as-text.js';
 
 /** A node of the tree that CASL parses conditions into. */
 export interface Condition {

@@ -1,8 +1,7 @@
 // Makes filter nodes, and folds constants as it goes.
-import type { Quantifier } from '../ast/keywords.js';
+import { onStoredKey } from '../ast/marks.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../ast/nodes.js';
-import { onStoredKey } from '../ast/on-stored-key.js';
-import type { Operator } from '../ast/operators.js';
+import type { Operator, Quantifier } from '../ast/operators.js';
 import type { Field, Relation } from '../schema/model.js';
 
 export type Filter = FilterNode | boolean;

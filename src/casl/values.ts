@@ -1,10 +1,10 @@
 // A filter reads text by its field's type, and CASL compares with `===`. So a value is taken only
 // in the very form that rows hold.
-import { asText } from '../ast/as-text.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Settings } from '../rules/settings.js';
 import type { Field, FieldType, Model } from '../schema/model.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
+import { asText } from '../values/as-text.js';
 
 /** The field that a condition is about. */
 export interface Operand {

@@ -1,4 +1,4 @@
-import { isPlainObject } from '../ast/as-text.js';
+import { isPlainObject } from '../values/as-text.js';
 import { checkEach, Mistakes } from './mistakes.js';
 import { advice, alternatives } from './wording.js';
 

@@ -24,9 +24,9 @@ import { DynamicQueryService } from './dynamic-query.service.js';
 import { keyBodyErrors, routeAt } from './errors/body-errors.js';
 import { ValidationExceptionFilter } from './errors/validation-exception.filter.js';
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
-import { watchPipes } from './pipes/watch-pipes.js';
+import { watchPipes } from './pipes/pipe-watch.interceptor.js';
+import { watchEncoding } from './requests/body-encoding.js';
 import { cacheHeaders } from './responses/cached-headers.js';
-import { watchEncoding } from './routes/body-encoding.js';
 import { RouteRegistry } from './routes/route.registry.js';
 import { serializePages } from './serializer/serialize-pages.js';
 

@@ -1,7 +1,7 @@
 import type { DocumentedParameter } from '../parse/syntax.js';
-import { allowedAggregates, havingRule } from '../rules/aggregate-rules.js';
 import { rulesWithin, type CompiledRules } from '../rules/compiled-rules.js';
-import { allowsAny } from '../rules/whitelist.js';
+import { allowedAggregates, havingRule } from '../rules/whitelists/aggregate-rules.js';
+import { allowsAny } from '../rules/whitelists/whitelist.js';
 import { FilterSchema } from './filter-schema.js';
 import { besideFilter, besideIncludeFilter, isTaken } from './query-parameters.js';
 import { anyOf, arrayOf, type SchemaObject } from './schema-object.js';

@@ -1,9 +1,9 @@
 import { OPERATORS, type Arity, type Operator } from '../ast/operators.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { isBuiltIn, isCustom } from '../rules/filter-operators.js';
-import type { CompiledFilter } from '../rules/filter-rules.js';
 import type { Settings } from '../rules/settings.js';
+import { isBuiltIn, isCustom } from '../rules/whitelists/filter-operators.js';
+import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
 import type { FieldType } from '../schema/model.js';
 import { arrayOf, codes, paragraph, valueSchema, type SchemaObject } from './schema-object.js';
 

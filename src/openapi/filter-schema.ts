@@ -1,7 +1,12 @@
 import { LIST_FORMS } from '../ast/operators.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { CompiledFilter } from '../rules/filter-rules.js';
-import { operatorsIn, ROOT_SCOPE, type FilterTree, type RowScope } from '../rules/filter-tree.js';
+import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
+import {
+  operatorsIn,
+  ROOT_SCOPE,
+  type FilterTree,
+  type RowScope,
+} from '../rules/whitelists/filter-tree.js';
 import type { Field } from '../schema/model.js';
 import { meaningOf, notesOn, operandSchema, TEXT } from './filter-parameters.js';
 import {

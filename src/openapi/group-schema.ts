@@ -1,5 +1,5 @@
-import { allowedAggregates, resultField } from '../rules/aggregate-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { allowedAggregates, resultField } from '../rules/whitelists/aggregate-rules.js';
 import type { Field } from '../schema/model.js';
 import { anyOf, objectOf, orNull, valueSchema, type SchemaObject } from './schema-object.js';
 

@@ -1,5 +1,5 @@
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { FilterTree } from '../rules/filter-tree.js';
+import type { FilterTree } from '../rules/whitelists/filter-tree.js';
 import { codes } from './schema-object.js';
 
 /** What the form cannot show: groups, and quantifiers on the route's to-many relations. */

@@ -1,13 +1,11 @@
 import { parameterNamed } from '../parse/native-syntax.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
 import { rulesWithin, type CompiledRules } from '../rules/compiled-rules.js';
-import type { CompiledInclude } from '../rules/include-rules.js';
+import type { CompiledInclude } from '../rules/whitelists/include-rules.js';
 import { fieldPatterns } from '../validate/fields.js';
-import { matchesAny } from '../validate/name-patterns.js';
-import { isSupported } from '../validate/supported-parameters.js';
+import { isSupported, matchesAny } from '../validate/parameters/supported-parameters.js';
 import { filterParameters } from './filter-parameters.js';
-import { nameList } from './name-list.js';
-import { codes, queryParameter, type ParameterObject } from './schema-object.js';
+import { codes, nameList, queryParameter, type ParameterObject } from './schema-object.js';
 import {
   GROUP_SORT,
   groupSortParameters,

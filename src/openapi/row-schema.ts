@@ -1,6 +1,6 @@
+import { defaultFieldsAt, listedAt } from '../rules/access/default-fields.js';
 import type { Target } from '../rules/catalogue.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { defaultFieldsAt, listedAt } from '../rules/default-fields.js';
 import type { Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { arrayOf, objectOf, orNull, valueSchema, type SchemaObject } from './schema-object.js';

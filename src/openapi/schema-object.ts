@@ -1,4 +1,5 @@
-import type { ConstraintMetadata } from '../rules/app-constraints.js';
+import type { ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
+import type { Whitelist } from '../rules/whitelists/whitelist.js';
 import type { FieldType, ValueType } from '../schema/model.js';
 import { rangeOf } from '../schema/ranges.js';
 
@@ -131,3 +132,16 @@ export function paragraph(sentences: readonly (string | false | undefined)[]): s
 
 export const codes = (names: readonly unknown[]): string =>
   names.length > 0 ? `\`${names.join('`, `')}\`` : '';
+
+/** A parameter that takes some of `choices`, with commas between them. False if there are none. */
+export function nameList(
+  name: string,
+  { openPrefixes }: Pick<Whitelist<unknown>, 'openPrefixes'>,
+  choices: readonly string[],
+  ...sentences: (string | false)[]
+): ParameterObject | false {
+  const isOpen = openPrefixes.length > 0;
+  if (!isOpen && choices.length === 0) return false;
+  const schema = arrayOf({ type: 'string', ...(!isOpen && { enum: [...new Set(choices)] }) });
+  return { ...queryParameter(name, schema, ...sentences), explode: false };
+}

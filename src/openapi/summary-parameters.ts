@@ -1,10 +1,14 @@
 import type { DocumentedParameter } from '../parse/syntax.js';
-import { allowedAggregates, groupTexts, havingRule, textOf } from '../rules/aggregate-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { allowsAny } from '../rules/whitelist.js';
+import {
+  allowedAggregates,
+  groupTexts,
+  havingRule,
+  textOf,
+} from '../rules/whitelists/aggregate-rules.js';
+import { allowsAny } from '../rules/whitelists/whitelist.js';
 import { arityOf, meaningOf, operandSchema } from './filter-parameters.js';
-import { nameList } from './name-list.js';
-import { codes, paragraph, type ParameterObject } from './schema-object.js';
+import { codes, nameList, paragraph, type ParameterObject } from './schema-object.js';
 
 export const HAVING =
   'Keeps the groups whose aggregate fits. It may be any aggregate, asked for or not, and needs `groupBy`.';

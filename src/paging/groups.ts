@@ -1,8 +1,8 @@
-import type { Plan } from '../plan/plan.js';
-import type { Adapter } from './adapter.js';
 import type { Facet } from '../ast/page.js';
+import type { Adapter } from '../back-end/back-end.js';
+import type { Plan } from '../plan/plan.js';
+import { setter, shown, type Row } from '../rows/layout.js';
 import type { Slice } from './read-slice.js';
-import { setter, shown, type Row } from './row-layout.js';
 import type { Scheduler } from './scheduler.js';
 import { readGroupRows } from './summaries.js';
 

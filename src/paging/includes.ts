@@ -1,6 +1,6 @@
-import type { Adapter, RelatedRow } from './adapter.js';
-import { LateProblem } from './refusals.js';
-import { layoutOf, type Layout, type PendingInclude } from './row-layout.js';
+import type { Adapter, RelatedRow } from '../back-end/back-end.js';
+import { LateProblem } from '../back-end/refusals.js';
+import { layoutOf, type Layout, type PendingInclude } from '../rows/layout.js';
 import type { Scheduler } from './scheduler.js';
 
 /** Counts the related rows of one response, and refuses the request once they pass the limit. */

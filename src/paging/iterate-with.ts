@@ -1,4 +1,9 @@
 import { AsyncResource } from 'node:async_hooks';
+import { expectMethods } from '../adapter-kit/expect-methods.js';
+import { expectOptions, RUN_OPTIONS } from '../adapter-kit/options.js';
+import type { BasicAdapter } from '../back-end/back-end.js';
+import { asRefusal, LateProblem } from '../back-end/refusals.js';
+import { expectTransaction } from '../back-end/transactions.js';
 import { expectCount, within } from '../errors/expect.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Coordinate } from '../plan/plan-seek.js';
@@ -6,17 +11,12 @@ import type { Plan } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
 import { onceScopesHaveRun } from '../query/scopes/scope-calls.js';
+import { loaderOf } from '../rows/entities/entities.js';
 import { acrossBuilds } from '../schema/lazy.js';
-import type { BasicAdapter } from './adapter.js';
-import { loaderOf } from './entities.js';
-import { expectMethods } from './expect-methods.js';
 import { isGrouped, readGrouped } from './groups.js';
-import { limited, type RunOptions } from './limited.js';
-import { expectOptions, RUN_OPTIONS } from './options.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
-import { asRefusal, LateProblem } from './refusals.js';
+import { limited, type RunOptions } from './run-limits.js';
 import { cannotAdvance, canSeek, isSamePlace } from './seek-keys.js';
-import { expectTransaction } from './transactions.js';
 
 export interface IterateOptions extends RunOptions {
   /** Rows read by each statement. Default 500. */

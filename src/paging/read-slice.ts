@@ -1,10 +1,10 @@
+import type { Adapter, Cells, Output } from '../back-end/back-end.js';
 import { allOf } from '../plan/logic.js';
 import { planSeek, reversed, type Coordinate, type Position } from '../plan/plan-seek.js';
 import type { Plan } from '../plan/plan.js';
+import { layoutOf, type Row } from '../rows/layout.js';
 import { cachedBy } from '../schema/lazy.js';
-import type { Adapter, Cells, Output } from './adapter.js';
 import { fillIncludes, IncludeBudget } from './includes.js';
-import { layoutOf, type Row } from './row-layout.js';
 import type { Scheduler } from './scheduler.js';
 import {
   cannotAdvance,

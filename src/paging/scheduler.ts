@@ -1,5 +1,5 @@
+import type { BasicAdapter } from '../back-end/back-end.js';
 import type { Signal } from '../query/signal.js';
-import type { BasicAdapter } from './adapter.js';
 
 /** The methods that run statements. `storedOrder` seldom does, and then in place of a read. */
 const READS = [

@@ -1,8 +1,8 @@
+import type { Adapter, Cells, Output } from '../back-end/back-end.js';
 import { membersOf, type Coordinate, type SeekKey, type StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef, Plan } from '../plan/plan.js';
+import { present } from '../rows/present.js';
 import { cachedBy } from '../schema/lazy.js';
-import type { Adapter, Cells, Output } from './adapter.js';
-import { present } from './present.js';
 
 export function canSeek(adapter: Adapter, plan: Plan): boolean {
   if (plan.distinct ?? plan.firstOf ?? plan.groups) return false;

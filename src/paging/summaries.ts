@@ -1,9 +1,9 @@
-import type { Plan, Summary } from '../plan/plan.js';
-import type { Adapter, Cells, SummaryRead } from './adapter.js';
 import type { Aggregates } from '../ast/page.js';
-import { present } from './present.js';
+import type { Adapter, Cells, SummaryRead } from '../back-end/back-end.js';
+import type { Plan, Summary } from '../plan/plan.js';
+import { shown, type Row } from '../rows/layout.js';
+import { present } from '../rows/present.js';
 import type { Slice } from './read-slice.js';
-import { shown, type Row } from './row-layout.js';
 
 /** Undefined if no group can fit. */
 export function summaryRead({ where }: Plan, summary: Summary): SummaryRead | undefined {

@@ -1,5 +1,5 @@
+import type { Adapter } from '../back-end/back-end.js';
 import type { Plan } from '../plan/plan.js';
-import type { Adapter } from './adapter.js';
 import { isGrouped } from './groups.js';
 import type { Slice, SliceRequest } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';

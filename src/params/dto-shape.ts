@@ -2,7 +2,7 @@ import { TransformationType } from 'class-transformer';
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
 import { ValidationTypes } from 'class-validator';
 import { within } from '../errors/expect.js';
-import { constraintsOn, type ConstraintMetadata } from '../rules/app-constraints.js';
+import { constraintsOn, type ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
 import { byName, type ValueType } from '../schema/model.js';
 import { leafType } from './leaf-type.js';

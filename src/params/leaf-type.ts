@@ -1,5 +1,5 @@
-import type { ConstraintMetadata } from '../rules/app-constraints.js';
-import { enumValues, type EnumLike } from '../schema/enum-values.js';
+import type { ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
+import { enumValues, type EnumLike } from '../schema/define-schema.js';
 import type { ValueType } from '../schema/model.js';
 
 const INTEGER: ValueType = {

@@ -1,6 +1,6 @@
 import { expectKeys, expectOneOf, within } from '../errors/expect.js';
-import { compileConstraints, type AppConstraint } from '../rules/app-constraints.js';
-import { enumValues, type EnumLike } from '../schema/enum-values.js';
+import { compileConstraints, type AppConstraint } from '../rules/whitelists/app-constraints.js';
+import { enumValues, type EnumLike } from '../schema/define-schema.js';
 import { FIELD_TYPES, type FieldType, type ValueType } from '../schema/model.js';
 
 /** Declares one parameter: its type, its validation and its documentation. */

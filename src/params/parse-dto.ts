@@ -6,7 +6,7 @@ import { BranchesDto } from '../validate/dto/filter.dto.js';
 import { KeysOnlyDto, ParameterDto, TransformedDto } from '../validate/dto/parameter.dto.js';
 import { GroupDepthDto, ListLengthDto } from '../validate/dto/size.dto.js';
 import { inIndexOrder } from '../validate/lists.js';
-import { matchesAny } from '../validate/name-patterns.js';
+import { matchesAny } from '../validate/parameters/supported-parameters.js';
 import { membersOf, type DtoClass, type Member } from './dto-shape.js';
 import { isGiven, parseTyped } from './parse-param.js';
 import { settableMembers, type PipeOptions } from './settable-members.js';

@@ -1,10 +1,10 @@
 import type { FilterValue } from '../ast/nodes.js';
-import { boundsOfDay, isDay } from '../ast/time.js';
 import type { RawNode } from '../parse/raw-tree.js';
 import type { ValueType } from '../schema/model.js';
 import { isBlank, parseRepeated, type ValueContext } from '../validate/context.js';
 import { PlainValueDto, RequiredDto } from '../validate/dto/parameter.dto.js';
 import { listItems, parseItems } from '../validate/lists.js';
+import { boundsOfDay, isDay } from '../values/time.js';
 import type { ParamRule } from './param-rule.js';
 
 /** The value of one parameter. `node` is undefined when the request does not have it. */

@@ -1,4 +1,4 @@
-import { asText, isPlainObject } from '../ast/as-text.js';
+import { asText, isPlainObject } from '../values/as-text.js';
 import { nativeEntry } from './native-syntax.js';
 import { pathTo, type Literal, type RawEntry } from './raw-query.js';
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { asText } from '../ast/as-text.js';
+import { asText } from '../values/as-text.js';
 import type { Pair } from './decode-pairs.js';
 import type { Literal, RawEntry } from './raw-query.js';
 import { entriesOf, type Format } from './url-query.js';

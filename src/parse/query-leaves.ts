@@ -1,4 +1,4 @@
-import { asText, isPlainObject } from '../ast/as-text.js';
+import { asText, isPlainObject } from '../values/as-text.js';
 import type { Pair } from './decode-pairs.js';
 
 /** One value of a parsed query, named as a URL would name it. */

@@ -1,10 +1,10 @@
 import type { FilterNode, FilterValue } from '../ast/nodes.js';
-import { boundsOfDay, isDay } from '../ast/time.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { expectComputable } from '../schema/aggregates.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
+import { boundsOfDay, isDay } from '../values/time.js';
 import { allOf } from './logic.js';
 import type { Expression, FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from './plan.js';
 

@@ -1,19 +1,18 @@
-import { isAddedByApp } from '../ast/added-by-app.js';
+import { isAddedByApp } from '../ast/marks.js';
 import type { FilterNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import { cachedBy } from '../schema/lazy.js';
+import { expectFewSubqueries, planFilter } from './filter/plan-filter.js';
+import { planSearch } from './filter/plan-search.js';
+import { shareRelations } from './filter/share-relations.js';
 import { Locator } from './locate.js';
 import { allOf } from './logic.js';
-import { planFacets } from './plan-facets.js';
-import { expectFewSubqueries, planFilter } from './plan-filter.js';
 import { planGrouping, planRootOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
-import { planSearch } from './plan-search.js';
 import { includedPaths, planSelection } from './plan-selection.js';
-import { planSummary } from './plan-summary.js';
+import { planFacets, planSummary } from './plan-summary.js';
 import { planTrims } from './plan-trims.js';
 import type { Plan, Where } from './plan.js';
-import { shareRelations } from './share-relations.js';
 
 /**
  * Decides what a query means for its model. A cursor may have `pinned` the time. A client can edit

@@ -3,11 +3,11 @@ import type { BoundQuery } from '../query/bound-query.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Relation } from '../schema/model.js';
 import { resolvePath } from '../schema/resolve-path.js';
+import { planFilter } from './filter/plan-filter.js';
+import { withoutJoins } from './filter/without-joins.js';
 import { Locator } from './locate.js';
 import { allOf, isScoped } from './logic.js';
-import { planFilter } from './plan-filter.js';
 import type { ScopedRelation, Where } from './plan.js';
-import { withoutJoins } from './without-joins.js';
 
 export interface PlannedScopes {
   readonly own: Where;

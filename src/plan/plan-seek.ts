@@ -1,6 +1,6 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { cachedBy } from '../schema/lazy.js';
-import { FIELD_TESTS } from './field-tests.js';
+import { FIELD_TESTS } from './filter/field-tests.js';
 import { allOf, anyOf, not } from './logic.js';
 import type { Compare, Comparison, FieldRef, OrderKey, Where } from './plan.js';
 

@@ -1,11 +1,11 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterNode } from '../ast/nodes.js';
-import { defaultFieldsAt, isOpenAt } from '../rules/default-fields.js';
+import { defaultFieldsAt, isOpenAt } from '../rules/access/default-fields.js';
 import type { Model } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
+import { expectFewSubqueries, planFilter } from './filter/plan-filter.js';
 import type { Locator } from './locate.js';
 import { allOf, isScoped } from './logic.js';
-import { expectFewSubqueries, planFilter } from './plan-filter.js';
 import { planOrder } from './plan-order.js';
 import type { FieldRef, Include, ScopedRelation, Selection } from './plan.js';
 import { shapes } from './shapes.js';

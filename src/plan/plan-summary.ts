@@ -1,12 +1,13 @@
 import { aggregateText, type AggregateNode, type GroupNode } from '../ast/aggregates.js';
-import type { HavingNode } from '../ast/nodes.js';
+import type { FilterNode, HavingNode } from '../ast/nodes.js';
 import { POSITIVE_FORMS } from '../ast/operators.js';
 import { expectComputable, resultOf } from '../schema/aggregates.js';
-import type { FieldOperator } from './field-tests.js';
+import type { FieldOperator } from './filter/field-tests.js';
+import { fieldTest } from './filter/spans.js';
 import { fieldRef, type Locator } from './locate.js';
 import { allOf, not } from './logic.js';
-import type { Aggregate, FieldRef, GroupKey, OrderKey, Summary, Where } from './plan.js';
-import { fieldTest } from './spans.js';
+import { planGrouping } from './plan-order.js';
+import type { Aggregate, FacetPlan, FieldRef, GroupKey, OrderKey, Summary, Where } from './plan.js';
 
 /** Undefined unless the query has `aggregate` or `groupBy`. */
 export function planSummary(locator: Locator): Summary | undefined {
@@ -58,4 +59,27 @@ function planHaving({ operator, value }: HavingNode, ref: FieldRef, timeZone: st
   const positive = (POSITIVE_FORMS as Partial<Record<string, FieldOperator>>)[operator];
   const test = fieldTest(ref, positive ?? (operator as FieldOperator), value, timeZone);
   return positive ? not(test) : test;
+}
+
+/** `whereFor` gives the query's whole condition, with other members as the client's filter. */
+export function planFacets(
+  locator: Locator,
+  sent: readonly FilterNode[],
+  whereFor: (members: readonly FilterNode[]) => Where,
+): FacetPlan[] {
+  return locator.query.ast.facets.map((name) => {
+    const { path, multiSelect } = locator.rules.facets.get(name)!;
+    const where = whereFor(multiSelect ? withoutChoices(sent, path) : sent);
+    return { ...planGrouping([path], [], locator), name, where };
+  });
+}
+
+/** The members without those about `path`, except inside an `or`, a `not` or another custom filter. */
+function withoutChoices(members: readonly FilterNode[], path: string): FilterNode[] {
+  return members.flatMap((member) => {
+    if (member.kind === 'condition') return member.path === path ? [] : member;
+    if (member.kind !== 'and') return member;
+    if (member.custom) return member.custom === path ? [] : member;
+    return { ...member, filters: withoutChoices(member.filters, path) };
+  });
 }

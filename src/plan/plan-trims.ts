@@ -1,4 +1,4 @@
-import { isAddedByApp } from '../ast/added-by-app.js';
+import { isAddedByApp } from '../ast/marks.js';
 import type { ConditionNode, FilterNode } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import { toManyDepth } from '../rules/catalogue.js';

@@ -1,7 +1,6 @@
-import type { AggregateFunction } from '../ast/aggregates.js';
-import type { CalendarUnit } from '../ast/calendar.js';
+import type { AggregateFunction, CalendarUnit } from '../ast/aggregates.js';
+import type { Native } from '../ast/filter-object.js';
 import type { Pattern } from '../ast/like-pattern.js';
-import type { Native } from '../ast/native.js';
 import type { Direction, FilterValue } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Field, Model, Relation } from '../schema/model.js';

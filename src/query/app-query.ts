@@ -1,7 +1,6 @@
 import { parseCall } from '../ast/aggregates.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
-import { isThenable } from '../ast/maybe-async.js';
 import type { AndNode } from '../ast/nodes.js';
 import { parseSortKey, splitNames } from '../ast/sort-key.js';
 import { within } from '../errors/expect.js';
@@ -13,6 +12,7 @@ import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import type { Model } from '../schema/model.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { Report } from '../validate/report.js';
+import { isThenable } from '../values/maybe-async.js';
 import { createQuery, typedBy } from './create-query.js';
 import { edited, isValidated, originOf } from './origin.js';
 import { parseBody } from './parse-input.js';

@@ -1,4 +1,3 @@
-import { Clock } from '../ast/clock.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { AndNode, FilterValue } from '../ast/nodes.js';
 import type { ParameterName } from '../ast/parameter-name.js';
@@ -10,6 +9,7 @@ import type { Limits } from '../rules/options.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import type { Computation, Field, Model, ValueType } from '../schema/model.js';
 import { parseAppValue, valueIfValid } from '../validate/app-filter/app-value.js';
+import { Clock } from '../values/time.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
 import { relatedFilter } from './related-filter.js';

@@ -1,9 +1,9 @@
-import { Clock } from '../ast/clock.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import { decodeCursor } from '../cursor/encoding.js';
 import type { Model } from '../schema/model.js';
 import { Report } from '../validate/report.js';
 import { validateQuery } from '../validate/validate-query.js';
+import { Clock } from '../values/time.js';
 import { edited, originOf, sealWithOrigin, type Origin, type QuerySource } from './origin.js';
 import { withScopesRun } from './scopes/run-scopes.js';
 import { ScopeCalls } from './scopes/scope-calls.js';

@@ -1,10 +1,10 @@
-import { addedByApp, isAddedByApp } from '../ast/added-by-app.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterObject } from '../ast/filter-object.js';
+import { addedByApp, isAddedByApp } from '../ast/marks.js';
 import { andNode, type AndNode, type ConditionNode, type FilterNode } from '../ast/nodes.js';
 import { within } from '../errors/expect.js';
-import { expectSafeCursors } from '../rules/concealment.js';
-import { compileSort, followedBy } from '../rules/sort-rules.js';
+import { expectSafeCursors } from '../rules/access/concealment.js';
+import { compileSort, followedBy } from '../rules/whitelists/sort-rules.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { edited } from './origin.js';

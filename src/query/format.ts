@@ -1,13 +1,12 @@
 import type { NamedRelation, RouteFacts } from '../parse/syntax.js';
 import type { Format } from '../parse/url-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { FilterTree } from '../rules/filter-tree.js';
+import { TRACKING_PARAMS } from '../rules/options.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
-import { TRACKING_PARAMS } from '../rules/tracking-params.js';
+import type { FilterTree } from '../rules/whitelists/filter-tree.js';
 import { cachedBy } from '../schema/lazy.js';
 import { joinPath, resolvePath } from '../schema/resolve-path.js';
-import { matchesAny } from '../validate/name-patterns.js';
-import { isSupported } from '../validate/supported-parameters.js';
+import { isSupported, matchesAny } from '../validate/parameters/supported-parameters.js';
 
 /** The syntax of these rules, with what it may know of them. */
 export const formatOf = cachedBy((rules: CompiledRules): Format => {

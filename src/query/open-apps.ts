@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { scopesOf } from '../rules/access/scopes.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { lineageOf } from '../rules/extend-rules.js';
 import type { RulesConfig, RulesSource } from '../rules/rules-config.js';
-import { scopesOf } from '../rules/scopes.js';
 import { DEFAULT_SETTINGS, type Settings } from '../rules/settings.js';
 import { acrossBuilds, cachedBy } from '../schema/lazy.js';
 import { rulesCompiler } from './prepare-rules.js';

@@ -1,8 +1,8 @@
-import type { Clock } from '../ast/clock.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import type { RawQuery } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import type { Clock } from '../values/time.js';
 import type { ScopeCalls } from './scopes/scope-calls.js';
 import type { Scopes } from './scopes/scopes.js';
 import type { RequestSignal } from './signal.js';

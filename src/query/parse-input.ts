@@ -1,4 +1,3 @@
-import { isPlainObject } from '../ast/as-text.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { problemNode } from '../errors/messages.js';
 import { decodePairs, type Pair } from '../parse/decode-pairs.js';
@@ -16,6 +15,7 @@ import {
   ValueCountDto,
 } from '../validate/dto/size.dto.js';
 import { Report } from '../validate/report.js';
+import { isPlainObject } from '../values/as-text.js';
 import { formatOf } from './format.js';
 import type { QuerySource } from './origin.js';
 

@@ -1,10 +1,10 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { isThenable } from '../ast/maybe-async.js';
 import type { ErrorMap, Problem } from '../errors/flatten.js';
 import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesSource } from '../rules/rules-config.js';
 import { Report } from '../validate/report.js';
+import { isThenable } from '../values/maybe-async.js';
 import { bodyOf, isBuilt } from './app-query.js';
 import { createQuery } from './create-query.js';
 import { standaloneCompiler, type Compile } from './open-apps.js';

@@ -1,14 +1,14 @@
-import { Clock } from '../ast/clock.js';
 import { within } from '../errors/expect.js';
+import { modelRulesOf } from '../rules/access/model-rules.js';
 import { compileRules, type RulesContext } from '../rules/compile-rules.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { modelRulesOf } from '../rules/model-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import type { Settings } from '../rules/settings.js';
 import { cachedBy } from '../schema/lazy.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
+import { Clock } from '../values/time.js';
 import { relatedFilter } from './related-filter.js';
 import { NO_REQUEST_YET } from './scopes/scope-calls.js';
 import { Scopes } from './scopes/scopes.js';

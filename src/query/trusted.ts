@@ -1,6 +1,6 @@
-import { isPlainObject } from '../ast/as-text.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import { acrossBuilds } from '../schema/lazy.js';
+import { isPlainObject } from '../values/as-text.js';
 
 /** What `trusted` gives. It is known by reference, so a copy of it is refused. */
 export interface TrustedFilter {

@@ -1,9 +1,9 @@
 import type { FilterValue } from '../ast/nodes.js';
-import { fineTime } from '../plan/in-memory.js';
+import { fineTime } from '../memory/compare.js';
+import { behind, withoutJoins } from '../plan/filter/without-joins.js';
 import { mapLeaves } from '../plan/logic.js';
-import { patternRegex } from '../plan/pattern-regex.js';
 import type { Expression, FieldRef, Leaf, Predicate, Via, Where } from '../plan/plan.js';
-import { behind, withoutJoins } from '../plan/without-joins.js';
+import { patternRegex } from '../plan/text/pattern-regex.js';
 import { joinPath, pathOf } from '../schema/resolve-path.js';
 import type {
   ResolvedComputation,

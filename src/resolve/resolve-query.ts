@@ -1,7 +1,7 @@
+import { expectOptions } from '../adapter-kit/options.js';
+import { expectNoScopedJunction, expectNoSensitivePart } from '../adapter-kit/translate.js';
 import { aggregateText } from '../ast/aggregates.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { expectOptions } from '../paging/options.js';
-import { expectNoScopedJunction, expectNoSensitivePart } from '../paging/translate.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { OrderKey, Selection, Summary } from '../plan/plan.js';
 import { modelOf, type Query } from '../query/app-query.js';

@@ -1,9 +1,9 @@
 import type { AggregateFunction } from '../ast/aggregates.js';
-import type { CalendarUnit } from '../ast/calendar.js';
 import type { Pattern } from '../ast/like-pattern.js';
 import type { CountMode, Direction } from '../ast/nodes.js';
 import type { Comparison } from '../plan/plan.js';
 import type { EnumValue, FieldType } from '../schema/model.js';
+import type { CalendarUnit } from '../ast/aggregates.js';
 
 /** `bigint`, `decimal`, `date` and `datetime` values are text. A `datetime` is ISO 8601 in UTC. */
 export type ResolvedValue = string | number | boolean;

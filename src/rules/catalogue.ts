@@ -4,7 +4,7 @@ import { joinPath, pathOf, relationsAlong, resolvePath } from '../schema/resolve
 import { looksSecret } from '../schema/secret-names.js';
 import { segmentsOf } from '../schema/sensitive-names.js';
 import { holdsAlong, isExcluded, isTransformed } from '../schema/serializer-rules.js';
-import { SensitivePaths } from './sensitive-paths.js';
+import { SensitivePaths } from './access/sensitive-paths.js';
 import type { Settings } from './settings.js';
 
 /** What a path in the rules leads to. With no model, nothing is known but the path. */

@@ -9,22 +9,22 @@ import {
 import { MistakeList } from '../errors/mistakes.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
-import { compileAggregates, compileGroups } from './aggregate-rules.js';
+import { concealing } from './access/concealment.js';
+import { expectScope } from './access/scopes.js';
+import { expectSpeltRight } from './access/sensitive-fields.js';
 import { ALL_VISIBLE, Catalogue } from './catalogue.js';
 import type { CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
-import { concealing } from './concealment.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
-import { compileFilters } from './filter-rules.js';
-import { FilterTree } from './filter-tree.js';
-import { compileDefaultIncludes, compileIncludes } from './include-rules.js';
 import type { RulesConfig } from './rules-config.js';
-import { expectScope } from './scopes.js';
-import { compileSearch } from './search-rules.js';
-import { compileDistinct, compileFacets, compileFields } from './selection-rules.js';
-import { expectSpeltRight } from './sensitive-fields.js';
 import { applyOptions, OPTION_NAMES, type Settings } from './settings.js';
-import { compileSort, compileSorts } from './sort-rules.js';
+import { compileAggregates, compileGroups } from './whitelists/aggregate-rules.js';
+import { compileFilters } from './whitelists/filter-rules.js';
+import { FilterTree } from './whitelists/filter-tree.js';
+import { compileDefaultIncludes, compileIncludes } from './whitelists/include-rules.js';
+import { compileSearch } from './whitelists/search-rules.js';
+import { compileDistinct, compileFacets, compileFields } from './whitelists/selection-rules.js';
+import { compileSort, compileSorts } from './whitelists/sort-rules.js';
 
 export interface RulesContext {
   /** Whose rules these are, for error messages. */

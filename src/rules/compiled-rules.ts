@@ -1,17 +1,17 @@
 import type { FilterObject } from '../ast/filter-object.js';
 import type { SortNode } from '../ast/nodes.js';
 import type { Model } from '../schema/model.js';
-import type { CompiledAggregate, CompiledGroup } from './aggregate-rules.js';
 import type { Catalogue, Target } from './catalogue.js';
-import type { CompiledFilter } from './filter-rules.js';
-import type { FilterTree } from './filter-tree.js';
-import type { CompiledInclude, IncludeQueryRules } from './include-rules.js';
 import type { Scope } from './options.js';
-import type { CompiledSearch } from './search-rules.js';
-import type { CompiledFacet } from './selection-rules.js';
 import type { Settings } from './settings.js';
-import type { CompiledSort } from './sort-rules.js';
-import type { Whitelist } from './whitelist.js';
+import type { CompiledAggregate, CompiledGroup } from './whitelists/aggregate-rules.js';
+import type { CompiledFilter } from './whitelists/filter-rules.js';
+import type { FilterTree } from './whitelists/filter-tree.js';
+import type { CompiledInclude, IncludeQueryRules } from './whitelists/include-rules.js';
+import type { CompiledSearch } from './whitelists/search-rules.js';
+import type { CompiledFacet } from './whitelists/selection-rules.js';
+import type { CompiledSort } from './whitelists/sort-rules.js';
+import type { Whitelist } from './whitelists/whitelist.js';
 
 export interface CompiledRules {
   readonly owner: string;

@@ -1,4 +1,3 @@
-import { isPlainObject } from '../ast/as-text.js';
 import type { FilterObject } from '../ast/filter-object.js';
 import { expectKeys, expectList, expectOneOf, within } from '../errors/expect.js';
 import { expectComputable, functionsFor, resultOf } from '../schema/aggregates.js';
@@ -6,6 +5,7 @@ import { toField } from '../schema/define-schema.js';
 import { identityOf } from '../schema/identity.js';
 import { byName, type Computation, type Field, type Model } from '../schema/model.js';
 import { pathOf, resolvePath } from '../schema/resolve-path.js';
+import { isPlainObject } from '../values/as-text.js';
 import { toManyDepth, type Catalogue } from './catalogue.js';
 import type { ComputedRule, RulesConfig } from './rules-config.js';
 

@@ -1,5 +1,10 @@
-import { groupNamed, operatorNamed, quantifierNamed } from '../ast/keywords.js';
-import { ALL_OPERATORS, REPLACEABLE } from '../ast/operators.js';
+import {
+  ALL_OPERATORS,
+  groupNamed,
+  operatorNamed,
+  quantifierNamed,
+  REPLACEABLE,
+} from '../ast/operators.js';
 import {
   expectBoolean,
   expectFunction,

@@ -1,6 +1,5 @@
 import type { FieldFunction } from '../ast/aggregates.js';
-import type { FilterObject } from '../ast/filter-object.js';
-import type { Native } from '../ast/native.js';
+import type { FilterObject, Native } from '../ast/filter-object.js';
 import type { FilterValue, NullsOrder } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import type { FieldOptions } from '../schema/define-schema.js';

@@ -9,11 +9,11 @@ import {
   within,
 } from '../errors/expect.js';
 import { checkEach } from '../errors/mistakes.js';
-import { expectModelRules } from './model-rules.js';
+import { expectModelRules } from './access/model-rules.js';
+import { expectScope, scopesOf } from './access/scopes.js';
 import { expectCustomOperators, expectOperators, expectSearchOptions } from './option-checks.js';
 import type { Limits, ModelRule, QueryOptions, Scope } from './options.js';
-import { expectScope, scopesOf } from './scopes.js';
-import { TRACKING_PARAMS } from './tracking-params.js';
+import { TRACKING_PARAMS } from './options.js';
 
 /** The options in force, with nothing left unset. */
 export interface Settings

@@ -1,7 +1,7 @@
-import type { FilterObject } from '../ast/filter-object.js';
-import type { Native } from '../ast/native.js';
+import type { FilterObject, Native } from '../ast/filter-object.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
+import type { EnumValue } from '../values/keywords.js';
 
 export const FIELD_TYPES = [
   'string',
@@ -24,7 +24,7 @@ export const FIELD_TYPES = [
 /** An `opaque` field (JSON, binary, ...) can be returned and tested for null, and nothing else. */
 export type FieldType = (typeof FIELD_TYPES)[number];
 
-export type EnumValue = string | number;
+export type { EnumValue };
 
 /** The type and bounds that a value is validated against. */
 export interface ValueType {

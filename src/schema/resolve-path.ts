@@ -1,4 +1,4 @@
-import type { Field, Model, Relation } from './model.js';
+import type { Computation, Field, Model, Relation } from './model.js';
 
 /** Where a dotted path leads. With no `field`, it ends at the last of `relations`. */
 export interface ResolvedPath {
@@ -57,4 +57,23 @@ export function joinPath(prefix: string, name: string): string {
 
 export function pathOf(relations: readonly Relation[]): string {
   return relations.map((relation) => relation.name).join('.');
+}
+
+export function modelsReachableFrom(root: Model): Model[] {
+  const models = new Set([root]);
+  for (const model of models) {
+    for (const relation of model.relations.values()) models.add(relation.target);
+  }
+  return [...models];
+}
+
+export const fieldsReachableFrom = (root: Model): Field[] =>
+  modelsReachableFrom(root).flatMap((model) => [...model.fields.values()]);
+
+/** The paths that a computed field is made from. Those of a native fragment are not known. */
+export function sourcesOf(computed: Computation): readonly string[] {
+  if (computed.kind === 'native') return [];
+  if (computed.kind === 'first') return computed.paths;
+  const inner = computed.kind === 'aggregate' && computed.of;
+  return [inner ? joinPath(computed.path, inner) : computed.path];
 }

@@ -1,4 +1,4 @@
-import { beyondBackEnd } from '../paging/refusals.js';
+import { beyondBackEnd } from '../back-end/refusals.js';
 import type { Selection } from '../plan/plan.js';
 
 /** The fields to ask an ORM for, which tells entities apart by their keys and joins its includes. */

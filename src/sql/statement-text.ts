@@ -1,5 +1,5 @@
 // Finds the placeholders in SQL that a query builder wrote. Within quotes or a comment, there is none.
-import type { Dialect } from './dialect.js';
+import type { Dialect } from './dialects/dialect.js';
 import { bind, type Fragment } from './fragment.js';
 
 const quotedBy = (mark: string): string => `${mark}(?:[^${mark}]|${mark}${mark})*${mark}`;

@@ -1,5 +1,4 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import { isThenable } from '../ast/maybe-async.js';
 import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js';
 import { bodyOf, isBuilt } from '../query/app-query.js';
 import { createQuery } from '../query/create-query.js';
@@ -11,6 +10,7 @@ import { hasScopeFunction } from '../query/scopes/scopes.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { Report } from '../validate/report.js';
+import { isThenable } from '../values/maybe-async.js';
 import { jsonSchemaOf } from './json-schema.js';
 
 type Result =

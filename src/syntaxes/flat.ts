@@ -1,4 +1,4 @@
-import { operatorNamed } from '../ast/keywords.js';
+import { operatorNamed } from '../ast/operators.js';
 import { isUnreserved, type ParameterName } from '../ast/parameter-name.js';
 import { parameterNamed } from '../parse/native-syntax.js';
 import { pathTo, type RawEntry } from '../parse/raw-query.js';

@@ -1,4 +1,4 @@
-import type { Quantifier } from '../ast/keywords.js';
+import type { Quantifier } from '../ast/operators.js';
 import type { RawEntry } from '../parse/raw-query.js';
 
 /** Conditions as a format combines them. A leaf is the entries of one condition, with their sources. */

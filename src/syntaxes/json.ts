@@ -1,9 +1,9 @@
-import { isPlainObject } from '../ast/as-text.js';
 import type { ParameterName } from '../ast/parameter-name.js';
 import { directionNamed } from '../ast/sort-key.js';
 import { addJsonEntries, type Position } from '../parse/json-entries.js';
 import { isIndex, type RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax } from '../parse/syntax.js';
+import { isPlainObject } from '../values/as-text.js';
 import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from './documents.js';
 import { fromJson, fromJsonList, malformed, renamed } from './entries.js';
 import { asFilterEntries, type Expression } from './grouping.js';

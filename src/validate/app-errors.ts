@@ -1,6 +1,6 @@
 import type { ValidationError } from 'class-validator';
 import type { ErrorNode } from '../errors/flatten.js';
-import { constraintsOn } from '../rules/app-constraints.js';
+import { constraintsOn } from '../rules/whitelists/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
 
 const declaredOn = cachedBy(constraintsOn);

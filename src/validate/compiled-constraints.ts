@@ -1,5 +1,5 @@
 import { getMetadataStorage, ValidationTypes } from 'class-validator';
-import { constraintsOn, type ConstraintMetadata } from '../rules/app-constraints.js';
+import { constraintsOn, type ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
 import { ownConstraints, type ProblemSpec } from './dto/constraint.js';
 

@@ -1,11 +1,11 @@
-import type { Clock } from '../ast/clock.js';
 import type { FilterValue } from '../ast/nodes.js';
 import { sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { Sourced } from '../parse/raw-tree.js';
-import type { AppConstraint } from '../rules/app-constraints.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Settings } from '../rules/settings.js';
+import type { AppConstraint } from '../rules/whitelists/app-constraints.js';
 import type { Field, ValueType } from '../schema/model.js';
+import type { Clock } from '../values/time.js';
 import { LiteralDto, PlainValueDto, SingleValueDto } from './dto/parameter.dto.js';
 import { VALUE_DTOS, type ValueDtoClass } from './dto/value.dto.js';
 import type { Report } from './report.js';

@@ -1,8 +1,8 @@
 import type { FieldsNode } from '../ast/nodes.js';
 import type { RawEntry } from '../parse/raw-query.js';
+import { defaultFieldsAt } from '../rules/access/default-fields.js';
 import { wildcardPrefix } from '../rules/catalogue.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { defaultFieldsAt } from '../rules/default-fields.js';
 import { pathOf, resolvePath } from '../schema/resolve-path.js';
 import type { Context } from './context.js';
 import { FieldNameDto } from './dto/name.dto.js';

@@ -3,7 +3,7 @@ import { splitAtCommas } from '../ast/sort-key.js';
 import { isIndex } from '../parse/raw-query.js';
 import { childrenOf, type RawNode, type Sourced } from '../parse/raw-tree.js';
 import type { ValueType } from '../schema/model.js';
-import { toEnum } from '../schema/values/keywords.js';
+import { toEnum } from '../values/keywords.js';
 import { isBlank, parseValue, type ValueContext } from './context.js';
 import { ListKeyDto } from './dto/filter.dto.js';
 import { PlainValueDto } from './dto/parameter.dto.js';

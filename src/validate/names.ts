@@ -1,7 +1,7 @@
 import { splitNames } from '../ast/sort-key.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { Sourced } from '../parse/raw-tree.js';
-import type { Whitelist } from '../rules/whitelist.js';
+import type { Whitelist } from '../rules/whitelists/whitelist.js';
 import { allows, type Context } from './context.js';
 import type { FieldNameDto } from './dto/name.dto.js';
 import { PlainValueDto } from './dto/parameter.dto.js';

@@ -4,7 +4,7 @@ import type { ValueType } from '../schema/model.js';
 import { parseScalar, TEXT, type Context } from './context.js';
 import { CursorDto, ExclusiveParameterDto } from './dto/parameter.dto.js';
 import { DeepOffsetDto, SkippedRowsDto } from './dto/size.dto.js';
-import { givenName, type Parameters } from './parameters.js';
+import { givenName, type Parameters } from './parameters/parameters.js';
 
 const PAGE: ValueType = { type: 'int', min: 1, max: Infinity };
 const OFFSET: ValueType = { type: 'int', min: 0, max: Infinity };

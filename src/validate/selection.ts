@@ -4,7 +4,7 @@ import type { Context } from './context.js';
 import { DistinctNameDto, FacetNameDto, SearchByNameDto } from './dto/name.dto.js';
 import { ExclusiveParameterDto } from './dto/parameter.dto.js';
 import { distinctTexts, namesIn, NO_NAMES, pathsOf, rulesAmong } from './names.js';
-import { givenName, type Parameters } from './parameters.js';
+import { givenName, type Parameters } from './parameters/parameters.js';
 
 type Entries = readonly RawEntry[] | undefined;
 

@@ -1,7 +1,7 @@
 import type { SortNode } from '../ast/nodes.js';
 import { directionNamed, parseSortKey, splitNames, type SortKeyText } from '../ast/sort-key.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
-import { followedBy, type CompiledSort } from '../rules/sort-rules.js';
+import { followedBy, type CompiledSort } from '../rules/whitelists/sort-rules.js';
 import { allows, type Context } from './context.js';
 import { SortNameDto } from './dto/name.dto.js';
 import { DistinctSortDto, SortDirectionDto } from './dto/parameter.dto.js';

@@ -8,11 +8,11 @@ import { parseFields } from './fields.js';
 import { parseFilter } from './filter/filter.js';
 import { parseInclude } from './includes.js';
 import { parseCount, parsePaging } from './paging.js';
-import { parseParameters } from './parameters.js';
+import { parseParameters } from './parameters/parameters.js';
+import { refuseWiderLists } from './parameters/url-and-body.js';
 import { parseSearch } from './search.js';
 import { parseDistinct, parseFacets, parseSearchBy } from './selection.js';
 import { parseGroupSort, parseSort } from './sort.js';
-import { refuseWiderLists } from './url-and-body.js';
 
 type Writable = { -readonly [Key in keyof DynamicQueryDto]: DynamicQueryDto[Key] };
 

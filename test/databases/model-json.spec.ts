@@ -12,7 +12,7 @@ import { sqlSchema } from 'nestjs-dynamic-query/sql';
 import { typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { DataTypes, Model, Sequelize } from 'sequelize';
 import { ChildEntity, Column, DataSource, Entity, PrimaryColumn, TableInheritance } from 'typeorm';
-import { tableOf } from '../../src/adapters/typeorm/entity-table.js';
+import { tableOf } from '../../src/adapters/typeorm/schema/entity-table.js';
 import { connect } from './back-ends/mikro-orm.js';
 import type { Loose } from './mongoose/connect.js';
 import { OPENERS } from './support/servers.js';

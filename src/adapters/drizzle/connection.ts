@@ -1,8 +1,8 @@
 import { sql, type SQL } from 'drizzle-orm';
-import type { Connection, ResultRow, Run } from '../../sql/connection.js';
-import { kindOf } from './entries.js';
-import { dialectOf, type Database, type DrizzleDialect } from './spelling.js';
-import { transactionWatch } from './transaction.js';
+import { cachedBy } from '../../schema/lazy.js';
+import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
+import { dialectOf, type Database, type DrizzleDialect } from './dialects.js';
+import { kindOf } from './schema/table-info.js';
 
 interface Prepared {
   readonly sql: string;
@@ -95,4 +95,28 @@ export function connectionOf(database: Database, own: DrizzleDialect): Connectio
       );
     },
   };
+}
+
+interface Session {
+  prepareQuery(query: { readonly sql: string }, ...rest: never[]): unknown;
+}
+
+const END = /^(commit|rollback)$/i;
+
+/** Drizzle does not note that a transaction is over, but it sends the last statement through the session. */
+const endsOf = cachedBy((session: Session) => {
+  const ends = { count: 0 };
+  const { prepareQuery } = session;
+  session.prepareQuery = function (query, ...rest): unknown {
+    if (END.test(query.sql)) ends.count++;
+    return prepareQuery.call(this, query, ...rest);
+  };
+  return ends;
+});
+
+/** Whether the transaction that `session` is in now has ended. Its connection is then the pool's again. */
+export function transactionWatch(session: Session): () => boolean {
+  const ends = endsOf(session);
+  const before = ends.count;
+  return () => ends.count > before;
 }

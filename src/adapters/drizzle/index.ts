@@ -1,3 +1,3 @@
-export { drizzleSchema } from './drizzle-schema.js';
+export { drizzleSchema } from './schema/drizzle-schema.js';
 export { findFirst, iterate, paginate } from './paginate.js';
 export { toDrizzle } from './to-drizzle.js';

@@ -1,20 +1,20 @@
 import { is, SQL } from 'drizzle-orm';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/options.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Adapter } from '../../paging/adapter.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
-import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
+import type { Adapter } from '../../back-end/back-end.js';
+import { withinTransaction } from '../../back-end/transactions.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import { paginateWith } from '../../paging/paginate-with.js';
-import { withinTransaction } from '../../paging/transactions.js';
+import type { RunOptions } from '../../paging/run-limits.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import type { Schema } from '../../schema/model.js';
 import { sql } from '../../sql/fragment.js';
-import { sqlAdapter } from '../../sql/sql-adapter.js';
+import { sqlAdapter } from '../../sql/sql-back-end.js';
 import { connectionOf, isSynchronousTransaction } from './connection.js';
-import { drizzleDialectOf, fragmentOf, type Database } from './spelling.js';
-import { describedFor, tableOf } from './tables.js';
+import { drizzleDialectOf, fragmentOf, type Database } from './dialects.js';
+import { describedFor, tableOf } from './schema/tables.js';
 
 type AnyRow = Record<string, unknown>;
 

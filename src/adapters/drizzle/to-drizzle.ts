@@ -1,15 +1,12 @@
-import { is, sql as tag, Table, type SQL, type SQLChunk, type View } from 'drizzle-orm';
-import { expectOptions } from '../../paging/options.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
-import { translateRows } from '../../paging/translate.js';
+import { is, Table, sql as tag, type SQL, type SQLChunk, type View } from 'drizzle-orm';
+import { expectOptions } from '../../adapter-kit/options.js';
+import { translateRows } from '../../adapter-kit/translate.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Query } from '../../query/app-query.js';
 import type { Schema } from '../../schema/model.js';
+import { orderTerms, writeTerm } from '../../sql/clauses/order-clause.js';
+import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
-import { orderTerms, writeTerm } from '../../sql/order-clause.js';
-import { condition, outerTable } from '../../sql/where-clause.js';
-import { ENTRY } from './described.js';
-import { isSource, pathOf, type Entry } from './entries.js';
-import type { ColumnsOf, Selectable } from './row-types.js';
 import {
   columnName,
   dialectOf,
@@ -17,8 +14,11 @@ import {
   MARK,
   type Database,
   type DrizzleDialect,
-} from './spelling.js';
-import { describedFor, quoted, tableOf } from './tables.js';
+} from './dialects.js';
+import { ENTRY } from './schema/described.js';
+import type { ColumnsOf, Selectable } from './schema/row-types.js';
+import { isSource, pathOf, type Entry } from './schema/table-info.js';
+import { describedFor, quoted, tableOf } from './schema/tables.js';
 
 interface DrizzleQuery<Source> {
   /** For `db.select()`: the columns that the query asks for. */

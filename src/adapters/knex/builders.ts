@@ -1,7 +1,7 @@
-import { BUILDER_DIALECTS } from '../../sql/builder-adapter.js';
-import type { Naming } from '../../sql/declared-table.js';
+import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
 import type { Fragment } from '../../sql/fragment.js';
 import { subquery } from '../../sql/statement-text.js';
+import type { Naming } from '../../sql/tables/declared-table.js';
 import type { Builder, Compiled, Source } from './internals.js';
 
 /** A listener for `start` may add conditions to a builder, as it would if the builder were run. */

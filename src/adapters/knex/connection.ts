@@ -1,6 +1,6 @@
-import { BUILDER_DIALECTS } from '../../sql/builder-adapter.js';
-import type { Connection, ResultRow, Run } from '../../sql/connection.js';
+import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
 import { bind, render } from '../../sql/fragment.js';
+import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
 import { replacingTokens } from '../../sql/statement-text.js';
 import type { Client, Source } from './internals.js';
 

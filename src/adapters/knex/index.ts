@@ -1,2 +1,2 @@
-export { sqlSchema } from '../../sql/sql-schema.js';
+export { sqlSchema } from '../../sql/tables/sql-schema.js';
 export { findFirst, iterate, paginate } from './paginate.js';

@@ -1,6 +1,6 @@
 // The parts of Knex that its types leave out.
 import type { Knex } from 'knex';
-import { notASource } from '../../paging/not-a-source.js';
+import { notASource } from '../../adapter-kit/not-a-source.js';
 import type { BuilderDialect } from '../../sql/statement-text.js';
 
 export interface Compiled {

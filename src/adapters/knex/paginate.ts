@@ -1,13 +1,13 @@
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/options.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Adapter } from '../../paging/adapter.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
-import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
+import type { Adapter } from '../../back-end/back-end.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import type { RunOptions } from '../../paging/run-limits.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import { builderAdapter, type SchemaOption } from '../../sql/builder-adapter.js';
+import { builderAdapter, type SchemaOption } from '../../sql/builder-back-end.js';
 import { baseOf, namingOf } from './builders.js';
 import { connectionOf } from './connection.js';
 import { sourceOf, type KnexSource } from './internals.js';

@@ -1,7 +1,7 @@
 import type { RowOf } from '../../schema/define-schema.js';
 import type { Schema } from '../../schema/model.js';
-import type { SqlSchemaDefinition, TableName } from '../../sql/declared-table.js';
-import { sqlSchema } from '../../sql/sql-schema.js';
+import type { SqlSchemaDefinition, TableName } from '../../sql/tables/declared-table.js';
+import { sqlSchema } from '../../sql/tables/sql-schema.js';
 
 type Characters<Text> = Text extends `${infer First}${infer Rest}`
   ? First | Characters<Rest>

@@ -1,7 +1,7 @@
 import { CompiledQuery, MysqlAdapter, PostgresAdapter, SqliteAdapter, type Kysely } from 'kysely';
-import { notASource } from '../../paging/not-a-source.js';
-import { BUILDER_DIALECTS } from '../../sql/builder-adapter.js';
-import type { Connection, ResultRow, Run } from '../../sql/connection.js';
+import { notASource } from '../../adapter-kit/not-a-source.js';
+import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
+import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
 import type { BuilderDialect } from '../../sql/statement-text.js';
 
 export type AnyKysely = Kysely<Record<string, Record<string, unknown>>>;

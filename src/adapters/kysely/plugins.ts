@@ -13,10 +13,10 @@ import {
   WhereNode,
   type OperationNode,
 } from 'kysely';
-import { BUILDER_DIALECTS } from '../../sql/builder-adapter.js';
-import type { Naming, TableName } from '../../sql/declared-table.js';
+import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
 import type { Fragment } from '../../sql/fragment.js';
 import { subquery, type BuilderDialect } from '../../sql/statement-text.js';
+import type { Naming, TableName } from '../../sql/tables/declared-table.js';
 import { isInstance, type AnyKysely } from './connection.js';
 
 /** A SELECT with only these clauses still has each row of its table at most once. */

@@ -2,7 +2,7 @@
 import { raw, Utils } from '@mikro-orm/core';
 import type { Builder, Filters, Manager, Meta } from './internals.js';
 import type { Orm } from './orm.js';
-import { keyColumnsOf } from './routes.js';
+import { keyColumnsOf } from './schema/joins.js';
 
 export type Condition = (alias: string) => string;
 

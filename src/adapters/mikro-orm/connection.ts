@@ -1,4 +1,4 @@
-import type { Connection, Run } from '../../sql/connection.js';
+import type { Connection, Run } from '../../sql/running/connection.js';
 import type { Session } from './session.js';
 import { statementFor } from './statements.js';
 

@@ -1,7 +1,7 @@
 // The rows that `em.find` would not give, as SQL for one request.
 import { holdsKey, isToMany, type Meta, type Property } from './internals.js';
 import type { Orm } from './orm.js';
-import { routeOf, whyUnreadable } from './routes.js';
+import { routeOf, whyUnreadable } from './schema/joins.js';
 import type { Session } from './session.js';
 
 export const EVERY_ROW = '1 = 1';

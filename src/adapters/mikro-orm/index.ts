@@ -1,3 +1,3 @@
-export { mikroOrmSchema } from './mikro-orm-schema.js';
+export { mikroOrmSchema } from './schema/mikro-orm-schema.js';
 export { findFirst, iterate, paginate } from './paginate.js';
 export { toFilterQuery, toFindOptions } from './translators.js';

@@ -4,7 +4,7 @@ import { cachedBy } from '../../schema/lazy.js';
 import { followsReferences } from './guards.js';
 import { holdsKey, isToMany, type Meta, type Property } from './internals.js';
 import type { Orm } from './orm.js';
-import { whyUnreadable } from './routes.js';
+import { whyUnreadable } from './schema/joins.js';
 import type { Session } from './session.js';
 
 type Step = readonly [target: Meta, via: Property];

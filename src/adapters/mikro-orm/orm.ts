@@ -1,6 +1,6 @@
 import type { Configuration, Platform } from '@mikro-orm/core';
 import { cachedBy } from '../../schema/lazy.js';
-import type { Dialect } from '../../sql/dialect.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';

@@ -1,8 +1,8 @@
 // MikroORM goes over a raw fragment more than once, and each time takes a `?` for a placeholder,
 // even within quotes. So a fragment has its values written in, and no literal in it has a `?`.
-import type { Dialect } from '../../sql/dialect.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
 import { render, type Fragment } from '../../sql/fragment.js';
-import { filled } from './marks.js';
+import { filled } from './deferred-sql.js';
 import type { Session } from './session.js';
 import { parameter } from './statements.js';
 

@@ -1,5 +1,5 @@
 import { QueryHelper, type FilterQuery } from '@mikro-orm/core';
-import { notASource } from '../../paging/not-a-source.js';
+import { notASource } from '../../adapter-kit/not-a-source.js';
 import { conditionOn, type Condition } from './conditions.js';
 import type { Filters, Manager, Meta, Property } from './internals.js';
 import { ormOf, type Orm } from './orm.js';

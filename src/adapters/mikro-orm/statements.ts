@@ -1,5 +1,5 @@
-import { offsetMs } from '../../ast/time.js';
-import { filled, marked } from './marks.js';
+import { offsetMs } from '../../values/time.js';
+import { filled, marked } from './deferred-sql.js';
 import type { Orm } from './orm.js';
 import type { Session } from './session.js';
 

@@ -1,17 +1,17 @@
 import { raw, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
-import { expectOptions } from '../../paging/options.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
-import { translate, translateRows } from '../../paging/translate.js';
+import { expectOptions } from '../../adapter-kit/options.js';
+import { translate, translateRows } from '../../adapter-kit/translate.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Selection, Where } from '../../plan/plan.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';
+import type { FromClause } from '../../sql/clauses/from-clause.js';
+import { orderTerms } from '../../sql/clauses/order-clause.js';
+import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import { sql, type Fragment } from '../../sql/fragment.js';
-import type { FromClause } from '../../sql/from-clause.js';
-import { orderTerms } from '../../sql/order-clause.js';
-import type { Table } from '../../sql/table.js';
-import { condition, outerTable } from '../../sql/where-clause.js';
-import { tableFor } from './entity-table.js';
+import type { Table } from '../../sql/tables/table.js';
 import { rawText } from './raw-text.js';
+import { tableFor } from './schema/entity-table.js';
 import { Session, type Repository, type SessionOptions } from './session.js';
 
 type Options<Entity> = Omit<SessionOptions<Entity>, 'where'>;

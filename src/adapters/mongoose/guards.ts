@@ -1,6 +1,6 @@
 import type { ScopedRelation } from '../../plan/plan.js';
-import type { AnyModel, Document, MongoModel, MongoRelation } from './mongoose-model.js';
 import { probe, type Probed } from './probe.js';
+import type { AnyModel, Document, MongoModel, MongoRelation } from './schema/mongoose-model.js';
 import { Selected } from './selected.js';
 
 /** What the find of a related collection adds. It is empty until the guards are filled. */

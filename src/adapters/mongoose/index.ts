@@ -1,3 +1,3 @@
-export { mongooseSchema, type MongooseRow } from './mongoose-schema.js';
+export { mongooseSchema, type MongooseRow } from './schema/mongoose-schema.js';
 export { findFirst, iterate, paginate } from './paginate.js';
 export { toMongoQuery, toSortStages, type MongoQuery } from './to-mongo-query.js';

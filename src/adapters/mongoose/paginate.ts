@@ -1,21 +1,21 @@
 import type { HydratedDocument } from 'mongoose';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/options.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Adapter } from '../../paging/adapter.js';
-import { withEntities, type EntityOptions } from '../../paging/entities.js';
-import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
-import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
+import type { Adapter } from '../../back-end/back-end.js';
+import { withinTransaction } from '../../back-end/transactions.js';
+import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import { paginateWith } from '../../paging/paginate-with.js';
-import { withinTransaction } from '../../paging/transactions.js';
+import type { RunOptions } from '../../paging/run-limits.js';
 import type { Query } from '../../query/app-query.js';
-import type { RowFor, Typed } from '../../query/query-of.js';
 import { BoundQuery } from '../../query/bound-query.js';
+import type { RowFor, Typed } from '../../query/query-of.js';
 import { onceScopesHaveRun } from '../../query/scopes/scope-calls.js';
-import { entityLoader } from './entity-loader.js';
-import { mongooseAdapter } from './mongoose-adapter.js';
-import { modelFor, type MongooseRow } from './mongoose-schema.js';
+import { withEntities, type EntityOptions } from '../../rows/entities/entities.js';
+import { entityLoader } from './entities/loader.js';
+import { mongooseAdapter } from './mongoose-back-end.js';
 import { collectionOf, probe, TO_NARROW, type MongooseSource } from './probe.js';
+import { modelFor, type MongooseRow } from './schema/mongoose-schema.js';
 import { transactionWatch } from './session.js';
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */

@@ -1,6 +1,6 @@
 import type { Query as MongooseQuery, PopulateOptions } from 'mongoose';
-import { notASource } from '../../paging/not-a-source.js';
-import type { AnyModel, Document } from './mongoose-model.js';
+import { notASource } from '../../adapter-kit/not-a-source.js';
+import type { AnyModel, Document } from './schema/mongoose-model.js';
 import { Selected } from './selected.js';
 
 /** A model, or a `find` query whose conditions narrow the documents. */

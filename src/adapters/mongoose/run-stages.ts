@@ -1,9 +1,9 @@
+import type { RunLimits } from '../../back-end/back-end.js';
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
-import type { RunLimits } from '../../paging/adapter.js';
-import type { Document } from './mongoose-model.js';
-import type { Pipeline } from './pipeline.js';
-import { asFind } from './simple-find.js';
-import { expectTextFirst, textRefusal } from './text-search.js';
+import { allOfMongo } from './pipeline/match.js';
+import type { Pipeline } from './pipeline/pipeline.js';
+import { expectTextFirst, textRefusal } from './pipeline/text-search.js';
+import type { Document } from './schema/mongoose-model.js';
 
 const MAX_TIME_EXPIRED = 50;
 
@@ -46,4 +46,21 @@ export async function runStages(
   } catch (error) {
     throw textRefusal(error, stages) ?? asTimeout(error, timeout);
   }
+}
+
+export interface Find {
+  readonly filter: Document;
+  readonly projection: Document;
+  readonly sort: Record<string, 1 | -1>;
+  readonly skip: number;
+  readonly limit: number;
+}
+
+/** The same as a plain `find`, if that is enough. */
+export function asFind(stages: readonly Document[]): Find | undefined {
+  const shape = stages.map((stage) => Object.keys(stage)[0]).join('');
+  if (!/^(\$match)*\$sort(\$skip)?\$limit(\$project)?$/.test(shape)) return undefined;
+  const { $sort, $skip = 0, $limit, $project } = Object.assign({}, ...stages);
+  const filter = allOfMongo(stages.map(({ $match = {} }) => $match as Document));
+  return { filter, projection: $project, sort: $sort, skip: $skip, limit: $limit };
 }

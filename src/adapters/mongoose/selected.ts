@@ -1,7 +1,7 @@
-import { isPlainObject } from '../../ast/as-text.js';
-import { LEFT_OUT } from '../../paging/adapter.js';
+import { LEFT_OUT } from '../../back-end/back-end.js';
 import { joinPath } from '../../schema/resolve-path.js';
-import { isAtOrBelow, type Document } from './mongoose-model.js';
+import { isPlainObject } from '../../values/as-text.js';
+import { isAtOrBelow, type Document } from './schema/mongoose-model.js';
 
 function flattened(projection: Document, prefix = ''): [string, unknown][] {
   return Object.entries(projection).flatMap(([name, value]): [string, unknown][] => {

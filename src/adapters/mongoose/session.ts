@@ -1,4 +1,4 @@
-import type { HasEnded } from '../../paging/transactions.js';
+import type { HasEnded } from '../../back-end/transactions.js';
 import { collectionOf, type MongooseSource } from './probe.js';
 
 interface Session {

@@ -1,18 +1,18 @@
 import type { PipelineStage } from 'mongoose';
-import { expectOptions } from '../../paging/options.js';
-import { asRefusal } from '../../paging/refusals.js';
-import { translate, translateRows } from '../../paging/translate.js';
+import { expectOptions } from '../../adapter-kit/options.js';
+import { translate, translateRows } from '../../adapter-kit/translate.js';
+import { asRefusal } from '../../back-end/refusals.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import { Guards } from './guards.js';
-import { withStoredKeys } from './key-filters.js';
-import type { AnyModel, Document, MongoField } from './mongoose-model.js';
-import { modelFor } from './mongoose-schema.js';
-import { Pipeline } from './pipeline.js';
+import { withStoredKeys } from './pipeline/key-filters.js';
+import { Pipeline } from './pipeline/pipeline.js';
+import { expectTextFirst } from './pipeline/text-search.js';
 import { collectionOf, probe, TO_NARROW, type MongooseSource } from './probe.js';
+import { asFind, type Find } from './run-stages.js';
+import type { AnyModel, Document, MongoField } from './schema/mongoose-model.js';
+import { modelFor } from './schema/mongoose-schema.js';
 import { Selected } from './selected.js';
-import { asFind, type Find } from './simple-find.js';
-import { expectTextFirst } from './text-search.js';
 
 const CONNECTED = 1;
 

@@ -1,11 +1,11 @@
 import type { FilterValue } from '../../ast/nodes.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
-import { comparatorFor } from '../../plan/in-memory.js';
-import { atMilliseconds } from '../../plan/instants.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
+import { comparatorFor } from '../../memory/compare.js';
+import { atMilliseconds } from '../../plan/filter/instants.js';
 import { isNull, not } from '../../plan/logic.js';
 import type { Compare, FieldTest, Where } from '../../plan/plan.js';
 import type { Field } from '../../schema/model.js';
-import { nativeNameOf, type PrismaField } from './field-types.js';
+import { nativeNameOf, type PrismaField } from './schema/field-types.js';
 
 /** A value that can be bound, with no other such between it and the one that was asked for. */
 interface Nearest {

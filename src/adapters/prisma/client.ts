@@ -1,8 +1,9 @@
+import type { Observer } from '../../back-end/back-end.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
-import type { Observer } from '../../paging/adapter.js';
-import type { Run } from '../../sql/connection.js';
-import { setLocally, withBorrowedTimeout } from '../../sql/postgres-timeout.js';
-import { delegateName, type Omissions, type PrismaModel } from './prisma-model.js';
+import type { Run } from '../../sql/running/connection.js';
+import { setLocally, withBorrowedTimeout } from '../../sql/running/postgres-timeout.js';
+import { delegateName, type Omissions, type PrismaModel } from './schema/prisma-model.js';
 import type { PrismaObject } from './values.js';
 
 /** The properties of a client that are models: `track`, `invoiceLine`. */
@@ -94,3 +95,17 @@ export async function withTimeout<T>(
 /** Whether the client surely has no extension and no middleware. */
 export const isPlain = ({ _extensions, _middlewares }: Client): boolean =>
   _extensions?.isEmpty?.() === true && !_middlewares?.length();
+
+/** MySQL's errors for a value, such as an emoji, that a column's character set cannot hold. */
+const UNCONVERTIBLE =
+  /Illegal mix of collations .*COERCIBLE|Conversion from collation .* impossible/;
+
+/** A 400 for an error that a client's filter caused, and any other error as it is. */
+export function asRefusal(error: unknown): unknown {
+  const { code, message = '' } = (error ?? {}) as { code?: unknown; message?: string };
+  if (code === 'P2029')
+    return beyondBackEnd('query', 'Prisma cannot bind so many values; narrow the request');
+  return UNCONVERTIBLE.test(message)
+    ? beyondBackEnd('filter', 'a value has characters that its column cannot hold')
+    : error;
+}

@@ -3,8 +3,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import type { Datamodel, FieldFacts, ModelFacts, RelationFacts } from './datamodel.js';
 import { blocksOf, emulatesRelations, type Block } from './schema-text.js';
+import type { Datamodel, FieldFacts, ModelFacts, RelationFacts } from './schema/datamodel.js';
 
 interface Named {
   readonly name: string;

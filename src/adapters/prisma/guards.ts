@@ -4,9 +4,9 @@ import type { ScopedRelation, Where } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
 import { delegateOf, isPlain, type Client } from './client.js';
 import { amongKeys, asNative, keyFrom, mostKeys } from './keys.js';
-import { Narrowing } from './narrowing.js';
-import { delegateName, type PrismaModel } from './prisma-model.js';
 import { ANY_MODEL, callbacksOf, probe, type Probed } from './probe.js';
+import { delegateName, type PrismaModel } from './schema/prisma-model.js';
+import { Narrowing } from './second-queries/narrowing.js';
 import type { PrismaObject } from './values.js';
 
 /** What the extensions of a client hide from one call. */

@@ -1,9 +1,9 @@
-import { asText, isPlainObject } from '../../ast/as-text.js';
-import type { RowKey } from '../../paging/adapter.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
+import type { RowKey } from '../../back-end/back-end.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Leaf, Where } from '../../plan/plan.js';
-import type { PrismaModel } from './prisma-model.js';
-import { providerOf } from './providers.js';
+import { asText, isPlainObject } from '../../values/as-text.js';
+import { providerOf } from './schema/datamodel.js';
+import type { PrismaModel } from './schema/prisma-model.js';
 import type { PrismaObject } from './values.js';
 
 export function keyFrom(values: readonly unknown[]): RowKey {

@@ -1,10 +1,10 @@
-import type { RowKey } from '../../paging/adapter.js';
-import { orderOf, type Comparator } from '../../plan/in-memory.js';
+import type { RowKey } from '../../back-end/back-end.js';
+import { orderOf, type Comparator } from '../../memory/compare.js';
 import { isNull, not } from '../../plan/logic.js';
 import type { FieldRef, OrderKey } from '../../plan/plan.js';
 import { keyFrom } from './keys.js';
-import type { PrismaModel } from './prisma-model.js';
 import { hasSmallestNulls, type Rows } from './rows.js';
+import type { PrismaModel } from './schema/prisma-model.js';
 import { Selection } from './selection.js';
 import { nested, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';

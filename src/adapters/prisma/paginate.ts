@@ -1,19 +1,19 @@
+import { notASource } from '../../adapter-kit/not-a-source.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/options.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import { notASource } from '../../paging/not-a-source.js';
-import type { Adapter } from '../../paging/adapter.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
-import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
+import type { Adapter } from '../../back-end/back-end.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import { paginateWith } from '../../paging/paginate-with.js';
-import { definite } from '../../plan/definite.js';
+import type { RunOptions } from '../../paging/run-limits.js';
+import { definite } from '../../plan/filter/no-undefined.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { Schema } from '../../schema/model.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
-import { prismaAdapter } from './prisma-adapter.js';
-import { delegateName, modelNamed, type PrismaModel } from './prisma-model.js';
+import { prismaAdapter } from './prisma-back-end.js';
+import { delegateName, modelNamed, type PrismaModel } from './schema/prisma-model.js';
 
 type AnyRow = Record<string, unknown>;
 

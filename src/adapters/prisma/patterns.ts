@@ -1,10 +1,9 @@
 import { ANY_RUN, writePattern, type Pattern, type PatternPart } from '../../ast/like-pattern.js';
-import { accentedForms, baseLetters, ignoresAccents, SHORT_I } from '../../plan/accents.js';
-import { caseForms } from '../../plan/letter-case.js';
 import { allOf, anyOf, mapLeaves } from '../../plan/logic.js';
 import type { Exists, Leaf, Match, Where } from '../../plan/plan.js';
-import { respelled } from '../../plan/spellings.js';
-import { nativeNameOf, type PrismaField } from './field-types.js';
+import { accentedForms, baseLetters, ignoresAccents, SHORT_I } from '../../plan/text/accents.js';
+import { caseForms, respelled } from '../../plan/text/spellings.js';
+import { nativeNameOf, type PrismaField } from './schema/field-types.js';
 import type { PrismaObject } from './values.js';
 
 /** It means whatever the database's LIKE does. */

@@ -1,10 +1,10 @@
 // An extension cannot be read, so it is shown a `findMany` for no rows, and watched.
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { isPlainObject } from '../../ast/as-text.js';
+import { isPlainObject } from '../../values/as-text.js';
 import { delegateOf, type Client } from './client.js';
 import { nothingOf } from './keys.js';
-import { delegateName, type PrismaModel } from './prisma-model.js';
+import { delegateName, type PrismaModel } from './schema/prisma-model.js';
 import type { PrismaObject } from './values.js';
 import { hasEmptyOr } from './where.js';
 

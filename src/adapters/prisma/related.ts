@@ -1,8 +1,8 @@
-import type { RelatedRead, RelatedRow, RowKey } from '../../paging/adapter.js';
+import type { RelatedRead, RelatedRow, RowKey } from '../../back-end/back-end.js';
 import { batchesOf } from './keys.js';
 import { loadInOrder } from './order.js';
-import { parentageOf } from './parentage.js';
 import type { Rows } from './rows.js';
+import { parentageOf } from './second-queries/parentage.js';
 import { Selection } from './selection.js';
 import type { PrismaObject } from './values.js';
 

@@ -1,10 +1,9 @@
 import type { ParameterName } from '../../ast/parameter-name.js';
-import type { RowKey, RunLimits } from '../../paging/adapter.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
-import { accumulatorFor } from '../../plan/in-memory-summary.js';
-import { byRank, comparatorFor, type Comparator } from '../../plan/in-memory.js';
+import type { RowKey, RunLimits } from '../../back-end/back-end.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
+import { byRank, comparatorFor, type Comparator } from '../../memory/compare.js';
+import { accumulatorFor } from '../../memory/summary.js';
 import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
-import { relatedAggregates } from './aggregates.js';
 import {
   delegateOf,
   isPlain,
@@ -13,14 +12,15 @@ import {
   type Client,
   type RunningDelegate,
 } from './client.js';
-import { likenessOf, textOrderOf } from './collations.js';
-import { storedOrderOf } from './enum-order.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
 import type { Likeness } from './patterns.js';
-import { delegateName, type PrismaModel, type PrismaRelation } from './prisma-model.js';
-import { providerOf } from './providers.js';
+import { likenessOf, textOrderOf } from './schema/collations.js';
+import { providerOf } from './schema/datamodel.js';
+import { storedOrderOf } from './schema/enum-order.js';
+import { delegateName, type PrismaModel, type PrismaRelation } from './schema/prisma-model.js';
+import { relatedAggregates } from './second-queries/aggregates.js';
+import { withTextsChecked } from './second-queries/text-tests.js';
 import { rowBehind, Selection, type WantedAggregate } from './selection.js';
-import { withTextsChecked } from './text-tests.js';
 import { nested, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';
 

@@ -1,7 +1,7 @@
-import { asText, isPlainObject } from '../../ast/as-text.js';
-import type { Output, RowKey } from '../../paging/adapter.js';
+import type { Output, RowKey } from '../../back-end/back-end.js';
 import type { Expression, FieldRef, RelatedAggregate, Via } from '../../plan/plan.js';
 import type { Model } from '../../schema/model.js';
+import { asText, isPlainObject } from '../../values/as-text.js';
 import { keyFrom } from './keys.js';
 import { asShown, fromPrisma, type PrismaObject } from './values.js';
 

@@ -1,17 +1,17 @@
-import { expectOptions } from '../../paging/options.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
-import { translateRows } from '../../paging/translate.js';
-import { definite } from '../../plan/definite.js';
+import { expectOptions } from '../../adapter-kit/options.js';
+import { translateRows } from '../../adapter-kit/translate.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
+import { definite } from '../../plan/filter/no-undefined.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
-import { withPlainTests } from './computed-tests.js';
 import { refusingExtended } from './guards.js';
 import { nothingOf } from './keys.js';
 import { toOrderBy } from './order.js';
 import { prismaModelOf, type PrismaOptions } from './paginate.js';
-import type { PrismaModel, PrismaRelation } from './prisma-model.js';
 import { allOfPrisma } from './rows.js';
+import type { PrismaModel, PrismaRelation } from './schema/prisma-model.js';
+import { withPlainTests } from './second-queries/computed-tests.js';
 import type { PrismaObject } from './values.js';
 import { toWhere } from './where.js';
 

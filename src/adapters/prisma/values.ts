@@ -1,7 +1,7 @@
-import { asText } from '../../ast/as-text.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Field } from '../../schema/model.js';
-import { toTime } from '../../schema/values/dates.js';
+import { asText } from '../../values/as-text.js';
+import { toTime } from '../../values/dates.js';
 
 export type PrismaObject = Record<string, unknown>;
 

@@ -1,6 +1,7 @@
-import { beyondBackEnd } from '../../paging/refusals.js';
-import { MOST_SEMI_JOINS } from '../../plan/cover.js';
-import { definite } from '../../plan/definite.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
+import { MOST_SEMI_JOINS } from '../../plan/filter/has-all.js';
+import { definite } from '../../plan/filter/no-undefined.js';
+import { withoutJoins } from '../../plan/filter/without-joins.js';
 import { allOf, mapLeaves, not } from '../../plan/logic.js';
 import type {
   Comparison,
@@ -11,11 +12,10 @@ import type {
   Predicate,
   Where,
 } from '../../plan/plan.js';
-import { withoutJoins } from '../../plan/without-joins.js';
 import { withBindableValues } from './bindable.js';
-import type { PrismaField } from './field-types.js';
 import { needsCheck, toTextFilter } from './patterns.js';
-import type { PrismaRelation } from './prisma-model.js';
+import type { PrismaField } from './schema/field-types.js';
+import type { PrismaRelation } from './schema/prisma-model.js';
 import { toPrisma, type PrismaObject } from './values.js';
 
 /** Tests of computed fields, and of text that needs a check, must have been replaced before. */

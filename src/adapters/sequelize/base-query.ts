@@ -1,9 +1,9 @@
 import { literal, type FindOptions } from 'sequelize';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Model } from '../../schema/model.js';
-import { declaredTables } from '../../sql/declared-table.js';
-import type { SqlBackEnd } from '../../sql/sql-adapter.js';
-import type { Table } from '../../sql/table.js';
+import type { SqlBackEnd } from '../../sql/sql-back-end.js';
+import { declaredTables } from '../../sql/tables/declared-table.js';
+import type { Table } from '../../sql/tables/table.js';
 import { dialectOf } from './connection.js';
 import { changesTheRead } from './find-options.js';
 import { columnName, type SequelizeModel, type Settled } from './internals.js';

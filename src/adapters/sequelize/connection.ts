@@ -1,9 +1,9 @@
 import { DataTypes, QueryTypes, type FindOptions, type Transaction } from 'sequelize';
-import type { Connection, ResultRow, Run } from '../../sql/connection.js';
-import { inUtc, type Dialect } from '../../sql/dialect.js';
+import { inUtc, type Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
+import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
 import { statementOptions } from './find-options.js';
 import type { SequelizeModel } from './internals.js';
 

@@ -1,8 +1,8 @@
 // What hides rows behind an association, as an include of `findAll` would.
 import { literal, Op, Utils, type WhereOptions } from 'sequelize';
-import { isPlainObject } from '../../ast/as-text.js';
 import { joined, sql, type Fragment } from '../../sql/fragment.js';
-import type { Junction, Source } from '../../sql/table.js';
+import type { Junction, Source } from '../../sql/tables/table.js';
+import { isPlainObject } from '../../values/as-text.js';
 import {
   columnName,
   type SequelizeAssociation,

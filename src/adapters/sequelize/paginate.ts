@@ -1,15 +1,15 @@
 import type { Model, ModelStatic } from 'sequelize';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { EntityOptions } from '../../paging/entities.js';
-import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
-import type { RunOptions } from '../../paging/limited.js';
 import type { Page } from '../../ast/page.js';
+import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import type { RunOptions } from '../../paging/run-limits.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
+import type { EntityOptions } from '../../rows/entities/entities.js';
 import type { BaseOptions } from './find-options.js';
-import { opener } from './sequelize-adapter.js';
-import type { SequelizeRow } from './sequelize-schema.js';
+import type { SequelizeRow } from './schema/sequelize-schema.js';
+import { opener } from './sequelize-back-end.js';
 
 type Options = BaseOptions & RunOptions & EntityOptions;
 type ForEntities = Options & { readonly entities: true };

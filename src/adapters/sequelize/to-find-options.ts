@@ -9,20 +9,20 @@ import {
   type Utils,
   type WhereOptions,
 } from 'sequelize';
-import { isPlainObject } from '../../ast/as-text.js';
-import { translateRows } from '../../paging/translate.js';
+import { translateRows } from '../../adapter-kit/translate.js';
 import type { Selection } from '../../plan/plan.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';
+import type { FromClause } from '../../sql/clauses/from-clause.js';
+import { orderTerms, writeTerm } from '../../sql/clauses/order-clause.js';
+import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import type { Fragment } from '../../sql/fragment.js';
-import type { FromClause } from '../../sql/from-clause.js';
 import { entityFields } from '../../sql/joined-selection.js';
-import { orderTerms, writeTerm } from '../../sql/order-clause.js';
-import { condition, outerTable } from '../../sql/where-clause.js';
+import { isPlainObject } from '../../values/as-text.js';
 import { dialectOf } from './connection.js';
-import type { SequelizeModel } from './internals.js';
-import { tableOf } from './model-table.js';
 import { findOptionsIn, type BaseOptions } from './find-options.js';
+import type { SequelizeModel } from './internals.js';
+import { tableOf } from './schema/model-table.js';
 import { withValuesInPlace } from './select-sql.js';
 
 /** Translates a query to options for `findAll` or `findAndCountAll`, for those who want instances. */

@@ -1,14 +1,14 @@
 import { unknownName } from '../../errors/expect.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import type { Model, Schema } from '../../schema/model.js';
-import { declaredTables } from '../../sql/declared-table.js';
-import { inUtc, type Dialect } from '../../sql/dialect.js';
+import { inUtc, type Dialect } from '../../sql/dialects/dialect.js';
 import { mssql } from '../../sql/dialects/mssql.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import { sql } from '../../sql/fragment.js';
-import type { SqlBackEnd } from '../../sql/sql-adapter.js';
+import type { SqlBackEnd } from '../../sql/sql-back-end.js';
+import { declaredTables } from '../../sql/tables/declared-table.js';
 
 /** With it, parameters are `:dq1`, `@dq1` or `$dq1`, and their values an object. */
 export type NamePrefix = ':' | '@' | '$';

@@ -1,4 +1,4 @@
 export type { Database } from './database.js';
 export { findFirst, iterate, paginate } from './paginate.js';
-export { sqlSchema } from '../../sql/sql-schema.js';
+export { sqlSchema } from '../../sql/tables/sql-schema.js';
 export { toSql, toWhere, type Sql } from './to-sql.js';

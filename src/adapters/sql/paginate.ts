@@ -1,15 +1,15 @@
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/options.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Adapter } from '../../paging/adapter.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
-import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
+import type { Adapter } from '../../back-end/back-end.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import type { RunOptions } from '../../paging/run-limits.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import type { ResultRow, Run } from '../../sql/connection.js';
-import { runningInUtc } from '../../sql/mysql-timestamps.js';
-import { sqlAdapter } from '../../sql/sql-adapter.js';
+import type { ResultRow, Run } from '../../sql/running/connection.js';
+import { runningInUtc } from '../../sql/running/mysql-timestamps.js';
+import { sqlAdapter } from '../../sql/sql-back-end.js';
 import {
   prepare,
   TO_NARROW,

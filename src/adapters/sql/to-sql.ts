@@ -1,16 +1,16 @@
-import { expectOptions } from '../../paging/options.js';
-import { beyondBackEnd } from '../../paging/refusals.js';
-import { translate, translateRows } from '../../paging/translate.js';
+import { expectOptions } from '../../adapter-kit/options.js';
+import { translate, translateRows } from '../../adapter-kit/translate.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
 import { fieldRef } from '../../plan/locate.js';
 import type { FieldRef, Selection, Via } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
-import { valueAt } from '../../sql/expressions.js';
+import { valueAt } from '../../sql/clauses/expressions.js';
+import { FromClause } from '../../sql/clauses/from-clause.js';
+import { orderBy } from '../../sql/clauses/order-clause.js';
+import { condition, newContext, outerTable } from '../../sql/clauses/where-clause.js';
 import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
-import { FromClause } from '../../sql/from-clause.js';
-import { orderBy } from '../../sql/order-clause.js';
 import { selectCount } from '../../sql/statements/rows.js';
-import { condition, newContext, outerTable } from '../../sql/where-clause.js';
 import {
   prepare,
   TO_NARROW,

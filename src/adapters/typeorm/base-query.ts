@@ -1,13 +1,13 @@
 import type { EntityMetadata, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
-import { notASource } from '../../paging/not-a-source.js';
+import { notASource } from '../../adapter-kit/not-a-source.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { Model } from '../../schema/model.js';
-import { declaredTables } from '../../sql/declared-table.js';
 import { sql, type Fragment, type Statement } from '../../sql/fragment.js';
-import type { SqlBackEnd } from '../../sql/sql-adapter.js';
+import type { SqlBackEnd } from '../../sql/sql-back-end.js';
+import { declaredTables } from '../../sql/tables/declared-table.js';
 import { dialectOf } from './connection.js';
-import { tableOf } from './entity-table.js';
-import { OF_ENTITY } from './typeorm-schema.js';
+import { tableOf } from './schema/entity-table.js';
+import { OF_ENTITY } from './schema/typeorm-schema.js';
 
 /** A repository, or a query builder whose conditions narrow the rows. */
 export type TypeormSource<Entity extends ObjectLiteral> =

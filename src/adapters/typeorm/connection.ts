@@ -1,9 +1,9 @@
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
-import type { Connection } from '../../sql/connection.js';
-import type { Dialect } from '../../sql/dialect.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
+import type { Connection } from '../../sql/running/connection.js';
 
 const DIALECTS: Readonly<Record<string, Dialect>> = {
   postgres,

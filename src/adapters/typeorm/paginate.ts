@@ -1,20 +1,20 @@
 import type { ObjectLiteral, QueryRunner } from 'typeorm';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/options.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Adapter } from '../../paging/adapter.js';
-import { withEntities, type EntityOptions } from '../../paging/entities.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
-import type { RunOptions } from '../../paging/limited.js';
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../paging/options.js';
 import type { Page } from '../../ast/page.js';
+import type { Adapter } from '../../back-end/back-end.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
 import { paginateWith } from '../../paging/paginate-with.js';
+import type { RunOptions } from '../../paging/run-limits.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
+import { withEntities, type EntityOptions } from '../../rows/entities/entities.js';
 import { keyedLike } from '../../schema/keyed.js';
-import { sqlAdapter } from '../../sql/sql-adapter.js';
+import { sqlAdapter } from '../../sql/sql-back-end.js';
 import { baseOf, isBuilder, metadataOf, TO_NARROW, type TypeormSource } from './base-query.js';
 import { connectionOf } from './connection.js';
-import { entityLoader } from './entity-loader.js';
-import { tableOf } from './entity-table.js';
+import { entityLoader } from './entities/loader.js';
+import { tableOf } from './schema/entity-table.js';
 
 /** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
 export function paginate<Q extends DynamicQueryDto, Entity extends ObjectLiteral>(

@@ -1,15 +1,15 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { expectOptions } from '../../paging/options.js';
-import { translateRows } from '../../paging/translate.js';
+import { expectOptions } from '../../adapter-kit/options.js';
+import { translateRows } from '../../adapter-kit/translate.js';
 import type { Plan, Selection } from '../../plan/plan.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';
-import type { Dialect } from '../../sql/dialect.js';
+import type { FromClause } from '../../sql/clauses/from-clause.js';
+import { orderTerms } from '../../sql/clauses/order-clause.js';
+import { condition, outerTable } from '../../sql/clauses/where-clause.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
 import type { Fragment } from '../../sql/fragment.js';
-import type { FromClause } from '../../sql/from-clause.js';
 import { entityFields } from '../../sql/joined-selection.js';
-import { orderTerms } from '../../sql/order-clause.js';
-import { condition, outerTable } from '../../sql/where-clause.js';
 import {
   expectGroupedByKey,
   isBuilder,
@@ -19,7 +19,7 @@ import {
 } from './base-query.js';
 import { narrow, withParameters } from './builder-conditions.js';
 import { dialectOf } from './connection.js';
-import { tableOf } from './entity-table.js';
+import { tableOf } from './schema/entity-table.js';
 
 const DIRECTIONS = { asc: 'ASC', desc: 'DESC' } as const;
 const NULLS = { first: 'NULLS FIRST', last: 'NULLS LAST' } as const;

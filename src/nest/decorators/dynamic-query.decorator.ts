@@ -1,10 +1,10 @@
 import { HttpCode } from '@nestjs/common';
 import { isDynamicQueryType } from '../../ast/dynamic-query.dto.js';
 import { isDtoClass } from '../../params/dto-shape.js';
-import { constraintsOn } from '../../rules/app-constraints.js';
 import type { CheckedRules } from '../../rules/define-rules.js';
 import type { FromRequest } from '../../rules/options.js';
 import type { RulesConfig, RulesSource } from '../../rules/rules-config.js';
+import { constraintsOn } from '../../rules/whitelists/app-constraints.js';
 import {
   declare,
   type ApiRouteOptions,

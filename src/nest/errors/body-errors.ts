@@ -1,6 +1,6 @@
 import { problemNode } from '../../errors/messages.js';
 import type { HttpRequest } from '../pipes/carrier.js';
-import { wasUtf8 } from '../routes/body-encoding.js';
+import { wasUtf8 } from '../requests/body-encoding.js';
 import type { ErrorOptions } from './error-format.js';
 import { ValidationException } from './validation.exception.js';
 

@@ -1,8 +1,7 @@
-import { AsyncResource } from 'node:async_hooks';
 import { Logger, StreamableFile } from '@nestjs/common';
-import { isClientLeft } from '../routes/client-left.js';
+import { AsyncResource } from 'node:async_hooks';
+import { isClientLeft } from '../requests/client-left.js';
 import { SERIALIZE_ROWS, type RowSerializer } from '../serializer/serialize-downloads.js';
-import { contentDisposition } from './content-disposition.js';
 import { DownloadStream } from './download-stream.js';
 import type { ExportOptions } from './export-options.js';
 import { FORMATS, type Writer } from './formats.js';
@@ -100,4 +99,22 @@ export class Download extends StreamableFile {
     this.#content.first();
     return super.getHeaders();
   }
+}
+
+/** RFC 6266: a name in plain ASCII for every client, and the real one for those that read it. */
+export function contentDisposition(filename: string | undefined): string {
+  if (!filename) return 'attachment';
+  // No folders, no half of a surrogate pair, and no marks that would disguise the extension.
+  const name = filename.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}/\\]/gu, '_');
+  const ascii = name
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
+    .replace(/[^ -~]|["%]/gu, '_');
+  const plain = `attachment; filename="${ascii}"`;
+  if (ascii === name) return plain;
+  const encoded = encodeURIComponent(name).replace(
+    /['()*]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+  return `${plain}; filename*=UTF-8''${encoded}`;
 }

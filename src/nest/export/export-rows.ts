@@ -1,7 +1,7 @@
 import type { StreamableFile } from '@nestjs/common';
 import { within } from '../../errors/expect.js';
-import { listedRows } from '../../paging/listed-rows.js';
 import type { Plan } from '../../plan/plan.js';
+import { listedRows } from '../../rows/for-serializer.js';
 import { serializeDownloads } from '../serializer/serialize-downloads.js';
 import { Download } from './download.js';
 import { checkExportOptions, type ExportOptions } from './export-options.js';

@@ -1,7 +1,7 @@
 import type { ClassSerializerContextOptions } from '@nestjs/common';
 import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
-import { asideFields, isSensitiveIn } from '../../paging/listed-rows.js';
 import type { Selection } from '../../plan/plan.js';
+import { asideFields, isSensitiveIn } from '../../rows/for-serializer.js';
 import { decoratorStorage } from '../../schema/decorator-storage.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { exposedName } from '../../schema/serializer-rules.js';

@@ -1,4 +1,4 @@
-import type { Column } from '../../paging/plan-columns.js';
+import type { Column } from '../../rows/columns.js';
 import { asJson, hasMembers, type Members } from './json-values.js';
 
 /** Columns as a tree. A key with null is one cell, whatever its value holds. */

@@ -1,6 +1,6 @@
 import type { PipeTransform } from '@nestjs/common';
-import { isPlainObject } from '../../ast/as-text.js';
 import { isValidated } from '../../query/origin.js';
+import { isPlainObject } from '../../values/as-text.js';
 import { routeName, type Declaration } from '../routes/declaration.js';
 import { payloadOf } from './carrier.js';
 import { WatchedCall } from './watched-call.js';

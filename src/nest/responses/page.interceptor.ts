@@ -1,8 +1,8 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { map, type Observable } from 'rxjs';
-import { isPlainObject } from '../../ast/as-text.js';
 import type { Page } from '../../ast/page.js';
 import { acrossBuilds } from '../../schema/lazy.js';
+import { isPlainObject } from '../../values/as-text.js';
 import { setInnermost } from '../routes/enhancers.js';
 import { headersOf, setHeaders, type HttpResponse } from './page-headers.js';
 import type { Envelope, ResponseOptions } from './response-options.js';

@@ -10,7 +10,7 @@ import { rulesCompiler } from '../../query/prepare-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';
-import { isSupported } from '../../validate/supported-parameters.js';
+import { isSupported } from '../../validate/parameters/supported-parameters.js';
 import type { Configuration } from '../configuration.js';
 import { pipeOptionsOf } from '../pipes/pipe-options.js';
 import { responseInForce, type ResponseOptions } from '../responses/response-options.js';

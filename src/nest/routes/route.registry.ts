@@ -11,9 +11,10 @@ import type { RulesSource } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';
 import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../configuration.js';
 import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
+import { ArgumentParser } from '../requests/argument-parser.js';
+import { parseRequest } from '../requests/parse-request.js';
 import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-checks.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
-import { ArgumentParser } from './argument-parser.js';
 import { compileRoute, mayFollowSyntax, type Route } from './compile-route.js';
 import {
   declarationOf,
@@ -25,7 +26,6 @@ import {
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, type Endpoint } from './enhancers.js';
 import { withOwnHandlers } from './own-handlers.js';
-import { parseRequest } from './parse-request.js';
 import { guardPayload, plainQueries } from './route-arguments.js';
 import { BY_OWN_CLASS, isSerialized, serializerOf } from './route-serializer.js';
 

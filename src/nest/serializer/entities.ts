@@ -1,4 +1,4 @@
-import { isSensitiveIn, listedRows, type ListedRow } from '../../paging/listed-rows.js';
+import { isSensitiveIn, listedRows, type ListedRow } from '../../rows/for-serializer.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { exposedName } from '../../schema/serializer-rules.js';
 

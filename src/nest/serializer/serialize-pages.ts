@@ -1,8 +1,8 @@
 import { ClassSerializerInterceptor, type ClassSerializerContextOptions } from '@nestjs/common';
-import { isPlainObject } from '../../ast/as-text.js';
-import { listedRows } from '../../paging/listed-rows.js';
 import type { Page } from '../../ast/page.js';
+import { listedRows } from '../../rows/for-serializer.js';
 import { describes } from '../../schema/serializer-rules.js';
+import { isPlainObject } from '../../values/as-text.js';
 import { isPage, wrappedPageIn } from '../responses/page.interceptor.js';
 import { Entities } from './entities.js';
 

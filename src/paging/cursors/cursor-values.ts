@@ -1,6 +1,6 @@
-import { asText } from '../../ast/as-text.js';
 import { membersOf, type Coordinate } from '../../plan/plan-seek.js';
 import type { FieldRef, OrderKey, Plan } from '../../plan/plan.js';
+import { asText } from '../../values/as-text.js';
 import { isKey } from '../seek-keys.js';
 
 export const keyOrder = (plan: Plan): OrderKey[] =>

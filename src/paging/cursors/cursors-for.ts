@@ -1,9 +1,9 @@
+import type { Adapter } from '../../back-end/back-end.js';
 import { isOmitted, type Cursor, type CursorValue, type Neighbour } from '../../cursor/cursor.js';
 import { LONGEST_TEXT, omitted, placeDigest, sortDigest } from '../../cursor/digests.js';
 import { allOf } from '../../plan/logic.js';
 import { planSeek, reversed, type Coordinate } from '../../plan/plan-seek.js';
 import type { Plan } from '../../plan/plan.js';
-import type { Adapter } from '../adapter.js';
 import { tiedKeys, type Slice } from '../read-slice.js';
 import { isKey, seekKeys } from '../seek-keys.js';
 import { keyAmong, typed } from './cursor-values.js';

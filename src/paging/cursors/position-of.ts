@@ -1,14 +1,16 @@
+import type { Adapter } from '../../back-end/back-end.js';
+import { LateProblem } from '../../back-end/refusals.js';
+import type { Cursor } from '../../cursor/cursor.js';
 import { isOmitted, type KeysetCursor, type Omitted } from '../../cursor/cursor.js';
-import { digestOf, placeDigest } from '../../cursor/digests.js';
+import { digestOf, placeDigest, sortDigest } from '../../cursor/digests.js';
 import { allOf } from '../../plan/logic.js';
 import { compareStored, type Coordinate, type Position } from '../../plan/plan-seek.js';
 import type { Plan } from '../../plan/plan.js';
-import type { Adapter } from '../adapter.js';
-import { LateProblem } from '../refusals.js';
+import type { SliceRequest } from '../read-slice.js';
 import { canSeek, isKey, positionOutputs, toCoordinates } from '../seek-keys.js';
 import { keyAmong, keyOrder, typed } from './cursor-values.js';
 
-type Start = Position & { backwards: boolean };
+type Place = Position & { backwards: boolean };
 
 /**
  * Checks a client's cursor against the plan, and reads again whatever it left out. If its row has
@@ -18,7 +20,7 @@ export async function positionOf(
   adapter: Adapter,
   plan: Plan,
   cursor: KeysetCursor,
-): Promise<Start> {
+): Promise<Place> {
   const { values, inclusive, tied, backwards } = cursor;
   if (!canSeek(adapter, plan) || values.length !== plan.order.length)
     throw new LateProblem('cursor', 'cursor_from_other_sort');
@@ -49,7 +51,7 @@ async function atNeighbour(
   adapter: Adapter,
   plan: Plan,
   { neighbours, tied, backwards }: KeysetCursor,
-): Promise<Start | undefined> {
+): Promise<Place | undefined> {
   for (const { key, digest, isLater } of neighbours) {
     const checked = keyOrder(plan).map(({ ref }, index) => typed(plan, ref, key[index]));
     if (checked.some((value) => value === undefined || value === null)) continue;
@@ -79,4 +81,21 @@ async function coordinatesNow(
   const outputs = positionOutputs(adapter, plan);
   const [cells] = await adapter.readRows({ where, order, outputs, offset: 0, limit: 1 });
   return cells && toCoordinates(outputs, cells);
+}
+
+export type Start = Pick<SliceRequest, 'from' | 'limit'>;
+
+/** Where a page starts, and the most rows that it can hold. */
+export async function startOf(
+  adapter: Adapter,
+  plan: Plan,
+  cursor: Cursor | undefined,
+): Promise<Start> {
+  const { offset, limit } = plan;
+  if (!cursor) return { from: { offset }, limit };
+  if (cursor.sort !== sortDigest(plan)) throw new LateProblem('cursor', 'cursor_from_other_sort');
+  if (!('offset' in cursor)) return { from: await positionOf(adapter, plan, cursor), limit };
+  if (!cursor.backwards) return { from: { offset: cursor.offset }, limit };
+  const before = Math.min(limit, cursor.offset);
+  return { from: { offset: cursor.offset - before }, limit: before };
 }

@@ -1,5 +1,5 @@
+import { modelRulesOf, type ModelRules } from '../../rules/access/model-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
-import { modelRulesOf, type ModelRules } from '../../rules/model-rules.js';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Model } from '../../schema/model.js';
 

@@ -1,16 +1,16 @@
-import { isPlainObject } from '../../ast/as-text.js';
 import type { FilterObject } from '../../ast/filter-object.js';
-import { groupNamed, operatorNamed, quantifierNamed } from '../../ast/keywords.js';
 import { andNode, type AndNode } from '../../ast/nodes.js';
+import { groupNamed, operatorNamed, quantifierNamed } from '../../ast/operators.js';
 import { within } from '../../errors/expect.js';
-import { modelRulesOf } from '../../rules/model-rules.js';
+import { modelRulesOf } from '../../rules/access/model-rules.js';
+import { isLiteralEveryRow } from '../../rules/access/scopes.js';
 import type { Scope } from '../../rules/options.js';
-import { isLiteralEveryRow } from '../../rules/scopes.js';
 import type { Settings } from '../../rules/settings.js';
 import { isByHand } from '../../schema/identity.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { isDeferred } from '../../validate/app-filter/deferred-filter.js';
+import { isPlainObject } from '../../values/as-text.js';
 import type { ScopeCalls } from './scope-calls.js';
 
 /** The scopes that may hold for a model. */

@@ -1,11 +1,10 @@
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { FilterNode } from '../../ast/nodes.js';
-import { Clock } from '../../ast/clock.js';
+import { defaultFieldsAt, levelsOf } from '../../rules/access/default-fields.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
-import { sourcesOf } from '../../rules/computed-sources.js';
-import { defaultFieldsAt, levelsOf } from '../../rules/default-fields.js';
 import type { Model, Relation } from '../../schema/model.js';
-import { joinPath, resolvePath } from '../../schema/resolve-path.js';
+import { joinPath, resolvePath, sourcesOf } from '../../schema/resolve-path.js';
+import { Clock } from '../../values/time.js';
 import { relatedFilter } from '../related-filter.js';
 
 /** The related models that a query names. Its rules must have a model. */

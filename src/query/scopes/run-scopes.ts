@@ -1,6 +1,6 @@
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import { after } from '../../ast/maybe-async.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { after } from '../../values/maybe-async.js';
 import { scopesThatMayLimit } from './model-scopes.js';
 import { modelsReadBy } from './models-read.js';
 import type { ScopeCalls } from './scope-calls.js';

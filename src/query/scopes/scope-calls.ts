@@ -1,6 +1,6 @@
 import type { FilterObject } from '../../ast/filter-object.js';
-import { isThenable } from '../../ast/maybe-async.js';
 import type { FromRequest, Scope } from '../../rules/options.js';
+import { isThenable } from '../../values/maybe-async.js';
 import { SentValues } from './sent-values.js';
 
 const NO_ROW: FilterObject = { or: [] };

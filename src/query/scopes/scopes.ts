@@ -1,16 +1,16 @@
-import type { Clock } from '../../ast/clock.js';
 import type { AndNode } from '../../ast/nodes.js';
 import { within } from '../../errors/expect.js';
 import { suggest } from '../../errors/suggest.js';
+import { modelRulesOf } from '../../rules/access/model-rules.js';
+import { isLiteralEveryRow } from '../../rules/access/scopes.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
-import { modelRulesOf } from '../../rules/model-rules.js';
 import type { Scope } from '../../rules/options.js';
-import { isLiteralEveryRow } from '../../rules/scopes.js';
 import type { Settings } from '../../rules/settings.js';
 import { isSameModel } from '../../schema/identity.js';
 import type { Model, Relation } from '../../schema/model.js';
 import { targetAt } from '../../schema/resolve-path.js';
 import { parseAppFilter } from '../../validate/app-filter/app-filter.js';
+import type { Clock } from '../../values/time.js';
 import { counterpartsIn } from './counterparts.js';
 import {
   candidatesFor,

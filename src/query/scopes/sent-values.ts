@@ -1,6 +1,6 @@
-import { isPlainObject } from '../../ast/as-text.js';
-import { isThenable } from '../../ast/maybe-async.js';
-import { SENT_BY_CLIENTS } from '../../rules/scopes.js';
+import { SENT_BY_CLIENTS } from '../../rules/access/scopes.js';
+import { isPlainObject } from '../../values/as-text.js';
+import { isThenable } from '../../values/maybe-async.js';
 
 const PARTS = SENT_BY_CLIENTS.filter((name) => name !== 'headers');
 

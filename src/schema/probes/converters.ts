@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { asText, isPlainObject } from '../../ast/as-text.js';
+import { asText, isPlainObject } from '../../values/as-text.js';
 import type { Field, FieldType } from '../model.js';
 import { attempt } from './attempt.js';
 

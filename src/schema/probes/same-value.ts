@@ -1,4 +1,4 @@
-import { isPlainObject } from '../../ast/as-text.js';
+import { isPlainObject } from '../../values/as-text.js';
 
 /** What a client would get for a value. It throws where `JSON.stringify` would, except on a bigint. */
 export function asJson(value: unknown): unknown {

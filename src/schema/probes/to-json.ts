@@ -1,5 +1,5 @@
 // What a model's own `toJSON` hides. Rows are plain objects, on which it never runs.
-import { isPlainObject } from '../../ast/as-text.js';
+import { isPlainObject } from '../../values/as-text.js';
 import type { Field } from '../model.js';
 import { atOnce } from './attempt.js';
 import { asJson, isSameValue } from './same-value.js';

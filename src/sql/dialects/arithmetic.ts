@@ -1,7 +1,7 @@
 import type { FieldType } from '../../schema/model.js';
-import type { Dialect } from '../dialect.js';
 import { sql, type Fragment } from '../fragment.js';
-import type { StoredType } from '../table.js';
+import type { StoredType } from '../tables/table.js';
+import type { Dialect } from './dialect.js';
 
 export interface Arithmetic {
   /** By stored type: how values are added up, where a plain `SUM` would round or overflow. */

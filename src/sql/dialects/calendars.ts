@@ -1,7 +1,7 @@
-import type { CalendarUnit } from '../../ast/calendar.js';
-import type { ZoneShifts } from '../../plan/zone-shifts.js';
-import type { Dialect } from '../dialect.js';
+import type { CalendarUnit } from '../../ast/aggregates.js';
+import type { ZoneShifts } from '../../values/zone-shifts.js';
 import { sql, type Fragment } from '../fragment.js';
+import type { Dialect } from './dialect.js';
 
 export interface Calendar {
   /** The day that a time falls on. `stored` shifts a column with no zone, and `utc` one that has. */

@@ -1,8 +1,8 @@
 import type { Pattern, PatternSyntax } from '../../ast/like-pattern.js';
-import { respelled } from '../../plan/spellings.js';
-import { SIGNS, type Dialect, type TimeComparer } from '../dialect.js';
+import { respelled } from '../../plan/text/spellings.js';
 import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
-import type { StoredType } from '../table.js';
+import type { StoredType } from '../tables/table.js';
+import { SIGNS, type Dialect, type TimeComparer } from './dialect.js';
 
 export const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 

@@ -5,9 +5,8 @@ import {
   ignoresAccents,
   SHORT_I,
   usualAccents,
-} from '../../plan/accents.js';
-import { digitsOf } from '../../schema/values/numbers.js';
-import type { Dialect, JsonType } from '../dialect.js';
+} from '../../plan/text/accents.js';
+import { digitsOf } from '../../values/numbers.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {
   arraysAsRows,
@@ -19,6 +18,7 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
+import type { Dialect, JsonType } from './dialect.js';
 
 const MOST_DIGITS = 38;
 

@@ -1,8 +1,7 @@
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
-import { ignoresAccents } from '../../plan/accents.js';
-import { patternRegex } from '../../plan/pattern-regex.js';
-import { digitsOf } from '../../schema/values/numbers.js';
-import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
+import { ignoresAccents } from '../../plan/text/accents.js';
+import { patternRegex } from '../../plan/text/pattern-regex.js';
+import { digitsOf } from '../../values/numbers.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
 import {
   asBit,
@@ -15,6 +14,7 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
+import { driverErrorPart, type Dialect, type JsonType } from './dialect.js';
 import { prefixOf, startsAlike } from './mysql-prefixes.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');

@@ -1,7 +1,6 @@
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
-import { accentedRegex, ignoresAccents } from '../../plan/accents.js';
-import { caseForms } from '../../plan/letter-case.js';
-import { driverErrorPart, type Dialect, type JsonType } from '../dialect.js';
+import { accentedRegex, ignoresAccents } from '../../plan/text/accents.js';
+import { caseForms } from '../../plan/text/spellings.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {
   doubleQuoted,
@@ -12,6 +11,7 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
+import { driverErrorPart, type Dialect, type JsonType } from './dialect.js';
 
 const asText = (column: Fragment): Fragment => sql`CAST(${column} AS TEXT)`;
 

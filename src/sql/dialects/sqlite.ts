@@ -1,10 +1,16 @@
 import { writePattern } from '../../ast/like-pattern.js';
-import { accentedClasses, ACCENTS, BREVE, ignoresAccents, SHORT_I } from '../../plan/accents.js';
-import { caseForms } from '../../plan/letter-case.js';
 import type { Comparison } from '../../plan/plan.js';
-import type { Dialect, JsonType } from '../dialect.js';
+import {
+  accentedClasses,
+  ACCENTS,
+  BREVE,
+  ignoresAccents,
+  SHORT_I,
+} from '../../plan/text/accents.js';
+import { caseForms } from '../../plan/text/spellings.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import { arraysAsRows, asBit, doubleQuoted, jsonPath, limitAndOffset, utcText } from './common.js';
+import type { Dialect, JsonType } from './dialect.js';
 
 /** One time may be stored as `…:05`, `…:05.000` or `…:05.000000`, which differ as text. */
 const AGAINST_SPELLINGS: Record<Comparison, (first: Fragment, last: Fragment) => Fragment> = {

@@ -1,12 +1,12 @@
-import type { Group, GroupsRead } from '../../paging/adapter.js';
+import type { Group, GroupsRead } from '../../back-end/back-end.js';
 import type { FieldRef, Where } from '../../plan/plan.js';
-import { isRanked } from '../enum-order.js';
-import { columnOf, valueAt } from '../expressions.js';
+import { isRanked } from '../clauses/enum-order.js';
+import { columnOf, valueAt } from '../clauses/expressions.js';
+import { FromClause, type Context } from '../clauses/from-clause.js';
+import { orderBy } from '../clauses/order-clause.js';
+import { SelectList } from '../clauses/select-list.js';
 import { joined, sql, type Fragment } from '../fragment.js';
-import { FromClause, type Context } from '../from-clause.js';
-import { orderBy } from '../order-clause.js';
-import { SelectList } from '../select-list.js';
-import type { Column } from '../table.js';
+import type { Column } from '../tables/table.js';
 import { countOf, type Root, type Select } from './rows.js';
 
 /** Values are named in an inner query, since GROUP BY cannot match expressions with parameters. */

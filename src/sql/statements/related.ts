@@ -1,12 +1,12 @@
-import type { RelatedRead, RelatedRow, RowKey } from '../../paging/adapter.js';
+import type { RelatedRead, RelatedRow, RowKey } from '../../back-end/back-end.js';
 import type { Via } from '../../plan/plan.js';
 import { byName } from '../../schema/model.js';
+import { FromClause, type Context } from '../clauses/from-clause.js';
+import { operand } from '../clauses/operands.js';
+import { orderBy } from '../clauses/order-clause.js';
+import { behind, SelectList } from '../clauses/select-list.js';
 import { chained, joined, sql, type Fragment } from '../fragment.js';
-import { FromClause, type Context } from '../from-clause.js';
-import { operand } from '../operands.js';
-import { orderBy } from '../order-clause.js';
-import { behind, SelectList } from '../select-list.js';
-import { keyColumns, rowsBehind, type Link, type Table } from '../table.js';
+import { keyColumns, rowsBehind, type Link, type Table } from '../tables/table.js';
 import type { Select } from './rows.js';
 
 /** The related rows, and where the key of each one's parent is. */

@@ -1,12 +1,12 @@
-import type { Cells, RowsRead } from '../../paging/adapter.js';
+import type { Cells, RowsRead } from '../../back-end/back-end.js';
 import type { Where } from '../../plan/plan.js';
-import type { Connection, ResultRow } from '../connection.js';
-import { valueAt } from '../expressions.js';
+import { valueAt } from '../clauses/expressions.js';
+import { FromClause, type Context } from '../clauses/from-clause.js';
+import { orderBy } from '../clauses/order-clause.js';
+import { columnsFor } from '../clauses/select-list.js';
 import { joined, sql, type Fragment } from '../fragment.js';
-import { FromClause, type Context } from '../from-clause.js';
-import { orderBy } from '../order-clause.js';
-import { columnsFor } from '../select-list.js';
-import type { Source, Table } from '../table.js';
+import type { Connection, ResultRow } from '../running/connection.js';
+import type { Source, Table } from '../tables/table.js';
 
 /** A statement, and how to read one row of its result. */
 export interface Select<T> {

@@ -1,17 +1,17 @@
-import type { Cells, RowsRead, SummaryRead } from '../../paging/adapter.js';
+import type { Cells, RowsRead, SummaryRead } from '../../back-end/back-end.js';
 import { mapRefs } from '../../plan/logic.js';
 import type { FieldRef, GroupKey } from '../../plan/plan.js';
-import { zoneShifts, type ZoneShifts } from '../../plan/zone-shifts.js';
-import { AGGREGATES, resultColumn } from '../aggregates.js';
+import { zoneShifts, type ZoneShifts } from '../../values/zone-shifts.js';
+import { AGGREGATES, resultColumn } from '../clauses/aggregates.js';
+import { isRanked } from '../clauses/enum-order.js';
+import { columnOf, inputAt, valueAt } from '../clauses/expressions.js';
+import { FromClause, type Context } from '../clauses/from-clause.js';
+import { orderBy } from '../clauses/order-clause.js';
+import { SelectList } from '../clauses/select-list.js';
 import { CALENDARS } from '../dialects/calendars.js';
-import { isRanked } from '../enum-order.js';
-import { asUtcTime } from '../epoch-times.js';
-import { columnOf, inputAt, valueAt } from '../expressions.js';
 import { joined, sql, type Fragment } from '../fragment.js';
-import { FromClause, type Context } from '../from-clause.js';
-import { orderBy } from '../order-clause.js';
-import { SelectList } from '../select-list.js';
-import type { Column } from '../table.js';
+import { asUtcTime } from '../tables/epoch-times.js';
+import type { Column } from '../tables/table.js';
 import { countOf, type Root, type Select } from './rows.js';
 
 function keyAt(

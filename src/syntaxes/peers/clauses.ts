@@ -1,5 +1,4 @@
-import { operatorNamed } from '../../ast/keywords.js';
-import { OPERATORS, POSITIVE_FORMS } from '../../ast/operators.js';
+import { operatorNamed, OPERATORS, POSITIVE_FORMS } from '../../ast/operators.js';
 import { isListKey, type EntryMode, type Literal, type RawEntry } from '../../parse/raw-query.js';
 import type { SentParameter, SyntaxRoute } from '../../parse/syntax.js';
 import type { Tree } from '../boolean-expression.js';

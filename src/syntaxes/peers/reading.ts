@@ -1,9 +1,9 @@
-import { asText } from '../../ast/as-text.js';
 import type { ParameterName } from '../../ast/parameter-name.js';
 import { directionNamed, splitNames } from '../../ast/sort-key.js';
 import { jsonLeaf } from '../../parse/json-entries.js';
 import { isListKey, type RawEntry } from '../../parse/raw-query.js';
 import type { RouteFacts, SentParameter, SyntaxRoute } from '../../parse/syntax.js';
+import { asText } from '../../values/as-text.js';
 import { malformed } from '../entries.js';
 import type { Value } from './clauses.js';
 

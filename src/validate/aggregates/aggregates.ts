@@ -7,8 +7,12 @@ import {
 } from '../../ast/aggregates.js';
 import type { RawEntry } from '../../parse/raw-query.js';
 import type { Sourced } from '../../parse/raw-tree.js';
-import { allowedAggregates, textOf, type AllowedAggregate } from '../../rules/aggregate-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
+import {
+  allowedAggregates,
+  textOf,
+  type AllowedAggregate,
+} from '../../rules/whitelists/aggregate-rules.js';
 import { allows, type Context } from '../context.js';
 import { AggregateNameDto } from '../dto/name.dto.js';
 import { namesIn } from '../names.js';

@@ -7,12 +7,11 @@ import {
 } from '../../ast/aggregates.js';
 import type { SortNode } from '../../ast/nodes.js';
 import type { RawEntry } from '../../parse/raw-query.js';
-import { groupTexts, textOf } from '../../rules/aggregate-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
-import type { CompiledSort } from '../../rules/sort-rules.js';
+import { groupTexts, textOf } from '../../rules/whitelists/aggregate-rules.js';
+import type { CompiledSort } from '../../rules/whitelists/sort-rules.js';
 import { allows, type Context } from '../context.js';
-import { RepeatedGroupDto } from '../dto/group.dto.js';
-import { GroupNameDto } from '../dto/name.dto.js';
+import { GroupNameDto, RepeatedGroupDto } from '../dto/name.dto.js';
 import { GroupFieldsDto } from '../dto/size.dto.js';
 import { entriesInIndexOrder, namesIn } from '../names.js';
 import type { SortNames } from '../sort.js';

@@ -1,14 +1,18 @@
 import type { ConditionNode, HavingNode } from '../../ast/nodes.js';
 import { entryBelow, type RawEntry } from '../../parse/raw-query.js';
 import { childrenOf, growTree } from '../../parse/raw-tree.js';
-import { havingRule, textOf, type AllowedAggregate } from '../../rules/aggregate-rules.js';
-import { ROOT_SCOPE } from '../../rules/filter-tree.js';
+import {
+  havingRule,
+  textOf,
+  type AllowedAggregate,
+} from '../../rules/whitelists/aggregate-rules.js';
+import { ROOT_SCOPE } from '../../rules/whitelists/filter-tree.js';
 import type { Context } from '../context.js';
-import { HavingKeyDto } from '../dto/group.dto.js';
+import { HavingKeyDto } from '../dto/name.dto.js';
 import { parseConditions } from '../filter/conditions.js';
 import { checkTally } from '../filter/filter.js';
 import { withoutBlanks } from '../filter/without-blanks.js';
-import { inUrlAndBody } from '../url-and-body.js';
+import { inUrlAndBody } from '../parameters/url-and-body.js';
 import { parseAggregateName, toNode } from './aggregates.js';
 
 /** Each aggregate's conditions are read as a field's are. */

@@ -1,10 +1,10 @@
 import { aggregateText } from '../../ast/aggregates.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import { isBlank, type Context } from '../context.js';
-import { HavingDto } from '../dto/group.dto.js';
+import { HavingDto } from '../dto/name.dto.js';
 import { ExclusiveParameterDto } from '../dto/parameter.dto.js';
 import { AggregateCountDto } from '../dto/size.dto.js';
-import { givenName, type Parameters } from '../parameters.js';
+import { givenName, type Parameters } from '../parameters/parameters.js';
 import { COUNT, parseAggregates } from './aggregates.js';
 import { parseGroups } from './groups.js';
 import { parseHaving } from './having.js';

@@ -1,13 +1,17 @@
-import { isPlainObject } from '../../ast/as-text.js';
-import type { FilterObject } from '../../ast/filter-object.js';
-import { groupNamed, operatorNamed, quantifierNamed } from '../../ast/keywords.js';
-import type { Native } from '../../ast/native.js';
+import type { FilterObject, Native } from '../../ast/filter-object.js';
 import type { AndNode, ConditionNode, FilterNode } from '../../ast/nodes.js';
-import { OPERATORS, type Operator } from '../../ast/operators.js';
+import {
+  groupNamed,
+  operatorNamed,
+  OPERATORS,
+  quantifierNamed,
+  type Operator,
+} from '../../ast/operators.js';
 import { allEntries } from '../../errors/expect.js';
-import { ONLY_NULL, suitableOperators } from '../../rules/filter-operators.js';
+import { ONLY_NULL, suitableOperators } from '../../rules/whitelists/filter-operators.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
+import { isPlainObject } from '../../values/as-text.js';
 import { TEXT } from '../context.js';
 import { PatternDto } from '../dto/value.dto.js';
 import { parseAppValue, type AppContext } from './app-value.js';

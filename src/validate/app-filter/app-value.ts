@@ -1,10 +1,10 @@
-import { asText } from '../../ast/as-text.js';
-import { isSpan } from '../../ast/calendar.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import { problemsIn } from '../../errors/flatten.js';
 import type { Settings } from '../../rules/settings.js';
 import type { ValueType } from '../../schema/model.js';
-import { toDays } from '../../schema/values/relative-times.js';
+import { asText } from '../../values/as-text.js';
+import { isSpan } from '../../values/calendar.js';
+import { toDays } from '../../values/relative-times.js';
 import { clockFor, type ValueContext } from '../context.js';
 import { VALUE_DTOS, type ValueDtoClass } from '../dto/value.dto.js';
 import { Report } from '../report.js';

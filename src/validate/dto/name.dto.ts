@@ -1,7 +1,7 @@
-import { IsDefined } from 'class-validator';
+import { Equals, IsDefined } from 'class-validator';
 import type { ProblemCode } from '../../errors/messages.js';
 import { alternatives } from '../../errors/wording.js';
-import { says } from './constraint.js';
+import { dtoFor, says, type Holding } from './constraint.js';
 
 interface Names {
   readonly names: readonly string[];
@@ -36,3 +36,16 @@ export const SearchNameDto = nameDto('not_searchable');
 export const SearchByNameDto = nameDto('search_field_not_available');
 export const AggregateNameDto = nameDto('not_aggregatable');
 export const GroupNameDto = nameDto('not_groupable');
+
+/** The name of a field that `groupBy` has already, in another form. */
+export const RepeatedGroupDto = dtoFor<string | undefined>(
+  Equals(
+    undefined,
+    says('repeated_group_field', ({ value }: Holding<string>) => ({ name: value })),
+  ),
+);
+
+/** Whether the query has groups. */
+export const HavingDto = dtoFor<boolean>(Equals(true, says('needs_groups')));
+
+export const HavingKeyDto = dtoFor<string | undefined>(IsDefined(says('having_needs_aggregate')));

@@ -1,15 +1,15 @@
 import { IsDefined } from 'class-validator';
-import type { Clock } from '../../ast/clock.js';
 import { parseLikePattern, type Pattern } from '../../ast/like-pattern.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Settings } from '../../rules/settings.js';
 import type { EnumValue, FieldType, ValueType } from '../../schema/model.js';
 import { rangeOf } from '../../schema/ranges.js';
-import { toInet, toMacAddress } from '../../schema/values/addresses.js';
-import { toDate, toDateTime, toTime } from '../../schema/values/dates.js';
-import { toBoolean, toEnum, toObjectId, toUuid } from '../../schema/values/keywords.js';
-import { digitsOf, toBigint, toDecimal, toFloat, toInteger } from '../../schema/values/numbers.js';
-import { isRelative, toCalendarValue } from '../../schema/values/relative-times.js';
+import { toInet, toMacAddress } from '../../values/addresses.js';
+import { toDate, toDateTime, toTime } from '../../values/dates.js';
+import { toBoolean, toEnum, toObjectId, toUuid } from '../../values/keywords.js';
+import { digitsOf, toBigint, toDecimal, toFloat, toInteger } from '../../values/numbers.js';
+import { isRelative, toCalendarValue } from '../../values/relative-times.js';
+import type { Clock } from '../../values/time.js';
 import { Must, says } from './constraint.js';
 
 /** A client's text, and the value that it stands for: undefined when it stands for none. */

@@ -1,13 +1,12 @@
 import type { FilterObject } from '../../ast/filter-object.js';
-import { operatorNamed } from '../../ast/keywords.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../../ast/nodes.js';
-import { LIST_FORMS, REPLACEABLE, type Operator } from '../../ast/operators.js';
+import { LIST_FORMS, operatorNamed, REPLACEABLE, type Operator } from '../../ast/operators.js';
 import { within } from '../../errors/expect.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
-import { isCustom } from '../../rules/filter-operators.js';
-import type { CompiledFilter } from '../../rules/filter-rules.js';
-import { operatorsIn, type RowScope } from '../../rules/filter-tree.js';
+import { isCustom } from '../../rules/whitelists/filter-operators.js';
+import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
+import { operatorsIn, type RowScope } from '../../rules/whitelists/filter-tree.js';
 import { resolvePath } from '../../schema/resolve-path.js';
 import { parseAppFilter } from '../app-filter/app-filter.js';
 import { UnsuitableValue } from '../app-filter/app-value.js';

@@ -1,11 +1,11 @@
 import type { FilterNode } from '../../ast/nodes.js';
 import { sourceOf, type RawEntry } from '../../parse/raw-query.js';
-import { asSearch } from '../../rules/search-rules.js';
+import { asSearch } from '../../rules/whitelists/search-rules.js';
 import { valueIfValid } from '../app-filter/app-value.js';
 import { allows, isBlank, parseValue, TEXT } from '../context.js';
 import { SearchNameDto } from '../dto/name.dto.js';
 import { PlainValueDto } from '../dto/parameter.dto.js';
-import type { Parameters } from '../parameters.js';
+import type { Parameters } from '../parameters/parameters.js';
 import type { FilterContext } from './filter-context.js';
 
 /** Some syntaxes can search in one field. Each such search is a condition like any other. */

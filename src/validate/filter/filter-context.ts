@@ -1,4 +1,4 @@
-import type { FilterTree, RowScope } from '../../rules/filter-tree.js';
+import type { FilterTree, RowScope } from '../../rules/whitelists/filter-tree.js';
 import type { Context } from '../context.js';
 
 export interface FilterContext extends Context {

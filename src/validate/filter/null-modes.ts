@@ -1,7 +1,7 @@
 import type { FilterNode } from '../../ast/nodes.js';
 import type { EntryMode } from '../../parse/raw-query.js';
 import { childrenOf, type RawNode } from '../../parse/raw-tree.js';
-import type { CompiledFilter } from '../../rules/filter-rules.js';
+import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
 import { pathOf, resolvePath } from '../../schema/resolve-path.js';
 import { relativeTo, type FilterContext, type Place } from './filter-context.js';
 

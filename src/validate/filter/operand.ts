@@ -1,10 +1,10 @@
-import { asText } from '../../ast/as-text.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import { OPERATORS, type Operator } from '../../ast/operators.js';
 import type { RawNode, Sourced } from '../../parse/raw-tree.js';
-import type { CompiledFilter } from '../../rules/filter-rules.js';
 import type { TransformTools, Verdict } from '../../rules/rules-config.js';
+import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
 import type { ValueType } from '../../schema/model.js';
+import { asText } from '../../values/as-text.js';
 import { parseRepeated, parseValue, TEXT, type Context } from '../context.js';
 import { PairDto, RefusalDto } from '../dto/filter.dto.js';
 import { PlainValueDto } from '../dto/parameter.dto.js';

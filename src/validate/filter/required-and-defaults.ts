@@ -1,10 +1,10 @@
-import { isPlainObject } from '../../ast/as-text.js';
-import type { Clock } from '../../ast/clock.js';
 import type { AndNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
 import { allEntries } from '../../errors/expect.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
-import type { CompiledFilter } from '../../rules/filter-rules.js';
+import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
+import { isPlainObject } from '../../values/as-text.js';
+import type { Clock } from '../../values/time.js';
 import { parseAppFilter } from '../app-filter/app-filter.js';
 import { RequiredDto } from '../dto/parameter.dto.js';
 import type { FilterContext } from './filter-context.js';

@@ -1,4 +1,4 @@
-import { operatorNamed } from '../../ast/keywords.js';
+import { operatorNamed } from '../../ast/operators.js';
 import { isListKey } from '../../parse/raw-query.js';
 import { childrenOf, type RawNode } from '../../parse/raw-tree.js';
 import { isBlank } from '../context.js';

@@ -1,5 +1,5 @@
-import { isPlainObject } from '../../../ast/as-text.js';
 import type { SentParameter, Syntax, SyntaxResponse } from '../../../parse/syntax.js';
+import { isPlainObject } from '../../../values/as-text.js';
 import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from '../../documents.js';
 import { fromJson } from '../../entries.js';
 import { filterEntries, group, type Clause } from '../clauses.js';

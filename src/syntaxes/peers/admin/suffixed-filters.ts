@@ -1,7 +1,6 @@
-import { operatorNamed } from '../../../ast/keywords.js';
-import { LIST_FORMS, OPERATORS, type Operator } from '../../../ast/operators.js';
-import { toBoolean } from '../../../schema/values/keywords.js';
+import { LIST_FORMS, operatorNamed, OPERATORS, type Operator } from '../../../ast/operators.js';
 import type { SyntaxRoute } from '../../../parse/syntax.js';
+import { toBoolean } from '../../../values/keywords.js';
 import { not, TRUE, type Clause, type Test } from '../clauses.js';
 
 /** `price_gte` or `price.gte`. A whole name that is a filter wins over a suffix. */

@@ -1,6 +1,5 @@
-import { isPlainObject } from '../../../ast/as-text.js';
-import { operatorNamed } from '../../../ast/keywords.js';
-import { OPERATORS, type Operator } from '../../../ast/operators.js';
+import { operatorNamed, OPERATORS, type Operator } from '../../../ast/operators.js';
+import { isPlainObject } from '../../../values/as-text.js';
 import { group, isEmpty, not, TRUE, type Clause, type Test, type Value } from '../clauses.js';
 import { valueOf, type Reading } from '../reading.js';
 

@@ -1,0 +1,49 @@
+// Mongoose writes a changed value whole, so one that was loaded in part would lose the rest.
+import { cachedBy } from '../../../schema/lazy.js';
+import type { Instance, Slot } from './documents.js';
+
+type Place = Pick<Slot, 'holder' | 'path'>;
+type Change = ReturnType<Instance['$__dirty']>[number];
+/** Gives the path whose stored value the change would spoil, if there is one. */
+type Check = (change: Change) => string | undefined;
+
+const checksOn = cachedBy((top: Instance): Check[] => {
+  const checks: Check[] = [];
+  const dirty = top.$__dirty;
+  function value(this: Instance): Change[] {
+    const changes = dirty.call(this);
+    const [spoilt] = changes.flatMap((change) => checks.flatMap((check) => check(change) ?? []));
+    if (spoilt)
+      throw new Error(`"${spoilt}" was loaded in part, so a change to it cannot be saved`);
+    return changes;
+  }
+  Object.defineProperty(top, '$__dirty', { value, configurable: true });
+  return checks;
+});
+
+function fromTop({ holder, path }: Place): [top: Instance, path: string] {
+  const top = holder.ownerDocument?.() ?? holder;
+  return [top, top === holder ? path : `${holder.$__fullPathWithIndexes!()}.${path}`];
+}
+
+/** For a value that has lost some of its parts. A change inside it could go to a wrong index. */
+export function forbidSaving(place: Place): void {
+  const [top, partial] = fromTop(place);
+  checksOn(top).push(({ path }) =>
+    `${path}.`.startsWith(`${partial}.`) || partial.startsWith(`${path}.`) ? partial : undefined,
+  );
+}
+
+const leavesOtherItems = ({ value }: Change): boolean => {
+  const operators = Object.keys(value?.$atomics?.() ?? {});
+  return operators.length > 0 && operators.every((one) => /^\$(push|addToSet|pull)$/.test(one));
+};
+
+/** For a field that was taken out. It can be set, but what holds it cannot be written whole. */
+export function forbidOverwriting(place: Place): void {
+  const [top, removed] = fromTop(place);
+  if (!removed.includes('.')) return;
+  checksOn(top).push((change) =>
+    removed.startsWith(`${change.path}.`) && !leavesOtherItems(change) ? change.path : undefined,
+  );
+}

@@ -1,0 +1,137 @@
+import { trusted, type PopulateOptions } from 'mongoose';
+import type { Include, Selection } from '../../../plan/plan.js';
+import { rowKeys } from '../../../rows/entities/entities.js';
+import { joinPath } from '../../../schema/resolve-path.js';
+import { findOptionsFor } from '../guards.js';
+import type { Probed } from '../probe.js';
+import {
+  amongKeys,
+  isAtOrBelow,
+  keyPathsOf,
+  placeOf,
+  slotOf,
+  type AnyModel,
+  type Document,
+  type MongoModel,
+  type MongoRelation,
+} from '../schema/mongoose-model.js';
+import type { Selected } from '../selected.js';
+import { depopulate, type Instance } from './documents.js';
+import type { Level } from './levels.js';
+import { pairsBelow, rowsAt, type Pair } from './related.js';
+
+export interface Populating {
+  readonly root: MongoModel;
+  readonly base: Probed;
+  readonly levels: ReadonlyMap<string, Level>;
+  readonly timeout: number | undefined;
+}
+
+/** The paths that `populate` reads in a selection's documents. */
+function localPaths({ model, includes }: Selection): string[] {
+  return includes.flatMap(({ relation, selection }) => {
+    const { path, foreignPath } = relation as MongoRelation;
+    return foreignPath ? joinPath(placeOf(model as MongoModel), path) : localPaths(selection);
+  });
+}
+
+/** A `select`, widened by the keys of its documents and of their relations. */
+export function withKeysSelected(
+  given: Document | null | undefined,
+  { isInclusive }: Selected,
+  selection: Selection,
+  root: MongoModel,
+): Document {
+  const fields = { ...given };
+  for (const path of [
+    ...keyPathsOf(selection.model as MongoModel, root),
+    ...localPaths(selection),
+  ]) {
+    if (!fields[path]) delete fields[path];
+    delete fields[`-${path}`];
+    const overlaps = Object.keys(fields).some(
+      (one) => isAtOrBelow(path, one) || isAtOrBelow(one, path),
+    );
+    if (isInclusive && !overlaps) fields[path] = 1;
+  }
+  return fields;
+}
+
+/**
+ * Has Mongoose populate each include, level by level, with the documents of the plain rows alone.
+ * `tops` are the documents that hold `pairs`, which may be subdocuments.
+ */
+export async function populateIncludes(
+  pairs: readonly Pair[],
+  { model, includes }: Selection,
+  context: Populating,
+  tops: readonly Instance[] = pairs.map(([document]) => document),
+): Promise<void> {
+  for (const include of includes) {
+    const relation = include.relation as MongoRelation;
+    if (relation.foreignPath) {
+      const path = joinPath(placeOf(model as MongoModel), slotOf(relation));
+      for (const [document] of pairs) depopulate(document, relation);
+      // A discriminator's own model knows its paths.
+      for (const kind of new Set(tops.map(({ constructor }) => constructor as AnyModel))) {
+        const own = tops.filter(({ constructor }) => constructor === kind);
+        await kind.populate(own, optionsFor(path, pairs, include, context));
+      }
+    }
+    const below = [...new Map(pairs.flatMap((pair) => pairsBelow(pair, include, context.root)))];
+    if (below.length > 0)
+      await populateIncludes(
+        below,
+        include.selection,
+        context,
+        relation.foreignPath ? undefined : tops,
+      );
+  }
+}
+
+function optionsFor(
+  path: string,
+  pairs: readonly Pair[],
+  include: Include,
+  { root, base, levels, timeout }: Populating,
+): PopulateOptions {
+  const relation = include.relation as MongoRelation;
+  const { options: asked, selected, others } = levels.get(include.selection.path)!;
+  const keys = new Map(
+    pairs
+      .flatMap(([, row]) => rowsAt(row, include))
+      .map((row) => [rowKeys.get(row)!.id, rowKeys.get(row)!.values]),
+  );
+  const among =
+    keys.size > 0
+      ? amongKeys(keyPathsOf(relation.target, root), [...keys.values()])
+      : { _id: { $in: [] } };
+  for (const one of (among.$or ?? [among]) as Document[]) Object.values(one).forEach(trusted);
+  const narrowed = (own: unknown): Document => ({ $and: own ? [among, own] : [among] });
+  const { match, limit, perDocumentLimit, skip } = asked as PopulateOptions & Document;
+  const select = relation.target.collection
+    .find()
+    .select(asked.select ?? {})
+    .projection();
+  const { readPreference, readConcern } = base.options;
+  return {
+    path,
+    match:
+      typeof match === 'function'
+        ? (...given: unknown[]): Document => narrowed(match.apply(given[0], given))
+        : narrowed(match),
+    select: withKeysSelected(select, selected, include.selection, root),
+    populate: others.length > 0 ? [...others] : undefined,
+    // The plain rows are within the schema's own limit already, which would cost a statement for each.
+    ...{ limit, skip, perDocumentLimit, skipInvalidIds: true },
+    strictPopulate: false,
+    options: {
+      ...(readPreference ? { readPreference } : {}),
+      ...(readConcern ? { readConcern } : {}),
+      ...(timeout && { maxTimeMS: timeout }),
+      ...asked.options,
+      ...findOptionsFor(relation, base),
+      lean: false,
+    } as PopulateOptions['options'],
+  };
+}

@@ -1,0 +1,61 @@
+import type { Expression, FieldRef, RelatedAggregate, Where } from '../../../plan/plan.js';
+import type { Field, Relation } from '../../../schema/model.js';
+import type { MongoRelation } from '../schema/mongoose-model.js';
+import { toBson } from '../schema/path-types.js';
+
+/** What an expression uses of the pipeline that it is in. */
+interface Pipeline {
+  pathOf(ref: FieldRef): string;
+  count(relation: Relation, where: Where): string;
+  aggregate(node: RelatedAggregate): string;
+}
+
+const JSON_TYPES: Readonly<Record<string, readonly string[]>> = {
+  string: ['string'],
+  float: ['int', 'long', 'double'],
+  boolean: ['bool'],
+};
+
+const sizeOf = (path: string): object => ({ $size: { $ifNull: [`$${path}`, []] } });
+
+type Writers = {
+  [Kind in Expression['kind']]: (
+    node: Extract<Expression, { kind: Kind }>,
+    pipeline: Pipeline,
+    field: Field,
+  ) => unknown;
+};
+
+const WRITERS: Writers = {
+  count({ relation, where }, pipeline) {
+    const { path, foreignPath } = relation as MongoRelation;
+    if (!foreignPath && where === true) return sizeOf(path);
+    return { $sum: `$${pipeline.count(relation, where)}` };
+  },
+  aggregate: (node, pipeline) => ({
+    $ifNull: [{ $arrayElemAt: [`$${pipeline.aggregate(node)}`, 0] }, node.of ? null : 0],
+  }),
+  length: ({ of }, pipeline) => sizeOf(pipeline.pathOf(of)),
+  first: ({ of, otherwise }, pipeline, field) => ({
+    $ifNull: [
+      ...of.map((ref) => `$${pipeline.pathOf(ref)}`),
+      otherwise === undefined ? null : { $literal: toBson(field, otherwise) },
+    ],
+  }),
+  json({ of, keys }, pipeline, { type }) {
+    const value = `$${[pipeline.pathOf(of), ...keys].join('.')}`;
+    return { $cond: [{ $in: [{ $type: value }, JSON_TYPES[type]] }, value, null] };
+  },
+  native({ native }, _, { name }) {
+    if (native.mongo === undefined)
+      throw new Error(
+        `The computed field "${name}" needs \`mongo\`, an expression, on this back end`,
+      );
+    return native.mongo;
+  },
+};
+
+/** The aggregation expression of a computed field. */
+export function expressionOf({ expression, field }: FieldRef, pipeline: Pipeline): unknown {
+  return WRITERS[expression!.kind](expression as never, pipeline, field);
+}

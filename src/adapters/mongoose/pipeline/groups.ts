@@ -1,0 +1,101 @@
+import type { Cells, SummaryRead } from '../../../back-end/back-end.js';
+import { resultsOf } from '../../../memory/summary.js';
+import { mapRefs } from '../../../plan/logic.js';
+import type { FieldRef, GroupKey, OrderKey } from '../../../plan/plan.js';
+import type { Document, MongoField, MongoModel } from '../schema/mongoose-model.js';
+import { fromBson } from '../schema/path-types.js';
+import { hydrated, shownValue } from '../schema/shown-values.js';
+import { bucketOf, groupStages } from './aggregates.js';
+import type { Pipeline } from './pipeline.js';
+import { valueAt, withoutHelpers } from './projection.js';
+
+type Summary = Pick<SummaryRead, 'keys' | 'aggregates' | 'having' | 'order'>;
+
+const keyOf = (pipeline: Pipeline, { of, bucket }: Omit<GroupKey, 'ref'>): Document => {
+  const value = `$${pipeline.pathOf(of)}`;
+  return { $ifNull: [bucket ? bucketOf(value, bucket) : value, null] };
+};
+
+const idOf = (pipeline: Pipeline, keys: readonly Omit<GroupKey, 'ref'>[]): Document =>
+  Object.fromEntries(keys.map((key, at) => [`g${at}`, keyOf(pipeline, key)]));
+
+/** A summary's result, as a field of the documents that `grouped` gives. */
+function placed(ref: FieldRef, summary: Summary): FieldRef {
+  const at = resultsOf(summary).indexOf(ref) - summary.keys.length;
+  const path = at < 0 ? `_id.g${at + summary.keys.length}` : `a${at}`;
+  return { ...ref, field: { ...ref.field, path } as MongoField };
+}
+
+/** Turns the documents into the groups that pass `having`. */
+export function grouped(pipeline: Pipeline, summary: Summary): Pipeline {
+  // A getter needs a document to run on.
+  const samples = summary.keys.flatMap(({ ref, of }, at) =>
+    ref.field.shown
+      ? [[`d${at}`, { $first: `$${pipeline.prefixOf(of.via).slice(0, -1) || '$ROOT'}` }]]
+      : [],
+  );
+  const group = {
+    _id: summary.keys[0] ? idOf(pipeline, summary.keys) : null,
+    ...Object.fromEntries(samples),
+  };
+  const inputs = summary.aggregates.map(({ function: fn, of }) => ({
+    function: fn,
+    field: of?.field,
+    path: of && pipeline.pathOf(of),
+  }));
+  for (const stage of groupStages(group, inputs)) pipeline.add(stage);
+  return pipeline.match(mapRefs(summary.having, (ref) => placed(ref, summary)));
+}
+
+export function inGroupOrder(groups: Pipeline, summary: Summary): Pipeline {
+  const keys = summary.order.map((key) => ({ ...key, ref: placed(key.ref, summary) }));
+  // Values that an enum does not declare share a rank, but each is a group of its own.
+  return groups.sort(keys, { _id: 1 });
+}
+
+export function cellsOf(group: Document, summary: Summary, model: MongoModel): Cells {
+  return resultsOf(summary).map((ref, at) => {
+    const [{ field }, key] = [ref, summary.keys[at]];
+    const value = valueAt(group, (placed(ref, summary).field as MongoField).path);
+    if (!key || !field.shown || value === null) return fromBson(field, value);
+    const owner = (key.of.via.at(-1)?.target ?? model) as MongoModel;
+    const sample = withoutHelpers(group[`d${at}`] as Document);
+    return shownValue(hydrated(owner, sample), field as MongoField);
+  });
+}
+
+const MEMBERS: FieldRef = {
+  via: [],
+  field: { name: 'members', type: 'int', nullable: false },
+  nullable: false,
+};
+
+/** Facets and distinct values are groups with a count. */
+export function countsBy(
+  refs: readonly FieldRef[],
+  order: readonly OrderKey[] = [],
+  commonestFirst = false,
+): Summary {
+  const keys = refs.map((of) => ({ of, ref: { via: [], field: of.field, nullable: of.nullable } }));
+  const byCount: OrderKey[] = [{ ref: MEMBERS, direction: 'desc', nulls: undefined }];
+  return {
+    keys,
+    aggregates: [{ function: 'count', ref: MEMBERS }],
+    having: true,
+    order: [
+      ...(commonestFirst ? byCount : []),
+      ...order.map((key) => ({ ...key, ref: keys[refs.indexOf(key.ref)]!.ref })),
+    ],
+  };
+}
+
+/** Keeps the first document of those that share the values of `refs`. They come out in no order. */
+export function firstOfEach(sorted: Pipeline, refs: readonly FieldRef[]): Pipeline {
+  const _id = idOf(
+    sorted,
+    refs.map((of) => ({ of })),
+  );
+  return sorted
+    .add({ $group: { _id, first: { $first: '$$ROOT' } } })
+    .add({ $replaceRoot: { newRoot: '$first' } });
+}

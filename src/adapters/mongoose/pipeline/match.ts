@@ -1,0 +1,71 @@
+import { atMilliseconds } from '../../../plan/filter/instants.js';
+import { definite } from '../../../plan/filter/no-undefined.js';
+import type { FieldTest, Membership, NativeTest, NullTest, Overlap } from '../../../plan/plan.js';
+import { patternRegex } from '../../../plan/text/pattern-regex.js';
+import type { Document } from '../schema/mongoose-model.js';
+import { storedBound, storedForms } from '../schema/setters.js';
+import { ofOtherType, operandOf } from './positions.js';
+
+/** Every document has an `_id`, but a subdocument may not. */
+export const NOTHING: Document = { $nor: [{}] };
+
+export function negatedIf(negated: boolean, condition: Document): Document {
+  return negated ? { $nor: [condition] } : condition;
+}
+
+export function allOfMongo(conditions: readonly Document[]): Document {
+  const given = conditions.filter((condition) => Object.keys(condition).length > 0);
+  return given.length > 1 ? { $and: given } : (given[0] ?? {});
+}
+
+export function nativeMatch({ native: { mongo }, negated }: NativeTest): Document {
+  if (typeof mongo !== 'object' || mongo === null)
+    throw new Error('A native filter needs `mongo`, a query document, on this back end');
+  return negatedIf(negated, definite(mongo));
+}
+
+/** A value always stands behind an operator, so it can never be one. Missing counts as null. */
+export function fieldMatch(test: FieldTest | NullTest, path: string): Document {
+  const { field, nullable } = test.ref;
+  if (test.kind === 'null') {
+    // `$eq: null` would also match an array that holds a null.
+    const isNull =
+      field.array || field.type === 'opaque'
+        ? { $eq: null, $not: { $type: 'array' } }
+        : { $eq: null };
+    return negatedIf(test.negated, { [path]: isNull });
+  }
+  const excluding = (condition: Document): Document => ({
+    $nor: [
+      condition,
+      ...(nullable ? [fieldMatch({ kind: 'null', ref: test.ref, negated: false }, path)] : []),
+    ],
+  });
+  if (test.kind === 'compare') {
+    const fitted = atMilliseconds(test);
+    if (typeof fitted === 'boolean') return fitted ? {} : NOTHING;
+    if (fitted !== test) return fieldMatch(fitted as FieldTest | NullTest, path);
+    if (test.ofOtherType) return { [path]: ofOtherType(test) };
+    const { comparison, stored, value } = test;
+    if (comparison !== 'eq' && comparison !== 'ne') {
+      const bound = stored ? operandOf(test) : storedBound(field, value);
+      return bound === undefined ? NOTHING : { [path]: { [`$${comparison}`]: bound } };
+    }
+    const forms = stored ? [operandOf(test)] : storedForms(field, value);
+    const equal = { [path]: forms.length === 1 ? { $eq: forms[0] } : { $in: forms } };
+    return comparison === 'ne' ? excluding(equal) : equal;
+  }
+  const found =
+    test.kind === 'match'
+      ? { [path]: { $regex: patternRegex(test.pattern, test.ignoreCase) } }
+      : among(test, path);
+  return test.negated ? excluding(found) : found;
+}
+
+function among(test: Membership | Overlap, path: string): Document {
+  const forms = test.values.map((value) => storedForms(test.ref.field, value));
+  if (test.kind === 'in' || test.needs === 'any') return { [path]: { $in: forms.flat() } };
+  return forms.every(({ length }) => length === 1)
+    ? { [path]: { $all: forms.flat() } }
+    : allOfMongo(forms.map(($in) => ({ [path]: { $in } })));
+}

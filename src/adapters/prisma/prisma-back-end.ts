@@ -1,0 +1,158 @@
+import type {
+  Adapter,
+  Cells,
+  RelatedRead,
+  RunLimits,
+  SummaryRead,
+} from '../../back-end/back-end.js';
+import { allOf } from '../../plan/logic.js';
+import type { FieldRef, Where } from '../../plan/plan.js';
+import { DEFAULT_SETTINGS } from '../../rules/settings.js';
+import { asRefusal, isReplaced, withTimeout, type Client } from './client.js';
+import { Guards } from './guards.js';
+import { loadFirstOfEach, loadInOrder } from './order.js';
+import { readRelated } from './related.js';
+import { hasSmallestNulls, Rows } from './rows.js';
+import { storedOrderOf } from './schema/enum-order.js';
+import { isSeekable, type PrismaField } from './schema/field-types.js';
+import type { PrismaModel } from './schema/prisma-model.js';
+import { matching } from './second-queries/computed-tests.js';
+import { countGroups, readGroups } from './second-queries/groups.js';
+import { withCoversAsKeys } from './second-queries/has-all.js';
+import { readSummary } from './second-queries/summary.js';
+import { Selection } from './selection.js';
+import type { PrismaObject } from './values.js';
+
+const DEFAULT_LIMITS: RunLimits = {
+  statementTimeout: undefined,
+  scannedRows: DEFAULT_SETTINGS.limits.scannedRows,
+};
+
+export function prismaAdapter(
+  client: Client,
+  model: PrismaModel,
+  base: PrismaObject | undefined,
+  limits = DEFAULT_LIMITS,
+): Adapter {
+  const { statementTimeout } = limits;
+  const guards = new Guards(client, model, base);
+
+  // A page, its total and its facets have the same condition.
+  let latest:
+    { readonly where: Where; readonly condition: Promise<PrismaObject | undefined> } | undefined;
+
+  async function onRoot<T>(work: (root: Rows) => Promise<T>): Promise<T> {
+    const conditions = await guards.conditions();
+    const run = (current: Client): Promise<T> =>
+      work(new Rows(current, model, { ...limits, mapped: guards.mapped }, conditions));
+    const isTimed = statementTimeout && model.datamodel.provider === 'postgresql';
+    return (isTimed ? withTimeout(client, statementTimeout, run) : run(client)).catch((error) => {
+      throw asRefusal(error);
+    });
+  }
+
+  async function onMatching<T>(
+    asked: Where,
+    none: T,
+    work: (rows: Rows) => Promise<T>,
+    more: Where = true,
+  ): Promise<T> {
+    const narrowed = await guards.narrowed(asked, (to) => to.where(asked));
+    const where = more === true ? narrowed : allOf([narrowed, more]);
+    return onRoot(async (root) => {
+      if (latest?.where !== where) {
+        const rows = withCoversAsKeys(root, where).then((keyed) => matching(root, keyed));
+        latest = { where, condition: rows.then((found) => found?.where) };
+      }
+      const condition = await latest.condition;
+      return condition ? work(root.only(condition)) : none;
+    });
+  }
+
+  const onCounted = async <T>(
+    where: Where,
+    none: T,
+    work: (rows: Rows) => Promise<T>,
+  ): Promise<T> => onMatching(where, none, work, await guards.forCounting());
+
+  async function allGroups(asked: SummaryRead): Promise<Cells[]> {
+    const read = await guards.narrowed(asked, (to) => ({
+      ...asked,
+      keys: asked.keys.map(to.result),
+      aggregates: asked.aggregates.map(to.result),
+    }));
+    return onCounted(read.where, [], (rows) => readSummary(rows, read));
+  }
+
+  // A page of groups, their total and an export's batches all come from the same groups.
+  let summed: Promise<Cells[]> | undefined;
+  const summary = (read: SummaryRead): Promise<Cells[]> => (summed ??= allGroups(read));
+
+  /** A seek needs the stored value, and a result extension may give another. */
+  function isReadAsStored({ via, field }: FieldRef): boolean {
+    const { name } = via.at(-1)?.target ?? model;
+    return !isReplaced(client, name, field.name) && isSeekable(field as PrismaField);
+  }
+
+  return {
+    model,
+    nullsAreSmallest: hasSmallestNulls(model),
+    async readRows(asked) {
+      const read = await guards.narrowed(asked, (to) => ({
+        ...asked,
+        outputs: asked.outputs.map(to.part),
+        order: asked.order.map(to.part),
+        firstOf: asked.firstOf?.map(to.ref),
+      }));
+      return onMatching(read.where, [], async (rows) => {
+        const selection = new Selection(model);
+        const readers = read.outputs.map((output) => selection.output(output));
+        if (Object.keys(selection.select).length === 0) selection.key();
+        const found = read.firstOf
+          ? await loadFirstOfEach(rows, selection, read, read.firstOf)
+          : await loadInOrder(rows, selection, read);
+        return found.map((row) => readers.map((reader) => reader(row)));
+      });
+    },
+    // The related rows themselves come from their own model's `findMany`.
+    async readRelated(asked) {
+      const { where, ...read } = await guards.narrowed<
+        Omit<RelatedRead, 'where'> & { where: Where }
+      >(asked, (to) => ({
+        ...asked,
+        where: to.where(asked.where),
+        outputs: asked.outputs.map(to.part),
+        order: asked.order.map(to.part),
+      }));
+      return where ? onRoot((root) => readRelated(root, { ...read, where })) : [];
+    },
+    async readGroups(asked) {
+      const read = await guards.narrowed(asked, (to) => ({
+        ...asked,
+        refs: asked.refs.map(to.ref),
+        order: asked.order.map(to.part),
+      }));
+      return onCounted(read.where, [], (rows) => readGroups(rows, read));
+    },
+    countRows: (where) => onCounted(where, 0, (rows) => rows.delegate.count({ where: rows.where })),
+    async countGroups(where, asked) {
+      const refs = await guards.narrowed(asked, (to) => asked.map(to.ref));
+      return onCounted(where, 0, (rows) => countGroups(rows, refs));
+    },
+    readSummary: async (read, { offset, limit }) =>
+      (await summary(read)).slice(offset, offset + limit),
+    countSummary: async (read) => (await summary(read)).length,
+    readsFirstRows: true,
+    parallel: client.$connect !== undefined && model.datamodel.provider !== 'sqlite',
+    canSeek({ ref }) {
+      const sources = !ref.expression
+        ? [ref]
+        : ref.expression.kind === 'first'
+          ? ref.expression.of
+          : undefined;
+      return sources?.every(isReadAsStored) ?? false;
+    },
+    storedOrder: (ref) => storedOrderOf(client, model, ref),
+    limitedTo: (own) => prismaAdapter(client, model, base, own),
+  };
+}

@@ -1,0 +1,104 @@
+/** What the generator writes: the facts of a Prisma schema that its client does not keep. */
+export interface Datamodel {
+  readonly provider: string;
+  readonly models: Readonly<Record<string, ModelFacts>>;
+}
+
+export interface ModelFacts {
+  readonly key: readonly string[];
+  /** For MySQL, where a column's collation must be looked up. */
+  readonly table?: string;
+  readonly fields: Readonly<Record<string, FieldFacts>>;
+  readonly relations: Readonly<Record<string, RelationFacts>>;
+}
+
+export interface FieldFacts {
+  /** Prisma's name for it, or `Enum`. */
+  readonly type: string;
+  /** `@db.Decimal(10, 2)` is `['Decimal', '10', '2']`. */
+  readonly native?: readonly string[];
+  /** For MySQL, if it is not the field's name. */
+  readonly column?: string;
+  readonly values?: readonly string[];
+  /** For an enum: where the database has it. */
+  readonly stored?: StoredEnum;
+  readonly optional?: true;
+  readonly list?: true;
+}
+
+export interface StoredEnum {
+  readonly schema?: string;
+  readonly table: string;
+  readonly column: string;
+  /** The database's name for each of the values. */
+  readonly labels: readonly string[];
+}
+
+export interface RelationFacts {
+  readonly model: string;
+  /** The same relation's name on the other side. */
+  readonly back: string;
+  readonly fields?: readonly string[];
+  readonly references?: readonly string[];
+  /** No foreign key sees to it that `fields` lead to a row. */
+  readonly unchecked?: true;
+  readonly optional?: true;
+  readonly list?: true;
+}
+
+interface Scalars {
+  String: string;
+  Int: number;
+  Float: number;
+  BigInt: string;
+  Decimal: string;
+  Boolean: boolean;
+  DateTime: Date;
+}
+
+type ScalarOf<F> = F extends { values: readonly (infer Member)[] }
+  ? Member
+  : F extends { native: readonly ['Date'] }
+    ? string
+    : F extends { type: infer Type extends keyof Scalars }
+      ? Scalars[Type]
+      : unknown;
+
+type Held<Facts, Value> = Facts extends { list: true }
+  ? Value[]
+  : Facts extends { optional: true }
+    ? Value | null
+    : Value;
+
+/** A row of one model, as pages hold it. */
+export type PrismaRow<D extends Datamodel, Name extends keyof D['models']> = {
+  [F in keyof D['models'][Name]['fields']]: Held<
+    D['models'][Name]['fields'][F],
+    ScalarOf<D['models'][Name]['fields'][F]>
+  >;
+} & {
+  [R in keyof D['models'][Name]['relations']]: Held<
+    D['models'][Name]['relations'][R],
+    PrismaRow<D, D['models'][Name]['relations'][R]['model']>
+  >;
+};
+
+/** What Prisma and the database can do, for one provider. */
+export interface Provider {
+  /** How many values Prisma binds in one statement. */
+  readonly mostValues: number;
+  /** Whether LIKE heeds letter case and escapes as it is told, or its rows must be checked. */
+  readonly like?: 'exact' | 'loose';
+  readonly nullsAreSmallest: boolean;
+}
+
+const PROVIDERS: Readonly<Record<string, Provider>> = {
+  postgresql: { mostValues: 32_766, like: 'exact', nullsAreSmallest: false },
+  mysql: { mostValues: 65_535, like: 'loose', nullsAreSmallest: true },
+  sqlite: { mostValues: 999, like: 'loose', nullsAreSmallest: true },
+  sqlserver: { mostValues: 2098, nullsAreSmallest: true },
+};
+
+const ANY_OTHER: Provider = { mostValues: 32_766, nullsAreSmallest: true };
+
+export const providerOf = ({ provider }: Datamodel): Provider => PROVIDERS[provider] ?? ANY_OTHER;

@@ -1,0 +1,95 @@
+import { OPERATORS } from '../../../ast/operators.js';
+import { unknownName } from '../../../errors/expect.js';
+import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
+import { cachedBy } from '../../../schema/lazy.js';
+import { byName, type Model, type Relation, type Schema, type Use } from '../../../schema/model.js';
+import type { Datamodel, PrismaRow, RelationFacts } from './datamodel.js';
+import { providerOf } from './datamodel.js';
+import { toField } from './field-types.js';
+
+export interface PrismaRelation extends Relation {
+  readonly target: PrismaModel;
+  readonly facts: RelationFacts;
+}
+
+export interface PrismaModel extends Model {
+  readonly datamodel: Datamodel;
+  readonly relations: ReadonlyMap<string, PrismaRelation>;
+}
+
+/** The client's `omit` option: by model in lower camel case, then by field. */
+export type Omissions = Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
+
+const NO_OMISSIONS: Omissions = {};
+
+/** Reads types, keys and relations from the `datamodel` that the generator wrote. */
+export function prismaSchema<D extends Datamodel, Name extends keyof D['models'] & string>(
+  datamodel: D,
+  name: Name,
+  options?: SchemaOptions,
+): Schema<PrismaRow<D, Name>> {
+  const key = namedKey('prismaSchema', options);
+  if (!Object.hasOwn(datamodel.models, name))
+    throw unknownName('a Prisma model', name, Object.keys(datamodel.models));
+  return { model: keyedBy(modelNamed(datamodel, name), key) };
+}
+
+export function modelNamed(
+  datamodel: Datamodel,
+  name: string,
+  omissions = NO_OMISSIONS,
+): PrismaModel {
+  return models(datamodel)(omissions).get(name)!;
+}
+
+export const delegateName = (model: string): string => model[0]!.toLowerCase() + model.slice(1);
+
+const models = cachedBy((datamodel: Datamodel) =>
+  cachedBy((omissions: Omissions) => {
+    const toRelation = ([name, facts]: [string, RelationFacts]): PrismaRelation => ({
+      name,
+      facts,
+      many: facts.list === true,
+      nullable: facts.list ?? facts.optional ?? false,
+      get target(): PrismaModel {
+        return withSomeKey(all.get(facts.model)!);
+      },
+    });
+    const all: Map<string, PrismaModel> = byName(
+      Object.entries(datamodel.models).map(([name, { key, fields, relations }]) => ({
+        name,
+        identity: { marks: [fields], bases: [] },
+        key,
+        datamodel,
+        fields: byName(
+          Object.entries(fields).map(([field, facts]) => ({
+            ...toField(field, facts, datamodel.provider),
+            hidden: omissions[delegateName(name)]?.[field],
+          })),
+        ),
+        relations: byName(Object.entries(relations).map(toRelation)),
+        limitation: (use: Use) => limitationOf(use, datamodel),
+        supersedesSchema: omissions !== NO_OMISSIONS,
+      })),
+    );
+    return all;
+  }),
+);
+
+/** The rows of a related view with no key are told apart, and ordered, by all their values. */
+const withSomeKey = cachedBy((model: PrismaModel): PrismaModel => {
+  if (model.key.length > 0) return model;
+  const plain = [...model.fields.values()].filter(({ type, array }) => type !== 'opaque' && !array);
+  return { ...model, key: plain.map(({ name }) => name) };
+});
+
+function limitationOf(use: Use, datamodel: Datamodel): string | undefined {
+  if (use.field.computed?.kind === 'native') return 'Prisma has no expressions';
+  if (use.kind !== 'filter') return undefined;
+  if (use.field.array && use.field.type === 'time' && use.operator !== 'isNull')
+    return 'Prisma cannot look for a time in a list';
+  const isText = /text|pattern/.test(OPERATORS[use.operator].family);
+  return isText && !providerOf(datamodel).like
+    ? `text operators need PostgreSQL, MySQL or SQLite, and Prisma's provider is ${datamodel.provider}`
+    : undefined;
+}

@@ -1,0 +1,60 @@
+// What a model hides in its JSON: by its getters, or by a `toJSON` of the app's own.
+import { byName } from '../../../schema/model.js';
+import { attempt } from '../../../schema/probes/attempt.js';
+import { isMask } from '../../../schema/probes/getters.js';
+import {
+  probeJson,
+  toJsonCodeOf,
+  withFindings,
+  type JsonSubject,
+} from '../../../schema/probes/to-json.js';
+import { instanceOf, type SequelizeModel } from '../internals.js';
+import { throughSetter } from './getter-values.js';
+import type { Attribute } from './getters.js';
+
+export function withOwnJson(
+  model: SequelizeModel,
+  columns: readonly Attribute[],
+): { fields: Map<string, Attribute>; whyFieldsMustBeListed?: string } {
+  // An instance holds the stored type, which a getter may change.
+  const stored = columns.flatMap((one) => (one.isVirtual ? [] : { ...one, ...one.stored }));
+  const code = toJsonCodeOf(model, isSequelizes);
+  const findings = probeJson(code ? [subjectOf(model, stored, code)] : []);
+  const masks = ({ name, isVirtual, toStored }: Attribute): boolean => {
+    const get = model.getAttributes()[name]!.get ?? model.options.getterMethods?.[name];
+    if (!get || isVirtual) return false;
+    const show = (values: object): unknown => instanceOf(model, values).get(name);
+    const waysBack = [toStored ?? [], (shown: never) => throughSetter(model, name, shown)].flat();
+    return isMask({ name, code: String(get), show, waysBack }, stored);
+  };
+  const judged = columns.map((one) =>
+    withFindings<Attribute>(masks(one) ? { ...one, mask: 'rows' } : one, findings),
+  );
+  return { fields: byName(judged), whyFieldsMustBeListed: findings.whyUnknown };
+}
+
+/** An app may have replaced the `toJSON` of Sequelize's base class. */
+const isSequelizes = (prototype: object): boolean =>
+  /cloneDeep\(this\.get\(\{\s*plain:\s*(true|!0)\s*\}\)\);?\s*\}$/.test(
+    String(Object.getOwnPropertyDescriptor(prototype, 'toJSON')?.value),
+  );
+
+function subjectOf(model: SequelizeModel, fields: Attribute[], code: string): JsonSubject {
+  return {
+    fields,
+    code,
+    instanceFor(values) {
+      const instance = instanceOf(model, values);
+      // A getter that cannot take a sample, as when it decrypts, says nothing about `toJSON`.
+      const getters = Object.entries(instance._customGetters).map(([name, get]) => [
+        name,
+        () => attempt(() => get.call(instance, name)) ?? values[name],
+      ]);
+      instance._customGetters = Object.fromEntries(getters);
+      for (const { as, isMultiAssociation } of Object.values(model.associations))
+        if (isMultiAssociation) Reflect.set(instance, as, []);
+      const held = Object.fromEntries(fields.map(({ name }) => [name, instance.get(name)]));
+      return { instance, held };
+    },
+  };
+}

@@ -1,0 +1,40 @@
+import type { Model as Instance, ModelStatic } from 'sequelize';
+import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
+import { cachedBy } from '../../../schema/lazy.js';
+import type { Model, Schema } from '../../../schema/model.js';
+import type { SequelizeModel } from '../internals.js';
+import { tableOf } from './model-table.js';
+
+/** A model's attributes and associations, without the members of Sequelize's base class. */
+export type SequelizeRow<M> =
+  Exclude<keyof M, keyof Instance> extends never
+    ? Record<string, unknown>
+    : Omit<M, Exclude<keyof Instance, 'id' | 'createdAt' | 'updatedAt' | 'deletedAt' | 'version'>>;
+
+/** Reads types, keys and associations from a model, once it belongs to a Sequelize instance. */
+export function sequelizeSchema<M extends Instance>(
+  model: ModelStatic<M>,
+  options?: SchemaOptions,
+): Schema<SequelizeRow<M>> {
+  const key = namedKey('sequelizeSchema', options);
+  return {
+    get pending(): Promise<void> | undefined {
+      return model.sequelize ? undefined : whenAdded(model);
+    },
+    get model(): Model {
+      return keyedBy(tableOf(model as unknown as SequelizeModel), key);
+    },
+  };
+}
+
+/** Sequelize has no hook for this on a model, so its assignment of `sequelize` is watched. */
+const whenAdded = cachedBy(
+  (model: object) =>
+    new Promise<void>((resolve) => {
+      const set = (value: unknown): void => {
+        Object.defineProperty(model, 'sequelize', { value, writable: true, enumerable: true });
+        resolve();
+      };
+      Object.defineProperty(model, 'sequelize', { configurable: true, set });
+    }),
+);

@@ -1,0 +1,85 @@
+import type { FindOptions } from 'sequelize';
+import { notASource } from '../../adapter-kit/not-a-source.js';
+import { RUN_OPTIONS } from '../../adapter-kit/options.js';
+import type { Adapter } from '../../back-end/back-end.js';
+import { modelOf, queryFor, type Query } from '../../query/app-query.js';
+import { withEntities, type EntityOptions } from '../../rows/entities/entities.js';
+import { keyedLike } from '../../schema/keyed.js';
+import { sqlAdapter } from '../../sql/sql-back-end.js';
+import { baseOf, settledOptions } from './base-query.js';
+import { connectionOf } from './connection.js';
+import { entityLoader } from './entities/loader.js';
+import { expectHonoured, findOptionsIn, OF_A_PAGE, type BaseOptions } from './find-options.js';
+import { isExcludedBy, type SequelizeModel } from './internals.js';
+import { withGetters } from './schema/getters.js';
+import { tableOf } from './schema/model-table.js';
+
+interface WithCls {
+  readonly _cls?: { get(name: 'transaction'): FindOptions['transaction'] };
+}
+
+export function opener(
+  source: unknown,
+  query: Query,
+  { entities = false, ...options }: BaseOptions & EntityOptions,
+): () => Promise<Adapter> {
+  const base = findOptionsIn(options, [...OF_A_PAGE, 'entities', ...RUN_OPTIONS]);
+  const model = source as SequelizeModel;
+  if (typeof model?.sequelize?.getDialect !== 'function')
+    throw notASource('a Sequelize model that belongs to an instance');
+  // Sequelize takes a transaction out of CLS when it ends, which may be before the first row is read.
+  const ofContext = (model.sequelize.constructor as WithCls)._cls?.get('transaction');
+  if (base.transaction === undefined && ofContext) base.transaction = ofContext;
+  return () => adapterFor(model, query, base, entities);
+}
+
+async function adapterFor(
+  model: SequelizeModel,
+  query: Query,
+  base: FindOptions,
+  entities: boolean,
+): Promise<Adapter> {
+  const settled = await settledOptions(model, base);
+  expectHonoured(base, settled, entities);
+  const schema = modelOf(query);
+  const described = schema && !('from' in schema) ? schema : undefined;
+  const table = keyedLike(tableOf(model), described ? undefined : schema);
+  const root = baseOf(model, table, settled, described);
+  const adapter = sqlAdapter(Object.assign(connectionOf(model, settled), root));
+  if (root.isDerived) {
+    if (!entities) return adapter;
+    throw new Error(
+      `The groups of this base query are not rows of ${model.name}, so they cannot be entities`,
+    );
+  }
+  if (entities) return withEntities(adapter, entityLoader(model, settled, queryFor(table, query)));
+
+  // With a `group`, `attributes` lists what SQL requires, and does not choose the fields.
+  const loaded = settled.group ? undefined : settled.originalAttributes;
+  const hiderOf = (name: string): string | undefined => {
+    if (isExcludedBy(model._scope, name)) return `the scope of ${model.name}`;
+    return loaded?.includes(name) === false ? 'the option attributes' : undefined;
+  };
+  const isLoaded = (name: string): boolean => loaded?.includes(name) ?? !hiderOf(name);
+  return withinAttributes(withGetters(adapter, isLoaded), hiderOf);
+}
+
+/** The rules know what the default scope hides, but not what this call's scope, options or hooks do. */
+function withinAttributes(
+  adapter: Adapter,
+  hiderOf: (name: string) => string | undefined,
+): Adapter {
+  return {
+    ...adapter,
+    limitedTo: (limits) => withinAttributes(adapter.limitedTo!(limits), hiderOf),
+    readRows(read) {
+      for (const output of read.outputs) {
+        const ref = output.kind === 'value' && !output.isAside ? output.ref : undefined;
+        const hider = ref && !ref.via[0] && !ref.expression && hiderOf(ref.field.name);
+        if (hider)
+          throw new Error(`The query rules return "${ref.field.name}", which ${hider} leaves out`);
+      }
+      return adapter.readRows(read);
+    },
+  };
+}

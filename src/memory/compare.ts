@@ -1,0 +1,115 @@
+// Comparing and testing values in JavaScript, for the adapters that have no database to ask.
+// Values have the forms of `FilterValue`. A time given as text has six digits after the point.
+import type { Comparison, FieldTest, NullTest, OrderKey } from '../plan/plan.js';
+import { patternRegex } from '../plan/text/pattern-regex.js';
+import type { Field } from '../schema/model.js';
+import { asText } from '../values/as-text.js';
+import { digitsOf, toDecimal } from '../values/numbers.js';
+
+/** Orders two values that are not null. */
+export type Comparator = (a: unknown, b: unknown) => number;
+
+const bySize = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
+
+/** Most numbers differ as doubles too, which is far quicker to find out. */
+function byDigits(a: string, b: string): number {
+  const roughly = a === b ? 0 : bySize(Number(a), Number(b));
+  if (roughly !== 0 || a === b) return roughly;
+  const scale = Math.max(digitsOf(a).scale, digitsOf(b).scale);
+  const scaled = (text: string): bigint =>
+    BigInt(text.replace('.', '') + '0'.repeat(scale - digitsOf(text).scale));
+  return bySize(scaled(a), scaled(b));
+}
+
+/** `<` compares UTF-16 units, and so puts an emoji before the characters from U+E000 to U+FFFF. */
+function byCodePoint(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+}
+
+/** ISO 8601 in UTC, with six digits after the point. */
+export function fineTime(time: Date | string, micros = 0): string {
+  if (typeof time === 'string') return time;
+  return time.toISOString().replace('Z', `${String(micros).padStart(3, '0')}Z`);
+}
+
+function byTime(a: Date | string, b: Date | string): number {
+  const isFine = typeof a === 'string' || typeof b === 'string';
+  return isFine ? bySize(fineTime(a), fineTime(b)) : a.getTime() - b.getTime();
+}
+
+const COMPARATORS: Partial<Record<Field['type'], (a: never, b: never) => number>> = {
+  string: byCodePoint,
+  bigint: byDigits,
+  decimal: byDigits,
+  datetime: byTime,
+};
+
+/** Text is ordered as in a binary collation. */
+export function comparatorFor({ type, values = [] }: Field): Comparator {
+  return type === 'enum' ? byRank(values) : ((COMPARATORS[type] ?? bySize) as Comparator);
+}
+
+export function byRank(inOrder: readonly unknown[]): Comparator {
+  const ranks = new Map(inOrder.map((value, rank) => [value, rank]));
+  return (a, b) => (ranks.get(a) ?? ranks.size) - (ranks.get(b) ?? ranks.size);
+}
+
+/** A primitive that is the same for equal values, such as the decimals `1.5` and `1.50`. */
+export function identityOf({ type }: Field, value: unknown): unknown {
+  if (type === 'decimal' && typeof value === 'string') return toDecimal(value);
+  return typeof value === 'object' && value !== null ? asText(value) : value;
+}
+
+const HOLDS: Record<Comparison, (sign: number) => boolean> = {
+  eq: (sign) => sign === 0,
+  ne: (sign) => sign !== 0,
+  gt: (sign) => sign > 0,
+  gte: (sign) => sign >= 0,
+  lt: (sign) => sign < 0,
+  lte: (sign) => sign <= 0,
+};
+
+/** A function that tells whether a field's value passes `test`. */
+export function testerOf(
+  test: FieldTest | NullTest,
+  compare = comparatorFor(test.ref.field),
+): (value: unknown) => boolean {
+  if (test.kind === 'null') return (value) => (value === null) !== test.negated;
+  if (test.kind === 'compare') {
+    const operand = test.micros ? fineTime(test.value as Date, test.micros) : test.value;
+    return (value) => value !== null && HOLDS[test.comparison](compare(value, operand));
+  }
+  if (test.kind === 'match') {
+    const regex = new RegExp(patternRegex(test.pattern, test.ignoreCase), 'u');
+    return (value) => value !== null && regex.test(value as string) !== test.negated;
+  }
+  const identity = (value: unknown): unknown => identityOf(test.ref.field, value);
+  const members = new Set(test.values.map(identity));
+  const isMember = (value: unknown): boolean => members.has(identity(value));
+  if (test.kind === 'in') return (value) => value !== null && isMember(value) !== test.negated;
+  const needed = test.needs === 'all' ? members.size : 1;
+  const found = (items: unknown[]): number => new Set(items.filter(isMember).map(identity)).size;
+  return (value) => value !== null && found(value as unknown[]) >= needed !== test.negated;
+}
+
+/** Orders lists of values, one for each key. */
+export function orderOf(
+  order: readonly OrderKey[],
+  comparators: readonly Comparator[],
+  nullsAreSmallest: boolean,
+): (a: readonly unknown[], b: readonly unknown[]) => number {
+  return (a, b) => {
+    for (const [index, { direction, nulls }] of order.entries()) {
+      const [x, y, isUpwards] = [a[index], b[index], direction === 'asc'];
+      const nullsAreLast = nulls ? nulls === 'last' : nullsAreSmallest !== isUpwards;
+      const sign =
+        x === null || y === null
+          ? (Number(x === null) - Number(y === null)) * (nullsAreLast ? 1 : -1)
+          : comparators[index]!(x, y) * (isUpwards ? 1 : -1);
+      if (sign !== 0) return sign;
+    }
+    return 0;
+  };
+}

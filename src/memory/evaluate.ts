@@ -1,0 +1,148 @@
+// Turns plan nodes into functions of a row.
+import type {
+  Exists,
+  Expression,
+  FieldRef,
+  NativePiece,
+  ScopedRelation,
+  Where,
+} from '../plan/plan.js';
+import { cachedBy } from '../schema/lazy.js';
+import type { Field, Relation } from '../schema/model.js';
+import { isPlainObject } from '../values/as-text.js';
+import { testerOf } from './compare.js';
+import { accumulatorFor } from './summary.js';
+import { typedValue } from './typed-value.js';
+
+export type Row = Readonly<Record<string, unknown>>;
+type OfRow<T> = (row: Row) => T;
+
+/** A dotted name belongs to an embedded object. */
+function propertyAt(row: Row, name: string): unknown {
+  if (!name.includes('.')) return row[name] ?? null;
+  return name.split('.').reduce<unknown>((at, key) => (at as Row | null)?.[key] ?? null, row);
+}
+
+const isRow = (value: unknown): value is Row =>
+  typeof value === 'object' &&
+  value !== null &&
+  !Array.isArray(value) &&
+  !('then' in value && typeof value.then === 'function');
+
+/** The rows behind a relation, before any scope. A to-one relation has one, or none. */
+export function relatedRows(row: Row, { name, many }: Relation): readonly Row[] {
+  const value = propertyAt(row, name) ?? undefined;
+  const rows = value === undefined ? [] : many ? value : [value];
+  if (Array.isArray(rows) && rows.every(isRow)) return rows;
+  throw new TypeError(
+    `The relation "${name}" must hold ${many ? 'an array of objects' : 'an object'}, or null`,
+  );
+}
+
+/** The row behind to-one relations. One that is outside its relation's scope counts as missing. */
+export function rowBehind(via: readonly ScopedRelation[]): OfRow<Row | null> {
+  const steps = via.map((relation) => ({ relation, isVisible: whereOf(relation.scope ?? true) }));
+  return (row) =>
+    steps.reduce<Row | null>(
+      (at, { relation, isVisible }) => at && (relatedRows(at, relation).find(isVisible) ?? null),
+      row,
+    );
+}
+
+export function valueOf({ via, field, expression }: FieldRef): OfRow<unknown> {
+  if (expression) return EXPRESSIONS[expression.kind](expression as never, field);
+  const own: OfRow<unknown> = (row) => typedValue(field, propertyAt(row, field.name));
+  if (via.length === 0) return own;
+  const behind = rowBehind(via);
+  return (row) => {
+    const found = behind(row);
+    return found && own(found);
+  };
+}
+
+type Evaluators = {
+  [Kind in Expression['kind']]: (
+    node: Extract<Expression, { kind: Kind }>,
+    field: Field,
+  ) => OfRow<unknown>;
+};
+
+const EXPRESSIONS: Evaluators = {
+  count({ relation, where }) {
+    const fits = whereOf(where);
+    return (row) => relatedRows(row, relation).filter(fits).length;
+  },
+  aggregate(node) {
+    const [behind, fits] = [rowBehind(node.via), whereOf(node.where, true)];
+    const read = node.of && valueOf(node.of);
+    // Many rows may lead to one owner.
+    const resultFor = cachedBy((owner: Row) => {
+      const accumulator = accumulatorFor(node);
+      for (const row of relatedRows(owner, node.relation).filter(fits))
+        accumulator.add(read?.(row), 1);
+      return accumulator.result();
+    });
+    return (row) => resultFor(behind(row) ?? {});
+  },
+  length({ of }) {
+    const read = valueOf(of);
+    return (row) => (read(row) as unknown[] | null)?.length ?? 0;
+  },
+  first({ of, otherwise = null }) {
+    const readers = of.map(valueOf);
+    return (row) => readers.map((read) => read(row)).find((value) => value !== null) ?? otherwise;
+  },
+  json({ of, keys }, { type }) {
+    const read = valueOf(of);
+    return (row) => {
+      const value = keys.reduce((at, key) => (isPlainObject(at) ? at[key] : undefined), read(row));
+      return typeof value === (type === 'float' ? 'number' : type) ? value : null;
+    };
+  },
+  native(piece, field) {
+    const compute = functionOf(piece);
+    return (row) => typedValue(field, compute(row));
+  },
+};
+
+function functionOf({ native: { js } }: NativePiece): OfRow<unknown> {
+  if (typeof js === 'function') return js;
+  throw new Error('A native filter or field needs `js`, a function of the row, on this back end');
+}
+
+/** `isShared`: the rows are related ones, which many others may lead to. */
+export function whereOf(where: Where, isShared = false): OfRow<boolean> {
+  if (typeof where === 'boolean') return () => where;
+  if ('parts' in where) {
+    const tests = where.parts.map((part) => whereOf(part, isShared));
+    return where.kind === 'and'
+      ? (row) => tests.every((test) => test(row))
+      : (row) => tests.some((test) => test(row));
+  }
+  if (where.kind === 'exists') return existsOf(where, isShared);
+  if (where.kind === 'native') {
+    const test = functionOf(where);
+    return (row) => expectBoolean(test(row)) !== where.negated;
+  }
+  const [read, passes] = [valueOf(where.ref), testerOf(where)];
+  return (row) => passes(read(row));
+}
+
+/** Answers are kept for shared rows. Otherwise each level of nesting would multiply the work. */
+function existsOf({ via, relation, where, negated }: Exists, isShared: boolean): OfRow<boolean> {
+  const [behind, fits] = [rowBehind(via), whereOf(where, true)];
+  const answers = isShared || via.length > 0 ? new Map<Row, boolean>() : undefined;
+  return (row) => {
+    const owner = behind(row);
+    if (!owner) return negated;
+    const found = answers?.get(owner) ?? relatedRows(owner, relation).some(fits);
+    answers?.set(owner, found);
+    return found !== negated;
+  };
+}
+
+/** A promise is truthy, so an `async` function would let every row through. */
+function expectBoolean(answer: unknown): boolean {
+  if (typeof answer === 'boolean') return answer;
+  throw new TypeError('A native filter needs `js` to return true or false');
+}

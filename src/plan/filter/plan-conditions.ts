@@ -1,0 +1,93 @@
+import { isOnStoredKey } from '../../ast/marks.js';
+import type { ConditionNode, FilterValue } from '../../ast/nodes.js';
+import { POSITIVE_FORMS, type Operator } from '../../ast/operators.js';
+import type { Field, Model } from '../../schema/model.js';
+import { pathOf } from '../../schema/resolve-path.js';
+import type { Locator } from '../locate.js';
+import { allOf, exists, not } from '../logic.js';
+import type { Via, Where } from '../plan.js';
+import { bareReferences } from './bare-references.js';
+import type { FieldOperator } from './field-tests.js';
+import { fieldTest } from './spans.js';
+
+/** A positive condition, with the relations that are still to be crossed on the way to it. */
+interface Test {
+  readonly relations: Via;
+  /** Absent when the test is `isNull` on the last of the relations. */
+  readonly field?: Field;
+  readonly operator: FieldOperator;
+  readonly value: unknown;
+}
+
+const positiveFormOf = (operator: Operator): Operator | undefined =>
+  (POSITIVE_FORMS as Partial<Record<Operator, Operator>>)[operator];
+
+/** Plans the conditions of one filter object. */
+export function planConditions(
+  conditions: readonly ConditionNode[],
+  model: Model,
+  locator: Locator,
+  isSent: boolean,
+): Where {
+  const sharingRows: Test[] = [];
+  const judgedAlone: Where[] = [];
+  for (const condition of conditions) {
+    const { path, operator: written, value } = condition;
+    const asField = locator.locate(model, path);
+    const isOnField =
+      written !== 'isNull' ||
+      isOnStoredKey(condition) ||
+      (isSent && bareReferences(locator.rules)(locator.root).has(asField.field!));
+    const { relations, field } = isOnField ? asField : locator.locate(model, path, 'relation');
+    const alone = (operator: FieldOperator, operand: unknown): Where =>
+      onSameRows([{ relations, field, operator, value: operand }], locator);
+    const positive = positiveFormOf(written);
+    const operator = positive ?? written;
+
+    const isArray = field?.array === true;
+    if (operator === 'hasAll' && !(isArray && !relations.some(({ many }) => many))) {
+      const members = [...new Set(value as readonly FilterValue[])];
+      judgedAlone.push(allOf(members.map((member) => alone(isArray ? 'has' : 'eq', member))));
+    } else if (operator === 'has' || operator === 'hasAny') {
+      const found = alone(isArray ? operator : operator === 'has' ? 'eq' : 'in', value);
+      judgedAlone.push(positive ? not(found) : found);
+    } else if (positive) {
+      judgedAlone.push(not(alone(operator as FieldOperator, value)));
+    } else {
+      sharingRows.push({ relations, field, operator: operator as FieldOperator, value });
+    }
+  }
+  return allOf([onSameRows(sharingRows, locator), ...judgedAlone]);
+}
+
+/** Tests behind the same to-many relation go into one `exists`, at every depth. */
+function onSameRows(tests: readonly Test[], locator: Locator): Where {
+  const direct: Where[] = [];
+  const behind = new Map<string, { toMany: Via; tests: Test[] }>();
+  for (const test of tests) {
+    const crossed = test.field ? test.relations : test.relations.slice(0, -1);
+    const toMany = crossed.slice(0, crossed.findIndex((relation) => relation.many) + 1);
+    if (toMany.length === 0) {
+      direct.push(onThisRow(test, locator));
+      continue;
+    }
+    const group = behind.get(pathOf(toMany)) ?? { toMany, tests: [] };
+    group.tests.push({ ...test, relations: test.relations.slice(toMany.length) });
+    behind.set(pathOf(toMany), group);
+  }
+  const related = Array.from(behind.values(), (group) =>
+    existsAt(group.toMany, onSameRows(group.tests, locator)),
+  );
+  return allOf([...direct, ...related]);
+}
+
+function onThisRow({ relations, field, operator, value }: Test, locator: Locator): Where {
+  const { timeZone } = locator.rules.settings;
+  if (field) return fieldTest(locator.ref(relations, field), operator, value, timeZone);
+  const present = existsAt(relations, true);
+  return value ? not(present) : present;
+}
+
+export function existsAt(relations: Via, where: Where): Where {
+  return exists(relations.slice(0, -1), relations.at(-1)!, where);
+}

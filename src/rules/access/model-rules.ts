@@ -1,0 +1,68 @@
+import { expectKeys, expectList, expectName, within } from '../../errors/expect.js';
+import { checkEach } from '../../errors/mistakes.js';
+import { isKindOf, isSameModel } from '../../schema/identity.js';
+import { cachedBy } from '../../schema/lazy.js';
+import type { Model } from '../../schema/model.js';
+import { SensitiveNames } from '../../schema/sensitive-names.js';
+import type { ModelRule } from '../options.js';
+import { expectScope } from './scopes.js';
+import { expectSpeltRight } from './sensitive-fields.js';
+
+/** Checks what can be checked before an ORM has its models ready. */
+export function expectModelRules(rules: readonly ModelRule[]): void {
+  checkEach(expectList(rules).entries(), ([index, rule]) =>
+    within(String(index), () => {
+      expectKeys(rule, ['schema', 'scope', 'sensitiveFields']);
+      if (!('model' in Object(rule.schema)))
+        throw new Error('schema: expected the result of defineSchema or a schema reader');
+      if ('scope' in rule) within('scope', () => expectScope(rule.scope));
+      within('sensitiveFields', () => expectList(rule.sensitiveFields).forEach(expectName));
+    }),
+  );
+}
+
+interface ModelEntry {
+  readonly model: Model;
+  readonly rule: ModelRule;
+}
+
+/** The option `models`, by the models that it is about. */
+export class ModelRules {
+  readonly entries: readonly ModelEntry[];
+
+  constructor(rules: readonly ModelRule[]) {
+    this.entries = rules.map((rule) => ({ model: rule.schema.model, rule }));
+    checkEach(this.entries.entries(), ([index, { model, rule }]) => {
+      if (this.entries.slice(0, index).some((other) => isSameModel(other.model, model)))
+        throw new Error(`${model.name} is listed twice; give it one entry`);
+      within(model.name, () => expectSpeltRight(rule.sensitiveFields, model));
+    });
+  }
+
+  /** The entries with a scope, of the model and of its base classes. */
+  readonly scopedAs = cachedBy((model: Model) =>
+    this.entries.filter((entry) => entry.rule.scope && isKindOf(model, entry.model)),
+  );
+
+  /** The entries that hold for only some of the model's rows, with a filter for those rows. */
+  readonly ofSubclasses = cachedBy((model: Model) =>
+    (model.subclasses?.() ?? []).flatMap((subclass) =>
+      this.entries
+        .filter((entry) => isKindOf(subclass.model, entry.model) && !isKindOf(model, entry.model))
+        .map(({ rule }) => ({ rule, kind: subclass.kind })),
+    ),
+  );
+
+  readonly sensitiveOn: (model: Model) => SensitiveNames = cachedBy((model: Model) => {
+    const own = this.entries.filter((entry) => isKindOf(model, entry.model));
+    return new SensitiveNames([
+      ...[...own, ...this.ofSubclasses(model)].flatMap(({ rule }) => rule.sensitiveFields ?? []),
+      ...(model.partOf ? this.sensitiveOn(model.partOf).names : []),
+    ]);
+  });
+}
+
+/** It reads the schemas, so it waits for the first use. */
+export const modelRulesOf = cachedBy((rules: readonly ModelRule[]) =>
+  within('models', () => new ModelRules(rules)),
+);

@@ -1,0 +1,53 @@
+// What the connectors of query builders share: a schema by hand, run through the app's own builder.
+import type { Adapter } from '../back-end/back-end.js';
+import { modelOf, type Query } from '../query/app-query.js';
+import type { Schema } from '../schema/model.js';
+import { inUtc, type Dialect } from './dialects/dialect.js';
+import { mysql } from './dialects/mysql.js';
+import { postgres } from './dialects/postgres.js';
+import { sqlite } from './dialects/sqlite.js';
+import type { Fragment } from './fragment.js';
+import type { Connection } from './running/connection.js';
+import { runningInUtc } from './running/mysql-timestamps.js';
+import { sqlAdapter } from './sql-back-end.js';
+import type { BuilderDialect } from './statement-text.js';
+import { declaredTables, tablesBy, type Naming } from './tables/declared-table.js';
+
+export const BUILDER_DIALECTS: Record<BuilderDialect, Dialect> = {
+  postgres: inUtc(postgres),
+  mysql: inUtc(mysql),
+  sqlite,
+};
+
+export interface SchemaOption<Row> {
+  /** Default: that of the rules. */
+  readonly schema?: Schema<Row>;
+}
+
+export interface Connector extends Connection {
+  /** Without it, names are written as the schema has them. */
+  readonly naming?: Naming;
+  /** The user's builder, whose rows stand in for the schema's table. */
+  readonly base?: Fragment;
+}
+
+export function builderAdapter(
+  { dialect, run, onOne, isPool, naming, base }: Connector,
+  query: Query,
+  { schema }: SchemaOption<unknown>,
+): Adapter {
+  const model = schema?.model ?? modelOf(query);
+  if (!model) throw new Error('A query needs a schema: in the rules, or as the option `schema`');
+  const table = (naming ? tablesBy(naming, dialect) : declaredTables(dialect))(model);
+  if (!base && !table.from) throw new Error(`${model.name} has no table, so it needs a builder`);
+  return sqlAdapter({
+    dialect,
+    table,
+    source: base ? { from: base, guard: table.guard } : table,
+    isDerived: !table.from,
+    hidesRows: (base ?? table.storedIn) !== undefined,
+    run: dialect.name === 'mysql' ? runningInUtc(run, model, dialect, naming) : run,
+    onOne,
+    isPool,
+  });
+}

@@ -1,0 +1,113 @@
+import type { AggregateFunction } from '../../ast/aggregates.js';
+import type { SqlPiece, SqlTag } from '../../ast/filter-object.js';
+import type { Expression, FieldRef, NativePiece, RelatedAggregate } from '../../plan/plan.js';
+import type { Dialect, JsonType } from '../dialects/dialect.js';
+import { bind, joined, sql, type Fragment } from '../fragment.js';
+import type { Column } from '../tables/table.js';
+import { AGGREGATES, keepsValues, resultColumn } from './aggregates.js';
+import { commaLists } from './comma-lists.js';
+import type { FromClause } from './from-clause.js';
+import { operand, toStored } from './operands.js';
+
+/** How the values of a field are stored, be it a column or computed. */
+export function columnOf({ field, expression }: FieldRef): Omit<Column, 'expression'> {
+  if (!expression) return field as Column;
+  if (expression.kind === 'aggregate')
+    return resultColumn(expression.function, field, expression.of && columnOf(expression.of));
+  if (expression.kind !== 'first') return { ...field, stored: field };
+  const first = columnOf(expression.of[0]!);
+  return { ...first, stored: { ...first.stored, nativeEnum: false } };
+}
+
+/** The value of a field for the rows of `from`. */
+export function valueAt(ref: FieldRef, from: FromClause): Fragment {
+  const { via, field, expression } = ref;
+  if (expression) return EXPRESSIONS[expression.kind](expression as never, from, ref);
+  if (from.canJoin || !via[0]) return (field as Column).expression(from.aliasOf(via));
+  const related = from.related(from.alias, via[0], via[0].scope ?? true);
+  return sql`(SELECT ${valueAt({ ...ref, via: via.slice(1) }, related)} ${related.written()})`;
+}
+
+/** The same, in the form in which it is compared with an operand. */
+export function comparedAt(ref: FieldRef, from: FromClause): Fragment {
+  const { comparedAs, type } = columnOf(ref).stored;
+  const { casts, comparableTime } = from.dialect;
+  const convert = type === 'time' ? comparableTime : comparedAs && casts?.[comparedAs];
+  return convert ? convert(valueAt(ref, from)) : valueAt(ref, from);
+}
+
+/** The same, in the form in which a function takes it. */
+export const inputAt = (fn: AggregateFunction, ref: FieldRef, from: FromClause): Fragment =>
+  (keepsValues(fn) ? valueAt : comparedAt)(ref, from);
+
+export const arraysOf = (ref: FieldRef, { dialect }: FromClause): Dialect['arrays'] =>
+  columnOf(ref).stored.isCommaList ? commaLists(dialect) : dialect.arrays;
+
+type Writers = {
+  [Kind in Expression['kind']]: (
+    node: Extract<Expression, { kind: Kind }>,
+    from: FromClause,
+    ref: FieldRef,
+  ) => Fragment;
+};
+
+const EXPRESSIONS: Writers = {
+  count: ({ relation, where }, from) =>
+    sql`(SELECT COUNT(*) ${from.related(from.alias, relation, where).written()})`,
+  aggregate: relatedAggregate,
+  length: ({ of }, from) => sql`COALESCE(${arraysOf(of, from).length(valueAt(of, from))}, 0)`,
+  json: ({ of, keys }, from, { field }) =>
+    from.dialect.jsonAt(valueAt(of, from), keys, field.type as JsonType),
+  first({ of, otherwise }, from, ref) {
+    const column = columnOf(ref);
+    if (!of.every((one) => encodingOf(columnOf(one)) === encodingOf(column)))
+      throw new Error(`The fields of "${ref.field.name}" are not all stored in the same terms`);
+    const last =
+      otherwise === undefined
+        ? 'NULL'
+        : operand(from.dialect, column.stored, toStored(column, otherwise));
+    return sql`COALESCE(${joined(
+      of.map((one) => valueAt(one, from)),
+      ', ',
+    )}, ${last})`;
+  },
+  native: nativeSql,
+};
+
+const encodingOf = ({ stored, mapper }: Pick<Column, 'stored'> & { mapper?: object }): unknown =>
+  stored.epochStep ?? mapper;
+
+function relatedAggregate(node: RelatedAggregate, from: FromClause): Fragment {
+  const { function: fn, via, relation, of, where } = node;
+  if (via[0] && !from.canJoin) {
+    const owner = from.related(from.alias, via[0], via[0].scope ?? true);
+    const found = sql`(SELECT ${relatedAggregate({ ...node, via: via.slice(1) }, owner)} ${owner.written()})`;
+    return of ? found : sql`COALESCE(${found}, 0)`;
+  }
+  const rows = from.related(from.aliasOf(via), relation, where);
+  const result = of
+    ? AGGREGATES[fn](inputAt(fn, of, rows), columnOf(of), from.dialect)
+    : 'COUNT(*)';
+  return sql`(SELECT ${result} ${rows.written()})`;
+}
+
+/** A class, so that no object from a request can pass for one. */
+class Piece implements SqlPiece {
+  constructor(readonly sqlPiece: Fragment) {}
+}
+
+const tag: SqlTag = (text, ...values) => {
+  if (!Array.isArray(text.raw)) throw new TypeError('sql is a template tag; write sql`...`');
+  return new Piece(
+    sql(text, ...values.map((value) => (value instanceof Piece ? value.sqlPiece : bind(value)))),
+  );
+};
+
+export function nativeSql({ native, refTo }: NativePiece, from: FromClause): Fragment {
+  from.noteNative();
+  const piece = native.sql?.(tag, (path) => new Piece(valueAt(refTo(path), from)));
+  if (piece instanceof Piece) return sql`(${piece.sqlPiece})`;
+  throw new Error(
+    'A native filter or field needs `sql`, a function that returns sql`...`, on this back end',
+  );
+}

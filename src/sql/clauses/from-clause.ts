@@ -1,0 +1,170 @@
+import type { ScopedRelation, Via, Where } from '../../plan/plan.js';
+import type { Dialect } from '../dialects/dialect.js';
+import { joined, sql, type Fragment } from '../fragment.js';
+import { rowsBehind, type ColumnPairs, type Link, type Source } from '../tables/table.js';
+
+/** What all the SELECTs of one statement share. */
+export interface Context {
+  readonly dialect: Dialect;
+  /** Aliases are short and generated, so that no path is too long for a database. */
+  readonly newAlias: () => string;
+  readonly condition: (where: Where, from: FromClause) => Fragment;
+  /** Told of each relation whose table the statement reads. */
+  readonly onRelation?: (relation: ScopedRelation) => void;
+  /** Told of SQL of the app's, which may read any table. */
+  readonly onNative?: () => void;
+}
+
+interface Joined {
+  readonly alias: string;
+  readonly optional: boolean;
+  readonly next: Map<ScopedRelation, Joined>;
+}
+
+/** The tables of one SELECT. A to-one relation is joined when something first refers to it. */
+export class FromClause {
+  readonly dialect: Dialect;
+  private readonly root: Joined;
+
+  private constructor(
+    readonly alias: string,
+    private readonly context: Context,
+    private readonly tables: Fragment[] = [],
+    private readonly conditions: Fragment[] = [],
+  ) {
+    this.dialect = context.dialect;
+    this.root = { alias, optional: false, next: new Map() };
+  }
+
+  static of(source: Source, context: Context): FromClause {
+    const clause = new FromClause(context.newAlias(), context);
+    clause.tables.push(sql`${source.from} ${clause.alias}`);
+    if (source.guard) clause.conditions.push(source.guard(clause.alias));
+    return clause;
+  }
+
+  /** A table in a FROM that is written elsewhere. Nothing can be joined to it. */
+  static outer(alias: string, context: Context): FromClause {
+    return new FromClause(alias, context);
+  }
+
+  get canJoin(): boolean {
+    return this.tables.length > 0;
+  }
+
+  /** The rows that `relation` leads to from the row aliased `owner`, and that fit `where`. */
+  related(owner: string, relation: ScopedRelation, where: Where): FromClause {
+    const { clause, nearest } = this.allRelated(relation);
+    clause.conditions.unshift(equalities((relation as Link).on, owner, nearest));
+    return clause.narrow(where);
+  }
+
+  /** The rows that `relation` leads to from any row. The table `nearest` has the owners' keys. */
+  allRelated(relation: ScopedRelation): { clause: FromClause; nearest: string } {
+    this.context.onRelation?.(relation);
+    const { junction, guard } = relation as Link;
+    const clause = FromClause.of(rowsBehind(relation), this.context);
+    const back = junction?.on.map(([near, far]) => [far, near] as const);
+    const nearest = junction
+      ? clause.joinJunction('JOIN', relation, clause.alias, back!)
+      : clause.alias;
+    if (guard) clause.conditions.push(guard(clause.alias));
+    return { clause, nearest };
+  }
+
+  /** Joins a to-many relation, and gives the same SELECT as the related rows see it. */
+  descend(via: Via, relation: ScopedRelation): FromClause {
+    const owner = { alias: this.aliasOf(via), optional: false, next: new Map() };
+    const { alias } = this.follow(owner, { ...relation, nullable: false, scope: true });
+    return new FromClause(alias, this.context, this.tables, this.conditions);
+  }
+
+  noteNative(): void {
+    this.context.onNative?.();
+  }
+
+  newAlias(): string {
+    return this.context.newAlias();
+  }
+
+  /** The alias of the table behind `via`. */
+  aliasOf(via: Via): string {
+    let table = this.root;
+    for (const relation of via) table = table.next.get(relation) ?? this.follow(table, relation);
+    return table.alias;
+  }
+
+  /** Joins a to-many relation, so that there is one row for each related row that fits `where`. */
+  spread(relation: ScopedRelation, where: Where): void {
+    this.root.next.set(
+      relation,
+      this.follow(this.root, { ...relation, nullable: false, scope: where }),
+    );
+  }
+
+  require(condition: Fragment): void {
+    this.conditions.push(condition);
+  }
+
+  narrow(where: Where): this {
+    if (where !== true) this.conditions.push(this.context.condition(where, this));
+    return this;
+  }
+
+  /** To be called last, once everything has asked for its joins. */
+  written(...more: Fragment[]): Fragment {
+    const conditions = [...this.conditions, ...more];
+    const filter = conditions.length > 0 ? sql` WHERE ${joined(conditions, ' AND ')}` : '';
+    return sql`FROM ${joined(this.tables, ' ')}${filter}`;
+  }
+
+  private follow(owner: Joined, relation: ScopedRelation): Joined {
+    this.context.onRelation?.(relation);
+    const { on, junction, guard, scope = true } = relation as Link & ScopedRelation;
+    const optional = owner.optional || relation.nullable;
+    const kind = optional ? 'LEFT JOIN' : 'JOIN';
+    const near = junction ? this.joinJunction(kind, relation, owner.alias, on) : owner.alias;
+    const alias = this.join(kind, rowsBehind(relation), near, junction?.on ?? on);
+    if (guard) this.tables.push(sql`AND ${guard(alias)}`);
+    this.narrowJoin(this.conditionsOn(alias, scope));
+    const table = { alias, optional, next: new Map() };
+    owner.next.set(relation, table);
+    return table;
+  }
+
+  private joinJunction(
+    kind: string,
+    relation: ScopedRelation,
+    near: string,
+    on: ColumnPairs,
+  ): string {
+    const [junction, { throughScope = true }] = [(relation as Link).junction!, relation];
+    const alias = this.join(kind, junction, near, on);
+    const isFirst = junction.isFirst?.(alias, (other) => this.conditionsOn(other, throughScope));
+    this.narrowJoin([...this.conditionsOn(alias, throughScope), ...(isFirst ? [isFirst] : [])]);
+    return alias;
+  }
+
+  private conditionsOn(alias: string, scope: Where): Fragment[] {
+    return scope === true
+      ? []
+      : [this.context.condition(scope, FromClause.outer(alias, this.context))];
+  }
+
+  private narrowJoin(conditions: readonly Fragment[]): void {
+    for (const condition of conditions) this.tables.push(sql`AND ${condition}`);
+  }
+
+  private join(kind: string, source: Source, near: string, on: ColumnPairs): string {
+    const alias = this.context.newAlias();
+    const guard = source.guard ? sql` AND ${source.guard(alias)}` : '';
+    this.tables.push(
+      sql`${kind} ${source.from} ${alias} ON ${equalities(on, near, alias)}${guard}`,
+    );
+    return alias;
+  }
+}
+
+function equalities(on: ColumnPairs, near: string, far: string): string {
+  return on.map(([own, other]) => `${far}.${other} = ${near}.${own}`).join(' AND ');
+}

@@ -1,0 +1,37 @@
+import type { FilterValue } from '../../ast/nodes.js';
+import { rangeOf } from '../../schema/ranges.js';
+import { toBigint, toFloat } from '../../values/numbers.js';
+import type { Dialect } from '../dialects/dialect.js';
+import { bind, sql, type Fragment } from '../fragment.js';
+import type { Column, StoredType } from '../tables/table.js';
+
+export function toStored(column: Pick<Column, 'toStored'>, value: FilterValue): unknown {
+  return column.toStored ? column.toStored(value) : value;
+}
+
+/** A stored value, written so that the database compares it exactly with a column of `type`. */
+export function operand(dialect: Dialect, type: StoredType, value: unknown): Fragment {
+  if (type.type === 'datetime' && value instanceof Date && !dialect.compareTime)
+    return dialect.utc(value);
+  if (type.type === 'date' && value instanceof Date) {
+    // PostgreSQL would take the parameter for a date too, and cut its time off.
+    const time = dialect.utc(value);
+    return dialect.name === 'postgres' ? sql`CAST(${time} AS TIMESTAMP)` : time;
+  }
+  // PostgreSQL would take the parameter for the column's type, which may be too narrow for it.
+  if (type.epochStep && Number.isInteger(value) && dialect.name === 'postgres')
+    return sql`CAST(${bind(value)} AS BIGINT)`;
+  const isWritable = value !== null && (type.type !== 'datetime' || value instanceof Date);
+  const write = isWritable && dialect.operands[outgrows(type, value) ? 'decimal' : type.type];
+  return write ? write(value as never, type) : bind(value);
+}
+
+/** A transformer may turn a good value into a number that its integer column cannot hold. */
+function outgrows(type: StoredType, value: unknown): boolean {
+  if (type.type !== 'int' && type.type !== 'bigint') return false;
+  const { min, max } = rangeOf(type);
+  if (typeof value === 'number') return !Number.isInteger(value) || value < min || value > max;
+  if (typeof value !== 'string' || toFloat(value) === undefined) return false;
+  const whole = toBigint(value);
+  return whole === undefined || whole < min || whole > max;
+}

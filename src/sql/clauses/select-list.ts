@@ -1,0 +1,157 @@
+import type { Cells, Output, RowKey } from '../../back-end/back-end.js';
+import { fieldRef } from '../../plan/locate.js';
+import { membersOf } from '../../plan/plan-seek.js';
+import type { FieldRef, Via } from '../../plan/plan.js';
+import { isOwnStored } from '../../plan/shapes.js';
+import { offsetMs } from '../../values/time.js';
+import { joined, render, sql, type Fragment } from '../fragment.js';
+import type { ResultRow } from '../running/connection.js';
+import { keyColumns, type Link, type Table } from '../tables/table.js';
+import { isRanked, memberAt, rankOf } from './enum-order.js';
+import { columnOf, comparedAt, valueAt } from './expressions.js';
+import type { FromClause } from './from-clause.js';
+
+type Reader<T = unknown> = (row: ResultRow) => T;
+
+/** The columns that a statement selects, and how their cells are read from its result. */
+export class SelectList {
+  private readonly names = new Map<Fragment, string>();
+
+  constructor(
+    private readonly root: Table,
+    private readonly from: FromClause,
+  ) {}
+
+  written(): Fragment {
+    return joined(
+      Array.from(this.names, ([expression, name]) => sql`${expression} AS ${name}`),
+      ', ',
+    );
+  }
+
+  /** `start` leads from the statement's first table to the rows that `outputs` are about. */
+  cells(outputs: readonly Output[], start: Via = []): Reader<Cells> {
+    const readers = outputs.map((output) =>
+      output.kind === 'key'
+        ? this.keyBehind([...start, ...output.via])
+        : this[output.kind](behind(start, output.ref)),
+    );
+    return (row) => readers.map((read) => read(row));
+  }
+
+  private keyBehind(via: Via): Reader<RowKey | null> {
+    const table = (via.at(-1)?.target ?? this.root) as Table;
+    if (table.key.length > 0 || !via[0]) return this.keyOf(table, via);
+    // A view may have no key. Its row is there if the column that it is joined by is.
+    const { on, junction } = via.at(-1) as Link;
+    const name = this.add(`${this.from.aliasOf(via)}.${(junction?.on ?? on)[0]![1]}`);
+    return (row) => (row[name] === null ? null : { id: idOf([row[name]]), values: [row[name]] });
+  }
+
+  keyOf(table: Table, via: Via = []): Reader<RowKey | null> {
+    // Times are read as text, since a Date would lose their microseconds.
+    const names = keyColumns(table).map((key) => this.add(this.read(fieldRef(via, key), true)));
+    return (row) => {
+      const values = names.map((name) => row[name]);
+      return values[0] === null ? null : { id: idOf(values), values };
+    };
+  }
+
+  private value(ref: FieldRef): Reader {
+    const { stored, array, fromStored } = columnOf(ref);
+    const isTimeText =
+      stored.type === 'datetime' && !array && !stored.isGuessed && !this.from.dialect.compareTime;
+    const name = this.add(this.read(ref, isTimeText));
+    const parse =
+      (array && !stored.isCommaList) || stored.json ? fromJson : isTimeText ? toDate : undefined;
+    const read: Reader = parse ? (row) => parse(row[name]) : (row) => row[name];
+    return fromStored ? (row) => fromStored(read(row)) : read;
+  }
+
+  private position(ref: FieldRef): Reader {
+    if (membersOf(ref)) return this.member(ref);
+    const { type, comparedAs } = columnOf(ref).stored;
+    const whole = type === 'float' && this.from.dialect.wholeFloat;
+    const asCompared = comparedAs && this.from.dialect.asText(comparedAt(ref, this.from));
+    const name = this.add(
+      whole ? whole(valueAt(ref, this.from)) : (asCompared ?? this.read(ref, true)),
+    );
+    const convert =
+      type === 'datetime' ? toIso : type === 'int' || type === 'float' ? toNumber : undefined;
+    return (row) => (convert && row[name] !== null ? convert(row[name] as string) : row[name]);
+  }
+
+  private member(ref: FieldRef): Reader {
+    const name = this.add(valueAt(ref, this.from));
+    if (!isRanked(ref)) return (row) => memberAt(ref, row[name]);
+    // The collation decides which member a value is, so the database is asked.
+    const rank = this.add(rankOf(ref, this.from));
+    return (row) =>
+      row[rank] === null ? null : (membersOf(ref)![Number(row[rank])] ?? String(row[name]));
+  }
+
+  private read(ref: FieldRef, timeAsText: boolean): Fragment {
+    const { readAsText, asText, arrays } = this.from.dialect;
+    const { stored, array } = columnOf(ref);
+    const value = valueAt(ref, this.from);
+    if (stored.isCommaList || (stored.isGuessed && stored.type !== 'datetime')) return value;
+    const isText =
+      stored.type === 'datetime' ? timeAsText : stored.json || readAsText.includes(stored.type);
+    if (!array) return isText ? asText(value) : value;
+    return (isText || stored.type === 'enum') && arrays.asText ? arrays.asText(value) : value;
+  }
+
+  private add(expression: Fragment): string {
+    if (!this.names.has(expression)) this.names.set(expression, `c${this.names.size}`);
+    return this.names.get(expression)!;
+  }
+}
+
+interface Columns {
+  readonly columns: Fragment;
+  readonly cells: Reader<Cells>;
+}
+
+const written = new WeakMap<readonly Output[], Columns & Pick<FromClause, 'dialect' | 'alias'>>();
+
+/** A select list. One that needs no join and binds nothing is kept for the next read of the same outputs. */
+export function columnsFor(outputs: readonly Output[], root: Table, from: FromClause): Columns {
+  const { dialect, alias } = from;
+  const known = written.get(outputs);
+  if (known?.dialect === dialect && known.alias === alias) return known;
+  const list = new SelectList(root, from);
+  const cells = list.cells(outputs);
+  const columns = list.written();
+  if (outputs.every((output) => output.kind !== 'key' && isOwnStored(output.ref))) {
+    const { text, values } = render(columns, '?');
+    if (values.length === 0) written.set(outputs, { columns: text, cells, dialect, alias });
+  }
+  return { columns, cells };
+}
+
+export function behind(start: Via, ref: FieldRef): FieldRef {
+  return start.length === 0 ? ref : { ...ref, via: [...start, ...ref.via] };
+}
+
+/** A driver may give one integer as a number and an equal one, from a wider column, as text. */
+const idOf = (values: readonly unknown[]): string =>
+  values.length === 1 && typeof values[0] !== 'object' ? String(values[0]) : JSON.stringify(values);
+
+const TIME = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d)?)(?:\.(\d+))?)? ?(?:Z|([+-][\d:]+))?$/;
+
+/** Text with no offset is in UTC. What is no time at all, such as `infinity`, stays as it is. */
+function toIso(text: string): string {
+  const [, day, clock = '00:00', fraction = '', offset] = TIME.exec(text) ?? [];
+  const instant = Date.parse(`${day}T${clock}Z`) - (offset ? offsetMs(offset) : 0);
+  if (Number.isNaN(instant)) return text;
+  return new Date(instant).toISOString().replace('.000', `.${fraction.padEnd(6, '0').slice(0, 6)}`);
+}
+
+const toDate = (cell: unknown): unknown =>
+  typeof cell === 'string' ? new Date(toIso(cell)) : cell;
+
+const fromJson = (cell: unknown): unknown => (typeof cell === 'string' ? JSON.parse(cell) : cell);
+
+/** JSON has no NaN or Infinity. */
+const toNumber = (cell: string): unknown =>
+  Number.isFinite(Number(cell)) ? Number(cell) : String(cell);

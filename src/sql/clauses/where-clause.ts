@@ -1,0 +1,185 @@
+import { MOST_SEMI_JOINS, withCovers, type Cover } from '../../plan/filter/has-all.js';
+import { fieldKey, groupedBy } from '../../plan/filter/share-relations.js';
+import { withoutJoins } from '../../plan/filter/without-joins.js';
+import type {
+  Compare,
+  Exists,
+  FieldRef,
+  Match,
+  Membership,
+  NullTest,
+  Overlap,
+  Predicate,
+  Where,
+} from '../../plan/plan.js';
+import { ignoresAccents } from '../../plan/text/accents.js';
+import { SIGNS, type Dialect } from '../dialects/dialect.js';
+import { chained, joined, sql, type Fragment } from '../fragment.js';
+import type { Column } from '../tables/table.js';
+import { arraysOf, columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
+import { FromClause, type Context } from './from-clause.js';
+import { coverSubquery } from './has-all-subquery.js';
+import { operand, toStored } from './operands.js';
+import { dayBounds } from './text-times.js';
+
+/** Starts a statement, whose tables are called `t0`, `t1` and so on. */
+export function newContext(dialect: Dialect, prefix = 't'): Context {
+  let count = 0;
+  return { dialect, newAlias: () => `${prefix}${count++}`, condition };
+}
+
+export function condition(where: Where, from: FromClause): Fragment {
+  const fitted = from.canJoin ? where : withoutJoins(where);
+  if (typeof fitted === 'boolean') return fitted ? '1 = 1' : '1 = 0';
+  return write(fitted, from);
+}
+
+type Part = Predicate | Cover;
+
+type Writers = {
+  [Kind in Part['kind']]: (node: Part & { kind: Kind }, from: FromClause) => Fragment;
+};
+
+const WRITERS: Writers = {
+  and: (junction, from) => chained(conjuncts(withCovers(junction), from), 'AND'),
+  or: (junction, from) => chained(disjuncts(withCovers(junction), from), 'OR'),
+  cover: (cover, from) => coverSubquery(cover, from, condition),
+  compare,
+  in: membership,
+  match: ({ ref, pattern, ignoreCase, negated }, from) =>
+    negatedIf(negated, from.dialect.matches(valueAt(ref, from), pattern, ignoreCase)),
+  overlap,
+  null: nullTest,
+  exists,
+  native: (test, from) =>
+    test.negated ? sql`${asNumber(nativeSql(test, from))} = 0` : nativeSql(test, from),
+};
+
+function write(part: Part, from: FromClause): Fragment {
+  return (WRITERS[part.kind] as (node: Part, from: FromClause) => Fragment)(part, from);
+}
+
+/** Planners turn each EXISTS into a join and try all join orders, so later ones are wrapped to stop that. */
+function conjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
+  let semiJoins = 0;
+  return parts.map((part) => {
+    const isJoin = part.kind === 'exists' || part.kind === 'cover';
+    const isPlain = !isJoin || ++semiJoins <= MOST_SEMI_JOINS;
+    return isPlain ? write(part, from) : sql`${asNumber(write(part, from))} = 1`;
+  });
+}
+
+/** Fewer patterns than this cost little more than a test in front of them would. */
+const MANY_PATTERNS = 5;
+
+/** Many patterns for one field get a cheap test in front. They stay, as an index may serve them. */
+function disjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
+  const { mayMatchAny } = from.dialect;
+  const keyOf = (part: Part): string | undefined =>
+    mayMatchAny &&
+    part.kind === 'match' &&
+    part.ignoreCase &&
+    !part.negated &&
+    !ignoresAccents(part.pattern)
+      ? fieldKey(part.ref)
+      : undefined;
+  return groupedBy(parts, keyOf).flatMap((group) => {
+    const tests = group.map((part) => write(part, from));
+    if (!mayMatchAny || group.length < MANY_PATTERNS) return tests;
+    const matches = group as Match[];
+    const patterns = matches.map(({ pattern }) => pattern);
+    const first = mayMatchAny(valueAt(matches[0]!.ref, from), patterns);
+    return [chained([first, chained(tests, 'OR')], 'AND')];
+  });
+}
+
+function compare(
+  { ref, comparison, value, micros, stored: isStored }: Compare,
+  from: FromClause,
+): Fragment {
+  const { dialect } = from;
+  const column = columnOf(ref);
+  if (!isStored && (comparison === 'eq' || comparison === 'ne') && isUuidText(column, dialect))
+    return membership({ kind: 'in', ref, values: [value], negated: comparison === 'ne' }, from);
+  const { epochStep } = column.stored;
+  // A cursor's value is a stored one, but a client may have written a time for a computed field.
+  const whole = isStored && !(epochStep && value instanceof Date) ? value : toStored(column, value);
+  // No integer lies within a millisecond, so half of one stands for any microseconds.
+  const stored = epochStep && micros ? (whole as number) + 0.5 / epochStep : whole;
+  const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
+  if (stored instanceof Date && column.stored.type === 'datetime') {
+    const test = ((!isStored && dialect.compareTime) || dialect.compareUtc)(
+      left,
+      comparison,
+      stored,
+      micros,
+    );
+    // A cursor must also pass over texts that are no time, which have no day to go by.
+    return isStored ? test : chained([...dayBounds(ref, from, comparison, stored), test], 'AND');
+  }
+  return sql`${left} ${SIGNS[comparison]} ${operand(dialect, column.stored, stored)}`;
+}
+
+/** These databases may hold a UUID as text, and in upper case, though rows show it in lower. */
+const isUuidText = ({ stored }: Pick<Column, 'stored'>, { name }: Dialect): boolean =>
+  stored.type === 'uuid' && (name === 'mysql' || name === 'sqlite');
+
+const inBothCases = (value: unknown): unknown[] =>
+  typeof value === 'string' ? [...new Set([value, value.toUpperCase()])] : [value];
+
+function membership({ ref, values, negated }: Membership, from: FromClause): Fragment {
+  const column = columnOf(ref);
+  if (column.stored.type === 'datetime' && from.dialect.name === 'sqlite') {
+    // SQLite may store one time as several texts, so IN would miss some.
+    const tests = values.map((value) =>
+      compare({ kind: 'compare', ref, comparison: 'eq', value }, from),
+    );
+    return negatedIf(negated, chained(tests, 'OR'));
+  }
+  const own = values.map((value) => toStored(column, value));
+  const stored = isUuidText(column, from.dialect) ? own.flatMap(inBothCases) : own;
+  const list = stored.map((value) => operand(from.dialect, column.stored, value));
+  return sql`${comparable(ref, stored, from)} ${negated ? 'NOT IN' : 'IN'} (${joined(list, ', ')})`;
+}
+
+function nullTest({ ref, negated }: NullTest, from: FromClause): Fragment {
+  const value = valueAt(ref, from);
+  // On a required column, MySQL's IS NULL also holds for the date 0000-00-00.
+  if (!negated && !ref.field.nullable && from.dialect.name === 'mysql')
+    return sql`${value} <=> NULL`;
+  return sql`${value} IS ${negated ? 'NOT ' : ''}NULL`;
+}
+
+function overlap({ ref, needs, values, negated }: Overlap, from: FromClause): Fragment {
+  return negatedIf(negated, arraysOf(ref, from).hold(valueAt(ref, from), needs, values));
+}
+
+function exists({ via, relation, where, negated }: Exists, from: FromClause): Fragment {
+  const rows = from.related(from.aliasOf(via), relation, where).written();
+  return sql`${negated ? 'NOT EXISTS' : 'EXISTS'} (SELECT 1 ${rows})`;
+}
+
+function comparable(
+  ref: FieldRef,
+  values: readonly unknown[],
+  from: FromClause,
+  isEquality = true,
+): Fragment {
+  const value = comparedAt(ref, from);
+  const { comparableEnum } = from.dialect;
+  if (comparableEnum && isEquality && ref.field.type === 'enum') return comparableEnum(value);
+  return (
+    (columnOf(ref).stored.type === 'string' && from.dialect.comparableText?.(value, values)) ||
+    value
+  );
+}
+
+const asNumber = (test: Fragment): Fragment => sql`CASE WHEN ${test} THEN 1 ELSE 0 END`;
+
+const negatedIf = (negated: boolean, test: Fragment): Fragment =>
+  negated ? sql`NOT (${test})` : test;
+
+/** A table in the user's own statement. Subqueries on it get aliases that theirs will not have. */
+export function outerTable(dialect: Dialect, alias: string): FromClause {
+  return FromClause.outer(alias, newContext(dialect, 'dq'));
+}

@@ -1,0 +1,90 @@
+import type { Pattern } from '../../ast/like-pattern.js';
+import type { Comparison } from '../../plan/plan.js';
+import type { FieldType } from '../../schema/model.js';
+import type { Fragment, Placeholders } from '../fragment.js';
+import type { StoredType } from '../tables/table.js';
+
+export const SIGNS: Record<Comparison, string> = {
+  eq: '=',
+  ne: '<>',
+  gt: '>',
+  gte: '>=',
+  lt: '<',
+  lte: '<=',
+};
+
+export type JsonType = 'string' | 'float' | 'boolean';
+
+/** Compares with the instant `micros` after `value`. */
+export type TimeComparer = (
+  column: Fragment,
+  comparison: Comparison,
+  value: Date,
+  micros?: number,
+) => Fragment;
+
+/** All that differs between databases. */
+export interface Dialect {
+  readonly name: 'postgres' | 'mysql' | 'sqlite' | 'mssql';
+  readonly quote: (identifier: string) => string;
+  readonly placeholders: Placeholders;
+  readonly mostParameters: number;
+  readonly window: (limit: number, offset: number) => Fragment;
+  readonly nullsAreSmallest: boolean;
+  readonly hasNullsOrder: boolean;
+
+  /** How a value is written, for the types that cannot simply be bound. */
+  readonly operands: Partial<Record<FieldType, (value: never, type: StoredType) => Fragment>>;
+  /** The types that a driver could round or shift, and so are read as text. */
+  readonly readAsText: readonly FieldType[];
+  readonly asText: (column: Fragment) => Fragment;
+  /** How a float is read so that no digit is lost. */
+  readonly wholeFloat?: (column: Fragment) => Fragment;
+
+  readonly matches: (column: Fragment, pattern: Pattern, ignoreCase: boolean) => Fragment;
+  /** A cheap test that holds at least for the rows that match one of `patterns`, in any case. */
+  readonly mayMatchAny?: (column: Fragment, patterns: readonly Pattern[]) => Fragment;
+  /** The casts that a type's `comparedAs` asks for. */
+  readonly casts?: Record<NonNullable<StoredType['comparedAs']>, (column: Fragment) => Fragment>;
+  /** How a text column is compared with `values` for equality or order. */
+  readonly comparableText?: (column: Fragment, values: readonly unknown[]) => Fragment;
+
+  /** How a text column is sorted. */
+  readonly sortedText?: (column: Fragment) => Fragment;
+  /** How an enum type is tested for equality. */
+  readonly comparableEnum?: (column: Fragment) => Fragment;
+  /** How a `time` column is compared and sorted. */
+  readonly comparableTime?: (column: Fragment) => Fragment;
+  /** Binds a Date, so that the driver decides the zone of a column that has none. */
+  readonly compareTime?: TimeComparer;
+  /** Binds text, and takes a column with no zone to be in UTC. Without `compareTime`, all do. */
+  readonly compareUtc: TimeComparer;
+  readonly utc: (value: Date, micros?: number) => Fragment;
+
+  /** Null unless the value at `keys` has that type. */
+  readonly jsonAt: (column: Fragment, keys: readonly string[], type: JsonType) => Fragment;
+  /** Where the database has no arrays, they are JSON. */
+  readonly arrays: {
+    readonly length: (column: Fragment) => Fragment;
+    readonly hold: (column: Fragment, needs: 'any' | 'all', values: readonly unknown[]) => Fragment;
+    readonly asText?: (column: Fragment) => Fragment;
+  };
+
+  /** Makes a SELECT end with an error after `ms`, where a statement can say so itself. */
+  readonly withTimeout?: (select: string, ms: number) => string;
+  /** MySQL: makes a SELECT run with a session variable set for it alone. `value` is trusted SQL. */
+  readonly withSetting?: (select: string, name: string, value: string) => string;
+  /** What to change before trying again after `error`, if anything would help. */
+  readonly afterError?: (error: unknown) => Partial<Dialect> | undefined;
+}
+
+/** The same dialect, with every time sent and read as text in UTC, whatever the driver's zone. */
+export function inUtc(dialect: Dialect): Dialect {
+  return { ...dialect, compareTime: undefined };
+}
+
+/** A property of a driver's error, which an ORM may have wrapped. */
+export function driverErrorPart(error: unknown, name: 'code' | 'errno' | 'routine'): unknown {
+  const own = Object(error) as Record<string, Record<string, unknown> | undefined>;
+  return own[name] ?? own.parent?.[name] ?? own.cause?.[name];
+}

@@ -1,0 +1,26 @@
+import type { HasEnded } from '../../back-end/transactions.js';
+import type { Run } from './connection.js';
+
+// Outside a transaction, a statement with no values starts at the same instant as its transaction.
+export const IDENTIFY =
+  'SELECT pg_backend_pid() AS pid, CAST(EXTRACT(EPOCH FROM transaction_timestamp()) AS TEXT) AS since, ' +
+  'statement_timestamp() <> transaction_timestamp() AS begun';
+
+/**
+ * Asks the server, which also knows of a transaction that the app began by its own `BEGIN`.
+ * The first call notes the transaction that `run` is in. If there is none, no later one asks.
+ */
+export function transactionWatch(run: Run): HasEnded {
+  const current = async (): Promise<string | null> => {
+    const [row] = await run(IDENTIFY, []);
+    return row?.begun === true ? `${String(row.pid)} ${String(row.since)}` : null;
+  };
+  let noted: string | null | undefined;
+  return async () => {
+    if (noted !== undefined) return noted !== null && noted !== (await current());
+    const first = await current();
+    // Some drivers send a statement in several messages, which looks like a transaction once.
+    noted = first !== null && first === (await current()) ? first : null;
+    return false;
+  };
+}

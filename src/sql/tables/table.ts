@@ -1,0 +1,74 @@
+import type { FilterValue } from '../../ast/nodes.js';
+import type { ScopedRelation } from '../../plan/plan.js';
+import type { Field, Model, Relation, ValueType } from '../../schema/model.js';
+import type { Fragment } from '../fragment.js';
+
+export interface StoredType extends ValueType {
+  /** The database has an enum type of its own, which has its own order. */
+  readonly nativeEnum?: boolean;
+  /**
+   * It is compared through a cast. PostgreSQL's money becomes a number. A type that would refuse
+   * most texts, such as a range, becomes the text that rows show, and is still sorted as stored.
+   */
+  readonly comparedAs?: 'number' | 'text';
+  /** Its real type is not known, as in a view. It is read as the driver gives it, and never sought. */
+  readonly isGuessed?: boolean;
+  /** An integer that counts a time from 1970, in steps of this many milliseconds. */
+  readonly epochStep?: number;
+  /** An array that is kept as text, with commas between its items. */
+  readonly isCommaList?: boolean;
+  /** It is read as text and parsed, since drivers differ. */
+  readonly json?: boolean;
+}
+
+/** A field and its place in the database. Plans made from a `Table` refer to these. */
+export interface Column extends Field {
+  readonly expression: (alias: string) => string;
+  /** Differs from the field's own type when the ORM transforms values. */
+  readonly stored: StoredType;
+  readonly toStored?: (value: FilterValue) => unknown;
+  readonly fromStored?: (cell: unknown) => unknown;
+}
+
+/** Rows to read, less those that `guard` hides, such as soft-deleted ones. */
+export interface Source {
+  readonly from: Fragment;
+  readonly guard?: (alias: string) => Fragment;
+}
+
+/** Quoted column names that must be equal: one on this side, one on the other. */
+export type ColumnPairs = readonly (readonly [near: string, far: string])[];
+
+export interface Link extends Relation {
+  readonly target: Table;
+  /** From the owner to the junction, if there is one, else to the target. */
+  readonly on: ColumnPairs;
+  /** Narrows the target's rows for this relation alone. */
+  readonly guard?: Source['guard'];
+  readonly junction?: Junction;
+}
+
+export interface Junction extends Source {
+  readonly on: ColumnPairs;
+  /** For a table that may hold a pair twice: no earlier row that fits `isVisible` has this row's. */
+  readonly isFirst?: (alias: string, isVisible: (alias: string) => Fragment[]) => Fragment;
+}
+
+export interface Table extends Model, Source {
+  /** The table's own name, where `from` is a subquery over it. */
+  readonly storedIn?: string;
+  /** The same rows with the soft-deleted ones, if `guard` hides any. */
+  readonly withDeleted?: Source;
+  readonly fields: ReadonlyMap<string, Column>;
+  readonly relations: ReadonlyMap<string, Link>;
+}
+
+/** The rows that a relation leads to, before its own guard and its scope. */
+export function rowsBehind(relation: ScopedRelation): Source {
+  const { target } = relation as Link;
+  return (relation.withDeleted && target.withDeleted) || target;
+}
+
+export function keyColumns({ key, fields }: Table): Column[] {
+  return key.map((name) => fields.get(name)!);
+}

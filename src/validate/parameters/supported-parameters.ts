@@ -1,0 +1,50 @@
+import { isUnreserved, type ParameterName } from '../../ast/parameter-name.js';
+import { hasCursors, type CompiledRules } from '../../rules/compiled-rules.js';
+import { allowsAny } from '../../rules/whitelists/whitelist.js';
+
+const isPaged = ({ unpaged }: CompiledRules): boolean => unpaged === undefined;
+
+const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> = {
+  search: ({ search }) => allowsAny(search),
+  searchBy: ({ search }) => allowsAny(search),
+  searchIn: ({ search }) => allowsAny(search),
+  searchInAny: ({ search }) => allowsAny(search),
+  facets: ({ facets }) => allowsAny(facets),
+  distinct: ({ distinct }) => allowsAny(distinct),
+  aggregate: ({ aggregates, groups }) => allowsAny(aggregates) || allowsAny(groups),
+  groupBy: ({ groups }) => allowsAny(groups),
+  having: ({ groups }) => allowsAny(groups),
+  cursor: hasCursors,
+  page: isPaged,
+  perPage: isPaged,
+  offset: isPaged,
+};
+
+export function isSupported(parameter: ParameterName, rules: CompiledRules): boolean {
+  const { ownParams, settings } = rules;
+  const isTheApps =
+    isUnreserved(parameter) &&
+    (ownParams.includes(parameter) || matchesAny(settings.ignoreParams, parameter));
+  if (isTheApps) return false;
+  return NEEDS[parameter]?.(rules) ?? true;
+}
+
+/** Whether `name` matches one of `patterns`, in which `*` is any run of characters. */
+export function matchesAny(patterns: readonly string[], name: string): boolean {
+  for (const pattern of patterns) if (matches(pattern, name)) return true;
+  return false;
+}
+
+function matches(pattern: string, name: string): boolean {
+  if (!pattern.includes('*')) return name === pattern;
+  const [start = '', ...rest] = pattern.split('*');
+  const end = rest.pop()!;
+  if (!name.startsWith(start)) return false;
+  let position = start.length;
+  for (const piece of rest) {
+    const found = name.indexOf(piece, position);
+    if (found < 0) return false;
+    position = found + piece.length;
+  }
+  return name.slice(position).endsWith(end);
+}
