@@ -1,4 +1,5 @@
 import { parseQuery } from 'nestjs-dynamic-query/core';
+import { testUnless } from '../../support/skips.js';
 import { pathsOn, personRules } from '../support/routes.js';
 import { hasServers } from '../support/servers.js';
 import { aggregates } from './aggregates.js';
@@ -43,7 +44,12 @@ const partsFor = (name, database) =>
 export function conformance(name, open, databases, own) {
   if (databases.length === 0) return void test.skip(`${name} conforms; it needs the servers`, own);
   describe.each(databases)(`${name} on %s`, (database) => {
-    const it = { name, database };
+    const it = {
+      name,
+      database,
+      /** `it.unless({ array: why, sqlite: why, 'prisma on mysql': why })(title, run)` */
+      unless: (reasons) => testUnless([`${name} on ${database}`, name, database], reasons),
+    };
     beforeAll(async () => {
       const backEnd = await open(database);
       Object.assign(it, backEnd, { paths: pathsOn(backEnd), rules: personRules(backEnd) });
