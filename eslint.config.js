@@ -86,6 +86,14 @@ function restrictions(folder, adapter, depth) {
   return { 'no-restricted-imports': ['error', { patterns: patterns.filter(Boolean) }] };
 }
 
+/** The function of `test(...)`, `test.skip(...)`, `test.each(...)(...)` or `it.unless(...)(...)`. */
+const TEST =
+  'CallExpression:matches([callee.name="test"], [callee.object.name="test"], [callee.type="CallExpression"]) > :function';
+const EARLY_RETURNS = ['', 'BlockStatement > '].map((block) => ({
+  selector: `${TEST} > BlockStatement > IfStatement > ${block}ReturnStatement[argument=null]`,
+  message: 'A test that returns early counts as passed. Declare a skip: test/support/skips.ts.',
+}));
+
 export default typescript.config(
   { ignores: ['**/dist', '**/generated', '.cache', 'coverage'] },
   js.configs.recommended,
@@ -97,6 +105,11 @@ export default typescript.config(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
+  },
+  {
+    files: ['test/**'],
+    ignores: ['test/databases/conformance/{limits,statements,transactions}.ts'],
+    rules: { 'no-restricted-syntax': ['error', ...EARLY_RETURNS] },
   },
   { files: ['example-app/explorer/**'], languageOptions: { globals: globals.browser } },
   LAYERS.flat().map((folder) => ({ files: [`src/${folder}/**`], rules: restrictions(folder) })),

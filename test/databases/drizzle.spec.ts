@@ -40,39 +40,45 @@ conformance('drizzle', openDrizzle, availableInFull(), (it) => {
     expect((await page).meta.total).toBe(DATA.person.filter(({ name }) => name === "o'k?").length);
   });
 
-  test("a page is read in the caller's transaction", async () => {
-    if (it.dialect === 'sqlite') return;
-    const totals = [];
-    const work = it.db.transaction(async (tx) => {
-      await tx.insert(it.tables.tag).values({ id: 900 });
-      for (const db of [tx, it.db]) totals.push((await paginate(db, timed())).meta.total);
-      throw new Error('undone');
-    });
-    await expect(work).rejects.toThrow('undone');
-    expect(totals).toEqual([DATA.tag.length + 1, DATA.tag.length]);
-  });
+  it.unless({ sqlite: 'a transaction of sql.js cannot wait' })(
+    "a page is read in the caller's transaction",
+    async () => {
+      const totals = [];
+      const work = it.db.transaction(async (tx) => {
+        await tx.insert(it.tables.tag).values({ id: 900 });
+        for (const db of [tx, it.db]) totals.push((await paginate(db, timed())).meta.total);
+        throw new Error('undone');
+      });
+      await expect(work).rejects.toThrow('undone');
+      expect(totals).toEqual([DATA.tag.length + 1, DATA.tag.length]);
+    },
+  );
 
-  test('a timeout does not outlive its call in a savepoint', async () => {
-    if (it.dialect !== 'postgres') return;
-    await it.db.transaction(async (tx) => {
-      await tx.transaction((savepoint) => paginate(savepoint, timed()));
-      expect((await tx.execute(SETTING)).rows).toEqual([{ value: '0' }]);
-    });
-  });
+  it.onlyOn('postgres', "it reads PostgreSQL's statement_timeout")(
+    'a timeout does not outlive its call in a savepoint',
+    async () => {
+      await it.db.transaction(async (tx) => {
+        await tx.transaction((savepoint) => paginate(savepoint, timed()));
+        expect((await tx.execute(SETTING)).rows).toEqual([{ value: '0' }]);
+      });
+    },
+  );
 
-  test('on a single client, a timeout does not commit what the app has begun', async () => {
-    if (it.dialect !== 'postgres') return;
-    const client = new pg.Client({ connectionString: it.url });
-    await client.connect();
-    try {
-      const db = await connect('node-postgres', client);
-      await client.query('BEGIN; INSERT INTO tag VALUES (900, NULL)');
-      expect((await paginate(db, timed())).meta.total).toBe(DATA.tag.length + 1);
-      await client.query('ROLLBACK');
-      expect((await paginate(db, timed())).meta.total).toBe(DATA.tag.length);
-      expect((await db.execute(SETTING)).rows).toEqual([{ value: '0' }]);
-    } finally {
-      await client.end();
-    }
-  });
+  it.onlyOn('postgres', "it reads PostgreSQL's statement_timeout")(
+    'on a single client, a timeout does not commit what the app has begun',
+    async () => {
+      const client = new pg.Client({ connectionString: it.url });
+      await client.connect();
+      try {
+        const db = await connect('node-postgres', client);
+        await client.query('BEGIN; INSERT INTO tag VALUES (900, NULL)');
+        expect((await paginate(db, timed())).meta.total).toBe(DATA.tag.length + 1);
+        await client.query('ROLLBACK');
+        expect((await paginate(db, timed())).meta.total).toBe(DATA.tag.length);
+        expect((await db.execute(SETTING)).rows).toEqual([{ value: '0' }]);
+      } finally {
+        await client.end();
+      }
+    },
+  );
 });

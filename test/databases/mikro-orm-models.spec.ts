@@ -403,9 +403,10 @@ describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm 
       const query = queryOn('tag', 'sort=-id', { statementTimeout: 5000 });
       for (const manager of [em, orm.em])
         expect(await findFirst(manager.getRepository(models.tag), query)).toMatchObject({ id: 1 });
-      if (kind !== 'postgres') return;
-      expect(await em.execute('SHOW statement_timeout')).toEqual([{ statement_timeout: '0' }]);
-      expect(await ids('tag', '', { statementTimeout: 5000 }, {}, orm.em.fork())).toEqual([1, 2]);
+      if (kind === 'postgres') {
+        expect(await em.execute('SHOW statement_timeout')).toEqual([{ statement_timeout: '0' }]);
+        expect(await ids('tag', '', { statementTimeout: 5000 }, {}, orm.em.fork())).toEqual([1, 2]);
+      }
     }));
 
   describe('entities', () => {

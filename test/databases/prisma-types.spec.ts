@@ -163,15 +163,15 @@ describe.each([...servers, 'sqlite'])('on %s', (kind) => {
   });
   afterAll(() => close());
 
-  test.each(columns)('$type', async ({ name, type, can }) => {
-    const find = (args) =>
-      prisma.thing.findMany({
-        select: { id: true, [name]: true },
-        orderBy: { id: 'asc' },
-        ...args,
-      });
-    const own = (await find({})).map((row) => row[name]);
-    const shown = asJson((await page({ fields: name })).data).map((row) => row[name]);
+  const find = (name, orderBy = [{ id: 'asc' }]) =>
+    prisma.thing.findMany({ select: { id: true, [name]: true }, orderBy });
+  const shownOf = async (name) =>
+    asJson((await page({ fields: name })).data).map((row) => row[name]);
+  const sortable = columns.filter(({ can }) => can !== 'read');
+
+  test.each(columns)('$type is read', async ({ name, type }) => {
+    const own = (await find(name)).map((row) => row[name]);
+    const shown = await shownOf(name);
     const plain = (value) => {
       if (value === null || !/^(BigInt|Decimal)|db\.Date$/.test(type)) return asJson(value);
       return type.startsWith('Date')
@@ -181,14 +181,15 @@ describe.each([...servers, 'sqlite'])('on %s', (kind) => {
     expect(shown.map(plain)).toEqual(own.map(plain));
     expect(await ids({ [name]: { isNull: true } })).toEqual([4]);
     expect(await ids({ [name]: { isNull: false } })).toEqual([1, 2, 3, 5]);
-    if (can === 'read') return;
+  });
 
+  test.each(sortable)('$type is sorted and counted', async ({ name }) => {
     for (const [sign, sort] of [
       ['', 'asc'],
       ['-', 'desc'],
     ]) {
       const orderBy = [{ [name]: { sort, nulls: 'last' } }, { id: 'asc' }];
-      const expected = idsOf(await find({ orderBy }));
+      const expected = idsOf(await find(name, orderBy));
       // Behind a scope, the order is made in memory.
       for (const path of [name, `same.${name}`]) {
         const walks = await walk({ page }, { sort: sign + path, fields: 'id', perPage: 2 });
@@ -196,31 +197,36 @@ describe.each([...servers, 'sqlite'])('on %s', (kind) => {
       }
     }
     const { facets } = asJson(await page({ facets: [name, `same.${name}`], fields: 'id' })).meta;
-    expect(facets[name][0].value).toEqual(shown[0]);
+    expect(facets[name][0].value).toEqual((await shownOf(name))[0]);
     expect(facets[`same.${name}`]).toEqual(facets[name]);
-    if (can === 'sort') return;
-
-    const [value] = shown;
-    const alike = type.startsWith('Boolean') ? [1, 3, 5] : [1, 5];
-    expect(await ids({ [name]: value })).toEqual(alike);
-    expect(await ids({ [name]: { in: [shown[1]] } })).toEqual([2]);
-    expect(await ids({ [name]: { ne: shown[1] } })).toEqual([1, 3, 4, 5]);
-    if (can === 'compare') {
-      expect(await ids({ [name]: { gt: value } })).toEqual([3]);
-      expect(await ids({ [name]: { lte: shown[1] } })).toEqual([2]);
-    }
-    for (const text of HOSTILE) {
-      const filter = {
-        or: [{ [name]: text }, { [name]: { [can === 'compare' ? 'gt' : 'ne']: text } }],
-      };
-      await ids(filter).catch((error) =>
-        expect([text, error]).toEqual([
-          text,
-          expect.objectContaining({ problems: expect.anything() }),
-        ]),
-      );
-    }
   });
+
+  test.each(sortable.filter(({ can }) => can !== 'sort'))(
+    '$type is filtered',
+    async ({ name, type, can }) => {
+      const shown = await shownOf(name);
+      const [value] = shown;
+      const alike = type.startsWith('Boolean') ? [1, 3, 5] : [1, 5];
+      expect(await ids({ [name]: value })).toEqual(alike);
+      expect(await ids({ [name]: { in: [shown[1]] } })).toEqual([2]);
+      expect(await ids({ [name]: { ne: shown[1] } })).toEqual([1, 3, 4, 5]);
+      if (can === 'compare') {
+        expect(await ids({ [name]: { gt: value } })).toEqual([3]);
+        expect(await ids({ [name]: { lte: shown[1] } })).toEqual([2]);
+      }
+      for (const text of HOSTILE) {
+        const filter = {
+          or: [{ [name]: text }, { [name]: { [can === 'compare' ? 'gt' : 'ne']: text } }],
+        };
+        await ids(filter).catch((error) =>
+          expect([text, error]).toEqual([
+            text,
+            expect.objectContaining({ problems: expect.anything() }),
+          ]),
+        );
+      }
+    },
+  );
 
   if (lists.length > 0)
     test.each(lists)('a list of $type', async ({ name, type, can }) => {

@@ -139,18 +139,20 @@ conformance('prisma', openPrisma, databases, (it) => {
       }
     });
 
-    test('that replaces the result of a long table is an error that says what to write', async () => {
-      if (it.dialect !== 'postgres') return;
-      await it.run(
-        'DELETE FROM event; INSERT INTO event SELECT n, now() FROM generate_series(1, 10001) n',
-      );
-      const findMany = async ({ args, query }) => [...(await query(args))];
-      const client = it.prisma.$extends({ query: { event: { findMany } } });
-      const page = (text) =>
-        paginate(client, 'event', parseQuery(text, { schema: it.schemas.event }));
-      expect((await page('count=none')).data).toHaveLength(20);
-      await expect(page('')).rejects.toThrow('Hide rows by a condition');
-    });
+    it.onlyOn('postgres', 'the table is filled by generate_series')(
+      'that replaces the result of a long table is an error that says what to write',
+      async () => {
+        await it.run(
+          'DELETE FROM event; INSERT INTO event SELECT n, now() FROM generate_series(1, 10001) n',
+        );
+        const findMany = async ({ args, query }) => [...(await query(args))];
+        const client = it.prisma.$extends({ query: { event: { findMany } } });
+        const page = (text) =>
+          paginate(client, 'event', parseQuery(text, { schema: it.schemas.event }));
+        expect((await page('count=none')).data).toHaveLength(20);
+        await expect(page('')).rejects.toThrow('Hide rows by a condition');
+      },
+    );
 
     test('hides a required relation, and cursors still reach every row', async () => {
       const hidden = DATA.person[0].payerCode;

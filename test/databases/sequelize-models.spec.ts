@@ -2,6 +2,7 @@
 import { defineSchema, parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { paginate, sequelizeSchema, toFindOptions } from 'nestjs-dynamic-query/sequelize';
 import { col, DataTypes as Types, fn, literal, Op, where } from 'sequelize';
+import { testOrSkip } from '../support/skips.js';
 import { asJson, idsOf, list, onEachDatabase } from './support/sequelize-apps.js';
 
 const POINTS = [1, 2].map((x) => ({ type: 'Point', coordinates: [x, 2] }));
@@ -167,12 +168,12 @@ onEachDatabase((it) => {
     const rules = { filters: ['*'], sorts: ['*'] };
     expect(idsOf((await list(Odd, 'filter[score]=7&filter[flag]=true', rules)).data)).toEqual([2]);
     expect(await walked(Odd, { sort: '-flag' }, rules)).toEqual([2, 1]);
+  });
 
-    if (!it.isPostgres) return;
-    await it.run(
-      `CREATE EXTENSION IF NOT EXISTS citext; ALTER TABLE odds ADD words CITEXT[] DEFAULT '{Ab}'`,
-    );
-    const Wordy = it.open().define('odd', { words: Types.ARRAY(Types.CITEXT) });
+  testOrSkip(!it.isPostgres && 'only PostgreSQL has citext')('an array of citext', async () => {
+    await it.run(`CREATE EXTENSION IF NOT EXISTS citext;
+      CREATE TABLE wordies (id INT PRIMARY KEY, words CITEXT[]); INSERT INTO wordies VALUES (1, '{Ab}')`);
+    const Wordy = it.open().define('wordy', { words: Types.ARRAY(Types.CITEXT) });
     expect((await list(Wordy, 'filter[words][has]=aB', rules)).data[0].words).toEqual(['Ab']);
   });
 

@@ -124,88 +124,94 @@ conformance('sequelize', openSequelize, sequelizeDatabases(), (it) => {
     expect([found, seen]).toEqual([later(() => true), [['test', { max: 2 }]]]);
   });
 
-  test('`iterate` keeps the transaction that CLS had at the call', async () => {
-    if (it.dialect !== 'postgres') return;
-    const stored = new Map();
-    const type = it.sequelize.constructor;
-    type.useCLS({
-      get: (key) => stored.get(key),
-      set: (key, value) => stored.set(key, value),
-      bind: (work) => work,
-      run: (work) => work(),
-    });
-    const { rows } = await it.sequelize
-      .transaction(async () => ({ rows: it.call('iterate', 'person', parseQuery('', it.rules)) }))
-      .finally(() => delete type._cls);
-    await expect(rows.next()).rejects.toThrow('commit has been called on this transaction');
-  });
+  it.onlyOn('postgres', 'one dialect shows it')(
+    '`iterate` keeps the transaction that CLS had at the call',
+    async () => {
+      const stored = new Map();
+      const type = it.sequelize.constructor;
+      type.useCLS({
+        get: (key) => stored.get(key),
+        set: (key, value) => stored.set(key, value),
+        bind: (work) => work,
+        run: (work) => work(),
+      });
+      const { rows } = await it.sequelize
+        .transaction(async () => ({ rows: it.call('iterate', 'person', parseQuery('', it.rules)) }))
+        .finally(() => delete type._cls);
+      await expect(rows.next()).rejects.toThrow('commit has been called on this transaction');
+    },
+  );
 
-  test('lock and skipLocked hold, as they do for findAll', async () => {
-    if (it.isEmbedded) return;
-    const [first, second] = [await it.sequelize.transaction(), await it.sequelize.transaction()];
-    const locked = async (filter, transaction) => {
-      const base = { transaction, lock: true, skipLocked: it.dialect === 'postgres' };
-      return idsOf((await paginate(it.models.tag, trusted(filter), base)).data);
-    };
-    try {
-      expect(await locked({ id: 1 }, first)).toEqual([1]);
-      const attempt = 'SELECT id FROM tag WHERE id = 1 FOR UPDATE NOWAIT';
-      await expect(it.run(attempt)).rejects.toThrow(/lock/i);
-      if (it.dialect === 'postgres') expect(await locked({ id: [1, 2] }, second)).toEqual([2]);
-    } finally {
-      await Promise.all([first.rollback(), second.rollback()]);
-    }
-  });
+  it.unless({ pglite: 'it has one connection', sqlite: 'it has no row locks' })(
+    'lock and skipLocked hold, as they do for findAll',
+    async () => {
+      const [first, second] = [await it.sequelize.transaction(), await it.sequelize.transaction()];
+      const locked = async (filter, transaction) => {
+        const base = { transaction, lock: true, skipLocked: it.dialect === 'postgres' };
+        return idsOf((await paginate(it.models.tag, trusted(filter), base)).data);
+      };
+      try {
+        expect(await locked({ id: 1 }, first)).toEqual([1]);
+        const attempt = 'SELECT id FROM tag WHERE id = 1 FOR UPDATE NOWAIT';
+        await expect(it.run(attempt)).rejects.toThrow(/lock/i);
+        if (it.dialect === 'postgres') expect(await locked({ id: [1, 2] }, second)).toEqual([2]);
+      } finally {
+        await Promise.all([first.rollback(), second.rollback()]);
+      }
+    },
+  );
 
-  test("searchPath and Model.schema read the tenant's tables, as findAll does", async () => {
-    if (it.dialect !== 'postgres') return;
-    const text = "o'k $1 $$ \\ ? :a";
-    await it.run(`CREATE SCHEMA tenant;
+  it.onlyOn('postgres', 'only PostgreSQL has a search path')(
+    "searchPath and Model.schema read the tenant's tables, as findAll does",
+    async () => {
+      const text = "o'k $1 $$ \\ ? :a";
+      await it.run(`CREATE SCHEMA tenant;
       CREATE TABLE public.member (id INT PRIMARY KEY, name TEXT, "bossId" INT);
       CREATE TABLE tenant.member (LIKE public.member);
       INSERT INTO public.member VALUES (1, 'outsider', NULL), (2, 'hidden', NULL)`);
-    await it.run("INSERT INTO tenant.member VALUES (1, 'a', NULL), (2, $1, 1), (3, 'c', 2)", [
-      text,
-    ]);
-    const sequelize = new Sequelize(it.url, {
-      dialectModule: pg,
-      dialectOptions: { prependSearchPath: true },
-      logging: false,
-      pool: { max: 1 },
-    });
-    const define = { timestamps: false, freezeTableName: true };
-    const Member = sequelize.define('member', { name: DataType.TEXT }, define);
-    Member.belongsTo(Member, { as: 'boss', foreignKey: 'bossId' });
-    Member.hasMany(Member, { as: 'staff', foreignKey: 'bossId' });
-    const rules = { filters: ['*'], includes: ['boss', 'staff'], statementTimeout: 5000 };
-    const base = { searchPath: 'tenant' };
-    const page = (request, more = {}) =>
-      paginate(Member, parseQuery(request, rules), { ...base, ...more });
-    try {
-      const include = ['boss', 'staff'];
-      const all = await Member.findAll({ ...base, include, order: ['id'] });
-      expect(await page({ include, perPage: 2 })).toMatchObject({
-        data: all.slice(0, 2).map((one) => one.toJSON()),
-        meta: { total: 3 },
-      });
-      const found = await page({ filter: { name: text, id: [2, 3] } }, { where: { name: text } });
-      expect(idsOf(found.data)).toEqual([2]);
-
-      const scoped = parseQuery(
-        { include: 'boss' },
-        { ...rules, scope: { name: { ne: 'hidden' } } },
-      );
-      const { data } = await paginate(Member.schema('tenant'), scoped);
-      expect(data.map(({ name, boss }) => [name, boss?.name])).toEqual([
-        ['a', undefined],
-        [text, 'outsider'],
-        ['c', undefined],
+      await it.run("INSERT INTO tenant.member VALUES (1, 'a', NULL), (2, $1, 1), (3, 'c', 2)", [
+        text,
       ]);
-    } finally {
-      await sequelize.query('RESET search_path');
-      await sequelize.close();
-    }
-  });
+      const sequelize = new Sequelize(it.url, {
+        dialectModule: pg,
+        dialectOptions: { prependSearchPath: true },
+        logging: false,
+        pool: { max: 1 },
+      });
+      const define = { timestamps: false, freezeTableName: true };
+      const Member = sequelize.define('member', { name: DataType.TEXT }, define);
+      Member.belongsTo(Member, { as: 'boss', foreignKey: 'bossId' });
+      Member.hasMany(Member, { as: 'staff', foreignKey: 'bossId' });
+      const rules = { filters: ['*'], includes: ['boss', 'staff'], statementTimeout: 5000 };
+      const base = { searchPath: 'tenant' };
+      const page = (request, more = {}) =>
+        paginate(Member, parseQuery(request, rules), { ...base, ...more });
+      try {
+        const include = ['boss', 'staff'];
+        const all = await Member.findAll({ ...base, include, order: ['id'] });
+        expect(await page({ include, perPage: 2 })).toMatchObject({
+          data: all.slice(0, 2).map((one) => one.toJSON()),
+          meta: { total: 3 },
+        });
+        const found = await page({ filter: { name: text, id: [2, 3] } }, { where: { name: text } });
+        expect(idsOf(found.data)).toEqual([2]);
+
+        const scoped = parseQuery(
+          { include: 'boss' },
+          { ...rules, scope: { name: { ne: 'hidden' } } },
+        );
+        const { data } = await paginate(Member.schema('tenant'), scoped);
+        expect(data.map(({ name, boss }) => [name, boss?.name])).toEqual([
+          ['a', undefined],
+          [text, 'outsider'],
+          ['c', undefined],
+        ]);
+      } finally {
+        await sequelize.query('RESET search_path');
+        await sequelize.close();
+      }
+    },
+  );
 
   test("it runs in the caller's transaction", async () => {
     const transaction = await it.sequelize.transaction();
@@ -215,33 +221,35 @@ conformance('sequelize', openSequelize, sequelizeDatabases(), (it) => {
     ).toEqual([3]);
   });
 
-  test('with a timeout, reads still go to the replica', async () => {
-    if (it.dialect !== 'postgres' || it.isEmbedded) return;
-    const replica = await OPENERS.postgres();
-    await replica.run("CREATE TABLE tag AS SELECT 1 AS id, 'replica' AS label");
-    const at = (url) => {
-      const { hostname: host, port, username, password, pathname } = new URL(url);
-      return { host, port, username, password, database: pathname.slice(1) };
-    };
-    const sequelize = new Sequelize({
-      dialect: 'postgres',
-      dialectModule: pg,
-      logging: false,
-      replication: { write: at(it.url), read: [at(replica.url)] },
-    });
-    const define = { timestamps: false, freezeTableName: true };
-    const Tag = sequelize.define('tag', { label: DataType.TEXT }, define);
-    const label = async (base) =>
-      (await paginate(Tag, parseQuery('', { statementTimeout: 5000 }), base)).data[0].label;
-    try {
-      expect([await label(), await label({ useMaster: true })]).toEqual([
-        'replica',
-        DATA.tag[0].label,
-      ]);
-    } finally {
-      await sequelize.close().then(replica.close);
-    }
-  });
+  it.onlyOn('postgres', 'the replica is a PostgreSQL database', { pglite: 'it has one database' })(
+    'with a timeout, reads still go to the replica',
+    async () => {
+      const replica = await OPENERS.postgres();
+      await replica.run("CREATE TABLE tag AS SELECT 1 AS id, 'replica' AS label");
+      const at = (url) => {
+        const { hostname: host, port, username, password, pathname } = new URL(url);
+        return { host, port, username, password, database: pathname.slice(1) };
+      };
+      const sequelize = new Sequelize({
+        dialect: 'postgres',
+        dialectModule: pg,
+        logging: false,
+        replication: { write: at(it.url), read: [at(replica.url)] },
+      });
+      const define = { timestamps: false, freezeTableName: true };
+      const Tag = sequelize.define('tag', { label: DataType.TEXT }, define);
+      const label = async (base) =>
+        (await paginate(Tag, parseQuery('', { statementTimeout: 5000 }), base)).data[0].label;
+      try {
+        expect([await label(), await label({ useMaster: true })]).toEqual([
+          'replica',
+          DATA.tag[0].label,
+        ]);
+      } finally {
+        await sequelize.close().then(replica.close);
+      }
+    },
+  );
 
   test("the translator's options page instances with their includes, and count them", async () => {
     const query = parseQuery(

@@ -52,37 +52,39 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
     expect(text.match(/SELECT/g).length).toBeLessThanOrEqual(3);
   });
 
-  test('hasAll follows a collation under which two of its values are equal', async () => {
-    const caseless = {
-      mysql: 'VARCHAR(9) COLLATE utf8mb4_general_ci',
-      sqlite: 'TEXT COLLATE NOCASE',
-    };
-    if (!caseless[it.dialect]) return;
-    await it.run(`CREATE TABLE term (owner INT, text ${caseless[it.dialect]})`);
-    const words = { 1: 'abcde', 2: 'aAbcd', 3: 'ABCDEf' };
-    const rows = Object.entries(words).flatMap(([id, all]) =>
-      [...all].map((one) => `(${id}, '${one}')`),
-    );
-    await it.run(`INSERT INTO term VALUES ${rows}`);
-    const word = sqlSchema({
-      table: 'term',
-      key: ['owner', 'text'],
-      fields: { owner: 'int', text: 'string' },
-    });
-    const schema = sqlSchema({
-      table: 'user',
-      key: 'id',
-      fields: { id: 'int' },
-      relations: { words: { schema: word, many: true, on: { id: 'owner' } } },
-    });
-    for (const hasAll of ['abcde', 'aAbBcde']) {
-      const query = parseQuery(
-        { filter: { 'words.text': { hasAll: [...hasAll] } } },
-        { schema, filters: ['words.text'] },
+  it.onlyOn(['mysql', 'sqlite'], 'PostgreSQL has no built-in collation that ignores case')(
+    'hasAll follows a collation under which two of its values are equal',
+    async () => {
+      const caseless = {
+        mysql: 'VARCHAR(9) COLLATE utf8mb4_general_ci',
+        sqlite: 'TEXT COLLATE NOCASE',
+      };
+      await it.run(`CREATE TABLE term (owner INT, text ${caseless[it.dialect]})`);
+      const words = { 1: 'abcde', 2: 'aAbcd', 3: 'ABCDEf' };
+      const rows = Object.entries(words).flatMap(([id, all]) =>
+        [...all].map((one) => `(${id}, '${one}')`),
       );
-      expect((await paginate(it.connection, query)).data).toEqual([{ id: 1 }, { id: 3 }]);
-    }
-  });
+      await it.run(`INSERT INTO term VALUES ${rows}`);
+      const word = sqlSchema({
+        table: 'term',
+        key: ['owner', 'text'],
+        fields: { owner: 'int', text: 'string' },
+      });
+      const schema = sqlSchema({
+        table: 'user',
+        key: 'id',
+        fields: { id: 'int' },
+        relations: { words: { schema: word, many: true, on: { id: 'owner' } } },
+      });
+      for (const hasAll of ['abcde', 'aAbBcde']) {
+        const query = parseQuery(
+          { filter: { 'words.text': { hasAll: [...hasAll] } } },
+          { schema, filters: ['words.text'] },
+        );
+        expect((await paginate(it.connection, query)).data).toEqual([{ id: 1 }, { id: 3 }]);
+      }
+    },
+  );
 
   test.each([
     ['is binary', 'opaque'],
@@ -96,29 +98,31 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
     expect(await walk({ page }, { sort: '-order', perPage: 4 })).toEqual([data, data]);
   });
 
-  test('a cursor at NaN goes by its row or a neighbour, and is stale without them', async () => {
-    if (it.dialect !== 'postgres') return;
-    const schema = sqlSchema({ key: 'id', fields: { id: 'int', score: 'float' } });
-    const rules = {
-      schema,
-      sorts: ['score'],
-      defaultSort: 'score',
-      defaultPerPage: 2,
-      cursor: true,
-    };
-    const text = `SELECT id, 'NaN'::float8 AS score FROM unnest($1::int[]) id`;
-    const page = (ids, cursor = '') =>
-      paginate(it.connection, parseQuery({ cursor }, rules), { from: { text, values: [ids] } });
-    const { nextCursor } = (await page([1, 2, 3, 4])).meta;
-    for (const ids of [
-      [1, 2, 3, 4],
-      [1, 3, 4],
-    ])
-      expect((await page(ids, nextCursor)).data.map(({ id }) => id)).toEqual([3, 4]);
-    await expect(page([4], nextCursor)).rejects.toMatchObject({
-      problems: [{ path: 'cursor', code: 'stale_cursor' }],
-    });
-  });
+  it.onlyOn('postgres', 'only PostgreSQL stores NaN')(
+    'a cursor at NaN goes by its row or a neighbour, and is stale without them',
+    async () => {
+      const schema = sqlSchema({ key: 'id', fields: { id: 'int', score: 'float' } });
+      const rules = {
+        schema,
+        sorts: ['score'],
+        defaultSort: 'score',
+        defaultPerPage: 2,
+        cursor: true,
+      };
+      const text = `SELECT id, 'NaN'::float8 AS score FROM unnest($1::int[]) id`;
+      const page = (ids, cursor = '') =>
+        paginate(it.connection, parseQuery({ cursor }, rules), { from: { text, values: [ids] } });
+      const { nextCursor } = (await page([1, 2, 3, 4])).meta;
+      for (const ids of [
+        [1, 2, 3, 4],
+        [1, 3, 4],
+      ])
+        expect((await page(ids, nextCursor)).data.map(({ id }) => id)).toEqual([3, 4]);
+      await expect(page([4], nextCursor)).rejects.toMatchObject({
+        problems: [{ path: 'cursor', code: 'stale_cursor' }],
+      });
+    },
+  );
 
   test("the condition alone fits into the app's statement, after its own parameters", async () => {
     const { text, values } = toWhere(

@@ -53,11 +53,10 @@ conformance('typeorm', openTypeorm, ['sqlite', ...available('postgres', 'mysql')
     await expect(work).rejects.toThrow('roll back');
   });
 
-  test.each([
+  it.onlyOn('postgres', "it reads PostgreSQL's statement_timeout").each([
     ['in no transaction', 'SELECT 1', 'SELECT 1'],
     ['in a transaction that TypeORM does not know of', 'BEGIN', 'COMMIT'],
   ])("with a timeout, the app's query runner is left as it was %s", async (_, begin, end) => {
-    if (it.dialect !== 'postgres') return;
     const runner = it.dataSource.createQueryRunner();
     const events = runner.manager.getRepository(it.models.event);
     try {

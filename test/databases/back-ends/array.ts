@@ -2,6 +2,7 @@ import * as adapter from 'nestjs-dynamic-query/array';
 import { defineSchema } from 'nestjs-dynamic-query/core';
 import { BOSS } from '../support/contract.js';
 import { DATA, VALUES } from '../support/data.js';
+import { lacksOf } from './lacks.js';
 
 const optional = (type, more = {}) => ({ type, nullable: true, ...more });
 const one = (schema) => ({ schema, nullable: true });
@@ -99,7 +100,7 @@ export function openArray() {
   const rows = linkedRows();
   return {
     dialect: 'array',
-    lacks: ['statements', 'a translator', 'estimates'],
+    lacks: lacksOf('array'),
     schemas,
     rows,
     statements: [],

@@ -6,6 +6,7 @@ import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
 import { connect, coreOf, related } from './drizzle-versions.js';
+import { lacksOf } from './lacks.js';
 
 const TYPES = {
   postgres: (c) => ({
@@ -171,7 +172,7 @@ export async function openDrizzle(kind) {
   return {
     ...database,
     ...own,
-    lacks: ['embedded objects'],
+    lacks: lacksOf('drizzle', kind),
     db,
     all,
     tables,

@@ -28,6 +28,7 @@ export const connectKnex = (database, { pool, ...config } = {}) =>
 
 export const openKnex = (kind) =>
   openBuilder(
+    'knex',
     kind,
     adapter,
     (database, onStatement) => connectKnex(database).on('query', onStatement),

@@ -2,6 +2,7 @@
 import Database from 'libsql';
 import { OPENERS } from '../support/servers.js';
 import { openFilled } from '../support/tables.js';
+import { lacksOf } from './lacks.js';
 import { sqlSchemas } from './sql.js';
 
 /** Neither builder has a client for sql.js. libsql has the interface of better-sqlite3. */
@@ -23,14 +24,14 @@ const openerOf = (kind) => (kind === 'sqlite' ? 'sqliteForBuilders' : kind);
 export const openEmpty = (kind) => OPENERS[openerOf(kind)]();
 
 /** `connect` gives the library's instance, and tells `onStatement` of each statement. */
-export async function openBuilder(kind, adapter, connect, more) {
+export async function openBuilder(name, kind, adapter, connect, more) {
   const database = await openFilled(openerOf(kind));
   const schemas = sqlSchemas(database.dialect);
   const statements = [];
   const db = connect(database, (statement) => statements.push(statement));
   return {
     ...database,
-    lacks: ['a translator'],
+    lacks: lacksOf(name, kind),
     schemas,
     statements,
     db,

@@ -44,6 +44,7 @@ function watched(dialect, onStatement) {
 
 export const openKysely = (kind) =>
   openBuilder(
+    'kysely',
     kind,
     adapter,
     (database, onStatement) =>

@@ -4,6 +4,7 @@ import { EntitySchema, MikroORM } from '@mikro-orm/core';
 import * as adapter from 'nestjs-dynamic-query/mikro-orm';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
+import { lacksOf } from './lacks.js';
 
 const DRIVERS = {
   sqlite: async () => (await import('@mikro-orm/libsql')).LibSqlDriver,
@@ -168,11 +169,7 @@ export async function openMikroOrm(kind) {
   return {
     ...database,
     ...onSqlite,
-    lacks: {
-      postgres: [],
-      mysql: ['arrays'],
-      sqlite: ['arrays', 'microseconds', 'stored microseconds'],
-    }[dialect],
+    lacks: lacksOf('mikro-orm', kind),
     schemas: Object.fromEntries(
       Object.entries(models).map(([name, entity]) => [name, adapter.mikroOrmSchema(entity)]),
     ),

@@ -4,6 +4,7 @@ import { startMongoStandIn } from '../../../example-app/src/embedded/mongo-stand
 import { BOSS } from '../support/contract.js';
 import { DATA, VALUES } from '../support/data.js';
 import { scratchName } from '../support/servers.js';
+import { lacksOf } from './lacks.js';
 
 const required = (type, more = {}) => ({ type, required: true, ...more });
 const id = (type, alias = 'id') => ({ _id: { type, alias } });
@@ -124,7 +125,7 @@ export async function openMongoose(kind) {
   return {
     dialect: 'mongodb',
     isEmbedded: kind !== 'mongodb',
-    lacks: ['microseconds', 'estimates'],
+    lacks: lacksOf('mongoose', kind),
     schemas: Object.fromEntries(
       Object.entries(models).map(([name, model]) => [name, adapter.mongooseSchema(model)]),
     ),

@@ -4,6 +4,7 @@ import { connect, generated } from '../support/prisma-client.js';
 import { openFilled } from '../support/tables.js';
 import * as postgresClient from './generated/client/client.js';
 import { datamodel as postgres } from './generated/datamodel.js';
+import { lacksOf } from './lacks.js';
 
 const LIVE = { deletedAt: null };
 
@@ -59,16 +60,7 @@ export async function openPrisma(kind) {
   return {
     ...database,
     ...(dialect === 'sqlite' && changedThrough(prisma)),
-    lacks: [
-      'numeric enums',
-      'embedded objects',
-      'microseconds',
-      'expressions',
-      'cursors on counts',
-      'estimates',
-      ...(dialect === 'postgres' ? [] : ['arrays', 'timeouts']),
-      ...(dialect === 'sqlite' ? ['1,000 values'] : []),
-    ],
+    lacks: lacksOf('prisma', kind),
     schemas,
     statements,
     prisma,

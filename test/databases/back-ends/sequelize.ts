@@ -3,6 +3,7 @@ import { DataTypes as Types, Op } from 'sequelize';
 import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
+import { lacksOf } from './lacks.js';
 import { connect } from './sequelize-drivers.js';
 
 const required = (type, more = {}) => ({ type, allowNull: false, ...more });
@@ -103,12 +104,7 @@ export async function openSequelize(kind) {
   await sequelize.authenticate();
   return {
     ...database,
-    lacks: [
-      'numeric enums',
-      'embedded objects',
-      'composite foreign keys',
-      ...(isPostgres ? [] : ['arrays']),
-    ],
+    lacks: lacksOf('sequelize', kind),
     schemas: Object.fromEntries(
       Object.entries(models).map(([name, model]) => [name, adapter.sequelizeSchema(model)]),
     ),

@@ -2,6 +2,7 @@ import * as adapter from 'nestjs-dynamic-query/sql';
 import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
+import { lacksOf } from './lacks.js';
 
 const { sqlSchema } = adapter;
 const optional = (type, more = {}) => ({ type, nullable: true, ...more });
@@ -106,7 +107,7 @@ export async function openSql(kind) {
   };
   return {
     ...database,
-    lacks: [],
+    lacks: lacksOf('sql', kind),
     schemas,
     statements,
     connection,

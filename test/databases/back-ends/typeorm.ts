@@ -14,6 +14,7 @@ import {
 } from 'typeorm';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
+import { lacksOf } from './lacks.js';
 
 function entities(dialect) {
   const isPostgres = dialect === 'postgres';
@@ -148,7 +149,7 @@ export async function openTypeorm(kind) {
   }).initialize();
   return {
     ...database,
-    lacks: dialect === 'postgres' ? [] : ['arrays'],
+    lacks: lacksOf('typeorm', kind),
     schemas: Object.fromEntries(
       Object.entries(models).map(([name, entity]) => [name, adapter.typeormSchema(entity)]),
     ),

@@ -46,17 +46,25 @@ export function cursors(it) {
     }
   });
 
-  test('times that differ by a microsecond are told apart', async () => {
-    if (it.dialect === 'mongodb' || it.lacks.includes('stored microseconds')) return;
-    await it.setEvents(
+  const setMicroseconds = () =>
+    it.setEvents(
       [5, 1, 4, 1, 999, 0].map((micros, index) =>
         event(index + 1, null, `2024-10-27T01:30:00.120${String(micros).padStart(3, '0')}Z`),
       ),
     );
-    expect(await walk({ sort: '-at', perPage: 1 }, eventRules(), 'event')).toEqual(
-      Array(2).fill(rowsOf(5, 1, 3, 2, 4, 6)),
-    );
-    if (it.lacks.includes('microseconds')) return;
+
+  it.needs('stored microseconds')(
+    'a cursor tells apart times that differ by a microsecond',
+    async () => {
+      await setMicroseconds();
+      expect(await walk({ sort: '-at', perPage: 1 }, eventRules(), 'event')).toEqual(
+        Array(2).fill(rowsOf(5, 1, 3, 2, 4, 6)),
+      );
+    },
+  );
+
+  it.needs('microseconds')('a filter tells apart times that differ by a microsecond', async () => {
+    await setMicroseconds();
     expect(
       await it.ids(
         'filter[at][between]=2024-10-27T01:30:00.120001Z,2024-10-27T01:30:00.120004Z',

@@ -5,6 +5,8 @@ import { personRules } from '../support/routes.js';
 
 const formatOf = (cursor) => Buffer.from(cursor, 'base64url')[0];
 
+const NO_ESTIMATES = 'only PostgreSQL gives estimates';
+
 export function differences(it) {
   const refusal = (path) => ({ problems: [{ path, code: 'beyond_back_end' }] });
 
@@ -92,8 +94,7 @@ export function differences(it) {
     else expect((await ids).length).toBeGreaterThan(0);
   });
 
-  test('estimated totals', async () => {
-    if (it.dialect !== 'postgres') return;
+  it.onlyOn('postgres', NO_ESTIMATES)('estimated totals', async () => {
     await it.run(
       "DELETE FROM event; INSERT INTO event SELECT n, now(), 'x' FROM generate_series(1, 20000) n; ANALYZE event; DELETE FROM event WHERE id = 1",
     );
@@ -103,67 +104,73 @@ export function differences(it) {
     );
   });
 
-  test('no estimate is given under row-level security, or through a view', async () => {
-    if (it.dialect !== 'postgres') return;
-    await it.run(
-      "DELETE FROM event; INSERT INTO event SELECT n, now(), 'x' FROM generate_series(1, 30000) n; ANALYZE event",
-    );
-    const query = parseQuery('count=estimated', { schema: it.schemas.event });
-    const totals = [];
-    const changes = [
-      ['SET LOCAL ROLE pg_read_all_data'],
-      [
-        'ALTER TABLE event ENABLE ROW LEVEL SECURITY',
-        'CREATE POLICY own ON event USING (id <= 20000)',
-        'SET LOCAL ROLE pg_read_all_data',
-      ],
-      [
-        'ALTER TABLE event RENAME TO stored',
-        'CREATE VIEW event AS SELECT * FROM stored WHERE id <= 15000',
-      ],
-    ];
-    for (const statements of changes) {
-      await it.inTransaction(async ({ run, paginate }) => {
-        for (const text of ['SAVEPOINT unchanged', ...statements]) await run(text);
-        const { meta } = await paginate(query).finally(() => run('ROLLBACK TO unchanged'));
-        totals.push([meta.total, meta.estimated]);
-      });
-    }
-    expect(totals).toEqual([
-      [30_000, it.lacks.includes('estimates') ? undefined : true],
-      [20_000, undefined],
-      [15_000, undefined],
-    ]);
-  });
+  it.onlyOn('postgres', NO_ESTIMATES)(
+    'no estimate is given under row-level security, or through a view',
+    async () => {
+      await it.run(
+        "DELETE FROM event; INSERT INTO event SELECT n, now(), 'x' FROM generate_series(1, 30000) n; ANALYZE event",
+      );
+      const query = parseQuery('count=estimated', { schema: it.schemas.event });
+      const totals = [];
+      const changes = [
+        ['SET LOCAL ROLE pg_read_all_data'],
+        [
+          'ALTER TABLE event ENABLE ROW LEVEL SECURITY',
+          'CREATE POLICY own ON event USING (id <= 20000)',
+          'SET LOCAL ROLE pg_read_all_data',
+        ],
+        [
+          'ALTER TABLE event RENAME TO stored',
+          'CREATE VIEW event AS SELECT * FROM stored WHERE id <= 15000',
+        ],
+      ];
+      for (const statements of changes) {
+        await it.inTransaction(async ({ run, paginate }) => {
+          for (const text of ['SAVEPOINT unchanged', ...statements]) await run(text);
+          const { meta } = await paginate(query).finally(() => run('ROLLBACK TO unchanged'));
+          totals.push([meta.total, meta.estimated]);
+        });
+      }
+      expect(totals).toEqual([
+        [30_000, it.lacks.includes('estimates') ? undefined : true],
+        [20_000, undefined],
+        [15_000, undefined],
+      ]);
+    },
+  );
 
-  test('a filtered estimate tells nothing of soft-deleted rows', async () => {
-    if (it.dialect !== 'postgres') return;
-    await it.run(
-      "INSERT INTO note SELECT 1, n, 'gone', 1, now() FROM generate_series(100, 20100) n; INSERT INTO note SELECT 2, n, 'kept', 1, NULL FROM generate_series(100, 60100) n; ANALYZE note",
-    );
-    const rules = { schema: it.schemas.note, filters: ['text'] };
-    const { meta } = await it
-      .page('count=estimated&page=2&filter[text]=gone', rules, 'note')
-      .finally(() => it.run('DELETE FROM note WHERE seq >= 100; ANALYZE note'));
-    expect([meta.total, meta.estimated]).toEqual([0, undefined]);
-  });
+  it.onlyOn('postgres', NO_ESTIMATES)(
+    'a filtered estimate tells nothing of soft-deleted rows',
+    async () => {
+      await it.run(
+        "INSERT INTO note SELECT 1, n, 'gone', 1, now() FROM generate_series(100, 20100) n; INSERT INTO note SELECT 2, n, 'kept', 1, NULL FROM generate_series(100, 60100) n; ANALYZE note",
+      );
+      const rules = { schema: it.schemas.note, filters: ['text'] };
+      const { meta } = await it
+        .page('count=estimated&page=2&filter[text]=gone', rules, 'note')
+        .finally(() => it.run('DELETE FROM note WHERE seq >= 100; ANALYZE note'));
+      expect([meta.total, meta.estimated]).toEqual([0, undefined]);
+    },
+  );
 
-  test('an estimate tells nothing of rows that the app hides', async () => {
-    if (it.dialect !== 'postgres') return;
-    await it.run(
-      "DELETE FROM event; INSERT INTO event SELECT n, now(), CASE WHEN n > 30000 THEN 'theirs' END FROM generate_series(1, 60000) n; ANALYZE event",
-    );
-    const rules = { schema: it.schemas.event, filters: ['text'] };
-    const request = 'count=estimated&page=2&filter[text]=theirs';
-    const [ours, query] = [{ id: { lte: 30_000 } }, parseQuery(request, rules)];
-    const pages = [
-      await it.page(request, { ...rules, scope: ours }, 'event'),
-      await it.call('paginate', 'event', withFilter(query, ours)),
-      await it.call('paginate', 'event', withoutFilter(withFilter(query, ours), 'at')),
-      await it.withBase('event', query, 30_000),
-    ];
-    expect(pages.map(({ meta }) => [meta.total, meta.estimated])).toEqual(
-      Array(4).fill([0, undefined]),
-    );
-  });
+  it.onlyOn('postgres', NO_ESTIMATES)(
+    'an estimate tells nothing of rows that the app hides',
+    async () => {
+      await it.run(
+        "DELETE FROM event; INSERT INTO event SELECT n, now(), CASE WHEN n > 30000 THEN 'theirs' END FROM generate_series(1, 60000) n; ANALYZE event",
+      );
+      const rules = { schema: it.schemas.event, filters: ['text'] };
+      const request = 'count=estimated&page=2&filter[text]=theirs';
+      const [ours, query] = [{ id: { lte: 30_000 } }, parseQuery(request, rules)];
+      const pages = [
+        await it.page(request, { ...rules, scope: ours }, 'event'),
+        await it.call('paginate', 'event', withFilter(query, ours)),
+        await it.call('paginate', 'event', withoutFilter(withFilter(query, ours), 'at')),
+        await it.withBase('event', query, 30_000),
+      ];
+      expect(pages.map(({ meta }) => [meta.total, meta.estimated])).toEqual(
+        Array(4).fill([0, undefined]),
+      );
+    },
+  );
 }

@@ -71,16 +71,17 @@ export function drift(it) {
     await expectAgreement('status', 'active,status', `${BOSS}.status`, 'status,org.name');
   });
 
-  test('null in a required field', async () => {
-    // Prisma's own find fails on such a row.
-    if (it.name === 'prisma') return;
-    await alter(OPTIONAL);
-    await overwrite(3, 'order', null);
-    await overwrite(4, 'local_at', null, 'localAt');
-    await overwrite(5, 'level', null);
-    const level = it.lacks.includes('numeric enums') ? [] : ['level'];
-    await expectAgreement('order', 'localAt', 'active,order', `${BOSS}.order`, ...level);
-  });
+  it.unless({ prisma: "Prisma's own find fails on such a row" })(
+    'null in a required field',
+    async () => {
+      await alter(OPTIONAL);
+      await overwrite(3, 'order', null);
+      await overwrite(4, 'local_at', null, 'localAt');
+      await overwrite(5, 'level', null);
+      const level = it.lacks.includes('numeric enums') ? [] : ['level'];
+      await expectAgreement('order', 'localAt', 'active,order', `${BOSS}.order`, ...level);
+    },
+  );
 
   test('values that an enum does not declare', async () => {
     await alter(WIDENED);
@@ -95,9 +96,10 @@ export function drift(it) {
     await expectAgreement('status', 'active,status', ...level);
   });
 
-  test('values of another type', async () => {
-    // Prisma fails on such a boolean, or cannot filter for it.
-    if (it.dialect === 'postgres' || it.name === 'prisma') return;
+  it.unless({
+    postgres: 'a column holds values of its own type alone',
+    prisma: 'Prisma fails on such a boolean, or cannot filter for it',
+  })('values of another type', async () => {
     await overwrite(4, 'active', 2);
     if (it.dialect === 'array')
       return expect(it.page('sort=active')).rejects.toThrow('A row has 2 as its "active"');
@@ -107,8 +109,11 @@ export function drift(it) {
     await overwrite(5, 'seenAt', '2024-01-01');
     await overwrite(7, 'born', new Date('1990-05-05T12:00:00Z'));
     await expectAgreement('active', 'ratio', 'nick', 'seenAt', 'born', 'status,nick');
-    if (it.isEmbedded) return;
-    // The stand-in sorts these otherwise than MongoDB.
+  });
+
+  it.onlyOn('mongodb', 'only MongoDB stores any value in any field', {
+    'the stand-in': 'it sorts these otherwise than MongoDB',
+  })('NaN, and numbers of another type', async () => {
     await overwrite(7, 'ratio', NaN);
     await overwrite(9, 'price', 0.1);
     await overwrite(9, 'big', 1.5);

@@ -113,8 +113,7 @@ export function filters(it) {
       },
     ));
 
-  test('the translator gives the same rows, or a keyed refusal', async () => {
-    if (it.lacks.includes('a translator')) return;
+  it.needs('a translator')('the translator gives the same rows, or a keyed refusal', async () => {
     const stored = (paths) => paths.filter((path) => !COMPUTED.includes(path));
     let answered = 0;
     await forAll(

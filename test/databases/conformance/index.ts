@@ -1,5 +1,6 @@
 import { parseQuery } from 'nestjs-dynamic-query/core';
-import { testUnless } from '../../support/skips.js';
+import { testOrSkip, testUnless } from '../../support/skips.js';
+import { dialectOf, lacksOf } from '../back-ends/lacks.js';
 import { pathsOn, personRules } from '../support/routes.js';
 import { hasServers } from '../support/servers.js';
 import { aggregates } from './aggregates.js';
@@ -40,16 +41,32 @@ const QUICK_PARTS = { rows, includeQueries, rules, statements, transactions };
 const partsFor = (name, database) =>
   hasServers || name === 'array' || (name === 'sql' && database === 'sqlite') ? PARTS : QUICK_PARTS;
 
+/** What a part can use while its tests are collected. The rest of `it` comes with the open back end. */
+function declared(name, database) {
+  const [dialect, lacks] = [dialectOf(database), lacksOf(name, database)];
+  const places = [database, dialect].flatMap((place) => [`${name} on ${place}`, place]);
+  return {
+    name,
+    database,
+    dialect,
+    lacks,
+    /** `it.unless({ array: why, sqlite: why, 'prisma on mysql': why })(title, run)` */
+    unless: (reasons) => testUnless([...places, name], reasons),
+    /** `it.onlyOn('postgres', why)(title, run)`. `place` is a dialect, or several. */
+    onlyOn: (place, why, otherReasons = {}) =>
+      [place].flat().includes(dialect)
+        ? testUnless([...places, name], otherReasons)
+        : testOrSkip(why),
+    /** `it.needs('statements')(title, run)`, for what is listed in back-ends/lacks.ts. */
+    needs: (feature) => testOrSkip(lacks.includes(feature) && `${name} lacks ${feature}`),
+  };
+}
+
 /** The same tests for every back end, on each of `databases`; and then `own`, for that back end alone. */
 export function conformance(name, open, databases, own) {
   if (databases.length === 0) return void test.skip(`${name} conforms; it needs the servers`, own);
   describe.each(databases)(`${name} on %s`, (database) => {
-    const it = {
-      name,
-      database,
-      /** `it.unless({ array: why, sqlite: why, 'prisma on mysql': why })(title, run)` */
-      unless: (reasons) => testUnless([`${name} on ${database}`, name, database], reasons),
-    };
+    const it = declared(name, database);
     beforeAll(async () => {
       const backEnd = await open(database);
       Object.assign(it, backEnd, { paths: pathsOn(backEnd), rules: personRules(backEnd) });

@@ -87,8 +87,7 @@ export function rows(it) {
     });
   });
 
-  test('the number of statements does not grow with the rows', async () => {
-    if (it.lacks.includes('statements')) return;
+  it.needs('statements')('the number of statements does not grow with the rows', async () => {
     const statementsFor = async (perPage) => {
       const before = it.statements.length;
       await it.page({ include: 'org,tags,notes,reports', sort: '-id', perPage });

@@ -90,37 +90,39 @@ export function rules(it) {
     expect(await it.ids('filter[id][gt]=0', route({ scope: { $native } }))).toEqual([]);
   });
 
-  test('a native computed field can be selected, filtered, sorted and walked', async () => {
-    if (it.lacks.includes('expressions')) return;
-    const parity = {
-      type: 'int',
-      sql: (sql, column) => sql`${column('id')} % ${3}`,
-      mongo: { $mod: ['$_id', 3] },
-      js: ({ id }) => id % 3,
-    };
-    const rules = route({
-      computed: { parity },
-      filters: ['parity'],
-      sorts: ['parity'],
-      fields: ['parity'],
-    });
-    const request = {
-      filter: { parity: { gt: 0 }, id: { lt: 6 } },
-      sort: '-parity',
-      fields: 'id,parity',
-      perPage: 3,
-    };
-    const { data, meta } = await it.page(request, rules);
-    expect([data, meta.total]).toEqual([
-      [
-        { id: 2, parity: 2 },
-        { id: 5, parity: 2 },
-        { id: 1, parity: 1 },
-      ],
-      4,
-    ]);
-    expect(await it.ids({ ...request, cursor: meta.nextCursor }, rules)).toEqual([4]);
-  });
+  it.needs('expressions')(
+    'a native computed field can be selected, filtered, sorted and walked',
+    async () => {
+      const parity = {
+        type: 'int',
+        sql: (sql, column) => sql`${column('id')} % ${3}`,
+        mongo: { $mod: ['$_id', 3] },
+        js: ({ id }) => id % 3,
+      };
+      const rules = route({
+        computed: { parity },
+        filters: ['parity'],
+        sorts: ['parity'],
+        fields: ['parity'],
+      });
+      const request = {
+        filter: { parity: { gt: 0 }, id: { lt: 6 } },
+        sort: '-parity',
+        fields: 'id,parity',
+        perPage: 3,
+      };
+      const { data, meta } = await it.page(request, rules);
+      expect([data, meta.total]).toEqual([
+        [
+          { id: 2, parity: 2 },
+          { id: 5, parity: 2 },
+          { id: 1, parity: 1 },
+        ],
+        4,
+      ]);
+      expect(await it.ids({ ...request, cursor: meta.nextCursor }, rules)).toEqual([4]);
+    },
+  );
 
   test('sensitive keys are taken out of JSON', async () => {
     const { data } = await it.page('fields=id,settings', {

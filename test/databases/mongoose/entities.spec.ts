@@ -1,4 +1,5 @@
 import { findFirst, iterate } from 'nestjs-dynamic-query/mongoose';
+import { testOrSkip } from '../../support/skips.js';
 import {
   asJson,
   connect,
@@ -209,8 +210,7 @@ test('so is a virtual that is always lean', async () => {
 });
 
 describe('saving', () => {
-  test('what was removed is neither required nor overwritten', async () => {
-    const before = await Order.collection.findOne({ _id: 1 });
+  async function editedInPart() {
     const rules = {
       fields: ['_id', 'address.street', 'buyer', 'lines.sku'],
       includes: ['lines', 'buyer'],
@@ -219,17 +219,29 @@ describe('saving', () => {
     const [order] = await documents(Order, 'include=buyer', rules);
     order.address.street = 'new';
     order.lines[1].sku = 'c';
+    return order;
+  }
+
+  test('what was removed is neither required nor among the changes', async () => {
+    const order = await editedInPart();
     await order.validate();
     expect(changesOf(order)).toEqual({ $set: { 'address.street': 'new', 'lines.1.sku': 'c' } });
-    if (!SERVER) return;
-    await order.save();
-    const lines = [before.lines[0], { ...before.lines[1], sku: 'c' }];
-    expect(await Order.collection.findOne({ _id: 1 })).toEqual({
-      ...before,
-      lines,
-      address: { street: 'new', memo: 't' },
-    });
   });
+
+  testOrSkip(!SERVER && 'the stand-in cannot update')(
+    'what was removed is not overwritten',
+    async () => {
+      const before = await Order.collection.findOne({ _id: 1 });
+      const order = await editedInPart();
+      await order.save();
+      const lines = [before.lines[0], { ...before.lines[1], sku: 'c' }];
+      expect(await Order.collection.findOne({ _id: 1 })).toEqual({
+        ...before,
+        lines,
+        address: { street: 'new', memo: 't' },
+      });
+    },
+  );
 
   test('a value that was loaded in part cannot be written back', async () => {
     const rules = {
