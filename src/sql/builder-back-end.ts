@@ -2,22 +2,11 @@
 import type { Adapter } from '../back-end/back-end.js';
 import { modelOf, type Query } from '../query/app-query.js';
 import type { Schema } from '../schema/model.js';
-import { inUtc, type Dialect } from './dialects/dialect.js';
-import { mysql } from './dialects/mysql.js';
-import { postgres } from './dialects/postgres.js';
-import { sqlite } from './dialects/sqlite.js';
 import type { Fragment } from './fragment.js';
 import type { Connection } from './running/connection.js';
 import { runningInUtc } from './running/mysql-timestamps.js';
 import { sqlAdapter } from './sql-back-end.js';
-import type { BuilderDialect } from './statement-text.js';
 import { declaredTables, tablesBy, type Naming } from './tables/declared-table.js';
-
-export const BUILDER_DIALECTS: Record<BuilderDialect, Dialect> = {
-  postgres: inUtc(postgres),
-  mysql: inUtc(mysql),
-  sqlite,
-};
 
 export interface SchemaOption<Row> {
   /** Default: that of the rules. */
@@ -46,7 +35,7 @@ export function builderAdapter(
     source: base ? { from: base, guard: table.guard } : table,
     isDerived: !table.from,
     hidesRows: (base ?? table.storedIn) !== undefined,
-    run: dialect.name === 'mysql' ? runningInUtc(run, model, dialect, naming) : run,
+    run: runningInUtc(run, model, dialect, naming),
     onOne,
     isPool,
   });

@@ -115,7 +115,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
           settings,
           change && { ...backEnd.dialect, ...change },
         );
-      return backEnd.dialect.withSetting ? sortedByWholeText(read, readWith) : readWith();
+      return backEnd.dialect.sortsByStartOfText ? sortedByWholeText(read, readWith) : readWith();
     },
     readRelated,
     readGroups: (read) => rowsOf((context) => selectGroups(context, backEnd, read)),
@@ -127,7 +127,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     countSummary: (read) => only((context) => selectSummaryCount(context, backEnd, read)),
     readsFirstRows: true,
     // SQLite runs one statement at a time anyway.
-    parallel: backEnd.isPool && backEnd.dialect.name !== 'sqlite',
+    parallel: backEnd.isPool && !backEnd.dialect.runsOneAtATime,
     limitedTo: (own) =>
       own.statementTimeout || own.signal || own.observe ? sqlAdapter(backEnd, own) : adapter,
     canSeek({ ref }) {
@@ -136,7 +136,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     },
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect: backEnd.dialect, run }),
   };
-  if (backEnd.dialect.name === 'postgres' && !backEnd.hidesRows) {
+  if (backEnd.dialect.hasEstimates && !backEnd.hidesRows) {
     adapter.estimateRows = async (where) =>
       (await mayEstimate({ ...backEnd, run }, where))
         ? only((context) => selectEstimate(context, backEnd, where))
@@ -148,7 +148,7 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       return { rows: found.flatMap(({ cells }) => (cells ? [cells] : [])), total: found[0]!.total };
     };
   }
-  const mayAsk = backEnd.dialect.name === 'postgres' && !backEnd.isPool;
+  const mayAsk = backEnd.dialect.tellsTransaction && !backEnd.isPool;
   const hasEndedOnServer = mayAsk ? transactionWatch(backEnd.run) : undefined;
   return withinTransaction(adapter, () => backEnd.hasEnded?.() || (hasEndedOnServer?.() ?? false));
 }

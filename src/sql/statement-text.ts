@@ -2,45 +2,15 @@
 import type { Dialect } from './dialects/dialect.js';
 import { bind, type Fragment } from './fragment.js';
 
-const quotedBy = (mark: string): string => `${mark}(?:[^${mark}]|${mark}${mark})*${mark}`;
-const escapedIn = (mark: string): string =>
-  String.raw`${mark}(?:[^${mark}\\]|\\.|${mark}${mark})*${mark}`;
-const BLOCK_COMMENT = String.raw`/\*.*?\*/`;
-const LINE_COMMENT = String.raw`--[^\n]*`;
-
-const tokens = (...kinds: string[]): RegExp => new RegExp(kinds.join('|'), 'gs');
-
-const TOKENS = {
-  postgres: tokens(
-    String.raw`(?<![\w$])[eE]${escapedIn("'")}`,
-    quotedBy("'"),
-    quotedBy('"'),
-    String.raw`(?<![\w$])(\$(?:[A-Za-z_]\w*)?\$).*?\1`,
-    BLOCK_COMMENT,
-    LINE_COMMENT,
-    String.raw`(?<![\w$])\$\d+|\\?\?`,
-  ),
-  mysql: tokens(
-    escapedIn("'"),
-    escapedIn('"'),
-    quotedBy('`'),
-    BLOCK_COMMENT,
-    String.raw`(?:--\s|#)[^\n]*|\?`,
-  ),
-  sqlite: tokens(quotedBy("'"), quotedBy('"'), quotedBy('`'), BLOCK_COMMENT, LINE_COMMENT, '\\?'),
-};
-
-export type BuilderDialect = Extract<Dialect['name'], keyof typeof TOKENS>;
-
 /** `text`, with what `replace` gives for each literal, quoted name, comment and possible placeholder. */
 export function replacingTokens(
   text: string,
-  dialect: BuilderDialect,
+  dialect: Dialect,
   replace: (token: string) => Fragment,
 ): Fragment {
   const parts: Fragment[] = [];
   let end = 0;
-  for (const { 0: token, index } of text.matchAll(TOKENS[dialect])) {
+  for (const { 0: token, index } of text.matchAll(dialect.tokens!)) {
     parts.push(text.slice(end, index), replace(token));
     end = index + token.length;
   }
@@ -50,7 +20,7 @@ export function replacingTokens(
 /** A SELECT in brackets, with its values bound anew, so that it may stand anywhere and more than once. */
 export function subquery(
   { text, values }: { readonly text: string; readonly values: readonly unknown[] },
-  dialect: BuilderDialect,
+  dialect: Dialect,
   placeholder: '?' | '$1',
   otherwise: (token: string) => string = (token) => token,
 ): Fragment {

@@ -1,8 +1,8 @@
 import { Column, is, sql as tag, type SQL } from 'drizzle-orm';
 import { notASource } from '../../adapter-kit/not-a-source.js';
-import { inUtc, type Dialect } from '../../sql/dialects/dialect.js';
-import { mysql } from '../../sql/dialects/mysql.js';
-import { postgres } from '../../sql/dialects/postgres.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
+import { mysqlInUtc } from '../../sql/dialects/mysql.js';
+import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import { bind, type Fragment } from '../../sql/fragment.js';
 import type { Decode } from './schema/stored-types.js';
@@ -25,7 +25,7 @@ export interface DrizzleDialect {
 }
 
 // Drizzle takes a time with no zone to be in UTC, whatever the zone of the host or the session.
-export const DIALECTS = { postgres: inUtc(postgres), mysql: inUtc(mysql), sqlite };
+export const DIALECTS = { postgres: postgresInUtc, mysql: mysqlInUtc, sqlite };
 
 /** No statement can hold a NUL, so it marks places in one. */
 export const MARK = '\0';

@@ -1,4 +1,3 @@
-import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
 import type { Fragment } from '../../sql/fragment.js';
 import { subquery } from '../../sql/statement-text.js';
 import type { Naming } from '../../sql/tables/declared-table.js';
@@ -13,7 +12,7 @@ function started(builder: Builder): Compiled {
 function asSubquery({ sql: text, bindings: values }: Compiled, { dialect }: Source): Fragment {
   // Knex has this escape on PostgreSQL alone.
   const unescaped = (token: string): string =>
-    dialect === 'postgres' ? token.replaceAll('\\?', '?') : token;
+    dialect.name === 'postgres' ? token.replaceAll('\\?', '?') : token;
   return subquery({ text, values }, dialect, '?', unescaped);
 }
 
@@ -40,8 +39,7 @@ export function namingOf(source: Source): Naming {
   const { client, dialect, builder } = source;
   const context = builder?.queryContext();
   const ofBuilder = builder?._single.schema;
-  const wrap = (name: string): string =>
-    client.customWrapIdentifier(name, BUILDER_DIALECTS[dialect].quote, context);
+  const wrap = (name: string): string => client.customWrapIdentifier(name, dialect.quote, context);
   return {
     column: wrap,
     table(name) {

@@ -1,4 +1,4 @@
-import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
+import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { bind, render } from '../../sql/fragment.js';
 import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
 import { replacingTokens } from '../../sql/statement-text.js';
@@ -8,7 +8,7 @@ import type { Client, Source } from './internals.js';
 function forMysqlDriver(text: string, values: unknown[]): { text: string; values: unknown[] } {
   if (text.split('?').length === values.length + 1) return { text, values };
   let next = 0;
-  const fragment = replacingTokens(text, 'mysql', (token) => {
+  const fragment = replacingTokens(text, mysqlInUtc, (token) => {
     if (token === '?') return bind(values[next++]);
     return token.includes('?') ? bind({ toSqlString: () => token }) : token;
   });
@@ -42,7 +42,7 @@ function runOn(client: Client, { dialect, builder }: Source): Run {
         set sql(_: string) {},
         // `postProcessResponse` is given what this returns.
         output(response: never): unknown[] {
-          rows = dialect === 'postgres' ? (response as { rows: ResultRow[] }).rows : response;
+          rows = dialect.name === 'postgres' ? (response as { rows: ResultRow[] }).rows : response;
           return [];
         },
       };
@@ -69,7 +69,7 @@ export function connectionOf(source: Source): Connection {
   const isHeld = inTransaction || builder?._connection !== undefined;
   const run = isHeld ? oneAtATime(runOn(client, source)) : runOn(client, source);
   return {
-    dialect: BUILDER_DIALECTS[dialect],
+    dialect,
     run,
     isPool: !isHeld,
     onOne: async (work) =>

@@ -1,7 +1,10 @@
 // The parts of Knex that its types leave out.
 import type { Knex } from 'knex';
 import { notASource } from '../../adapter-kit/not-a-source.js';
-import type { BuilderDialect } from '../../sql/statement-text.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
+import { mysqlInUtc } from '../../sql/dialects/mysql.js';
+import { postgresInUtc } from '../../sql/dialects/postgres.js';
+import { sqlite } from '../../sql/dialects/sqlite.js';
 
 export interface Compiled {
   readonly method: string;
@@ -56,14 +59,14 @@ export type KnexSource = Knex | Knex.QueryBuilder;
 
 export interface Source {
   readonly client: Client;
-  readonly dialect: BuilderDialect;
+  readonly dialect: Dialect;
   readonly builder?: Builder;
 }
 
-const DIALECTS: Partial<Record<string, BuilderDialect>> = {
-  postgresql: 'postgres',
-  mysql: 'mysql',
-  sqlite3: 'sqlite',
+const DIALECTS: Partial<Record<string, Dialect>> = {
+  postgresql: postgresInUtc,
+  mysql: mysqlInUtc,
+  sqlite3: sqlite,
 };
 
 export function sourceOf(given: KnexSource): Source {

@@ -1,15 +1,17 @@
 import { CompiledQuery, MysqlAdapter, PostgresAdapter, SqliteAdapter, type Kysely } from 'kysely';
 import { notASource } from '../../adapter-kit/not-a-source.js';
-import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
+import { mysqlInUtc } from '../../sql/dialects/mysql.js';
+import { postgresInUtc } from '../../sql/dialects/postgres.js';
+import { sqlite } from '../../sql/dialects/sqlite.js';
 import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
-import type { BuilderDialect } from '../../sql/statement-text.js';
 
 export type AnyKysely = Kysely<Record<string, Record<string, unknown>>>;
 
 const ADAPTERS = [
-  ['postgres', PostgresAdapter],
-  ['mysql', MysqlAdapter],
-  ['sqlite', SqliteAdapter],
+  [postgresInUtc, PostgresAdapter],
+  [mysqlInUtc, MysqlAdapter],
+  [sqlite, SqliteAdapter],
 ] as const;
 
 /** The name serves where the app has loaded another build of Kysely, and the class in a minified bundle. */
@@ -19,7 +21,7 @@ export function isInstance(value: object, type: abstract new (...args: never) =>
   return value instanceof type || parent.constructor.name === type.name || isInstance(parent, type);
 }
 
-export function dialectOf(db: AnyKysely): BuilderDialect {
+export function dialectOf(db: AnyKysely): Dialect {
   if (typeof db?.getExecutor !== 'function')
     throw notASource('a Kysely instance or a transaction; a builder goes in `from`');
   const { adapter } = db.getExecutor();
@@ -39,10 +41,10 @@ const runOn =
       return (await connection.executeQuery<ResultRow>(CompiledQuery.raw(text, [...values]))).rows;
     });
 
-export function connectionOf(db: AnyKysely, dialect: BuilderDialect): Connection {
+export function connectionOf(db: AnyKysely, dialect: Dialect): Connection {
   const run = runOn(db);
   return {
-    dialect: BUILDER_DIALECTS[dialect],
+    dialect,
     run,
     // An instance that is bound to one connection queues its statements itself.
     isPool: !db.isTransaction,

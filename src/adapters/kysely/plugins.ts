@@ -13,9 +13,9 @@ import {
   WhereNode,
   type OperationNode,
 } from 'kysely';
-import { BUILDER_DIALECTS } from '../../sql/builder-back-end.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
 import type { Fragment } from '../../sql/fragment.js';
-import { subquery, type BuilderDialect } from '../../sql/statement-text.js';
+import { subquery } from '../../sql/statement-text.js';
 import type { Naming, TableName } from '../../sql/tables/declared-table.js';
 import { isInstance, type AnyKysely } from './connection.js';
 
@@ -34,15 +34,15 @@ const withoutAlias = (node: OperationNode): OperationNode =>
 const clausesOf = (node: SelectQueryNode): string[] =>
   Object.entries(node).flatMap(([name, clause]) => (clause === undefined ? [] : [name]));
 
-function compiled(db: AnyKysely, dialect: BuilderDialect, node: SelectQueryNode): Fragment {
+function compiled(db: AnyKysely, dialect: Dialect, node: SelectQueryNode): Fragment {
   const { sql: text, parameters: values } = db.getExecutor().compileQuery(node, createQueryId());
-  return subquery({ text, values }, dialect, dialect === 'postgres' ? '$1' : '?');
+  return subquery({ text, values }, dialect, dialect.placeholders === '?' ? '?' : '$1');
 }
 
-export function namingOf(db: AnyKysely, dialect: BuilderDialect): Naming | undefined {
+export function namingOf(db: AnyKysely, dialect: Dialect): Naming | undefined {
   const executor = db.getExecutor();
   if (executor.plugins.length === 0) return undefined;
-  const { quote } = BUILDER_DIALECTS[dialect];
+  const { quote } = dialect;
 
   function shown(selection: SelectionNode, table: TableName | undefined): SelectQueryNode {
     const start = table ? SelectQueryNode.createFrom([tableNode(table)]) : SelectQueryNode.create();
@@ -86,7 +86,7 @@ export interface SelectBuilder {
 }
 
 /** The user's builder as a subquery, so that no condition of ours can mix with an OR of theirs. */
-export function baseOf(db: AnyKysely, dialect: BuilderDialect, builder: SelectBuilder): Fragment {
+export function baseOf(db: AnyKysely, dialect: Dialect, builder: SelectBuilder): Fragment {
   let select = builder?.toOperationNode?.();
   if (select?.kind !== 'SelectQueryNode')
     throw new TypeError('`from` must be a Kysely builder, made by selectFrom');

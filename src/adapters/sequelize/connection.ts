@@ -1,14 +1,14 @@
 import { DataTypes, QueryTypes, type FindOptions, type Transaction } from 'sequelize';
-import { inUtc, type Dialect } from '../../sql/dialects/dialect.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
-import { postgres } from '../../sql/dialects/postgres.js';
+import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
 import { statementOptions } from './find-options.js';
 import type { SequelizeModel } from './internals.js';
 
 const DIALECTS: Readonly<Record<string, Dialect>> = {
-  postgres: inUtc(postgres),
+  postgres: postgresInUtc,
   mysql,
   mariadb: mysql,
   sqlite,

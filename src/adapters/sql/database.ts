@@ -1,10 +1,10 @@
 import { unknownName } from '../../errors/expect.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import type { Model, Schema } from '../../schema/model.js';
-import { inUtc, type Dialect } from '../../sql/dialects/dialect.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mssql } from '../../sql/dialects/mssql.js';
-import { mysql } from '../../sql/dialects/mysql.js';
-import { postgres } from '../../sql/dialects/postgres.js';
+import { mysqlInUtc } from '../../sql/dialects/mysql.js';
+import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import { sql } from '../../sql/fragment.js';
 import type { SqlBackEnd } from '../../sql/sql-back-end.js';
@@ -45,7 +45,7 @@ export interface SqlOptions<Row, Prefix> {
 
 export const TO_NARROW = "pass the option `from: 'SELECT * FROM ... WHERE ...'`";
 
-const DIALECTS = { postgres: inUtc(postgres), mysql: inUtc(mysql), sqlite, mssql };
+const DIALECTS = { postgres: postgresInUtc, mysql: mysqlInUtc, sqlite, mssql };
 
 export interface Prepared extends Pick<
   SqlBackEnd,

@@ -1,7 +1,6 @@
 import type { AggregateFunction } from '../../ast/aggregates.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Field } from '../../schema/model.js';
-import { ARITHMETIC } from '../dialects/arithmetic.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { sql, type Fragment } from '../fragment.js';
 import { unitsOf } from '../tables/conversions.js';
@@ -10,12 +9,12 @@ import type { Column } from '../tables/table.js';
 type Stored = Omit<Column, 'expression'>;
 type Writer = (value: Fragment, column: Stored, dialect: Dialect) => Fragment;
 
-function storedSum(value: Fragment, { stored }: Stored, { name }: Dialect): Fragment {
-  return ARITHMETIC[name].sums[stored.type]?.(value, stored) ?? sql`SUM(${value})`;
+function storedSum(value: Fragment, { stored }: Stored, { sums }: Dialect): Fragment {
+  return sums[stored.type]?.(value, stored) ?? sql`SUM(${value})`;
 }
 
 const doubleSum: Writer = (value, column, dialect) => {
-  const sum = ARITHMETIC[dialect.name].asDouble(storedSum(value, column, dialect));
+  const sum = dialect.asDouble(storedSum(value, column, dialect));
   const units = unitsOf(column)!;
   return units === 1 ? sum : sql`(${sum} / ${units.toExponential()})`;
 };

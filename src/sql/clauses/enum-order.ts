@@ -45,7 +45,7 @@ export async function storedOrderOf(
   { dialect, run }: Pick<Connection, 'dialect' | 'run'>,
 ): Promise<StoredOrder> {
   if (isRanked(ref)) return { members: ref.field.values, hasOthers: true };
-  if (ref.field.type !== 'enum' || dialect.name !== 'mysql') return {};
+  if (ref.field.type !== 'enum' || !dialect.comparesEnumsAsText) return {};
   const table = (ref.via.at(-1)?.target ?? root) as Table;
   const name = (ref.field as Column).expression('').slice(1).toLowerCase();
   const columns = await run(

@@ -16,10 +16,10 @@ export function operand(dialect: Dialect, type: StoredType, value: unknown): Fra
   if (type.type === 'date' && value instanceof Date) {
     // PostgreSQL would take the parameter for a date too, and cut its time off.
     const time = dialect.utc(value);
-    return dialect.name === 'postgres' ? sql`CAST(${time} AS TIMESTAMP)` : time;
+    return dialect.typesParametersByColumn ? sql`CAST(${time} AS TIMESTAMP)` : time;
   }
   // PostgreSQL would take the parameter for the column's type, which may be too narrow for it.
-  if (type.epochStep && Number.isInteger(value) && dialect.name === 'postgres')
+  if (type.epochStep && Number.isInteger(value) && dialect.typesParametersByColumn)
     return sql`CAST(${bind(value)} AS BIGINT)`;
   const isWritable = value !== null && (type.type !== 'datetime' || value instanceof Date);
   const write = isWritable && dialect.operands[outgrows(type, value) ? 'decimal' : type.type];

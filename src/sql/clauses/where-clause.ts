@@ -120,16 +120,16 @@ function compare(
   return sql`${left} ${SIGNS[comparison]} ${operand(dialect, column.stored, stored)}`;
 }
 
-/** These databases may hold a UUID as text, and in upper case, though rows show it in lower. */
-const isUuidText = ({ stored }: Pick<Column, 'stored'>, { name }: Dialect): boolean =>
-  stored.type === 'uuid' && (name === 'mysql' || name === 'sqlite');
+/** A database may hold a UUID as text, and in upper case, though rows show it in lower. */
+const isUuidText = ({ stored }: Pick<Column, 'stored'>, dialect: Dialect): boolean =>
+  stored.type === 'uuid' && dialect.keepsUuidsAsText === true;
 
 const inBothCases = (value: unknown): unknown[] =>
   typeof value === 'string' ? [...new Set([value, value.toUpperCase()])] : [value];
 
 function membership({ ref, values, negated }: Membership, from: FromClause): Fragment {
   const column = columnOf(ref);
-  if (column.stored.type === 'datetime' && from.dialect.name === 'sqlite') {
+  if (column.stored.type === 'datetime' && from.dialect.keepsTimesAsText) {
     // SQLite may store one time as several texts, so IN would miss some.
     const tests = values.map((value) =>
       compare({ kind: 'compare', ref, comparison: 'eq', value }, from),
@@ -144,9 +144,8 @@ function membership({ ref, values, negated }: Membership, from: FromClause): Fra
 
 function nullTest({ ref, negated }: NullTest, from: FromClause): Fragment {
   const value = valueAt(ref, from);
-  // On a required column, MySQL's IS NULL also holds for the date 0000-00-00.
-  if (!negated && !ref.field.nullable && from.dialect.name === 'mysql')
-    return sql`${value} <=> NULL`;
+  const { requiredIsNull } = from.dialect;
+  if (!negated && !ref.field.nullable && requiredIsNull) return requiredIsNull(value);
   return sql`${value} IS ${negated ? 'NOT ' : ''}NULL`;
 }
 

@@ -1,5 +1,6 @@
 import type { Pattern, PatternSyntax } from '../../ast/like-pattern.js';
 import { respelled } from '../../plan/text/spellings.js';
+import type { ZoneShifts } from '../../values/zone-shifts.js';
 import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
 import type { StoredType } from '../tables/table.js';
 import { SIGNS, type Dialect, type TimeComparer } from './dialect.js';
@@ -99,3 +100,45 @@ export function arraysAsRows(
 /** A column of four bytes holds the nearest such value, so that is what it is compared with. */
 export const asFloat = (value: number, { singlePrecision }: StoredType): Fragment =>
   bind(singlePrecision && Number.isFinite(Math.fround(value)) ? Math.fround(value) : value);
+
+export const castTo =
+  (type: string) =>
+  (value: Fragment): Fragment =>
+    sql`CAST(${value} AS ${type})`;
+
+export const sumAs =
+  (type: string) =>
+  (value: Fragment): Fragment =>
+    sql`SUM(${castTo(type)(value)})`;
+
+export const shiftsNothing = ({ shifts }: ZoneShifts): boolean => shifts.join() === '0';
+export const seconds = (ms: number): string => String(ms / 1000);
+export const isoText = (wallTime: number): string => new Date(wallTime).toISOString().slice(0, 19);
+
+const BRANCHES = 8;
+
+/** Finds the shift for `time` in a few comparisons. SQL Server nests CASE only ten deep. */
+export function shiftAt(
+  time: Fragment,
+  thresholds: readonly string[],
+  shifts: readonly string[],
+): Fragment {
+  if (thresholds.length === 0) return shifts[0]!;
+  const size = Math.ceil(shifts.length / BRANCHES);
+  const branches: Fragment[] = [];
+  for (let start = 0; start < shifts.length; start += size) {
+    const last = Math.min(start + size, shifts.length) - 1;
+    const inner = shiftAt(time, thresholds.slice(start, last), shifts.slice(start, last + 1));
+    const bound = thresholds[last];
+    branches.push(bound ? sql` WHEN ${time} < '${bound}' THEN ${inner}` : sql` ELSE ${inner}`);
+  }
+  return sql`CASE${branches} END`;
+}
+
+export const quotedBy = (mark: string): string => `${mark}(?:[^${mark}]|${mark}${mark})*${mark}`;
+export const escapedIn = (mark: string): string =>
+  String.raw`${mark}(?:[^${mark}\\]|\\.|${mark}${mark})*${mark}`;
+export const BLOCK_COMMENT = String.raw`/\*.*?\*/`;
+export const LINE_COMMENT = String.raw`--[^\n]*`;
+
+export const anyOf = (...tokens: string[]): RegExp => new RegExp(tokens.join('|'), 'gs');

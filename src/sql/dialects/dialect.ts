@@ -1,6 +1,8 @@
+import type { CalendarUnit } from '../../ast/aggregates.js';
 import type { Pattern } from '../../ast/like-pattern.js';
 import type { Comparison } from '../../plan/plan.js';
 import type { FieldType } from '../../schema/model.js';
+import type { ZoneShifts } from '../../values/zone-shifts.js';
 import type { Fragment, Placeholders } from '../fragment.js';
 import type { StoredType } from '../tables/table.js';
 
@@ -23,8 +25,15 @@ export type TimeComparer = (
   micros?: number,
 ) => Fragment;
 
+export interface Calendar {
+  /** The day that a time falls on. `stored` shifts a column with no zone, and `utc` one that has. */
+  readonly dayOf: (time: Fragment, stored: ZoneShifts, utc: ZoneShifts) => Fragment;
+  readonly startOf: Record<Exclude<CalendarUnit, 'day'>, (day: Fragment) => Fragment>;
+}
+
 /** All that differs between databases. */
 export interface Dialect {
+  /** For messages, and for an adapter that must know its driver. `sql/` goes by the members below. */
   readonly name: 'postgres' | 'mysql' | 'sqlite' | 'mssql';
   readonly quote: (identifier: string) => string;
   readonly placeholders: Placeholders;
@@ -32,6 +41,21 @@ export interface Dialect {
   readonly window: (limit: number, offset: number) => Fragment;
   readonly nullsAreSmallest: boolean;
   readonly hasNullsOrder: boolean;
+  /** Matches each literal, quoted name, comment and possible placeholder in a query builder's SQL. */
+  readonly tokens?: RegExp;
+
+  /** A parameter takes the type of the column that it is compared with. */
+  readonly typesParametersByColumn?: boolean;
+  /** A UUID may be stored as text, and in upper case. */
+  readonly keepsUuidsAsText?: boolean;
+  /** A time is stored as text, so one time has several spellings. */
+  readonly keepsTimesAsText?: boolean;
+  /** An enum type sorts in its own order, but `<` and `>` compare its text. */
+  readonly comparesEnumsAsText?: boolean;
+  /** ORDER BY sees only the start of a long text, unless `withSetting` asks for more. */
+  readonly sortsByStartOfText?: boolean;
+  /** A TIMESTAMP is read in the session's zone, unless `withSetting` gives another. */
+  readonly readsTimesInSessionZone?: boolean;
 
   /** How a value is written, for the types that cannot simply be bound. */
   readonly operands: Partial<Record<FieldType, (value: never, type: StoredType) => Fragment>>;
@@ -49,6 +73,8 @@ export interface Dialect {
   /** How a text column is compared with `values` for equality or order. */
   readonly comparableText?: (column: Fragment, values: readonly unknown[]) => Fragment;
 
+  /** How a column that is declared as required is tested for null. */
+  readonly requiredIsNull?: (column: Fragment) => Fragment;
   /** How a text column is sorted. */
   readonly sortedText?: (column: Fragment) => Fragment;
   /** How an enum type is tested for equality. */
@@ -60,6 +86,13 @@ export interface Dialect {
   /** Binds text, and takes a column with no zone to be in UTC. Without `compareTime`, all do. */
   readonly compareUtc: TimeComparer;
   readonly utc: (value: Date, micros?: number) => Fragment;
+  /** The time that many seconds after 1970 began, in UTC and to the second at best. */
+  readonly timeAtEpoch: (seconds: Fragment) => Fragment;
+  readonly calendar: Calendar;
+
+  /** By stored type: how values are added up, where a plain `SUM` would round or overflow. */
+  readonly sums: Partial<Record<FieldType, (value: Fragment, type: StoredType) => Fragment>>;
+  readonly asDouble: (number: Fragment) => Fragment;
 
   /** Null unless the value at `keys` has that type. */
   readonly jsonAt: (column: Fragment, keys: readonly string[], type: JsonType) => Fragment;
@@ -70,9 +103,17 @@ export interface Dialect {
     readonly asText?: (column: Fragment) => Fragment;
   };
 
-  /** Makes a SELECT end with an error after `ms`, where a statement can say so itself. */
-  readonly withTimeout?: (select: string, ms: number) => string;
-  /** MySQL: makes a SELECT run with a session variable set for it alone. `value` is trusted SQL. */
+  readonly runsOneAtATime?: boolean;
+  /** `EXPLAIN` tells how many rows the planner expects. */
+  readonly hasEstimates?: boolean;
+  /** The server can be asked which transaction a connection is in. */
+  readonly tellsTransaction?: boolean;
+  /**
+   * How a SELECT is made to end with an error after `ms`: by its own text, or by PostgreSQL's
+   * setting. A database that tests use in place of a server ignores a timeout. Any other refuses it.
+   */
+  readonly timeout?: ((select: string, ms: number) => string) | 'setting' | 'ignored';
+  /** Makes a SELECT run with a session variable set for it alone. `value` is trusted SQL. */
   readonly withSetting?: (select: string, name: string, value: string) => string;
   /** What to change before trying again after `error`, if anything would help. */
   readonly afterError?: (error: unknown) => Partial<Dialect> | undefined;

@@ -1,3 +1,4 @@
+import type { CalendarUnit } from '../../ast/aggregates.js';
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import {
   accentedClasses,
@@ -12,13 +13,18 @@ import {
   arraysAsRows,
   asBit,
   asFloat,
+  castTo,
   inUpperCase,
+  isoText,
   jsonPath,
   LIKE,
+  seconds,
+  shiftAt,
+  sumAs,
   utcComparer,
   utcText,
 } from './common.js';
-import type { Dialect, JsonType } from './dialect.js';
+import type { Calendar, Dialect, JsonType } from './dialect.js';
 
 const MOST_DIGITS = 38;
 
@@ -70,6 +76,31 @@ const JSON_TYPES: Record<JsonType, readonly [code: string, value: string]> = {
   boolean: ['3', 'TRY_CAST(value AS BIT)'],
 };
 
+/** The first of January of the year 1 was a Monday. */
+const wholeUnits =
+  (unit: CalendarUnit) =>
+  (day: Fragment): Fragment => {
+    const start = "CAST('0001-01-01' AS DATE)";
+    return unit === 'week'
+      ? sql`DATEADD(day, DATEDIFF(day, ${start}, ${day}) / 7 * 7, ${start})`
+      : sql`DATEADD(${unit}, DATEDIFF(${unit}, ${start}, ${day}), ${start})`;
+  };
+
+const calendar: Calendar = {
+  dayOf(time, { thresholds, shifts }) {
+    // Style 1 moves a `datetimeoffset` to UTC.
+    const utc = sql`CONVERT(DATETIME2, ${time}, 1)`;
+    const shift = shiftAt(utc, thresholds.map(isoText), shifts.map(seconds));
+    return sql`CAST(DATEADD(second, ${shift}, ${utc}) AS DATE)`;
+  },
+  startOf: {
+    week: wholeUnits('week'),
+    month: wholeUnits('month'),
+    quarter: wholeUnits('quarter'),
+    year: wholeUnits('year'),
+  },
+};
+
 /** SQL Server 2016 or later. Written from its manual: no server has run it. */
 export const mssql: Dialect = {
   name: 'mssql',
@@ -104,4 +135,9 @@ export const mssql: Dialect = {
   },
   // OPENJSON gives every item as text.
   arrays: arraysAsRows('OPENJSON', (value) => bind(String(value))),
+  timeAtEpoch: (seconds) =>
+    sql`DATEADD(minute, FLOOR(${seconds} / 60), CAST('1970-01-01' AS DATETIME2))`,
+  calendar,
+  sums: { int: sumAs('BIGINT'), bigint: sumAs('DECIMAL(38,0)') },
+  asDouble: castTo('FLOAT'),
 };

@@ -4,17 +4,23 @@ import { patternRegex } from '../../plan/text/pattern-regex.js';
 import { digitsOf } from '../../values/numbers.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
 import {
+  anyOf,
   asBit,
   asFloat,
+  BLOCK_COMMENT,
   driverComparer,
+  escapedIn,
   inUpperCase,
   jsonPath,
   LIKE,
   limitAndOffset,
+  quotedBy,
+  seconds,
+  shiftsNothing,
   utcComparer,
   utcText,
 } from './common.js';
-import { driverErrorPart, type Dialect, type JsonType } from './dialect.js';
+import { driverErrorPart, inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
 import { prefixOf, startsAlike } from './mysql-prefixes.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
@@ -78,6 +84,31 @@ function withOptions(select: string, setting: string, hint: string): string {
   return start + `${setting}, ${select.slice(start.length)}`.replace('/*+ ', `/*+ ${hint} `);
 }
 
+/** `TO_SECONDS` counts from the year 0. */
+const EPOCH = 62_167_219_200_000;
+
+const newYearsDay = (day: Fragment): Fragment =>
+  sql`(${day} - INTERVAL (DAYOFYEAR(${day}) - 1) DAY)`;
+
+const calendar: Calendar = {
+  dayOf(time, zone) {
+    if (shiftsNothing(zone)) return sql`DATE(${time})`;
+    const thresholds = zone.thresholds.map((at) => seconds(at + EPOCH)).join();
+    const shifts = zone.shifts.map(seconds).join();
+    const shift = thresholds
+      ? sql`ELT(INTERVAL(TO_SECONDS(${time}), ${thresholds}) + 1, ${shifts})`
+      : shifts;
+    // A shift past the year 9999 gives null.
+    return sql`DATE(COALESCE(${time} + INTERVAL ${shift} SECOND, ${time}))`;
+  },
+  startOf: {
+    week: (day) => sql`(${day} - INTERVAL WEEKDAY(${day}) DAY)`,
+    month: (day) => sql`(${day} - INTERVAL (DAYOFMONTH(${day}) - 1) DAY)`,
+    quarter: (day) => sql`(${newYearsDay(day)} + INTERVAL (QUARTER(${day}) - 1) QUARTER)`,
+    year: newYearsDay,
+  },
+};
+
 export const mysql: Dialect = {
   name: 'mysql',
   quote: (name) => `\`${name.replaceAll('`', '``')}\``,
@@ -86,6 +117,19 @@ export const mysql: Dialect = {
   window: limitAndOffset,
   nullsAreSmallest: true,
   hasNullsOrder: false,
+  keepsUuidsAsText: true,
+  comparesEnumsAsText: true,
+  sortsByStartOfText: true,
+  readsTimesInSessionZone: true,
+  tokens: anyOf(
+    escapedIn("'"),
+    escapedIn('"'),
+    quotedBy('`'),
+    BLOCK_COMMENT,
+    String.raw`(?:--\s|#)[^\n]*|\?`,
+  ),
+  // On a required column, IS NULL also holds for the date 0000-00-00.
+  requiredIsNull: (column) => sql`${column} <=> NULL`,
   operands: {
     bigint: exactNumber,
     decimal: exactNumber,
@@ -116,10 +160,17 @@ export const mysql: Dialect = {
       return needs === 'all' ? has(values) : chained(values.map(has), 'OR');
     },
   },
-  withTimeout: (select, ms) =>
+  timeAtEpoch: (seconds) =>
+    sql`(TIMESTAMP '1970-01-01 00:00:00' + INTERVAL FLOOR(${seconds}) SECOND)`,
+  calendar,
+  sums: {},
+  asDouble: (number) => sql`(${number} + 0e0)`,
+  timeout: (select, ms) =>
     withOptions(select, `max_statement_time = ${ms / 1000}`, `MAX_EXECUTION_TIME(${ms})`),
   withSetting: (select, name, value) =>
     withOptions(select, `${name} = ${value}`, `SET_VAR(${name} = ${value})`),
   afterError: (error) =>
     UNCONVERTIBLE_TEXT.includes(driverErrorPart(error, 'errno')) ? OVER_UNICODE : undefined,
 };
+
+export const mysqlInUtc = inUtc(mysql);

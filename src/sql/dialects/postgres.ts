@@ -1,17 +1,28 @@
+import type { CalendarUnit } from '../../ast/aggregates.js';
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { accentedRegex, ignoresAccents } from '../../plan/text/accents.js';
 import { caseForms } from '../../plan/text/spellings.js';
+import type { ZoneShifts } from '../../values/zone-shifts.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {
+  anyOf,
+  BLOCK_COMMENT,
+  castTo,
   doubleQuoted,
   driverComparer,
+  escapedIn,
   hasText,
+  isoText,
   LIKE,
   limitAndOffset,
+  LINE_COMMENT,
+  quotedBy,
+  seconds,
+  sumAs,
   utcComparer,
   utcText,
 } from './common.js';
-import { driverErrorPart, type Dialect, type JsonType } from './dialect.js';
+import { driverErrorPart, inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
 
 const asText = (column: Fragment): Fragment => sql`CAST(${column} AS TEXT)`;
 
@@ -42,6 +53,38 @@ function remedies(untried: readonly Remedy[]): Dialect['afterError'] {
   };
 }
 
+/** The list of thresholds takes the column's own type, and one with no zone ignores their offset. */
+function shiftOf(time: Fragment, { thresholds, shifts }: ZoneShifts): Fragment {
+  if (thresholds.length === 0) return seconds(shifts[0]!);
+  const bounds = `'{${thresholds.map((at) => `${isoText(at)}Z`).join()}}'`;
+  return sql`(CAST('{${shifts.map(seconds).join()}}' AS FLOAT8[]))[WIDTH_BUCKET(${time}, ${bounds}) + 1]`;
+}
+
+const truncated =
+  (unit: CalendarUnit) =>
+  (day: Fragment): Fragment =>
+    sql`CAST(DATE_TRUNC('${unit}', CAST(${day} AS TIMESTAMP)) AS DATE)`;
+
+const calendar: Calendar = {
+  dayOf(time, stored, utc) {
+    // COALESCE takes a domain for its base type.
+    const plain = sql`COALESCE(${time}, NULL)`;
+    const hasZone = sql`PG_TYPEOF(${plain}) = CAST('timestamptz' AS REGTYPE)`;
+    const shift =
+      stored === utc
+        ? shiftOf(plain, utc)
+        : sql`CASE WHEN ${hasZone} THEN ${shiftOf(plain, utc)} ELSE ${shiftOf(plain, stored)} END`;
+    const days = sql`CAST(FLOOR((DATE_PART('epoch', ${time}) + ${shift}) / 86400) AS INTEGER)`;
+    return sql`CASE WHEN ISFINITE(${time}) THEN DATE '1970-01-01' + ${days} ELSE CAST(${time} AS DATE) END`;
+  },
+  startOf: {
+    week: truncated('week'),
+    month: truncated('month'),
+    quarter: truncated('quarter'),
+    year: truncated('year'),
+  },
+};
+
 export const postgres: Dialect = {
   name: 'postgres',
   quote: doubleQuoted,
@@ -50,6 +93,17 @@ export const postgres: Dialect = {
   window: limitAndOffset,
   nullsAreSmallest: false,
   hasNullsOrder: true,
+  hasEstimates: true,
+  typesParametersByColumn: true,
+  tokens: anyOf(
+    String.raw`(?<![\w$])[eE]${escapedIn("'")}`,
+    quotedBy("'"),
+    quotedBy('"'),
+    String.raw`(?<![\w$])(\$(?:[A-Za-z_]\w*)?\$).*?\1`,
+    BLOCK_COMMENT,
+    LINE_COMMENT,
+    String.raw`(?<![\w$])\$\d+|\\?\?`,
+  ),
   operands: {
     decimal: (value) => sql`CAST(${bind(value)} AS NUMERIC)`,
     enum: (value) => bind(String(value)),
@@ -72,6 +126,12 @@ export const postgres: Dialect = {
     const [jsonType, sqlType] = JSON_TYPES[type];
     return sql`CASE WHEN jsonb_typeof(${json} #> ${path}) = '${jsonType}' THEN CAST(${json} #>> ${path} AS ${sqlType}) END`;
   },
+  timeAtEpoch: (seconds) => sql`TO_TIMESTAMP(FLOOR(${seconds}))`,
+  calendar,
+  sums: { float: sumAs('DOUBLE PRECISION') },
+  asDouble: castTo('DOUBLE PRECISION'),
+  timeout: 'setting',
+  tellsTransaction: true,
   afterError: remedies(REMEDIES),
 
   arrays: {
@@ -81,6 +141,8 @@ export const postgres: Dialect = {
     asText: (column) => sql`CAST(${column} AS TEXT[])`,
   },
 };
+
+export const postgresInUtc = inUtc(postgres);
 
 /** In lower case, with a wildcard for each letter whose lower case depends on the collation. */
 function loosePattern(pattern: Pattern): string {

@@ -9,8 +9,25 @@ import {
 } from '../../plan/text/accents.js';
 import { caseForms } from '../../plan/text/spellings.js';
 import { bind, sql, type Fragment } from '../fragment.js';
-import { arraysAsRows, asBit, doubleQuoted, jsonPath, limitAndOffset, utcText } from './common.js';
-import type { Dialect, JsonType } from './dialect.js';
+import type { StoredType } from '../tables/table.js';
+import {
+  anyOf,
+  arraysAsRows,
+  asBit,
+  BLOCK_COMMENT,
+  castTo,
+  doubleQuoted,
+  isoText,
+  jsonPath,
+  limitAndOffset,
+  LINE_COMMENT,
+  quotedBy,
+  seconds,
+  shiftAt,
+  shiftsNothing,
+  utcText,
+} from './common.js';
+import type { Calendar, Dialect, JsonType } from './dialect.js';
 
 /** One time may be stored as `…:05`, `…:05.000` or `…:05.000000`, which differ as text. */
 const AGAINST_SPELLINGS: Record<Comparison, (first: Fragment, last: Fragment) => Fragment> = {
@@ -51,6 +68,40 @@ function withoutAccents(column: Fragment): Fragment {
   return sql`CASE WHEN ${column} GLOB ${accented} THEN (${bare}) ELSE ${column} END`;
 }
 
+/** `SUM` fails as soon as it passes 64 bits. In halves, the sum is exact if the result fits. */
+function inHalves(value: Fragment): Fragment {
+  const [high, low] = [sql`SUM(${value} >> 32)`, sql`SUM(${value} & 4294967295)`];
+  return sql`((${high} + (${low} >> 32)) * 4294967296 + (${low} & 4294967295))`;
+}
+
+const LARGEST_EXACT_SCALE = 15;
+
+/** SQLite keeps a decimal as a double, so it is added in whole units, or cut to the digits that hold. */
+function inUnits(value: Fragment, { scale }: StoredType): Fragment {
+  if (scale !== undefined && scale <= LARGEST_EXACT_SCALE)
+    return sql`(SUM(ROUND(${value} * 1e${String(scale)})) / 1e${String(scale)})`;
+  return sql`CASE WHEN COUNT(${value}) > 0 THEN CAST(PRINTF('%.15g', TOTAL(${value})) AS REAL) END`;
+}
+
+const calendar: Calendar = {
+  dayOf(time, zone) {
+    const day = sql`SUBSTR(${time}, 1, 10)`;
+    if (shiftsNothing(zone)) return day;
+    // `DATE` would round a fraction of a second, perhaps into the next day.
+    const whole = sql`SUBSTR(${time} || ':00', 1, 19)`;
+    const thresholds = zone.thresholds.map((at) => isoText(at).replace('T', ' '));
+    const shifts = zone.shifts.map((shift) => `'${seconds(shift)} seconds'`);
+    return sql`COALESCE(DATE(${whole}, ${shiftAt(whole, thresholds, shifts)}), ${day})`;
+  },
+  startOf: {
+    week: (day) => sql`DATE(${day}, '-6 days', 'weekday 1')`,
+    month: (day) => sql`DATE(${day}, 'start of month')`,
+    quarter: (day) =>
+      sql`DATE(${day}, 'start of month', (-((STRFTIME('%m', ${day}) - 1) % 3)) || ' months')`,
+    year: (day) => sql`DATE(${day}, 'start of year')`,
+  },
+};
+
 export const sqlite: Dialect = {
   name: 'sqlite',
   quote: doubleQuoted,
@@ -59,6 +110,10 @@ export const sqlite: Dialect = {
   window: limitAndOffset,
   nullsAreSmallest: true,
   hasNullsOrder: true,
+  keepsUuidsAsText: true,
+  keepsTimesAsText: true,
+  runsOneAtATime: true,
+  tokens: anyOf(quotedBy("'"), quotedBy('"'), quotedBy('`'), BLOCK_COMMENT, LINE_COMMENT, '\\?'),
   operands: {
     bigint: (value) => sql`CAST(${bind(value)} AS INTEGER)`,
     decimal: (value) => sql`CAST(${bind(value)} AS NUMERIC)`,
@@ -93,4 +148,9 @@ export const sqlite: Dialect = {
   jsonAt: (column, keys, type) =>
     sql`CASE WHEN json_type(${column}, ${jsonPath(keys)}) IN (${JSON_TYPES[type]}) THEN json_extract(${column}, ${jsonPath(keys)}) END`,
   arrays: arraysAsRows('json_each'),
+  timeAtEpoch: (seconds) => sql`DATETIME(${seconds}, 'unixepoch')`,
+  calendar,
+  sums: { bigint: inHalves, decimal: inUnits },
+  asDouble: castTo('REAL'),
+  timeout: 'ignored',
 };

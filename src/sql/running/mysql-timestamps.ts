@@ -17,14 +17,10 @@ import type { Run } from './connection.js';
 const answers = new WeakMap<Model, boolean>();
 
 /** Runs statements in UTC if they may meet a TIMESTAMP. Any others are left as they are. */
-export function runningInUtc(
-  run: Run,
-  root: Model,
-  dialect: Dialect,
-  naming: Naming = asWritten(dialect),
-): Run {
+export function runningInUtc(run: Run, root: Model, dialect: Dialect, naming?: Naming): Run {
+  if (!dialect.readsTimesInSessionZone) return run;
   // Another request does not wait for this one, whose connection may be queued behind its own.
-  const ask = lazy(() => reachesTimestamp(run, root, dialect, naming));
+  const ask = lazy(() => reachesTimestamp(run, root, dialect, naming ?? asWritten(dialect)));
   return async (text, values, signal) => {
     if (!answers.has(root)) answers.set(root, await ask());
     const select = answers.get(root) ? dialect.withSetting!(text, 'time_zone', "'+00:00'") : text;

@@ -9,8 +9,12 @@ const MYSQL_TIMEOUTS: readonly unknown[] = [1969, 3024];
 /** Has the database end each statement after `ms`. SQLite and SQL Server have no way to. */
 export function runWithin(ms: number, { dialect, run, onOne, runAfter }: Connection): Run {
   const limited: Run = (text, values, signal) => {
-    if (dialect.name !== 'postgres')
-      return run(dialect.withTimeout?.(text, ms) ?? text, values, signal);
+    if (dialect.timeout !== 'setting')
+      return run(
+        typeof dialect.timeout === 'function' ? dialect.timeout(text, ms) : text,
+        values,
+        signal,
+      );
     if (runAfter) return runAfter(setLocally(ms), text, values, signal);
     return onOne(async (held) => {
       const work = async (): ReturnType<Run> => {

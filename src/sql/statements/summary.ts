@@ -8,7 +8,6 @@ import { columnOf, inputAt, valueAt } from '../clauses/expressions.js';
 import { FromClause, type Context } from '../clauses/from-clause.js';
 import { orderBy } from '../clauses/order-clause.js';
 import { SelectList } from '../clauses/select-list.js';
-import { CALENDARS } from '../dialects/calendars.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import { asUtcTime } from '../tables/epoch-times.js';
 import type { Column } from '../tables/table.js';
@@ -19,10 +18,10 @@ function keyAt(
   from: FromClause,
   { driverZone = 'local' }: Root,
 ): Fragment {
-  const { name, compareTime } = from.dialect;
+  const { calendar, compareTime } = from.dialect;
   const value = valueAt(of, from);
   if (!bucket) return value;
-  const { dayOf, startOf } = CALENDARS[name];
+  const { dayOf, startOf } = calendar;
   const shiftsFrom = (zone: string): ZoneShifts => zoneShifts(zone, bucket.timeZone);
   const { epochStep } = columnOf(of).stored;
   const time = epochStep ? asUtcTime(value, epochStep, from.dialect) : value;

@@ -119,7 +119,7 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
     const name = columnName(model, field.name);
     const { epoch, mapper } = field;
     const storage = epoch ? epochTime(epoch) : mapper ? mappedBy(mapper, field) : { stored: field };
-    const mayBeIso = dialect.name === 'sqlite' && storage.stored.type === 'datetime';
+    const mayBeIso = dialect.keepsTimesAsText && storage.stored.type === 'datetime';
     const expression = (alias: string): string => `${alias}.${name}`;
     return { ...field, ...storage, expression, ...(mayBeIso && inEitherForm(name)) };
   }

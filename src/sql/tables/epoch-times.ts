@@ -17,13 +17,6 @@ export function epochTime(unit: EpochUnit): Pick<Column, 'stored' | 'toStored' |
   };
 }
 
-const TIMES: Record<Dialect['name'], (seconds: Fragment) => Fragment> = {
-  postgres: (seconds) => sql`TO_TIMESTAMP(FLOOR(${seconds}))`,
-  mysql: (seconds) => sql`(TIMESTAMP '1970-01-01 00:00:00' + INTERVAL FLOOR(${seconds}) SECOND)`,
-  sqlite: (seconds) => sql`DATETIME(${seconds}, 'unixepoch')`,
-  mssql: (seconds) => sql`DATEADD(minute, FLOOR(${seconds} / 60), CAST('1970-01-01' AS DATETIME2))`,
-};
-
 /** Such a column as one of the database's own times, in UTC and to the second at best. */
-export const asUtcTime = (value: Fragment, epochStep: number, { name }: Dialect): Fragment =>
-  TIMES[name](sql`(${value} / ${String(1000 / epochStep)}e0)`);
+export const asUtcTime = (value: Fragment, epochStep: number, dialect: Dialect): Fragment =>
+  dialect.timeAtEpoch(sql`(${value} / ${String(1000 / epochStep)}e0)`);
