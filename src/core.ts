@@ -24,7 +24,7 @@ export {
 export { InvalidQueryError } from './errors/invalid-query.error.js';
 export { QueryTimeoutError } from './errors/query-timeout.error.js';
 export type { Adapter } from './back-end/back-end.js';
-export { findFirstWith, iterateWith } from './paging/iterate-with.js';
+export { findFirstWith, iterateWith } from './paging/batches.js';
 export {
   mapPage,
   type Facet,
@@ -33,7 +33,7 @@ export {
   type PageLinks,
   type PageMeta,
 } from './ast/page.js';
-export { paginateWith } from './paging/paginate-with.js';
+export { paginateWith } from './paging/read-page.js';
 export { withContext } from './query/create-query.js';
 export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';
 export {

@@ -1,5 +1,5 @@
-import { expectOptions } from '../adapter-kit/options.js';
-import { expectNoScopedJunction, expectNoSensitivePart } from '../adapter-kit/translate.js';
+import { expectOptions } from '../adapter-kit/call.js';
+import { expectNoScopedJunction, expectNoSensitivePart } from '../adapter-kit/define-translator.js';
 import { aggregateText } from '../ast/aggregates.js';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import { planQuery } from '../plan/plan-query.js';

@@ -1,1 +1,1 @@
-export { findFirst, iterate, paginate } from './paginate.js';
+export { findFirst, iterate, paginate } from './verbs.js';

@@ -1,6 +1,6 @@
 import { is, Table, sql as tag, type SQL, type SQLChunk, type View } from 'drizzle-orm';
-import { expectOptions } from '../../adapter-kit/options.js';
-import { translateRows } from '../../adapter-kit/translate.js';
+import { expectOptions } from '../../adapter-kit/call.js';
+import { translateRows } from '../../adapter-kit/define-translator.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Query } from '../../query/app-query.js';
 import type { Schema } from '../../schema/model.js';

@@ -1,2 +1,2 @@
 export { sqlSchema } from '../../sql/tables/sql-schema.js';
-export { findFirst, iterate, paginate } from './paginate.js';
+export { findFirst, iterate, paginate } from './verbs.js';

@@ -1,3 +1,3 @@
 export { mikroOrmSchema } from './schema/mikro-orm-schema.js';
-export { findFirst, iterate, paginate } from './paginate.js';
+export { findFirst, iterate, paginate } from './verbs.js';
 export { toFilterQuery, toFindOptions } from './translators.js';

@@ -1,6 +1,6 @@
 import { raw, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
-import { expectOptions } from '../../adapter-kit/options.js';
-import { translate, translateRows } from '../../adapter-kit/translate.js';
+import { expectOptions } from '../../adapter-kit/call.js';
+import { translate, translateRows } from '../../adapter-kit/define-translator.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Selection, Where } from '../../plan/plan.js';
 import { modelOf, type Query } from '../../query/app-query.js';

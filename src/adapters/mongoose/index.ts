@@ -1,3 +1,3 @@
 export { mongooseSchema, type MongooseRow } from './schema/mongoose-schema.js';
-export { findFirst, iterate, paginate } from './paginate.js';
+export { findFirst, iterate, paginate } from './verbs.js';
 export { toMongoQuery, toSortStages, type MongoQuery } from './to-mongo-query.js';

@@ -1,6 +1,6 @@
 import type { PipelineStage } from 'mongoose';
-import { expectOptions } from '../../adapter-kit/options.js';
-import { translate, translateRows } from '../../adapter-kit/translate.js';
+import { expectOptions } from '../../adapter-kit/call.js';
+import { translate, translateRows } from '../../adapter-kit/define-translator.js';
 import { asRefusal } from '../../back-end/refusals.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';

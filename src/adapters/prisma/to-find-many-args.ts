@@ -1,5 +1,5 @@
-import { expectOptions } from '../../adapter-kit/options.js';
-import { translateRows } from '../../adapter-kit/translate.js';
+import { expectOptions } from '../../adapter-kit/call.js';
+import { translateRows } from '../../adapter-kit/define-translator.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import { definite } from '../../plan/filter/no-undefined.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
@@ -8,11 +8,11 @@ import type { ArgsOf, Client, ModelName } from './client.js';
 import { refusingExtended } from './guards.js';
 import { nothingOf } from './keys.js';
 import { toOrderBy } from './order.js';
-import { prismaModelOf, type PrismaOptions } from './paginate.js';
 import { allOfPrisma } from './rows.js';
 import type { PrismaModel, PrismaRelation } from './schema/prisma-model.js';
 import { withPlainTests } from './second-queries/computed-tests.js';
 import type { PrismaObject } from './values.js';
+import { prismaModelOf, type PrismaOptions } from './verbs.js';
 import { toWhere } from './where.js';
 
 /** Translates a query to the arguments of one `findMany`. What needs a second query is a 400. */

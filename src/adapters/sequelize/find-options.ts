@@ -1,5 +1,5 @@
 import type { FindOptions } from 'sequelize';
-import { expectOptions } from '../../adapter-kit/options.js';
+import { expectOptions } from '../../adapter-kit/call.js';
 
 /** What narrows the rows, and where they are read: `where`, `include`, `group`, `transaction`... */
 export type BaseOptions = Omit<FindOptions, 'limit' | 'offset' | 'bind' | 'replacements'> & {

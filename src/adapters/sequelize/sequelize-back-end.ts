@@ -1,6 +1,6 @@
 import type { FindOptions } from 'sequelize';
+import { RUN_OPTIONS } from '../../adapter-kit/call.js';
 import { notASource } from '../../adapter-kit/not-a-source.js';
-import { RUN_OPTIONS } from '../../adapter-kit/options.js';
 import type { Adapter } from '../../back-end/back-end.js';
 import { modelOf, queryFor, type Query } from '../../query/app-query.js';
 import { withEntities, type EntityOptions } from '../../rows/entities/entities.js';

@@ -9,7 +9,7 @@ import {
   type Utils,
   type WhereOptions,
 } from 'sequelize';
-import { translateRows } from '../../adapter-kit/translate.js';
+import { translateRows } from '../../adapter-kit/define-translator.js';
 import type { Selection } from '../../plan/plan.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';

@@ -1,4 +1,4 @@
 export type { Database } from './database.js';
-export { findFirst, iterate, paginate } from './paginate.js';
+export { findFirst, iterate, paginate } from './verbs.js';
 export { sqlSchema } from '../../sql/tables/sql-schema.js';
 export { toSql, toWhere, type Sql } from './to-sql.js';

@@ -1,5 +1,5 @@
-import { expectOptions } from '../../adapter-kit/options.js';
-import { translate, translateRows } from '../../adapter-kit/translate.js';
+import { expectOptions } from '../../adapter-kit/call.js';
+import { translate, translateRows } from '../../adapter-kit/define-translator.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import { fieldRef } from '../../plan/locate.js';
 import type { FieldRef, Selection, Via } from '../../plan/plan.js';

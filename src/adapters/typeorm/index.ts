@@ -1,3 +1,3 @@
-export { findFirst, iterate, paginate } from './paginate.js';
+export { findFirst, iterate, paginate } from './verbs.js';
 export { toQueryBuilder } from './to-query-builder.js';
 export { typeormSchema } from './schema/typeorm-schema.js';

@@ -1,6 +1,6 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { expectOptions } from '../../adapter-kit/options.js';
-import { translateRows } from '../../adapter-kit/translate.js';
+import { expectOptions } from '../../adapter-kit/call.js';
+import { translateRows } from '../../adapter-kit/define-translator.js';
 import type { Plan, Selection } from '../../plan/plan.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';

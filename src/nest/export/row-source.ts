@@ -1,4 +1,4 @@
-import { planBehind } from '../../paging/iterate-with.js';
+import { planBehind } from '../../paging/batches.js';
 import type { Plan } from '../../plan/plan.js';
 
 export type Rows = AsyncIterable<unknown> | Iterable<unknown>;

@@ -1,9 +1,9 @@
 import type { Model, ModelStatic } from 'sequelize';
+import type { RunOptions } from '../../adapter-kit/run-limits.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Page } from '../../ast/page.js';
-import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/iterate-with.js';
-import { paginateWith } from '../../paging/paginate-with.js';
-import type { RunOptions } from '../../paging/run-limits.js';
+import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/batches.js';
+import { paginateWith } from '../../paging/read-page.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import type { EntityOptions } from '../../rows/entities/entities.js';

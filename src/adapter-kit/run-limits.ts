@@ -1,8 +1,8 @@
 import type { BasicAdapter, Observer } from '../back-end/back-end.js';
+import { Scheduler } from '../paging/scheduler.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Signal } from '../query/signal.js';
 import type { QueryOptions, StatementEvent } from '../rules/options.js';
-import { Scheduler } from './scheduler.js';
 
 export interface RunOptions {
   /** Once it is aborted, no further statement starts. A route's query also stops when its client leaves. */

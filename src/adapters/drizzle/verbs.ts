@@ -1,12 +1,12 @@
 import { is, SQL } from 'drizzle-orm';
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/options.js';
+import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/call.js';
+import type { RunOptions } from '../../adapter-kit/run-limits.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Page } from '../../ast/page.js';
 import type { Adapter } from '../../back-end/back-end.js';
 import { withinTransaction } from '../../back-end/transactions.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/iterate-with.js';
-import { paginateWith } from '../../paging/paginate-with.js';
-import type { RunOptions } from '../../paging/run-limits.js';
+import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/batches.js';
+import { paginateWith } from '../../paging/read-page.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import type { Schema } from '../../schema/model.js';

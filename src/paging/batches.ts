@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
-import { expectMethods } from '../adapter-kit/expect-methods.js';
-import { expectOptions, RUN_OPTIONS } from '../adapter-kit/options.js';
+import { expectOptions, RUN_OPTIONS } from '../adapter-kit/call.js';
+import { expectMethods } from '../adapter-kit/outside-adapters.js';
+import { limited, type RunOptions } from '../adapter-kit/run-limits.js';
 import type { BasicAdapter } from '../back-end/back-end.js';
 import { asRefusal, LateProblem } from '../back-end/refusals.js';
 import { expectTransaction } from '../back-end/transactions.js';
@@ -15,7 +16,6 @@ import { loaderOf } from '../rows/entities/entities.js';
 import { acrossBuilds } from '../schema/lazy.js';
 import { isGrouped, readGrouped } from './groups.js';
 import { readSlice, tiedKeys, type Slice, type SliceRequest } from './read-slice.js';
-import { limited, type RunOptions } from './run-limits.js';
 import { cannotAdvance, canSeek, isSamePlace } from './seek-keys.js';
 
 export interface IterateOptions extends RunOptions {

@@ -1,5 +1,6 @@
-import { expectMethods } from '../adapter-kit/expect-methods.js';
-import { expectOptions, RUN_OPTIONS } from '../adapter-kit/options.js';
+import { expectOptions, RUN_OPTIONS } from '../adapter-kit/call.js';
+import { expectMethods } from '../adapter-kit/outside-adapters.js';
+import { limited, type RunOptions } from '../adapter-kit/run-limits.js';
 import type { Page, PageMeta } from '../ast/page.js';
 import type { Adapter, BasicAdapter } from '../back-end/back-end.js';
 import { asRefusal, LateProblem } from '../back-end/refusals.js';
@@ -16,7 +17,6 @@ import { startOf, type Start } from './cursors/position-of.js';
 import { isGrouped, readFacets, readGrouped } from './groups.js';
 import { linksFor } from './links.js';
 import { readSlice, type Slice } from './read-slice.js';
-import { limited, type RunOptions } from './run-limits.js';
 import type { Scheduler } from './scheduler.js';
 import { canSeek } from './seek-keys.js';
 import { readTotals } from './summaries.js';
