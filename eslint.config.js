@@ -17,25 +17,17 @@ const LAYERS = [
   ['plan'],
   ['back-end'],
   ['rows'],
-  ['adapter-kit'],
-  ['paging', 'memory'],
-  ['sql', 'resolve', 'casl'],
+  ['paging', 'memory', 'sql'],
+  ['adapter-kit', 'casl'],
+  ['resolve'],
   ['adapters', 'openapi'],
   ['standard-schema'],
   ['nest'],
 ];
+/** These see a plan, and never the request. */
+const PLANNED = ['back-end', 'rows', 'paging', 'memory', 'sql'];
 /** These run a query that `query/` has bound, and never see what it was parsed from. */
-const RUNNING = [
-  'plan',
-  'back-end',
-  'rows',
-  'paging',
-  'memory',
-  'sql',
-  'adapter-kit',
-  'resolve',
-  'adapters',
-];
+const RUNNING = ['plan', ...PLANNED, 'adapter-kit', 'resolve', 'adapters'];
 const ADAPTERS = fs.readdirSync(new URL('src/adapters', import.meta.url));
 const ORMS = [
   'typeorm',
@@ -69,6 +61,14 @@ function restrictions(folder, adapter, depth) {
       regex: '/query/origin\\.js$',
       importNames: ['originOf'],
       message: 'Only query/ knows where a query came from.',
+    },
+    PLANNED.includes(folder) && {
+      regex: '/query/(bound-query|app-query)\\.js$|/rules/compiled-rules\\.js$',
+      message: 'Below adapter-kit/, a query is its Plan.',
+    },
+    adapter && {
+      regex: '/paging/|/plan/plan-query\\.js$|/adapter-kit/outside-adapters\\.js$',
+      message: 'An adapter gets its verbs from defineAdapter and its plans from defineTranslator.',
     },
     adapter && {
       regex: `^(\\.\\./){${depth}}[^./]|/adapters/`,

@@ -15,10 +15,10 @@ export type {
   RunLimits,
   SummaryRead,
 } from './back-end/back-end.js';
-export { findFirstWith, iterateWith, type IterateOptions } from './paging/batches.js';
+export { findFirstWith, iterateWith, paginateWith } from './adapter-kit/outside-adapters.js';
+export type { IterateOptions } from './adapter-kit/verbs.js';
 export type { RunOptions } from './adapter-kit/run-limits.js';
 export type { Page } from './ast/page.js';
-export { paginateWith } from './paging/read-page.js';
 export { beyondBackEnd } from './back-end/refusals.js';
 export { patternRegex } from './plan/text/pattern-regex.js';
 export type { StoredOrder } from './plan/plan-seek.js';

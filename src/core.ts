@@ -23,8 +23,6 @@ export {
 } from './errors/flatten.js';
 export { InvalidQueryError } from './errors/invalid-query.error.js';
 export { QueryTimeoutError } from './errors/query-timeout.error.js';
-export type { Adapter } from './back-end/back-end.js';
-export { findFirstWith, iterateWith } from './paging/batches.js';
 export {
   mapPage,
   type Facet,
@@ -33,7 +31,6 @@ export {
   type PageLinks,
   type PageMeta,
 } from './ast/page.js';
-export { paginateWith } from './paging/read-page.js';
 export { withContext } from './query/create-query.js';
 export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';
 export {

@@ -1,34 +1,85 @@
 import { expectKeys, within } from '../errors/expect.js';
+import { modelOf, type Query } from '../query/app-query.js';
+import type { Model, Schema } from '../schema/model.js';
 
-interface RunOptions {
-  readonly signal?: AbortSignal;
+/** The arguments of a verb or a translator: `(...source, query, options?)`. */
+export interface Signature {
+  /** What the first argument must be. */
+  readonly source?: { readonly expected: string; readonly is: (source: never) => unknown };
+  /** How many arguments come before the query. Default 1. */
+  readonly sourceArguments?: number;
+  /** The options of this library's own, beside those that the kit reads. */
+  readonly options?: readonly string[];
+  /** Options that users may try, each with what to write in its place. */
+  readonly instead?: Readonly<Record<string, string>>;
+  /** Added to the error for an unknown option. */
+  readonly unknownOptionHint?: string;
+  /** Set if the source describes no model: the functions that make the schema which it needs. */
+  readonly schemaFrom?: string;
 }
 
-/** What `paginate`, `findFirst` and `iterate` take on every adapter. */
-export const RUN_OPTIONS = ['signal', 'batchSize'];
-
-/**
- * An option that was passed over, such as another adapter's `where`, would list the rows it hides.
- * `toNarrow` is what to write in place of `where`.
- */
-export function expectOptions(
-  options: object = {},
-  known: readonly string[],
-  toNarrow = 'use withFilter or a scope',
-): void {
-  within('options', () => {
-    if (!known.includes('where') && 'where' in Object(options))
-      throw new Error(`"where" is not an option; to narrow the rows, ${toNarrow}`);
-    const [first] = known.length === 0 ? Object.keys(Object(options)) : [];
-    if (first) throw new Error(`"${first}" is not an option; this function takes none`);
-    expectKeys(options, known);
-  });
+/** A call whose source and options have been checked. */
+export interface Call<Options> {
+  readonly query: Query;
+  readonly options: Options;
+  /** The model of the option `schema`, or else of the rules. It is there under `schemaFrom`. */
+  readonly model: Model | undefined;
 }
 
-/** An adapter's options, less its own. */
-export function runOptionsIn({
-  signal,
-  batchSize,
-}: RunOptions & { readonly batchSize?: number } = {}): RunOptions & { batchSize?: number } {
-  return { signal, batchSize };
+export interface SchemaOption<Row> {
+  /** Default: that of the rules. It gives the rows their type. */
+  readonly schema?: Schema<Row>;
+}
+
+/** Makes the function that checks a call's arguments. `ofKit` names the options that the kit reads. */
+export function callReader<Options, Source extends unknown[]>(
+  signature: Signature,
+  ofKit: readonly string[],
+): (args: readonly unknown[]) => [Call<Options>, ...Source] {
+  const { source, sourceArguments = 1, schemaFrom } = signature;
+  const known = [...(signature.options ?? []), ...(schemaFrom ? ['schema'] : []), ...ofKit];
+  return (args) => {
+    const query = args[sourceArguments] as Query;
+    const options = (args[sourceArguments + 1] ?? {}) as SchemaOption<unknown>;
+    within('options', () => expectOptions(options, known, signature));
+    if (source && (args[0] == null || !source.is(args[0] as never)))
+      throw notASource(source.expected);
+    const model = schemaFrom ? modelFor(query, options, schemaFrom) : modelOf(query);
+    const call = { query, options: options as Options, model };
+    return [call, ...(args.slice(0, sourceArguments) as Source)];
+  };
+}
+
+/** An option that was passed over, such as another adapter's `where`, would list the rows it hides. */
+function expectOptions(options: object, known: readonly string[], signature: Signature): void {
+  if (typeof options !== 'object') throw new Error('must be an object');
+  for (const name of Object.keys(options)) {
+    if (known.includes(name)) continue;
+    const instead = signature.instead?.[name] ?? (name === 'where' && 'use withFilter or a scope');
+    if (instead) throw new Error(`"${name}" is not an option; to narrow the rows, ${instead}`);
+    if (known.length === 0) throw new Error(`"${name}" is not an option; this function takes none`);
+    try {
+      expectKeys(options, known);
+    } catch (error) {
+      if (signature.unknownOptionHint)
+        (error as Error).message += `\n${signature.unknownOptionHint}`;
+      throw error;
+    }
+  }
+}
+
+function modelFor(query: Query, { schema }: SchemaOption<unknown>, readers: string): Model {
+  const model = schema === undefined ? modelOf(query) : schema?.model;
+  if (model) return model;
+  throw new Error(
+    `This call needs a schema from ${readers}: in the rules, or as the option \`schema\``,
+  );
+}
+
+/** In a test, a wrong source is mostly a mock. */
+function notASource(expected: string): TypeError {
+  return new TypeError(
+    `Expected ${expected}. A mock cannot run a query: in a test, use an in-memory database, ` +
+      'or paginate from nestjs-dynamic-query/array (see docs/testing.md in this package)',
+  );
 }

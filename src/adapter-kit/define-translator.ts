@@ -1,32 +1,110 @@
-import { asRefusal, beyondBackEnd } from '../back-end/refusals.js';
+import { beyondBackEnd } from '../back-end/refusals.js';
 import { planQuery } from '../plan/plan-query.js';
-import type { Plan, Selection } from '../plan/plan.js';
-import type { Query } from '../query/app-query.js';
+import type { Include, Plan, Selection } from '../plan/plan.js';
 import { BoundQuery } from '../query/bound-query.js';
-import { DEFAULT_SETTINGS } from '../rules/settings.js';
 import type { Model } from '../schema/model.js';
-import { fieldsReachableFrom, joinPath } from '../schema/resolve-path.js';
-import { plainName, segmentsOf } from '../schema/sensitive-names.js';
+import { callReader, type Call, type Signature } from './call.js';
+import { withoutSecretsInJson, type JsonOption } from './json-secrets.js';
+import { asRefusal } from './verbs.js';
+
+/** What a translator writes from. */
+export interface Translated extends Pick<
+  Plan,
+  'where' | 'scope' | 'order' | 'selection' | 'offset'
+> {
+  /** Undefined for every matching row. */
+  readonly limit: number | undefined;
+}
+
+/** What the rows of a translator's query object can hold. Anything else is a 400. */
+export interface RowAbilities {
+  /** `joined`: lists too, but with no order or limit of their own. */
+  readonly includes: 'none' | 'toOne' | 'joined' | 'any';
+  readonly computedFields: boolean;
+}
+
+interface Writer<Written> {
+  readonly model: Model;
+  write(plan: Translated): Written;
+}
+
+interface TranslatorDefinition<Options, Source extends unknown[], Opening> extends Signature {
+  /** Left out by a translator that selects no fields. */
+  readonly rows?: RowAbilities;
+  open(call: Call<Options>, ...source: Source): Opening;
+}
+
+/** Fits the signature that a translator declares. */
+type AnySignature = (...args: unknown[]) => never;
+
+/** For a query object whose type must have a limit. Every database takes it. */
+export const NO_LIMIT = 2 ** 31 - 1;
+
+/** The fields to ask for from an ORM that tells entities apart by their keys. */
+export const keyAndFields = ({ model, fields }: Selection): string[] => [
+  ...new Set([...model.key, ...fields.map(({ field }) => field.name)]),
+];
+
+export function defineTranslator<Options, Source extends unknown[]>(
+  definition: TranslatorDefinition<Options, Source, Writer<unknown>>,
+): AnySignature {
+  const read = readerFor<Options, Source>(definition);
+  return (...args) => {
+    const [call, ...source] = read(args);
+    const { model, write } = definition.open(call, ...source);
+    const query = new BoundQuery(call.query, model);
+    try {
+      return write(planFor(query, call.options, definition.rows)) as never;
+    } catch (error) {
+      throw asRefusal(query, error);
+    }
+  };
+}
+
+export function defineAsyncTranslator<Options, Source extends unknown[]>(
+  definition: TranslatorDefinition<Options, Source, Promise<Writer<Promise<unknown>>>>,
+): AnySignature {
+  const read = readerFor<Options, Source>(definition);
+  return (async (...args: unknown[]) => {
+    const [call, ...source] = read(args);
+    const { model, write } = await definition.open(call, ...source);
+    const query = new BoundQuery(call.query, model);
+    try {
+      return await write(planFor(query, call.options, definition.rows));
+    } catch (error) {
+      throw asRefusal(query, error);
+    }
+  }) as never;
+}
+
+const readerFor = <Options, Source extends unknown[]>(
+  definition: Signature & { readonly rows?: RowAbilities },
+): ((args: readonly unknown[]) => [Call<Options & JsonOption>, ...Source]) =>
+  callReader(definition, definition.rows ? ['jsonWithoutSecrets'] : []);
 
 const BEYOND_ROWS = ['distinct', 'groupBy', 'facets', 'aggregate'] as const;
 
-/** For the translators. One query object can hold no more than a page found by its offset. */
-export function translate<T>(given: Query, model: Model, write: (plan: Plan) => T): T {
-  const query = new BoundQuery(given, model);
-  try {
-    const plan = planQuery(query);
-    const parameter =
-      query.ast.paging.kind === 'cursor'
-        ? 'cursor'
-        : BEYOND_ROWS.find((name) => query.ast[name]?.length);
-    if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
-    expectNoScopedJunction(plan);
-    if (trimsOneRow(plan.selection))
-      throw beyondBackEnd('include', 'this route cannot trim a relation that has one row');
-    return write(plan);
-  } catch (error) {
-    throw asRefusal(query, error);
-  }
+/** One query object can hold no more than rows that are found by their offset. */
+function planFor(query: BoundQuery, options: JsonOption, rows?: RowAbilities): Translated {
+  const plan = planQuery(query);
+  const parameter =
+    plan.paging === 'cursor' ? 'cursor' : BEYOND_ROWS.find((name) => query.ast[name]?.length);
+  if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
+  expectNoScopedJunction(plan);
+  if (!rows) return plan;
+  expectHeld(plan.selection, rows);
+  return {
+    ...plan,
+    selection: withoutSecretsInJson(plan.selection, query, options),
+    limit: limitOf(plan, query),
+  };
+}
+
+/** A limit would cut "all the rows" short without a word, since only the app sees the result. */
+function limitOf({ paging, limit }: Plan, query: BoundQuery): number | undefined {
+  if (query.namesNoPage || query.rules.unpaged !== undefined) return undefined;
+  if (paging === 'all') throw beyondBackEnd('perPage', 'this route reads one page at a time');
+  return limit;
 }
 
 export function expectNoScopedJunction({ scopedJunction }: Plan): void {
@@ -36,39 +114,25 @@ export function expectNoScopedJunction({ scopedJunction }: Plan): void {
     );
 }
 
-const trimsOneRow = ({ includes }: Selection): boolean =>
-  includes.some((one) => (one.isFiltered && !one.relation.many) || trimsOneRow(one.selection));
-
-/** For a translator that selects fields. The ORM returns those whole, with no part taken out. */
-export function translateRows<T>(given: Query, model: Model, write: (plan: Plan) => T): T {
-  return translate(given, model, (plan) => {
-    expectNoSensitivePart(plan.selection, (names) => keyAmong(names, model));
-    return write(plan);
-  });
-}
-
-/** A name that the app lists, and that no field has, may be meant for a key inside JSON. */
-function keyAmong(names: readonly string[], root: Model): string | undefined {
-  const listed = names.filter(
-    (name) => !name.includes('.') && !DEFAULT_SETTINGS.sensitiveFields.includes(name),
-  );
-  if (listed.length === 0) return undefined;
-  const known = fieldsReachableFrom(root).flatMap(({ name }) => segmentsOf(name));
-  return listed.find((name) => !known.includes(plainName(name)));
-}
-
-/** `anywhere` picks a sensitive name that any such value may hold. */
-export function expectNoSensitivePart(
-  { path, sensitive, fields, includes }: Selection,
-  anywhere?: (names: readonly string[]) => string | undefined,
-): void {
-  for (const { field } of fields) {
-    const part =
-      field.type === 'opaque' && (sensitive.leadingInto(field.name) ?? anywhere?.(sensitive.names));
-    if (!part) continue;
-    throw new Error(
-      `A translator cannot take the sensitive "${part}" out of "${joinPath(path, field.name)}"; leave that field out, or use paginate`,
-    );
+function expectHeld({ fields, includes }: Selection, abilities: RowAbilities): void {
+  for (const include of includes) {
+    const reason = whyNotIncluded(include, abilities.includes);
+    if (reason) throw beyondBackEnd('include', `this route ${reason}`);
+    expectHeld(include.selection, abilities);
   }
-  for (const { selection } of includes) expectNoSensitivePart(selection, anywhere);
+  if (!abilities.computedFields && fields.some(({ expression }) => expression))
+    throw beyondBackEnd('fields', 'this route reads no computed fields');
+}
+
+function whyNotIncluded(include: Include, can: RowAbilities['includes']): string | undefined {
+  const { relation, order, perParent, isFiltered } = include;
+  if (can === 'none') return 'reads no related rows';
+  if (!relation.many) return isFiltered ? 'cannot trim a relation that has one row' : undefined;
+  if (can === 'toOne') return 'reads no lists of related rows';
+  const isSorted = order.some(
+    ({ ref, direction }, at) =>
+      direction === 'desc' || ref.via[0] || ref.field.name !== relation.target.key[at],
+  );
+  if (can === 'joined' && (isSorted || perParent !== undefined))
+    return 'cannot sort or limit the rows of each parent';
 }

@@ -1,4 +1,4 @@
-import type { BasicAdapter, Observer } from '../back-end/back-end.js';
+import type { Adapter, Observer, RunLimits } from '../back-end/back-end.js';
 import { Scheduler } from '../paging/scheduler.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Signal } from '../query/signal.js';
@@ -15,30 +15,34 @@ function signalFor({ signal: ofRequest }: BoundQuery, { signal }: RunOptions): S
   return { throwIfAborted: () => [signal, ofRequest].forEach((one) => one.throwIfAborted()) };
 }
 
-/** Holds the adapter to a route's limits and to a signal. Each page or batch takes a new scheduler. */
-export function limited(
-  adapter: BasicAdapter,
+/** Holds the back end to a route's limits and to a signal. Each page or batch takes a new scheduler. */
+export function heldToLimits(
+  backEnd: Adapter,
   query: BoundQuery,
   options: RunOptions,
-): () => Scheduler {
+): { limits: RunLimits; newScheduler: () => Scheduler } {
   const signal = signalFor(query, options);
   const { owner, settings } = query.rules;
   const { statementTimeout, onStatement, limits, parallelStatements } = settings;
   const { scannedRows } = limits;
   const observed = onStatement && { observe: observerFor(owner, onStatement) };
   let scheduler: Scheduler | undefined;
-  // An adapter checks its signal again once it has a connection, so a failure drops those that wait.
+  // A back end checks its signal again once it has a connection, so a failure drops those that wait.
   const orFailure = (): void => {
     signal?.throwIfAborted();
     scheduler?.throwIfFailed();
   };
-  const own = adapter.parallel && parallelStatements > 1 ? { throwIfAborted: orFailure } : signal;
-  const held =
-    adapter.limitedTo?.({ statementTimeout, scannedRows, signal: own, ...observed }) ?? adapter;
-  return () => (scheduler = new Scheduler(held, held.parallel ? parallelStatements : 1, signal));
+  const own = backEnd.parallel && parallelStatements > 1 ? { throwIfAborted: orFailure } : signal;
+  const runLimits = { statementTimeout, scannedRows, signal: own, ...observed };
+  const held = backEnd.limitedTo?.(runLimits) ?? backEnd;
+  const width = held.parallel ? parallelStatements : 1;
+  return {
+    limits: runLimits,
+    newScheduler: () => (scheduler = new Scheduler(held, width, signal)),
+  };
 }
 
-export function observerFor(
+function observerFor(
   route: string,
   onStatement: NonNullable<QueryOptions['onStatement']>,
 ): Observer {

@@ -1,6 +1,5 @@
 import type { ParameterName } from '../ast/parameter-name.js';
 import type { ParamsOf, ProblemCode } from '../errors/messages.js';
-import type { BoundQuery } from '../query/bound-query.js';
 
 /** A problem that shows only while a query runs. The client gets it as a 400, like any other. */
 export class LateProblem<Code extends ProblemCode = ProblemCode> extends Error {
@@ -16,11 +15,4 @@ export class LateProblem<Code extends ProblemCode = ProblemCode> extends Error {
 /** What an adapter throws for a query that its back end cannot run. The client gets a 400. */
 export function beyondBackEnd(parameter: ParameterName | 'query', reason: string): Error {
   return new LateProblem(parameter, 'beyond_back_end', { reason });
-}
-
-/** What to throw in place of `error`. */
-export function asRefusal(query: BoundQuery, error: unknown): unknown {
-  if (!(error instanceof LateProblem)) return error;
-  const { parameter, code, params } = error as LateProblem;
-  return query.refusal(parameter, code, params);
 }

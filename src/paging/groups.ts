@@ -25,9 +25,6 @@ export async function readFacets(
   return Object.fromEntries(await scheduler.together(tasks));
 }
 
-/** Whether the page's rows stand for groups of the model's rows. */
-export const isGrouped = ({ distinct, groups }: Plan): boolean => Boolean(distinct ?? groups);
-
 export function readGrouped(
   adapter: Adapter,
   plan: Plan,

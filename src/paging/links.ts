@@ -1,24 +1,30 @@
-import type { Plan } from '../plan/plan.js';
 import type { PageLinks, PageMeta } from '../ast/page.js';
+import type { Plan } from '../plan/plan.js';
 
-export function linksFor({ query, offset }: Plan, meta: PageMeta): PageLinks {
+/** The same request at another place in its rows; null if it did not come from a URL. */
+type LinkTo = (parameter: 'page' | 'offset' | 'cursor', value: number | string) => string | null;
+
+export function linksFor(
+  { paging, offset, limits }: Plan,
+  meta: PageMeta,
+  linkTo: LinkTo,
+): PageLinks {
   const { perPage, totalPages, hasNextPage, nextCursor, prevCursor } = meta;
-  const { paging } = query.ast;
-  if (paging.kind === 'all') return { first: null, prev: null, next: null, last: null };
-  if (paging.kind === 'cursor') {
+  if (paging === 'all') return { first: null, prev: null, next: null, last: null };
+  if (paging === 'cursor') {
     return {
-      first: query.linkTo('page', 1),
-      prev: prevCursor ? query.linkTo('cursor', prevCursor) : null,
-      next: nextCursor ? query.linkTo('cursor', nextCursor) : null,
+      first: linkTo('page', 1),
+      prev: prevCursor ? linkTo('cursor', prevCursor) : null,
+      next: nextCursor ? linkTo('cursor', nextCursor) : null,
       last: null,
     };
   }
 
   const startingAt = (row: number): string | null => {
-    if (row > query.limits.skippedRows) return null;
-    return query.linkTo(paging.kind, paging.kind === 'offset' ? row : row / perPage + 1);
+    if (row > limits.skippedRows) return null;
+    return linkTo(paging, paging === 'offset' ? row : row / perPage + 1);
   };
-  const byCursor = nextCursor ? query.linkTo('cursor', nextCursor) : null;
+  const byCursor = nextCursor ? linkTo('cursor', nextCursor) : null;
   return {
     first: startingAt(0),
     prev: offset > 0 ? startingAt(Math.max(offset - perPage, 0)) : null,

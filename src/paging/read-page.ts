@@ -1,57 +1,29 @@
-import { expectOptions, RUN_OPTIONS } from '../adapter-kit/call.js';
-import { expectMethods } from '../adapter-kit/outside-adapters.js';
-import { limited, type RunOptions } from '../adapter-kit/run-limits.js';
-import type { Page, PageMeta } from '../ast/page.js';
-import type { Adapter, BasicAdapter } from '../back-end/back-end.js';
-import { asRefusal, LateProblem } from '../back-end/refusals.js';
+import type { PageMeta } from '../ast/page.js';
+import type { Adapter } from '../back-end/back-end.js';
+import { LateProblem } from '../back-end/refusals.js';
 import type { Cursor } from '../cursor/cursor.js';
-import { planQuery } from '../plan/plan-query.js';
-import type { Plan } from '../plan/plan.js';
-import type { Query } from '../query/app-query.js';
-import { BoundQuery } from '../query/bound-query.js';
-import { onceScopesHaveRun } from '../query/scopes/scope-calls.js';
-import { loaderOf, type EntityLoader } from '../rows/entities/entities.js';
+import { isGrouped, type Plan } from '../plan/plan.js';
 import { lazy } from '../schema/lazy.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf, type Start } from './cursors/position-of.js';
-import { isGrouped, readFacets, readGrouped } from './groups.js';
-import { linksFor } from './links.js';
+import { readFacets, readGrouped } from './groups.js';
 import { readSlice, type Slice } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';
 import { canSeek } from './seek-keys.js';
 import { readTotals } from './summaries.js';
 import { countAll, countsEarly, totalOf, type Total } from './totals.js';
 
-/** Runs a query over an adapter. Each adapter's `paginate` is a call to this. */
-export async function paginateWith<Row = Record<string, unknown>>(
-  adapter: BasicAdapter,
-  given: Query,
-  options: RunOptions = {},
-): Promise<Page<Row>> {
-  expectOptions(options, RUN_OPTIONS);
-  return onceScopesHaveRun(async () => {
-    const query = new BoundQuery(given, adapter.model);
-    try {
-      return (await readPage(
-        limited(adapter, query, options)(),
-        query,
-        loaderOf(adapter, query),
-      )) as Page<Row>;
-    } catch (error) {
-      throw asRefusal(query, error);
-    }
-  });
-}
+/** Turns a cursor into what the client gets. */
+type CursorText = (cursor: Cursor | undefined) => string | null;
 
-async function readPage(
+/** One page's rows and its `meta`, from the start that the plan or `cursor` gives. */
+export async function readPage(
   scheduler: Scheduler,
-  query: BoundQuery,
-  loader?: EntityLoader,
-): Promise<Page<unknown>> {
-  const adapter: BasicAdapter = scheduler.adapter;
-  const cursor = query.sentCursor();
-  const plan = planQuery(query, cursor?.now ? new Date(cursor.now) : undefined, loader?.preloaded);
-  expectMethods(adapter, plan, 'page');
+  plan: Plan,
+  cursor: Cursor | undefined,
+  cursorText: CursorText,
+): Promise<PageOfRows> {
+  const { adapter } = scheduler;
   const { from, limit } = await startOf(adapter, plan, cursor);
   const count = lazy(() => countAll(adapter, plan));
 
@@ -60,7 +32,7 @@ async function readPage(
   let aggregate: PageMeta['aggregate'];
   const tasks: (() => Promise<unknown>)[] = [
     async (): Promise<unknown> =>
-      (page = await readRows(adapter, scheduler, plan, { from, limit, cursor, count })),
+      (page = await readRows(adapter, scheduler, plan, { from, limit, cursor, cursorText, count })),
   ];
   if (countsEarly(adapter, scheduler, plan, from)) tasks.push(count);
   if (plan.facets.length > 0)
@@ -71,9 +43,7 @@ async function readPage(
   const { rows, meta } = page;
   if (facets) meta.facets = facets;
   if (aggregate) meta.aggregate = aggregate;
-  if (query.ast.warnings) meta.warnings = query.ast.warnings;
-  const data = loader && !isGrouped(plan) ? await loader.load(rows, plan.selection) : rows;
-  return { data, meta, links: linksFor(plan, meta) };
+  return { rows, meta };
 }
 
 interface PageOfRows {
@@ -83,6 +53,7 @@ interface PageOfRows {
 
 interface RowsRequest extends Start {
   readonly cursor: Cursor | undefined;
+  readonly cursorText: CursorText;
   readonly count: () => Promise<Total>;
 }
 
@@ -91,10 +62,9 @@ async function readRows(
   adapter: Adapter,
   scheduler: Scheduler,
   plan: Plan,
-  { from, limit, cursor, count }: RowsRequest,
+  { from, limit, cursor, cursorText, count }: RowsRequest,
 ): Promise<PageOfRows> {
-  const { query } = plan;
-  const isUnpaged = query.ast.paging.kind === 'all';
+  const isUnpaged = plan.paging === 'all';
   const offset = 'offset' in from ? from.offset : undefined;
   const slice = isGrouped(plan)
     ? await readGrouped(adapter, plan, offset!, limit)
@@ -102,8 +72,8 @@ async function readRows(
         from,
         limit,
         isUnpaged,
-        withCoordinates: query.hasCursors && canSeek(adapter, plan),
-        withTotal: query.ast.count === 'exact',
+        withCoordinates: plan.hasCursors && canSeek(adapter, plan),
+        withTotal: plan.count === 'exact',
       });
   if (isUnpaged && slice.hasMore) throw new LateProblem('filter', 'too_many_rows', { max: limit });
 
@@ -117,9 +87,9 @@ async function readRows(
     hasNextPage: hasRowsAfter(reached),
   };
   if (estimated) meta.estimated = true;
-  if (query.hasCursors) {
-    meta.nextCursor = query.cursorText(await cursorFrom(adapter, plan, reached, false));
-    meta.prevCursor = query.cursorText(await cursorFrom(adapter, plan, reached, true));
+  if (plan.hasCursors) {
+    meta.nextCursor = cursorText(await cursorFrom(adapter, plan, reached, false));
+    meta.prevCursor = cursorText(await cursorFrom(adapter, plan, reached, true));
   }
   return { rows: slice.rows, meta };
 }

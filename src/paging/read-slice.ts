@@ -48,13 +48,13 @@ export async function readSlice(
   plan: Plan,
   request: SliceRequest,
 ): Promise<Slice> {
-  const { includedRows } = plan.query.limits;
+  const { includedRows } = plan.limits;
   const budget = new IncludeBudget(includedRows, request.isUnpaged ? 'filter' : undefined);
   const layout = layoutOf(plan.selection, budget.spendOne);
   const { from } = request;
-  const positions = request.withCoordinates ? positionOutputs(adapter, plan) : NO_OUTPUTS;
+  const positions = request.withCoordinates ? positionOutputs(plan.order) : NO_OUTPUTS;
   const coordinatesOf = (cells: Cells): Coordinate[] =>
-    toCoordinates(positions, cells.slice(layout.outputs.length));
+    toCoordinates(cells.slice(layout.outputs.length));
   const outputs = joinedOutputs(layout.outputs)(positions);
   const { found, total } = await readCells(adapter, plan, request, outputs);
   const left = 'coordinates' in from && !from.inclusive && from.coordinates;

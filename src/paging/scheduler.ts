@@ -1,4 +1,4 @@
-import type { BasicAdapter } from '../back-end/back-end.js';
+import type { Adapter } from '../back-end/back-end.js';
 import type { Signal } from '../query/signal.js';
 
 /** The methods that run statements. `storedOrder` seldom does, and then in place of a read. */
@@ -24,13 +24,13 @@ type Task<T> = () => Promise<T>;
 /** Runs the reads of one page or batch, at most `width` at a time. After a failure, no more start. */
 export class Scheduler {
   /** The adapter, with each read waiting for its turn. */
-  readonly adapter: BasicAdapter;
+  readonly adapter: Adapter;
   private running = 0;
   private readonly waiting: (() => void)[] = [];
   private failure: { readonly error: unknown } | undefined;
 
   constructor(
-    own: BasicAdapter,
+    own: Adapter,
     private readonly width: number,
     private readonly signal: Signal | undefined,
   ) {
@@ -46,7 +46,7 @@ export class Scheduler {
       const read = own[name] as ((...args: unknown[]) => unknown) | undefined;
       adapter[name] = read && ((...args: unknown[]) => this.inTurn(() => read.apply(own, args)));
     }
-    this.adapter = adapter as unknown as BasicAdapter;
+    this.adapter = adapter as unknown as Adapter;
   }
 
   get isParallel(): boolean {

@@ -1,12 +1,11 @@
 import type { Adapter, Cells, Output } from '../back-end/back-end.js';
-import { membersOf, type Coordinate, type SeekKey, type StoredOrder } from '../plan/plan-seek.js';
+import { type Coordinate, type SeekKey } from '../plan/plan-seek.js';
 import type { FieldRef, Plan } from '../plan/plan.js';
-import { present } from '../rows/present.js';
 import { cachedBy } from '../schema/lazy.js';
 
 export function canSeek(adapter: Adapter, plan: Plan): boolean {
   if (plan.distinct ?? plan.firstOf ?? plan.groups) return false;
-  return plan.order.every((key) => isRepeatable(key.ref) && (adapter.canSeek?.(key) ?? true));
+  return plan.order.every((key) => isRepeatable(key.ref) && adapter.canSeek!(key));
 }
 
 /** A sum of floats depends on the order of adding, so two statements may differ in its last digit. */
@@ -24,9 +23,7 @@ export async function seekKeys(adapter: Adapter, plan: Plan): Promise<SeekKey[]>
   const keys: SeekKey[] = [];
   const { nullsAreSmallest } = adapter;
   for (const { ref, direction, nulls } of plan.order) {
-    const { members, hasOthers, hasOtherTypes }: StoredOrder = (await adapter.storedOrder?.(
-      ref,
-    )) ?? { members: membersOf(ref) };
+    const { members, hasOthers, hasOtherTypes } = await adapter.storedOrder!(ref);
     const mayBeNull = !isKey(plan, ref) && !isNeverNull(ref);
     keys.push({
       ref,
@@ -48,21 +45,12 @@ function isNeverNull({ expression }: FieldRef): boolean {
   return expression?.kind === 'count' || expression?.kind === 'length';
 }
 
-const positionsOf = cachedBy((order: Plan['order']) =>
+export const positionOutputs = cachedBy((order: Plan['order']) =>
   order.map(({ ref }): Output => ({ kind: 'position', ref })),
 );
 
-export function positionOutputs({ storedOrder }: Adapter, { order }: Plan): readonly Output[] {
-  if (storedOrder) return positionsOf(order);
-  return order.map(({ ref }) => ({ kind: membersOf(ref) ? 'value' : 'position', ref }));
-}
-
-export function toCoordinates(outputs: readonly Output[], cells: Cells): Coordinate[] {
-  return outputs.map((output, index) => {
-    const cell = cells[index] ?? null;
-    return (output.kind === 'value' ? present(cell, output.ref.field) : cell) as Coordinate;
-  });
-}
+export const toCoordinates = (cells: Cells): Coordinate[] =>
+  cells.map((cell) => (cell ?? null) as Coordinate);
 
 export const isSamePlace = (a: readonly Coordinate[], b: readonly Coordinate[]): boolean =>
   a.every((value, index) => value === b[index]);

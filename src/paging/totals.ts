@@ -1,6 +1,5 @@
 import type { Adapter } from '../back-end/back-end.js';
-import type { Plan } from '../plan/plan.js';
-import { isGrouped } from './groups.js';
+import { isGrouped, type Plan } from '../plan/plan.js';
 import type { Slice, SliceRequest } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';
 import { summaryRead } from './summaries.js';
@@ -23,8 +22,8 @@ export function countsEarly(
   plan: Plan,
   from: SliceRequest['from'],
 ): boolean {
-  const { count, paging } = plan.query.ast;
-  if (!scheduler.isParallel || count === 'none' || paging.kind === 'all') return false;
+  const { count, paging } = plan;
+  if (!scheduler.isParallel || count === 'none' || paging === 'all') return false;
   if (!('offset' in from)) return true;
   const isPlain = !isGrouped(plan) && !plan.firstOf;
   if (isPlain && count === 'exact' && adapter.readRowsAndCount) return false;
@@ -32,7 +31,7 @@ export function countsEarly(
 }
 
 export async function countAll(adapter: Adapter, plan: Plan): Promise<Total> {
-  const { where, distinct, firstOf = distinct?.refs, groups, hidesRows, query } = plan;
+  const { where, distinct, firstOf = distinct?.refs, groups, hidesRows } = plan;
   if (where === false) return { total: 0 };
   if (firstOf) return { total: await adapter.countGroups(where, firstOf) };
   if (groups) {
@@ -40,7 +39,7 @@ export async function countAll(adapter: Adapter, plan: Plan): Promise<Total> {
     return { total: read ? await adapter.countSummary!(read) : 0 };
   }
   // The planner's statistics cover the whole table, so they would reveal hidden rows.
-  const mayGuess = query.ast.count === 'estimated' && !hidesRows;
+  const mayGuess = plan.count === 'estimated' && !hidesRows;
   const estimate = mayGuess ? await adapter.estimateRows?.(where) : undefined;
   return estimate === undefined || estimate < SMALLEST_ESTIMATE
     ? { total: await adapter.countRows(where) }
@@ -54,7 +53,7 @@ export async function totalOf(
   offset: number | undefined,
   count: () => Promise<Total>,
 ): Promise<Total> {
-  if (plan.query.ast.count === 'none') return { total: null };
+  if (plan.count === 'none') return { total: null };
   if (total !== undefined) return { total };
   const endsHere = offset !== undefined && !hasMore && (rows.length > 0 || offset === 0);
   if (endsHere) return { total: offset + rows.length };

@@ -41,12 +41,12 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
   });
   const summary = planSummary(locator);
   return {
-    query,
     where: whereFor(asked),
     scope: scopes.own,
     hidesRows: scopes.hideRows() || added !== true,
     order: planRootOrder(groupBy ? [] : sort, locator),
     selection: planSelection(ast, included, byInclude, locator, preloaded),
+    paging: paging.kind,
     offset:
       paging.kind === 'page'
         ? (paging.page - 1) * paging.perPage
@@ -54,6 +54,9 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
           ? paging.offset
           : 0,
     limit: paging.perPage,
+    count: ast.count,
+    hasCursors: query.hasCursors,
+    limits: query.limits,
     facets: planFacets(locator, asked, whereFor),
     distinct: isCombined ? planGrouping(distinct, sort, locator) : undefined,
     firstOf:

@@ -7,19 +7,32 @@ import { fieldTest } from './filter/spans.js';
 import { fieldRef, type Locator } from './locate.js';
 import { allOf, not } from './logic.js';
 import { planGrouping } from './plan-order.js';
-import type { Aggregate, FacetPlan, FieldRef, GroupKey, OrderKey, Summary, Where } from './plan.js';
+import type {
+  Aggregate,
+  FacetPlan,
+  FieldRef,
+  GroupKey,
+  NamedSummary,
+  OrderKey,
+  Where,
+} from './plan.js';
 
 /** Undefined unless the query has `aggregate` or `groupBy`. */
-export function planSummary(locator: Locator): Summary | undefined {
+export function planSummary(locator: Locator): NamedSummary | undefined {
   const { aggregate, groupBy = [], having = [], sort } = locator.query.ast;
   if (!aggregate) return undefined;
-  const keys = new Map(groupBy.map((node) => [node.path, planKey(node, locator)]));
-  const aggregates = new Map(
-    [...aggregate, ...having.map((one) => one.aggregate)].map((node) => [
-      aggregateText(node),
-      planAggregate(node, locator),
+  const keys = new Map(
+    groupBy.map((node) => [
+      node.path,
+      { ...planKey(node, locator), name: node.name, path: node.path },
     ]),
   );
+  const aggregates = new Map<string, NamedSummary['aggregates'][number]>();
+  for (const node of [...aggregate, ...having.map((one) => one.aggregate)]) {
+    const [id, isReturned] = [aggregateText(node), aggregate.includes(node)];
+    if (!aggregates.has(id))
+      aggregates.set(id, { ...planAggregate(node, locator), name: node.name, isReturned });
+  }
   const { timeZone } = locator.rules.settings;
 
   const order = new Map<FieldRef, OrderKey>();

@@ -1,8 +1,8 @@
 import type { AggregateFunction, CalendarUnit } from '../ast/aggregates.js';
 import type { Native } from '../ast/filter-object.js';
 import type { Pattern } from '../ast/like-pattern.js';
-import type { Direction, FilterValue } from '../ast/nodes.js';
-import type { BoundQuery } from '../query/bound-query.js';
+import type { CountMode, Direction, FilterValue, PagingNode } from '../ast/nodes.js';
+import type { Limits } from '../rules/options.js';
 import type { Field, Model, Relation } from '../schema/model.js';
 import type { SensitiveNames } from '../schema/sensitive-names.js';
 
@@ -222,15 +222,24 @@ export interface Summary {
   readonly order: readonly OrderKey[];
 }
 
+/** A summary, with the names that its results have in a response. */
+export interface NamedSummary extends Summary {
+  readonly keys: readonly (GroupKey & { readonly name: string; readonly path: string })[];
+  /** A `count` has no name. One that only `having` uses is not returned. */
+  readonly aggregates: readonly (Aggregate & {
+    readonly name?: string;
+    readonly isReturned: boolean;
+  })[];
+}
+
 export interface FacetPlan extends Grouping {
   readonly name: string;
   /** The query's own, unless the facet is multi-select. */
   readonly where: Where;
 }
 
-/** A query with nothing left to decide. */
+/** A query with nothing left to decide, and no way back to the request. */
 export interface Plan {
-  readonly query: BoundQuery;
   readonly where: Where;
   /** The part of `where` that is the route's scopes. */
   readonly scope: Where;
@@ -240,16 +249,23 @@ export interface Plan {
   readonly scopedJunction: Relation | undefined;
   readonly order: readonly OrderKey[];
   readonly selection: Selection;
+  readonly paging: PagingNode['kind'];
   readonly offset: number;
   readonly limit: number;
+  readonly count: CountMode;
+  readonly hasCursors: boolean;
+  readonly limits: Limits;
   readonly facets: readonly FacetPlan[];
   readonly distinct: Grouping | undefined;
   /** Of the rows that share these values, only the first in `order` is kept. */
   readonly firstOf: readonly FieldRef[] | undefined;
-  /** For `groupBy`. Its first aggregates are those that the query asks for. */
-  readonly groups: Summary | undefined;
+  /** For `groupBy`. */
+  readonly groups: NamedSummary | undefined;
   /** For `aggregate` alone. */
-  readonly totals: Summary | undefined;
+  readonly totals: NamedSummary | undefined;
   /** What the client's filter and computed fields take for the present moment, if any does. */
   readonly now: Date | undefined;
 }
+
+/** Whether the plan's rows stand for groups of the model's rows. */
+export const isGrouped = ({ distinct, groups }: Plan): boolean => Boolean(distinct ?? groups);

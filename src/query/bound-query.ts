@@ -6,9 +6,8 @@ import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
 import { problemNode, type ProblemCode } from '../errors/messages.js';
 import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
-import { DEFAULT_SETTINGS } from '../rules/settings.js';
-import type { Computation, Field, Model, ValueType } from '../schema/model.js';
-import { parseAppValue, valueIfValid } from '../validate/app-filter/app-value.js';
+import type { Computation, Field, Model } from '../schema/model.js';
+import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { Clock } from '../values/time.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
@@ -16,11 +15,6 @@ import { relatedFilter } from './related-filter.js';
 import { counterpartsIn } from './scopes/counterparts.js';
 import type { Scopes } from './scopes/scopes.js';
 import type { RequestSignal } from './signal.js';
-
-const ANY_LENGTH = {
-  ...DEFAULT_SETTINGS,
-  limits: { ...DEFAULT_SETTINGS.limits, valueLength: Infinity },
-};
 
 /** A query typed by one model, with all that planning and running it needs. */
 export class BoundQuery {
@@ -66,25 +60,29 @@ export class BoundQuery {
       return decodeCursor(paging.cursor, this.rules.settings.cursorSecret);
   }
 
-  cursorText(cursor: Cursor | undefined): string | null {
-    return cursor ? encodeCursor(cursor, this.rules.settings.cursorSecret) : null;
-  }
+  readonly cursorText = (cursor: Cursor | undefined): string | null =>
+    cursor ? encodeCursor(cursor, this.rules.settings.cursorSecret) : null;
 
   /** The same request at another place in its rows; null if it did not come from a URL. */
-  linkTo(parameter: 'page' | 'offset' | 'cursor', value: number | string): string | null {
+  readonly linkTo = (
+    parameter: 'page' | 'offset' | 'cursor',
+    value: number | string,
+  ): string | null => {
     const link = this.origin.raw.linkTo(parameter, value, this.ast.paging.perPage);
     return link && this.rules.settings.baseUrl.replace(/\/$/, '') + link;
+  };
+
+  /** The app's own query, which names no page. It is about every matching row. */
+  get namesNoPage(): boolean {
+    const isPaging = ({ parameter }: { parameter?: string }): boolean =>
+      ['page', 'perPage', 'offset', 'cursor'].includes(parameter!);
+    return this.rules.settings.isTrusted === true && !this.origin.raw.entries.some(isPaging);
   }
 
   /** The 400 to throw, keyed by the name that the client used for `parameter`. */
   refusal(parameter: ParameterName | 'query', code: ProblemCode, params?: object): Error {
     const sent = this.origin.raw.entries.find((entry) => entry.parameter === parameter)?.name;
     return this.origin.refuse([problemNode(sent ?? parameter, code, params)]);
-  }
-
-  /** A search word or a cursor's value, in the given type. Undefined if it has no such value. */
-  parseValue(text: string, type: ValueType): FilterValue | undefined {
-    return valueIfValid(text, type, ANY_LENGTH);
   }
 
   /** The `where` of an aggregate of a relation. It may hide rows, so no cursor pins its time. */

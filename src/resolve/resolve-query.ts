@@ -1,10 +1,9 @@
-import { expectOptions } from '../adapter-kit/call.js';
-import { expectNoScopedJunction, expectNoSensitivePart } from '../adapter-kit/define-translator.js';
-import { aggregateText } from '../ast/aggregates.js';
-import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { callReader } from '../adapter-kit/call.js';
+import { expectNoScopedJunction } from '../adapter-kit/define-translator.js';
+import { expectNoListedPart } from '../adapter-kit/json-secrets.js';
 import { planQuery } from '../plan/plan-query.js';
-import type { OrderKey, Selection, Summary } from '../plan/plan.js';
-import { modelOf, type Query } from '../query/app-query.js';
+import type { NamedSummary, OrderKey, Selection } from '../plan/plan.js';
+import { type Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
 import type { Schema } from '../schema/model.js';
 import { resolveField, resolveFilter } from './resolve-filter.js';
@@ -15,6 +14,8 @@ import type {
   ResolvedSummary,
 } from './resolved.js';
 
+const read = callReader({ sourceArguments: 0, schemaFrom: 'defineSchema' }, []);
+
 /**
  * The whole meaning of a query as plain data, for a back end that has no adapter.
  * It needs a schema: in the rules, or as the option `schema`.
@@ -23,11 +24,8 @@ export function resolveQuery(
   query: Query,
   options: { readonly schema?: Schema } = {},
 ): ResolvedQuery {
-  expectOptions(options, ['schema']);
-  const model = options.schema?.model ?? modelOf(query);
-  if (!model)
-    throw new Error('resolveQuery needs a schema: in the rules, or as the option `schema`');
-  const bound = new BoundQuery(query, model);
+  const [{ model }] = read([query, options]);
+  const bound = new BoundQuery(query, model!);
   const { paging, count } = bound.ast;
   if (paging.kind === 'cursor')
     throw bound.refusal('cursor', 'beyond_back_end', { reason: 'this route pages by number' });
@@ -36,7 +34,6 @@ export function resolveQuery(
   const { where, order, selection, distinct, firstOf, groups, offset, limit } = plan;
   const summary = groups ?? plan.totals;
   const grouped = distinct ?? (groups && { refs: [], order: [] });
-  if (!grouped) expectNoSensitivePart(selection);
   return {
     where: resolveFilter(where),
     order: (grouped?.order ?? order).map(resolveSortKey),
@@ -52,28 +49,24 @@ export function resolveQuery(
       ...(own !== where && { where: resolveFilter(own) }),
     })),
     ...(firstOf && { firstOf: firstOf.map(resolveField) }),
-    ...(summary && { summary: resolveSummary(summary, bound.ast) }),
+    ...(summary && { summary: resolveSummary(summary) }),
   };
 }
 
-function resolveSummary(
-  { keys, aggregates, having, order }: Summary,
-  { groupBy = [], aggregate: asked = [], having: conditions = [] }: DynamicQueryDto,
-): ResolvedSummary {
-  const nodes = [...asked, ...conditions.map(({ aggregate }) => aggregate)];
-  const names = new Map(keys.map(({ ref }, at) => [ref, groupBy[at]!.name]));
+function resolveSummary({ keys, aggregates, having, order }: NamedSummary): ResolvedSummary {
+  const names = new Map(keys.map(({ ref, name }) => [ref, name]));
   return {
-    keys: keys.map(({ of, ref, bucket }) => ({
-      name: names.get(ref)!,
+    keys: keys.map(({ name, of, bucket }) => ({
+      name,
       of: resolveField(of),
       bucket: bucket ? { ...bucket } : null,
     })),
-    aggregates: aggregates.map(({ function: fn, of, ref: { field } }, at) => ({
-      id: field.name,
+    aggregates: aggregates.map(({ function: fn, name = null, of, ref, isReturned }) => ({
+      id: ref.field.name,
       function: fn,
-      name: nodes.find((node) => aggregateText(node) === field.name)!.name ?? null,
+      name,
       of: of ? resolveField(of) : null,
-      returned: at < asked.length,
+      returned: isReturned,
     })),
     having: resolveFilter(having),
     order: order.map((key) => ({
@@ -88,7 +81,9 @@ function resolveSortKey({ ref, direction, nulls = 'last' }: OrderKey): ResolvedS
   return { ...resolveField(ref), direction, nulls };
 }
 
-function resolveSelection({ fields, includes, sensitive }: Selection): ResolvedSelection {
+function resolveSelection(own: Selection): ResolvedSelection {
+  const { fields, includes, sensitive } = own;
+  for (const ref of fields) expectNoListedPart(own, ref);
   return {
     fields: fields
       .map(resolveField)

@@ -4,13 +4,12 @@ import type { Plan, Selection } from '../plan/plan.js';
 export type Column = readonly string[];
 
 /** The values that each row of a plan holds, in their order. A to-many include is one value. */
-export function planColumns({ query, distinct, selection }: Plan): Column[] {
-  const { groupBy, aggregate = [] } = query.ast;
-  if (groupBy) {
-    const results = aggregate.map(({ function: fn, name }) =>
-      name === undefined ? [fn] : [fn, name],
-    );
-    return [...groupBy.map(({ name }) => ['group', name]), ...results];
+export function planColumns({ groups, distinct, selection }: Plan): Column[] {
+  if (groups) {
+    const results = groups.aggregates
+      .filter(({ isReturned }) => isReturned)
+      .map(({ function: fn, name }) => (name === undefined ? [fn] : [fn, name]));
+    return [...groups.keys.map(({ name }) => ['group', name]), ...results];
   }
   if (distinct) return distinct.paths.map(keysOf);
   return columnsOf(selection);

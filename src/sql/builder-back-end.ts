@@ -1,17 +1,11 @@
 // What the connectors of query builders share: a schema by hand, run through the app's own builder.
 import type { Adapter } from '../back-end/back-end.js';
-import { modelOf, type Query } from '../query/app-query.js';
-import type { Schema } from '../schema/model.js';
+import type { Model } from '../schema/model.js';
 import type { Fragment } from './fragment.js';
 import type { Connection } from './running/connection.js';
 import { runningInUtc } from './running/mysql-timestamps.js';
 import { sqlAdapter } from './sql-back-end.js';
 import { declaredTables, tablesBy, type Naming } from './tables/declared-table.js';
-
-export interface SchemaOption<Row> {
-  /** Default: that of the rules. */
-  readonly schema?: Schema<Row>;
-}
 
 export interface Connector extends Connection {
   /** Without it, names are written as the schema has them. */
@@ -22,11 +16,8 @@ export interface Connector extends Connection {
 
 export function builderAdapter(
   { dialect, run, onOne, isPool, naming, base }: Connector,
-  query: Query,
-  { schema }: SchemaOption<unknown>,
+  model: Model,
 ): Adapter {
-  const model = schema?.model ?? modelOf(query);
-  if (!model) throw new Error('A query needs a schema: in the rules, or as the option `schema`');
   const table = (naming ? tablesBy(naming, dialect) : declaredTables(dialect))(model);
   if (!base && !table.from) throw new Error(`${model.name} has no table, so it needs a builder`);
   return sqlAdapter({

@@ -1,87 +1,61 @@
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/call.js';
-import type { RunOptions } from '../../adapter-kit/run-limits.js';
+import type { SchemaOption } from '../../adapter-kit/call.js';
+import {
+  defineAdapter,
+  type Result,
+  type Verb,
+  type VerbOptions,
+} from '../../adapter-kit/define-adapter.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Page } from '../../ast/page.js';
-import type { Adapter } from '../../back-end/back-end.js';
 import { arrayAdapter } from '../../memory/memory-back-end.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/batches.js';
-import { paginateWith } from '../../paging/read-page.js';
-import { modelOf, type Query } from '../../query/app-query.js';
+import { type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import type { Schema } from '../../schema/model.js';
 
-export interface ArrayOptions {
-  /** Default: that of the rules. */
-  readonly schema?: Schema;
+interface ArrayVerb<V extends Verb> {
+  <Q extends DynamicQueryDto, Row extends object>(
+    rows: readonly Row[],
+    query: Typed<Q>,
+    options?: SchemaOption<unknown> & VerbOptions<V>,
+  ): Result<V, RowFor<Q>>;
+  <Row extends object>(
+    rows: readonly Row[],
+    query: Query,
+    options?: SchemaOption<unknown> & VerbOptions<V>,
+  ): Result<V, Row>;
 }
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function paginate<Q extends DynamicQueryDto, Row extends object>(
-  rows: readonly Row[],
-  query: Typed<Q>,
-  options?: ArrayOptions & RunOptions,
-): Promise<Page<RowFor<Q>>>;
-/** Runs a query over plain objects, and returns one page of copies. The array is not changed. */
-export function paginate<Row extends object>(
-  rows: readonly Row[],
-  query: Query,
-  options?: ArrayOptions & RunOptions,
-): Promise<Page<Row>>;
-export async function paginate<Row extends object>(
-  rows: readonly Row[],
-  query: Query,
-  options: ArrayOptions & RunOptions = {},
-): Promise<Page<Row>> {
-  return paginateWith(adapterFor(rows, query, options), query, runOptionsIn(options));
-}
+const verbs = defineAdapter({
+  source: { expected: 'an array of objects as the rows', is: Array.isArray },
+  instead: { where: 'filter the array, or use withFilter' },
+  schemaFrom: 'defineSchema',
+  open: ({ model }, rows: readonly object[]) => ({ backEnd: arrayAdapter(rows, model!) }),
+});
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function findFirst<Q extends DynamicQueryDto, Row extends object>(
-  rows: readonly Row[],
-  query: Typed<Q>,
-  options?: ArrayOptions & RunOptions,
-): Promise<RowFor<Q> | null>;
-/** The first matching row, or null. */
-export function findFirst<Row extends object>(
-  rows: readonly Row[],
-  query: Query,
-  options?: ArrayOptions & RunOptions,
-): Promise<Row | null>;
-export async function findFirst<Row extends object>(
-  rows: readonly Row[],
-  query: Query,
-  options: ArrayOptions & RunOptions = {},
-): Promise<Row | null> {
-  return findFirstWith(byOffset(adapterFor(rows, query, options)), query, runOptionsIn(options));
-}
+/**
+ * Runs a query and returns one page of rows. They are copies, and the array is not changed.
+ *
+ * @example
+ * ```ts
+ * const { data, meta } = await paginate(rows, query);
+ * ```
+ */
+export const paginate: ArrayVerb<'paginate'> = verbs.paginate;
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function iterate<Q extends DynamicQueryDto, Row extends object>(
-  rows: readonly Row[],
-  query: Typed<Q>,
-  options?: ArrayOptions & IterateOptions,
-): AsyncGenerator<RowFor<Q>, void, undefined>;
-/** Every matching row. The rows are chosen and sorted once, when the first is asked for. */
-export function iterate<Row extends object>(
-  rows: readonly Row[],
-  query: Query,
-  options?: ArrayOptions & IterateOptions,
-): AsyncGenerator<Row, void, undefined>;
-export function iterate<Row extends object>(
-  rows: readonly Row[],
-  query: Query,
-  options: ArrayOptions & IterateOptions = {},
-): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(byOffset(adapterFor(rows, query, options)), query, runOptionsIn(options));
-}
+/**
+ * The first matching row, or null.
+ *
+ * @example
+ * ```ts
+ * const row = await findFirst(rows, query);
+ * ```
+ */
+export const findFirst: ArrayVerb<'findFirst'> = verbs.findFirst;
 
-/** A seek would go through the whole array again for each batch. */
-const byOffset = (adapter: Adapter): Adapter => ({ ...adapter, canSeek: () => false });
-
-function adapterFor(rows: readonly object[], query: Query, options: ArrayOptions): Adapter {
-  expectOptions(options, ['schema', ...RUN_OPTIONS], 'filter the array, or use withFilter');
-  if (!Array.isArray(rows)) throw new TypeError('Expected an array of objects as the rows');
-  const model = options.schema?.model ?? modelOf(query);
-  if (!model) throw new Error('An array needs a schema: in the rules, or as the option `schema`');
-  return arrayAdapter(rows, model);
-}
+/**
+ * Every matching row, whatever page the query asked for.
+ *
+ * @example
+ * ```ts
+ * for await (const row of iterate(rows, query)) console.log(row);
+ * ```
+ */
+export const iterate: ArrayVerb<'iterate'> = verbs.iterate;

@@ -1,5 +1,4 @@
 import { Column, is, sql as tag, type SQL } from 'drizzle-orm';
-import { notASource } from '../../adapter-kit/not-a-source.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
@@ -31,9 +30,7 @@ export const DIALECTS = { postgres: postgresInUtc, mysql: mysqlInUtc, sqlite };
 export const MARK = '\0';
 
 export function drizzleDialectOf(db: Database): DrizzleDialect {
-  const { dialect } = Object(db) as { dialect?: DrizzleDialect };
-  if (!dialect?.sqlToQuery)
-    throw notASource('the database that drizzle() gives, or a transaction of it');
+  const { dialect } = Object(db) as { dialect: DrizzleDialect };
   if (!dialectNameOf(dialect) || !/^(\$1|\?)$/.test(dialect.escapeParam(0)))
     throw new Error(`The Drizzle adapter does not support ${kindOf(dialect)}`);
   return dialect;

@@ -1,9 +1,8 @@
 import { is, Table, sql as tag, type SQL, type SQLChunk, type View } from 'drizzle-orm';
-import { expectOptions } from '../../adapter-kit/call.js';
-import { translateRows } from '../../adapter-kit/define-translator.js';
-import { beyondBackEnd } from '../../back-end/refusals.js';
+import type { SchemaOption } from '../../adapter-kit/call.js';
+import { defineTranslator, NO_LIMIT } from '../../adapter-kit/define-translator.js';
+import type { JsonOption } from '../../adapter-kit/json-secrets.js';
 import type { Query } from '../../query/app-query.js';
-import type { Schema } from '../../schema/model.js';
 import { orderTerms, writeTerm } from '../../sql/clauses/order-clause.js';
 import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
@@ -18,7 +17,8 @@ import {
 import { ENTRY } from './schema/described.js';
 import type { ColumnsOf, Selectable } from './schema/row-types.js';
 import { isSource, pathOf, type Entry } from './schema/table-info.js';
-import { describedFor, quoted, tableOf } from './schema/tables.js';
+import { asDescribed, quoted, tableOf } from './schema/tables.js';
+import { DRIZZLE } from './verbs.js';
 
 interface DrizzleQuery<Source> {
   /** For `db.select()`: the columns that the query asks for. */
@@ -34,40 +34,54 @@ const ROOT = `${MARK}root`;
 const VALUE = `${MARK}value`;
 const PLACES = new RegExp(`(${VALUE}|${ROOT}\\.(?:(?:"[^"]*")+|(?:\`[^\`]*\`)+))`);
 
-/** Translates a query to the parts of a Drizzle query over `table`, or an alias of it, without running it. */
-export function toDrizzle<Source extends Selectable>(
+/**
+ * Translates a query to the parts of a Drizzle query over `table`, or an alias of it, without running it.
+ *
+ * @example
+ * ```ts
+ * const { fields, where, orderBy, limit, offset } = toDrizzle(db, books, query);
+ * await db.select(fields).from(books).where(where).orderBy(...orderBy).limit(limit).offset(offset);
+ * ```
+ */
+export const toDrizzle: <Source extends Selectable>(
   db: Database,
   table: Source,
   query: Query,
-  options: { readonly schema?: Schema } = {},
-): DrizzleQuery<Source> {
-  expectOptions(options, ['schema'], 'join your condition to the returned `where` with and()');
-  const own = drizzleDialectOf(db);
-  const model = describedFor(query, options.schema);
-  const entry = model[ENTRY];
-  if (!isSource(table) || pathOf(table).join() !== entry.path.join())
-    throw new Error(
-      `toDrizzle expects the table of the schema, "${entry.name}", or an alias of it`,
-    );
-  const ours = tableOf(model, own);
-  const toSql = writerFor(entry, table, own);
-  return translateRows(query, ours, ({ where, order, selection, limit, offset }) => {
-    if (selection.includes.length > 0)
-      throw beyondBackEnd('include', 'this route reads no related rows');
-    if (selection.fields.some(({ expression }) => expression))
-      throw beyondBackEnd('fields', 'this route reads no computed fields');
-    const from = outerTable(dialectOf(own), ROOT);
-    const tests = [...(ours.guard ? [ours.guard(ROOT)] : []), condition(where, from)];
-    const fields = selection.fields.map(({ field }) => [field.name, memberOf(table, field.name)]);
+  options?: SchemaOption<unknown> & JsonOption,
+) => DrizzleQuery<Source> = defineTranslator({
+  ...DRIZZLE,
+  sourceArguments: 2,
+  instead: { where: 'join your condition to the returned `where` with and()' },
+  rows: { includes: 'none', computedFields: false },
+  open({ model }, db: Database, table: unknown) {
+    const [own, described] = [drizzleDialectOf(db), asDescribed(model!)];
+    const entry = described[ENTRY];
+    if (!isSource(table) || pathOf(table).join() !== entry.path.join())
+      throw new Error(
+        `toDrizzle expects the table of the schema, "${entry.name}", or an alias of it`,
+      );
+    const ours = tableOf(described, own);
+    const toSql = writerFor(entry, table, own);
     return {
-      fields: Object.fromEntries(fields),
-      where: toSql(sql`(${joined(tests, ' AND ')})`),
-      orderBy: orderTerms(order, from).map((term) => toSql(writeTerm(term))),
-      limit,
-      offset,
+      model: ours,
+      write({ where, order, selection, limit = NO_LIMIT, offset }) {
+        const from = outerTable(dialectOf(own), ROOT);
+        const tests = [...(ours.guard ? [ours.guard(ROOT)] : []), condition(where, from)];
+        const fields = selection.fields.map(({ field }) => [
+          field.name,
+          memberOf(table, field.name),
+        ]);
+        return {
+          fields: Object.fromEntries(fields),
+          where: toSql(sql`(${joined(tests, ' AND ')})`),
+          orderBy: orderTerms(order, from).map((term) => toSql(writeTerm(term))),
+          limit,
+          offset,
+        };
+      },
     };
-  });
-}
+  },
+});
 
 const memberOf = (table: object, field: string): SQLChunk => Reflect.get(table, field);
 

@@ -1,6 +1,5 @@
 // The parts of Knex that its types leave out.
 import type { Knex } from 'knex';
-import { notASource } from '../../adapter-kit/not-a-source.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
@@ -70,10 +69,8 @@ const DIALECTS: Partial<Record<string, Dialect>> = {
 };
 
 export function sourceOf(given: KnexSource): Source {
-  const client = given?.client as unknown as Client | undefined;
+  const client = given.client as unknown as Client;
   const isInstance = typeof given === 'function';
-  if (!client || !(isInstance || '_statements' in given))
-    throw notASource('a Knex instance, a transaction or a query builder');
   // CockroachDB's client passes for PostgreSQL's.
   const dialect = client.driverName === 'cockroachdb' ? undefined : DIALECTS[client.dialect];
   if (!dialect) {

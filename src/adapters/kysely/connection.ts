@@ -1,5 +1,4 @@
 import { CompiledQuery, MysqlAdapter, PostgresAdapter, SqliteAdapter, type Kysely } from 'kysely';
-import { notASource } from '../../adapter-kit/not-a-source.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
@@ -22,8 +21,6 @@ export function isInstance(value: object, type: abstract new (...args: never) =>
 }
 
 export function dialectOf(db: AnyKysely): Dialect {
-  if (typeof db?.getExecutor !== 'function')
-    throw notASource('a Kysely instance or a transaction; a builder goes in `from`');
   const { adapter } = db.getExecutor();
   const [dialect] = ADAPTERS.find(([, type]) => isInstance(adapter, type)) ?? [];
   if (dialect) return dialect;

@@ -1,13 +1,14 @@
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/call.js';
-import type { RunOptions } from '../../adapter-kit/run-limits.js';
+import type { Call, SchemaOption } from '../../adapter-kit/call.js';
+import {
+  defineAdapter,
+  type Result,
+  type Verb,
+  type VerbOptions,
+} from '../../adapter-kit/define-adapter.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Page } from '../../ast/page.js';
-import type { Adapter } from '../../back-end/back-end.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/batches.js';
-import { paginateWith } from '../../paging/read-page.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import { builderAdapter, type SchemaOption } from '../../sql/builder-back-end.js';
+import { builderAdapter } from '../../sql/builder-back-end.js';
 import { connectionOf, dialectOf, type AnyKysely } from './connection.js';
 import { baseOf, namingOf, type SelectBuilder } from './plugins.js';
 
@@ -24,75 +25,61 @@ interface KyselyOptions<Row> extends SchemaOption<Row> {
   readonly from?: SelectBuilder;
 }
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function paginate<Q extends DynamicQueryDto, Row = AnyRow>(
-  db: KyselySource,
-  query: Typed<Q>,
-  options?: KyselyOptions<Row> & RunOptions,
-): Promise<Page<RowFor<Q>>>;
-/** Runs a query and returns one page of rows. */
-export function paginate<Row = AnyRow>(
-  db: KyselySource,
-  query: Query,
-  options?: KyselyOptions<Row> & RunOptions,
-): Promise<Page<Row>>;
-export async function paginate<Row = AnyRow>(
-  db: KyselySource,
-  query: Query,
-  options: KyselyOptions<Row> & RunOptions = {},
-): Promise<Page<Row>> {
-  return paginateWith(adapterFor(db, query, options), query, runOptionsIn(options));
+interface KyselyVerb<V extends Verb> {
+  <Q extends DynamicQueryDto, Row = AnyRow>(
+    db: KyselySource,
+    query: Typed<Q>,
+    options?: KyselyOptions<Row> & VerbOptions<V>,
+  ): Result<V, RowFor<Q>>;
+  <Row = AnyRow>(
+    db: KyselySource,
+    query: Query,
+    options?: KyselyOptions<Row> & VerbOptions<V>,
+  ): Result<V, Row>;
 }
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function findFirst<Q extends DynamicQueryDto, Row = AnyRow>(
-  db: KyselySource,
-  query: Typed<Q>,
-  options?: KyselyOptions<Row> & RunOptions,
-): Promise<RowFor<Q> | null>;
-/** The first matching row, or null. */
-export function findFirst<Row = AnyRow>(
-  db: KyselySource,
-  query: Query,
-  options?: KyselyOptions<Row> & RunOptions,
-): Promise<Row | null>;
-export async function findFirst<Row = AnyRow>(
-  db: KyselySource,
-  query: Query,
-  options: KyselyOptions<Row> & RunOptions = {},
-): Promise<Row | null> {
-  return findFirstWith(adapterFor(db, query, options), query, runOptionsIn(options));
-}
+const verbs = defineAdapter({
+  source: {
+    expected: 'a Kysely instance or a transaction; a builder goes in `from`',
+    is: (db: AnyKysely) => typeof db.getExecutor === 'function',
+  },
+  options: ['from'],
+  instead: { where: "pass `from: db.selectFrom('table').where(...)`" },
+  schemaFrom: 'sqlSchema',
+  open({ model, options: { from } }: Call<KyselyOptions<unknown>>, db: AnyKysely) {
+    const dialect = dialectOf(db);
+    const base = from === undefined ? undefined : baseOf(db, dialect, from);
+    const naming = namingOf(db, dialect);
+    return { backEnd: builderAdapter({ ...connectionOf(db, dialect), naming, base }, model!) };
+  },
+});
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function iterate<Q extends DynamicQueryDto, Row = AnyRow>(
-  db: KyselySource,
-  query: Typed<Q>,
-  options?: KyselyOptions<Row> & IterateOptions,
-): AsyncGenerator<RowFor<Q>, void, undefined>;
-/** Every matching row, read in batches. */
-export function iterate<Row = AnyRow>(
-  db: KyselySource,
-  query: Query,
-  options?: KyselyOptions<Row> & IterateOptions,
-): AsyncGenerator<Row, void, undefined>;
-export function iterate<Row = AnyRow>(
-  db: KyselySource,
-  query: Query,
-  options: KyselyOptions<Row> & IterateOptions = {},
-): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(db, query, options), query, runOptionsIn(options));
-}
+/**
+ * Runs a query and returns one page of rows. `db` may be a transaction.
+ *
+ * @example
+ * ```ts
+ * const { data, meta } = await paginate(db, query);
+ * ```
+ */
+export const paginate: KyselyVerb<'paginate'> = verbs.paginate;
 
-function adapterFor(source: KyselySource, query: Query, options: KyselyOptions<unknown>): Adapter {
-  expectOptions(
-    options,
-    ['schema', 'from', ...RUN_OPTIONS],
-    "pass `from: db.selectFrom('table').where(...)`",
-  );
-  const db = source as AnyKysely;
-  const dialect = dialectOf(db);
-  const base = options.from === undefined ? undefined : baseOf(db, dialect, options.from);
-  const naming = namingOf(db, dialect);
-  return builderAdapter({ ...connectionOf(db, dialect), naming, base }, query, options);
-}
+/**
+ * The first matching row, or null.
+ *
+ * @example
+ * ```ts
+ * const row = await findFirst(db, query);
+ * ```
+ */
+export const findFirst: KyselyVerb<'findFirst'> = verbs.findFirst;
+
+/**
+ * Every matching row, whatever page the query asked for.
+ *
+ * @example
+ * ```ts
+ * for await (const row of iterate(db, query)) console.log(row);
+ * ```
+ */
+export const iterate: KyselyVerb<'iterate'> = verbs.iterate;

@@ -1,5 +1,4 @@
 import { QueryHelper, type FilterQuery } from '@mikro-orm/core';
-import { notASource } from '../../adapter-kit/not-a-source.js';
 import { conditionOn, type Condition } from './conditions.js';
 import type { Filters, Manager, Meta, Property } from './internals.js';
 import { ormOf, type Orm } from './orm.js';
@@ -43,8 +42,6 @@ export class Session {
     repository: Repository<never>,
     private readonly options: Omit<SessionOptions<never>, 'where'> & { readonly where?: unknown },
   ) {
-    if (typeof repository?.getEntityManager !== 'function')
-      throw notASource('a MikroORM repository, such as em.getRepository(Book)');
     this.em = (repository.getEntityManager() as Manager).getContext();
     this.transaction = this.em.getTransactionContext();
     this.orm = ormOf(this.em.config);

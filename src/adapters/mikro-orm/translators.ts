@@ -1,9 +1,14 @@
 import { raw, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
-import { expectOptions } from '../../adapter-kit/call.js';
-import { translate, translateRows } from '../../adapter-kit/define-translator.js';
-import { beyondBackEnd } from '../../back-end/refusals.js';
-import type { Selection, Where } from '../../plan/plan.js';
-import { modelOf, type Query } from '../../query/app-query.js';
+import type { Call } from '../../adapter-kit/call.js';
+import type { RowAbilities } from '../../adapter-kit/define-translator.js';
+import {
+  defineAsyncTranslator,
+  NO_LIMIT,
+  type Translated,
+} from '../../adapter-kit/define-translator.js';
+import type { JsonOption } from '../../adapter-kit/json-secrets.js';
+import type { Where } from '../../plan/plan.js';
+import { type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { FromClause } from '../../sql/clauses/from-clause.js';
 import { orderTerms } from '../../sql/clauses/order-clause.js';
@@ -13,6 +18,7 @@ import type { Table } from '../../sql/tables/table.js';
 import { rawText } from './raw-text.js';
 import { tableFor } from './schema/entity-table.js';
 import { Session, type Repository, type SessionOptions } from './session.js';
+import { MIKRO_ORM } from './verbs.js';
 
 type Options<Entity> = Omit<SessionOptions<Entity>, 'where'>;
 
@@ -29,17 +35,6 @@ interface FindOptions<Entity> extends Options<Entity> {
 /** MikroORM puts the table's alias in its place. */
 const ALIAS = '[::alias::]';
 
-async function open(
-  repository: unknown,
-  query: Query,
-  options: Options<never>,
-): Promise<{ session: Session; table: Table; from: FromClause }> {
-  expectOptions(options, ['filters', 'schema'], 'join your condition to the result with $and');
-  const session = new Session(repository as Repository<never>, options);
-  const table = keyedLike(await tableFor(session), modelOf(query));
-  return { session, table, from: outerTable(session.orm.dialect, ALIAS) };
-}
-
 /** With the entity's filters, since `find` skips those behind a relation that it does not select. */
 const testOf = (where: Where, table: Table, from: FromClause): Fragment =>
   sql`(${table.guard!(ALIAS)} AND ${condition(where, from)})`;
@@ -49,48 +44,81 @@ async function keyed<T>(session: Session, fragment: Fragment, value: unknown): P
   return { [raw(await rawText(session, fragment)) as string]: value } as T;
 }
 
-/** The filter, search and scopes as one condition, for one call of `em.find` or its like. */
-export async function toFilterQuery<Entity extends object>(
-  repository: Repository<Entity>,
-  query: Query,
-  options: Options<Entity> = {},
-): Promise<FilterQuery<Entity>> {
-  const { session, table, from } = await open(repository, query, options);
-  const test = translate(query, table, ({ where }) => testOf(where, table, from));
-  return keyed(session, test, []);
+interface Opened {
+  readonly session: Session;
+  readonly table: Table;
+  readonly from: FromClause;
+  readonly options: Options<never>;
 }
 
-function fieldsOf({ fields, includes }: Selection): never[] {
-  if (includes.length > 0) throw beyondBackEnd('include', 'this route reads no related rows');
-  if (fields.some(({ expression }) => expression))
-    throw beyondBackEnd('fields', 'this route reads no computed fields');
-  return fields.map(({ field }) => field.name as never);
-}
+const translator = (
+  write: (opened: Opened, plan: Translated) => Promise<unknown>,
+  rows?: RowAbilities,
+): ((...args: unknown[]) => never) =>
+  defineAsyncTranslator({
+    ...MIKRO_ORM,
+    options: ['filters', 'schema'],
+    instead: { where: 'join your condition to the result with $and' },
+    rows,
+    async open({ model, options }: Call<Options<never>>, repository: Repository<never>) {
+      const session = new Session(repository, options);
+      const table = keyedLike(await tableFor(session), model);
+      const from = outerTable(session.orm.dialect, ALIAS);
+      return { model: table, write: (plan) => write({ session, table, from, options }, plan) };
+    },
+  });
 
-/** The condition, order, fields and page, for one call of `em.findAll`. */
-export async function toFindOptions<Entity extends object>(
+/**
+ * The filter, search and scopes as one condition, for one call of `em.find` or its like.
+ *
+ * @example
+ * ```ts
+ * const total = await repository.count(await toFilterQuery(repository, query));
+ * ```
+ */
+export const toFilterQuery: <Entity extends object>(
   repository: Repository<Entity>,
   query: Query,
-  options: Options<Entity> = {},
-): Promise<FindOptions<Entity>> {
-  const { session, table, from } = await open(repository, query, options);
-  const { test, terms, ...page } = translateRows(query, table, (plan) => ({
-    test: testOf(plan.where, table, from),
-    terms: orderTerms(plan.order, from),
-    fields: fieldsOf(plan.selection),
-    limit: plan.limit,
-    offset: plan.offset,
-  }));
-  const orderBy = terms.map(({ expression, direction, nulls }) =>
-    keyed<QueryOrderMap<Entity>>(
+  options?: Options<Entity>,
+) => Promise<FilterQuery<Entity>> = translator(({ session, table, from }, { where }) =>
+  keyed(session, testOf(where, table, from), []),
+);
+
+/**
+ * The condition, order, fields and page, for one call of `em.findAll`.
+ *
+ * @example
+ * ```ts
+ * const books = await repository.findAll(await toFindOptions(repository, query));
+ * ```
+ */
+export const toFindOptions: <Entity extends object>(
+  repository: Repository<Entity>,
+  query: Query,
+  options?: Options<Entity> & JsonOption,
+) => Promise<FindOptions<Entity>> = translator(findOptionsFor, {
+  includes: 'none',
+  computedFields: false,
+});
+
+async function findOptionsFor(
+  { session, table, from, options: { filters, schema } }: Opened,
+  { where, order, selection, limit = NO_LIMIT, offset }: Translated,
+): Promise<FindOptions<never>> {
+  const test = testOf(where, table, from);
+  const orderBy = orderTerms(order, from).map(({ expression, direction, nulls }) =>
+    keyed<QueryOrderMap<never>>(
       session,
       expression,
       nulls ? `${direction} nulls ${nulls}` : direction,
     ),
   );
   return {
-    ...options,
-    ...page,
+    ...(filters !== undefined && { filters }),
+    ...(schema !== undefined && { schema }),
+    fields: selection.fields.map(({ field }) => field.name as never),
+    limit,
+    offset,
     populate: [],
     // An entity that the request has loaded would bring all its fields along.
     disableIdentityMap: true,

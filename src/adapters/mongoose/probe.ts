@@ -1,13 +1,10 @@
 import type { Query as MongooseQuery, PopulateOptions } from 'mongoose';
-import { notASource } from '../../adapter-kit/not-a-source.js';
 import type { AnyModel, Document } from './schema/mongoose-model.js';
 import { Selected } from './selected.js';
 
 /** A model, or a `find` query whose conditions narrow the documents. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see AnyModel
 export type MongooseSource<Doc = any> = AnyModel<Doc> | MongooseQuery<any, any, any, Doc>;
-
-export const TO_NARROW = 'pass a query in place of the model, such as Model.find({ ... })';
 
 export interface Probed {
   readonly filter: Document;
@@ -51,11 +48,8 @@ const PASSED_ON = [
 /** They change which documents a find gives, or their form, and a pipeline has nothing like them. */
 const REFUSED = ['min', 'max', 'tailable', 'explain', 'returnKey', 'showRecordId', 'raw'];
 
-export function collectionOf(source: MongooseSource): AnyModel {
-  const model = typeof source === 'function' ? source : (source?.model as AnyModel | undefined);
-  if (!model?.schema) throw notASource('a Mongoose model or a find query');
-  return model;
-}
+export const collectionOf = (source: MongooseSource): AnyModel =>
+  typeof source === 'function' ? source : (source.model as AnyModel);
 
 /** A find of its own, since a query runs only once. */
 export function findOf(source: MongooseSource): QueryInternals {

@@ -1,18 +1,18 @@
 import type { PipelineStage } from 'mongoose';
-import { expectOptions } from '../../adapter-kit/call.js';
-import { translate, translateRows } from '../../adapter-kit/define-translator.js';
-import { asRefusal } from '../../back-end/refusals.js';
+import { defineAsyncTranslator, NO_LIMIT } from '../../adapter-kit/define-translator.js';
+import type { JsonOption } from '../../adapter-kit/json-secrets.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import { Guards } from './guards.js';
 import { withStoredKeys } from './pipeline/key-filters.js';
 import { Pipeline } from './pipeline/pipeline.js';
 import { expectTextFirst } from './pipeline/text-search.js';
-import { collectionOf, probe, TO_NARROW, type MongooseSource } from './probe.js';
+import { collectionOf, probe, type MongooseSource } from './probe.js';
 import { asFind, type Find } from './run-stages.js';
 import type { AnyModel, Document, MongoField } from './schema/mongoose-model.js';
 import { modelFor } from './schema/mongoose-schema.js';
 import { Selected } from './selected.js';
+import { MONGOOSE } from './verbs.js';
 
 const CONNECTED = 1;
 
@@ -23,55 +23,70 @@ export type MongoQuery =
 /**
  * Translates a query without running it. It is asynchronous because `find` hooks may be, and because
  * a filter on a reference's `_id` reads which of those documents there are.
+ *
+ * @example
+ * ```ts
+ * const found = await toMongoQuery(Book, query);
+ * if (found.kind === 'pipeline') await Book.aggregate(found.pipeline);
+ * ```
  */
-export function toMongoQuery(source: MongooseSource, query: Query): Promise<MongoQuery>;
-export async function toMongoQuery(
+export const toMongoQuery: (
   source: MongooseSource,
   query: Query,
-  options?: object,
-): Promise<MongoQuery> {
-  expectOptions(options, [], TO_NARROW);
-  const collection = collectionOf(source);
-  const [model, base] = [modelFor(collection, query), await probe(source)];
-  const pipeline = new Pipeline(model, new Guards(model, base));
-  const {
-    query: bound,
-    where,
-    order,
-    offset,
-    limit,
-    selection,
-  } = translateRows(query, model, (plan) => plan);
-  try {
-    const isConnected = collection.db.readyState === CONNECTED;
-    const wanted = isConnected ? await withStoredKeys(where, pipeline.guards, {}) : where;
-    project(pipeline.match(wanted, base.filter).sort(order).window(offset, limit), selection);
-    expectTextFirst(pipeline.stages);
-  } catch (error) {
-    throw asRefusal(bound, error);
-  }
-  await pipeline.guards.fill();
-  const find = asFind(pipeline.stages);
-  return find
-    ? { kind: 'find', ...find }
-    : { kind: 'pipeline', pipeline: pipeline.stages as unknown as PipelineStage[] };
-}
+  options?: JsonOption,
+) => Promise<MongoQuery> = defineAsyncTranslator({
+  ...MONGOOSE,
+  rows: { includes: 'any', computedFields: true },
+  async open({ query }, source: MongooseSource) {
+    const collection = collectionOf(source);
+    const [model, base] = [modelFor(collection, query), await probe(source)];
+    const pipeline = new Pipeline(model, new Guards(model, base));
+    return {
+      model,
+      async write({ where, order, offset, limit = NO_LIMIT, selection }): Promise<MongoQuery> {
+        const isConnected = collection.db.readyState === CONNECTED;
+        const wanted = isConnected ? await withStoredKeys(where, pipeline.guards, {}) : where;
+        project(pipeline.match(wanted, base.filter).sort(order).window(offset, limit), selection);
+        expectTextFirst(pipeline.stages);
+        await pipeline.guards.fill();
+        const find = asFind(pipeline.stages);
+        return find
+          ? { kind: 'find', ...find }
+          : { kind: 'pipeline', pipeline: pipeline.stages as unknown as PipelineStage[] };
+      },
+    };
+  },
+});
 
-/** The stages that put the documents of the route's scope in the query's order, for a pipeline of the app's own. */
-export function toSortStages(model: AnyModel, query: Query): Promise<PipelineStage[]>;
-export async function toSortStages(
-  model: AnyModel,
-  query: Query,
-  options?: object,
-): Promise<PipelineStage[]> {
-  expectOptions(options, [], 'put a $match before these stages');
-  const root = modelFor(model, query);
-  const pipeline = new Pipeline(root, new Guards(root, { options: {}, selected: new Selected() }));
-  translate(query, pipeline.model, ({ scope, order }) => pipeline.match(scope).sort(order));
-  if (pipeline.helpers.length > 0) pipeline.add({ $unset: pipeline.helpers });
-  await pipeline.guards.fill();
-  return pipeline.stages as unknown as PipelineStage[];
-}
+/**
+ * The stages that put the documents of the route's scope in the query's order, for a pipeline of the app's own.
+ *
+ * @example
+ * ```ts
+ * await Book.aggregate([{ $match: { inStock: true } }, ...(await toSortStages(Book, query))]);
+ * ```
+ */
+export const toSortStages: (model: AnyModel, query: Query) => Promise<PipelineStage[]> =
+  defineAsyncTranslator({
+    ...MONGOOSE,
+    instead: { where: 'put a $match before these stages' },
+    async open({ query }, collection: AnyModel) {
+      const model = modelFor(collection, query);
+      const pipeline = new Pipeline(
+        model,
+        new Guards(model, { options: {}, selected: new Selected() }),
+      );
+      return {
+        model,
+        async write({ scope, order }) {
+          pipeline.match(scope).sort(order);
+          if (pipeline.helpers.length > 0) pipeline.add({ $unset: pipeline.helpers });
+          await pipeline.guards.fill();
+          return pipeline.stages;
+        },
+      };
+    },
+  });
 
 function project(pipeline: Pipeline, { fields, includes }: Selection): void {
   const $project: Document = { _id: 1 };

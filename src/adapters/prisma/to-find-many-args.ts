@@ -1,5 +1,5 @@
-import { expectOptions } from '../../adapter-kit/call.js';
-import { translateRows } from '../../adapter-kit/define-translator.js';
+import { defineTranslator } from '../../adapter-kit/define-translator.js';
+import type { JsonOption } from '../../adapter-kit/json-secrets.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import { definite } from '../../plan/filter/no-undefined.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
@@ -12,31 +12,43 @@ import { allOfPrisma } from './rows.js';
 import type { PrismaModel, PrismaRelation } from './schema/prisma-model.js';
 import { withPlainTests } from './second-queries/computed-tests.js';
 import type { PrismaObject } from './values.js';
-import { prismaModelOf, type PrismaOptions } from './verbs.js';
+import { PRISMA, prismaModelOf, type PrismaCall, type PrismaOptions } from './verbs.js';
 import { toWhere } from './where.js';
 
-/** Translates a query to the arguments of one `findMany`. What needs a second query is a 400. */
-export function toFindManyArgs<C, Name extends ModelName<C>>(
+/**
+ * Translates a query to the arguments of one `findMany`. What needs a second query is a 400.
+ *
+ * @example
+ * ```ts
+ * const books = await prisma.book.findMany(toFindManyArgs(prisma, 'book', query));
+ * ```
+ */
+export const toFindManyArgs: <C, Name extends ModelName<C>>(
   client: C,
   name: Name,
   query: Query,
-  options: PrismaOptions<C[Name], unknown> = {},
-): ArgsOf<C[Name]> {
-  expectOptions(options, ['where', 'schema']);
-  const { where: base, schema } = options;
-  const model = prismaModelOf(client, name, query, schema);
-  return translateRows(query, model, ({ where, order, selection, offset, limit }) => {
-    expectNoExtension(client as Client, { where, order, selection });
-    const own = toWhere(withPlainTests(where, model.datamodel.provider));
+  options?: PrismaOptions<C[Name], unknown> & JsonOption,
+) => ArgsOf<C[Name]> = defineTranslator({
+  ...PRISMA,
+  rows: { includes: 'any', computedFields: false },
+  open(call: PrismaCall, client: Client, delegate: string) {
+    const [model, base] = [prismaModelOf(call, client, delegate), call.options.where];
     return {
-      where: own ? allOfPrisma(base ? [definite(base), own] : [own]) : nothingOf(model),
-      orderBy: orderByOf(order, model),
-      select: selectOf(selection),
-      skip: offset,
-      take: limit,
-    } as unknown as ArgsOf<C[Name]>;
-  });
-}
+      model,
+      write({ where, order, selection, offset, limit }) {
+        expectNoExtension(client, { where, order, selection });
+        const own = toWhere(withPlainTests(where, model.datamodel.provider));
+        return {
+          where: own ? allOfPrisma(base ? [definite(base), own] : [own]) : nothingOf(model),
+          orderBy: orderByOf(order, model),
+          select: selectOf(selection),
+          skip: offset,
+          ...(limit && { take: limit }),
+        };
+      },
+    };
+  },
+});
 
 function expectNoExtension(
   client: Client,
@@ -58,8 +70,6 @@ function orderByOf(order: readonly OrderKey[], model: PrismaModel): PrismaObject
 }
 
 function selectOf({ model, fields, includes }: Selection): PrismaObject {
-  if (fields.some(({ expression }) => expression))
-    throw beyondBackEnd('fields', 'findMany gives no computed fields');
   const names =
     fields.length + includes.length > 0 ? fields.map(({ field }) => field.name) : model.key;
   return Object.fromEntries([

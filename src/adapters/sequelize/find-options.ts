@@ -1,5 +1,4 @@
 import type { FindOptions } from 'sequelize';
-import { expectOptions } from '../../adapter-kit/call.js';
 
 /** What narrows the rows, and where they are read: `where`, `include`, `group`, `transaction`... */
 export type BaseOptions = Omit<FindOptions, 'limit' | 'offset' | 'bind' | 'replacements'> & {
@@ -8,7 +7,7 @@ export type BaseOptions = Omit<FindOptions, 'limit' | 'offset' | 'bind' | 'repla
 };
 
 /** The options of `findAll` that every function takes. */
-const OF_A_FIND = [
+export const OF_A_FIND = [
   ...['where', 'include', 'group', 'having', 'paranoid', 'indexHints', 'tableHint', 'hooks'],
   ...['lock', 'skipLocked', 'transaction', 'searchPath', 'useMaster', 'retry', 'logging'],
   ...['benchmark', 'raw', 'nest', 'mapToModel', 'subQuery', 'type', 'hookOptions'],
@@ -54,16 +53,12 @@ const NOT_FOR_STATEMENTS = new Set([
 /** Those of `paginate` beside them. Most are refused later, with a reason. */
 export const OF_A_PAGE = ['attributes', ...Object.keys({ ...REFUSED, ...REFUSED_IN_A_CALL })];
 
-/** The options of a call, as `findAll` takes them. Sequelize itself passes over a misspelt one. */
-export function findOptionsIn(options: BaseOptions, more: readonly string[]): FindOptions {
-  try {
-    expectOptions(options, [...OF_A_FIND, ...more]);
-  } catch (error) {
-    (error as Error).message += '\nAn option for your own hooks goes in `hookOptions`.';
-    throw error;
-  }
-  const { hookOptions, ...find } = options;
-  return { ...hookOptions, ...find };
+/** The options of a call as `findAll` takes them, without those that the kit reads. */
+export function findOptionsIn({ hookOptions, ...options }: BaseOptions): FindOptions {
+  const own = Object.entries(options).filter(
+    ([name]) => OF_A_FIND.includes(name) || OF_A_PAGE.includes(name),
+  );
+  return { ...hookOptions, ...Object.fromEntries(own) };
 }
 
 /** `given` are the options of the call, and `settled` what scopes and hooks made of them. */

@@ -1,15 +1,15 @@
 import type { FindOptions } from 'sequelize';
-import { RUN_OPTIONS } from '../../adapter-kit/call.js';
-import { notASource } from '../../adapter-kit/not-a-source.js';
+import type { Call } from '../../adapter-kit/call.js';
+import { type EntityOptions } from '../../adapter-kit/define-adapter.js';
+import type { Opened } from '../../adapter-kit/verbs.js';
 import type { Adapter } from '../../back-end/back-end.js';
-import { modelOf, queryFor, type Query } from '../../query/app-query.js';
-import { withEntities, type EntityOptions } from '../../rows/entities/entities.js';
 import { keyedLike } from '../../schema/keyed.js';
+import type { Model } from '../../schema/model.js';
 import { sqlAdapter } from '../../sql/sql-back-end.js';
 import { baseOf, settledOptions } from './base-query.js';
 import { connectionOf } from './connection.js';
 import { entityLoader } from './entities/loader.js';
-import { expectHonoured, findOptionsIn, OF_A_PAGE, type BaseOptions } from './find-options.js';
+import { expectHonoured, findOptionsIn, type BaseOptions } from './find-options.js';
 import { isExcludedBy, type SequelizeModel } from './internals.js';
 import { withGetters } from './schema/getters.js';
 import { tableOf } from './schema/model-table.js';
@@ -18,41 +18,37 @@ interface WithCls {
   readonly _cls?: { get(name: 'transaction'): FindOptions['transaction'] };
 }
 
-export function opener(
-  source: unknown,
-  query: Query,
-  { entities = false, ...options }: BaseOptions & EntityOptions,
-): () => Promise<Adapter> {
-  const base = findOptionsIn(options, [...OF_A_PAGE, 'entities', ...RUN_OPTIONS]);
-  const model = source as SequelizeModel;
-  if (typeof model?.sequelize?.getDialect !== 'function')
-    throw notASource('a Sequelize model that belongs to an instance');
+export function open(
+  { model: schema, options }: Call<BaseOptions & EntityOptions>,
+  model: SequelizeModel,
+): () => Promise<Opened> {
+  const base = findOptionsIn(options);
   // Sequelize takes a transaction out of CLS when it ends, which may be before the first row is read.
   const ofContext = (model.sequelize.constructor as WithCls)._cls?.get('transaction');
   if (base.transaction === undefined && ofContext) base.transaction = ofContext;
-  return () => adapterFor(model, query, base, entities);
+  return () => opened(model, schema, base, options.entities === true);
 }
 
-async function adapterFor(
+async function opened(
   model: SequelizeModel,
-  query: Query,
+  schema: Model | undefined,
   base: FindOptions,
   entities: boolean,
-): Promise<Adapter> {
+): Promise<Opened> {
   const settled = await settledOptions(model, base);
   expectHonoured(base, settled, entities);
-  const schema = modelOf(query);
   const described = schema && !('from' in schema) ? schema : undefined;
   const table = keyedLike(tableOf(model), described ? undefined : schema);
   const root = baseOf(model, table, settled, described);
   const adapter = sqlAdapter(Object.assign(connectionOf(model, settled), root));
   if (root.isDerived) {
-    if (!entities) return adapter;
+    if (!entities) return { backEnd: adapter };
     throw new Error(
       `The groups of this base query are not rows of ${model.name}, so they cannot be entities`,
     );
   }
-  if (entities) return withEntities(adapter, entityLoader(model, settled, queryFor(table, query)));
+  if (entities)
+    return { backEnd: adapter, entityLoader: ({ ast }) => entityLoader(model, settled, ast) };
 
   // With a `group`, `attributes` lists what SQL requires, and does not choose the fields.
   const loaded = settled.group ? undefined : settled.originalAttributes;
@@ -61,7 +57,7 @@ async function adapterFor(
     return loaded?.includes(name) === false ? 'the option attributes' : undefined;
   };
   const isLoaded = (name: string): boolean => loaded?.includes(name) ?? !hiderOf(name);
-  return withinAttributes(withGetters(adapter, isLoaded), hiderOf);
+  return { backEnd: withinAttributes(withGetters(adapter, isLoaded), hiderOf) };
 }
 
 /** The rules know what the default scope hides, but not what this call's scope, options or hooks do. */

@@ -1,93 +1,79 @@
 import type { Model, ModelStatic } from 'sequelize';
-import type { RunOptions } from '../../adapter-kit/run-limits.js';
+import type { Signature } from '../../adapter-kit/call.js';
+import {
+  defineAdapter,
+  type EntityOptions,
+  type Result,
+  type Verb,
+  type VerbOptions,
+} from '../../adapter-kit/define-adapter.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Page } from '../../ast/page.js';
-import { findFirstWith, iterateLazily, type IterateOptions } from '../../paging/batches.js';
-import { paginateWith } from '../../paging/read-page.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import type { EntityOptions } from '../../rows/entities/entities.js';
-import type { BaseOptions } from './find-options.js';
+import { OF_A_FIND, OF_A_PAGE, type BaseOptions } from './find-options.js';
+import type { SequelizeModel } from './internals.js';
 import type { SequelizeRow } from './schema/sequelize-schema.js';
-import { opener } from './sequelize-back-end.js';
+import { open } from './sequelize-back-end.js';
 
-type Options = BaseOptions & RunOptions & EntityOptions;
-type ForEntities = Options & { readonly entities: true };
-
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function paginate<Q extends DynamicQueryDto, M extends Model>(
-  model: ModelStatic<M>,
-  query: Typed<Q>,
-  options?: Options & { readonly entities?: false },
-): Promise<Page<RowFor<Q>>>;
-/** Runs a query and returns one page of the model's instances. */
-export function paginate<M extends Model>(
-  model: ModelStatic<M>,
-  query: Query,
-  options: ForEntities,
-): Promise<Page<M>>;
-/** Runs a query and returns one page of plain rows. */
-export function paginate<M extends Model>(
-  model: ModelStatic<M>,
-  query: Query,
-  options?: Options,
-): Promise<Page<SequelizeRow<M>>>;
-export async function paginate(
-  model: unknown,
-  query: Query,
-  { signal, ...base }: Options = {},
-): Promise<Page<unknown>> {
-  return paginateWith(await opener(model, query, base)(), query, { signal });
+interface SequelizeVerb<V extends Verb> {
+  <Q extends DynamicQueryDto, M extends Model>(
+    model: ModelStatic<M>,
+    query: Typed<Q>,
+    options?: BaseOptions & VerbOptions<V> & { readonly entities?: false },
+  ): Result<V, RowFor<Q>>;
+  <M extends Model>(
+    model: ModelStatic<M>,
+    query: Query,
+    options: BaseOptions & VerbOptions<V> & { readonly entities: true },
+  ): Result<V, M>;
+  <M extends Model>(
+    model: ModelStatic<M>,
+    query: Query,
+    options?: BaseOptions & VerbOptions<V> & EntityOptions,
+  ): Result<V, SequelizeRow<M>>;
 }
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function findFirst<Q extends DynamicQueryDto, M extends Model>(
-  model: ModelStatic<M>,
-  query: Typed<Q>,
-  options?: Options & { readonly entities?: false },
-): Promise<RowFor<Q> | null>;
-/** The first matching instance, or null. */
-export function findFirst<M extends Model>(
-  model: ModelStatic<M>,
-  query: Query,
-  options: ForEntities,
-): Promise<M | null>;
-/** The first matching row, or null. */
-export function findFirst<M extends Model>(
-  model: ModelStatic<M>,
-  query: Query,
-  options?: Options,
-): Promise<SequelizeRow<M> | null>;
-export async function findFirst(
-  model: unknown,
-  query: Query,
-  { signal, ...base }: Options = {},
-): Promise<unknown> {
-  return findFirstWith(await opener(model, query, base)(), query, { signal });
-}
+export const SEQUELIZE: Signature = {
+  source: {
+    expected: 'a Sequelize model that belongs to an instance',
+    is: (model: SequelizeModel) => typeof model.sequelize?.getDialect === 'function',
+  },
+  unknownOptionHint: 'An option for your own hooks goes in `hookOptions`.',
+};
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function iterate<Q extends DynamicQueryDto, M extends Model>(
-  model: ModelStatic<M>,
-  query: Typed<Q>,
-  options?: Options & IterateOptions & { readonly entities?: false },
-): AsyncGenerator<RowFor<Q>, void, undefined>;
-/** Every matching instance, read in batches. */
-export function iterate<M extends Model>(
-  model: ModelStatic<M>,
-  query: Query,
-  options: ForEntities & IterateOptions,
-): AsyncGenerator<M, void, undefined>;
-/** Every matching row, read in batches. */
-export function iterate<M extends Model>(
-  model: ModelStatic<M>,
-  query: Query,
-  options?: Options & IterateOptions,
-): AsyncGenerator<SequelizeRow<M>, void, undefined>;
-export function iterate(
-  model: unknown,
-  query: Query,
-  { batchSize, signal, ...base }: Options & IterateOptions = {},
-): AsyncGenerator<unknown, void, undefined> {
-  return iterateLazily(opener(model, query, base), query, { batchSize, signal });
-}
+const verbs = defineAdapter({
+  ...SEQUELIZE,
+  options: [...OF_A_FIND, ...OF_A_PAGE],
+  hasEntities: true,
+  open,
+});
+
+/**
+ * Runs a query and returns one page of rows. With `entities: true`, they are the model's instances.
+ *
+ * @example
+ * ```ts
+ * const { data, meta } = await paginate(Book, query);
+ * ```
+ */
+export const paginate: SequelizeVerb<'paginate'> = verbs.paginate;
+
+/**
+ * The first matching row, or null.
+ *
+ * @example
+ * ```ts
+ * const row = await findFirst(Book, trusted({ id: 7 }));
+ * ```
+ */
+export const findFirst: SequelizeVerb<'findFirst'> = verbs.findFirst;
+
+/**
+ * Every matching row, whatever page the query asked for.
+ *
+ * @example
+ * ```ts
+ * for await (const row of iterate(Book, query)) console.log(row);
+ * ```
+ */
+export const iterate: SequelizeVerb<'iterate'> = verbs.iterate;

@@ -1,6 +1,6 @@
+import type { SchemaOption } from '../../adapter-kit/call.js';
 import { unknownName } from '../../errors/expect.js';
-import { modelOf, type Query } from '../../query/app-query.js';
-import type { Model, Schema } from '../../schema/model.js';
+import type { Model } from '../../schema/model.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mssql } from '../../sql/dialects/mssql.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
@@ -36,9 +36,7 @@ export interface Database<
   readonly transaction?: <T>(work: (run: Driver<Prefix>) => Promise<T>) => Promise<T>;
 }
 
-export interface SqlOptions<Row, Prefix> {
-  /** Default: that of the rules. */
-  readonly schema?: Schema<Row>;
+export interface SqlOptions<Row, Prefix> extends SchemaOption<Row> {
   /** A `SELECT` whose rows stand in for the schema's table. */
   readonly from?: string | { readonly text: string; readonly values: Readonly<Values<Prefix>> };
 }
@@ -51,15 +49,14 @@ export interface Prepared extends Pick<
   SqlBackEnd,
   'dialect' | 'table' | 'source' | 'base' | 'isDerived'
 > {
-  readonly model: Model;
   /** The values of a statement, as the driver takes them. */
   readonly valuesFor: (values: unknown[]) => never;
 }
 
 export function prepare(
   target: SqlTarget<NamePrefix | undefined>,
-  query: Query,
-  { schema, from }: SqlOptions<unknown, NamePrefix | undefined>,
+  model: Model,
+  from: SqlOptions<unknown, NamePrefix | undefined>['from'],
 ): Prepared {
   const { dialect: name, named } = target;
   // The database may be an object of the app's with more in it, but these would hide no row there.
@@ -69,8 +66,6 @@ export function prepare(
   if (misplaced)
     throw new Error(`The database takes no "${misplaced}"; to narrow the rows, ${TO_NARROW}`);
   if (!Object.hasOwn(DIALECTS, name)) throw unknownName('a dialect', name, Object.keys(DIALECTS));
-  const model = schema?.model ?? modelOf(query);
-  if (!model) throw new Error('Raw SQL needs a schema: in the rules, or as the option `schema`');
   const table = declaredTables(DIALECTS[name])(model);
   if (!from && !table.from)
     throw new Error(`${model.name} has no table, so it needs the option \`from\``);
@@ -89,7 +84,6 @@ export function prepare(
     dialect: named
       ? { ...DIALECTS[name], placeholders: (position) => `${named}dq${position}` }
       : DIALECTS[name],
-    model,
     table,
     source: from ? { from: sql`(${base})`, guard: table.guard } : table,
     base,

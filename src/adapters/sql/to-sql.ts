@@ -1,6 +1,6 @@
-import { expectOptions } from '../../adapter-kit/call.js';
-import { translate, translateRows } from '../../adapter-kit/define-translator.js';
-import { beyondBackEnd } from '../../back-end/refusals.js';
+import type { Call } from '../../adapter-kit/call.js';
+import { defineTranslator } from '../../adapter-kit/define-translator.js';
+import type { JsonOption } from '../../adapter-kit/json-secrets.js';
 import { fieldRef } from '../../plan/locate.js';
 import type { FieldRef, Selection, Via } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
@@ -25,36 +25,50 @@ export interface Sql<Prefix> {
   readonly values: Values<Prefix>;
 }
 
-/** The statements for a page and its total, not run. Each column is named by its field's path. */
-export function toSql<Prefix extends NamePrefix | undefined = undefined>(
+type AnyPrefix = NamePrefix | undefined;
+
+/**
+ * The statements for a page and its total, not run. Each column is named by its field's path.
+ *
+ * @example
+ * ```ts
+ * const { text, values, count } = toSql({ dialect: 'postgres' }, query);
+ * ```
+ */
+export const toSql: <Prefix extends AnyPrefix = undefined>(
   target: SqlTarget<Prefix>,
   query: Query,
-  options: SqlOptions<unknown, Prefix> = {},
-): Sql<Prefix> & { readonly count: Sql<Prefix> } {
-  expectOptions(options, ['schema', 'from'], TO_NARROW);
-  const { dialect, table, source, base, valuesFor } = prepare(target, query, options);
-  const written = (fragment: Fragment): Sql<Prefix> => {
-    const { text, values } = render(fragment, dialect.placeholders, base?.values);
-    return { text, values: valuesFor(values) };
-  };
-  return translateRows(query, table, ({ where, order, selection, limit, offset }) => {
-    const from = FromClause.of(source, newContext(dialect));
-    const columns = refsIn(selection, []).map(
-      (ref) =>
-        sql`${valueAt(ref, from)} AS ${dialect.quote(joinPath(pathOf(ref.via), ref.field.name))}`,
-    );
-    const sorting = orderBy(order, from);
-    const rows = sql`SELECT ${joined(columns, ', ')} ${from.narrow(where).written()} ${sorting} ${dialect.window(limit, offset)}`;
-    return {
-      ...written(rows),
-      count: written(selectCount(newContext(dialect), { table, source }, where).fragment),
+  options?: SqlOptions<unknown, Prefix> & JsonOption,
+) => Sql<Prefix> & { readonly count: Sql<Prefix> } = defineTranslator({
+  options: ['from'],
+  instead: { where: TO_NARROW },
+  schemaFrom: 'sqlSchema',
+  rows: { includes: 'toOne', computedFields: true },
+  open({ model, options }: Call<SqlOptions<unknown, AnyPrefix>>, target: SqlTarget<AnyPrefix>) {
+    const { dialect, table, source, base, valuesFor } = prepare(target, model!, options.from);
+    const written = (fragment: Fragment): Sql<AnyPrefix> => {
+      const { text, values } = render(fragment, dialect.placeholders, base?.values);
+      return { text, values: valuesFor(values) };
     };
-  });
-}
+    return {
+      model: table,
+      write({ where, order, selection, limit, offset }) {
+        const from = FromClause.of(source, newContext(dialect));
+        const columns = refsIn(selection, []).map(
+          (ref) =>
+            sql`${valueAt(ref, from)} AS ${dialect.quote(joinPath(pathOf(ref.via), ref.field.name))}`,
+        );
+        const sorting = orderBy(order, from);
+        const window = limit ? dialect.window(limit, offset) : '';
+        const rows = sql`SELECT ${joined(columns, ', ')} ${from.narrow(where).written()} ${sorting} ${window}`;
+        const count = selectCount(newContext(dialect), { table, source }, where).fragment;
+        return { ...written(rows), count: written(count) };
+      },
+    };
+  },
+});
 
 function refsIn({ fields, includes }: Selection, via: Via): FieldRef[] {
-  if (includes.some(({ relation }) => relation.many))
-    throw beyondBackEnd('include', 'one statement holds no lists of related rows');
   return [
     ...fields.map((ref) => (via[0] ? fieldRef(via, ref.field) : ref)),
     ...includes.flatMap(({ relation, selection }) => refsIn(selection, [...via, relation])),
@@ -68,28 +82,42 @@ export interface WhereOptions<Prefix> extends Pick<SqlOptions<unknown, Prefix>, 
   readonly values?: Values<Prefix>;
 }
 
-/** The filter, search and scopes as one condition, to follow `WHERE` in a statement of the app's. */
-export function toWhere<Prefix extends NamePrefix | undefined = undefined>(
+/**
+ * The filter, search and scopes as one condition, to follow `WHERE` in a statement of the app's.
+ *
+ * @example
+ * ```ts
+ * const { text, values } = toWhere({ dialect: 'postgres' }, query, { alias: 'b' });
+ * await pool.query(`SELECT max(b.price) FROM book b WHERE ${text}`, values);
+ * ```
+ */
+export const toWhere: <Prefix extends AnyPrefix = undefined>(
   target: SqlTarget<Prefix>,
   query: Query,
-  options: WhereOptions<Prefix> = {},
-): Sql<Prefix> {
-  expectOptions(options, ['schema', 'alias', 'values'], 'join your condition to this one with AND');
-  const { schema, alias, values: own } = options;
-  const from = { text: '', values: own ?? [] };
-  const { dialect, table, base, valuesFor } = prepare(target, query, { schema, from });
-  const name = alias ?? String(table.from);
-  if (!name) throw new Error(`${table.name} has no table, so toWhere needs the option \`alias\``);
-  return translate(query, table, ({ where }) => {
-    const tests = [
-      ...(table.guard ? [table.guard(name)] : []),
-      condition(where, outerTable(dialect, name)),
-    ];
-    const { text, values } = render(
-      [{ ...base!, text: '' }, sql`(${joined(tests, ' AND ')})`],
-      dialect.placeholders,
-      base?.values,
-    );
-    return { text, values: valuesFor(values) };
-  });
-}
+  options?: WhereOptions<Prefix>,
+) => Sql<Prefix> = defineTranslator({
+  options: ['alias', 'values'],
+  instead: { where: 'join your condition to this one with AND' },
+  schemaFrom: 'sqlSchema',
+  open({ model, options }: Call<WhereOptions<AnyPrefix>>, target: SqlTarget<AnyPrefix>) {
+    const from = { text: '', values: options.values ?? [] };
+    const { dialect, table, base, valuesFor } = prepare(target, model!, from);
+    const name = options.alias ?? String(table.from);
+    if (!name) throw new Error(`${table.name} has no table, so toWhere needs the option \`alias\``);
+    return {
+      model: table,
+      write({ where }) {
+        const tests = [
+          ...(table.guard ? [table.guard(name)] : []),
+          condition(where, outerTable(dialect, name)),
+        ];
+        const { text, values } = render(
+          [{ ...base!, text: '' }, sql`(${joined(tests, ' AND ')})`],
+          dialect.placeholders,
+          base?.values,
+        );
+        return { text, values: valuesFor(values) };
+      },
+    };
+  },
+});

@@ -1,10 +1,12 @@
-import { expectOptions, RUN_OPTIONS, runOptionsIn } from '../../adapter-kit/call.js';
-import type { RunOptions } from '../../adapter-kit/run-limits.js';
+import type { Call } from '../../adapter-kit/call.js';
+import {
+  defineAdapter,
+  type Result,
+  type Verb,
+  type VerbOptions,
+} from '../../adapter-kit/define-adapter.js';
+import type { Opened } from '../../adapter-kit/verbs.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import type { Page } from '../../ast/page.js';
-import type { Adapter } from '../../back-end/back-end.js';
-import { findFirstWith, iterateWith, type IterateOptions } from '../../paging/batches.js';
-import { paginateWith } from '../../paging/read-page.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import type { ResultRow, Run } from '../../sql/running/connection.js';
@@ -21,93 +23,47 @@ import {
 
 type AnyRow = Record<string, unknown>;
 
-interface PageOptions<Row, Prefix> extends SqlOptions<Row, Prefix>, RunOptions {
+interface PageOptions {
   /** On PostgreSQL: reads the rows and their total in one statement, and so from one snapshot. */
   readonly singleStatement?: boolean;
 }
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function paginate<
-  Q extends DynamicQueryDto,
-  Row = AnyRow,
-  Prefix extends NamePrefix | undefined = undefined,
->(
-  database: Database<Prefix>,
-  query: Typed<Q>,
-  options?: PageOptions<Row, Prefix>,
-): Promise<Page<RowFor<Q>>>;
-/** Runs a query and returns one page of rows. */
-export function paginate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
-  database: Database<Prefix>,
-  query: Query,
-  options?: PageOptions<Row, Prefix>,
-): Promise<Page<Row>>;
-export async function paginate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
-  database: Database<Prefix>,
-  query: Query,
-  options: PageOptions<Row, Prefix> = {},
-): Promise<Page<Row>> {
-  return paginateWith(adapterFor(database, query, options), query, runOptionsIn(options));
+type Options<V extends Verb, Row, Prefix> = SqlOptions<Row, Prefix> &
+  VerbOptions<V> &
+  (V extends 'paginate' ? PageOptions : unknown);
+
+interface SqlVerb<V extends Verb> {
+  <Q extends DynamicQueryDto, Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
+    database: Database<Prefix>,
+    query: Typed<Q>,
+    options?: Options<V, Row, Prefix>,
+  ): Result<V, RowFor<Q>>;
+  <Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
+    database: Database<Prefix>,
+    query: Query,
+    options?: Options<V, Row, Prefix>,
+  ): Result<V, Row>;
 }
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function findFirst<
-  Q extends DynamicQueryDto,
-  Row = AnyRow,
-  Prefix extends NamePrefix | undefined = undefined,
->(
-  database: Database<Prefix>,
-  query: Typed<Q>,
-  options?: SqlOptions<Row, Prefix> & RunOptions,
-): Promise<RowFor<Q> | null>;
-/** The first matching row, or null. */
-export function findFirst<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
-  database: Database<Prefix>,
-  query: Query,
-  options?: SqlOptions<Row, Prefix> & RunOptions,
-): Promise<Row | null>;
-export async function findFirst<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
-  database: Database<Prefix>,
-  query: Query,
-  options: SqlOptions<Row, Prefix> & RunOptions = {},
-): Promise<Row | null> {
-  return findFirstWith(adapterFor(database, query, options), query, runOptionsIn(options));
-}
+const verbs = defineAdapter({
+  source: {
+    expected: 'a database, such as { dialect, run }',
+    is: (database: Database) => typeof database.run === 'function',
+  },
+  options: ['from', 'singleStatement'],
+  instead: { where: TO_NARROW },
+  schemaFrom: 'sqlSchema',
+  open,
+});
 
-/** For a `QueryOf<Rules>`, rows have the type of what those rules can return. */
-export function iterate<
-  Q extends DynamicQueryDto,
-  Row = AnyRow,
-  Prefix extends NamePrefix | undefined = undefined,
->(
+function open<Prefix extends NamePrefix | undefined>(
+  { model, options }: Call<SqlOptions<unknown, Prefix> & PageOptions>,
   database: Database<Prefix>,
-  query: Typed<Q>,
-  options?: SqlOptions<Row, Prefix> & IterateOptions,
-): AsyncGenerator<RowFor<Q>, void, undefined>;
-/** Every matching row, read in batches. */
-export function iterate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
-  database: Database<Prefix>,
-  query: Query,
-  options?: SqlOptions<Row, Prefix> & IterateOptions,
-): AsyncGenerator<Row, void, undefined>;
-export function iterate<Row = AnyRow, Prefix extends NamePrefix | undefined = undefined>(
-  database: Database<Prefix>,
-  query: Query,
-  options: SqlOptions<Row, Prefix> & IterateOptions = {},
-): AsyncGenerator<Row, void, undefined> {
-  return iterateWith(adapterFor(database, query, options), query, runOptionsIn(options));
-}
-
-function adapterFor<Prefix extends NamePrefix | undefined>(
-  database: Database<Prefix>,
-  query: Query,
-  options: PageOptions<unknown, Prefix>,
-): Adapter {
-  expectOptions(options, ['schema', 'from', 'singleStatement', ...RUN_OPTIONS], TO_NARROW);
-  const { valuesFor, dialect, model, table, source, base, isDerived } = prepare(
+): Opened {
+  const { valuesFor, dialect, table, source, base, isDerived } = prepare(
     database,
-    query,
-    options,
+    model!,
+    options.from,
   );
   const { singleStatement } = options;
   if (singleStatement && database.dialect !== 'postgres')
@@ -121,7 +77,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
       return rows as ResultRow[];
     };
   const run = runOn((text, values) => database.run(text, values));
-  return sqlAdapter({
+  const backEnd = sqlAdapter({
     dialect,
     table,
     source,
@@ -130,7 +86,7 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
     singleStatement,
     isPool: database.parallel,
     hidesRows: options.from !== undefined,
-    run: database.dialect === 'mysql' ? runningInUtc(run, model, dialect) : run,
+    run: database.dialect === 'mysql' ? runningInUtc(run, model!, dialect) : run,
     async onOne(work) {
       if (!database.transaction)
         throw new Error('On PostgreSQL, statementTimeout needs the database to have `transaction`');
@@ -140,4 +96,35 @@ function adapterFor<Prefix extends NamePrefix | undefined>(
       );
     },
   });
+  return { backEnd };
 }
+
+/**
+ * Runs a query and returns one page of rows.
+ *
+ * @example
+ * ```ts
+ * const { data, meta } = await paginate(database, query);
+ * ```
+ */
+export const paginate: SqlVerb<'paginate'> = verbs.paginate;
+
+/**
+ * The first matching row, or null.
+ *
+ * @example
+ * ```ts
+ * const row = await findFirst(database, query);
+ * ```
+ */
+export const findFirst: SqlVerb<'findFirst'> = verbs.findFirst;
+
+/**
+ * Every matching row, whatever page the query asked for.
+ *
+ * @example
+ * ```ts
+ * for await (const row of iterate(database, query)) console.log(row);
+ * ```
+ */
+export const iterate: SqlVerb<'iterate'> = verbs.iterate;

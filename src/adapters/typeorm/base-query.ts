@@ -1,5 +1,4 @@
 import type { EntityMetadata, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
-import { notASource } from '../../adapter-kit/not-a-source.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { Model } from '../../schema/model.js';
 import { sql, type Fragment, type Statement } from '../../sql/fragment.js';
@@ -26,10 +25,13 @@ export function isBuilder<Entity extends ObjectLiteral>(
   return 'expressionMap' in source;
 }
 
+export const isSource = ({
+  metadata,
+  expressionMap,
+}: Partial<Repository<object> & Builder>): boolean =>
+  Array.isArray(metadata?.columns) || Array.isArray(expressionMap?.aliases);
+
 export function metadataOf(source: TypeormSource<ObjectLiteral>): EntityMetadata {
-  const { metadata, expressionMap } = Object(source) as Partial<Repository<object> & Builder>;
-  if (!Array.isArray(metadata?.columns) && !Array.isArray(expressionMap?.aliases))
-    throw notASource('a TypeORM repository or query builder');
   if (!isBuilder(source)) return source.metadata;
   const { mainAlias, limit, offset, skip, take, lockMode } = source.expressionMap;
   if (lockMode === 'optimistic')

@@ -1,11 +1,22 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { cachedBy } from '../../schema/lazy.js';
 import { render, type Fragment } from '../../sql/fragment.js';
 
+type Builder = SelectQueryBuilder<ObjectLiteral>;
+
+/** A clone of a builder copies these properties with the rest of each clause. */
+type Clause = Builder['expressionMap']['wheres'][number] & {
+  readonly isSealed?: true;
+  readonly added?: Clause[];
+};
+
+const inBrackets = (condition: Clause[]): Clause => ({
+  type: 'and',
+  condition: { operator: 'brackets', condition },
+});
+
 /** The text of `fragment`, whose values become parameters of the builder. */
-export function withParameters(
-  builder: SelectQueryBuilder<ObjectLiteral>,
-  fragment: Fragment,
-): string {
+export function withParameters(builder: Builder, fragment: Fragment): string {
   const first = Object.keys(builder.expressionMap.parameters).filter((name) =>
     name.startsWith('dq_'),
   ).length;
@@ -15,11 +26,37 @@ export function withParameters(
 }
 
 /** Adds a condition that an `OR` among the builder's own cannot escape. */
-export function narrow(builder: SelectQueryBuilder<ObjectLiteral>, condition: string): void {
+export function narrow(builder: Builder, condition: string): void {
   const { expressionMap } = builder;
-  if (expressionMap.wheres.length > 0) {
-    const brackets = { operator: 'brackets' as const, condition: expressionMap.wheres };
-    expressionMap.wheres = [{ type: 'simple', condition: brackets }];
-  }
+  if (expressionMap.wheres.length > 0) expressionMap.wheres = [inBrackets(expressionMap.wheres)];
   builder.andWhere(condition);
 }
+
+/** Keeps the builder's conditions, whatever is called on it or on a clone. Later ones go in brackets beside them. */
+export function sealed(builder: Builder): Builder {
+  builder.expressionMap.wheres = [
+    { ...inBrackets(builder.expressionMap.wheres), isSealed: true } as Clause,
+  ];
+  return Object.setPrototypeOf(builder, sealingPrototype(builder.constructor as never));
+}
+
+const sealingPrototype = cachedBy((Base: new () => Builder): object => {
+  const { prototype } = class extends Base {};
+  for (const method of ['where', 'andWhere', 'orWhere'] as const) {
+    prototype[method] = function (this: Builder, ...args: unknown[]): Builder {
+      const { expressionMap } = this;
+      const [first, second] = expressionMap.wheres as Clause[];
+      if (!first?.isSealed) return Base.prototype[method].apply(this, args);
+      expressionMap.wheres = [...(second?.added ?? [])];
+      try {
+        return Base.prototype[method].apply(this, args);
+      } finally {
+        const added = expressionMap.wheres;
+        expressionMap.wheres = added[0]
+          ? [first, { ...inBrackets(added), added } as Clause]
+          : [first];
+      }
+    };
+  }
+  return prototype;
+});

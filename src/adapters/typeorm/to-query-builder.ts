@@ -1,49 +1,52 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { expectOptions } from '../../adapter-kit/call.js';
-import { translateRows } from '../../adapter-kit/define-translator.js';
-import type { Plan, Selection } from '../../plan/plan.js';
-import { modelOf, type Query } from '../../query/app-query.js';
+import {
+  defineTranslator,
+  keyAndFields,
+  type Translated,
+} from '../../adapter-kit/define-translator.js';
+import type { JsonOption } from '../../adapter-kit/json-secrets.js';
+import type { Selection } from '../../plan/plan.js';
+import { type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { FromClause } from '../../sql/clauses/from-clause.js';
 import { orderTerms } from '../../sql/clauses/order-clause.js';
 import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import type { Fragment } from '../../sql/fragment.js';
-import { entityFields } from '../../sql/joined-selection.js';
-import {
-  expectGroupedByKey,
-  isBuilder,
-  metadataOf,
-  TO_NARROW,
-  type TypeormSource,
-} from './base-query.js';
-import { narrow, withParameters } from './builder-conditions.js';
+import { expectGroupedByKey, isBuilder, metadataOf, type TypeormSource } from './base-query.js';
+import { narrow, sealed, withParameters } from './builder-conditions.js';
 import { dialectOf } from './connection.js';
 import { tableOf } from './schema/entity-table.js';
+import { TYPEORM } from './verbs.js';
 
 const DIRECTIONS = { asc: 'ASC', desc: 'DESC' } as const;
 const NULLS = { first: 'NULLS FIRST', last: 'NULLS LAST' } as const;
 
-/** Translates a query to a new query builder without running it, for those who want entities. */
-export function toQueryBuilder<Entity extends ObjectLiteral>(
+/**
+ * Translates a query to a new query builder, without running it. Conditions that you add to the
+ * builder, with `where` and `orWhere` too, only narrow its rows.
+ *
+ * @example
+ * ```ts
+ * const [books, total] = await toQueryBuilder(repository, query).getManyAndCount();
+ * ```
+ */
+export const toQueryBuilder: <Entity extends ObjectLiteral>(
   source: TypeormSource<Entity>,
   query: Query,
-): SelectQueryBuilder<Entity>;
-export function toQueryBuilder<Entity extends ObjectLiteral>(
-  source: TypeormSource<Entity>,
-  query: Query,
-  options?: object,
-): SelectQueryBuilder<Entity> {
-  expectOptions(options, [], TO_NARROW);
-  const metadata = metadataOf(source);
-  const builder = isBuilder(source) ? source.clone() : source.createQueryBuilder('root');
-  const table = keyedLike(tableOf(metadata), modelOf(query));
-  expectGroupedByKey(builder, table);
-  translateRows(query, table, (plan) =>
-    new BuilderWriter(builder, dialectOf(metadata)).write(plan),
-  );
-  return builder;
-}
+  options?: JsonOption,
+) => SelectQueryBuilder<Entity> = defineTranslator({
+  ...TYPEORM,
+  rows: { includes: 'joined', computedFields: false },
+  open({ model }, source: TypeormSource<ObjectLiteral>) {
+    const metadata = metadataOf(source);
+    const builder = isBuilder(source) ? source.clone() : source.createQueryBuilder('root');
+    const table = keyedLike(tableOf(metadata), model);
+    expectGroupedByKey(builder, table);
+    const writer = new BuilderWriter(builder, dialectOf(metadata));
+    return { model: table, write: (plan) => sealed(writer.write(plan)) };
+  },
+});
 
 class BuilderWriter {
   constructor(
@@ -51,7 +54,7 @@ class BuilderWriter {
     private readonly dialect: Dialect,
   ) {}
 
-  write({ where, selection, order, offset, limit }: Plan): void {
+  write({ where, selection, order, offset, limit }: Translated): SelectQueryBuilder<ObjectLiteral> {
     const { builder } = this;
     const { expressionMap, alias } = builder;
     narrow(builder, this.text(condition(where, this.table(alias))));
@@ -66,7 +69,7 @@ class BuilderWriter {
       builder.addSelect(this.text(expression), `dq_sort${index}`);
       builder.addOrderBy(`dq_sort${index}`, DIRECTIONS[direction], nulls && NULLS[nulls]);
     });
-    builder.skip(offset).take(limit);
+    return limit ? builder.skip(offset).take(limit) : builder;
   }
 
   private select(alias: string, at: Selection): void {
@@ -75,7 +78,7 @@ class BuilderWriter {
     const pathOf = (name: string): string =>
       relationIds.find(({ propertyName }) => propertyName === name)?.relation.joinColumns[0]
         ?.propertyPath ?? name;
-    this.builder.addSelect(entityFields(at).map((name) => `${alias}.${pathOf(name)}`));
+    this.builder.addSelect(keyAndFields(at).map((name) => `${alias}.${pathOf(name)}`));
     for (const { relation, selection, where } of at.includes) {
       const joined = `dq_join${this.builder.expressionMap.joinAttributes.length}`;
       const on = where === true ? undefined : this.text(condition(where, this.table(joined)));

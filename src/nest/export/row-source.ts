@@ -1,4 +1,4 @@
-import { planBehind } from '../../paging/batches.js';
+import { planBehind } from '../../adapter-kit/verbs.js';
 import type { Plan } from '../../plan/plan.js';
 
 export type Rows = AsyncIterable<unknown> | Iterable<unknown>;

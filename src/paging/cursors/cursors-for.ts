@@ -74,7 +74,7 @@ async function countBefore(
 function toCursorValue(plan: Plan, index: number, value: Coordinate): CursorValue {
   const { ref } = plan.order[index]!;
   const isShort = typeof value !== 'string' || value.length <= LONGEST_TEXT || isKey(plan, ref);
-  if (isShort && typed(plan, ref, value) !== undefined) return value as CursorValue;
+  if (isShort && typed(ref, value) !== undefined) return value as CursorValue;
   return omitted(String(value), (ref.field.stored ?? ref.field).type === 'string');
 }
 

@@ -26,7 +26,7 @@ export async function positionOf(
     throw new LateProblem('cursor', 'cursor_from_other_sort');
   const held = values.map((value, index) => {
     const { ref } = plan.order[index]!;
-    const checked = isOmitted(value) ? null : typed(plan, ref, value);
+    const checked = isOmitted(value) ? null : typed(ref, value);
     if (checked === undefined || (checked === null && isKey(plan, ref)))
       throw new LateProblem('cursor', 'bad_cursor');
     return checked;
@@ -53,7 +53,7 @@ async function atNeighbour(
   { neighbours, tied, backwards }: KeysetCursor,
 ): Promise<Place | undefined> {
   for (const { key, digest, isLater } of neighbours) {
-    const checked = keyOrder(plan).map(({ ref }, index) => typed(plan, ref, key[index]));
+    const checked = keyOrder(plan).map(({ ref }, index) => typed(ref, key[index]));
     if (checked.some((value) => value === undefined || value === null)) continue;
     const coordinates = await coordinatesNow(adapter, plan, checked as Coordinate[]);
     if (coordinates && placeDigest(coordinates) === digest)
@@ -64,7 +64,7 @@ async function atNeighbour(
 
 function byPrefix(plan: Plan, index: number, { prefix }: Omitted): Coordinate {
   const { ref } = plan.order[index]!;
-  const isText = ref.field.type === 'string' && typed(plan, ref, prefix) !== undefined;
+  const isText = ref.field.type === 'string' && typed(ref, prefix) !== undefined;
   if (!isText || prefix === undefined) throw new LateProblem('cursor', 'stale_cursor');
   return { prefix };
 }
@@ -78,9 +78,9 @@ async function coordinatesNow(
   const isTheRow = order.map(({ ref }, index) => compareStored(ref, 'eq', key[index] as never));
   const where = allOf([plan.scope, ...isTheRow]);
   if (where === false) return undefined;
-  const outputs = positionOutputs(adapter, plan);
+  const outputs = positionOutputs(plan.order);
   const [cells] = await adapter.readRows({ where, order, outputs, offset: 0, limit: 1 });
-  return cells && toCoordinates(outputs, cells);
+  return cells && toCoordinates(cells);
 }
 
 export type Start = Pick<SliceRequest, 'from' | 'limit'>;

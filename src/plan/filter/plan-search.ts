@@ -1,4 +1,5 @@
 import type { ConditionNode } from '../../ast/nodes.js';
+import { parseValue } from '../../query/parse-value.js';
 import type { Model } from '../../schema/model.js';
 import type { Locator } from '../locate.js';
 import { allOf, anyOf } from '../logic.js';
@@ -17,7 +18,7 @@ export function planSearch(locator: Locator): Where {
   ];
   const found = terms.map((term) =>
     fields.map(({ path, field, operator, ignoreAccents }): Where => {
-      const value = field?.type === 'string' ? term : query.parseValue(term, field!);
+      const value = field?.type === 'string' ? term : parseValue(term, field!);
       if (value === undefined) return false;
       const condition = { kind: 'condition', path, operator, value } as const;
       return planFieldSearch(condition, ignoreAccents, root, locator);

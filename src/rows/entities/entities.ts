@@ -1,18 +1,12 @@
 // With `entities: true`, a page is first read as plain rows, under every scope and limit. The
 // adapter then loads the ORM's instances by those rows' keys, and makes them hold no more.
-import type { Adapter, BasicAdapter, RowKey } from '../../back-end/back-end.js';
+import type { RowKey } from '../../back-end/back-end.js';
 import type { Selection } from '../../plan/plan.js';
-import type { BoundQuery } from '../../query/bound-query.js';
 import type { Field } from '../../schema/model.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { looksSecret } from '../../schema/secret-names.js';
 import { isSensitiveIn } from '../for-serializer.js';
 import { redacted } from '../redaction.js';
-
-export interface EntityOptions {
-  /** Gives the ORM's own instances in place of plain rows. */
-  readonly entities?: boolean;
-}
 
 export interface EntityLoader {
   /** The dotted paths of the relations that the base query loads. */
@@ -21,21 +15,6 @@ export interface EntityLoader {
   readonly pastScopes?: { readonly what: string; readonly instead: string };
   /** An instance for each row, in their order. A row that has gone since it was read is left out. */
   load(rows: readonly Record<string, unknown>[], selection: Selection): Promise<object[]>;
-}
-
-const LOADER = Symbol('entity loader');
-
-export const withEntities = (adapter: Adapter, loader: EntityLoader): Adapter =>
-  Object.assign({ [LOADER]: loader }, adapter);
-
-export function loaderOf(adapter: BasicAdapter, query: BoundQuery): EntityLoader | undefined {
-  const loader = (adapter as { [LOADER]?: EntityLoader })[LOADER];
-  const isGuarded = query.scopes !== undefined || query.rules.settings.models.length > 0;
-  if (!loader?.pastScopes || !isGuarded) return loader;
-  const { what, instead } = loader.pastScopes;
-  throw new Error(
-    `The rules have a scope or \`models\`, which cannot hold for ${what}; ${instead}`,
-  );
 }
 
 /** The key of each plain row that is to become an entity, included ones too. */

@@ -1,7 +1,7 @@
 import { aliasedTableColumn, Column as DrizzleColumn, is, SQL, sql as tag } from 'drizzle-orm';
-import { modelOf, type Query } from '../../../query/app-query.js';
 import { cachedBy } from '../../../schema/lazy.js';
-import { byName, type Field, type Schema } from '../../../schema/model.js';
+import type { Model } from '../../../schema/model.js';
+import { byName, type Field } from '../../../schema/model.js';
 import { inEitherForm } from '../../../sql/clauses/text-times.js';
 import { joined, type Fragment } from '../../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Source, Table } from '../../../sql/tables/table.js';
@@ -16,9 +16,8 @@ type Guard = Source['guard'];
 /** The app's conditions are written for this alias, which is then replaced by the real one. */
 const STAND_IN = 'dq\x01';
 
-export function describedFor(query: Query, schema: Schema | undefined): Described {
-  const model = schema?.model ?? modelOf(query);
-  if (model && ENTRY in model) return model as Described;
+export function asDescribed(model: Model): Described {
+  if (ENTRY in model) return model as Described;
   throw new Error(
     'Drizzle needs a schema from drizzleSchema: in the rules, or as the option `schema`',
   );

@@ -1,0 +1,176 @@
+// A query crosses from the request to its plan here. Nothing below this file sees the request.
+import { AsyncResource } from 'node:async_hooks';
+import type { Page } from '../ast/page.js';
+import type { Adapter, RunLimits } from '../back-end/back-end.js';
+import { LateProblem } from '../back-end/refusals.js';
+import { expectTransaction } from '../back-end/transactions.js';
+import { batchesOf, type Batch } from '../paging/batches.js';
+import { linksFor } from '../paging/links.js';
+import { readPage } from '../paging/read-page.js';
+import type { Scheduler } from '../paging/scheduler.js';
+import { planQuery } from '../plan/plan-query.js';
+import { isGrouped, type Plan } from '../plan/plan.js';
+import type { Query } from '../query/app-query.js';
+import { BoundQuery } from '../query/bound-query.js';
+import { onceScopesHaveRun } from '../query/scopes/scope-calls.js';
+import type { EntityLoader } from '../rows/entities/entities.js';
+import type { Row } from '../rows/layout.js';
+import { acrossBuilds } from '../schema/lazy.js';
+import { heldToLimits, type RunOptions } from './run-limits.js';
+
+export interface IterateOptions extends RunOptions {
+  /** Rows read by each statement. Default 500. */
+  readonly batchSize?: number;
+}
+
+/** What an adapter gives the kit for one call. */
+export interface Opened {
+  readonly backEnd: Adapter;
+  /** Called for `entities: true`. */
+  readonly entityLoader?: (
+    query: BoundQuery,
+    limits: RunLimits,
+  ) => EntityLoader | Promise<EntityLoader>;
+  /** Refuses a plan that the back end cannot run, before anything is read. */
+  readonly expect?: (plan: Plan, query: BoundQuery, reads: 'page' | 'rows') => void;
+}
+
+type Opening = Opened | (() => Promise<Opened>);
+
+type Options = IterateOptions & { readonly entities?: boolean };
+
+/** One query, planned for a back end that is held to the route's limits. */
+interface Prepared {
+  readonly plan: Plan;
+  readonly newScheduler: () => Scheduler;
+  /** Turns plain rows into what the caller gets. */
+  readonly deliver: (rows: Row[]) => Promise<object[]> | Row[];
+}
+
+async function prepare(
+  { backEnd, entityLoader, expect }: Opened,
+  query: BoundQuery,
+  options: Options,
+  reads: 'page' | 'rows',
+  pinned?: Date,
+): Promise<Prepared> {
+  const { limits, newScheduler } = heldToLimits(backEnd, query, options);
+  const loader = options.entities ? await entityLoader!(query, limits) : undefined;
+  if (loader?.pastScopes && (query.scopes || query.rules.settings.models.length > 0)) {
+    const { what, instead } = loader.pastScopes;
+    throw new Error(
+      `The rules have a scope or \`models\`, which cannot hold for ${what}; ${instead}`,
+    );
+  }
+  const plan = planQuery(query, pinned, loader?.preloaded);
+  expect?.(plan, query, reads);
+  const deliver: Prepared['deliver'] = (rows) =>
+    loader && !isGrouped(plan) ? loader.load(rows, plan.selection) : rows;
+  return { plan, newScheduler, deliver };
+}
+
+/** What to throw in place of `error`. */
+export function asRefusal(query: BoundQuery, error: unknown): unknown {
+  if (!(error instanceof LateProblem)) return error;
+  const { parameter, code, params } = error as LateProblem;
+  return query.refusal(parameter, code, params);
+}
+
+export async function paginate(
+  opening: Opening,
+  given: Query,
+  options: Options,
+): Promise<Page<unknown>> {
+  const opened = typeof opening === 'function' ? await opening() : opening;
+  return onceScopesHaveRun(async () => {
+    const query = new BoundQuery(given, opened.backEnd.model);
+    try {
+      const cursor = query.sentCursor();
+      const pinned = cursor?.now ? new Date(cursor.now) : undefined;
+      const { plan, newScheduler, deliver } = await prepare(opened, query, options, 'page', pinned);
+      const { rows, meta } = await readPage(newScheduler(), plan, cursor, query.cursorText);
+      if (query.ast.warnings) meta.warnings = query.ast.warnings;
+      return { data: await deliver(rows), meta, links: linksFor(plan, meta, query.linkTo) };
+    } catch (error) {
+      throw asRefusal(query, error);
+    }
+  });
+}
+
+export async function findFirst(
+  opening: Opening,
+  given: Query,
+  options: Options,
+): Promise<unknown> {
+  const [opened, query] = await bind(opening, given);
+  for await (const { rows } of batches(opened, query, options)) if (rows[0]) return rows[0];
+  return null;
+}
+
+const plans = acrossBuilds('iterated-plans', () => new WeakMap<object, Plan>());
+
+/** The plan behind what `iterate` returned, once its first row has been asked for. */
+export const planBehind = (rows: object): Plan | undefined => plans.get(rows);
+
+export function iterate(opening: Opening, given: Query, options: Options): AsyncGenerator {
+  const rows: AsyncGenerator = rowsOf(opening, given, options, (plan) => plans.set(rows, plan));
+  // A hook may take its tenant from an `AsyncLocalStorage`, which the reader of the rows has left.
+  const context = new AsyncResource('DynamicQuery');
+  for (const method of ['next', 'return', 'throw'] as const)
+    Object.defineProperty(rows, method, {
+      value: context.bind(rows[method].bind(rows)),
+      writable: true,
+    });
+  return rows;
+}
+
+async function* rowsOf(
+  opening: Opening,
+  given: Query,
+  options: Options,
+  onPlan: (plan: Plan) => void,
+): AsyncGenerator {
+  const [opened, query] = await bind(opening, given);
+  const { batchSize = 500, signal } = options;
+  try {
+    await expectTransaction(opened.backEnd);
+    for await (const { rows, hasMore } of batches(opened, query, options, { batchSize, onPlan })) {
+      // The transaction may have ended between two statements of the batch.
+      await expectTransaction(opened.backEnd);
+      for (const row of rows) {
+        signal?.throwIfAborted();
+        yield row;
+      }
+      if (hasMore) await expectTransaction(opened.backEnd);
+    }
+  } catch (error) {
+    // `pipe` leaves its source's errors unhandled, so a client could end the process by leaving.
+    if (!query.signal?.endedDownload(error)) throw error;
+  }
+}
+
+async function bind(opening: Opening, given: Query): Promise<[Opened, BoundQuery]> {
+  const opened = typeof opening === 'function' ? await opening() : opening;
+  return [opened, await onceScopesHaveRun(() => new BoundQuery(given, opened.backEnd.model))];
+}
+
+/** Without `walk`, only the first row is wanted. */
+async function* batches(
+  opened: Opened,
+  query: BoundQuery,
+  options: Options,
+  walk?: { readonly batchSize: number; readonly onPlan: (plan: Plan) => void },
+): AsyncGenerator<Batch<object>, void, undefined> {
+  try {
+    const { plan, newScheduler, deliver } = await onceScopesHaveRun(() =>
+      prepare(opened, query, options, 'rows'),
+    );
+    walk?.onPlan(plan);
+    const run = <T>(read: (scheduler: Scheduler) => T | Promise<T>): Promise<T> =>
+      onceScopesHaveRun(() => read(newScheduler()));
+    for await (const { rows, hasMore } of batchesOf(run, plan, walk?.batchSize ?? 1))
+      yield { rows: await onceScopesHaveRun<object[]>(() => deliver(rows)), hasMore };
+  } catch (error) {
+    throw asRefusal(query, error);
+  }
+}
