@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, hash, hkdfSync, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, hash, hkdfSync } from 'node:crypto';
 import type { Cursor, CursorValue, Neighbour, Omitted } from './cursor.js';
 
 // Clients keep cursors, so a format never changes: a new one gets the next number.
@@ -11,11 +11,17 @@ const LAST_INSTANT = Date.parse('9999-12-30T00:00:00Z');
 
 const sha256 = (data: Buffer | string): Buffer => hash('sha256', data, 'buffer');
 
-const keys = new Map<string, Buffer>();
+interface Keys {
+  readonly cipherKey: Buffer;
+  readonly ivKey: Buffer;
+}
 
-function keyFor(secret: string): Buffer {
+const keys = new Map<string, Keys>();
+
+function keysFor(secret: string): Keys {
+  const keyFor = (use: string): Buffer => Buffer.from(hkdfSync('sha256', secret, '', use, 32));
   if (!keys.has(secret))
-    keys.set(secret, Buffer.from(hkdfSync('sha256', secret, '', 'cursor', 32)));
+    keys.set(secret, { cipherKey: keyFor('cursor'), ivKey: keyFor('cursor iv') });
   return keys.get(secret)!;
 }
 
@@ -33,8 +39,10 @@ export function encodeCursor(cursor: Cursor, secret: string): string {
     const parts = [Buffer.of(format, PLAIN), json, sha256(json).subarray(0, CHECK_BYTES)];
     return Buffer.concat(parts).toString('base64url');
   }
-  const iv = randomBytes(IV_BYTES);
-  const cipher = createCipheriv('aes-256-gcm', keyFor(secret), iv);
+  const { cipherKey, ivKey } = keysFor(secret);
+  // A synthetic IV: equal pages get equal cursors, and so equal ETags, but no two texts share an IV.
+  const iv = createHmac('sha256', ivKey).update(json).digest().subarray(0, IV_BYTES);
+  const cipher = createCipheriv('aes-256-gcm', cipherKey, iv);
   const sealed = [cipher.update(json), cipher.final(), cipher.getAuthTag()];
   return Buffer.concat([Buffer.of(format, SEALED), iv, ...sealed]).toString('base64url');
 }
@@ -61,7 +69,7 @@ function checked(bytes: Buffer): Buffer {
 
 function opened(bytes: Buffer, secret: string): Buffer {
   const iv = bytes.subarray(0, IV_BYTES);
-  const decipher = createDecipheriv('aes-256-gcm', keyFor(secret), iv, {
+  const decipher = createDecipheriv('aes-256-gcm', keysFor(secret).cipherKey, iv, {
     authTagLength: TAG_BYTES,
   });
   decipher.setAuthTag(bytes.subarray(-TAG_BYTES));

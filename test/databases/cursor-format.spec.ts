@@ -1,5 +1,7 @@
 import fs from 'node:fs';
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { paginate } from 'nestjs-dynamic-query/array';
+import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
 import { openSql } from './back-ends/sql.js';
 import { LONG_TEXTS, longTextRules, personRules } from './support/routes.js';
 
@@ -69,4 +71,36 @@ test.each([
   const { data } = await page({ distinct: 'order', cursor }, more);
   expect(data).toEqual((await page({ distinct: 'order', offset: 3 })).data);
   expect(data).not.toEqual([]);
+});
+
+test('equal pages have equal encrypted cursors, and no two places share an IV', async () => {
+  const cursorOf = async (input, cursorSecret = SECRET) =>
+    (await page(input, { cursorSecret })).meta.nextCursor;
+  expect(await cursorOf('perPage=2')).toBe(await cursorOf('perPage=2'));
+  const cursors = [
+    await cursorOf('perPage=1'),
+    await cursorOf('perPage=2'),
+    await cursorOf('perPage=2', `${SECRET}!`),
+    await cursorOf('perPage=2&distinct=order'),
+  ];
+  const ivs = cursors.map((cursor) => Buffer.from(cursor, 'base64url').toString('hex', 2, 14));
+  expect(new Set(ivs).size).toBe(4);
+});
+
+test('an encrypted cursor that pins `now` has an IV of its own, and leads to equal pages', async () => {
+  const rules = {
+    schema: defineSchema({ key: 'id', fields: { id: 'int', at: 'datetime' } }),
+    filters: ['at'],
+    cursor: true,
+    cursorSecret: SECRET,
+  };
+  const rows = [1, 2, 3].map((id) => ({ id, at: new Date(0) }));
+  async function after(cursor = '') {
+    await sleep(3);
+    const query = parseQuery(`filter[at][lt]=now&perPage=1&cursor=${cursor}`, rules);
+    return (await paginate(rows, query)).meta.nextCursor;
+  }
+  const [one, other] = [await after(), await after()];
+  expect(one.slice(0, 18)).not.toBe(other.slice(0, 18));
+  expect(await after(one)).toBe(await after(one));
 });
