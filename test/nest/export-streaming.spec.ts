@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { once } from 'node:events';
 import http from 'node:http';
+import net from 'node:net';
+import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Controller, Get, Query, Res } from '@nestjs/common';
 import { DynamicQuery, DynamicQueryDto, exportRows, iterateWith } from 'nestjs-dynamic-query';
@@ -38,10 +40,29 @@ function failingAfter(batches, fail) {
 
 const outage = () => Promise.reject(new Error('db.internal is down'));
 
+/** Puts a stream between the download and Fastify's response, as compression does. */
+const throughStream = (app) =>
+  app
+    .getHttpAdapter()
+    .getInstance()
+    .addHook('onSend', async (_, __, body) => body.pipe(new PassThrough()));
+
+/** All that the server sends in answer to an HTTP/1.0 request. */
+async function overHttp10(origin, header, onData = undefined) {
+  const socket = net.connect(Number(new URL(origin).port), '127.0.0.1');
+  socket.write(`GET / HTTP/1.0\r\n${header}\r\n\r\n`);
+  let text = '';
+  for await (const chunk of socket) {
+    text += chunk;
+    onData?.();
+  }
+  return text;
+}
+
 describe.each(
   PLATFORMS.flatMap((platform) => ['csv', 'ndjson'].map((format) => [platform, format])),
 )('on %s, as %s', (platform, format) => {
-  async function serve(rowsFor) {
+  async function serve(rowsFor, prepare = undefined) {
     const seen = {};
     @Controller()
     class ItemsController {
@@ -53,7 +74,7 @@ describe.each(
       }
     }
     const { lines, logger } = recordingLogger();
-    const started = await startApp({ controllers: [ItemsController], platform, logger });
+    const started = await startApp({ controllers: [ItemsController], platform, logger, prepare });
     return { ...started, lines, seen };
   }
 
@@ -120,6 +141,46 @@ describe.each(
     release();
     await nextTurn();
     expect(lines).toEqual([]);
+  });
+
+  describe.each(
+    [
+      ['directly', undefined],
+      ['through another stream', platform === 'fastify' ? throughStream : null],
+    ].filter(([, prepare]) => prepare !== null),
+  )('over HTTP/1.0, %s', (_, prepare) => {
+    const LAST_CHUNK = /\r\n0\r\n\r\n$/;
+
+    test.each(['Connection: close', 'X-Forwarded-For: 192.0.2.1'])(
+      'a proxy that sends %s gets a last chunk after a whole export',
+      async (header) => {
+        const { origin } = await serve(() => [{ id: 7 }], prepare);
+        const text = await overHttp10(origin, header);
+        expect(text).toMatch(/^HTTP\/1.1 200 [^]*transfer-encoding: chunked[^]*7/i);
+        expect(text).toMatch(LAST_CHUNK);
+      },
+    );
+
+    test('and none if the socket is closed meanwhile', async () => {
+      const source = endless();
+      const { origin, app } = await serve(() => source.rows, prepare);
+      const shutDown = () => app.getHttpServer().closeAllConnections();
+      const text = await overHttp10(origin, 'Connection: close', shutDown);
+      expect(text).toMatch(/^HTTP\/1.1 200 [^]*transfer-encoding: chunked/i);
+      expect(text).not.toMatch(LAST_CHUNK);
+      await source.closed;
+    });
+
+    test('a client that may not read chunks is refused, and the rows end', async () => {
+      const source = endless();
+      const { origin, lines } = await serve(() => source.rows, prepare);
+      const [head, body] = (await overHttp10(origin, 'Accept: */*')).split('\r\n\r\n');
+      expect(head).toMatch(/^HTTP\/1.1 426 /);
+      expect(head).not.toMatch(/content-disposition/i);
+      expect(JSON.parse(body).message).toContain('needs HTTP/1.1');
+      await source.closed;
+      expect(lines).toEqual([]);
+    });
   });
 
   test('HEAD does not read the rows to their end', async () => {

@@ -1,6 +1,7 @@
-import type { Socket } from 'node:net';
+import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isHttp10, refuseHttp10, sendInChunks } from './http-1-0.js';
 
 export interface Lines {
   /** What is ready at once. */
@@ -11,24 +12,16 @@ export interface Lines {
   report(error: unknown): void;
 }
 
-/** Node's response, under HTTP/1 or HTTP/2. Any other stream has no `req`. */
-interface Destination extends NodeJS.WritableStream {
-  readonly req?: { readonly method?: string; readonly httpVersion?: string };
-  readonly socket?: Socket | null;
-  readonly destroyed?: boolean;
-  destroy(error?: Error): unknown;
-}
-
 const CHUNK_LENGTH = 16_384;
 
 /**
  * Reads lines only as fast as the client takes them. Nest's versions and platforms differ in what
- * they do when either side gives up, so it looks after the response itself.
+ * they do when either side gives up, so this stream looks after the response itself.
  */
 export class DownloadStream extends Readable {
-  // Private in earnest, so that an interceptor that takes this for data finds no rows in it.
+  // Truly private, so that an interceptor that takes this for data finds no rows in it.
   readonly #lines: Lines;
-  #response: Destination | undefined;
+  #response: ServerResponse | undefined;
   #pending = '';
   #timer: NodeJS.Immediate | undefined;
   #isStarted = false;
@@ -44,14 +37,26 @@ export class DownloadStream extends Readable {
   }
 
   override pipe<T extends NodeJS.WritableStream>(target: T, options?: { end?: boolean }): T {
-    const destination = target as unknown as Destination;
-    if (destination.req) {
-      this.#response = destination;
-      this.#isHead = destination.req.method === 'HEAD';
-      if (destination.destroyed) this.destroy();
-      else destination.once('close', () => this.destroy());
+    return this.#leadsOn(target) ? super.pipe(target, options) : target;
+  }
+
+  /** Takes note of the response, at `target` or beyond it. False if the download was refused. */
+  #leadsOn(target: NodeJS.WritableStream): boolean {
+    if (!('req' in target)) {
+      // A stream in between, as Fastify's compression is, will be piped to the response in its turn.
+      const between = target as Partial<Pick<Readable, 'pipe'>>;
+      const pipe = between.pipe?.bind(between);
+      if (pipe)
+        between.pipe = (next, options) => (this.#leadsOn(next) ? pipe(next, options) : next);
+      return true;
     }
-    return super.pipe(target, options);
+    const response = (this.#response = target as ServerResponse);
+    this.#isHead = response.req.method === 'HEAD';
+    if (response.destroyed) this.destroy();
+    else response.once('close', () => this.destroy());
+    if (this.#isHead || !isHttp10(response.req) || sendInChunks(response)) return true;
+    refuseHttp10(response);
+    return false;
   }
 
   override _read(): void {
@@ -111,19 +116,8 @@ export class DownloadStream extends Readable {
   #breakOff(): void {
     // Not the cause itself, whose message a platform may send to the client.
     const error = new Error('The export failed');
-    const response = this.#response;
-    if (response?.req?.httpVersion === '1.0') reset(response.socket);
     // Without an error, HTTP/2 would close the stream as if it were complete.
-    response?.destroy(error);
+    this.#response?.destroy(error);
     this.destroy(error);
-  }
-}
-
-/** In HTTP/1.0, which proxies may speak, a body ends when the connection is closed in the usual way. */
-function reset(socket: Socket | null | undefined): void {
-  try {
-    socket?.resetAndDestroy();
-  } catch {
-    // Only plain TCP can be reset.
   }
 }
