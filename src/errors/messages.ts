@@ -20,10 +20,12 @@ export const MESSAGES = {
   unsupported_parameter: () => 'is not supported on this route',
   body_too_long: ({ max }: Max) => `must be at most ${max} bytes of JSON`,
   too_many_values: ({ max }: Max) => `must have at most ${max} values`,
-  not_json: ({ type }: { type?: string }) =>
-    type === undefined
-      ? 'must be a JSON object, sent as application/json'
-      : `was not read, because the server has no body parser for ${type}${type === 'application/json' ? '' : '; send it as application/json'}`,
+  not_json: ({ type, malformed }: { type?: string; malformed?: boolean }) =>
+    malformed
+      ? 'could not be parsed as a JSON object; check its syntax'
+      : type === undefined
+        ? 'must be a JSON object, sent as application/json'
+        : `was not read, because the server has no body parser for ${type}${type === 'application/json' ? '' : '; send it as application/json'}`,
   bad_body_encoding: () => 'must be encoded in UTF-8',
   malformed_value: ({ reason }: { reason: string }) => reason,
   unexpected_brackets: () => 'takes a plain value, with nothing nested in it',

@@ -21,11 +21,10 @@ import { expectKeys, within } from '../errors/expect.js';
 import { openApps } from '../query/open-apps.js';
 import { CONFIGURATION, configure, type DynamicQueryOptions } from './configuration.js';
 import { DynamicQueryService } from './dynamic-query.service.js';
-import { keyBodyErrors, routeAt } from './errors/body-errors.js';
+import { keyBodyErrors } from './errors/body-errors.js';
 import { ValidationExceptionFilter } from './errors/validation-exception.filter.js';
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
 import { watchPipes } from './pipes/pipe-watch.interceptor.js';
-import { watchEncoding } from './requests/body-encoding.js';
 import { cacheHeaders } from './responses/cached-headers.js';
 import { RouteRegistry } from './routes/route.registry.js';
 import { serializePages } from './serializer/serialize-pages.js';
@@ -72,15 +71,12 @@ export class DynamicQueryModule
   /** Nest calls this after it has set up the body parser, and before the routes. */
   configure(): void {
     watchPipes(this.app, this.registry);
-    const { endpoints, bodyRoutes, configuration } = this.registry;
+    const { endpoints } = this.registry;
     cacheHeaders(
       this.app,
       endpoints.filter(({ declaration }) => this.registry.maySendHeaders(declaration)),
     );
-    if (bodyRoutes.length === 0) return;
-    const { httpAdapter } = this.adapterHost;
-    keyBodyErrors(httpAdapter.getInstance(), bodyRoutes, configuration.errors);
-    watchEncoding(httpAdapter.getHttpServer(), (url) => routeAt(bodyRoutes, url) !== undefined);
+    keyBodyErrors(this.adapterHost.httpAdapter.getInstance(), this.registry);
   }
 
   static forRoot(options: DynamicQueryOptions = {}): DynamicModule {

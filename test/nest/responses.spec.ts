@@ -43,6 +43,9 @@ class ItemsController {
     return mockPage(query);
   }
 
+  @Post(['old/items/search', 'own/find'])
+  lookalike() {}
+
   @Post(':shop/find')
   @ApiDynamicQuery(rules)
   find(@ParsedQuery('body') query) {
@@ -130,7 +133,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
   }
 
   test.each([
-    ['{"filter":', undefined, 'JSON object'],
+    ['{"filter":', undefined, 'check its syntax'],
     ['[]', undefined, 'JSON object'],
     ['null', undefined, 'JSON object'],
     ['{}', 'text/plain', 'application/json'],
@@ -155,7 +158,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     ]);
   });
 
-  test('in chunks too; and a replacement character that is meant is a value', async () => {
+  test('in chunks too; and a replacement character cannot be told from such a body', async () => {
     const chunked = async (bytes) => {
       const reply = await fetch(`${origin}/api/items/7/find`, {
         method: 'POST',
@@ -168,12 +171,16 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect((await chunked(Buffer.from('{"filter":{"name":"é"}}', 'latin1'))).errors).toEqual({
       query: ['must be encoded in UTF-8'],
     });
-    expect(await chunked(Buffer.from('{"filter":{"name":"\ufffd"}}'))).toEqual([
-      'name eq "\ufffd"',
-    ]);
+    expect((await chunked(Buffer.from('{"filter":{"name":"\ufffd"}}'))).errors).toEqual({
+      query: ['must be encoded in UTF-8'],
+    });
   });
 
-  test("another route's malformed body is left to Nest", async () => {
-    expect(await send('/api/items', '{')).toEqual([400, undefined]);
-  });
+  test.each(['/api/items', '/api/items/old/items/search', '/api/items/own/find'])(
+    'a bad body for the other route %s is left to Nest',
+    async (path) => {
+      expect(await send(path, '{')).toEqual([400, undefined]);
+      expect(await send(path, `{${' '.repeat(2_000_000)}}`)).toEqual([413, undefined]);
+    },
+  );
 });

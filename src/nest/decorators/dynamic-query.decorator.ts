@@ -7,6 +7,7 @@ import type { RulesConfig, RulesSource } from '../../rules/rules-config.js';
 import { constraintsOn } from '../../rules/whitelists/app-constraints.js';
 import {
   declare,
+  readsBody,
   type ApiRouteOptions,
   type Declaration,
   type RouteOptions,
@@ -52,9 +53,11 @@ function decorator(dynamic: Declaration['dynamic']): MethodDecorator {
         bindParameter(declaration, index, { kind: 'body' });
     }
     takeOverPlainQueries(declaration);
-    const readsBody = [...declaration.bindings.values()].some(({ kind }) => kind === 'body');
     // A search creates nothing, so it does not answer 201.
-    if (readsBody && !Reflect.hasMetadata('__httpCode__', descriptor.value as object)) {
+    if (
+      readsBody(declaration) &&
+      !Reflect.hasMetadata('__httpCode__', descriptor.value as object)
+    ) {
       HttpCode(200)(prototype, method, descriptor);
     }
   };

@@ -16,7 +16,6 @@ import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { BodyBytesDto } from '../../validate/dto/size.dto.js';
 import type { HttpRequest } from '../pipes/carrier.js';
 import type { Route } from '../routes/compile-route.js';
-import { wasUtf8 } from './body-encoding.js';
 import { readAs, rootOf } from './read-names.js';
 import { rewrittenUrlOf, urlOf } from './request-urls.js';
 import { storedQueries } from './server-query.js';
@@ -71,7 +70,8 @@ export function withBody(
   const bytes = Number(headers['content-length'] ?? 0);
   expectSize(new BodyBytesDto(bytes, settings.limits.bodyBytes), refuse);
   const { entries } = parseBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
-  if (!wasUtf8(request) && entries.some(({ value }) => value.includes('\ufffd')))
+  // Body parsers put U+FFFD in place of bytes that are not UTF-8, and a filter on that finds nothing.
+  if (entries.some(({ value }) => value.includes('\ufffd')))
     throw refuse([problemNode('query', 'bad_body_encoding')]);
   return mapped(url, (raw) => {
     const inUrl = raw.entries.filter((entry) => !isImplied(entry));

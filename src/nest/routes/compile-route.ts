@@ -14,7 +14,7 @@ import { isSupported } from '../../validate/parameters/supported-parameters.js';
 import type { Configuration } from '../configuration.js';
 import { pipeOptionsOf } from '../pipes/pipe-options.js';
 import { responseInForce, type ResponseOptions } from '../responses/response-options.js';
-import { routeName, type Binding, type Declaration } from './declaration.js';
+import { readsBody, routeName, type Binding, type Declaration } from './declaration.js';
 import { plainQueries } from './route-arguments.js';
 import { checkRouteOptions } from './route-options.js';
 
@@ -41,7 +41,7 @@ export function compileRoute(
   inherited: Settings,
   onTyped: (rules: CompiledRules) => void,
 ): Route {
-  const { dynamic, bindings } = declaration;
+  const { dynamic } = declaration;
   const owner = routeName(declaration);
   const inputs = within(`Invalid parameters for ${owner}`, () =>
     inputsOf(declaration, configuration),
@@ -75,20 +75,19 @@ export function compileRoute(
   const response = within(`Invalid response for ${owner}`, () =>
     responseInForce(configuration.response, dynamic?.options.response),
   );
-  const readsBody = [...bindings.values()].some(({ kind }) => kind === 'body');
   const syntaxResponse: Route['syntaxResponse'] = ({ settings: { syntax } }) => {
     // What is set nearer to the route wins; at the same level, a body wins over a syntax.
     const hasOwnBody =
       dynamic?.options.response?.body ??
       (syntax === inherited.syntax && configuration.response.body);
-    return readsBody || hasOwnBody ? undefined : syntax?.response;
+    return readsBody(declaration) || hasOwnBody ? undefined : syntax?.response;
   };
   return {
     declaration,
     inherited,
     compile,
     rules,
-    readsBody,
+    readsBody: readsBody(declaration),
     response,
     syntaxResponse,
     inputs,

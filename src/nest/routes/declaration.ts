@@ -55,6 +55,9 @@ export function declarationOf(prototype: object, method: string | symbol): Decla
   return Reflect.getMetadata(DECLARATION, prototype, method) as Declaration | undefined;
 }
 
+export const readsBody = ({ bindings }: Declaration): boolean =>
+  [...bindings.values()].some(({ kind }) => kind === 'body');
+
 export function routeName({
   prototype,
   method,

@@ -10,7 +10,6 @@ import { hasModelScopes } from '../../query/scopes/scopes.js';
 import type { RulesSource } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';
 import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../configuration.js';
-import { bodyRoutePaths, type BodyRoute } from '../errors/body-errors.js';
 import { ArgumentParser } from '../requests/argument-parser.js';
 import { parseRequest } from '../requests/parse-request.js';
 import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-checks.js';
@@ -37,7 +36,6 @@ type OwnEndpoint = Endpoint & { readonly declaration: Declaration };
  */
 @Injectable()
 export class RouteRegistry implements OpenApp {
-  readonly bodyRoutes: BodyRoute[] = [];
   /** Every handler that a decorator of the library is on. */
   readonly endpoints: OwnEndpoint[] = [];
   readonly parser = new ArgumentParser((call) =>
@@ -124,12 +122,6 @@ export class RouteRegistry implements OpenApp {
     const handler = Reflect.get(prototype, declaration.method) as object;
     const route = this.compile(declaration);
     if (declaration.dynamic) shapeResponses(handler, route.response, mayFollowSyntax(route));
-    if (route.readsBody) {
-      const { bodyBytes } = (route.rules?.settings ?? route.inherited).limits;
-      this.bodyRoutes.push(
-        ...bodyRoutePaths(prototype.constructor, handler).map((path) => ({ path, bodyBytes })),
-      );
-    }
     if (declaration.dynamic?.isDocumented || route.inputs.size > 0) {
       const controller = prototype.constructor;
       writeOperation(controller, handler, () =>
