@@ -68,3 +68,12 @@ export function allEntries<T>(object: Readonly<Record<string, T>>): [string, T][
   const reason = typeof unread === 'symbol' ? 'a symbol' : 'inherited or not enumerable';
   throw new Error(`the key ${String(unread)} cannot be read: it is ${reason}`);
 }
+
+/** For private names of another library. If a release renamed one, reading it would quietly give nothing. */
+export function expectInternals(library: string, owner: object, names: readonly string[]): void {
+  const missing = names.find((name) => !(name in owner));
+  if (missing !== undefined)
+    throw new Error(
+      `This version of ${library} has no "${missing}", which nestjs-dynamic-query relies on. Update nestjs-dynamic-query, or go back to an earlier ${library}`,
+    );
+}

@@ -3,7 +3,7 @@ import { beyondBackEnd } from '../../back-end/refusals.js';
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
 import type { Run } from '../../sql/running/connection.js';
 import { setLocally, withBorrowedTimeout } from '../../sql/running/postgres-timeout.js';
-import { delegateName, type Omissions, type PrismaModel } from './schema/prisma-model.js';
+import { delegateName, type PrismaModel } from './schema/prisma-model.js';
 import type { PrismaObject } from './values.js';
 
 /** The properties of a client that are models: `track`, `invoiceLine`. */
@@ -45,26 +45,12 @@ export function observed(
 }
 
 export interface Client {
-  readonly _globalOmit?: Omissions;
-  readonly _extensions?: {
-    getAllComputedFields(model: string): object | undefined;
-    getAllQueryCallbacks(model: string, method: string): unknown[];
-    isEmpty?(): boolean;
-  };
-  readonly _middlewares?: { length(): number };
-  readonly _engineConfig?: { adapter?: { options?: { schema?: string } } };
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;
   /** The client of a transaction has none. */
   readonly $connect?: unknown;
-  /** It has no extension, and is in no transaction. */
-  readonly _originalClient?: Client;
   $extends(extension: object): Client;
 }
-
-/** Whether a result extension gives this field another value than the stored one. */
-export const isReplaced = (client: Client, model: string, field: string): boolean =>
-  field in (client._extensions?.getAllComputedFields(model) ?? {});
 
 /** The longest delay that a timer takes. The database's own limit is the one that counts. */
 const NO_TIME_LIMIT = 2 ** 31 - 1;
@@ -91,10 +77,6 @@ export async function withTimeout<T>(
       : error;
   }
 }
-
-/** Whether the client surely has no extension and no middleware. */
-export const isPlain = ({ _extensions, _middlewares }: Client): boolean =>
-  _extensions?.isEmpty?.() === true && !_middlewares?.length();
 
 /** MySQL's errors for a value, such as an emoji, that a column's character set cannot hold. */
 const UNCONVERTIBLE =

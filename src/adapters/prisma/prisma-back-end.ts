@@ -8,7 +8,8 @@ import type {
 import { allOf } from '../../plan/logic.js';
 import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
-import { asRefusal, isReplaced, withTimeout, type Client } from './client.js';
+import { asRefusal, withTimeout, type Client } from './client.js';
+import { isReplaced } from './internals.js';
 import { Guards } from './guards.js';
 import { loadFirstOfEach, loadInOrder } from './order.js';
 import { readRelated } from './related.js';

@@ -3,6 +3,7 @@ import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isPlainObject } from '../../values/as-text.js';
 import { delegateOf, type Client } from './client.js';
+import { callbacksOf, hasMiddleware, isInBatch, originalOf, type Callback } from './internals.js';
 import { nothingOf } from './keys.js';
 import { delegateName, type PrismaModel } from './schema/prisma-model.js';
 import type { PrismaObject } from './values.js';
@@ -18,19 +19,8 @@ export interface Probed {
   readonly mapsRows?: boolean;
 }
 
-interface Call {
-  readonly args: { readonly where?: PrismaObject };
-  readonly query: (args: object) => Promise<unknown>;
-  readonly __internalParams?: { readonly transaction?: { readonly kind: string } };
-}
-
-type Callback = (call: Call) => Promise<unknown>;
-
 /** No model has this name, so its callbacks are those that every model has. */
 export const ANY_MODEL = '$any';
-
-export const callbacksOf = (client: Client, name: string, method: string): Callback[] =>
-  (client._extensions?.getAllQueryCallbacks(name, method) ?? []) as Callback[];
 
 /** `peer` is the model whose `count` and `groupBy` will stand in for this one's `findMany`. */
 export async function probe(
@@ -41,7 +31,7 @@ export async function probe(
 ): Promise<Probed> {
   const name = delegateName(model.name);
   const callbacks = callbacksOf(client, name, 'findMany');
-  if (callbacks.length === 0 && !client._middlewares?.length()) return {};
+  if (callbacks.length === 0 && !hasMiddleware(client)) return {};
 
   let [sent, isFiltered, isMapped] = [given, false, false];
   const none = Object.defineProperties([], {
@@ -56,14 +46,14 @@ export async function probe(
       if ((await callback(call)) !== none) replacing.push(callback);
       return none;
     };
-  const last: Callback = async ({ args, query, __internalParams }) => {
+  const last: Callback = async (call) => {
     // A batch waits until each of its statements has been sent.
-    if (__internalParams?.transaction?.kind === 'batch') await query({ ...args, take: 0 });
+    if (isInBatch(call)) await call.query({ ...call.args, take: 0 });
     return none;
   };
   const watched = [...callbacks, last].reduce(
     (inner, callback) => inner.$extends({ query: { [name]: { findMany: watching(callback) } } }),
-    client._originalClient ?? client,
+    originalOf(client),
   );
   await delegateOf(watched, model).findMany({
     where: copyOf(given),

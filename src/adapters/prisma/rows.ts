@@ -6,12 +6,11 @@ import { accumulatorFor } from '../../memory/summary.js';
 import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
 import {
   delegateOf,
-  isPlain,
-  isReplaced,
   observed,
   type Client,
   type RunningDelegate,
 } from './client.js';
+import { isPlain, isReplaced } from './internals.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
 import type { Likeness } from './patterns.js';
 import { likenessOf, textOrderOf } from './schema/collations.js';

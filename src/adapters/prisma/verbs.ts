@@ -11,6 +11,7 @@ import { modelOf, type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
+import { omissionsOf } from './internals.js';
 import { prismaAdapter } from './prisma-back-end.js';
 import { delegateName, modelNamed, type PrismaModel } from './schema/prisma-model.js';
 
@@ -62,7 +63,7 @@ export function prismaModelOf(
   if (delegateName(name) !== delegate)
     throw new Error(`The schema is that of ${name}, but the query is run on ${delegate}`);
   // A `select` overrides the client's `omit`, so what that hides must be hidden here too.
-  const own = modelNamed(datamodel, name, client._globalOmit);
+  const own = modelNamed(datamodel, name, omissionsOf(client));
   return keyedLike(own, model!.hasNamedKey ? model : modelOf(query));
 }
 

@@ -3,6 +3,7 @@ import type { FieldRef } from '../../../plan/plan.js';
 import { mysqlEnumLabels } from '../../../sql/clauses/enum-order.js';
 import { mysql } from '../../../sql/dialects/mysql.js';
 import type { Client } from '../client.js';
+import { driverSchemaOf } from '../internals.js';
 import type { StoredEnum } from './datamodel.js';
 import type { PrismaModel } from './prisma-model.js';
 
@@ -15,7 +16,7 @@ JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
 WHERE n.nspname = $1 AND c.relname = $2 AND a.attname = $3 ORDER BY e.enumsortorder`;
 
 const postgresLabels: LabelReader = async (client, { schema, table, column }) => {
-  const within = schema ?? client._engineConfig?.adapter?.options?.schema ?? 'public';
+  const within = schema ?? driverSchemaOf(client) ?? 'public';
   const rows = await client.$queryRawUnsafe(POSTGRES_LABELS, within, table, column);
   return rows.length > 0 ? rows.map(({ label }) => label as string) : undefined;
 };
