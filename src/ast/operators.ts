@@ -47,9 +47,6 @@ export type OperatorTaking<A extends Arity> = {
 
 export const ALL_OPERATORS = Object.keys(OPERATORS) as readonly Operator[];
 
-/** Apps could define operators of these names before they were built in, so an app's own wins. */
-export const REPLACEABLE: readonly Operator[] = ['notContains', 'notIcontains'];
-
 /** Each negative operator matches exactly the rows that its positive form leaves out. */
 export const POSITIVE_FORMS = {
   ne: 'eq',

@@ -20,7 +20,13 @@ export type ParameterName =
   | 'searchIn'
   | 'searchInAny';
 
-const UNRESERVED: readonly (string | undefined)[] = ['searchBy', 'aggregate', 'groupBy', 'having'];
+const RESERVED = new Set<string | undefined>([
+  ...['filter', 'search', 'searchIn', 'searchInAny', 'sort', 'fields', 'include'],
+  ...['page', 'perPage', 'offset', 'count', 'cursor', 'facets', 'distinct'],
+]);
 
-/** These names are ordinary ones on a route that does not offer them, or has its own use for them. */
-export const isUnreserved = (name: string | undefined): boolean => UNRESERVED.includes(name);
+/**
+ * A name of the app's own wins over the library's, unless it is reserved. Otherwise a handler that
+ * only looks at `filter`, or a column called `page`, would quietly turn filters or paging off.
+ */
+export const isReserved = (name: string | undefined): boolean => RESERVED.has(name);

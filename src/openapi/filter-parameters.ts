@@ -1,8 +1,7 @@
 import { OPERATORS, type Arity, type Operator } from '../ast/operators.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { Settings } from '../rules/settings.js';
-import { isBuiltIn, isCustom } from '../rules/whitelists/filter-operators.js';
+import { asBuiltIn } from '../rules/whitelists/filter-operators.js';
 import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
 import type { FieldType } from '../schema/model.js';
 import { arrayOf, codes, paragraph, valueSchema, type SchemaObject } from './schema-object.js';
@@ -67,16 +66,18 @@ export function filterParameters(rules: CompiledRules, showAll: boolean): Docume
   return [...rules.filters.rules].flatMap(([name, rule]) => {
     const { operators } = rule;
     const common = commonOperators(name, rule).filter((operator) => operators.includes(operator));
-    const custom = operators.filter((operator) => isCustom(operator, rules.settings));
+    const custom = operators.filter((operator) => !asBuiltIn(operator, rule));
     const shown =
-      showAll || rule.listsOperators || common.length === 0 ? operators : [...common, ...custom];
+      showAll || rule.listsOperators || common.length === 0
+        ? operators
+        : [...new Set([...common, ...custom])];
     const others = operators.filter((operator) => !shown.includes(operator));
     const required = rule.required === true && operators.length === 1;
     return shown.map((operator, index) => {
-      const meaning = meaningOf(operator, rules.settings);
+      const meaning = meaningOf(operator, rule);
       const more = index === 0 && others.length > 0 && `Other operators: ${codes(others)}.`;
       return {
-        name: `filter[${name}][${operator}]${arityOf(operator) === 'one' ? '' : '[]'}`,
+        name: `filter[${name}][${operator}]${arityOf(operator, rule) === 'one' ? '' : '[]'}`,
         schema: operandSchema(rule, operator, limits.listItems),
         description:
           index === 0 ? paragraph([rule.description, meaning, ...notesOn(rule), more]) : meaning,
@@ -87,13 +88,13 @@ export function filterParameters(rules: CompiledRules, showAll: boolean): Docume
   });
 }
 
-export const meaningOf = (operator: string, settings: Settings): string | undefined =>
-  isCustom(operator, settings)
-    ? settings.customOperators[operator]!.description
-    : MEANINGS[operator as Operator];
+export const meaningOf = (operator: string, rule: CompiledFilter): string | undefined =>
+  asBuiltIn(operator, rule)
+    ? MEANINGS[operator as Operator]
+    : rule.customOperators[operator]!.description;
 
-export const arityOf = (operator: string): Arity =>
-  isBuiltIn(operator) ? OPERATORS[operator].arity : 'one';
+export const arityOf = (operator: string, rule: CompiledFilter): Arity =>
+  OPERATORS[asBuiltIn(operator, rule) ?? 'eq'].arity;
 
 export function notesOn({
   name,
@@ -136,10 +137,10 @@ export function operandSchema(
   maxItems: number,
   schemaOf = valueSchema,
 ): SchemaObject {
-  if (operator === 'isNull') return { type: 'boolean' };
+  if (asBuiltIn(operator, rule) === 'isNull') return { type: 'boolean' };
   const constraints = rule.constraints.flatMap(({ metadata }) => metadata);
   const value = schemaOf(rule.transform ? TEXT : (rule.field ?? TEXT), constraints);
-  const arity = arityOf(operator);
+  const arity = arityOf(operator, rule);
   return arity === 'one'
     ? value
     : arrayOf(value, arity === 'two' ? { minItems: 2, maxItems: 2 } : { maxItems });

@@ -145,7 +145,7 @@ export class FilterSchema {
     return Object.fromEntries(
       names.map((name) => [
         name,
-        { ...this.operand(rule, name, names), description: meaningOf(name, this.rules.settings) },
+        { ...this.operand(rule, name, names), description: meaningOf(name, rule) },
       ]),
     );
   }

@@ -55,10 +55,10 @@ export function havingParameters(rules: CompiledRules, showAll: boolean): Docume
     .map(havingRule)
     .flatMap((rule) =>
       (showAll ? rule.operators : ['gte', 'lte']).map((operator, index) => ({
-        name: `having[${rule.name}][${operator}]${arityOf(operator) === 'one' ? '' : '[]'}`,
+        name: `having[${rule.name}][${operator}]${arityOf(operator, rule) === 'one' ? '' : '[]'}`,
         schema: operandSchema(rule, operator, settings.limits.listItems),
         description: paragraph([
-          meaningOf(operator, settings),
+          meaningOf(operator, rule),
           rule.name === 'count' && index === 0 && `${HAVING} Operators: ${codes(rule.operators)}.`,
         ]),
       })),

@@ -43,16 +43,15 @@ export interface SyntaxRoute {
   /** Undefined if clients may not filter by that name; `unknown` for a relation, or with no schema. */
   filterType(name: string): FieldType | 'unknown' | undefined;
   /** What a filter allows, and the `bareOperator` if its rule names one. */
-  filterOperators?(
+  filterOperators(
     name: string,
   ): { readonly allowed: readonly string[]; readonly bare?: Operator } | undefined;
   /** The handler reads this parameter itself, or the route ignores it. */
   isForeign(name: string): boolean;
   /** Whether the route offers a parameter that not every route has, such as `groupBy`. */
-  offers?(parameter: ParameterName): boolean;
+  offers(parameter: ParameterName): boolean;
   readonly limits: { readonly groupDepth: number; readonly jsonValues: number };
-  /** The library always gives these. */
-  readonly facts?: RouteFacts;
+  readonly facts: RouteFacts;
 }
 
 /** One parameter of the OpenAPI document. */

@@ -1,10 +1,4 @@
-import {
-  ALL_OPERATORS,
-  groupNamed,
-  operatorNamed,
-  quantifierNamed,
-  REPLACEABLE,
-} from '../ast/operators.js';
+import { ALL_OPERATORS, groupNamed, quantifierNamed } from '../ast/operators.js';
 import {
   expectBoolean,
   expectFunction,
@@ -27,10 +21,7 @@ export function expectSearchOptions(options: SearchOptions): void {
 export function expectCustomOperators(operators: CustomOperators): void {
   for (const [name, operator] of Object.entries(operators)) {
     within(name, () => {
-      const builtIn = operatorNamed(name);
-      const isTaken = builtIn
-        ? !REPLACEABLE.includes(builtIn)
-        : (groupNamed(name) ?? quantifierNamed(name));
+      const isTaken = groupNamed(name) ?? quantifierNamed(name);
       if (isTaken || !/^[a-z]\w*$/i.test(name)) throw new Error('choose another name');
       expectKeys(operator, ['types', 'description', 'toFilter']);
       expectFunction(operator.toFilter, 'toFilter');

@@ -1,4 +1,4 @@
-import { isUnreserved, type ParameterName } from '../ast/parameter-name.js';
+import { isReserved, type ParameterName } from '../ast/parameter-name.js';
 import type { RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, SyntaxRoute } from '../parse/syntax.js';
 
@@ -65,6 +65,6 @@ export function fromJsonList(
 /** Whether a bare name is left for a filter: it is no parameter of the route, nor the handler's. */
 export function isFreeName({ name, parameter }: RawEntry, route: SyntaxRoute): boolean {
   if (route.isForeign(name)) return false;
-  if (!parameter || !isUnreserved(parameter)) return !parameter;
-  return route.filterType(name) !== undefined || !route.offers?.(parameter);
+  if (!parameter || isReserved(parameter)) return !parameter;
+  return route.filterType(name) !== undefined || !route.offers(parameter);
 }

@@ -1,5 +1,5 @@
 import { operatorNamed } from '../ast/operators.js';
-import { isUnreserved, type ParameterName } from '../ast/parameter-name.js';
+import { isReserved, type ParameterName } from '../ast/parameter-name.js';
 import { parameterNamed } from '../parse/native-syntax.js';
 import { pathTo, type RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax, SyntaxRoute } from '../parse/syntax.js';
@@ -21,7 +21,7 @@ export const flat: Syntax = {
 
   checkFilters(names) {
     const clash = names.find(
-      (name) => !isUnreserved(name) && (parameterNamed(name) ?? Object.hasOwn(MEANINGS, name)),
+      (name) => isReserved(parameterNamed(name)) || Object.hasOwn(MEANINGS, name),
     );
     if (clash === undefined) return;
     throw new Error(

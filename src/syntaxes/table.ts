@@ -57,7 +57,7 @@ function parseFiltered(sent: SentParameter, route: SyntaxRoute): RawEntry[] {
 /** The rule's own `bareOperator` comes first. The format's default for text holds where it is allowed. */
 function impliedOperator(field: string, value: unknown, route: SyntaxRoute): Operator {
   if (value === null) return 'eq';
-  const { allowed, bare } = route.filterOperators?.(field) ?? {};
+  const { allowed, bare } = route.filterOperators(field) ?? {};
   if (Array.isArray(value)) {
     const takesList = bare && OPERATORS[bare].arity !== 'one';
     return takesList ? bare : (LIST_FORMS[bare ?? 'eq'] ?? 'in');

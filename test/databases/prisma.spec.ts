@@ -311,6 +311,16 @@ conformance('prisma', openPrisma, databases, (it) => {
     });
   });
 
+  test.each(['_globalOmit', '_extensions'])('a client without %s is refused', async (name) => {
+    const renamed = new Proxy(it.prisma, {
+      has: (client, key) => key !== name && key in client,
+      get: (client, key) => (key === name ? undefined : client[key]),
+    });
+    await expect(paginate(renamed, 'person', parseQuery('', it.rules))).rejects.toThrow(
+      `This version of Prisma has no "${name}"`,
+    );
+  });
+
   test("another model's schema is a mistake", async () => {
     await expect(paginate(it.prisma, 'tag', parseQuery('', it.rules))).rejects.toThrow(
       'that of Person, but the query is run on tag',

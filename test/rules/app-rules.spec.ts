@@ -207,3 +207,14 @@ test.each(['notContains', 'noticontains'])("an app's own %s replaces the built-i
   const [message] = errorsOf('filter[name][x]=a', more)['filter.name.x'];
   expect(message.match(new RegExp(name, 'gi'))).toEqual([name]);
 });
+
+test("an app's own operator wins on its types alone, and not in the app's own filters", () => {
+  const toFilter = (path, value) => ({ [path]: { eq: `<${value}>` } });
+  const own = { types: ['string'], toFilter };
+  const more = { customOperators: { eq: own, gt: own } };
+  for (const sent of ['[eq]', '', '[gt]'])
+    expect(filterOf(`filter[name]${sent}=a`, more)).toBe('name eq "<a>"');
+  expect(filterOf('filter[id][gt]=1', more)).toBe('id gt 1');
+  const filters = [{ name: 'word', toFilter: (name) => ({ name }) }];
+  expect(filterOf('filter[word]=a', { ...more, filters })).toBe('name eq "a"');
+});

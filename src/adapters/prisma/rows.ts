@@ -4,12 +4,7 @@ import { beyondBackEnd } from '../../back-end/refusals.js';
 import { byRank, comparatorFor, type Comparator } from '../../memory/compare.js';
 import { accumulatorFor } from '../../memory/summary.js';
 import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
-import {
-  delegateOf,
-  observed,
-  type Client,
-  type RunningDelegate,
-} from './client.js';
+import { delegateOf, observed, type Client, type RunningDelegate } from './client.js';
 import { isPlain, isReplaced } from './internals.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
 import type { Likeness } from './patterns.js';

@@ -30,7 +30,7 @@ export function replyInSyntax(
       name ? { name, value } : [],
     ),
     query,
-    facts: formatOf(rulesOf(query)).route.facts!,
+    facts: formatOf(rulesOf(query)).route.facts,
   };
   replies.set(request, {
     body: (page) => shape.body(page, answered),

@@ -98,6 +98,7 @@ export function havingRule(allowed: AllowedAggregate): CompiledFilter {
     field: resultField(allowed),
     isRelation: false,
     operators: COMPARISONS,
+    customOperators: {},
     listsOperators: false,
     bareOperator: 'eq',
     namesBare: false,

@@ -36,10 +36,26 @@ const FAMILIES: Record<FieldType, readonly OperatorFamily[]> = {
 export const ONLY_NULL =
   "has a type that can only be tested for null, such as JSON or Mongoose's Mixed";
 
-export const isBuiltIn = (name: string): name is Operator => Object.hasOwn(OPERATORS, name);
+export type CustomOperators = Settings['customOperators'];
 
-export const isCustom = (name: string, { customOperators }: Settings): boolean =>
-  Object.hasOwn(customOperators, name);
+/** The app's operators that suit a filter. Each wins over a built-in one of its name. */
+export function customOperatorsOf(
+  rule: FilterRule,
+  { field }: Target,
+  { model }: Catalogue,
+  { customOperators }: Settings,
+): CustomOperators {
+  const suitable = Object.entries(rule.toFilter ? {} : customOperators).filter(
+    ([, { types }]) => !model || (field && types.includes(field.type)),
+  );
+  return Object.fromEntries(suitable);
+}
+
+/** Undefined if the name is that of one of the filter's custom operators. */
+export const asBuiltIn = (
+  name: string,
+  { customOperators }: { readonly customOperators: CustomOperators },
+): Operator | undefined => (Object.hasOwn(customOperators, name) ? undefined : (name as Operator));
 
 const suitableByKind = new Map<string, readonly Operator[]>();
 
@@ -69,18 +85,17 @@ export function allowedOperators(
   catalogue: Catalogue,
   settings: Settings,
 ): readonly string[] {
-  const { customOperators, operators: routeWide } = settings;
+  const { operators: routeWide } = settings;
   const { field } = target;
-  const custom = Object.keys(customOperators).filter(
-    (name) => !catalogue.model || (field && customOperators[name]!.types.includes(field.type)),
-  );
-  const replaced = Object.keys(customOperators).map(operatorNamed).filter(Boolean);
+  const custom = Object.keys(customOperatorsOf(rule, target, catalogue, settings));
+  const replaced = custom.map(operatorNamed);
   const all = field || catalogue.model ? suitableOperators(target) : ALL_OPERATORS;
-  const builtIn = replaced.length > 0 ? all.filter((name) => !replaced.includes(name)) : all;
-  const suitable: readonly string[] =
-    rule.toFilter || custom.length === 0 ? builtIn : [...builtIn, ...custom];
+  const builtIn = custom.length > 0 ? all.filter((name) => !replaced.includes(name)) : all;
+  const withCustom = (names: readonly string[]): readonly string[] =>
+    custom.length > 0 ? [...names, ...custom] : names;
+  const suitable = withCustom(builtIn);
   const limitation = (operator: string): string | undefined =>
-    field && catalogue.model?.limitation && !isCustom(operator, settings) && !rule.toFilter
+    field && catalogue.model?.limitation && !custom.includes(operator) && !rule.toFilter
       ? catalogue.limitation({ kind: 'filter', field, operator: operator as Operator })
       : undefined;
 
@@ -95,16 +110,16 @@ export function allowedOperators(
     ? [...new Set(rule.operators)]
     : rule.toFilter
       ? ['eq']
-      : byDefault(target, suitable);
+      : withCustom(byDefault(target, builtIn));
   if (!routeWide && !catalogue.model?.limitation) return wanted;
   return wanted.filter((name) => !limitation(name) && routeWide?.includes(name) !== false);
 }
 
 /** The order of text differs between collations, so ranges on it must be asked for. */
-function byDefault({ field }: Target, suitable: readonly string[]): readonly string[] {
+function byDefault({ field }: Target, suitable: readonly Operator[]): readonly Operator[] {
   return field?.type === 'string' ? withoutRanges(suitable) : suitable;
 }
 
-const withoutRanges = cachedBy((names: readonly string[]) =>
-  names.filter((name) => !isBuiltIn(name) || OPERATORS[name].family !== 'range'),
+const withoutRanges = cachedBy((names: readonly Operator[]) =>
+  names.filter((name) => OPERATORS[name].family !== 'range'),
 );

@@ -7,7 +7,12 @@ import { toManyDepth, type Catalogue, type Target } from '../catalogue.js';
 import type { FilterRule, RulesConfig } from '../rules-config.js';
 import type { Settings } from '../settings.js';
 import { compileConstraints, type AppConstraint } from './app-constraints.js';
-import { allowedOperators, ONLY_NULL } from './filter-operators.js';
+import {
+  allowedOperators,
+  customOperatorsOf,
+  ONLY_NULL,
+  type CustomOperators,
+} from './filter-operators.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
 
 export interface CompiledFilter extends Omit<FilterRule, 'constraints' | 'operators' | 'type'> {
@@ -18,6 +23,7 @@ export interface CompiledFilter extends Omit<FilterRule, 'constraints' | 'operat
   readonly isRelation: boolean;
   /** Built-in and custom. */
   readonly operators: readonly string[];
+  readonly customOperators: CustomOperators;
   /** The rule chose its operators, rather than taking those of the type. */
   readonly listsOperators: boolean;
   readonly bareOperator: Operator;
@@ -79,6 +85,7 @@ export function compileFilters(
         field,
         isRelation: !field && relations.length > 0,
         operators,
+        customOperators: customOperatorsOf(rule, target, catalogue, settings),
         listsOperators: rule.operators !== undefined,
         bareOperator: rule.bareOperator ?? 'eq',
         namesBare: rule.bareOperator !== undefined,

@@ -2,7 +2,7 @@ import { operatorNamed, OPERATORS, quantifierNamed } from '../../ast/operators.j
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { toManyDepth } from '../catalogue.js';
-import { isBuiltIn } from './filter-operators.js';
+import { asBuiltIn } from './filter-operators.js';
 import type { CompiledFilter } from './filter-rules.js';
 import type { Whitelist } from './whitelist.js';
 
@@ -106,5 +106,5 @@ export class FilterTree {
 export function operatorsIn(scope: RowScope, rule: CompiledFilter): readonly string[] {
   const isSet = rule.toManyDepth > scope.toManyDepth || rule.field?.array;
   if (scope.toManyDepth === 0 || isSet) return rule.operators;
-  return rule.operators.filter((name) => !isBuiltIn(name) || OPERATORS[name].family !== 'set');
+  return rule.operators.filter((name) => OPERATORS[asBuiltIn(name, rule) ?? 'eq'].family !== 'set');
 }

@@ -115,7 +115,7 @@ function sharedList(clause: Normal, route: SyntaxRoute, scope: string): string |
   }
   // `hasAll` and its family are about the related rows as a set, unless each row has an array.
   if (isSetOperator(clause.operator) && scope === '') return undefined;
-  const relations = route.facts!.relationsIn(clause.field);
+  const relations = route.facts.relationsIn(clause.field);
   return relations.find(({ name, many }) => many && name.length > scope.length)?.name;
 }
 
@@ -171,7 +171,7 @@ function translateTest(
   if (operator === 'isNull') return leaf({ ...test, value: { text: 'false' } }, scope);
   const negative = NEGATIVES.get(operator);
   // An app's own operator may have the name of a negative one, but it then has the same purpose.
-  if (negative && route.filterOperators?.(test.field)?.allowed.includes(negative))
+  if (negative && route.filterOperators(test.field)?.allowed.includes(negative))
     return leaf({ ...test, operator: negative }, scope, 'nullFails');
   return { kind: 'not', member: leaf(test, scope, 'nullMatches') };
 }

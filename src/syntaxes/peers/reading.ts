@@ -23,7 +23,7 @@ export class Reading {
     readonly parameters: readonly SentParameter[],
     readonly route: SyntaxRoute,
   ) {
-    this.facts = route.facts!;
+    this.facts = route.facts;
     this.left = parameters;
   }
 

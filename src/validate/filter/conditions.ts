@@ -1,10 +1,10 @@
 import type { FilterObject } from '../../ast/filter-object.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../../ast/nodes.js';
-import { LIST_FORMS, operatorNamed, REPLACEABLE, type Operator } from '../../ast/operators.js';
+import { LIST_FORMS, operatorNamed } from '../../ast/operators.js';
 import { within } from '../../errors/expect.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
-import { isCustom } from '../../rules/whitelists/filter-operators.js';
+import { asBuiltIn } from '../../rules/whitelists/filter-operators.js';
 import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
 import { operatorsIn, type RowScope } from '../../rules/whitelists/filter-tree.js';
 import { resolvePath } from '../../schema/resolve-path.js';
@@ -85,7 +85,7 @@ function nullAsIsNull(use: Use): Use {
 
 function operatorFor(key: string, allowed: readonly string[]): string | undefined {
   const builtIn = operatorNamed(key);
-  if (builtIn && !REPLACEABLE.includes(builtIn)) return builtIn;
+  if (builtIn && allowed.includes(builtIn)) return builtIn;
   const plain = key.replace(/^\$/, '').toLowerCase();
   return allowed.find((name) => name.toLowerCase() === plain) ?? builtIn;
 }
@@ -98,7 +98,7 @@ function parseCondition(
   { scope, binding }: Place,
 ): FilterNode | undefined {
   context.conditions++;
-  const builtIn = isCustom(operator, context.settings) ? undefined : (operator as Operator);
+  const builtIn = asBuiltIn(operator, rule);
   const value = parseOperand(context, nodes, rule, builtIn ?? 'eq');
   if (value === SKIPPED) return undefined;
   context.used?.set(rule.path, binding || context.used.get(rule.path) === true);
@@ -107,7 +107,7 @@ function parseCondition(
   const path = relativeTo(scope, rule.path);
   const custom = builtIn
     ? rule.toFilter && { filter: rule.toFilter(value, builtIn) }
-    : { filter: context.settings.customOperators[operator]!.toFilter(path, value as FilterValue) };
+    : { filter: rule.customOperators[operator]!.toFilter(path, value as FilterValue) };
   if (custom) return parseCustom(context, custom.filter, path, scope, nodes[0]!.source);
   return Object.freeze({ kind: 'condition', path, operator, value }) as ConditionNode;
 }

@@ -1,4 +1,4 @@
-import { isUnreserved, type ParameterName } from '../../ast/parameter-name.js';
+import { isReserved, type ParameterName } from '../../ast/parameter-name.js';
 import { isImplied, sourceOf, type RawEntry } from '../../parse/raw-query.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { allows, isBlank, type Context } from '../context.js';
@@ -60,6 +60,6 @@ function statusOf({ name, parameter, value }: RawEntry, rules: CompiledRules): P
   if (isForbidden) return 'forbidden';
   if (parameter && isSupported(parameter, rules)) return 'accepted';
   if (rules.ownParams.includes(name) || matchesAny(ignoreParams, name)) return 'foreign';
-  if (parameter && !isUnreserved(parameter)) return isBlank(value) ? 'foreign' : 'unsupported';
+  if (isReserved(parameter)) return isBlank(value) ? 'foreign' : 'unsupported';
   return unknownParams === 'ignore' ? 'foreign' : 'unknown';
 }

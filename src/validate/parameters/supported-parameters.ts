@@ -1,4 +1,4 @@
-import { isUnreserved, type ParameterName } from '../../ast/parameter-name.js';
+import { isReserved, type ParameterName } from '../../ast/parameter-name.js';
 import { hasCursors, type CompiledRules } from '../../rules/compiled-rules.js';
 import { allowsAny } from '../../rules/whitelists/whitelist.js';
 
@@ -23,7 +23,7 @@ const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> =
 export function isSupported(parameter: ParameterName, rules: CompiledRules): boolean {
   const { ownParams, settings } = rules;
   const isTheApps =
-    isUnreserved(parameter) &&
+    !isReserved(parameter) &&
     (ownParams.includes(parameter) || matchesAny(settings.ignoreParams, parameter));
   if (isTheApps) return false;
   return NEEDS[parameter]?.(rules) ?? true;

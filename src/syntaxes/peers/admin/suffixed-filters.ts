@@ -25,7 +25,7 @@ export function suffixedFilter(
   const { value } = sent;
   const test = { ...sent, kind: 'test', field } as const;
   const isNull = 'text' in value && value.literal === 'null';
-  const bare = (!isNull && route.filterOperators?.(field)?.bare) || 'eq';
+  const bare = (!isNull && route.filterOperators(field)?.bare) || 'eq';
   const written = suffix === undefined ? bare : operatorNamed(suffix);
   if (!written) return { ...test, operator: suffix! };
 

@@ -96,7 +96,7 @@ function readJoin(reading: Reading, { value, native }: SentParameter): void {
   });
   const ofRelated: SyntaxRoute = {
     ...reading.route,
-    filterOperators: undefined,
+    filterOperators: () => undefined,
     facts: { ...reading.facts, relationsIn: () => [] },
   };
   reading.add(
