@@ -1,3 +1,4 @@
+import { escapeLike } from '../values/as-text.js';
 import { allOf, anyOf, isNull, not, test, type Filter } from './filters.js';
 import { expectForm, typed, type Operand } from './values.js';
 import { exactly, type Verdict } from './verdict.js';
@@ -24,9 +25,7 @@ function expectText(operand: Operand): void {
 export function isAmongTexts(operand: Operand, texts: readonly string[]): Filter {
   expectText(operand);
   const { field } = operand;
-  const spelt = [...new Set(texts)].map((text) =>
-    test(field, 'like', text.replace(/[\\%_]/g, '\\$&')),
-  );
+  const spelt = [...new Set(texts)].map((text) => test(field, 'like', escapeLike(text)));
   return allOf([test(field, 'in', texts), anyOf(spelt)]);
 }
 

@@ -2,6 +2,7 @@ import type { DocumentedParameter } from '../parse/syntax.js';
 import { rulesWithin, type CompiledRules } from '../rules/compiled-rules.js';
 import { allowedAggregates, havingRule } from '../rules/whitelists/aggregate-rules.js';
 import { allowsAny } from '../rules/whitelists/whitelist.js';
+import { escapeRegex } from '../values/as-text.js';
 import { FilterSchema } from './filter-schema.js';
 import { besideFilter, besideIncludeFilter, isTaken } from './query-parameters.js';
 import { anyOf, arrayOf, type SchemaObject } from './schema-object.js';
@@ -81,7 +82,7 @@ function nameList({ name, schema }: DocumentedParameter): SchemaObject {
   if (!listed) return anyOf([schema, { type: 'string' }]);
   const removable = name === 'fields' ? listed.filter((one) => !one.endsWith('*')) : [];
   const names = listed.flatMap((one) => (removable.includes(one) ? [one, `-${one}`] : one));
-  const oneOf = (texts: readonly string[]): string => `(?:${texts.map(escaped).join('|')})`;
+  const oneOf = (texts: readonly string[]): string => `(?:${texts.map(escapeRegex).join('|')})`;
   const choice = oneOf(listed.filter((one) => one[0] !== '-'));
   const item =
     name === 'sort'
@@ -94,5 +95,3 @@ function nameList({ name, schema }: DocumentedParameter): SchemaObject {
     { type: 'string', pattern: `^(?: *${item} *(?:,|$))*$` },
   ]);
 }
-
-export const escaped = (text: string): string => text.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&');

@@ -1,4 +1,5 @@
 import type { ParameterName } from '../ast/parameter-name.js';
+import { cachedByName } from '../schema/lazy.js';
 import type { Pair } from './decode-pairs.js';
 import type { RawEntry } from './raw-query.js';
 
@@ -29,7 +30,7 @@ export function nativeEntry({ name: fullName, value }: Pair): RawEntry {
   if (fullName === undefined) {
     return { name: '', parameter: undefined, keys: [], value: '', flaw: 'encoding' };
   }
-  const { name, parameter, keys, flaw } = knownNames.get(fullName) ?? remember(fullName);
+  const { name, parameter, keys, flaw } = knownName(fullName);
   if (flaw === 'twiceEncoded') return { name, parameter, keys, value: '', flaw };
   return {
     name,
@@ -49,21 +50,8 @@ function parseName(fullName: string): ParsedName {
   return { name, parameter: parameterNamed(name), keys: Object.freeze(keys), flaw };
 }
 
-const MOST_KNOWN_NAMES = 2000;
-const LONGEST_KNOWN_NAME = 100;
-
 /** Clients send the same few names again and again. Values are never kept. */
-const knownNames = new Map<string, ParsedName>();
-
-function remember(sent: string): ParsedName {
-  if (sent.length > LONGEST_KNOWN_NAME) return parseName(sent);
-  if (knownNames.size === MOST_KNOWN_NAMES) knownNames.clear();
-  // A piece cut from a string keeps all of that string alive, and a copy does not.
-  const fullName = [...sent].join('');
-  const parsed = parseName(fullName);
-  knownNames.set(fullName, parsed);
-  return parsed;
-}
+const knownName = cachedByName(2000, parseName);
 
 /** More than fit in a URL of the usual limit, so only a parsed object can pass it. */
 const MOST_KEYS = 10_000;

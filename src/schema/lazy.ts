@@ -13,6 +13,23 @@ export function cachedBy<K extends object, V>(create: (key: K) => V): (key: K) =
   };
 }
 
+const LONGEST_CACHED_NAME = 100;
+
+/** A cache for names that clients or rows choose. It holds at most `most`, and only short ones. */
+export function cachedByName<V>(most: number, create: (name: string) => V): (name: string) => V {
+  const cache = new Map<string, V>();
+  return (name) => {
+    let value = cache.get(name);
+    if (value !== undefined) return value;
+    if (name.length > LONGEST_CACHED_NAME) return create(name);
+    if (cache.size === most) cache.clear();
+    // A piece cut from a string keeps all of that string alive, and a copy does not.
+    const copy = [...name].join('');
+    cache.set(copy, (value = create(copy)));
+    return value;
+  };
+}
+
 /** Looks like `empty` with the properties of `content()`, which is called when it is first read. */
 export function filledOnUse<T extends object>(empty: T, content: () => object): T {
   const filled = lazy(() => Object.assign(empty, content()));

@@ -1,19 +1,12 @@
+import { cachedByName } from './lazy.js';
+
 /** `passwordHash`, `password_hash` and `Password-Hash` are one name. */
 export const plainName = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
-const MOST_REMEMBERED = 10_000;
-const LONGEST_REMEMBERED = 100;
-const remembered = new Map<string, readonly string[]>();
-
-/** The plain names in a dotted path. Every row repeats the same keys, so they are remembered. */
-export function segmentsOf(path: string): readonly string[] {
-  let segments = remembered.get(path);
-  if (segments) return segments;
-  segments = path === '' ? [] : plainName(path).split('.');
-  if (remembered.size === MOST_REMEMBERED) remembered.clear();
-  if (path.length <= LONGEST_REMEMBERED) remembered.set(path, segments);
-  return segments;
-}
+/** The plain names in a dotted path. Every row repeats the same keys, so they are cached. */
+export const segmentsOf = cachedByName(10_000, (path): readonly string[] =>
+  path === '' ? [] : plainName(path).split('.'),
+);
 
 /** The names and dotted paths of `sensitiveFields`. Each counts at any depth. */
 export class SensitiveNames {

@@ -1,7 +1,8 @@
 import { expectOneOf, within } from '../errors/expect.js';
-import { bodySchema, escaped } from '../openapi/body-schema.js';
+import { bodySchema } from '../openapi/body-schema.js';
 import type { SchemaObject } from '../openapi/schema-object.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { escapeRegex } from '../values/as-text.js';
 
 const TARGETS = ['draft-2020-12', 'draft-07', 'openapi-3.0'];
 
@@ -52,6 +53,8 @@ function withPlainKeys(all: SchemaObject): SchemaObject {
   if (calls.length === 0) return { properties: all };
   return {
     properties: Object.fromEntries(Object.entries(all).filter(([name]) => !calls.includes(name))),
-    patternProperties: Object.fromEntries(calls.map((name) => [`^${escaped(name)}$`, all[name]])),
+    patternProperties: Object.fromEntries(
+      calls.map((name) => [`^${escapeRegex(name)}$`, all[name]]),
+    ),
   };
 }

@@ -25,3 +25,8 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
+
+export const escapeRegex = (text: string): string => text.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&');
+
+/** For a LIKE pattern whose escape character is the backslash. */
+export const escapeLike = (text: string): string => text.replace(/[\\%_]/g, '\\$&');

@@ -3,6 +3,7 @@ import { allOf, anyOf, mapLeaves } from '../../plan/logic.js';
 import type { Exists, Leaf, Match, Where } from '../../plan/plan.js';
 import { accentedForms, baseLetters, ignoresAccents, SHORT_I } from '../../plan/text/accents.js';
 import { caseForms, respelled } from '../../plan/text/spellings.js';
+import { escapeLike } from '../../values/as-text.js';
 import { nativeNameOf, type PrismaField } from './schema/field-types.js';
 import type { PrismaObject } from './values.js';
 
@@ -125,7 +126,7 @@ export const hasSigma = (leaf: Leaf): leaf is Match =>
 const LIKE = {
   anyRun: '%',
   anyCharacter: '_',
-  text: (text: string): string => text.replace(/[\\%_]/g, '\\$&'),
+  text: escapeLike,
 };
 
 /** Prisma puts these operands into LIKE as they are, so they can hold a whole pattern. */

@@ -1,4 +1,5 @@
 import type { Pattern, PatternPart } from '../../ast/like-pattern.js';
+import { escapeRegex } from '../../values/as-text.js';
 import { accentedRegex } from './accents.js';
 import { caseForms } from './spellings.js';
 
@@ -25,13 +26,11 @@ export function patternRegex(pattern: Pattern, ignoreCase: boolean): string {
   return `^${first}${found.join('')}${last && `${ANY}*${last}${END}`}`;
 }
 
-const literal = (character: string): string => character.replace(/[$()*+./?[\\\]^{|}]/, '\\$&');
-
 function sourceOf(part: PatternPart, ignoreCase: boolean): string {
   if (part.kind !== 'text') return ANY;
-  if (part.ignoreAccents) return accentedRegex(part.text, ignoreCase, literal);
+  if (part.ignoreAccents) return accentedRegex(part.text, ignoreCase, escapeRegex);
   return Array.from(part.text, (character) => {
     const forms = ignoreCase ? caseForms(character) : [];
-    return forms.length > 1 ? `[${forms.join('')}]` : literal(character);
+    return forms.length > 1 ? `[${forms.join('')}]` : escapeRegex(character);
   }).join('');
 }
