@@ -36,7 +36,7 @@ function defineModels(db) {
   Post.hasMany(Reply);
   Reply.belongsTo(Post);
   Post.belongsToMany(Label, { through: Labelling });
-  Post.addScope('defaultScope', { include: [Author] }, { override: true });
+  Post.addScope('defaultScope', { include: ['author'] }, { override: true });
   return { Author, Post, Reply, Label, Labelling };
 }
 
@@ -162,29 +162,62 @@ onEachDatabase((it) => {
     ]);
   });
 
-  test('save changes nothing but what was set, in the transaction', async () => {
+  /** Runs `work` with the options of a transaction that is then rolled back. */
+  async function undone(work) {
     const transaction = await db.transaction();
-    try {
-      const rules = { fields: ['name', 'settings'] };
-      const [author] = await entities('', rules, { transaction }, Author);
-      await author.update({ name: 'amy' }, { transaction });
-      const [post] = await entities('fields=title', { fields: ['*'] }, { transaction });
-      await post.update({ title: 'new' }, { transaction });
-      expect(asJson(await Post.findByPk(1, { transaction }))).toMatchObject({
-        title: 'new',
-        version: 1,
-        author: { name: 'amy', password: 'x', settings: { password: 'inner' } },
-      });
-    } finally {
-      await transaction.rollback();
-    }
-  });
+    await work({ transaction }).finally(() => transaction.rollback());
+  }
 
-  test('reload gives what it gives after findAll', async () => {
-    const [Plain, base] = [Post.unscoped(), { include: [Author] }];
-    const [post] = await entities('', {}, base, Plain);
-    const own = await Plain.findByPk(1, base);
-    expect(asJson(await post.reload())).toEqual(asJson(await own.reload()));
+  test('a save needs neither the key nor the version among the fields', () =>
+    undone(async (within) => {
+      const [post] = await entities('fields=title', { fields: ['*'] }, within);
+      for (const title of ['new', 'newer']) await post.update({ title }, within);
+      expect(asJson(await Post.findByPk(1, within))).toMatchObject({ title: 'newer', version: 2 });
+      expect(asJson(post)).toEqual({ title: 'newer' });
+    }));
+
+  test('JSON that lacks its sensitive keys is not written by name, nor by a hook', () =>
+    undone(async (within) => {
+      const [author] = await entities('', {}, within, Author);
+      const refusal = 'author.settings lacks its sensitive keys';
+      await expect(author.save({ ...within, fields: ['settings'] })).rejects.toThrow(refusal);
+      Author.beforeUpdate((one) => void one.set('settings.seen', true));
+      await expect(author.update({ name: 'amy' }, within)).rejects.toThrow(refusal);
+    }));
+
+  test('increment brings back nothing that was left out', () =>
+    undone(async (within) => {
+      const [, { labels }] = await entities('', {}, { ...within, include: ['labels'] });
+      const [reply] = await entities('', { fields: ['postId'] }, within, Reply);
+      await labels[0].labelling.increment('weight', within);
+      await reply.increment('postId', within);
+      expect([labels[0].labelling.password, Object.keys(asJson(reply))]).toEqual([
+        undefined,
+        ['postId'],
+      ]);
+      expect(await Labelling.findOne(within)).toMatchObject({ weight: 4, password: 'x' });
+    }));
+
+  test('reload gives what it gives after findAll, less what the rules leave out', () =>
+    undone(async (within) => {
+      const base = { ...within, include: ['labels'] };
+      const [, post] = await entities('', {}, base);
+      await Post.update({ authorId: 2 }, { ...within, where: { id: 2 } });
+      const own = await Post.findByPk(2, base);
+      expect(asJson(await post.reload(within))).toEqual(withoutPasswords(await own.reload(within)));
+      expect([post.byline, post.labels.length]).toEqual(['t1 by bob', 1]);
+    }));
+
+  test('reload shows no related row that a scope hid', async () => {
+    const relationScopes = { author: { name: 'bob' }, replies: { isShown: true } };
+    const [first, , third] = await entities('', { relationScopes }, { include: ['replies'] });
+    await Promise.all([first.reload(), third.reload()]);
+    expect([first.author, third.author.name, third.author.password]).toEqual([
+      null,
+      'bob',
+      undefined,
+    ]);
+    expect(first.replies.map(({ seq }) => seq).sort()).toEqual([1, 3, 4]);
   });
 
   test('findFirst and iterate give them too, and raw is refused', async () => {

@@ -9,10 +9,12 @@ import {
 } from 'nestjs-dynamic-query/typeorm';
 import {
   AfterLoad,
+  BaseEntity,
   ChildEntity,
   Column,
   DeleteDateColumn,
   Entity,
+  JoinColumn,
   JoinTable,
   ManyToMany,
   ManyToOne,
@@ -74,6 +76,15 @@ decorate(Product, [Entity('product')], {
   translate: [Function, AfterLoad()],
 });
 
+class Account extends BaseEntity {}
+decorate(Account, [Entity('account')], {
+  ...KEY,
+  state: text(),
+  password: text(),
+  passwordHash: text({ asExpression: 'UPPER(password)', generatedType: 'STORED', insert: false }),
+  maker: [Maker, ManyToOne(() => Maker, { eager: true }), JoinColumn({ name: 'maker' })],
+});
+
 class Absence {}
 class Sick extends Absence {}
 class Trip extends Absence {}
@@ -132,6 +143,7 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       Product,
       Name,
       Tag,
+      Account,
       Absence,
       Sick,
       Trip,
@@ -459,37 +471,26 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       ).not.toMatch(/supplier|maker|"password|title/);
     });
 
-    test('save loses nothing that the rules hid', async () => {
-      const runner = opened.dataSource.createQueryRunner();
-      await runner.startTransaction();
-      const own = runner.manager.getRepository(Product);
-      const whole = () => own.findOne({ where: { id: 1 }, relations: { names: true } });
-      const first = (more) => findFirst(own, query('', more), ENTITIES);
-      try {
-        const before = asJson(await whole());
-        const product = await first({ relationScopes: { maker: { id: 2 } } });
-        await expect(own.save(product)).rejects.toThrow(
-          'Product.settings lacks its sensitive keys',
-        );
-        delete product.settings;
-        await own.save(Object.assign(product, { price: 6 }));
-        expect([product.maker, asJson(await whole())]).toEqual([null, { ...before, price: 6 }]);
-
-        const scoped = {
-          includes: ['names'],
-          defaultIncludes: ['names'],
-          relationScopes: { names: { language: 'en' } },
-        };
-        const listed = await first(scoped);
-        delete listed.settings;
-        await expect(own.save(listed)).rejects.toThrow('Product.names has only the rows');
-        delete listed.names;
-        await own.save(Object.assign(listed, { price: 5 }));
-        expect(asJson(await whole())).toEqual(before);
-      } finally {
-        await runner.rollbackTransaction();
-        await runner.release();
-      }
+    test("an active record's reload and save bring back nothing that was left out", async () => {
+      await of(Account).insert({ id: 1, state: 'new', password: 'x', maker: { id: 1 } });
+      const first = (more) => findFirst(of(Account), query('', more, Account), ENTITIES);
+      const [open, scoped] = [
+        await first({}),
+        await first({ relationScopes: { maker: { id: 2 } } }),
+      ];
+      await of(Account).update(1, { state: 'seen' });
+      await Promise.all([open.reload(), scoped.reload()]);
+      const maker = { id: 1, name: 'a!', deletedAt: null };
+      expect(asJson([open, scoped])).toEqual(
+        [maker, null].map((maker) => ({ id: 1, state: 'seen', maker })),
+      );
+      for (const state of ['sending', 'sent']) await Object.assign(scoped, { state }).save();
+      expect(asJson(scoped)).toEqual({ id: 1, state: 'sent', maker: null });
+      const row = async () =>
+        asJson(await opened.dataSource.query('SELECT state, password, maker FROM account'));
+      expect(await row()).toEqual([{ state: 'sent', password: 'x', maker: 1 }]);
+      await of(Account).merge(scoped, { password: null }).save();
+      expect(await row()).toEqual([{ state: 'sent', password: null, maker: 1 }]);
     });
 
     test("a client's fields do not make toJSON fail", async () => {

@@ -84,6 +84,7 @@ export interface Manager {
   getTransactionContext(): unknown;
   getLoggerContext(): object;
   getUnitOfWork(): { getIdentityMap(): { values(): Entity[] } };
+  getEventManager(): { registerSubscriber(subscriber: object): void };
   getEntityFactory(): { mergeData(meta: Meta, entity: Entity, data: object): void };
   find(entity: unknown, where: object, options: object): Promise<Entity[]>;
   applyFilters(

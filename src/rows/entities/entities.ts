@@ -2,11 +2,6 @@
 // adapter then loads the ORM's instances by those rows' keys, and makes them hold no more.
 import type { RowKey } from '../../back-end/back-end.js';
 import type { Selection } from '../../plan/plan.js';
-import type { Field } from '../../schema/model.js';
-import { joinPath } from '../../schema/resolve-path.js';
-import { looksSecret } from '../../schema/secret-names.js';
-import { isSensitiveIn } from '../for-serializer.js';
-import { redacted } from '../redaction.js';
 
 export interface EntityLoader {
   /** The dotted paths of the relations that the base query loads. */
@@ -22,36 +17,3 @@ export const rowKeys = new WeakMap<object, RowKey>();
 
 /** The same keys, with each part as the ORM gives it. */
 export const keyValues = new WeakMap<object, readonly unknown[]>();
-
-/** The stored fields that an entity must lose: those not selected, the sensitive ones among them. */
-export function unselectedFields(selection: Selection): Field[] {
-  const selected = new Set(selection.fields.map(({ field }) => field.name));
-  const isOpen = selection.isOpen();
-  // An instance of a subclass keeps that class's own fields, unless the rules choose the fields.
-  const isKept = (field: Field): boolean => {
-    const { name, optIn, hidden, unlisted } = field;
-    if (selected.has(name)) return true;
-    return (
-      isOpen &&
-      optIn === true &&
-      !hidden &&
-      !unlisted &&
-      !isSensitiveIn(selection, name) &&
-      !looksSecret(field)
-    );
-  };
-  return [...selection.model.fields.values()].filter((field) => !isKept(field));
-}
-
-/** The value of an entity's property, without the sensitive keys inside it. */
-export function withoutSensitive(
-  value: unknown,
-  name: string,
-  { path, sensitive }: Selection,
-): unknown {
-  return redacted(value, joinPath(path, name), sensitive);
-}
-
-/** A plain row lacks such a field, but an entity's `toJSON` must read it to mask it. */
-export const isMaskedByToJson = ({ isDroppedFromJson, mask }: Field): boolean =>
-  isDroppedFromJson === true && mask === 'rows';

@@ -126,24 +126,4 @@ export function includeQueries(it) {
       );
     });
   });
-
-  if (['typeorm', 'sequelize', 'mongoose', 'mikro-orm'].includes(it.name))
-    test('entities hold the same related rows as plain ones', async () => {
-      const query = parseQuery(
-        'fields=id,org.code,notes.seq&filter[org.size][gte]=1&include[notes][filter][stars][gte]=2&include[notes][sort]=-seq',
-        route({ includes: [...includes, { name: 'org', trim: 'keepParents' }] }),
-      );
-      const { data } = await it.call('paginate', 'person', query, { entities: true });
-      expect(
-        data.map(({ org, notes }) => [org?.code, Array.from(notes, ({ seq }) => seq)]),
-      ).toEqual(
-        people.map(({ org, notes }) => [
-          org?.size >= 1 ? org.code : undefined,
-          notes
-            .filter(({ stars }) => stars >= 2)
-            .map(({ seq }) => seq)
-            .reverse(),
-        ]),
-      );
-    });
 }

@@ -7,6 +7,7 @@ import { aggregates } from './aggregates.js';
 import { cursors } from './cursors.js';
 import { differences } from './differences.js';
 import { drift } from './drift.js';
+import { entities } from './entities.js';
 import { filters } from './filters.js';
 import { includeQueries } from './include-queries.js';
 import { limits } from './limits.js';
@@ -26,6 +27,7 @@ const PARTS = {
   relations,
   rows,
   includeQueries,
+  entities,
   aggregates,
   cursors,
   rules,
@@ -35,7 +37,7 @@ const PARTS = {
   transactions,
   differences,
 };
-const QUICK_PARTS = { rows, includeQueries, rules, statements, transactions };
+const QUICK_PARTS = { rows, includeQueries, entities, rules, statements, transactions };
 
 /** With no server, the whole suite runs on the SQL compiler and on arrays, which keeps `npm test` short. */
 const partsFor = (name, database) =>

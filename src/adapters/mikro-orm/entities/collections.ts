@@ -1,5 +1,4 @@
 import type { Entity, Meta, Property } from '../internals.js';
-import type { Loaded } from './json.js';
 
 interface Collection {
   hydrate(items: Entity[], propagates: boolean, isPartial: boolean, isReadOnly: boolean): void;
@@ -14,7 +13,7 @@ interface Collection {
 export class Collections {
   private readonly planned = new Map<Collection, { items: Entity[]; prop: Property }>();
 
-  plan(meta: Meta, owner: Entity, prop: Property, related: readonly Loaded[]): void {
+  plan(meta: Meta, owner: Entity, prop: Property, items: Entity[]): void {
     const collection = owner[prop.name] as Collection | undefined;
     // Only some subclasses may have the relation.
     if (!collection) return;
@@ -22,7 +21,6 @@ export class Collections {
       throw new Error(`${meta.className}.${prop.name} has changes; flush them before it is listed`);
     // An entity that is reached by two paths has one collection, which holds what both allow.
     const earlier = this.planned.get(collection)?.items;
-    const items = related.map(({ entity }) => entity);
     this.planned.set(collection, {
       prop,
       items: earlier?.filter((one) => items.includes(one)) ?? items,

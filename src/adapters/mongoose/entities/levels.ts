@@ -1,118 +1,91 @@
-import type { PopulateOptions } from 'mongoose';
-import { joinPath } from '../../../schema/resolve-path.js';
-import { findOptionsFor } from '../guards.js';
-import { probe, type Probed } from '../probe.js';
+import type { Include, Selection } from '../../../plan/plan.js';
+import { rowKeys } from '../../../rows/entities/entities.js';
+import type { Level, Pair } from '../../../rows/entities/walk.js';
+import { keyId } from '../pipeline/projection.js';
+import { keyPathsOf, type MongoModel, type MongoRelation } from '../schema/mongoose-model.js';
 import {
-  slotOf,
-  type AnyModel,
-  type Document,
-  type MongoModel,
-  type MongoRelation,
-} from '../schema/mongoose-model.js';
-import type { Selected } from '../selected.js';
+  heldBy,
+  isInstance,
+  rawArray,
+  refill,
+  slotFor,
+  storedAt,
+  type Instance,
+} from './documents.js';
+import { forbidSaving } from './partial-values.js';
 
-/** How the documents at one path of relations are found. */
-export interface Level {
-  /** What the base query, a hook or the schema asks of `populate` here. */
-  readonly options: Partial<PopulateOptions>;
-  readonly selected: Selected;
-  /** What is populated in these documents and is no relation, such as a `refPath` or a count. */
-  readonly others: readonly PopulateOptions[];
+/** Each subdocument's index in the stored array, which its own array may since have lost. */
+const storedIndexes = new WeakMap<object, number>();
+
+export interface Relating {
+  readonly root: MongoModel;
+  /** The paths that the query includes. Any other keeps the order that Mongoose gives it. */
+  readonly included: ReadonlyMap<string, unknown>;
+  /** Fills a relation of `owners`, which are `tops` or their subdocuments. Without it, they have it already. */
+  populate?(
+    include: Include,
+    owners: readonly Pair<Instance>[],
+    tops: readonly Instance[],
+  ): Promise<void>;
 }
 
-type Populate = Probed['populates'][number];
+/** `holders` is given for subdocuments: the documents that hold them. */
+export function levelOf(
+  selection: Selection,
+  relating: Relating,
+  holders?: readonly Instance[],
+): Level<Instance> {
+  const model = selection.model as MongoModel;
+  const keyPaths = keyPathsOf(model, relating.root);
+  return {
+    keyOf: (document) =>
+      model.within
+        ? String(storedIndexes.get(document))
+        : keyId(keyPaths.map((path) => storedAt(document, path))),
+    keyOfRow(row) {
+      const { id, values } = rowKeys.get(row)!;
+      return model.within ? String(values[1]).split('.').at(-1)! : id;
+    },
+    async below(include, owners) {
+      if (include.isHidden && !relating.populate) return undefined;
+      const relation = include.relation as MongoRelation;
+      const tops = holders ?? owners.map(({ entity }) => entity);
+      if (relation.foreignPath) await relating.populate?.(include, owners, tops);
+      const isInOwnOrder = !relating.included.has(include.selection.path);
+      return {
+        ...levelOf(include.selection, relating, relation.foreignPath ? undefined : tops),
+        heldBy: (owner) => indexed(owner, relation),
+        hold: (owner, related) => keepOnly(owner, relation, related, isInOwnOrder),
+      };
+    },
+  };
+}
 
-/** They would fill the relation with something other than the documents that its scopes allow. */
-const REDEFINING = ['localField', 'foreignField', 'justOne', 'connection', 'transform'] as const;
-
-/** The relations that lead from a document to other collections, through its subdocuments too. */
-function relationAt(model: MongoModel, slot: string): MongoRelation[] | undefined {
-  for (const relation of model.relations.values()) {
-    const own = slotOf(relation);
-    if (relation.foreignPath && own === slot) return [relation];
-    if (relation.foreignPath || !slot.startsWith(`${own}.`)) continue;
-    const rest = relationAt(relation.target, slot.slice(own.length + 1));
-    if (rest) return [relation, ...rest];
+function indexed(document: Instance, relation: MongoRelation): Instance[] {
+  const held = heldBy(document, relation);
+  if (!relation.foreignPath && held[0] && !storedIndexes.has(held[0])) {
+    const { container, key } = slotFor(document, relation)!;
+    for (const [index, item] of rawArray(container[key] as unknown[]).entries())
+      if (isInstance(item)) storedIndexes.set(item, index);
   }
-  return undefined;
+  return held;
 }
 
-/** A `populate` of subdocuments, or of a nested path, only leads on to its own. */
-function opened(model: MongoModel, { options, isByHook }: Populate): Populate[] {
-  const { path, populate } = options;
-  const type = model.collection.schema.path(path);
-  if (!populate || !type?.schema || type.options.ref) return [{ options, isByHook }];
-  const inner = model.collection
-    .find()
-    .populate(populate as string)
-    .mongooseOptions().populate;
-  return Object.values(inner as Record<string, PopulateOptions>).flatMap((one) =>
-    opened(model, { options: { ...one, path: `${path}.${one.path}` }, isByHook }),
-  );
-}
-
-function expectSameRelation(options: PopulateOptions, relation: MongoRelation): void {
-  const { collection } = relation.target;
-  const isOtherModel =
-    options.model && options.model !== collection && options.model !== collection.modelName;
-  const refused = isOtherModel
-    ? 'model'
-    : REDEFINING.find((name) => (options as PopulateOptions & Document)[name] !== undefined);
-  if (refused)
-    throw new Error(
-      `With entities, "${options.path}" cannot be populated with the option ${refused}`,
-    );
-}
-
-/** The level of each path that is `included`, or that the base query or a find hook populates. */
-export async function readLevels(
-  root: MongoModel,
-  base: Probed,
-  included: ReadonlyMap<string, MongoRelation>,
-): Promise<Map<string, Level>> {
-  const levels = new Map<string, Level>();
-
-  async function read(
-    model: MongoModel,
-    path: string,
-    options: Level['options'],
-    { selected, populates }: Probed,
-    passed: readonly MongoRelation[],
-  ): Promise<void> {
-    const others: PopulateOptions[] = [];
-    const next = new Map<string, [MongoRelation, Level['options']]>();
-    for (const [inner, relation] of included) {
-      if (relation.foreignPath && documentPathOf(inner) === path) next.set(inner, [relation, {}]);
-    }
-    for (const { options: asked, isByHook } of populates.flatMap((one) => opened(model, one))) {
-      const via = relationAt(model, asked.path);
-      if (!via) others.push(asked);
-      // A hook that populates its own model would never end.
-      if (!via || (isByHook && passed.includes(via.at(-1)!))) continue;
-      expectSameRelation(asked, via.at(-1)!);
-      const inner = via.reduce((outer, { name }) => joinPath(outer, name), path);
-      next.set(inner, [via.at(-1)!, asked]);
-    }
-    levels.set(path, { options, selected, others });
-    for (const [inner, [relation, asked]] of next) {
-      const { target } = relation;
-      const select = asked.select ?? relation.options?.select;
-      const find = (target.collection as AnyModel<Document>).find(
-        {},
-        select,
-        findOptionsFor(relation, base),
-      );
-      const probed = await probe(asked.populate ? find.populate(asked.populate as string) : find);
-      await read(target, inner, { ...asked, select }, probed, [...passed, relation]);
-    }
-  }
-
-  /** The path of the document that holds an included relation, itself or in its subdocuments. */
-  function documentPathOf(path: string): string {
-    const outer = path.slice(0, -included.get(path)!.name.length).replace(/\.$/, '');
-    return outer === '' || included.get(outer)!.foreignPath ? outer : documentPathOf(outer);
-  }
-
-  await read(root, '', {}, base, []);
-  return levels;
+/** Leaves a document only the related documents that are `allowed`: in their order, or else in its own. */
+function keepOnly(
+  document: Instance,
+  relation: MongoRelation,
+  allowed: readonly Instance[],
+  isInOwnOrder: boolean,
+): void {
+  const slot = slotFor(document, relation);
+  const value = slot?.container[slot.key];
+  if (!slot || value === undefined) return;
+  if (!Array.isArray(value)) return void (slot.container[slot.key] = allowed[0] ?? null);
+  const [held, isAllowed] = [[...rawArray(value)], new Set<unknown>(allowed)];
+  const kept = isInOwnOrder ? held.filter((one) => isAllowed.has(one)) : allowed;
+  if (kept.length === held.length && kept.every((one, at) => one === held[at])) return;
+  refill(value, kept);
+  // Mongoose guards an array of references itself, since it was populated with a `match`.
+  if (!relation.foreignPath) forbidSaving(slot);
 }

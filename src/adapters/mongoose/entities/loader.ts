@@ -5,6 +5,8 @@ import { includedPaths } from '../../../plan/plan-selection.js';
 import type { Selection } from '../../../plan/plan.js';
 import type { BoundQuery } from '../../../query/bound-query.js';
 import { rowKeys, type EntityLoader } from '../../../rows/entities/entities.js';
+import { loadPairs, relate, type Pair } from '../../../rows/entities/walk.js';
+import { lazy } from '../../../schema/lazy.js';
 import { findOf, type MongooseSource, type Probed } from '../probe.js';
 import { asTimeout } from '../run-stages.js';
 import {
@@ -15,11 +17,11 @@ import {
   type MongoRelation,
 } from '../schema/mongoose-model.js';
 import type { Selected } from '../selected.js';
-import { depopulate, isInstance, type Instance } from './documents.js';
-import { readLevels } from './levels.js';
-import { populateIncludes, withKeysSelected, type Populating } from './populate.js';
+import { isInstance, type Instance } from './documents.js';
+import { readFinds } from './finds.js';
+import { populateInclude, withKeysSelected, type Populating } from './populate.js';
 import { pruner } from './prune.js';
-import { keepOnly, paired, pairsBelow, type Pair } from './related.js';
+import { levelOf } from './levels.js';
 
 export async function entityLoader(
   source: MongooseSource,
@@ -36,41 +38,8 @@ export async function entityLoader(
       locator.locate(root, path, 'relation').relations.at(-1) as MongoRelation,
     ]),
   );
-  const levels = await readLevels(root, base, included);
-  const context: Populating = { root, base, levels, timeout: rules.settings.statementTimeout };
-
-  /** Leaves documents only the related documents of their plain rows, and then calls `finish`. */
-  function fit(
-    pairs: readonly Pair[],
-    selection: Selection,
-    outer: Selected,
-    finish?: (pairs: readonly Pair[], selection: Selection, selected: Selected) => void,
-  ): void {
-    const selected = levels.get(selection.path)?.selected ?? outer;
-    for (const include of selection.includes) {
-      const relation = include.relation as MongoRelation;
-      if (finish && include.isHidden) continue;
-      const isInOwnOrder = !included.has(include.selection.path);
-      const below = pairs.flatMap((pair) => {
-        const own = pairsBelow(pair, include, root);
-        keepOnly(pair[0], relation, own, isInOwnOrder);
-        return own;
-      });
-      fit([...new Map(below)], include.selection, selected, finish);
-    }
-    finish?.(pairs, selection, selected);
-  }
-
-  function prune(pairs: readonly Pair[], selection: Selection, selected: Selected): void {
-    const shown = selection.includes.flatMap(({ relation, isHidden }) =>
-      isHidden ? [] : relation.name,
-    );
-    for (const relation of (selection.model as MongoModel).relations.values()) {
-      if (!relation.foreignPath || shown.includes(relation.name)) continue;
-      for (const [document] of pairs) depopulate(document, relation);
-    }
-    pairs.forEach(pruner(selection, { rules, selected, onOther }));
-  }
+  const finds = await readFinds(root, base, included);
+  const context: Populating = { root, base, finds, timeout: rules.settings.statementTimeout };
 
   function onOther({ collection }: Instance): void {
     if (
@@ -84,47 +53,61 @@ export async function entityLoader(
 
   async function load(rows: readonly Document[], selection: Selection): Promise<object[]> {
     if (rows.length === 0) return [];
-    let pairs: Pair[] = [];
+    const level = levelOf(selection, {
+      root,
+      included,
+      populate: (...given) => populateInclude(...given, context),
+    });
+    let pairs: Pair<Instance>[] = [];
     const find = findOf(source);
     const { _find: run, _castConditions: cast } = find;
-    // The keys are stored values, which no setter or sanitizer is to see.
-    find._castConditions = (): void => {
-      cast.call(find);
-      const { $and = [], ...filter } = find.getFilter();
-      const among = amongKeys(
-        keyPathsOf(root, root),
-        rows.map((row) => rowKeys.get(row)!.values),
-      );
-      find.setQuery({ ...filter, $and: [...($and as Document[]), among] });
-    };
     // This runs between the `pre` hooks and the `post` hooks.
     find._find = async () => {
-      const { others } = levels.get('')!;
+      const { others } = finds.get('')!;
       const populate =
         others.length > 0 ? Object.fromEntries(others.map((one) => [one.path, one])) : undefined;
       Object.assign(find.mongooseOptions(), { lean: false, populate });
       find._fields = withKeysSelected(find._fields, base.selected, selection, root);
       delete find.getOptions().hint;
       if (context.timeout) find.getOptions().maxTimeMS = context.timeout;
-      pairs = paired((await run.call(find)).filter(isInstance), rows, root, root);
-      await populateIncludes(pairs, selection, context);
-      fit(pairs, selection, base.selected);
-      return pairs.map(([document]) => document);
+      const castOnce = lazy(() => (cast.call(find), find.getFilter()));
+      const loadBatch = async (batch: readonly Document[]): Promise<Instance[]> => {
+        const keys = batch.map((row) => rowKeys.get(row)!.values);
+        // The keys are stored values, which no setter or sanitizer is to see.
+        find._castConditions = (): void => {
+          const { $and = [], ...filter } = castOnce();
+          const among = amongKeys(keyPathsOf(root, root), keys);
+          find.setQuery({ ...filter, $and: [...($and as Document[]), among] });
+        };
+        return (await run.call(find)).filter(isInstance);
+      };
+      pairs = await loadPairs({ ...level, load: loadBatch }, rows, selection);
+      await relate(level, pairs, selection);
+      return pairs.map(({ entity }) => entity);
     };
     const found = await find.exec().catch((error: unknown) => {
       throw asTimeout(error, context.timeout);
     });
     const kept = new Set(found as unknown[]);
-    pairs = pairs.filter(([document]) => kept.has(document));
-    fit(pairs, selection, base.selected, prune);
-    return pairs.map(([document]) => document);
+    pairs = pairs.filter(({ entity }) => kept.has(entity));
+    // A `post` hook may have populated again.
+    const tiers = await relate(levelOf(selection, { root, included }), pairs, selection);
+    for (const tier of tiers.reverse()) {
+      const selected = selectedAt(tier.selection.path);
+      tier.pairs.forEach(pruner(tier.selection, { rules, selected, onOther }));
+    }
+    return pairs.map(({ entity }) => entity);
   }
 
-  const [other] = [...levels.values()].flatMap(({ others }) => others);
+  /** Subdocuments are selected by the find of the document that holds them. */
+  const selectedAt = (path: string): Selected =>
+    finds.get(path)?.selected ?? selectedAt(path.replace(/\.?[^.]*$/, ''));
+
+  const [other] = [...finds.values()].flatMap(({ others }) => others);
   const pastScopes = other && {
     what: `the populate of "${other.path}", which is no relation`,
     instead:
       'use a plain `ref` or a computed count, or load those documents with a query of their own',
   };
-  return { preloaded: [...levels.keys()].filter(Boolean), pastScopes, load };
+  return { preloaded: [...finds.keys()].filter(Boolean), pastScopes, load };
 }

@@ -1,4 +1,5 @@
 // Mongoose writes a changed value whole, so one that was loaded in part would lose the rest.
+import { refuseSave } from '../../../rows/entities/kept.js';
 import { cachedBy } from '../../../schema/lazy.js';
 import type { Instance, Slot } from './documents.js';
 
@@ -13,8 +14,7 @@ const checksOn = cachedBy((top: Instance): Check[] => {
   function value(this: Instance): Change[] {
     const changes = dirty.call(this);
     const [spoilt] = changes.flatMap((change) => checks.flatMap((check) => check(change) ?? []));
-    if (spoilt)
-      throw new Error(`"${spoilt}" was loaded in part, so a change to it cannot be saved`);
+    if (spoilt) refuseSave(`"${spoilt}"`, 'partial');
     return changes;
   }
   Object.defineProperty(top, '$__dirty', { value, configurable: true });

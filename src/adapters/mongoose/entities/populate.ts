@@ -1,6 +1,7 @@
 import { trusted, type PopulateOptions } from 'mongoose';
 import type { Include, Selection } from '../../../plan/plan.js';
 import { rowKeys } from '../../../rows/entities/entities.js';
+import { rowsIn, type Pair } from '../../../rows/entities/walk.js';
 import { joinPath } from '../../../schema/resolve-path.js';
 import { findOptionsFor } from '../guards.js';
 import type { Probed } from '../probe.js';
@@ -17,13 +18,12 @@ import {
 } from '../schema/mongoose-model.js';
 import type { Selected } from '../selected.js';
 import { depopulate, type Instance } from './documents.js';
-import type { Level } from './levels.js';
-import { pairsBelow, rowsAt, type Pair } from './related.js';
+import type { Find } from './finds.js';
 
 export interface Populating {
   readonly root: MongoModel;
   readonly base: Probed;
-  readonly levels: ReadonlyMap<string, Level>;
+  readonly finds: ReadonlyMap<string, Find>;
   readonly timeout: number | undefined;
 }
 
@@ -57,49 +57,34 @@ export function withKeysSelected(
   return fields;
 }
 
-/**
- * Has Mongoose populate each include, level by level, with the documents of the plain rows alone.
- * `tops` are the documents that hold `pairs`, which may be subdocuments.
- */
-export async function populateIncludes(
-  pairs: readonly Pair[],
-  { model, includes }: Selection,
+/** Has Mongoose populate an include of `owners` with the documents of their plain rows alone. */
+export async function populateInclude(
+  include: Include,
+  owners: readonly Pair<Instance>[],
+  tops: readonly Instance[],
   context: Populating,
-  tops: readonly Instance[] = pairs.map(([document]) => document),
 ): Promise<void> {
-  for (const include of includes) {
-    const relation = include.relation as MongoRelation;
-    if (relation.foreignPath) {
-      const path = joinPath(placeOf(model as MongoModel), slotOf(relation));
-      for (const [document] of pairs) depopulate(document, relation);
-      // A discriminator's own model knows its paths.
-      for (const kind of new Set(tops.map(({ constructor }) => constructor as AnyModel))) {
-        const own = tops.filter(({ constructor }) => constructor === kind);
-        await kind.populate(own, optionsFor(path, pairs, include, context));
-      }
-    }
-    const below = [...new Map(pairs.flatMap((pair) => pairsBelow(pair, include, context.root)))];
-    if (below.length > 0)
-      await populateIncludes(
-        below,
-        include.selection,
-        context,
-        relation.foreignPath ? undefined : tops,
-      );
+  const relation = include.relation as MongoRelation;
+  const path = joinPath(placeOf(owners[0]!.selection.model as MongoModel), slotOf(relation));
+  for (const { entity } of owners) depopulate(entity, relation);
+  // A discriminator's own model knows its paths.
+  for (const kind of new Set(tops.map(({ constructor }) => constructor as AnyModel))) {
+    const own = tops.filter(({ constructor }) => constructor === kind);
+    await kind.populate(own, optionsFor(path, owners, include, context));
   }
 }
 
 function optionsFor(
   path: string,
-  pairs: readonly Pair[],
+  pairs: readonly Pair<Instance>[],
   include: Include,
-  { root, base, levels, timeout }: Populating,
+  { root, base, finds, timeout }: Populating,
 ): PopulateOptions {
   const relation = include.relation as MongoRelation;
-  const { options: asked, selected, others } = levels.get(include.selection.path)!;
+  const { options: asked, selected, others } = finds.get(include.selection.path)!;
   const keys = new Map(
     pairs
-      .flatMap(([, row]) => rowsAt(row, include))
+      .flatMap(({ row }) => rowsIn(row, include))
       .map((row) => [rowKeys.get(row)!.id, rowKeys.get(row)!.values]),
   );
   const among =

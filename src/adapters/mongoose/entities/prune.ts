@@ -1,6 +1,7 @@
 import { LEFT_OUT } from '../../../back-end/back-end.js';
 import type { Selection } from '../../../plan/plan.js';
-import { isMaskedByToJson, withoutSensitive } from '../../../rows/entities/entities.js';
+import { isMaskedByToJson, shownIncludes, withoutSensitive } from '../../../rows/entities/kept.js';
+import type { Pair } from '../../../rows/entities/walk.js';
 import type { CompiledRules } from '../../../rules/compiled-rules.js';
 import { joinPath } from '../../../schema/resolve-path.js';
 import { looksSecret } from '../../../schema/secret-names.js';
@@ -16,6 +17,7 @@ import {
 } from '../schema/mongoose-model.js';
 import type { Selected } from '../selected.js';
 import {
+  depopulate,
   deselect,
   isInstance,
   rawArray,
@@ -24,7 +26,6 @@ import {
   type Instance,
 } from './documents.js';
 import { forbidOverwriting, forbidSaving } from './partial-values.js';
-import type { Pair } from './related.js';
 
 type Verdict = 'remove' | 'keep' | 'clean' | 'enter';
 
@@ -39,16 +40,18 @@ export interface Pruning {
 export function pruner(
   selection: Selection,
   { rules, selected, onOther }: Pruning,
-): (pair: Pair) => void {
+): (pair: Pair<Instance>) => void {
   const model = selection.model as MongoModel;
   const stored = selection.fields.flatMap(({ field, expression }) =>
     expression ? [] : (field as MongoField),
   );
-  const included = selection.includes.flatMap(({ relation, isHidden }) =>
-    isHidden ? [] : slotOf(relation as MongoRelation),
-  );
+  const shown = shownIncludes(selection).map(({ relation }) => relation as MongoRelation);
+  const included = shown.map(slotOf);
   const fields = [...model.fields.values()];
   const relations = [...model.relations.values()];
+  const unshown = relations.filter(
+    ({ name, foreignPath }) => foreignPath && !shown.some((one) => one.name === name),
+  );
   const place = placeOf(model);
   // Where the rules list no fields, a document also keeps what only its own find knows of.
   const isOpen = selection.isOpen() && selection.isWhole();
@@ -133,7 +136,8 @@ export function pruner(
     return value;
   }
 
-  return ([document, row]) => {
+  return ({ entity: document, row }) => {
+    for (const relation of unshown) depopulate(document, relation);
     walk(document, '', verdictOn);
     for (const { field, expression } of selection.fields) {
       if (!expression) continue;

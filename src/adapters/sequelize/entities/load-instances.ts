@@ -2,6 +2,7 @@
 import { literal, Op, type FindOptions } from 'sequelize';
 import type { RowKey } from '../../../back-end/back-end.js';
 import type { Selection } from '../../../plan/plan.js';
+import { keyText } from '../../../rows/entities/walk.js';
 import { operand } from '../../../sql/clauses/operands.js';
 import { chained, joined, sql, type Fragment } from '../../../sql/fragment.js';
 import { keyColumns, type Table } from '../../../sql/tables/table.js';
@@ -12,11 +13,8 @@ import { withValuesInPlace } from '../select-sql.js';
 /** The attributes that hold an instance's key while it is matched with its row. */
 export const KEY_PREFIX = 'dq_key';
 
-export const idOf = (values: readonly unknown[]): string =>
-  JSON.stringify(values.map((one) => (typeof one === 'object' ? one : String(one as string))));
-
 export const keyOf = ({ dataValues }: Instance, { model }: Selection): string =>
-  idOf(model.key.map((_, index) => dataValues[KEY_PREFIX + index]));
+  keyText(model.key.map((_, index) => dataValues[KEY_PREFIX + index]));
 
 /** The includes that put instances into their owner. Those with no attributes only narrow it. */
 export function loadedIncludes({ include = [] }: Settled): Settled[] {
@@ -83,14 +81,13 @@ function hasKey(model: SequelizeModel, table: Table, keys: readonly RowKey[]): F
   return chained(keys.map(isKey), 'OR');
 }
 
-/** The second half of `findAll`, without its hooks. The instances are under their `keyOf`. */
+/** The second half of `findAll`, without its hooks. */
 export async function loadInstances(
   model: SequelizeModel,
   settled: Settled,
   selection: Selection,
   keys: readonly RowKey[],
-): Promise<Map<string, Instance>> {
-  if (keys.length === 0) return new Map();
+): Promise<Instance[]> {
   const unmark = markKeys(Object.assign(settled, { model }), selection, model.name, []);
   const wanted = literal(withValuesInPlace(model, hasKey(model, selection.model as Table, keys)));
   const options = {
@@ -104,5 +101,5 @@ export async function loadInstances(
   await model._findSeparate(instances, options);
   // Instances keep their includes, for `reload`.
   unmark();
-  return new Map(instances.map((instance) => [keyOf(instance, selection), instance]));
+  return instances;
 }

@@ -1,38 +1,25 @@
 // Makes instances hold no more than their plain rows.
-import { Model, type Association } from 'sequelize';
+import { Model } from 'sequelize';
 import type { FieldsNode } from '../../../ast/nodes.js';
 import type { Selection } from '../../../plan/plan.js';
-import { unselectedFields, withoutSensitive } from '../../../rows/entities/entities.js';
+import {
+  hiddenRelations,
+  isGuarded,
+  unselectedFields,
+  withoutSensitive,
+} from '../../../rows/entities/kept.js';
+import { lendToJson, override, type Borrower } from '../../../rows/entities/lend-to-json.js';
+import { listOf, type Pair } from '../../../rows/entities/walk.js';
 import { isSensitiveIn } from '../../../rows/for-serializer.js';
+import { attempt } from '../../../schema/probes/attempt.js';
 import { joinPath } from '../../../schema/resolve-path.js';
-import { looksSecret } from '../../../schema/secret-names.js';
 import { watched, type Getter, type Instance } from '../internals.js';
 import type { Attribute } from '../schema/getters.js';
-import { lendToJson } from './json.js';
 
-export type Row = Record<string, unknown>;
-
-export interface Pair {
-  readonly row: Row;
-  readonly instance: Instance;
-  related?: Readonly<Record<string, readonly Pair[]>>;
-}
-
-export const relatedOf = <T>(value: unknown): T[] => [value ?? []].flat() as T[];
-
-export function hold(instance: Instance, association: Association, related: unknown): void {
-  const { as, target } = association;
-  const { include = [], includeNames = [], includeMap } = instance._options;
-  Reflect.set(instance, as, related);
-  instance.dataValues[as] = instance._previousDataValues[as] = related;
-  if (includeNames.includes(as)) return;
-  // `toJSON` goes by these, and `reload` by `include`, which must not bring back hidden rows.
-  instance._options = {
-    ...instance._options,
-    include,
-    includeNames: [...includeNames, as],
-    includeMap: { ...includeMap, [as]: { association, as, model: target } },
-  };
+/** What an instance has lost. */
+export interface Trimmed {
+  readonly gone: readonly string[];
+  readonly redacted: readonly string[];
 }
 
 /** What is removed is not marked as changed, so `save` leaves it alone. */
@@ -45,8 +32,11 @@ export function remove(instance: Instance, names: readonly string[]): void {
   }
 }
 
-export function trim(pairs: readonly Pair[], selection: Selection, asked: FieldsNode): void {
-  const { model, path, includes } = selection;
+export function trimmer(
+  selection: Selection,
+  asked: FieldsNode,
+): (pair: Pair<Instance>) => Trimmed {
+  const { model, path } = selection;
   const isWhole = selection.isWhole();
   const isNarrowed =
     asked.kind === 'only' &&
@@ -54,22 +44,14 @@ export function trim(pairs: readonly Pair[], selection: Selection, asked: Fields
   const isAsked = new Set(selection.fields.map(({ field }) => field.name));
   // A `*` in the rules' fields covers no virtual attribute, but an instance keeps them.
   const unwanted = (unselectedFields(selection) as Attribute[])
-    .filter(({ name, type, isVirtual, hidden, unlisted }) => {
-      const isExcluded = asked.kind !== 'only' && asked.paths.includes(joinPath(path, name));
-      return (
-        !isVirtual ||
-        hidden ||
-        unlisted ||
-        !isWhole ||
-        isExcluded ||
-        isSensitiveIn(selection, name) ||
-        looksSecret({ name, type })
-      );
+    .filter((field) => {
+      const isExcluded = asked.kind !== 'only' && asked.paths.includes(joinPath(path, field.name));
+      return !field.isVirtual || !isWhole || isExcluded || isGuarded(field, selection);
     })
     .map(({ name }) => name);
-  const hidden = includes.filter(({ isHidden }) => isHidden).map(({ relation }) => relation.name);
+  const [hidden, borrower] = [hiddenRelations(selection), borrowerFor(selection)];
 
-  for (const { row, instance } of pairs) {
+  return ({ row, entity: instance }) => {
     const extras = Object.keys({ ...instance.dataValues, ...instance._customGetters }).filter(
       (name) => !model.fields.has(name) && !model.relations.has(name) && !isAsked.has(name),
     );
@@ -79,26 +61,31 @@ export function trim(pairs: readonly Pair[], selection: Selection, asked: Fields
       ...extras.filter((name) => isNarrowed || isSensitiveIn(selection, name)),
     ];
     settleGetters(instance, gone, selection);
-    redact(instance, selection);
+    const redacted = redact(instance, selection);
     if (instance.toJSON !== Model.prototype.toJSON) {
-      const lent = gone.filter(
-        (name) => name in instance.dataValues && !isSensitiveIn(selection, name),
-      );
-      lendToJson(
-        instance,
-        Object.fromEntries(lent.map((name) => [name, instance.dataValues[name]])),
-        hidden,
-      );
+      const removed = gone.map((name) => [name, instance.dataValues[name]] as const);
+      lendToJson(instance, removed, selection, borrower);
     }
     removeAllButKey(instance, gone, selection);
     for (const { field, expression } of selection.fields)
       if (expression) holdComputed(instance, field.name, row[field.name]);
-  }
-  for (const { relation, selection: below } of includes) {
-    const related = pairs.flatMap((pair) => pair.related![relation.name]!);
-    trim(related, below, asked);
-  }
+    return { gone, redacted };
+  };
 }
+
+const borrowerFor = ({ model }: Selection): Borrower<Instance> => ({
+  has: ({ dataValues }, name) => Object.keys(dataValues).includes(name),
+  lend(instance, values) {
+    const own = instance.dataValues;
+    const related = values.filter(([name]) => model.relations.has(name));
+    instance.dataValues = { ...Object.fromEntries(values), ...own };
+    for (const [name, value] of related) Reflect.set(instance, name, value);
+    return () => {
+      instance.dataValues = own;
+      for (const [name] of related) Reflect.deleteProperty(instance, name);
+    };
+  },
+});
 
 /** A getter that reads what is about to go keeps the value that it has now. */
 function settleGetters(instance: Instance, gone: readonly string[], selection: Selection): void {
@@ -106,7 +93,7 @@ function settleGetters(instance: Instance, gone: readonly string[], selection: S
   const settled = kept.map(([name, getter]): [string, Getter] => {
     const fixed = valueIfLost(instance, name, gone, selection);
     const shown = (value: unknown): unknown =>
-      relatedOf(value)[0] instanceof Model ? value : withoutSensitive(value, name, selection);
+      listOf(value)[0] instanceof Model ? value : withoutSensitive(value, name, selection);
     return [
       name,
       function (...given): unknown {
@@ -115,8 +102,7 @@ function settleGetters(instance: Instance, gone: readonly string[], selection: S
       },
     ];
   });
-  const value = Object.fromEntries(settled);
-  Object.defineProperty(instance, '_customGetters', { value, configurable: true, writable: true });
+  override(instance, '_customGetters', Object.fromEntries(settled));
 }
 
 function valueIfLost(
@@ -134,7 +120,7 @@ function valueIfLost(
     const [value, read] = watched(instance, () => instance.get(name));
     const isLost = [...gone, ...related].some((one) => read.has(one));
     // Instances are trimmed in their turn, and a hidden one must not be shown this way.
-    return isLost && !(relatedOf(value)[0] instanceof Model) ? { value } : undefined;
+    return isLost && !(listOf(value)[0] instanceof Model) ? { value } : undefined;
   } catch {
     return undefined;
   } finally {
@@ -143,7 +129,11 @@ function valueIfLost(
 }
 
 /** `save` needs the key and the version, so they stay where no serializer lists them. */
-function removeAllButKey(instance: Instance, gone: readonly string[], selection: Selection): void {
+export function removeAllButKey(
+  instance: Instance,
+  gone: readonly string[],
+  selection: Selection,
+): void {
   const { primaryKeyAttributes, _versionAttribute } = instance.constructor as unknown as {
     primaryKeyAttributes: string[];
     _versionAttribute: string;
@@ -152,28 +142,53 @@ function removeAllButKey(instance: Instance, gone: readonly string[], selection:
     .filter((name) => gone.includes(name) && !isSensitiveIn(selection, name))
     .map((name) => [name, instance.dataValues[name]] as const);
   remove(instance, gone);
-  for (const [name, value] of needed)
-    Object.defineProperty(instance.dataValues, name, { value, writable: true, configurable: true });
+  for (const [name, value] of needed) override(instance.dataValues, name, value);
 }
 
-function redact(instance: Instance, selection: Selection): void {
-  for (const [name, value] of Object.entries(instance.dataValues)) {
-    if (selection.model.relations.has(name)) continue;
-    if (value instanceof Model) {
-      // The row of a junction.
-      const below = { ...selection, path: joinPath(selection.path, name) };
-      const junction = value as Instance;
-      const names = Object.keys({ ...junction.dataValues, ...junction._customGetters });
-      const gone = names.filter((one) => isSensitiveIn(below, one));
-      settleGetters(junction, gone, below);
-      remove(junction, gone);
-      redact(junction, below);
-      continue;
-    }
-    instance.dataValues[name] = withoutSensitive(value, name, selection);
-    const previous = instance._previousDataValues;
-    if (name in previous) previous[name] = withoutSensitive(previous[name], name, selection);
-  }
+/** Takes the sensitive keys out of an instance's values, and gives the names of those that had some. */
+export function redact(
+  instance: Instance,
+  selection: Selection,
+  spared?: ReadonlySet<string>,
+): string[] {
+  const { dataValues, _previousDataValues: previous } = instance;
+  return Object.entries(dataValues).flatMap(([name, value]) => {
+    if (selection.model.relations.has(name) || value instanceof Model || spared?.has(name))
+      return [];
+    dataValues[name] = cleaned(value, name, selection);
+    if (name in previous) previous[name] = cleaned(previous[name], name, selection);
+    return Object.is(dataValues[name], value) ? [] : name;
+  });
+}
+
+/** Where a JSON attribute has a column of text, Sequelize leaves its value unparsed. */
+function cleaned(value: unknown, name: string, selection: Selection): unknown {
+  const isText = typeof value === 'string' && selection.model.fields.get(name)?.type === 'opaque';
+  if (!isText) return withoutSensitive(value, name, selection);
+  const parsed = attempt((): unknown => JSON.parse(value));
+  const clean = withoutSensitive(parsed, name, selection);
+  return clean === parsed ? value : JSON.stringify(clean);
+}
+
+/** The rows of junctions that an instance holds, each with a selection at its own path. */
+export function junctionsOf(
+  { dataValues }: Instance,
+  selection: Selection,
+): [Instance, Selection][] {
+  return Object.entries(dataValues).flatMap(([name, value]): [Instance, Selection][] =>
+    value instanceof Model && !selection.model.relations.has(name)
+      ? [[value as Instance, { ...selection, path: joinPath(selection.path, name) }]]
+      : [],
+  );
+}
+
+/** The row of a junction has no rules but the sensitive names. */
+export function trimJunction(junction: Instance, selection: Selection): Trimmed {
+  const names = Object.keys({ ...junction.dataValues, ...junction._customGetters });
+  const gone = names.filter((one) => isSensitiveIn(selection, one));
+  settleGetters(junction, gone, selection);
+  remove(junction, gone);
+  return { gone, redacted: redact(junction, selection) };
 }
 
 function holdComputed(instance: Instance, name: string, value: unknown): void {

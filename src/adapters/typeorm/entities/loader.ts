@@ -1,11 +1,19 @@
-import type { EntityMetadata, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
+import { BaseEntity, type EntityMetadata, type QueryRunner } from 'typeorm';
 import type { EntityLoader } from '../../../rows/entities/entities.js';
+import { override } from '../../../rows/entities/lend-to-json.js';
+import {
+  loadPairs,
+  relate,
+  relateAgain,
+  type Pair,
+  type Tier,
+} from '../../../rows/entities/walk.js';
+import type { Row } from '../../../rows/layout.js';
 import { dataSourceOf } from '../connection.js';
 import { loadsOf } from './builder-loads.js';
-import { EntityGraph } from './graph.js';
-import { trimEntity } from './trimming.js';
+import { builderOf, loadedByKey, reloadedLevel, type Builder } from './levels.js';
+import { trimmer } from './trimming.js';
 
-type Builder = SelectQueryBuilder<ObjectLiteral>;
 /** Loads a page's entities with one statement for each relation, and then runs their listeners. */
 export function entityLoader(
   metadata: EntityMetadata,
@@ -20,7 +28,8 @@ export function entityLoader(
     throw new Error(
       "With entities, the query builder must join its relations, not have relationLoadStrategy 'query'",
     );
-  const { preloaded, mapped, others } = loadsOf(base);
+  const loads = loadsOf(base);
+  const { preloaded, others } = loads;
   return {
     preloaded,
     pastScopes: others[0]
@@ -34,22 +43,47 @@ export function entityLoader(
       const runner =
         own ?? dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads());
       try {
-        const graph = new EntityGraph(runner, preloaded, mapped);
-        const roots = await graph.fetch(
-          metadata,
-          selection,
-          rows,
-          base ?? graph.builderOf(metadata),
-        );
-        await graph.link(metadata, selection, roots);
+        const level = loadedByKey(metadata, selection, base ?? builderOf(metadata), {
+          ...loads,
+          runner,
+        });
+        const roots = await loadPairs(level, rows, selection);
+        const tiers = await relate(level, roots, selection);
         const entities = roots.map(({ entity }) => entity);
         if (base?.expressionMap.callListeners !== false)
           await runner.broadcaster.broadcast('Load', metadata, entities);
-        graph.loaded.forEach(trimEntity);
+        trim(metadata, tiers);
         return entities;
       } finally {
         if (!own) await runner.release();
       }
     },
   };
+}
+
+/** `top` describes the first of the tiers. */
+function trim(top: EntityMetadata, tiers: readonly Tier<Row>[]): void {
+  const described = new Map([[tiers[0]!.selection, top]]);
+  for (const { selection, pairs } of tiers) {
+    const metadata = described.get(selection)!;
+    for (const { relation, selection: below } of selection.includes)
+      described.set(
+        below,
+        metadata.findRelationWithPropertyPath(relation.name)!.inverseEntityMetadata,
+      );
+    pairs.forEach(trimmer(metadata, selection));
+    for (const pair of pairs) trimAfterReload(metadata, pair);
+  }
+}
+
+/** An active record's `reload` reads every column and eager relation, under no scope. */
+function trimAfterReload(metadata: EntityMetadata, pair: Pair<Row>): void {
+  const { entity, selection } = pair;
+  if (!(entity instanceof BaseEntity) || Object.hasOwn(entity, 'reload')) return;
+  const { reload } = entity;
+  override(entity, 'reload', async () => {
+    const before = { ...entity };
+    await reload.call(entity);
+    trim(metadata, await relateAgain(reloadedLevel(metadata, selection, before), pair));
+  });
 }

@@ -1,112 +1,95 @@
+// Makes entities hold no more than their plain rows.
 import type { EntityMetadata } from 'typeorm';
 import type { Selection } from '../../../plan/plan.js';
-import { unselectedFields, withoutSensitive } from '../../../rows/entities/entities.js';
+import {
+  hiddenRelations,
+  isPartial,
+  shownIncludes,
+  unselectedFields,
+  withoutSensitive,
+} from '../../../rows/entities/kept.js';
+import { lendToJson, type Borrower, type Values } from '../../../rows/entities/lend-to-json.js';
+import type { Pair } from '../../../rows/entities/walk.js';
 import { isSensitiveIn, listedRows } from '../../../rows/for-serializer.js';
-import { setter } from '../../../rows/layout.js';
-import { lendToJson } from './json.js';
-import { keepHiddenRow, refusePartialList, refuseRedactedValue } from './partial-values.js';
-
-type Members = Record<string, unknown>;
-
-/** An entity, and the plain row that says what it may hold. */
-export interface Loaded {
-  readonly entity: object;
-  readonly row: Members;
-  readonly selection: Selection;
-  readonly metadata: EntityMetadata;
-}
-
-export const valueAt = (holder: object, path: string): unknown =>
-  path.split('.').reduce<unknown>((at, key) => (at as Members | null | undefined)?.[key], holder);
+import { setter, type Row } from '../../../rows/layout.js';
+import { isEmpty, takeAt, valueAt } from '../../../values/dotted-paths.js';
+import { forbidSaving, keepAbsent, keepHiddenRow } from './partial-values.js';
 
 /** TypeORM keeps a lazy relation's rows under another name. */
 export const propertyOf = (metadata: EntityMetadata, path: string): string =>
   metadata.findRelationWithPropertyPath(path)?.isLazy ? path.replace(/[^.]+$/, '__$&__') : path;
 
-function take(entity: object, path: string): unknown {
-  const dot = path.lastIndexOf('.');
-  const holder = (dot < 0 ? entity : valueAt(entity, path.slice(0, dot))) as Members | undefined;
-  const key = path.slice(dot + 1);
-  if (!holder || !Object.hasOwn(holder, key)) return undefined;
-  const value = holder[key];
-  delete holder[key];
-  return value;
-}
-
-/** To be called once the listeners have run, since they may need any column. */
-export function trimEntity({ entity, row, selection, metadata }: Loaded): void {
-  const { model, fields, includes } = selection;
-  const hidden = [
-    ...unselectedFields(selection).map(({ name }) => name),
-    ...includes.filter(({ isHidden }) => isHidden).map(({ relation }) => relation.name),
-    // TypeORM fills these with the ids of all the related rows, or in 0.3 with their number.
-    ...[
-      ...metadata.relationIds,
-      ...((Reflect.get(metadata, 'relationCounts') ?? []) as EntityMetadata['relationIds']),
-    ]
-      .filter(
-        ({ propertyName, relation }) =>
-          !model.fields.has(propertyName) &&
-          (!selection.isOpen() || selection.hasScope(relation.propertyPath)),
-      )
-      .map(({ propertyName }) => propertyName),
-  ].filter(
-    (name) => !includes.some(({ relation, isHidden }) => relation.name === name && !isHidden),
-  );
-  const removed = new Map(hidden.map((name) => [name, take(entity, propertyOf(metadata, name))]));
-  const own = ownMetadata(entity, metadata);
-  const stored = own.columns.map(({ propertyPath }) => valueAt(entity, propertyPath));
-  removeSensitive(entity as Members, selection);
-  for (const [at, column] of own.columns.entries()) {
-    const value = valueAt(entity, column.propertyPath);
-    if (typeof value === 'object' && value !== stored[at]) refuseRedactedValue(entity, column);
-  }
-  for (const { relation, where, perParent } of includes) {
-    const member = own.findRelationWithPropertyPath(relation.name);
-    if (member && (where !== true || perParent !== undefined))
-      (relation.many ? refusePartialList : keepHiddenRow)(entity, member);
-  }
-  for (const { field, expression } of fields) {
-    const isMissing =
-      expression !== undefined ||
-      (!field.optIn && valueAt(entity, field.name) === undefined) ||
-      field.name === metadata.discriminatorColumn?.propertyPath;
-    if (isMissing) setter(field.name)(entity as Members, valueAt(row, field.name));
-  }
-  removeEmpty(entity, metadata.embeddeds);
-  lendToSerializer(entity, removed, selection);
-  lendToJson(
-    entity as Members,
-    [...removed]
-      .filter(([name, value]) => value !== undefined && !isSensitiveIn(selection, name))
-      .map(([name, value]) => [
-        propertyOf(metadata, name),
-        model.fields.has(name) ? withoutSensitive(value, name, selection) : value,
-      ]),
-    (path) => valueAt(entity, path) === undefined,
-    (holder, paths) => {
-      for (const path of paths) take(holder, path);
-      removeEmpty(holder, metadata.embeddeds);
-    },
-  );
-}
-
 /** In a table that several classes share, that of the entity's own class. */
 export const ownMetadata = (entity: object, metadata: EntityMetadata): EntityMetadata =>
   metadata.childEntityMetadatas.find(({ target }) => target === entity.constructor) ?? metadata;
 
-/** An embedded object with nothing left in it is absent, as it is from a plain row. */
-function removeEmpty(entity: object, embeddeds: EntityMetadata['embeddeds']): void {
-  for (const { propertyPath, embeddeds: inner } of embeddeds) {
-    removeEmpty(entity, inner);
-    const embedded = valueAt(entity, propertyPath);
-    if (embedded && Object.values(embedded).every((value) => value === undefined))
-      take(entity, propertyPath);
-  }
+/** To be used once the listeners have run, since they may need any column. */
+export function trimmer(metadata: EntityMetadata, selection: Selection): (pair: Pair<Row>) => void {
+  const leftOut = namesLeftOut(metadata, selection);
+  const pathOf = (name: string): string => propertyOf(metadata, name);
+  const borrower: Borrower<Row> = {
+    pathOf,
+    has: (entity, name) => valueAt(entity, pathOf(name)) !== undefined,
+    lend(entity, values) {
+      for (const [name, value] of values) setter(pathOf(name))(entity, value);
+      return () => values.forEach(([name]) => takeAt(entity, pathOf(name)));
+    },
+  };
+  return ({ entity, row }) => {
+    const removed = leftOut.map((name) => [name, takeAt(entity, pathOf(name))] as const);
+    const own = ownMetadata(entity, metadata);
+    const stored = own.columns.map(({ propertyPath }) => valueAt(entity, propertyPath));
+    removeSensitive(entity, selection);
+    for (const [at, column] of own.columns.entries()) {
+      const value = valueAt(entity, column.propertyPath);
+      if (value !== undefined && !Object.is(value, stored[at]))
+        forbidSaving(entity, column, value, 'redacted');
+    }
+    for (const { relation } of selection.includes.filter(isPartial)) {
+      const member = own.findRelationWithPropertyPath(relation.name);
+      if (!member) continue;
+      if (!relation.many) keepHiddenRow(entity, member);
+      else forbidSaving(entity, member, valueAt(entity, pathOf(relation.name)), 'narrowed');
+    }
+    // A save goes by the repository's metadata, which may be that of any class in the table.
+    for (const one of [own, metadata, own.parentEntityMetadata ?? own]) keepAbsent(entity, one);
+    for (const { field, expression } of selection.fields) {
+      const isMissing =
+        expression !== undefined ||
+        (!field.optIn && valueAt(entity, field.name) === undefined) ||
+        field.name === metadata.discriminatorColumn?.propertyPath;
+      if (isMissing) setter(field.name)(entity, valueAt(row, field.name));
+    }
+    // An embedded object with nothing in it is absent, as it is from a plain row.
+    for (const { propertyPath } of metadata.allEmbeddeds) {
+      const embedded = valueAt(entity, propertyPath);
+      if (embedded && isEmpty(embedded)) takeAt(entity, propertyPath);
+    }
+    lendToSerializer(entity, removed, selection);
+    lendToJson(entity, removed, selection, borrower);
+  };
+}
+
+function namesLeftOut(metadata: EntityMetadata, selection: Selection): string[] {
+  // TypeORM fills these with the ids of all the related rows, or in 0.3 with their number.
+  const summaries = [
+    ...metadata.relationIds,
+    ...((Reflect.get(metadata, 'relationCounts') ?? []) as EntityMetadata['relationIds']),
+  ].filter(
+    ({ propertyName, relation }) =>
+      !selection.model.fields.has(propertyName) &&
+      (!selection.isOpen() || selection.hasScope(relation.propertyPath)),
+  );
+  const shown = shownIncludes(selection).map(({ relation }) => relation.name);
+  return [
+    ...unselectedFields(selection).map(({ name }) => name),
+    ...hiddenRelations(selection),
+    ...summaries.map(({ propertyName }) => propertyName),
+  ].filter((name) => !shown.includes(name));
 }
 
 /** A listener or the base query may have added properties, which have no rules but these. */
-function removeSensitive(entity: Members, selection: Selection): void {
+function removeSensitive(entity: Row, selection: Selection): void {
   const isSelected = (name: string): boolean =>
     selection.fields.some(({ field }) => field.name === name);
   for (const [name, value] of Object.entries(entity)) {
@@ -120,15 +103,11 @@ function removeSensitive(entity: Members, selection: Selection): void {
 }
 
 /** A serializer's transform may depend on what was taken out, and a client must not lift its mask so. */
-function lendToSerializer(
-  entity: object,
-  removed: ReadonlyMap<string, unknown>,
-  selection: Selection,
-): void {
+function lendToSerializer(entity: object, removed: Values, selection: Selection): void {
   const described = listedRows.known && selection.model.entity?.();
   if (!described) return;
   const forGroups = new Set(Array.from(described.forGroups, ({ name }) => name));
-  const kept = [...removed].filter(([, value]) => value !== undefined);
+  const kept = removed.filter(([, value]) => value !== undefined);
   listedRows.known!.set(entity, {
     entity: { ...described, blank: () => Object.create(Object.getPrototypeOf(entity)) as object },
     asides: kept.map(([name]) => ({

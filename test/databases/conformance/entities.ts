@@ -1,0 +1,278 @@
+// `entities: true`. The stored rows are read with the driver, past the library and the ORM's models.
+import { parseQuery } from 'nestjs-dynamic-query/core';
+import { BOSS, worldOf } from '../support/contract.js';
+import { DATA } from '../support/data.js';
+import { presentOn } from '../support/routes.js';
+import { collect } from './rows.js';
+
+const asJson = (value) => JSON.parse(JSON.stringify(value));
+const parsed = (json) => (typeof json === 'string' ? JSON.parse(json) : json);
+const ENTITIES = { entities: true };
+const events = (ids) => ids.map((id) => ({ id, at: '2024-01-01T00:00:00.000Z', text: null }));
+
+const { person: people } = worldOf();
+const { id: ID, notes: NOTES } = people.find(
+  ({ org, notes, tags }) => org && notes.length > 1 && tags.length > 1,
+);
+
+/** How an app of each ORM gets an entity, saves it, changes one key of JSON, and reloads. */
+const ORMS = {
+  typeorm: ({ dataSource, models }) => ({
+    run: (text) => dataSource.query(text),
+    save: (person) => dataSource.getRepository(models.person).save(person),
+    setTheme: (person, theme) => (person.settings.theme = theme),
+  }),
+  sequelize: ({ sequelize }) => ({
+    run: (text) => sequelize.query(text, { type: /^SELECT/.test(text) ? 'SELECT' : 'RAW' }),
+    save: (person) => person.save({ returning: true }),
+    // On SQLite the column is one of text, which Sequelize does not parse.
+    setTheme: (person, theme) =>
+      typeof person.settings === 'string'
+        ? person.set('settings', { ...parsed(person.settings), theme })
+        : person.set('settings.theme', theme),
+    reload: (person) => person.reload({ include: 'org' }),
+  }),
+  'mikro-orm': ({ orm, models }, em = orm.em.fork()) => ({
+    run: (text) => em.execute(text),
+    // The entity outlives the transaction that listed it.
+    async first(query) {
+      const { findFirst } = await import('nestjs-dynamic-query/mikro-orm');
+      return em.transactional((own) =>
+        findFirst(own.getRepository(models.person), query, ENTITIES),
+      );
+    },
+    save: () => em.flush(),
+    setTheme: (person, theme) =>
+      em.assign(person, { settings: { theme } }, { mergeObjectProperties: true }),
+    reload: (person) => em.refresh(person, { populate: ['org'] }),
+  }),
+  mongoose: () => ({
+    save: (person) => person.save(),
+    setTheme: (person, theme) => person.set('settings.theme', theme),
+  }),
+};
+
+/** Reads and writes the one person's stored row. */
+function storeOf(it) {
+  if (it.name === 'mongoose') {
+    const [person, note] = [it.models.person.collection, it.models.note.collection];
+    return {
+      write: (values) => person.updateOne({ _id: ID }, { $set: values }),
+      read: async () => ({
+        ...(await person.findOne({ _id: ID })),
+        notes: await note.find({ personId: ID }).toArray(),
+      }),
+    };
+  }
+  const run = (text) => ORMS[it.name](it).run(it.quoted(text));
+  const literal = (value) =>
+    value === null
+      ? 'NULL'
+      : `'${typeof value === 'object' ? JSON.stringify(value) : value}'`.replaceAll('"', '\0');
+  return {
+    write(values) {
+      const pairs = Object.entries(values).map(([name, one]) => `"${name}" = ${literal(one)}`);
+      const text = it.quoted(`UPDATE "user" SET ${pairs} WHERE id = ${ID}`);
+      return ORMS[it.name](it).run(text.replaceAll('\0', '"'));
+    },
+    async read() {
+      const [{ settings, ...row }] = await run(`SELECT * FROM "user" WHERE id = ${ID}`);
+      return {
+        ...row,
+        settings: parsed(settings),
+        notes: await run(`SELECT * FROM note WHERE person_id = ${ID} ORDER BY seq`),
+        tags: await run(`SELECT "B" FROM "_PersonToTag" WHERE "A" = ${ID} ORDER BY 1`),
+      };
+    },
+  };
+}
+
+export function entities(it) {
+  const unless = (reasons = {}) =>
+    it.unless(it.name in ORMS ? reasons : { [it.name]: 'it has no entities' });
+  const rulesWith = (more) => ({ schema: it.schemas.person, ...more });
+
+  unless()('they hold what plain rows hold', async () => {
+    const paths = ['org.code', `${BOSS}.id`, 'notes.seq', 'tags.label', 'reports.id'];
+    const query = parseQuery(
+      {
+        fields: ['id', 'nick', 'noteCount', ...paths, ...presentOn(it, ['notes.marks.id'])],
+        filter: { 'org.size': { gte: 1 } },
+        include: { notes: { filter: { stars: { gte: 2 } }, sort: '-seq' } },
+        perPage: 100,
+      },
+      {
+        extends: it.rules,
+        includes: [
+          { name: 'notes', filters: ['stars'], sorts: ['seq'] },
+          { name: 'org', trim: 'keepParents' },
+        ],
+      },
+    );
+    const shown = (person) => [
+      ...[person.id, person.nick ?? null, person.noteCount, person.org?.code, person[BOSS]?.id],
+      Array.from(person.notes, ({ seq, marks = [] }) => [seq, Array.from(marks, ({ id }) => id)]),
+      Array.from(person.tags, ({ label }) => label ?? null),
+      Array.from(person.reports, ({ id }) => id),
+      [person.name, person.secret, person.org?.name],
+    ];
+    const plain = (await it.call('paginate', 'person', query)).data;
+    const { data } = await it.call('paginate', 'person', query, ENTITIES);
+    expect(plain).toHaveLength(people.length);
+    expect(data.map(shown)).toEqual(plain.map(shown));
+  });
+
+  unless({ 'the stand-in': 'it is too slow' })(
+    'a batch too large for one load is whole',
+    async () => {
+      const ids = Array.from({ length: 5_002 }, (_, at) => at + 1);
+      await it.setEvents(events(ids));
+      const query = parseQuery('', { schema: it.schemas.event, fields: ['id'] });
+      const found = await collect(
+        it.call('iterate', 'event', query, { ...ENTITIES, batchSize: 6_000 }),
+      );
+      await it.setEvents(events([1]));
+      expect(found.map(({ id }) => id)).toEqual(ids);
+    },
+  );
+
+  describe('saving', () => {
+    const writing = (reasons = {}) => unless({ 'the stand-in': 'it cannot update', ...reasons });
+    const SETTINGS = { theme: 'dark', password: 'kept' };
+
+    /** Runs `work` on the listed person, whose row then has what `work` gives and is otherwise as it was. */
+    async function expectStored(rules, work, stored: object = SETTINGS) {
+      const [store, orm] = [storeOf(it), ORMS[it.name](it)];
+      const { nick, order, settings } = DATA.person[ID - 1];
+      await store.write({ nick: 'kept', order: 0, settings: stored });
+      try {
+        const before = await store.read();
+        const query = parseQuery('', rulesWith({ scope: { id: ID }, ...rules }));
+        const person = await (orm.first?.(query) ??
+          it.call('findFirst', 'person', query, ENTITIES));
+        const changes = await work(person, orm);
+        expect(await store.read()).toEqual({ ...before, ...changes });
+      } finally {
+        await store.write({ nick, order, settings });
+      }
+    }
+
+    async function saveTwice(person, { save }) {
+      for (const order of [1, 2]) await save(Object.assign(person, { order }));
+      return { order: 2 };
+    }
+
+    const including = (name, more = {}) => ({
+      fields: ['id', 'order'],
+      includes: [name],
+      defaultIncludes: [name],
+      ...more,
+    });
+
+    writing().each([
+      ['a sensitive field', { sensitiveFields: ['nick', 'settings'] }],
+      ['the fields that are not listed', { fields: ['id', 'order'] }],
+      [
+        'a related row that a scope hides',
+        including('org', { relationScopes: { org: { code: '' } } }),
+      ],
+    ])('two saves keep %s', (_, rules) =>
+      expectStored(rules, async (person, orm) => {
+        const changes = await saveTwice(person, orm);
+        expect([person.nick, person.settings]).toEqual([undefined, undefined]);
+        return changes;
+      }),
+    );
+
+    writing()('a field that was left out can be given a value, and then null', () =>
+      expectStored({ fields: ['id'] }, async (person, { save }) => {
+        for (const nick of ['own', null]) await save(Object.assign(person, { nick }));
+        return { nick: null };
+      }),
+    );
+
+    writing().each([
+      ['a scope', including('notes', { relationScopes: { notes: { seq: NOTES[0].seq } } })],
+      ['a limit', including('notes', { includes: [{ name: 'notes', limit: 1 }] })],
+      [
+        'a limit, through a junction',
+        including('tags', { includes: [{ name: 'tags', limit: 1 }] }),
+      ],
+    ])('a save keeps the rows that a list lacks by %s', (_, rules) =>
+      expectStored(rules, async (person, orm) => {
+        const [name] = rules.defaultIncludes;
+        expect(person[name]).toHaveLength(1);
+        if (it.name === 'typeorm') {
+          // Only TypeORM writes a list that has not changed.
+          for (const one of [person, { ...person }])
+            await expect(orm.save(one)).rejects.toThrow('has only the rows that the rules show');
+          delete person[name];
+        }
+        return saveTwice(person, orm);
+      }),
+    );
+
+    writing()('a save keeps the sensitive keys of JSON that it did not change', () =>
+      expectStored({ fields: ['id', 'order', 'settings'] }, async (person, orm) => {
+        expect(parsed(asJson(person).settings)).toEqual({ theme: 'dark' });
+        if (it.name === 'typeorm') {
+          for (const one of [person, { ...person }])
+            await expect(orm.save(one)).rejects.toThrow('lacks its sensitive keys');
+          delete person.settings;
+        }
+        return saveTwice(person, orm);
+      }),
+    );
+
+    writing()('a change to JSON that lacks its sensitive keys is refused', () =>
+      expectStored({ fields: ['id', 'settings'] }, async (person, { setTheme, save }) => {
+        setTheme(person, 'light');
+        await expect(save(person)).rejects.toThrow(/settings.* would lose the rest/);
+      }),
+    );
+
+    writing({
+      typeorm: 'it cannot set one key',
+      mongoose: 'it writes just that key',
+    })('so is one key of JSON that was not loaded', () =>
+      expectStored({ fields: ['id'] }, async (person, { setTheme, save }) => {
+        setTheme(person, 'light');
+        await expect(save(person)).rejects.toThrow('settings was not loaded');
+      }),
+    );
+
+    writing()('JSON with no sensitive key can be changed', () =>
+      expectStored(
+        { fields: ['id', 'settings'] },
+        async (person, orm) => {
+          orm.setTheme(person, 'light');
+          await orm.save(person);
+          return { settings: { theme: 'light', size: 9 } };
+        },
+        { theme: 'dark', size: 9 },
+      ),
+    );
+
+    writing({
+      typeorm: 'only an active record reloads; see typeorm-models.spec.ts',
+      mongoose: 'a document cannot reload',
+    })('a reload shows new values and nothing that was left out, and a save loses nothing', () => {
+      const rules = including('org', {
+        fields: ['id', 'order', 'settings'],
+        relationScopes: { org: { code: '' } },
+      });
+      return expectStored(rules, async (person, orm) => {
+        await storeOf(it).write({ order: 7 });
+        await orm.reload(person);
+        const json = asJson(person);
+        expect({ ...json, settings: parsed(json.settings) }).toEqual({
+          id: ID,
+          order: 7,
+          settings: { theme: 'dark' },
+          org: null,
+        });
+        return saveTwice(person, orm);
+      });
+    });
+  });
+}
