@@ -43,6 +43,8 @@ let withNoOptions: DynamicModule | undefined;
 export class DynamicQueryModule
   implements NestModule, OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown
 {
+  /** Only Nest makes one. This signature keeps what it injects out of the public types. */
+  constructor(registry: object, adapterHost: HttpAdapterHost, app: ApplicationConfig);
   constructor(
     @Inject(RouteRegistry) private readonly registry: RouteRegistry,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
@@ -79,12 +81,25 @@ export class DynamicQueryModule
     keyBodyErrors(this.adapterHost.httpAdapter.getInstance(), this.registry);
   }
 
+  /**
+   * @example
+   * ```ts
+   * @Module({ imports: [DynamicQueryModule.forRoot({ maxPerPage: 200 })] })
+   * class AppModule {}
+   * ```
+   */
   static forRoot(options: DynamicQueryOptions = {}): DynamicModule {
     const configured = (): DynamicModule =>
       DynamicQueryModule.forRootAsync({ useFactory: () => options });
     return Object.keys(options).length > 0 ? configured() : (withNoOptions ??= configured());
   }
 
+  /**
+   * @example
+   * ```ts
+   * DynamicQueryModule.forRootAsync({ useFactory: async () => ({ maxPerPage: 200 }) });
+   * ```
+   */
   static forRootAsync(options: DynamicQueryAsyncOptions): DynamicModule {
     within(
       "Invalid options for forRootAsync (the module's own go in what useFactory returns)",

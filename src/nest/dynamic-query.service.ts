@@ -14,13 +14,17 @@ const compilerFor = cachedBy((inherited: Settings) =>
 /** Parses queries outside routes, as in jobs, messages and gateways. It can be injected anywhere. */
 @Injectable()
 export class DynamicQueryService {
+  /** Only Nest makes one. This signature keeps what it injects out of the public types. */
+  constructor(registry: object);
   constructor(@Inject(RouteRegistry) private readonly registry: RouteRegistry) {}
 
   /**
    * `parseQueryAsync`, with all the module's options. Scopes get `request`.
    *
    * @example
-   * const query = await this.queries.parse('filter[status]=open', invoiceRules, { user });
+   * ```ts
+   * const query = await queries.parse('filter[name]=Jam', trackRules, { user: { id: 7 } });
+   * ```
    */
   parse(input: QueryInput, rules: RulesSource, request?: unknown): Promise<DynamicQueryDto> {
     return parseWith(compilerFor(this.registry.settings), input, rules, request);

@@ -1,7 +1,7 @@
 import type { SchemaOption } from '../../adapter-kit/call.js';
 import { unknownName } from '../../errors/expect.js';
 import type { Model } from '../../schema/model.js';
-import type { Dialect } from '../../sql/dialects/dialect.js';
+import type { DialectName } from '../../sql/dialects/dialect.js';
 import { mssql } from '../../sql/dialects/mssql.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
@@ -16,7 +16,7 @@ export type NamePrefix = ':' | '@' | '$';
 export type Values<Prefix> = Prefix extends NamePrefix ? Record<string, unknown> : unknown[];
 
 export interface SqlTarget<Prefix extends NamePrefix | undefined = undefined> {
-  readonly dialect: Dialect['name'];
+  readonly dialect: DialectName;
   readonly named?: Prefix;
 }
 

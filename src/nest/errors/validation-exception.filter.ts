@@ -18,6 +18,8 @@ type Caught = ValidationException | InvalidQueryError | QueryTimeoutError;
 /** Answers bad input with the map from dotted paths to messages, and a timeout with a 503. The module installs it. */
 @Catch(ValidationException, InvalidQueryError, QueryTimeoutError)
 export class ValidationExceptionFilter implements ExceptionFilter {
+  /** Only Nest makes one. This signature keeps what it injects out of the public types. */
+  constructor(adapterHost: HttpAdapterHost, configuration: object);
   constructor(
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
     @Inject(CONFIGURATION) private readonly configuration: Configuration,

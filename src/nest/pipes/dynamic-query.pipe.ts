@@ -6,6 +6,8 @@ import { WatchedCall } from './watched-call.js';
 /** Reads and validates the library's parameters, and leaves all others alone. The module installs it. */
 @Injectable()
 export class DynamicQueryPipe implements PipeTransform {
+  /** Only Nest makes one. This signature keeps what it injects out of the public types. */
+  constructor(registry: object);
   constructor(@Inject(RouteRegistry) private readonly registry: RouteRegistry) {}
 
   transform(value: unknown): unknown {

@@ -31,10 +31,12 @@ export interface Calendar {
   readonly startOf: Record<Exclude<CalendarUnit, 'day'>, (day: Fragment) => Fragment>;
 }
 
+export type DialectName = 'postgres' | 'mysql' | 'sqlite' | 'mssql';
+
 /** All that differs between databases. */
 export interface Dialect {
   /** For messages, and for an adapter that must know its driver. `sql/` goes by the members below. */
-  readonly name: 'postgres' | 'mysql' | 'sqlite' | 'mssql';
+  readonly name: DialectName;
   readonly quote: (identifier: string) => string;
   readonly placeholders: Placeholders;
   readonly mostParameters: number;
