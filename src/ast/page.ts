@@ -54,7 +54,14 @@ export interface Page<Row> {
   links: PageLinks;
 }
 
-/** The same page, with each row turned into something else, such as a DTO. */
+/**
+ * The same page, with each row turned into something else, such as a DTO.
+ *
+ * @example
+ * ```ts
+ * const page = mapPage(await paginate(tracks, query), (track) => new TrackDto(track));
+ * ```
+ */
 export function mapPage<Row, Mapped>(page: Page<Row>, map: (row: Row) => Mapped): Page<Mapped> {
   return { ...page, data: page.data.map((row) => map(row)) };
 }

@@ -12,7 +12,12 @@ import { ALWAYS } from './verdict.js';
  * class that the ability's rules use. A rule that cannot be translated is a server error.
  *
  * @example
- * defineRules({ scope: (request) => abilityScope(request.ability, 'read', 'Invoice') });
+ * ```ts
+ * defineRules({
+ *   schema: typeormSchema(Invoice),
+ *   scope: (request: { ability: MongoAbility }) => abilityScope(request.ability, 'read', 'Invoice'),
+ * });
+ * ```
  */
 export function abilityScope<Ability extends AnyAbility>(
   ability: Ability,

@@ -21,6 +21,12 @@ type Signed<Name extends string> = Name | `-${Name}`;
 /**
  * Starts a query, or reads one back from a native query string.
  * `T` is a model's type, or `typeof rules`.
+ *
+ * @example
+ * ```ts
+ * const query = buildQuery<Track>().where('genre.name', 'Rock').sortBy('-name').perPage(50);
+ * await fetch(`/tracks?${query}`);
+ * ```
  */
 export function buildQuery<T = unknown>(from: string | URLSearchParams = ''): QueryBuilder<T> {
   return new QueryBuilder(read(from), []);

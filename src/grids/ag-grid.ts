@@ -33,6 +33,12 @@ const leaves = (columns: readonly AgGridColumn[]): AgGridColumn[] =>
  * The query for a request of AG Grid. `columns` are its column definitions.
  *
  * @throws TypeError for a filter or a sort that a query cannot express.
+ *
+ * @example
+ * ```ts
+ * const query = fromAgGrid({ startRow: 0, endRow: 100, sortModel: [{ colId: 'name', sort: 'asc' }] });
+ * await fetch(`/tracks?${query}`);
+ * ```
  */
 export function fromAgGrid<T = unknown>(
   request: AgGridRequest,

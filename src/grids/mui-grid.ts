@@ -176,6 +176,12 @@ function paged(query: QueryBuilder, { paginationModel, start, end }: MuiGridStat
  * The query for the state of an MUI X DataGrid. `columns` are its column definitions.
  *
  * @throws TypeError for an operator that a query cannot express.
+ *
+ * @example
+ * ```ts
+ * const query = fromMuiGrid({ sortModel: [{ field: 'name', sort: 'asc' }] });
+ * await fetch(`/tracks?${query}`);
+ * ```
  */
 export function fromMuiGrid<T = unknown>(
   state: MuiGridState,

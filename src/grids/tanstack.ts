@@ -149,6 +149,12 @@ const leaves = (columns: readonly TanStackColumn[]): TanStackColumn[] =>
  * The query for the state of a TanStack Table. `columns` are its column definitions.
  *
  * @throws TypeError for a filter function that a query cannot express.
+ *
+ * @example
+ * ```ts
+ * const query = fromTanStack({ sorting: [{ id: 'name', desc: true }], globalFilter: 'love' });
+ * await fetch(`/tracks?${query}`);
+ * ```
  */
 export function fromTanStack<T = unknown>(
   { columnFilters = [], sorting = [], globalFilter, pagination }: TanStackState,

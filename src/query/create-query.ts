@@ -57,6 +57,11 @@ export function typedBy(model: Model, query: DynamicQueryDto): DynamicQueryDto {
 /**
  * Runs the scopes of a query from `querySchema`, which gets no request when it validates.
  * `context` is what they receive as the request.
+ *
+ * @example
+ * ```ts
+ * await paginate(tracks, await withContext(query, { user: { id: 7 } }));
+ * ```
  */
 export async function withContext(
   query: DynamicQueryDto,

@@ -9,7 +9,14 @@ import { joinPath } from '../schema/resolve-path.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { edited } from './origin.js';
 
-/** The conditions on a field, by its path in the model, in whatever group. Scopes are left out. */
+/**
+ * The conditions on a field, by its path in the model, in whatever group. Scopes are left out.
+ *
+ * @example
+ * ```ts
+ * const asksForGenre = conditionsOn(query, 'genre.name').length > 0;
+ * ```
+ */
 export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNode[] {
   const found: ConditionNode[] = [];
   pruned(query.filter, '', (node, at) => {
@@ -19,7 +26,14 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
   return found;
 }
 
-/** A new query in which `filter` holds too. It may use any field. */
+/**
+ * A new query in which `filter` holds too. It may use any field.
+ *
+ * @example
+ * ```ts
+ * await paginate(tracks, withFilter(query, { genreId: 1, milliseconds: { gt: 60_000 } }));
+ * ```
+ */
 export function withFilter<Q extends DynamicQueryDto>(query: Q, filter: FilterObject): Q {
   return edited(query, (current, { catalogue, settings }, clock) => {
     const added = within('withFilter', () =>
@@ -29,14 +43,28 @@ export function withFilter<Q extends DynamicQueryDto>(query: Q, filter: FilterOb
   });
 }
 
-/** A new query without the conditions on a field, or without a custom filter. Scopes stay. */
+/**
+ * A new query without the conditions on a field, or without a custom filter. Scopes stay.
+ *
+ * @example
+ * ```ts
+ * await paginate(tracks, withoutFilter(query, 'genre.name'));
+ * ```
+ */
 export function withoutFilter<Q extends DynamicQueryDto>(query: Q, path: string): Q {
   return edited(query, ({ filter }) => ({
     filter: (pruned(filter, '', (_, at) => at === path) as AndNode | undefined) ?? andNode([]),
   }));
 }
 
-/** A new query with another sort, written like the `sort` parameter. It may use any field. */
+/**
+ * A new query with another sort, written like the `sort` parameter. It may use any field.
+ *
+ * @example
+ * ```ts
+ * await paginate(tracks, withSort(query, '-milliseconds,name'));
+ * ```
+ */
 export function withSort<Q extends DynamicQueryDto>(query: Q, sort: string): Q {
   return edited(query, (_, rules) =>
     within('withSort', () => {

@@ -33,6 +33,11 @@ const refuse: Refuse = (tree) => new InvalidQueryError(tree);
  * `context` is what scopes, and rules that are a function, receive as the request.
  *
  * @throws InvalidQueryError, whose `errors` maps dotted paths to messages.
+ *
+ * @example
+ * ```ts
+ * const query = parseQuery('filter[id][gt]=3&sort=name', trackRules);
+ * ```
  */
 export function parseQuery(
   input: QueryInput,
@@ -42,7 +47,14 @@ export function parseQuery(
   return startNow(rules, context).parse(input);
 }
 
-/** `parseQuery` for asynchronous rules, scopes and constraints. */
+/**
+ * `parseQuery` for asynchronous rules, scopes and constraints.
+ *
+ * @example
+ * ```ts
+ * const query = await parseQueryAsync('sort=name', trackRules, { user: { id: 7 } });
+ * ```
+ */
 export async function parseQueryAsync(
   input: QueryInput,
   rules: RulesSource,
@@ -61,7 +73,15 @@ export async function parseWith(
   return (await start(rules, context, compile)).parseAsync(input);
 }
 
-/** `parseQuery`, with bad input returned rather than thrown. Invalid rules still throw. */
+/**
+ * `parseQuery`, with bad input returned rather than thrown. Invalid rules still throw.
+ *
+ * @example
+ * ```ts
+ * const result = safeParseQuery('sort=nmae', trackRules);
+ * if (!result.success) console.log(result.errors);
+ * ```
+ */
 export function safeParseQuery(
   input: QueryInput,
   rules: RulesSource,
@@ -75,7 +95,15 @@ export function safeParseQuery(
   }
 }
 
-/** `safeParseQuery` for asynchronous rules, scopes and constraints. */
+/**
+ * `safeParseQuery` for asynchronous rules, scopes and constraints.
+ *
+ * @example
+ * ```ts
+ * const result = await safeParseQueryAsync('sort=nmae', trackRules);
+ * if (!result.success) console.log(result.errors);
+ * ```
+ */
 export async function safeParseQueryAsync(
   input: QueryInput,
   rules: RulesSource,

@@ -6,6 +6,15 @@ import type { Entries, RowOf } from '../client/names.js';
 /**
  * A validated query whose type carries its rules: `QueryOf<typeof rules>`. For it, an adapter's rows
  * have the type of what they can really hold. It is a class for the same reason as its parent.
+ *
+ * @example
+ * ```ts
+ * @Get()
+ * @DynamicQuery(trackRules)
+ * list(@Query() query: QueryOf<typeof trackRules>) {
+ *   return paginate(this.tracks, query);
+ * }
+ * ```
  */
 export abstract class QueryOf<Rules> extends DynamicQueryDto {
   /** Exists in types only. */

@@ -14,7 +14,9 @@ const filters = acrossBuilds('trusted-filters', () => new WeakMap<object, Filter
  * or module options apply, scopes among them. Never pass it an object from a client.
  *
  * @example
+ * ```ts
  * await findFirst(tracks, trusted({ id: 7 }));
+ * ```
  */
 export function trusted(filter: FilterObject): TrustedFilter {
   if (!isPlainObject(filter))

@@ -161,6 +161,16 @@ export type CheckedRules<Rules> =
 /**
  * Declares a route's rules, with paths checked against the schema's type.
  * They are compiled when a Nest app starts, or else at their first use.
+ *
+ * @example
+ * ```ts
+ * const rules = defineRules({
+ *   schema: typeormSchema(Track),
+ *   filters: ['name', 'genre.name'],
+ *   sorts: ['name', 'milliseconds'],
+ *   includes: ['album'],
+ * });
+ * ```
  */
 export function defineRules<const Rules extends RulesConfig>(rules: CheckedRules<Rules>): Rules {
   return Object.freeze({ ...rules }) as Rules;

@@ -87,7 +87,17 @@ export const TYPE_OPTIONS: readonly (keyof FieldOptions)[] = [
 /** The options that a reader has beside those of `defineSchema`, at each level. */
 type MoreOptions = Partial<Record<'definition' | 'field' | 'relation', readonly string[]>>;
 
-/** Describes a model by hand, for use without an ORM. */
+/**
+ * Describes a model by hand, for use without an ORM.
+ *
+ * @example
+ * ```ts
+ * const schema = defineSchema({
+ *   key: 'id',
+ *   fields: { id: 'int', name: 'string', composer: { type: 'string', nullable: true } },
+ * });
+ * ```
+ */
 export function defineSchema<const D extends SchemaDefinition>(definition: D): Schema<RowOf<D>> {
   within('defineSchema', () => expectDefinition(definition));
   return { model: definedModel(definition) };

@@ -38,6 +38,12 @@ const refuse: Refuse = (tree) => new InvalidQueryError(tree);
 /**
  * A schema that turns a JSON object into a validated query, for MCP tools, tRPC and the like.
  * If a scope is a function, the query cannot be run until `withContext` has given it a context.
+ *
+ * @example
+ * ```ts
+ * const input = querySchema(trackRules);
+ * const result = await input['~standard'].validate({ filter: { name: 'Jam' } });
+ * ```
  */
 export function querySchema(rules: RulesConfig): QuerySchema {
   if (typeof rules !== 'object' || rules === null)

@@ -1,4 +1,4 @@
-// What the examples in the manual take for granted. It is compiled with them, and never run.
+// What the examples in the manual and in doc comments take for granted. It is compiled with them, and never run.
 import type { INestApplication } from '@nestjs/common';
 import { Schema, type Model as MongooseModel, type Types } from 'mongoose';
 import type { DynamicQueryDto } from 'nestjs-dynamic-query';
@@ -8,7 +8,7 @@ import { Model } from 'sequelize';
 import type { Repository } from 'typeorm';
 import type { PrismaClient } from '../../example-app/src/back-ends/prisma/generated/client/client.js';
 
-export { Body, Get, Post, Query, ValidationPipe } from '@nestjs/common';
+export { Body, Get, Module, Post, Query, ValidationPipe } from '@nestjs/common';
 export { Type } from 'class-transformer';
 export {
   IsBoolean,
@@ -27,13 +27,24 @@ export {
   DynamicQuery,
   DynamicQueryDto,
   DynamicQueryModule,
+  DynamicQueryService,
   exportRows,
   mapPage,
   NestedQuery,
+  ParsedQuery,
   parseQuery,
+  parseQueryAsync,
   PathParam,
+  QueryOf,
   QueryParam,
+  QueryRules,
+  querySchema,
+  RulesConfig,
+  safeParseQuery,
+  safeParseQueryAsync,
+  trusted,
   validationExceptionFactory,
+  withContext,
   withFilter,
   withoutFilter,
   withSort,

@@ -3,16 +3,15 @@ import {
   ApiDynamicQuery,
   defineRules,
   defineSchema,
-  paginateWith,
   QueryOf,
   withFilter,
-  type Adapter,
   type DynamicQueryDto,
   type Page,
   type RulesConfig,
   type Schema,
   trusted,
 } from 'nestjs-dynamic-query';
+import { paginateWith, type Adapter } from 'nestjs-dynamic-query/adapter';
 import * as array from 'nestjs-dynamic-query/array';
 import * as sql from 'nestjs-dynamic-query/sql';
 import { findFirst, iterate, paginate } from 'nestjs-dynamic-query/typeorm';

@@ -71,7 +71,15 @@ type CheckedSqlSchema<DB> = <
 const inParts = (table: TableName): TableName =>
   typeof table === 'string' ? table.split('.') : table;
 
-/** A `sqlSchema` whose names of tables and columns are checked against Kysely's `Database` type. */
+/**
+ * A `sqlSchema` whose names of tables and columns are checked against Kysely's `Database` type.
+ *
+ * @example
+ * ```ts
+ * const sqlSchema = sqlSchemaFor<{ book: { id: number; title: string } }>();
+ * const book = sqlSchema({ table: 'book', key: 'id', fields: { id: 'int', title: 'string' } });
+ * ```
+ */
 export function sqlSchemaFor<DB>(): CheckedSqlSchema<DB> {
   return (definition) => {
     const { table, relations = {} }: SqlSchemaDefinition = definition;

@@ -14,11 +14,23 @@ import {
 } from '../routes/declaration.js';
 import { bindParameter, plainQueries } from '../routes/route-arguments.js';
 
-/** Says what clients may ask of a route. Its `@Query()` parameter then gets the validated query. */
+/** With rules that each request chooses. */
 export function DynamicQuery(
   rules: FromRequest<RulesConfig>,
   options?: RouteOptions,
 ): MethodDecorator;
+/**
+ * Says what clients may ask of a route. Its `@Query()` parameter then gets the validated query.
+ *
+ * @example
+ * ```ts
+ * @Get()
+ * @DynamicQuery(trackRules)
+ * list(@Query() query: DynamicQueryDto) {
+ *   return paginate(this.tracks, query);
+ * }
+ * ```
+ */
 export function DynamicQuery<const Rules extends RulesConfig>(
   rules: CheckedRules<Rules>,
   options?: RouteOptions,
@@ -27,11 +39,23 @@ export function DynamicQuery(rules: RulesSource, options: RouteOptions = {}): Me
   return decorator({ rules, options, isDocumented: false });
 }
 
-/** `@DynamicQuery`, and the route's parameters and responses in the OpenAPI document. */
+/** With rules that each request chooses. */
 export function ApiDynamicQuery(
   rules: FromRequest<RulesConfig>,
   options: ApiRouteOptions & { readonly documented: RulesConfig },
 ): MethodDecorator;
+/**
+ * `@DynamicQuery`, and the route's parameters and responses in the OpenAPI document.
+ *
+ * @example
+ * ```ts
+ * @Get()
+ * @ApiDynamicQuery(trackRules)
+ * list(@Query() query: DynamicQueryDto) {
+ *   return paginate(this.tracks, query);
+ * }
+ * ```
+ */
 export function ApiDynamicQuery<const Rules extends RulesConfig>(
   rules: CheckedRules<Rules>,
   options?: ApiRouteOptions,

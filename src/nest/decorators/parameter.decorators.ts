@@ -14,29 +14,85 @@ function binder(
   };
 }
 
-/** The validated query of a `@DynamicQuery` route, without relying on type metadata. */
+/**
+ * The validated query of a `@DynamicQuery` route, without relying on type metadata.
+ *
+ * @example
+ * ```ts
+ * @Post('search')
+ * @DynamicQuery(trackRules)
+ * search(@ParsedQuery('body') query: DynamicQueryDto) {
+ *   return paginate(this.tracks, query);
+ * }
+ * ```
+ */
 export function ParsedQuery(from: 'query' | 'body' = 'query'): ParameterDecorator {
   const isKnown = from === 'query' || from === 'body';
   const mistake = "write @ParsedQuery() for the URL, or @ParsedQuery('body')";
   return isKnown ? binder(() => ({ kind: from })) : binder(() => ({ kind: 'query' }), mistake);
 }
 
-/** The rules of a `@DynamicQuery` route. */
+/**
+ * The rules of a `@DynamicQuery` route.
+ *
+ * @example
+ * ```ts
+ * @Get()
+ * @DynamicQuery(trackRules)
+ * async list(@Query() query: DynamicQueryDto, @QueryRules() rules: RulesConfig) {
+ *   return { ...(await paginate(this.tracks, query)), sorts: rules.sorts };
+ * }
+ * ```
+ */
 export function QueryRules(): ParameterDecorator {
   return binder(() => ({ kind: 'rules' }));
 }
 
-/** One path parameter: converted, validated and documented. */
+/**
+ * One path parameter: converted, validated and documented.
+ *
+ * @example
+ * ```ts
+ * @Get(':id')
+ * find(@PathParam('id', { type: 'int' }) id: number) {
+ *   return findFirst(this.tracks, trusted({ id }));
+ * }
+ * ```
+ */
 export function PathParam(name: string, options: ParamOptions = {}): ParameterDecorator {
   return binder(() => ({ kind: 'path', name, options }));
 }
 
-/** One query parameter: converted, validated and documented. */
+/**
+ * One query parameter: converted, validated and documented.
+ *
+ * @example
+ * ```ts
+ * @Get('by-genre')
+ * byGenre(@QueryParam('genreId', { type: 'int' }) genreId: number) {
+ *   return this.tracks.findBy({ genreId });
+ * }
+ * ```
+ */
 export function QueryParam(name: string, options: ParamOptions = {}): ParameterDecorator {
   return binder(() => ({ kind: 'single', name, options }));
 }
 
-/** Reads `a[b]=1` into the parameter's class, or into `type` where there is no type metadata. */
+/**
+ * Reads `a[b]=1` into the parameter's class, or into `type` where there is no type metadata.
+ *
+ * @example
+ * ```ts
+ * class Report {
+ *   @IsString() title: string;
+ * }
+ *
+ * @Get('report')
+ * report(@NestedQuery() report: Report) {
+ *   return report.title;
+ * }
+ * ```
+ */
 export function NestedQuery(type?: Type): ParameterDecorator {
   return binder((reflected) => ({ kind: 'nested', type: type ?? reflected }));
 }

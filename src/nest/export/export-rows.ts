@@ -13,6 +13,15 @@ const SAMPLE_ROWS = 100;
 /**
  * Streams rows, such as those of `iterate`, as a download for a handler to return. A failure
  * before the first row is an ordinary error response. A later one breaks the connection.
+ *
+ * @example
+ * ```ts
+ * @Get('export')
+ * @DynamicQuery(trackRules)
+ * export(@Query() query: DynamicQueryDto) {
+ *   return exportRows(iterate(this.tracks, query), { format: 'csv', filename: 'tracks.csv' });
+ * }
+ * ```
  */
 export async function exportRows(
   rows: AsyncIterable<unknown> | Iterable<unknown>,

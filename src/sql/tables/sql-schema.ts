@@ -7,7 +7,18 @@ import { isConverted } from './conversions.js';
 import { DEFINITION, type SqlField, type SqlSchemaDefinition } from './declared-table.js';
 import { expectMapper, mappedBy, mapperLimitation } from './value-mappers.js';
 
-/** `defineSchema`, with the names of the table and its columns, and how its relations are joined. */
+/**
+ * `defineSchema`, with the names of the table and its columns, and how its relations are joined.
+ *
+ * @example
+ * ```ts
+ * const schema = sqlSchema({
+ *   table: 'track',
+ *   key: 'id',
+ *   fields: { id: 'int', name: { type: 'string', column: 'track_name' } },
+ * });
+ * ```
+ */
 export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): Schema<RowOf<D>> {
   within('sqlSchema', () => expectSqlDefinition(definition));
   // An inner join would drop rows, so a relation may be missing unless it says otherwise.

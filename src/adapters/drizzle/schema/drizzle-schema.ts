@@ -13,7 +13,14 @@ import { isSource, pathOf } from './table-info.js';
 
 type None = Record<never, never>;
 
-/** The schema of one table or view, with no relations. It needs no connection. */
+/**
+ * The schema of one table or view, with no relations. It needs no connection.
+ *
+ * @example
+ * ```ts
+ * defineRules({ schema: drizzleSchema(books), filters: ['title'] });
+ * ```
+ */
 export function drizzleSchema<
   Source extends Selectable,
   const Options extends OptionsOfOne<Source> = None,

@@ -82,7 +82,14 @@ const whenDiscovered = (entity: object): Promise<void> =>
     waiting.add(check);
   });
 
-/** Reads types, keys and relations from an entity. It may be called before MikroORM is initialised. */
+/**
+ * Reads types, keys and relations from an entity. It may be called before MikroORM is initialised.
+ *
+ * @example
+ * ```ts
+ * defineRules({ schema: mikroOrmSchema(Book), filters: ['title'] });
+ * ```
+ */
 export function mikroOrmSchema<Entity extends object>(
   // eslint-disable-next-line @typescript-eslint/no-explicit-any
   entity: (abstract new (...args: never[]) => Entity) | EntitySchema<Entity, any>,

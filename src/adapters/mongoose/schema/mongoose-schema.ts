@@ -35,6 +35,12 @@ export type MongooseRow<Document> = {
  * Reads types, subdocuments, references and virtuals from a model. A Nest app has only a schema
  * when its rules are declared; `refs` then gives the schemas behind references, by model name.
  * With no `refs`, the options may take their place.
+ *
+ * @example
+ * ```ts
+ * const schema = mongooseSchema(PostSchema, { Author: AuthorSchema });
+ * defineRules({ schema, filters: ['published', 'author.name'] });
+ * ```
  */
 export function mongooseSchema<Document = unknown>(
   source: AnyModel<Document> | MongooseSchema<Document>,

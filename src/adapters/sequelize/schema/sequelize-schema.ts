@@ -11,7 +11,14 @@ export type SequelizeRow<M> =
     ? Record<string, unknown>
     : Omit<M, Exclude<keyof Instance, 'id' | 'createdAt' | 'updatedAt' | 'deletedAt' | 'version'>>;
 
-/** Reads types, keys and associations from a model, once it belongs to a Sequelize instance. */
+/**
+ * Reads types, keys and associations from a model, once it belongs to a Sequelize instance.
+ *
+ * @example
+ * ```ts
+ * defineRules({ schema: sequelizeSchema(Book), filters: ['title'] });
+ * ```
+ */
 export function sequelizeSchema<M extends Instance>(
   model: ModelStatic<M>,
   options?: SchemaOptions,

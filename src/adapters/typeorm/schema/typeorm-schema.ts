@@ -35,7 +35,14 @@ import {
 import { withOwnJson, type RowClass } from './own-json.js';
 import { transformerOf } from './transformers.js';
 
-/** Reads types, keys and relations from an entity's decorators. It needs no connection. */
+/**
+ * Reads types, keys and relations from an entity's decorators. It needs no connection.
+ *
+ * @example
+ * ```ts
+ * defineRules({ schema: typeormSchema(Track), filters: ['name', 'album.title'] });
+ * ```
+ */
 export function typeormSchema<Entity extends ObjectLiteral>(
   entity: EntityClass<Entity>,
   options?: SchemaOptions,
