@@ -1,11 +1,10 @@
 import { readFileSync } from 'node:fs';
-import type { Config } from 'jest';
 
 // Inherited by the workers. A zone far from UTC, with daylight saving, shows any use of local time.
 process.env.TZ = 'America/St_Johns';
 
 /** The packages that are installed in the folder TEST_PACKAGES stand in for this project's own. */
-function otherVersions(folder = process.env.TEST_PACKAGES): Record<string, string> {
+function otherVersions(folder = process.env.TEST_PACKAGES) {
   if (!folder) return {};
   const names = Object.keys(
     JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')).dependencies,
@@ -13,7 +12,8 @@ function otherVersions(folder = process.env.TEST_PACKAGES): Record<string, strin
   return Object.fromEntries(names.map((name) => [`^${name}$`, `${folder}/node_modules/${name}`]));
 }
 
-const config: Config = {
+/** @type {import('jest').Config} */
+export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.spec.ts'],
   testPathIgnorePatterns: [
@@ -27,7 +27,7 @@ const config: Config = {
   setupFiles: ['reflect-metadata'],
   setupFilesAfterEnv: ['<rootDir>/test/support/set-up.ts'],
   extensionsToTreatAsEsm: ['.ts'],
-  transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: 'test/tsconfig.json' }] },
+  transform: { '\\.ts$': '<rootDir>/test/support/transformer.mjs' },
   moduleNameMapper: {
     ...otherVersions(),
     '^nestjs-dynamic-query$': '<rootDir>/src/index.ts',
@@ -39,5 +39,3 @@ const config: Config = {
     '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
   },
 };
-
-export default config;
