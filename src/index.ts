@@ -13,7 +13,7 @@ export { DynamicQueryService } from './nest/dynamic-query.service.js';
 export { validationExceptionFactory } from './nest/errors/validation-exception.factory.js';
 export { ValidationExceptionFilter } from './nest/errors/validation-exception.filter.js';
 export { ValidationException } from './nest/errors/validation.exception.js';
-export type { ExportOptions } from './nest/export/export-options.js';
+export type { ExportOptions } from './nest/export/formats.js';
 export { exportRows } from './nest/export/export-rows.js';
 export { DynamicQueryPipe } from './nest/pipes/dynamic-query.pipe.js';
 export { ParseValuePipe } from './nest/pipes/parse-value.pipe.js';

@@ -1,7 +1,6 @@
 import { validate, type ValidationError } from 'class-validator';
 import { joinPath } from '../schema/resolve-path.js';
-import { withArguments } from '../validate/app-errors.js';
-import type { Report } from '../validate/report.js';
+import { withArguments, type Report } from '../validate/report.js';
 import { membersOf, type DtoClass, type Member } from './dto-shape.js';
 import { SOURCES } from './parse-dto.js';
 

@@ -3,9 +3,28 @@ import { problemsIn, toErrorMap, type ErrorMap, type ErrorNode } from '../errors
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { messageFor } from '../errors/messages.js';
 import { cutShort } from '../errors/wording.js';
-import { withArguments } from './app-errors.js';
+import { constraintsOn } from '../rules/whitelists/app-constraints.js';
+import { cachedBy } from '../schema/lazy.js';
 import { checkCompiled } from './compiled-constraints.js';
 import type { ProblemSpec } from './dto/constraint.js';
+
+const declaredOn = cachedBy(constraintsOn);
+
+/** The failed constraints of one property, with their decorators' arguments as parameters. */
+export function withArguments({
+  target,
+  property,
+  constraints,
+  contexts,
+}: ValidationError): ErrorNode {
+  const declared = target?.constructor ? declaredOn(target.constructor) : [];
+  const parameters = Object.keys(constraints ?? {}).map((code) => {
+    const decorator = declared.find((one) => one.propertyName === property && one.name === code);
+    const args = decorator?.constraints && { constraints: decorator.constraints };
+    return [code, { ...args, ...(contexts?.[code] as object) }] as const;
+  });
+  return { constraints, contexts: Object.fromEntries(parameters) };
+}
 
 const MOST_PROBLEMS_PER_PATH = 10;
 const LONGEST_PATH = 400;

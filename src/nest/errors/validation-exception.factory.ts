@@ -1,8 +1,7 @@
 import type { ValidationError } from 'class-validator';
 import { problemsIn, type ErrorNode } from '../../errors/flatten.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
-import { withArguments } from '../../validate/app-errors.js';
-import { Report } from '../../validate/report.js';
+import { Report, withArguments } from '../../validate/report.js';
 import { ValidationException } from './validation.exception.js';
 
 /**

@@ -3,8 +3,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { isClientLeft } from '../requests/client-left.js';
 import { SERIALIZE_ROWS, type RowSerializer } from '../serializer/serialize-downloads.js';
 import { DownloadStream } from './download-stream.js';
-import type { ExportOptions } from './export-options.js';
-import { FORMATS, type Writer } from './formats.js';
+import { FORMATS, type ExportOptions, type Writer } from './formats.js';
 import type { RowSource } from './row-source.js';
 
 const logger = new Logger('exportRows');

@@ -4,7 +4,7 @@ import type { Plan } from '../../plan/plan.js';
 import { listedRows } from '../../rows/for-serializer.js';
 import { serializeDownloads } from '../serializer/serialize-downloads.js';
 import { Download } from './download.js';
-import { checkExportOptions, type ExportOptions } from './export-options.js';
+import { checkExportOptions, type ExportOptions } from './formats.js';
 import { RowSource } from './row-source.js';
 
 /** How many rows have a say in a CSV header, where a plan does not settle it. */

@@ -1,10 +1,20 @@
 import type { ClassSerializerContextOptions } from '@nestjs/common';
+import { expectKeys, expectList, expectName, expectOneOf, within } from '../../errors/expect.js';
 import type { Plan } from '../../plan/plan.js';
 import { planColumns } from '../../rows/columns.js';
-import type { ExportOptions } from './export-options.js';
-import { asJson, hasMembers, jsonText, type Members } from './json-values.js';
 import { serializedShape } from './serialized-shape.js';
-import { cellsOf, columnsIn, shapeOf, valueAt, widened, type Shape } from './shape.js';
+import {
+  asJson,
+  cellsOf,
+  columnsIn,
+  hasMembers,
+  jsonText,
+  shapeOf,
+  valueAt,
+  widened,
+  type Members,
+  type Shape,
+} from './shape.js';
 
 /** What is known of the rows before any is written. */
 export interface Preview {
@@ -85,4 +95,27 @@ function cell(value: unknown, delimiter: string): string {
   const text = LIKE_FORMULA.test(raw) && !NEGATIVE_NUMBER.test(raw) ? `'${raw}` : raw;
   const isQuoted = NEEDS_QUOTES.test(text) || text.includes(delimiter);
   return isQuoted ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export interface ExportOptions {
+  readonly format: 'csv' | 'ndjson';
+  /** The name to save the file under, with its extension. Any text is safe here. */
+  readonly filename?: string;
+  /** CSV only: one character. Default `,`. */
+  readonly delimiter?: string;
+  /** CSV only: the dotted paths to write, in place of all that the rows hold. */
+  readonly columns?: readonly string[];
+}
+
+export function checkExportOptions(options: ExportOptions): void {
+  expectKeys(options, ['format', 'filename', 'delimiter', 'columns']);
+  const { format, filename = '', delimiter = ',', columns } = options;
+  within('format', () => expectOneOf(format, ['csv', 'ndjson']));
+  if (typeof filename !== 'string') throw new Error('filename: expected text');
+  if (typeof delimiter !== 'string' || !/^[^"\r\n]$/u.test(delimiter))
+    throw new Error('delimiter: expected one character, and no double quote or line break');
+  within('columns', () => expectList(columns).forEach(expectName));
+  if (columns?.length === 0) throw new Error('columns: expected at least one');
+  if (format !== 'csv' && (options.delimiter ?? columns) !== undefined)
+    throw new Error('delimiter and columns are for the format csv');
 }

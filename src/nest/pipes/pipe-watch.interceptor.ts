@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import { tap, type Observable } from 'rxjs';
-import type { ArgumentParser } from '../requests/argument-parser.js';
+import type { ArgumentParser } from '../requests/parse-request.js';
 import { routeName, type Declaration } from '../routes/declaration.js';
 import { classOf, pipesOf, setInnermost } from '../routes/enhancers.js';
 import type { RouteRegistry } from '../routes/route.registry.js';

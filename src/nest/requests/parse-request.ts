@@ -16,6 +16,7 @@ import type { Call } from '../pipes/carrier.js';
 import { scopeRefusalOf } from '../responses/cache-checks.js';
 import { replyInSyntax } from '../responses/syntax-responses.js';
 import type { Route } from '../routes/compile-route.js';
+import type { Declaration } from '../routes/declaration.js';
 import { expectUnchangedQuery } from './changed-query.js';
 import { whenClientLeaves } from './client-left.js';
 import { readUrl, urlOf, withBody } from './request-input.js';
@@ -78,4 +79,28 @@ function parseArguments(
   for (const [index, input] of inputs) values[index] = parseInput(context, input, sent);
   if (!report.hasFailed) expectUnchangedQuery(route, request, url.pairs, chosen?.rules);
   return report.conclude(values, refuse);
+}
+
+/** Nest calls a pipe once for each parameter, and a request is read once. */
+export class ArgumentParser {
+  private readonly latest = new WeakMap<
+    object,
+    { readonly declaration: Declaration; readonly values: Promise<unknown[]> }
+  >();
+
+  constructor(readonly parse: (call: Call) => unknown[] | Promise<unknown[]>) {}
+
+  argumentsOf(call: Call): Promise<unknown[]> {
+    const { request, declaration } = call;
+    const earlier = this.latest.get(request);
+    if (earlier?.declaration === declaration) return earlier.values;
+    const values = new Promise<unknown[]>((resolve) => resolve(this.parse(call)));
+    this.latest.set(request, { declaration, values });
+    return values;
+  }
+
+  async hasRefused({ request }: Call): Promise<boolean> {
+    const outcome = await Promise.allSettled([this.latest.get(request)?.values]);
+    return outcome[0].status === 'rejected';
+  }
 }

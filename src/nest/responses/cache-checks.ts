@@ -8,9 +8,8 @@ import { defaultFieldsAt, levelsOf, listedAt } from '../../rules/access/default-
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { Route } from '../routes/compile-route.js';
 import { routeName } from '../routes/declaration.js';
-import { interceptorsOf, type Endpoint } from '../routes/enhancers.js';
+import { classOf, interceptorsOf, type Endpoint } from '../routes/enhancers.js';
 import { isSerializer, serializedTypeOf } from '../routes/route-serializer.js';
-import { cachesByUrl, isCache } from './cache-interceptors.js';
 
 // Where `@CacheKey` keeps its key, or the function that makes one.
 const CACHE_KEY = 'cache_module:cache_key';
@@ -79,4 +78,22 @@ export function expectCacheKeepsMasks(
       `its serializer runs outside its cache, so a cache hit would show "${masked.path}" without its mask. ` +
         'Put the serializer inside: @UseInterceptors(cache, ClassSerializerInterceptor)',
     );
+}
+
+/** The prototype of Nest's `CacheInterceptor`, if this is one. Its package is no dependency. */
+function cacheBehind(prototype: object | null): object | undefined {
+  if (!prototype) return undefined;
+  const isIt = prototype.constructor.name === 'CacheInterceptor' && 'trackBy' in prototype;
+  return cacheBehind(Object.getPrototypeOf(prototype)) ?? (isIt ? prototype : undefined);
+}
+
+export function isCache(interceptor: unknown): boolean {
+  return cacheBehind(classOf(interceptor).prototype) !== undefined;
+}
+
+/** Whether it is a cache that still has Nest's own `trackBy`. */
+function cachesByUrl(interceptor: unknown): boolean {
+  const { prototype } = classOf(interceptor);
+  const { trackBy } = typeof interceptor === 'function' ? prototype : interceptor;
+  return isCache(interceptor) && trackBy === Reflect.get(cacheBehind(prototype)!, 'trackBy');
 }

@@ -2,7 +2,7 @@ import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/com
 import type { ApplicationConfig } from '@nestjs/core';
 import { map, type Observable } from 'rxjs';
 import { editInterceptors, type Endpoint } from '../routes/enhancers.js';
-import { isCache } from './cache-interceptors.js';
+import { isCache } from './cache-checks.js';
 import { headersSetOn, setHeaders, type Headers, type HttpResponse } from './page-headers.js';
 
 // Caches keep entries across releases, so this name must stay.

@@ -1,4 +1,5 @@
-import { within } from '../../errors/expect.js';
+import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
+import { checkEach } from '../../errors/mistakes.js';
 import { declaredQueryNames } from '../../openapi/swagger-metadata.js';
 import { checkShape, isDtoClass } from '../../params/dto-shape.js';
 import { queryNamesOf, type Input } from '../../params/input.js';
@@ -7,16 +8,22 @@ import type { PipeOptions } from '../../params/settable-members.js';
 import { parameterNamed } from '../../parse/native-syntax.js';
 import type { SyntaxResponse } from '../../parse/syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';
+import { RULE_NAMES } from '../../rules/compile-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
-import type { Settings } from '../../rules/settings.js';
+import { OPTION_NAMES, type Settings } from '../../rules/settings.js';
 import { isSupported } from '../../validate/parameters/supported-parameters.js';
 import type { Configuration } from '../configuration.js';
 import { pipeOptionsOf } from '../pipes/pipe-options.js';
 import { responseInForce, type ResponseOptions } from '../responses/response-options.js';
-import { readsBody, routeName, type Binding, type Declaration } from './declaration.js';
+import {
+  readsBody,
+  routeName,
+  type ApiRouteOptions,
+  type Binding,
+  type Declaration,
+} from './declaration.js';
 import { plainQueries } from './route-arguments.js';
-import { checkRouteOptions } from './route-options.js';
 
 /** A handler's declarations, checked and ready for requests. */
 export interface Route {
@@ -125,4 +132,27 @@ function toInput(binding: Binding, pipes: () => readonly PipeOptions[]): Input |
   }
   checkShape(binding.type);
   return { kind: 'nested', type: binding.type, pipes };
+}
+
+const FOR_ROUTES: readonly (keyof ApiRouteOptions)[] = ['response'];
+const FOR_DOCUMENTS: readonly (keyof ApiRouteOptions)[] = ['documented', 'type', 'operators'];
+
+const FOR_RULES: readonly string[] = [...OPTION_NAMES, ...RULE_NAMES];
+
+/** Checks the second argument of `@DynamicQuery` or `@ApiDynamicQuery`. */
+function checkRouteOptions(options: ApiRouteOptions, isDocumented: boolean): void {
+  const known = isDocumented ? [...FOR_ROUTES, ...FOR_DOCUMENTS] : FOR_ROUTES;
+  checkEach(Object.entries(options ?? {}), ([key, value]: [string, unknown]) => {
+    // Rules have `operators` too, as a list.
+    const isForDocument = FOR_DOCUMENTS.some((name) => name === key) && !Array.isArray(value);
+    if (isForDocument && !isDocumented)
+      throw new Error(`"${key}" is for the OpenAPI document, so it needs @ApiDynamicQuery`);
+    if (!isForDocument && FOR_RULES.includes(key))
+      throw new Error(
+        `"${key}" belongs in the rules, which are the first argument: { extends: rules, ${key}: ... }`,
+      );
+    if (key === 'errors') throw new Error('"errors" belongs in DynamicQueryModule.forRoot()');
+  });
+  expectKeys(options, known);
+  within('operators', () => expectOneOf(options.operators ?? 'common', ['common', 'all']));
 }

@@ -2,8 +2,7 @@ import { bodySchema } from '../../openapi/body-schema.js';
 import { groupSchema, withGroups } from '../../openapi/group-schema.js';
 import { inputParameters } from '../../openapi/input-parameters.js';
 import { namedSchema, nameOf, type ApiModel } from '../../openapi/named-schema.js';
-import { operationDescription } from '../../openapi/operation-description.js';
-import { isTaken, queryParameters } from '../../openapi/query-parameters.js';
+import { isTaken, operationDescription, queryParameters } from '../../openapi/query-parameters.js';
 import {
   errorModel,
   PAGE_HEADERS,

@@ -1,6 +1,6 @@
 import type { AndNode } from '../../ast/nodes.js';
 import { within } from '../../errors/expect.js';
-import { suggest } from '../../errors/suggest.js';
+import { suggest } from '../../errors/wording.js';
 import { modelRulesOf } from '../../rules/access/model-rules.js';
 import { isLiteralEveryRow } from '../../rules/access/scopes.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';

@@ -1,12 +1,13 @@
 import { expectKeys, expectList, expectName, within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
+import { suggest } from '../../errors/wording.js';
 import { isKindOf, isSameModel } from '../../schema/identity.js';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Model } from '../../schema/model.js';
-import { SensitiveNames } from '../../schema/sensitive-names.js';
+import { fieldsReachableFrom, modelsReachableFrom } from '../../schema/resolve-path.js';
+import { plainName, segmentsOf, SensitiveNames } from '../../schema/sensitive-names.js';
 import type { ModelRule } from '../options.js';
 import { expectScope } from './scopes.js';
-import { expectSpeltRight } from './sensitive-fields.js';
 
 /** Checks what can be checked before an ORM has its models ready. */
 export function expectModelRules(rules: readonly ModelRule[]): void {
@@ -66,3 +67,31 @@ export class ModelRules {
 export const modelRulesOf = cachedBy((rules: readonly ModelRule[]) =>
   within('models', () => new ModelRules(rules)),
 );
+
+/**
+ * A misspelt sensitive name would leave its field exposed. A name that resembles nothing is let
+ * through, so that routes over different models can share one list.
+ */
+export function expectSpeltRight(sensitive: readonly string[] = [], root: Model): void {
+  if (sensitive.length === 0) return;
+  const known = segmentsReachableFrom(root);
+  const plain = new Set(known.map(plainName));
+  const opaque = fieldsReachableFrom(root).filter(({ type }) => type === 'opaque');
+  const holders = new Set(opaque.map(({ name }) => segmentsOf(name).at(-1)));
+  for (const name of sensitive) {
+    for (const segment of name.split('.')) {
+      const likely = plain.has(plainName(segment)) ? undefined : suggest(segment, known);
+      if (likely) throw new Error(`"${segment}" is not in ${root.name}; did you mean "${likely}"?`);
+      // The rest are keys inside a value, of which the model knows nothing.
+      if (holders.has(plainName(segment))) break;
+    }
+  }
+}
+
+function segmentsReachableFrom(root: Model): string[] {
+  const names = modelsReachableFrom(root).flatMap((model) => [
+    ...model.fields.keys(),
+    ...model.relations.keys(),
+  ]);
+  return [...new Set(names.flatMap((name) => name.split('.')))];
+}

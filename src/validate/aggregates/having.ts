@@ -12,7 +12,7 @@ import { HavingKeyDto } from '../dto/name.dto.js';
 import { parseConditions } from '../filter/conditions.js';
 import { checkTally } from '../filter/filter.js';
 import { withoutBlanks } from '../filter/without-blanks.js';
-import { inUrlAndBody } from '../parameters/url-and-body.js';
+import { inUrlAndBody } from '../parameters/parameters.js';
 import { parseAggregateName, toNode } from './aggregates.js';
 
 /** Each aggregate's conditions are read as a field's are. */

@@ -8,8 +8,7 @@ import { BranchesDto, FilterObjectDto, QuantifierDto } from '../dto/filter.dto.j
 import { FilterNameDto } from '../dto/name.dto.js';
 import { ConditionCountDto, GroupDepthDto, TotalListItemsDto } from '../dto/size.dto.js';
 import { inIndexOrder } from '../lists.js';
-import type { Parameters } from '../parameters/parameters.js';
-import { inUrlAndBody } from '../parameters/url-and-body.js';
+import { inUrlAndBody, type Parameters } from '../parameters/parameters.js';
 import { bothFilters } from './both-filters.js';
 import { parseConditions } from './conditions.js';
 import { parseFieldSearches } from './field-searches.js';

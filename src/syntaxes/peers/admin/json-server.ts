@@ -5,10 +5,17 @@ import type {
   Syntax,
   SyntaxResponse,
 } from '../../../parse/syntax.js';
-import { besideFilters, quoted, sortNamesIn, textParameter } from '../../documents.js';
+import {
+  besideFilters,
+  countParameter,
+  NATIVE_PAGING,
+  quoted,
+  sortNamesIn,
+  takes,
+  textParameter,
+} from '../../documents.js';
 import { isFreeName } from '../../entries.js';
 import { filterEntries, group, type Clause, type Value } from '../clauses.js';
-import { countParameter, NATIVE_PAGING, takes } from '../documents.js';
 import { Reading } from '../reading.js';
 import { suffixedFilter } from './suffixed-filters.js';
 

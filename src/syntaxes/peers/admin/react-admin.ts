@@ -1,9 +1,16 @@
 import type { SentParameter, Syntax, SyntaxResponse } from '../../../parse/syntax.js';
 import { isPlainObject } from '../../../values/as-text.js';
-import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from '../../documents.js';
+import {
+  besideFilters,
+  filtersIn,
+  NATIVE_PAGING,
+  quoted,
+  sortNamesIn,
+  takes,
+  textParameter,
+} from '../../documents.js';
 import { fromJson } from '../../entries.js';
 import { filterEntries, group, type Clause } from '../clauses.js';
-import { NATIVE_PAGING, takes } from '../documents.js';
 import { Reading, valueOf } from '../reading.js';
 import { suffixedFilter } from './suffixed-filters.js';
 

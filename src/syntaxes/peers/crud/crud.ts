@@ -4,15 +4,47 @@ import type {
   DocumentedParameter,
   SentParameter,
   Syntax,
+  SyntaxResponse,
   SyntaxRoute,
 } from '../../../parse/syntax.js';
-import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from '../../documents.js';
+import {
+  besideFilters,
+  countParameter,
+  filtersIn,
+  listParameter,
+  quoted,
+  sortNamesIn,
+  takes,
+  textParameter,
+} from '../../documents.js';
 import { fromJson } from '../../entries.js';
 import { filterEntries, group, type Clause } from '../clauses.js';
-import { countParameter, listParameter, takes } from '../documents.js';
 import { Reading } from '../reading.js';
 import { parseCondition, parseSearch } from './conditions.js';
-import { crudResponse } from './response.js';
+
+const COUNT = { type: 'integer', minimum: 0 };
+
+/** A bare array, unless the request has `page` or `offset`. */
+function crudResponse(alwaysPaginate: boolean): SyntaxResponse {
+  return {
+    body({ data, meta }, { parameters }) {
+      const isPaged = parameters.some(
+        ({ name, value }) => /^(page|offset)$/.test(name) && value.trim(),
+      );
+      if (!isPaged && !alwaysPaginate) return data;
+      const { total, page, totalPages } = meta;
+      const pageCount = totalPages === null ? null : Math.max(totalPages, 1);
+      return { data, count: data.length, total, page, pageCount };
+    },
+
+    schema({ data }) {
+      const known = { ...COUNT, nullable: true };
+      const properties = { data, count: COUNT, total: known, page: known, pageCount: known };
+      const page = { type: 'object', properties, required: Object.keys(properties) };
+      return alwaysPaginate ? page : { anyOf: [data, page] };
+    },
+  };
+}
 
 /** The options of `query` in `@Crud()` that no rule stands for. */
 export interface CrudOptions {

@@ -1,8 +1,14 @@
 import { expectBoolean, expectKeys, expectOneOf, within } from '../../../errors/expect.js';
 import type { DocumentedParameter, Syntax } from '../../../parse/syntax.js';
-import { besideFilters, filtersIn, quoted, sortNamesIn, textParameter } from '../../documents.js';
+import {
+  besideFilters,
+  filtersIn,
+  listParameter,
+  quoted,
+  sortNamesIn,
+  textParameter,
+} from '../../documents.js';
 import { filterEntries, group } from '../clauses.js';
-import { listParameter } from '../documents.js';
 import { Reading } from '../reading.js';
 import { OPERATORS, readColumnFilters, readExpression } from './filters.js';
 import { paginatedResponse, sortKeyIn } from './response.js';
