@@ -11,11 +11,11 @@ export interface Condition {
 }
 
 export interface Rule {
-  /** What errors call it. */
+  /** The rule's name in error messages. */
   readonly name: string;
   readonly inverted: boolean;
   readonly condition?: Condition;
-  /** It has Mongo's operators. Some have the same name as Prisma's once they are parsed. */
+  /** The rule has Mongo's operators. Once parsed, some of those are named like Prisma's. */
   readonly hasDollars: boolean;
 }
 

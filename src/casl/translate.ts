@@ -39,7 +39,7 @@ function onPath(condition: Required<Condition>, model: Model, context: Context):
   if (path.startsWith('$'))
     throw new Error("the ability's matcher does not know this operator, and takes it for a field");
   const isMongo = context.hasDollars || operator === 'eq';
-  // One version of @casl/prisma follows it, and another reads it as one name.
+  // One version of @casl/prisma follows a dotted path, and another reads it as one name.
   if (!isMongo && path.includes('.')) throw new Error('a Prisma-style path cannot have dots');
   const target = resolvePath(model, path, 'relation');
   if (!target) throw new Error(`it is no field or relation of ${model.name}`);

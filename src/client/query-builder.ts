@@ -188,14 +188,14 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ includes: JSON.parse(JSON.stringify(includes)) }, omitted);
   }
 
-  /** Such as `count` and `sum(total)`. */
+  /** Asks for aggregates, such as `count` and `sum(total)`. */
   aggregate<Text extends string>(...texts: (Text & KnownAggregate<T, Text>)[]): QueryBuilder<T>;
   aggregate(...texts: Aggregate<T>[]): QueryBuilder<T>;
   aggregate(...texts: string[]): QueryBuilder<T> {
     return this.changed({ aggregate: texts.join() });
   }
 
-  /** Such as `country` and `month(createdAt)`. */
+  /** Groups the rows by keys such as `country` and `month(createdAt)`. */
   groupBy<Text extends string>(...texts: (Text & KnownGroup<T, Text>)[]): QueryBuilder<T>;
   groupBy(...texts: Grouped<T>[]): QueryBuilder<T>;
   groupBy(...texts: string[]): QueryBuilder<T> {
@@ -271,7 +271,7 @@ export class QueryBuilder<T = unknown> {
     return new URLSearchParams(pairsOf('', this.body));
   }
 
-  /** That format has no quantifiers, so they are an error. */
+  /** The query in the filterparams format. That has no quantifiers, so they are an error. */
   toFilterparams(): URLSearchParams {
     return new URLSearchParams(filterparamsOf(this.body));
   }

@@ -12,7 +12,7 @@ export interface Neighbour {
   readonly key: readonly CursorValue[];
   /** Of all its sort values, to tell that it has not moved. */
   readonly digest: string;
-  /** It follows the cursor's place in the sort. */
+  /** The row follows the cursor's place in the sort. */
   readonly isLater: boolean;
 }
 
@@ -34,7 +34,7 @@ export interface KeysetCursor extends Place {
   readonly neighbours: readonly Neighbour[];
 }
 
-/** The same, by the number of rows before it, for a sort that cannot be sought. Format 2. */
+/** A place between two rows, by the number of rows before it, for a sort that cannot be sought. Format 2. */
 export interface OffsetCursor extends Place {
   readonly offset: number;
 }

@@ -51,7 +51,7 @@ const list =
 
 const UPWARD = /^gte?$/;
 
-/** These comparisons take a null cell for 0. */
+/** TanStack's comparisons take a null cell for 0. */
 const compare =
   (operator: string): Reader =>
   (field, value) => {

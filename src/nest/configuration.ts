@@ -37,7 +37,7 @@ export function configure(options: DynamicQueryOptions): Configuration {
 /** Each route obeys one configuration, so a second would silently take the place of the first. */
 export function expectOneConfiguration(own: Configuration, modules: ModulesContainer): void {
   const all = [...modules.values()].flatMap(({ providers }) => providers.get(CONFIGURATION) ?? []);
-  // One that is still being made is checked by its own module.
+  // A configuration that is still being made is checked by its own module.
   const made = all.map(({ instance }) => instance as Partial<Configuration> | null | undefined);
   if (all.length > 1 && [own, ...made].some((one) => one?.hasOptions))
     throw new Error(

@@ -22,7 +22,7 @@ export interface Member {
   readonly nested?: DtoClass;
   readonly constraints: readonly ConstraintMetadata[];
   readonly transforms: readonly Transform[];
-  /** Its transforms expect the text as sent, as they would get it from class-transformer. */
+  /** The property's transforms expect the text as sent, as they would get it from class-transformer. */
   readonly transformsText: boolean;
   readonly default: unknown;
   readonly required: boolean;
@@ -60,7 +60,7 @@ export function checkShape(root: DtoClass): void {
   }
 }
 
-/** Those with `@Type` or `@ApiProperty`, which may have no constraint of their own. */
+/** The properties with `@Type` or `@ApiProperty`, which may have no constraint of their own. */
 function typedProperties(type: DtoClass): string[] {
   const { _typeMetadatas } = defaultMetadataStorage as unknown as {
     _typeMetadatas: Map<DtoClass, Map<string, unknown>>;

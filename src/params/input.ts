@@ -15,7 +15,7 @@ export type Input =
   | {
       readonly kind: 'nested';
       readonly type: DtoClass;
-      /** They are known only once the app is initialised. */
+      /** The app's pipes are known only once the app is initialised. */
       readonly pipes: () => readonly PipeOptions[];
     };
 

@@ -4,7 +4,7 @@ import qs from 'qs';
 export interface Pair {
   readonly name: string | undefined;
   readonly value: string | undefined;
-  /** It has no `=`. Known only where a syntax may ask. */
+  /** The pair has no `=`. Known only where a syntax may ask. */
   readonly isBare?: boolean;
 }
 

@@ -31,7 +31,7 @@ export function leavesOf(query: unknown): Leaf[] {
 export const isReadable = (pair: Pair): pair is Leaf =>
   pair.name !== undefined && pair.value !== undefined;
 
-/** The same for `a[b][0]`, `a[b][]` and `a.b`. */
+/** A leaf's path, in one form for `a[b][0]`, `a[b][]` and `a.b`. */
 export const pathOfLeaf = ({ name }: Leaf): string =>
   name
     .split(/[[\].]/)

@@ -6,13 +6,13 @@ export type Literal =
 
 /** What another format can say of an entry, and the native one cannot. */
 export type EntryMode =
-  /** The client did not send it. It counts only if the route takes that parameter. */
+  /** A default of the syntax, which the client did not send. It counts only if the route takes that parameter. */
   | 'implied'
   /** An implied `perPage`: with no other paging, every match is wanted. */
   | 'unpaged'
   /** A `search` that is one term, spaces and quotes included. */
   | 'phrase'
-  /** Its `mistake` is only a warning on a lenient route. */
+  /** The entry's `mistake` is only a warning on a lenient route. */
   | 'forgiven'
   /** A condition that also holds where the field is null. */
   | 'nullMatches'
@@ -31,14 +31,14 @@ export interface RawEntry {
   readonly literal?: Literal;
   /** The dotted path that the client sent for each key, where that is not `name.key.key`. */
   readonly keySources?: readonly string[];
-  /** The same for the value. Default: that of the last key. */
+  /** The dotted path that the client sent for the value. Default: that of the last key. */
   readonly source?: string;
   /** Why the entry could not be read in full. */
   readonly flaw?: 'encoding' | 'twiceEncoded' | 'brackets';
   /** An error that the syntax found, such as `must be valid JSON`. */
   readonly mistake?: string;
   readonly mode?: EntryMode;
-  /** It came in the body of a request whose URL has parameters too. */
+  /** The entry came in the body of a request whose URL has parameters too. */
   readonly inBody?: boolean;
 }
 

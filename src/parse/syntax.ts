@@ -9,9 +9,9 @@ import type { PositionName, RawEntry } from './raw-query.js';
 export interface SentParameter {
   readonly name: string;
   readonly value: string;
-  /** What it is in the native syntax. Return it for a parameter that keeps that meaning. */
+  /** The parameter as the native syntax reads it. Return this for a parameter that keeps that meaning. */
   readonly native: RawEntry;
-  /** It has no `=`, which some clients mean as null. */
+  /** The parameter has no `=`, which some clients mean as null. */
   readonly isBare?: boolean;
 }
 
@@ -112,7 +112,7 @@ export interface Syntax {
   readonly response?: SyntaxResponse;
   /** Rewrites the native parameters for the OpenAPI document. */
   document?(native: readonly DocumentedParameter[]): readonly DocumentedParameter[];
-  /** Its response has cursors, so rules without `cursor: true` stop the app. */
+  /** The format's response has cursors, so rules without `cursor: true` stop the app. */
   readonly needsCursors?: boolean;
   /** Throws at start-up if a filter's name cannot be written in this format. */
   checkFilters?(names: readonly string[]): void;

@@ -9,7 +9,7 @@ import { rulesCompiler } from './prepare-rules.js';
 
 /** A Nest app that is running in this process. */
 export interface OpenApp {
-  /** Those of its module. */
+  /** The settings of the app's module. */
   readonly settings: Settings;
   /** By the rules that a route uses: that route's name. */
   readonly routeNames: WeakMap<RulesSource, string>;

@@ -42,7 +42,7 @@ export interface CompiledRules {
   readonly aggregates: Whitelist<CompiledAggregate>;
   readonly groups: Whitelist<CompiledGroup>;
   readonly unpaged: number | undefined;
-  /** The same rules over an adapter's model, for rules that have no schema. */
+  /** Compiles rules that have no schema again, over an adapter's model. */
   readonly typedBy: (model: Model) => CompiledRules;
 }
 

@@ -19,7 +19,7 @@ export interface ModelRule {
   readonly schema: Schema;
   /** In place of the module's scope. `{}` is for a model that everyone shares. */
   readonly scope?: Scope;
-  /** They add to those of the module and the route. */
+  /** Added to the sensitive fields of the module and the route. */
   readonly sensitiveFields?: readonly string[];
 }
 
@@ -82,13 +82,13 @@ export interface Limits {
 
 /** One statement that has ended. */
 export interface StatementEvent {
-  /** Such as `TracksController.list`, or `parseQuery`. */
+  /** Who ran the statement, such as `TracksController.list` or `parseQuery`. */
   readonly route: string;
   /** The SQL. On Prisma and Mongoose, the model or collection and its method. */
   readonly text: string;
   /** What was bound or passed. It holds the client's values, and those of scopes. */
   readonly values: readonly unknown[];
-  /** It includes any wait for a connection. */
+  /** Includes any wait for a connection. */
   readonly durationMs: number;
   /** Present if it failed. */
   readonly error?: unknown;

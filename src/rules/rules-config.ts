@@ -107,7 +107,7 @@ interface OverRelatedRows {
 export type ComputedRule =
   /** The number of rows in a to-many relation. */
   | ({ readonly count: string } & OverRelatedRows)
-  /** These take the path of a field behind one to-many relation, and are null over no values. */
+  /** `sum`, `avg`, `min` and `max` take the path of a field behind one to-many relation, and are null over no values. */
   | ({ readonly sum: string } & OverRelatedRows)
   | ({ readonly avg: string } & OverRelatedRows)
   | ({ readonly min: string } & OverRelatedRows)

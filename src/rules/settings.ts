@@ -32,11 +32,11 @@ export interface Settings
     >,
     Pick<QueryOptions, 'syntax' | 'statementTimeout' | 'onStatement'> {
   readonly limits: Limits;
-  /** Those of the rules, for the route's own rows. */
+  /** The rules' own scopes, for the route's own rows. */
   readonly scopes: readonly Scope[];
   /** The module's `scope` and `requestFields`, for every model. */
   readonly moduleScopes: readonly Scope[];
-  /** Those of `models` that the module lists. Only their scopes replace the module's. */
+  /** The entries of `models` that the module lists. Only their scopes replace the module's. */
   readonly moduleModels: readonly ModelRule[];
   readonly operators?: readonly string[];
   /** Set where Nest's serializer gets the rows. */

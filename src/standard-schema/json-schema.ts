@@ -16,7 +16,7 @@ export function jsonSchemaOf(
   const { schema, definitions } = bodySchema(rules, (name) => `#/${home}/${name}`);
   const convert = target === 'openapi-3.0' ? (same: SchemaObject): SchemaObject => same : inDraft;
   const whole = { ...convert(schema), [home]: mapValues(Object.fromEntries(definitions), convert) };
-  // This leaves out the keywords that are undefined, and shares nothing with the rules.
+  // A round trip through JSON leaves out the keywords that are undefined, and shares nothing with the rules.
   return JSON.parse(JSON.stringify(whole)) as Record<string, unknown>;
 }
 

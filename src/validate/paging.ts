@@ -42,7 +42,7 @@ export function parsePaging(context: Context, parameters: Parameters): PagingNod
   );
 }
 
-/** Its values are typed later, by the adapter's model. */
+/** A cursor's values are typed later, by the adapter's model. */
 function parseCursor({ settings, report }: Context, parameters: Parameters, name: string): string {
   const limits = { ...settings.limits, valueLength: Infinity };
   const text = parseScalar({ settings: { ...settings, limits }, report }, parameters.cursor, TEXT);

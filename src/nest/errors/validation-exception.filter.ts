@@ -47,7 +47,7 @@ function answer(
     : answerTo(exception.problems, options, request);
 }
 
-/** The app's `message` and `body` are left out, since they expect an HTTP request. */
+/** The app's options `message` and `body` are left out, since they expect an HTTP request. */
 function answerMessage(
   exception: Caught,
   host: ArgumentsHost,

@@ -7,7 +7,7 @@ const BRAND = Symbol.for('nestjs-dynamic-query.validation-exception');
 /** Bad input, in Nest's terms. It carries the whole answer, in case another filter catches it. */
 export class ValidationException extends BadRequestException {
   readonly errors: ErrorMap;
-  /** With their messages as the library and class-validator wrote them. */
+  /** The problems, with their messages as the library and class-validator wrote them. */
   readonly problems: readonly Problem[];
 
   constructor(tree: readonly ErrorNode[], options: ErrorOptions = {}, request?: unknown) {

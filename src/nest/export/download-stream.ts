@@ -4,9 +4,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isHttp10, refuseHttp10, sendInChunks } from './http-1-0.js';
 
 export interface Lines {
-  /** What is ready at once. */
+  /** The header, and the rows that were read ahead. */
   first(): string;
-  /** Undefined at the end. */
+  /** The next row's line; undefined after the last. */
   next(): Promise<string | undefined>;
   close(): void;
   report(error: unknown): void;

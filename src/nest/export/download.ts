@@ -14,11 +14,11 @@ function report(error: unknown): void {
   logger.error(`An export was cut short: ${String(message)}`, stack);
 }
 
-/** The text of a download. The route's serializers join it after the handler has returned. */
+/** The text of a download. The route's serializers are added after the handler has returned. */
 class Content {
   private readonly serializers: RowSerializer[] = [];
   private start: { readonly writer: Writer; readonly text: string } | undefined;
-  /** That of the handler. Its generator, a `toJSON` or a serializer may read a tenant from it. */
+  /** The handler's asynchronous context. A generator, a `toJSON` or a serializer may read a tenant from it. */
   private readonly context = new AsyncResource('DynamicQuery');
 
   constructor(

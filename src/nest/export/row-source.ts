@@ -22,7 +22,7 @@ export class RowSource {
     return planBehind(this.rows);
   }
 
-  /** It throws only a failure before the first row. A later one waits for its turn in `next`. */
+  /** Throws only a failure before the first row. A later one waits for its turn in `next`. */
   async readAhead(count: number): Promise<void> {
     try {
       while (this.ahead.length < count) {

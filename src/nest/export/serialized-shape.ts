@@ -55,7 +55,7 @@ function prototypeAt(place: Place | undefined): object | undefined {
 
 function typeOf(owner: unknown, key: string): unknown {
   const typeFunction = decoratorStorage().findTypeMetadata(owner as never, key)?.typeFunction;
-  // One that takes an argument chooses by the row.
+  // A type function that takes an argument chooses by the row.
   return typeFunction?.length === 0 ? typeFunction() : undefined;
 }
 

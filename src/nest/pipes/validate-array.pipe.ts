@@ -11,7 +11,7 @@ import { problemNode } from '../../errors/messages.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { validationExceptionFactory } from '../errors/validation-exception.factory.js';
 
-/** Those of Nest's `ValidationPipe`, which passes over any other. */
+/** The options of Nest's `ValidationPipe`, which ignores unknown ones. */
 const OPTION_NAMES: readonly (keyof ValidationPipeOptions)[] = [
   'transform',
   'transformOptions',

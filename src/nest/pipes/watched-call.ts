@@ -6,7 +6,7 @@ import type { Declaration } from '../routes/declaration.js';
 
 const calls = acrossBuilds('watched-calls', () => new AsyncLocalStorage<WatchedCall>());
 
-/** One request on its way through the app's pipes. They get copies, and the handler the real thing. */
+/** One request on its way through the app's pipes. The pipes get copies of the arguments, and the handler gets the originals. */
 export class WatchedCall {
   private readonly copies = new Set<unknown>();
   /** What pipes have made of the query with `withFilter` and the like, in turn. */

@@ -2,7 +2,7 @@ import { isPlainObject } from '../../values/as-text.js';
 import type { HttpRequest } from '../pipes/carrier.js';
 
 interface Received extends HttpRequest {
-  /** Fastify's. */
+  /** Node's own request, under Fastify. */
   readonly raw?: { readonly stream?: { readonly endAfterHeaders?: boolean } };
   /** Set by the body parsers of Express 4. */
   readonly _body?: boolean;

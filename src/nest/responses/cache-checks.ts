@@ -91,7 +91,7 @@ export function isCache(interceptor: unknown): boolean {
   return cacheBehind(classOf(interceptor).prototype) !== undefined;
 }
 
-/** Whether it is a cache that still has Nest's own `trackBy`. */
+/** Whether the interceptor is a cache that still has Nest's own `trackBy`. */
 function cachesByUrl(interceptor: unknown): boolean {
   const { prototype } = classOf(interceptor);
   const { trackBy } = typeof interceptor === 'function' ? prototype : interceptor;

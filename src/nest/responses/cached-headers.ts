@@ -24,7 +24,7 @@ class PackInterceptor implements NestInterceptor {
   }
 }
 
-/** Runs just outside it. */
+/** Runs just outside a cache, and restores the headers. */
 class UnpackInterceptor implements NestInterceptor {
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     const unpack = (result: Packed | undefined): unknown => {

@@ -6,7 +6,7 @@ import type { Schema } from '../../schema/model.js';
 import type { ResponseOptions } from '../responses/response-options.js';
 
 export interface RouteOptions {
-  /** In place of the module's. */
+  /** Replaces the module's `response`. */
   readonly response?: ResponseOptions;
 }
 

@@ -41,7 +41,7 @@ export class RouteRegistry implements OpenApp {
     parseRequest(this.routeOf(call.declaration), call, this.configuration.errors),
   );
   readonly routeNames = new WeakMap<RulesSource, string>();
-  /** The module's, for queries that belong to no route. */
+  /** The module's settings, for queries that belong to no route. */
   settings: Settings;
   private readonly routes = new Map<Declaration, Route>();
   private readonly waiting: Declaration[] = [];

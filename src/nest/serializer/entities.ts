@@ -22,7 +22,7 @@ export class Entities {
   /** `ownClassesDecide` is false where the serializer goes by another class, or by none. */
   constructor(private readonly ownClassesDecide: boolean) {}
 
-  /** The same value if it holds no listed row. */
+  /** `value` with entities in place of its listed rows, or `value` itself if it has none. */
   in(value: unknown): unknown {
     if (!isObject(value) || value instanceof Date || ArrayBuffer.isView(value)) return value;
     if (!this.replacements.has(value)) {

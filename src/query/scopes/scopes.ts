@@ -24,7 +24,7 @@ import type { ScopeCalls } from './scope-calls.js';
 interface RelationScope {
   readonly path: string;
   readonly filter: AndNode;
-  /** It takes the route's own scope off a relation that leads back to the route's model. */
+  /** Whether this takes the route's own scope off a relation that leads back to the route's model. */
   readonly lifts: boolean;
 }
 

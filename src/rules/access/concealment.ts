@@ -40,7 +40,7 @@ function expectSafeRows(rules: CompiledRules, level: string): void {
     );
 }
 
-/** These lists put stored values in a response, outside any row. */
+/** Groups, aggregates and the like put stored values in a response, outside any row. */
 function expectSafeGroups(rules: CompiledRules): void {
   const { facets, distinct, groups, aggregates, catalogue } = rules;
   const lists = {

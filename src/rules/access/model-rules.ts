@@ -63,7 +63,7 @@ export class ModelRules {
   });
 }
 
-/** It reads the schemas, so it waits for the first use. */
+/** Compiled at first use, since the schemas may not be ready before. */
 export const modelRulesOf = cachedBy((rules: readonly ModelRule[]) =>
   within('models', () => new ModelRules(rules)),
 );

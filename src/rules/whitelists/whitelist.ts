@@ -13,7 +13,7 @@ interface Entry {
 export interface Whitelist<Rule> {
   readonly rules: ReadonlyMap<string, Rule>;
   readonly names: readonly string[];
-  /** Those that the rules spell out, rather than cover with `*`. */
+  /** The names that the rules spell out, rather than cover with `*`. */
   readonly named: ReadonlySet<string>;
   /** Prefixes whose `*` cannot be spelled out, for lack of a model. */
   readonly openPrefixes: readonly string[];

@@ -13,7 +13,7 @@ export interface Amount {
   readonly value: number;
 }
 
-/** One request being read. What no step takes keeps its native meaning. */
+/** One request being read. A parameter that no step takes keeps its native meaning. */
 export class Reading {
   readonly facts: RouteFacts;
   private readonly found: RawEntry[] = [];

@@ -28,7 +28,7 @@ export function aggregateNamed(text: string, rules: CompiledRules): AllowedAggre
   return fn && rule?.functions.includes(fn) ? { function: fn, rule } : undefined;
 }
 
-/** The same, with any other text reported. */
+/** `aggregateNamed`, which also reports a text that names no allowed aggregate. */
 export function parseAggregateName(
   context: Context,
   { text, source }: Sourced,

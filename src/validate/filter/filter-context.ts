@@ -14,7 +14,7 @@ export interface Place {
   readonly names: FilterTree;
   readonly scope: RowScope;
   readonly depth: number;
-  /** It is not inside an `or` or a `not`, so every row must meet it. */
+  /** True outside any `or` and `not`, where every row must meet a condition. */
   readonly binding: boolean;
 }
 

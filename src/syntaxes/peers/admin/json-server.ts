@@ -121,7 +121,7 @@ function readSort(reading: Reading): void {
 
 function readFilters(reading: Reading): Clause {
   const { route } = reading;
-  // These clients send a column called `count` or `page` under its bare name.
+  // Clients of json-server send a column called `count` or `page` under its bare name.
   const isFilter = ({ native }: SentParameter): boolean =>
     native.keys.length === 0 &&
     !native.flaw &&
