@@ -108,7 +108,6 @@ export default typescript.config(
   },
   {
     files: ['test/**'],
-    ignores: ['test/databases/conformance/{limits,statements,transactions}.ts'],
     rules: { 'no-restricted-syntax': ['error', ...EARLY_RETURNS] },
   },
   { files: ['example-app/explorer/**'], languageOptions: { globals: globals.browser } },

@@ -14,20 +14,16 @@ export interface Connector extends Connection {
   readonly base?: Fragment;
 }
 
-export function builderAdapter(
-  { dialect, run, onOne, isPool, naming, base }: Connector,
-  model: Model,
-): Adapter {
+export function builderAdapter({ naming, base, ...connection }: Connector, model: Model): Adapter {
+  const { dialect, run } = connection;
   const table = (naming ? tablesBy(naming, dialect) : declaredTables(dialect))(model);
   if (!base && !table.from) throw new Error(`${model.name} has no table, so it needs a builder`);
   return sqlAdapter({
-    dialect,
+    ...connection,
     table,
     source: base ? { from: base, guard: table.guard } : table,
     isDerived: !table.from,
     hidesRows: (base ?? table.storedIn) !== undefined,
     run: runningInUtc(run, model, dialect, naming),
-    onOne,
-    isPool,
   });
 }

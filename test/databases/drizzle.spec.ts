@@ -64,21 +64,15 @@ conformance('drizzle', openDrizzle, availableInFull(), (it) => {
     },
   );
 
-  it.onlyOn('postgres', "it reads PostgreSQL's statement_timeout")(
-    'on a single client, a timeout does not commit what the app has begun',
+  it.onlyOn('postgres', 'it wraps a pool of pg')(
+    'a wrapped `query` sees every statement',
     async () => {
-      const client = new pg.Client({ connectionString: it.url });
-      await client.connect();
-      try {
-        const db = await connect('node-postgres', client);
-        await client.query('BEGIN; INSERT INTO tag VALUES (900, NULL)');
-        expect((await paginate(db, timed())).meta.total).toBe(DATA.tag.length + 1);
-        await client.query('ROLLBACK');
-        expect((await paginate(db, timed())).meta.total).toBe(DATA.tag.length);
-        expect((await db.execute(SETTING)).rows).toEqual([{ value: '0' }]);
-      } finally {
-        await client.end();
-      }
+      const [pool, seen] = [new pg.Pool({ connectionString: it.url }), []];
+      const { query } = pool;
+      pool.query = (...statement) => (seen.push(statement), query.apply(pool, statement));
+      const listed = parseQuery('count=none', { schema: it.schemas.tag });
+      await paginate(await connect('node-postgres', pool), listed).finally(() => pool.end());
+      expect(seen).toHaveLength(1);
     },
   );
 });

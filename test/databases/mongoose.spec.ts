@@ -33,6 +33,12 @@ conformance(
       await session.endSession();
     });
 
+    test("the driver's `timeoutMS` does not lift the time limit", async () => {
+      const base = it.models.person.find().setOptions({ timeoutMS: 60_000 });
+      await paginate(base, parseQuery('', { extends: it.rules, statementTimeout: 5000 }));
+      expect(it.statements.at(-1).maxTimeMS).toBeLessThanOrEqual(5000);
+    });
+
     test('a plain find is used when it is enough', async () => {
       const query = parseQuery('filter[name]=$gt&sort=-order&fields=id&count=none', it.rules);
       expect(await toMongoQuery(it.models.person, query)).toEqual({

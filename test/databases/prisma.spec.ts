@@ -278,7 +278,7 @@ conformance('prisma', openPrisma, databases, (it) => {
       await transaction.tag.updateMany({ data: { label: 'inside' } });
       const query = parseQuery('filter[tags.label]=inside&include=tags', {
         extends: it.rules,
-        statementTimeout: 5000,
+        statementTimeout: it.dialect === 'mysql' ? undefined : 5000,
       });
       expect((await paginate(transaction, 'person', query)).data[0].tags[0]).toEqual({
         label: 'inside',

@@ -89,3 +89,10 @@ test('no statement has more than 2,100 parameters', async () => {
     paginate({ ...target, run }, parseQuery({ filter: { or } }, rules)),
   ).rejects.toMatchObject({ problems: [{ path: 'filter', code: 'beyond_back_end' }] });
 });
+
+test('a timeout is refused, since nothing would enforce it', async () => {
+  const query = parseQuery('', { extends: rules, statementTimeout: 100 });
+  await expect(paginate({ ...target, run: () => [] }, query)).rejects.toThrow(
+    'statementTimeout cannot be enforced on the dialect mssql',
+  );
+});

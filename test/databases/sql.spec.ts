@@ -303,4 +303,16 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
       expect(plan).not.toMatch(/Sort|filesort/);
     });
   }
+
+  it.onlyOn('postgres', 'only there does a timeout need a transaction', {
+    pglite: 'its clock is too coarse to tell',
+  })('a timeout outside any transaction is refused', async () => {
+    const { dialect, run } = it;
+    const query = parseQuery('', { schema: it.schemas.tag, statementTimeout: 5000 });
+    await expect(paginate({ dialect, run }, query)).rejects.toThrow('to have `transaction`');
+    const transaction = (work) => work(run);
+    await expect(paginate({ dialect, run, transaction }, query)).rejects.toThrow(
+      'did not run in one',
+    );
+  });
 });

@@ -1,6 +1,18 @@
 import { sql, type SQL } from 'drizzle-orm';
 import { cachedBy } from '../../schema/lazy.js';
-import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
+import type { Dialect } from '../../sql/dialects/dialect.js';
+import {
+  ofPooledClient,
+  runAcquiring,
+  type Acquired,
+  type Connection,
+  type Lend,
+  type PgClient,
+  type ResultRow,
+  type Run,
+  type Runs,
+} from '../../sql/running/connection.js';
+import { aloneOn } from '../../sql/running/queue.js';
 import { dialectOf, type Database, type DrizzleDialect } from './dialects.js';
 import { kindOf } from './schema/table-info.js';
 
@@ -21,6 +33,8 @@ interface Runner {
   };
   readonly rollback?: unknown;
   readonly resultKind?: 'sync' | 'async';
+  /** What `withReplicas` gives has this, and sends `execute` there. */
+  readonly $primary?: Runner;
   execute(statement: SQL): unknown;
   all(statement: SQL): unknown;
   transaction<T>(work: (transaction: Runner) => Promise<T>): Promise<T>;
@@ -53,6 +67,8 @@ function withBuffers(row: Record<string, unknown>): ResultRow {
 function runOn(db: Runner, own: DrizzleDialect): Run {
   return async (text, params) => {
     const rows = await rowsFrom(db, own, { sql: text, params });
+    // For several statements in one text, 1.0 gives nothing.
+    if (!rows && text.startsWith('BEGIN;')) return [];
     if (!Array.isArray(rows) || Array.isArray(rows[0]))
       throw new Error(
         `The Drizzle adapter needs rows as objects, which ${kindOf(db.session)} does not give`,
@@ -61,13 +77,44 @@ function runOn(db: Runner, own: DrizzleDialect): Run {
   };
 }
 
-/** A `pg` client, or PGlite. The app may have begun a transaction on it, which ours would commit. */
-const isOneConnection = (client: object = {}): boolean =>
-  'connectionParameters' in client || 'execProtocol' in client;
+interface Lent extends PgClient {
+  on(event: 'error', listener: () => void): unknown;
+  off(event: 'error', listener: () => void): unknown;
+  release(): void;
+}
 
-/** The pools of `pg`, mysql2 and postgres.js. Any other client may be a single connection. */
-const isPool = (client: object = {}): boolean =>
-  ['totalCount', 'getConnection', 'reserve'].some((name) => name in client);
+/** The pool of `pg`, or that of mysql2. */
+interface Pool {
+  readonly query: unknown;
+  connect(): Promise<Lent>;
+  getConnection?(): Promise<Lent>;
+}
+
+const ignore = (): void => undefined;
+
+function lendingFrom(pool: Pool, db: Runner, own: DrizzleDialect): Lend<Runs & Acquired> {
+  return async (work) => {
+    const client = await (pool.getConnection?.() ?? pool.connect());
+    const session: unknown = Object.create(db.session, { client: { value: client } });
+    const onClient: Runner = Object.create(db.$primary ?? db, { session: { value: session } });
+    // While `pg` has lent a client, nothing listens for its errors, and one would end the process.
+    client.on('error', ignore);
+    try {
+      return await work({ run: runOn(onClient, own), ...ofPooledClient(client) });
+    } finally {
+      client.off('error', ignore);
+      client.release();
+    }
+  };
+}
+
+/** Whether `query` is the driver's own. One that the app has wrapped must see each statement. */
+function hasPlainQuery(pool: Pool): boolean {
+  let type = pool;
+  while (type && !Object.hasOwn(type, 'totalCount') && !Object.hasOwn(type, 'getConnection'))
+    type = Object.getPrototypeOf(type);
+  return type !== pool && type?.query === pool.query;
+}
 
 /** A transaction of better-sqlite3 or sql.js cannot wait, so it ends before a first row is read. */
 export function isSynchronousTransaction(database: Database): boolean {
@@ -77,23 +124,37 @@ export function isSynchronousTransaction(database: Database): boolean {
 
 export function connectionOf(database: Database, own: DrizzleDialect): Connection {
   const db = database as unknown as Runner;
+  const { client = {} } = db.session;
   const run = runOn(db, own);
-  const inTransaction = typeof db.rollback === 'function';
+  // PGlite runs in this process, where nothing interrupts a statement.
+  const dialect: Dialect =
+    'execProtocol' in client ? { ...dialectOf(own), timeout: 'ignored' } : dialectOf(own);
+  if (typeof db.rollback === 'function') {
+    const hasEnded = isSynchronousTransaction(database) ? undefined : transactionWatch(db.session);
+    return { dialect, kind: 'transaction', run, hasEnded };
+  }
+  if ('totalCount' in client || 'getConnection' in client) {
+    const acquire = lendingFrom(client as Pool, db, own);
+    return {
+      dialect,
+      kind: 'pool',
+      run: hasPlainQuery(client as Pool) ? runAcquiring(acquire) : run,
+      acquire,
+    };
+  }
+  if ('connectionParameters' in client) {
+    const acquire: Lend<Runs> = (work) =>
+      aloneOn(client as unknown as PgClient, () => work({ run }));
+    return { dialect, kind: 'connection', run, acquire };
+  }
+  // postgres.js lets an app send its own BEGIN on a pool of one. An unknown client may be a single one.
+  const isPool =
+    'reserve' in client && (client as { options?: { max?: number } }).options?.max !== 1;
   return {
-    dialect: dialectOf(own),
+    dialect,
+    kind: isPool ? 'pool' : 'connection',
     run,
-    isPool: !inTransaction && isPool(db.session.client),
-    hasEnded:
-      inTransaction && !isSynchronousTransaction(database)
-        ? transactionWatch(db.session)
-        : undefined,
-    onOne(work) {
-      if (inTransaction || isOneConnection(db.session.client))
-        return work({ run, isOurs: false, inTransaction });
-      return db.transaction((ours) =>
-        work({ run: runOn(ours, own), isOurs: true, inTransaction: true }),
-      );
-    },
+    transaction: (work) => db.transaction((ours) => work({ run: runOn(ours, own), isNew: true })),
   };
 }
 

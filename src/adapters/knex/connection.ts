@@ -1,8 +1,15 @@
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { bind, render } from '../../sql/fragment.js';
-import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
+import {
+  ofPooledClient,
+  type Connection,
+  type PgClient,
+  type ResultRow,
+  type Run,
+} from '../../sql/running/connection.js';
+import { aloneOn } from '../../sql/running/queue.js';
 import { replacingTokens } from '../../sql/statement-text.js';
-import type { Client, Source } from './internals.js';
+import type { Source } from './internals.js';
 
 /** `mysql` and older `mysql2` fill in every `?`, so text in quotes that has one is passed as a value. */
 function forMysqlDriver(text: string, values: unknown[]): { text: string; values: unknown[] } {
@@ -16,7 +23,7 @@ function forMysqlDriver(text: string, values: unknown[]): { text: string; values
 }
 
 /** The statement goes through Knex's runner, with its events, but its text and rows are left alone. */
-function runOn(client: Client, { dialect, builder }: Source): Run {
+function runOn({ client, dialect, builder }: Source, connection: PgClient | undefined): Run {
   return async (given, bound, signal) => {
     const { text, values } = /^mysql2?$/.test(client.driverName)
       ? forMysqlDriver(given, bound)
@@ -25,8 +32,8 @@ function runOn(client: Client, { dialect, builder }: Source): Run {
     if (builder) {
       raw.queryContext(builder.queryContext());
       raw.timeout(builder._timeout, { cancel: builder._cancelOnTimeout });
-      if (builder._connection) raw.connection(builder._connection);
     }
+    if (connection) raw.connection(connection);
     let rows: readonly ResultRow[] | undefined;
     const compiled = raw.toSQL();
     // Knex calls this once it has a connection.
@@ -41,8 +48,12 @@ function runOn(client: Client, { dialect, builder }: Source): Run {
         },
         set sql(_: string) {},
         // `postProcessResponse` is given what this returns.
-        output(response: never): unknown[] {
-          rows = dialect.name === 'postgres' ? (response as { rows: ResultRow[] }).rows : response;
+        output(response: unknown): unknown[] {
+          // `pg` answers several statements with a list of results.
+          rows =
+            dialect.name === 'postgres'
+              ? ([response].flat().at(-1) as { rows: ResultRow[] }).rows
+              : (response as ResultRow[]);
           return [];
         },
       };
@@ -53,30 +64,29 @@ function runOn(client: Client, { dialect, builder }: Source): Run {
   };
 }
 
-/** Knex does not queue the statements of one connection, and `pg` has deprecated doing so for it. */
-function oneAtATime(run: Run): Run {
-  let last: Promise<unknown> = Promise.resolve();
-  return (...statement) => {
-    const rows = last.then(() => run(...statement));
-    last = rows.catch(() => undefined);
-    return rows;
-  };
-}
-
 export function connectionOf(source: Source): Connection {
   const { client, dialect, builder } = source;
-  const inTransaction = client.transacting === true;
-  const isHeld = inTransaction || builder?._connection !== undefined;
-  const run = isHeld ? oneAtATime(runOn(client, source)) : runOn(client, source);
+  const own = builder?._connection;
+  const run = runOn(source, own);
+  if (client.transacting) return { dialect, kind: 'transaction', run };
+  if (own)
+    return {
+      dialect,
+      kind: 'connection',
+      run,
+      acquire: (work) => aloneOn(own, () => work({ run })),
+    };
   return {
     dialect,
+    kind: 'pool',
     run,
-    isPool: !isHeld,
-    onOne: async (work) =>
-      isHeld
-        ? work({ run, isOurs: false, inTransaction })
-        : client.transaction((own) =>
-            work({ run: runOn(own.client, source), isOurs: true, inTransaction: true }),
-          ),
+    async acquire(work) {
+      const lent = await client.acquireConnection();
+      try {
+        return await work({ run: runOn(source, lent), ...ofPooledClient(lent) });
+      } finally {
+        await client.releaseConnection(lent);
+      }
+    },
   };
 }

@@ -4,6 +4,7 @@ import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
+import type { PgClient } from '../../sql/running/connection.js';
 
 export interface Compiled {
   readonly method: string;
@@ -30,7 +31,7 @@ export interface Builder {
     readonly bool?: string;
     readonly type?: string;
   }[];
-  readonly _connection?: unknown;
+  readonly _connection?: PgClient;
   readonly _timeout?: number;
   readonly _cancelOnTimeout?: boolean;
   clone(): Builder;
@@ -48,7 +49,8 @@ export interface Client {
   readonly transacting?: boolean;
   raw(text: string): Raw;
   queryBuilder(): Builder;
-  transaction<T>(work: (own: { readonly client: Client }) => Promise<T>): PromiseLike<T>;
+  acquireConnection(): Promise<PgClient>;
+  releaseConnection(connection: PgClient): Promise<void>;
   customWrapIdentifier(name: string, quote: (name: string) => string, context: unknown): string;
   emit(event: 'start', builder: Builder): void;
 }

@@ -3,7 +3,13 @@ import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
-import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
+import {
+  runAcquiring,
+  type Connection,
+  type Lend,
+  type ResultRow,
+  type Runs,
+} from '../../sql/running/connection.js';
 
 export type AnyKysely = Kysely<Record<string, Record<string, unknown>>>;
 
@@ -29,27 +35,16 @@ export function dialectOf(db: AnyKysely): Dialect {
   );
 }
 
-/** Rows come straight from the connection, since a plugin would rename their keys or parse their text. */
-const runOn =
-  (db: AnyKysely): Run =>
-  (text, values, signal) =>
-    db.getExecutor().provideConnection(async (connection) => {
-      signal?.throwIfAborted();
-      return (await connection.executeQuery<ResultRow>(CompiledQuery.raw(text, [...values]))).rows;
-    });
-
 export function connectionOf(db: AnyKysely, dialect: Dialect): Connection {
-  const run = runOn(db);
-  return {
-    dialect,
-    run,
-    // An instance that is bound to one connection queues its statements itself.
-    isPool: !db.isTransaction,
-    onOne: (work) =>
-      db.isTransaction
-        ? work({ run, isOurs: false, inTransaction: true })
-        : db
-            .transaction()
-            .execute((own) => work({ run: runOn(own), isOurs: true, inTransaction: true })),
-  };
+  // Rows come straight from the connection, since a plugin would rename their keys or parse their text.
+  const acquire: Lend<Runs> = (work) =>
+    db.getExecutor().provideConnection((connection) =>
+      work({
+        run: async (text, values) =>
+          (await connection.executeQuery<ResultRow>(CompiledQuery.raw(text, [...values]))).rows,
+      }),
+    );
+  // An instance that is bound to one connection passes for a pool, and queues its statements itself.
+  const kind = db.isTransaction ? 'transaction' : 'pool';
+  return { dialect, kind, run: runAcquiring(acquire), acquire };
 }

@@ -22,10 +22,12 @@ export function connectionOf(session: Session): Connection {
     reader.transactional((trx) => work(runIn(trx)), {
       sessionContext: em.getTransactionSessionContext?.(),
     });
+  // Of all pools, only one with a single connection keeps an app's own BEGIN.
+  const outside = em.config.get('pool')?.max === 1 ? 'connection' : 'pool';
   return {
     dialect: orm.dialect,
     driverZone: orm.zone,
-    isPool: !em.getTransactionContext(),
+    kind: em.getTransactionContext() ? 'transaction' : outside,
     spelled: async (text) => (await statementFor(session, text, [])).text,
     hasEnded: () => Boolean(session.transaction) && !em.getTransactionContext(),
     run(...statement) {
@@ -35,10 +37,10 @@ export function connectionOf(session: Session): Connection {
       if (em.getTransactionSessionContext?.()) return inOwnTransaction((run) => run(...statement));
       return runIn(undefined)(...statement);
     },
-    onOne(work) {
+    transaction(work) {
       const trx = em.getTransactionContext();
-      if (trx) return work({ run: joining(trx), isOurs: false, inTransaction: true });
-      return inOwnTransaction((run) => work({ run, isOurs: true, inTransaction: true }));
+      if (trx) return work({ run: joining(trx), isNew: false });
+      return inOwnTransaction((run) => work({ run, isNew: true }));
     },
   };
 }

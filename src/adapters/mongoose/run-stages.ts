@@ -1,18 +1,9 @@
 import type { RunLimits } from '../../back-end/back-end.js';
-import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
+import { asTimeout } from '../../back-end/driver-errors.js';
 import { allOfMongo } from './pipeline/match.js';
 import type { Pipeline } from './pipeline/pipeline.js';
 import { expectTextFirst, textRefusal } from './pipeline/text-search.js';
 import type { Document } from './schema/mongoose-model.js';
-
-const MAX_TIME_EXPIRED = 50;
-
-/** What to throw in place of a statement's error. */
-export function asTimeout(error: unknown, timeout: number | undefined): unknown {
-  return timeout && (error as { code?: number }).code === MAX_TIME_EXPIRED
-    ? new QueryTimeoutError(timeout, error)
-    : error;
-}
 
 export type StatementLimits = Partial<Pick<RunLimits, 'statementTimeout' | 'observe'>>;
 
@@ -24,9 +15,15 @@ export async function runStages(
 ): Promise<Document[]> {
   await guards.fill();
   expectTextFirst(stages, hint);
+  // Where the driver has a `timeoutMS`, it makes that the server's limit and drops `maxTimeMS`.
+  const { timeoutMS = collection.db.getClient()?.options.timeoutMS } = guards.base.options as {
+    timeoutMS?: number;
+  };
   const options = {
     ...guards.base.options,
     ...(timeout && { maxTimeMS: timeout }),
+    ...(timeout &&
+      timeoutMS !== undefined && { timeoutMS: Math.min(timeout, timeoutMS || timeout) }),
     ...(hint !== undefined && { hint: hint as string }),
   };
   const { filter, ...simple } = asFind(stages) ?? {};

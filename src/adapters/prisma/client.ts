@@ -1,8 +1,6 @@
 import type { Observer } from '../../back-end/back-end.js';
+import { isDriverError } from '../../back-end/driver-errors.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
-import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
-import type { Run } from '../../sql/running/connection.js';
-import { setLocally, withBorrowedTimeout } from '../../sql/running/postgres-timeout.js';
 import { delegateName, type PrismaModel } from './schema/prisma-model.js';
 import type { PrismaObject } from './values.js';
 
@@ -52,42 +50,11 @@ export interface Client {
   $extends(extension: object): Client;
 }
 
-/** The longest delay that a timer takes. The database's own limit is the one that counts. */
-const NO_TIME_LIMIT = 2 ** 31 - 1;
-
-/** For PostgreSQL. */
-export async function withTimeout<T>(
-  client: Client,
-  ms: number,
-  work: (client: Client) => Promise<T>,
-): Promise<T> {
-  const inOwnTransaction = async (inside: Client): Promise<T> => {
-    await inside.$queryRawUnsafe(setLocally(ms));
-    return work(inside);
-  };
-  const run: Run = (text, values) => client.$queryRawUnsafe(text, ...values);
-  try {
-    return await (client.$connect
-      ? client.$transaction(inOwnTransaction, { timeout: NO_TIME_LIMIT, maxWait: NO_TIME_LIMIT })
-      : withBorrowedTimeout({ run, inTransaction: true }, ms, async () => work(client)));
-  } catch (error) {
-    const { cause, message } = error as Error & { cause?: { originalCode?: string } };
-    throw cause?.originalCode === '57014' || /\b57014\b/.test(message)
-      ? new QueryTimeoutError(ms, error)
-      : error;
-  }
-}
-
-/** MySQL's errors for a value, such as an emoji, that a column's character set cannot hold. */
-const UNCONVERTIBLE =
-  /Illegal mix of collations .*COERCIBLE|Conversion from collation .* impossible/;
-
 /** A 400 for an error that a client's filter caused, and any other error as it is. */
 export function asRefusal(error: unknown): unknown {
-  const { code, message = '' } = (error ?? {}) as { code?: unknown; message?: string };
-  if (code === 'P2029')
+  if (isDriverError(error, 'tooManyValues'))
     return beyondBackEnd('query', 'Prisma cannot bind so many values; narrow the request');
-  return UNCONVERTIBLE.test(message)
+  return isDriverError(error, 'unconvertibleTextOnPrisma')
     ? beyondBackEnd('filter', 'a value has characters that its column cannot hold')
     : error;
 }

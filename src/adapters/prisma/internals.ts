@@ -22,7 +22,9 @@ interface Internals {
     isEmpty(): boolean;
   };
   readonly _middlewares?: { length(): number };
-  readonly _engineConfig: { adapter?: { options?: { schema?: string } } };
+  readonly _engineConfig: {
+    adapter?: { options?: { schema?: string }; config?: { max?: number } };
+  };
   readonly _originalClient?: Client;
 }
 
@@ -66,6 +68,10 @@ export const originalOf = (client: Client): Client => internalsOf(client)._origi
 /** The PostgreSQL schema that the driver adapter was given. */
 export const driverSchemaOf = (client: Client): string | undefined =>
   internalsOf(client)._engineConfig.adapter?.options?.schema;
+
+/** The size of its pool that the driver adapter for PostgreSQL was given. */
+export const poolSizeOf = (client: Client): number | undefined =>
+  internalsOf(client)._engineConfig.adapter?.config?.max;
 
 /** Whether the call is one of a `$transaction([...])`. */
 export function isInBatch(call: Call): boolean {

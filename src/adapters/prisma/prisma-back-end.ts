@@ -8,7 +8,8 @@ import type {
 import { allOf } from '../../plan/logic.js';
 import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
-import { asRefusal, withTimeout, type Client } from './client.js';
+import { asRefusal, type Client } from './client.js';
+import { withTimeout } from './connection.js';
 import { isReplaced } from './internals.js';
 import { Guards } from './guards.js';
 import { loadFirstOfEach, loadInOrder } from './order.js';
@@ -46,8 +47,7 @@ export function prismaAdapter(
     const conditions = await guards.conditions();
     const run = (current: Client): Promise<T> =>
       work(new Rows(current, model, { ...limits, mapped: guards.mapped }, conditions));
-    const isTimed = statementTimeout && model.datamodel.provider === 'postgresql';
-    return (isTimed ? withTimeout(client, statementTimeout, run) : run(client)).catch((error) => {
+    return withTimeout(client, model.datamodel.provider, statementTimeout, run).catch((error) => {
       throw asRefusal(error);
     });
   }

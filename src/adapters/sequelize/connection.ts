@@ -1,9 +1,17 @@
-import { DataTypes, QueryTypes, type FindOptions, type Transaction } from 'sequelize';
+import { DataTypes, QueryTypes, Transaction, type FindOptions, type Sequelize } from 'sequelize';
+import type { Signal } from '../../query/signal.js';
+import { cachedBy } from '../../schema/lazy.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
-import type { Connection, ResultRow, Run } from '../../sql/running/connection.js';
+import {
+  ofPooledClient,
+  type Connection,
+  type PgClient,
+  type ResultRow,
+  type Run,
+} from '../../sql/running/connection.js';
 import { statementOptions } from './find-options.js';
 import type { SequelizeModel } from './internals.js';
 
@@ -50,35 +58,52 @@ export function postgresLiteral({ sequelize }: SequelizeModel, value: unknown): 
   return sequelize.escape(untyped as string);
 }
 
+const SIGNAL = Symbol('signal');
+
+/** Sequelize runs this hook once a statement has its connection. */
+const checkingSignals = cachedBy((sequelize: Pick<Sequelize, 'addHook'>) =>
+  sequelize.addHook('beforeQuery', (options) =>
+    (options as { [SIGNAL]?: Signal })[SIGNAL]?.throwIfAborted(),
+  ),
+);
+
 export function connectionOf(model: SequelizeModel, settled: FindOptions): Connection {
   const { sequelize } = model;
-  const dialect = dialectOf(model);
   const options = statementOptions(settled);
-  const { transaction, logging, useMaster } = options;
+  const { transaction, useMaster } = options;
+  checkingSignals(sequelize);
   const runIn =
     (within: Transaction | null | undefined): Run =>
-    (text, values) => {
+    (text, values, signal) => {
       const [statement, passing] = withValues(model, text, values);
       return sequelize.query<ResultRow>(statement, {
         ...options,
         ...passing,
+        ...{ [SIGNAL]: signal },
+        // An aborted transaction would refuse the `SET search_path` in front of its ROLLBACK.
+        ...(text === 'ROLLBACK' && { supportsSearchPath: false }),
         type: QueryTypes.SELECT,
         transaction: within,
       });
     };
   return {
-    dialect,
+    dialect: dialectOf(model),
     driverZone: sequelize.options.timezone,
+    kind: transaction ? 'transaction' : 'pool',
     run: runIn(transaction),
-    isPool: !transaction,
-    async onOne(work) {
-      if (transaction) return work({ run: runIn(transaction), isOurs: false, inTransaction: true });
-      // `readOnly` takes the connection from the replicas, where a plain read would go.
-      const inner = await sequelize.transaction({ readOnly: !useMaster, logging });
+    async acquire(work) {
+      const pool = sequelize.connectionManager;
+      // A SELECT takes its connection from the replicas.
+      const connection = (await pool.getConnection({
+        type: 'SELECT' as 'read',
+        useMaster,
+      })) as PgClient;
+      // Sequelize runs on a given connection only through a transaction, which need not be begun.
+      const carrier = Object.assign(new Transaction(sequelize, {}), { connection });
       try {
-        return await work({ run: runIn(inner), isOurs: true, inTransaction: true });
+        return await work({ run: runIn(carrier), ...ofPooledClient(connection) });
       } finally {
-        await inner.rollback();
+        pool.releaseConnection(connection);
       }
     },
   };

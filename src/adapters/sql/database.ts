@@ -7,6 +7,13 @@ import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import { sql } from '../../sql/fragment.js';
+import {
+  runAcquiring,
+  type Connection,
+  type ResultRow,
+  type Run,
+} from '../../sql/running/connection.js';
+import { runningInUtc } from '../../sql/running/mysql-timestamps.js';
 import type { SqlBackEnd } from '../../sql/sql-back-end.js';
 import { declaredTables } from '../../sql/tables/declared-table.js';
 
@@ -34,6 +41,11 @@ export interface Database<
   readonly parallel?: boolean;
   /** Runs `work` in a transaction, new or already open. On PostgreSQL, `statementTimeout` needs it. */
   readonly transaction?: <T>(work: (run: Driver<Prefix>) => Promise<T>) => Promise<T>;
+  /**
+   * With `parallel`: runs `work` on one connection of the pool. A statement whose client has left
+   * while it waited for one is then dropped.
+   */
+  readonly holdConnection?: <T>(work: (run: Driver<Prefix>) => Promise<T>) => Promise<T>;
 }
 
 export interface SqlOptions<Row, Prefix> extends SchemaOption<Row> {
@@ -89,5 +101,33 @@ export function prepare(
     base,
     isDerived: !table.from,
     valuesFor: (values) => (named ? byName(values) : values) as never,
+  };
+}
+
+export function connectionOf<Prefix extends NamePrefix | undefined>(
+  database: Database<Prefix>,
+  { dialect, valuesFor }: Prepared,
+  model: Model,
+): Connection {
+  const runOn =
+    (driver: Driver<Prefix>): Run =>
+    async (text, values) => {
+      const rows: unknown = await driver(text, valuesFor(values));
+      if (!Array.isArray(rows) || Array.isArray(rows[0]))
+        throw new TypeError('`run` must give the rows alone, as an array of objects');
+      return rows as ResultRow[];
+    };
+  const run =
+    database.parallel && database.holdConnection
+      ? runAcquiring((work) => database.holdConnection!((driver) => work({ run: runOn(driver) })))
+      : runOn((text, values) => database.run(text, values));
+  return {
+    dialect,
+    kind: database.parallel ? 'pool' : 'connection',
+    run: runningInUtc(run, model, dialect),
+    joinsItself: database.transaction !== undefined,
+    transaction:
+      database.transaction &&
+      ((work) => database.transaction!((driver) => work({ run: runOn(driver), isNew: false }))),
   };
 }

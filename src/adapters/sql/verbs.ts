@@ -9,14 +9,12 @@ import type { Opened } from '../../adapter-kit/verbs.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import type { ResultRow, Run } from '../../sql/running/connection.js';
-import { runningInUtc } from '../../sql/running/mysql-timestamps.js';
 import { sqlAdapter } from '../../sql/sql-back-end.js';
 import {
+  connectionOf,
   prepare,
   TO_NARROW,
   type Database,
-  type Driver,
   type NamePrefix,
   type SqlOptions,
 } from './database.js';
@@ -60,41 +58,15 @@ function open<Prefix extends NamePrefix | undefined>(
   { model, options }: Call<SqlOptions<unknown, Prefix> & PageOptions>,
   database: Database<Prefix>,
 ): Opened {
-  const { valuesFor, dialect, table, source, base, isDerived } = prepare(
-    database,
-    model!,
-    options.from,
-  );
+  const prepared = prepare(database, model!, options.from);
   const { singleStatement } = options;
   if (singleStatement && database.dialect !== 'postgres')
     throw new Error('singleStatement needs PostgreSQL');
-  const runOn =
-    (driver: Driver<Prefix>): Run =>
-    async (text, values) => {
-      const rows: unknown = await driver(text, valuesFor(values));
-      if (!Array.isArray(rows) || Array.isArray(rows[0]))
-        throw new TypeError('`run` must give the rows alone, as an array of objects');
-      return rows as ResultRow[];
-    };
-  const run = runOn((text, values) => database.run(text, values));
   const backEnd = sqlAdapter({
-    dialect,
-    table,
-    source,
-    base,
-    isDerived,
+    ...prepared,
+    ...connectionOf(database, prepared, model!),
     singleStatement,
-    isPool: database.parallel,
     hidesRows: options.from !== undefined,
-    run: database.dialect === 'mysql' ? runningInUtc(run, model!, dialect) : run,
-    async onOne(work) {
-      if (!database.transaction)
-        throw new Error('On PostgreSQL, statementTimeout needs the database to have `transaction`');
-      // `transaction` may join one that the app has open, so its settings are always put back.
-      return database.transaction((driver) =>
-        work({ run: runOn(driver), isOurs: false, inTransaction: true }),
-      );
-    },
   });
   return { backEnd };
 }

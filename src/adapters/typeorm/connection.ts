@@ -3,7 +3,17 @@ import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
-import type { Connection } from '../../sql/running/connection.js';
+import {
+  ofPooledClient,
+  runAcquiring,
+  type Acquired,
+  type Connection,
+  type Lend,
+  type PgClient,
+  type Run,
+  type Runs,
+} from '../../sql/running/connection.js';
+import { aloneOn } from '../../sql/running/queue.js';
 
 const DIALECTS: Readonly<Record<string, Dialect>> = {
   postgres,
@@ -31,50 +41,43 @@ interface Zoned {
   readonly timezone?: string;
 }
 
+const runOn =
+  (runner: QueryRunner): Run =>
+  (text, values) =>
+    runner.query(text, values);
+
 /** Runs on the caller's query runner, and so in its transaction; else where TypeORM reads from. */
 export function connectionOf(metadata: EntityMetadata, own: QueryRunner | undefined): Connection {
   const dataSource = dataSourceOf(metadata);
-  const { type, timezone, extra } = dataSource.options as DataSource['options'] & Zoned;
-  async function onRunner<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
-    if (own) return work(own);
+  const { type, timezone, extra, poolSize } = dataSource.options as DataSource['options'] & Zoned;
+  const dialect = dialectOf(metadata);
+  const driverZone = (type !== 'postgres' && (extra?.timezone ?? timezone)) || 'local';
+  if (own) {
+    const wasActive = own.isTransactionActive;
+    const connect = async (): Promise<PgClient> => {
+      // `connect` would take a connection that nobody gives back.
+      if (own.isReleased) throw new Error('The query runner of this call is already released');
+      return own.connect();
+    };
+    return {
+      dialect,
+      driverZone,
+      kind: wasActive ? 'transaction' : 'connection',
+      run: runAcquiring((work) => connect().then(() => work({ run: runOn(own) }))),
+      acquire: async (work) => aloneOn(await connect(), () => work({ run: runOn(own) })),
+      hasEnded: () => wasActive && !own.isTransactionActive,
+    };
+  }
+  const acquire: Lend<Runs & Acquired> = async (work) => {
     const runner = dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads());
     try {
-      return await work(runner);
+      const client: PgClient = await runner.connect();
+      // Asking the server takes a round trip, and only a pool of one keeps an app's own BEGIN.
+      const { isIdle = (extra?.max ?? poolSize) !== 1, discard } = ofPooledClient(client);
+      return await work({ run: runOn(runner), isIdle, discard });
     } finally {
       await runner.release();
     }
-  }
-  // `startTransaction` would take a round trip of its own.
-  const runAfter: Connection['runAfter'] = (setUp, text, values, signal) =>
-    onRunner(async (runner) => {
-      await runner.connect();
-      signal?.throwIfAborted();
-      try {
-        await runner.query(`START TRANSACTION; ${setUp}`);
-        return await runner.query(text, values);
-      } finally {
-        await runner.query('ROLLBACK');
-      }
-    });
-  const wasActive = own?.isTransactionActive === true;
-  return {
-    dialect: dialectOf(metadata),
-    driverZone: (type !== 'postgres' && (extra?.timezone ?? timezone)) || 'local',
-    run: (text, values, signal) =>
-      onRunner(async (runner) => {
-        if (signal) await runner.connect().then(() => signal.throwIfAborted());
-        return runner.query(text, values);
-      }),
-    isPool: !own,
-    hasEnded: () => wasActive && !own.isTransactionActive,
-    onOne: (work) =>
-      onRunner((runner) =>
-        work({
-          run: (text, values) => runner.query(text, values),
-          isOurs: false,
-          inTransaction: runner.isTransactionActive,
-        }),
-      ),
-    runAfter: own ? undefined : runAfter,
   };
+  return { dialect, driverZone, kind: 'pool', run: runAcquiring(acquire), acquire };
 }

@@ -125,9 +125,3 @@ export interface Dialect {
 export function inUtc(dialect: Dialect): Dialect {
   return { ...dialect, compareTime: undefined };
 }
-
-/** A property of a driver's error, which an ORM may have wrapped. */
-export function driverErrorPart(error: unknown, name: 'code' | 'errno' | 'routine'): unknown {
-  const own = Object(error) as Record<string, Record<string, unknown> | undefined>;
-  return own[name] ?? own.parent?.[name] ?? own.cause?.[name];
-}

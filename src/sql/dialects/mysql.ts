@@ -1,4 +1,5 @@
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
+import { isDriverError } from '../../back-end/driver-errors.js';
 import { ignoresAccents } from '../../plan/text/accents.js';
 import { patternRegex } from '../../plan/text/pattern-regex.js';
 import { digitsOf } from '../../values/numbers.js';
@@ -20,12 +21,10 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
-import { driverErrorPart, inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
+import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
 import { prefixOf, startsAlike } from './mysql-prefixes.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
-/** An illegal mix of collations; and on MySQL 8, a parameter that cannot be converted. */
-const UNCONVERTIBLE_TEXT: readonly unknown[] = [1267, 1270, 1271, 3988];
 
 const unicode = (text: Fragment): Fragment => sql`CONVERT(${text} USING utf8mb4)`;
 const likeOperand = (pattern: Pattern): Fragment => unicode(bind(writePattern(pattern, LIKE)));
@@ -169,8 +168,7 @@ export const mysql: Dialect = {
     withOptions(select, `max_statement_time = ${ms / 1000}`, `MAX_EXECUTION_TIME(${ms})`),
   withSetting: (select, name, value) =>
     withOptions(select, `${name} = ${value}`, `SET_VAR(${name} = ${value})`),
-  afterError: (error) =>
-    UNCONVERTIBLE_TEXT.includes(driverErrorPart(error, 'errno')) ? OVER_UNICODE : undefined,
+  afterError: (error) => (isDriverError(error, 'unconvertibleText') ? OVER_UNICODE : undefined),
 };
 
 export const mysqlInUtc = inUtc(mysql);

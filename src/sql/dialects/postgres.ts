@@ -1,5 +1,6 @@
 import type { CalendarUnit } from '../../ast/aggregates.js';
 import { writePattern, type Pattern } from '../../ast/like-pattern.js';
+import { isDriverError, type DriverError } from '../../back-end/driver-errors.js';
 import { accentedRegex, ignoresAccents } from '../../plan/text/accents.js';
 import { caseForms } from '../../plan/text/spellings.js';
 import type { ZoneShifts } from '../../values/zone-shifts.js';
@@ -22,7 +23,7 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
-import { driverErrorPart, inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
+import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
 
 const asText = (column: Fragment): Fragment => sql`CAST(${column} AS TEXT)`;
 
@@ -35,19 +36,19 @@ const JSON_TYPES: Record<JsonType, readonly [json: string, sql: string]> = {
   boolean: ['boolean', 'BOOLEAN'],
 };
 
-type Remedy = readonly [routine: string, change: () => Partial<Dialect>];
+type Remedy = readonly [after: DriverError, change: () => Partial<Dialect>];
 
 const REMEDIES: readonly Remedy[] = [
   // A model may declare a value that the enum type does not have yet, and then no row has it.
-  ['enum_in', () => ({ comparableEnum: asText })],
+  ['unknownEnumValue', () => ({ comparableEnum: asText })],
   // The plan adds these to a client's text. Windows code pages have `’`, and Latin-1 does not.
-  ['report_untranslatable_char', () => avoiding(/[\p{M}ʼẞ]/gu)],
-  ['report_untranslatable_char', () => avoiding(/[\p{M}ʼẞ‘’]/gu)],
+  ['unconvertibleText', () => avoiding(/[\p{M}ʼẞ]/gu)],
+  ['unconvertibleText', () => avoiding(/[\p{M}ʼẞ‘’]/gu)],
 ];
 
 function remedies(untried: readonly Remedy[]): Dialect['afterError'] {
   return (error) => {
-    const remedy = untried.find(([routine]) => routine === driverErrorPart(error, 'routine'));
+    const remedy = untried.find(([after]) => isDriverError(error, after));
     if (!remedy) return undefined;
     return { ...remedy[1](), afterError: remedies(untried.filter((one) => one !== remedy)) };
   };

@@ -1,10 +1,10 @@
 import type { HasEnded } from '../../back-end/transactions.js';
 import type { Run } from './connection.js';
 
+export const SINCE = 'CAST(EXTRACT(EPOCH FROM transaction_timestamp()) AS TEXT) AS since';
+
 // Outside a transaction, a statement with no values starts at the same instant as its transaction.
-export const IDENTIFY =
-  'SELECT pg_backend_pid() AS pid, CAST(EXTRACT(EPOCH FROM transaction_timestamp()) AS TEXT) AS since, ' +
-  'statement_timestamp() <> transaction_timestamp() AS begun';
+export const IDENTIFY = `SELECT pg_backend_pid() AS pid, ${SINCE}, statement_timestamp() <> transaction_timestamp() AS begun`;
 
 /**
  * Asks the server, which also knows of a transaction that the app began by its own `BEGIN`.

@@ -3,14 +3,13 @@
 import type { Cells, RowsRead } from '../../back-end/back-end.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { sql } from '../fragment.js';
+import type { Settings } from './runner.js';
 
 const DEFAULT_BYTES = 1024;
 const MOST_BYTES = 8_388_608;
 const BYTES_TO_A_CHARACTER = 4;
 /** The buffer must hold fifteen rows' keys. */
 const ROWS_IN_BUFFER = 32;
-
-export type Settings = readonly (readonly [name: string, value: string])[];
 
 /** Whatever the setting, MariaDB sorts a TEXT column itself by its first 16,383 characters. */
 const WHOLE: Partial<Dialect> = { sortedText: (column) => sql`CONCAT(${column}, '')` };

@@ -64,6 +64,7 @@ export async function openPrisma(kind) {
     schemas,
     statements,
     prisma,
+    PrismaClient,
     // Prisma has no soft deletion of its own, so an app says it in these two ways.
     relationScopes: { person: { org: LIVE, payer: LIVE, notes: LIVE } },
     call: (method, model, query, options) =>

@@ -1,4 +1,3 @@
-import { parseQuery } from 'nestjs-dynamic-query/core';
 import { BOSS, holds, sorted, worldOf } from '../support/contract.js';
 import { NULLS_FIRST, personRules } from '../support/routes.js';
 
@@ -101,25 +100,6 @@ export function limits(it) {
     expect(await advice(single, { unpaged: 100 })).toMatch('a narrower filter');
   });
 
-  test('once its signal is aborted, a page starts no further statement', async () => {
-    if (it.lacks.includes('statements')) return;
-    const request = 'include=tags,notes&facets=status,org.name&filter[noteCount][gt]=0&perPage=2';
-    // Run at once, some would have started before the signal could count them.
-    const query = parseQuery(request, { ...it.rules, parallelStatements: 1 });
-    await it.call('paginate', 'person', query);
-    for (const allowed of [0, 1, 2]) {
-      const before = it.statements.length;
-      const started = () => it.statements.length - before;
-      const signal = {
-        throwIfAborted: () => started() >= allowed && AbortSignal.abort('left').throwIfAborted(),
-      };
-      await expect(it.call('paginate', 'person', query, { signal })).rejects.toBe('left');
-      expect(started()).toBe(allowed);
-    }
-    const signal = AbortSignal.abort('left');
-    await expect(it.call('findFirst', 'person', query, { signal })).rejects.toBe('left');
-  });
-
   test('a pattern with many wildcards does not backtrack over long text', async () => {
     await it.setEvents(times(3, (id) => ({ id, at: instant(id), text: 'a'.repeat(30_000) })));
     expect(
@@ -129,28 +109,5 @@ export function limits(it) {
         'event',
       ),
     ).toEqual([]);
-  });
-
-  test('a statement that is held up ends with a 503, and frees its connection', async () => {
-    if (it.isEmbedded || !/postgres|mysql/.test(it.dialect) || it.lacks.includes('timeouts'))
-      return;
-    const request = () => it.page('', { schema: it.schemas.event, statementTimeout: 100 }, 'event');
-    const holder = await it.pool?.connect();
-    const run = holder ? (text) => holder.query(text) : it.run;
-    // Through its own connection, raw SQL on MySQL would not wait for the lock.
-    if (!holder && it.name === 'sql') return;
-    await run(holder ? 'BEGIN; LOCK TABLE event' : 'LOCK TABLES event WRITE');
-    try {
-      for (let attempt = 0; attempt <= it.poolSize; attempt++) {
-        await expect(request()).rejects.toMatchObject({
-          name: 'QueryTimeoutError',
-          statusCode: 503,
-        });
-      }
-    } finally {
-      await run(holder ? 'ROLLBACK' : 'UNLOCK TABLES');
-      holder?.release();
-    }
-    expect((await request()).meta.page).toBe(1);
   });
 }

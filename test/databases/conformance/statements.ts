@@ -28,28 +28,37 @@ export function statements(it) {
     facets: ['status', 'active', 'tenant', 'nick'],
   });
 
-  test('onStatement gets each statement, and they run at once only on a pool', async () => {
-    if (it.lacks.includes('statements')) return;
-    const [inTurn, usual] = [watch({ ...wideRules(), parallelStatements: 1 }), watch(wideRules())];
-    expect(await it.page(WIDE, usual.rules)).toEqual(await it.page(WIDE, inTurn.rules));
-    expect(inTurn.events.length).toBeGreaterThanOrEqual(8);
-    expect(inTurn.events[0]).toMatchObject({
-      route: 'parseQuery',
-      text: expect.stringMatching(/SELECT|\.(find|aggregate)/),
-      values: expect.any(Array),
-    });
-    expect(inTurn.atOnce()).toBe(1);
-    if (it.dialect === 'sqlite' || it.name === 'sql') expect(usual.atOnce()).toBe(1);
-    else expect([2, 3, 4]).toContain(usual.atOnce());
-  });
+  it.needs('statements')(
+    'onStatement gets each statement, and they run at once only on a pool',
+    async () => {
+      const [inTurn, usual] = [
+        watch({ ...wideRules(), parallelStatements: 1 }),
+        watch(wideRules()),
+      ];
+      expect(await it.page(WIDE, usual.rules)).toEqual(await it.page(WIDE, inTurn.rules));
+      expect(inTurn.events.length).toBeGreaterThanOrEqual(8);
+      expect(inTurn.events[0]).toMatchObject({
+        route: 'parseQuery',
+        text: expect.stringMatching(/SELECT|\.(find|aggregate)/),
+        values: expect.any(Array),
+      });
+      expect(inTurn.atOnce()).toBe(1);
+      if (it.dialect === 'sqlite' || it.name === 'sql') expect(usual.atOnce()).toBe(1);
+      else expect([2, 3, 4]).toContain(usual.atOnce());
+    },
+  );
 
-  test("in the app's transaction, they run in turn", async () => {
-    if (it.dialect !== 'postgres') return;
-    await it.setEvents([1, 2, 3].map((id) => ({ id, at: '2024-01-01T00:00:00.000Z', text: null })));
-    const { rules, events, atOnce } = watch({ schema: it.schemas.event, facets: ['text', 'id'] });
-    await it.inTransaction(({ paginate }) =>
-      paginate(parseQuery('perPage=1&facets=text,id', rules)),
-    );
-    expect([events.length, atOnce()]).toEqual([4, 1]);
-  });
+  it.onlyOn('postgres', 'the tests begin transactions only there')(
+    "in the app's transaction, they run in turn",
+    async () => {
+      await it.setEvents(
+        [1, 2, 3].map((id) => ({ id, at: '2024-01-01T00:00:00.000Z', text: null })),
+      );
+      const { rules, events, atOnce } = watch({ schema: it.schemas.event, facets: ['text', 'id'] });
+      await it.inTransaction(({ paginate }) =>
+        paginate(parseQuery('perPage=1&facets=text,id', rules)),
+      );
+      expect([events.length, atOnce()]).toEqual([4, 1]);
+    },
+  );
 }

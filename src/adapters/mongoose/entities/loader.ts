@@ -8,7 +8,7 @@ import { rowKeys, type EntityLoader } from '../../../rows/entities/entities.js';
 import { loadPairs, relate, type Pair } from '../../../rows/entities/walk.js';
 import { lazy } from '../../../schema/lazy.js';
 import { findOf, type MongooseSource, type Probed } from '../probe.js';
-import { asTimeout } from '../run-stages.js';
+import { asTimeout } from '../../../back-end/driver-errors.js';
 import {
   amongKeys,
   keyPathsOf,

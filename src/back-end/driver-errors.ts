@@ -1,0 +1,74 @@
+// The errors of drivers that the library acts on. Any other is passed on as it is.
+import { QueryTimeoutError } from '../errors/query-timeout.error.js';
+
+/** An error has a sign if it has all of its properties. */
+interface Sign {
+  readonly code?: string | number;
+  readonly errno?: number;
+  readonly routine?: string;
+  readonly severity?: string;
+  readonly name?: string;
+  readonly message?: string;
+  /** Prisma hides the driver's code. Other libraries' messages may quote a client's value. */
+  readonly prismaMessage?: RegExp;
+}
+
+const SIGNS = {
+  timeout: [
+    { code: '57014' }, // PostgreSQL
+    { prismaMessage: /\b57014\b/ },
+    { errno: 1969 }, // MariaDB
+    { errno: 3024 }, // MySQL
+    { errno: 1317 }, // MySQL, while it counts a whole table
+    { code: 50 }, // MongoDB
+    { name: 'MongoOperationTimeoutError' },
+  ],
+  /** `pg` has stopped waiting, at its `query_timeout`, while the server works on. */
+  driverGaveUp: [{ message: 'Query read timeout' }],
+  /** PostgreSQL is closing the connection. `severity` is in the server's language. */
+  connectionEnded: [{ severity: 'FATAL' }, { code: '57P01', routine: 'ProcessInterrupts' }],
+  transactionAborted: [{ code: '25P02' }],
+  syntax: [{ code: '42601' }],
+  unknownEnumValue: [{ routine: 'enum_in' }],
+  /** A value, such as an emoji, that a column's or a database's character set cannot hold. */
+  unconvertibleText: [
+    { routine: 'report_untranslatable_char' }, // PostgreSQL
+    ...[1267, 1270, 1271, 3988].map((errno) => ({ errno })), // MySQL and MariaDB
+  ],
+  unconvertibleTextOnPrisma: [
+    {
+      prismaMessage:
+        /Illegal mix of collations .*COERCIBLE|Conversion from collation .* impossible/,
+    },
+  ],
+  tooManyValues: [{ code: 'P2029' }],
+} satisfies Record<string, readonly Sign[]>;
+
+export type DriverError = keyof typeof SIGNS;
+
+type Properties = Readonly<Record<string, unknown>>;
+
+function hasSign(error: Properties, { prismaMessage, ...properties }: Sign): boolean {
+  if (prismaMessage) return 'clientVersion' in error && prismaMessage.test(String(error.message));
+  return Object.entries(properties).every(
+    ([name, value]) => error[name] === value || (name === 'code' && error.originalCode === value),
+  );
+}
+
+/** An ORM may have wrapped the driver's error, as its `parent` or its `cause`. */
+export function isDriverError(error: unknown, kind: DriverError): boolean {
+  const own = Object(error) as Properties;
+  return [own, own.parent, own.cause].some((layer) =>
+    SIGNS[kind].some((sign) => hasSign(Object(layer) as Properties, sign)),
+  );
+}
+
+/** What to throw in place of the error of a statement that ran under a timeout of `ms`. */
+export const asTimeout = (error: unknown, ms: number | undefined): unknown =>
+  ms && isDriverError(error, 'timeout') ? new QueryTimeoutError(ms, error) : error;
+
+/** `backEnd` completes "cannot be enforced on". */
+export const timeoutUnavailable = (backEnd: string): Error =>
+  new Error(
+    `statementTimeout cannot be enforced on ${backEnd}. Leave it out, and set a timeout in the database or its driver`,
+  );
