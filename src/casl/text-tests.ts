@@ -1,4 +1,5 @@
 import { escapeLike } from '../values/as-text.js';
+import { converterLimitation } from '../schema/converters/limitations.js';
 import { allOf, anyOf, isNull, not, test, type Filter } from './filters.js';
 import { expectForm, typed, type Operand } from './values.js';
 import { exactly, type Verdict } from './verdict.js';
@@ -17,7 +18,9 @@ type Place = 'contains' | 'startsWith' | 'endsWith';
 function expectText(operand: Operand): void {
   const { field, model } = operand;
   if (field.type !== 'string' || field.array) throw new Error('it is not a text field');
-  const limitation = model.limitation?.({ kind: 'filter', field, operator: 'like' });
+  const limitation =
+    model.limitation?.({ kind: 'filter', field, operator: 'like' }) ??
+    converterLimitation(field, 'like');
   if (limitation) throw new Error(limitation);
 }
 

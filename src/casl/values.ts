@@ -2,7 +2,8 @@
 // in the very form that rows hold.
 import type { FilterValue } from '../ast/nodes.js';
 import type { Settings } from '../rules/settings.js';
-import type { Field, FieldType, Model } from '../schema/model.js';
+import { converterLimitation } from '../schema/converters/limitations.js';
+import type { Conversion, Field, FieldType, Model } from '../schema/model.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { asText } from '../values/as-text.js';
 
@@ -57,7 +58,9 @@ export function expectComparable(field: Field, model: Model): void {
     throw new Error('a getter or a transformer decides what its rows hold');
   if (new Set(values.map((one) => String(one).toLowerCase())).size < values.length)
     throw new Error('its members differ only in case, which a collation may ignore');
-  const limitation = model.limitation?.({ kind: 'filter', field, operator: 'eq' });
+  const limitation =
+    model.limitation?.({ kind: 'filter', field, operator: 'eq' }) ??
+    converterLimitation(field, 'eq');
   if (limitation) throw new Error(limitation);
 }
 
@@ -85,15 +88,9 @@ export function typed(operand: Operand, value: unknown): FilterValue {
   return result;
 }
 
-type Conversion = (value: FilterValue) => unknown;
-
 /** What an adapter does to a filter's value, where that may round it or spell it otherwise. */
-function conversionOf(field: Field): Conversion | undefined {
-  const { type, array, set, toStored } = field as Field & {
-    set?: Conversion;
-    toStored?: Conversion;
-  };
-  // Mongoose also matches what a setter makes of a value, but single texts are tested again.
-  if (set) return type === 'string' && !array ? undefined : set;
-  return type === 'string' || type === 'int' || type === 'float' ? toStored : undefined;
+function conversionOf({ type, array, conversion }: Field): Conversion['to'] | undefined {
+  // A text is also found in the form that writing would give it, but single texts are tested again.
+  if (type === 'string') return conversion?.showsStored && !array ? undefined : conversion?.to;
+  return type === 'int' || type === 'float' ? conversion?.to : undefined;
 }

@@ -1,4 +1,5 @@
 import { expectName, unknownName } from '../errors/expect.js';
+import { converterLimitation } from '../schema/converters/limitations.js';
 import type { Field, Model, Relation, Use } from '../schema/model.js';
 import { joinPath, pathOf, relationsAlong, resolvePath } from '../schema/resolve-path.js';
 import { looksSecret } from '../schema/secret-names.js';
@@ -91,7 +92,9 @@ export class Catalogue {
   }
 
   limitation(use: Use): string | undefined {
-    return this.model?.limitation?.(use);
+    const ofConverter =
+      use.kind === 'filter' ? converterLimitation(use.field, use.operator) : undefined;
+    return this.model?.limitation?.(use) ?? ofConverter;
   }
 
   /** The visible fields of the model or embedded object at `prefix`. */

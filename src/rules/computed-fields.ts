@@ -76,6 +76,7 @@ const firstOf: Definer<'firstOf'> = (rule, catalogue) => {
   const isCertain = targets.some(({ field, relations }) => !field?.nullable && !relations[0]);
   return {
     ...{ type, values, min, max, precision, scale, singlePrecision, isConverted },
+    conversion: first.conversion,
     nullable: rule.otherwise === undefined && !isCertain,
     computed: { kind: 'first', paths: rule.firstOf, otherwise: rule.otherwise },
   };

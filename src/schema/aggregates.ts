@@ -1,12 +1,14 @@
 import type { AggregateFunction, FieldFunction } from '../ast/aggregates.js';
+import { SALTED } from './converters/limitations.js';
 import type { Field, FieldType } from './model.js';
-import { integerRange } from './ranges.js';
+import { integerRange, SAFE_INTEGER } from './ranges.js';
 
 const NUMBERS: readonly FieldType[] = ['int', 'float', 'bigint', 'decimal'];
 const TIMES: readonly FieldType[] = ['date', 'datetime', 'time'];
 
-export function functionsFor({ type, array, isConverted }: Field): readonly FieldFunction[] {
-  if (array || type === 'opaque') return [];
+export function functionsFor(field: Field): readonly FieldFunction[] {
+  const { type, array, isConverted, conversion } = field;
+  if (array || type === 'opaque' || conversion?.isSalted) return [];
   if (!isConverted && NUMBERS.includes(type)) return ['countDistinct', 'sum', 'avg', 'min', 'max'];
   return !isConverted && TIMES.includes(type) ? ['countDistinct', 'min', 'max'] : ['countDistinct'];
 }
@@ -21,20 +23,19 @@ export function expectComputable(
   field: Field | undefined,
   fn: AggregateFunction | 'buckets',
 ): void {
+  if (field?.conversion?.isSalted) throw new Error(`"${field.name}" cannot have ${fn}: ${SALTED}`);
   if (field?.isConverted && fn !== 'countDistinct')
     throw new Error(`"${field.name}" cannot have ${fn}: ${CONVERTED}`);
 }
 
-const WHOLE = { type: 'int', min: -Number.MAX_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER } as const;
-
 /** The type of an aggregate's result. A sum has a wider range than what it adds up. */
 export function resultOf(fn: AggregateFunction, of: Field | undefined): Omit<Field, 'name'> {
-  if (fn === 'count' || fn === 'countDistinct') return { ...WHOLE, nullable: false };
+  if (fn === 'count' || fn === 'countDistinct') return { ...SAFE_INTEGER, nullable: false };
   expectComputable(of, fn);
   const { type, min, max, precision, scale, singlePrecision, shown, stored } = of!;
   if (fn === 'min' || fn === 'max')
     return { type, min, max, precision, scale, singlePrecision, shown, stored, nullable: true };
   if (fn === 'avg' || type === 'float') return { type: 'float', nullable: true };
-  if (type === 'int') return { ...WHOLE, nullable: true };
+  if (type === 'int') return { ...SAFE_INTEGER, nullable: true };
   return { type, scale, ...(type === 'bigint' && integerRange(112)), nullable: true };
 }

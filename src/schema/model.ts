@@ -62,17 +62,44 @@ export type Computation =
       readonly otherwise?: FilterValue;
     };
 
+/** What trying a converter on samples has shown. `schema/converters/` makes one. */
+export interface Conversion {
+  /** The stored value for a filter's. Undefined if the converter fails, or the column cannot hold its result. */
+  readonly to: (value: unknown) => unknown;
+  /** What rows show for a stored value. Undefined if that cannot be told. */
+  readonly from: (stored: unknown) => unknown;
+  /** The type in which shown values are compared. `opaque` if only the database can compare them. */
+  readonly type: FieldType;
+  readonly storedType: FieldType;
+  /** `to` took at least one sample. */
+  readonly isTried: boolean;
+  /** One value is stored differently each time, as under a cipher with a random nonce. */
+  readonly isSalted: boolean;
+  /** `from` changes at most the form of a value, as from the text of a decimal to a number. */
+  readonly showsStored: boolean;
+  /** `to` leads from what a row shows to what it stores. */
+  readonly keepsEquality: boolean;
+  /** Whether stored values have the order of shown ones. */
+  readonly order: 'kept' | 'changed' | 'unknown';
+  /** Whether the stored text is the shown one, or differs from it only in letter case. */
+  readonly text: 'kept' | 'recased' | 'changed';
+  /** The stored units in one that is shown, as 100 cents. Undefined if they are not in proportion. */
+  readonly units?: number;
+  /** Equal for two converters that store values alike. */
+  readonly encoding?: string;
+}
+
 export interface Field extends ValueType {
   /** Dotted for a field of an embedded object. */
   readonly name: string;
   readonly nullable: boolean;
-  /** Never returned, filtered or sorted by. */
+  /** The ORM never selects it. No rule may name it, though a scope may test it. */
   readonly hidden?: boolean;
-  /** Never returned, nor covered by `'*'`, but rules may name it for filters, sorts and search. */
+  /** The serializer excludes it. Never returned, nor covered by `'*'`, but `filters`, `sorts` and `search` may name it. */
   readonly unlisted?: boolean;
-  /** Not covered by `'*'`, and returned only when it is named. */
+  /** No secret, but not part of a usual row, as a lazy or a virtual field. `'*'` skips it, and any list may name it. */
   readonly optIn?: boolean;
-  /** The model's own `toJSON` leaves it out. Not covered by `'*'`, but `fields` may name it. */
+  /** The model's own `toJSON` leaves it out. `'*'` skips it, and `fields` must name it before a facet or a group may. */
   readonly isDroppedFromJson?: boolean;
   /**
    * Clients see something else in place of the stored value: wherever one is read, in whole rows
@@ -88,6 +115,8 @@ export interface Field extends ValueType {
   readonly stored?: ValueType;
   /** Its values are stored in other terms, which the database cannot add up or put in buckets. */
   readonly isConverted?: boolean;
+  /** Set if the app converts its values on their way to and from the database. */
+  readonly conversion?: Conversion;
 }
 
 /** Something that rules would let clients do with a field. */

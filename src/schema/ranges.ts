@@ -11,6 +11,13 @@ export function integerRange(bits: number, unsigned = false): Range {
   return bits > 32 ? { min, max } : { min: Number(min), max: Number(max) };
 }
 
+/** An `int` that may have any value which a number holds exactly. */
+export const SAFE_INTEGER = {
+  type: 'int',
+  min: -Number.MAX_SAFE_INTEGER,
+  max: Number.MAX_SAFE_INTEGER,
+} as const;
+
 const SINGLE_PRECISION: Range = { min: -3.4028234e38, max: 3.4028234e38 };
 const DOUBLE_PRECISION: Range = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE };
 const DEFAULT_RANGES: Partial<Record<FieldType, Range>> = {

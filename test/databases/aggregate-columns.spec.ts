@@ -27,11 +27,6 @@ describe.each(TYPEORM_DATABASES)('TypeORM on %s', (kind) => {
       (n) => Math.round(n * 100),
       (n) => n / 100,
     ),
-    celsius: converted(
-      { type: 'int' },
-      (n) => n + 273,
-      (n) => n - 273,
-    ),
     at: [Date, Column(kind === 'postgres' ? 'timestamp' : 'datetime')],
   });
   let opened;
@@ -43,8 +38,8 @@ describe.each(TYPEORM_DATABASES)('TypeORM on %s', (kind) => {
   beforeAll(async () => {
     opened = await openEntities(kind, [Sale], kind === 'mysql' ? { timezone: '-05:00' } : {});
     await opened.dataSource.getRepository(Sale).save([
-      { id: 1, price: 0.1, cents: 1.25, celsius: 20, at: TIMES[0] },
-      { id: 2, price: 0.2, cents: 2.5, celsius: 22, at: TIMES[1] },
+      { id: 1, price: 0.1, cents: 1.25, at: TIMES[0] },
+      { id: 2, price: 0.2, cents: 2.5, at: TIMES[1] },
     ]);
   });
   afterAll(() => opened.close());
@@ -59,13 +54,6 @@ describe.each(TYPEORM_DATABASES)('TypeORM on %s', (kind) => {
     });
     const having = 'groupBy=id&having[sum(cents)][gt]=2&having[min(cents)]=2.5';
     expect((await page(having, rules)).data).toEqual([{ group: { id: 2 }, count: 1 }]);
-  });
-
-  test('one that it converts in another way is refused by name', () => {
-    expect(() => page('aggregate=sum(celsius)', { aggregates: ['*'] })).toThrow('not an allowed');
-    expect(() => page('', { aggregates: [{ name: 'celsius', functions: ['sum'] }] })).toThrow(
-      '"celsius" cannot have sum: the ORM converts its values',
-    );
   });
 
   test("buckets of a column with no zone go by the driver's zone", async () => {

@@ -272,7 +272,9 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
     expect(sums.meta.aggregate).toEqual({ sum: { price: 1.79 }, max: { price: 1.5 } });
     for (const refused of ['filter[code]=!', 'filter[price]=1e308', 'filter[code][contains]=z'])
       await expect(page(refused)).rejects.toMatchObject({ name: 'InvalidQueryError' });
-    expect(() => parseQuery('', defineRules({ schema, search: ['code'] }))).toThrow('has a mapper');
+    expect(() => parseQuery('', defineRules({ schema, search: ['code'] }))).toThrow(
+      'its converter stores another text',
+    );
   });
 
   if (dialect === 'mysql') {

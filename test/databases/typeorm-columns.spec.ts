@@ -62,7 +62,6 @@ const EVERYWHERE = [
   ['simple-enum', [2, 10, 1], FILTER, NUMBERED],
   ['simple-array', LISTS, FILTER],
   ...all('simple-json, json', JSONS, ''),
-  ['int', [1.5, -0.25, 20], BOTH, { transformer: scaledBy(100) }, Number],
   ['int', [1.5, -0.25, 20], BOTH, { transformer: [scaledBy(10), scaledBy(10)] }, Object],
   [
     'decimal',
@@ -71,8 +70,6 @@ const EVERYWHERE = [
     { ...SCALED, transformer: mapping(String, parseFloat) },
     Object,
   ],
-  ['bigint', [9, -4e9, 10], BOTH, { transformer: mapping(String, Number) }, Number],
-  ['bigint', TIMES, BOTH, { transformer: mapping(Number, (n) => new Date(Number(n))) }, Date],
   [
     'varchar',
     [true, false, true],
@@ -85,7 +82,6 @@ const EVERYWHERE = [
     },
     Object,
   ],
-  ['varchar', TEXTS, BOTH, { transformer: SEALED }, String],
   ['varchar', TEXTS, BOTH, { transformer: SEALED }, Object],
   ['varchar', JSONS, SORT, { transformer: mapping(JSON.stringify, JSON.parse) }, Object],
   [
@@ -198,6 +194,18 @@ const COLUMNS = {
     ['inet4', ['10.0.0.2', '10.0.0.10', '9.0.0.1'], BOTH],
     ['inet6', ['2001:db8::1', '::1', 'fe80::2'], BOTH],
     ['bit', [1, 0, 1], SORT],
+    [
+      'bit',
+      [true, false, true],
+      FILTER,
+      {
+        transformer: mapping(
+          (on) => Buffer.of(+on),
+          ([byte]) => byte === 1,
+        ),
+      },
+      Boolean,
+    ],
     ...all('binary, varbinary', BYTES, SORT, { length: 2 }),
     ...all('tinyblob, blob, mediumblob, longblob', BYTES, SORT),
     ...all('point, geometry', ['POINT(1 2)', 'POINT(0 0)', 'POINT(3 1)'], ''),
@@ -332,13 +340,19 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
     expect(answered).toBeGreaterThan(columns.length);
   });
 
-  test('text that is stored in another form has no patterns and no search', () => {
-    const { name } = columns.find(({ options }) => options.transformer === SEALED);
-    expect(safeParseQuery({ filter: { [name]: { contains: 'a' } } }, rules).problems).toMatchObject(
-      [{ code: 'operator_not_allowed' }],
-    );
-    expect(() => parseQuery('', { schema, search: [name] })).toThrow(
-      'its transformer stores another text',
-    );
-  });
+  test.each(kind === 'sqlite' ? [[5e9, true]] : [[5e9, false]])(
+    'an integer of %d is a value: %s',
+    async (value, isValue) => {
+      const { name } = columns.find(({ type }) => type === 'integer');
+      const query = parseQuery(
+        { filter: { [name]: { lt: value } } },
+        { filters: [name], fields: ['id'] },
+      );
+      const found = await paginate(things, query).then(
+        ({ data }) => idsOf(data),
+        (error) => error.statusCode,
+      );
+      expect(found).toEqual(isValue ? [1, 2, 3] : 400);
+    },
+  );
 });

@@ -11,6 +11,7 @@ import { collectionOf, probe, type MongooseSource } from './probe.js';
 import { asFind, type Find } from './run-stages.js';
 import type { AnyModel, Document, MongoField } from './schema/mongoose-model.js';
 import { modelFor } from './schema/mongoose-schema.js';
+import { reachesSetters } from './schema/setters.js';
 import { Selected } from './selected.js';
 import { MONGOOSE } from './verbs.js';
 
@@ -50,7 +51,7 @@ export const toMongoQuery: (
         expectTextFirst(pipeline.stages);
         await pipeline.guards.fill();
         const find = asFind(pipeline.stages);
-        return find
+        return find && !reachesSetters(find.filter, model)
           ? { kind: 'find', ...find }
           : { kind: 'pipeline', pipeline: pipeline.stages as unknown as PipelineStage[] };
       },

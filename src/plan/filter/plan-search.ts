@@ -1,5 +1,6 @@
 import type { ConditionNode } from '../../ast/nodes.js';
 import { parseValue } from '../../query/parse-value.js';
+import { expectOperatorFits } from '../../schema/converters/limitations.js';
 import type { Model } from '../../schema/model.js';
 import type { Locator } from '../locate.js';
 import { allOf, anyOf } from '../logic.js';
@@ -37,6 +38,7 @@ export function planFieldSearch(
   const { relations, field } = locator.locate(model, condition.path);
   if (field?.type !== 'string') return planConditions([condition], model, locator, true);
   const [operator, term] = [condition.operator as SearchOperator, condition.value as string];
+  expectOperatorFits(field, operator);
   const behind = (via: Via): Where => {
     const toMany = via.findIndex(({ many }) => many) + 1;
     return toMany > 0

@@ -1,4 +1,5 @@
 import type { FilterValue } from '../../ast/nodes.js';
+import { expectOperatorFits } from '../../schema/converters/limitations.js';
 import { isSpan } from '../../values/calendar.js';
 import { anyOf } from '../logic.js';
 import type { FieldRef, Where } from '../plan.js';
@@ -14,6 +15,7 @@ export function fieldTest(
   operand: unknown,
   timeZone: string,
 ): Where {
+  expectOperatorFits(ref.field, operator);
   const test = (name: FieldOperator, value: unknown): Where =>
     FIELD_TESTS[name](ref, value as never, timeZone);
   const isTime = ref.field.type === 'date' || ref.field.type === 'datetime';

@@ -94,8 +94,9 @@ export function allowedOperators(
   const withCustom = (names: readonly string[]): readonly string[] =>
     custom.length > 0 ? [...names, ...custom] : names;
   const suitable = withCustom(builtIn);
+  const isLimited = Boolean(catalogue.model?.limitation ?? field?.conversion);
   const limitation = (operator: string): string | undefined =>
-    field && catalogue.model?.limitation && !custom.includes(operator) && !rule.toFilter
+    field && isLimited && !custom.includes(operator) && !rule.toFilter
       ? catalogue.limitation({ kind: 'filter', field, operator: operator as Operator })
       : undefined;
 
@@ -111,7 +112,7 @@ export function allowedOperators(
     : rule.toFilter
       ? ['eq']
       : withCustom(byDefault(target, builtIn));
-  if (!routeWide && !catalogue.model?.limitation) return wanted;
+  if (!routeWide && !isLimited) return wanted;
   return wanted.filter((name) => !limitation(name) && routeWide?.includes(name) !== false);
 }
 

@@ -1,6 +1,7 @@
 import type { Operator } from '../../ast/operators.js';
 import { groupNamed } from '../../ast/operators.js';
 import { expectFunction, unknownName } from '../../errors/expect.js';
+import { converterLimitation } from '../../schema/converters/limitations.js';
 import { toField } from '../../schema/define-schema.js';
 import type { Field } from '../../schema/model.js';
 import { toManyDepth, type Catalogue, type Target } from '../catalogue.js';
@@ -67,10 +68,13 @@ export function compileFilters(
         throw new Error(`"${rule.name}" allows no operator${reason ? `: ${reason}` : ''}`);
       }
       const isNamed = entries?.some((entry) => entry === rule || entry === rule.name);
-      if (field?.type === 'opaque' && isNamed && !rule.operators && operators.join() === 'isNull') {
-        throw new Error(
-          `"${rule.name}" ${ONLY_NULL}; if that is meant, list operators: ['isNull']`,
-        );
+      if (field && isNamed && !rule.operators && operators.join() === 'isNull') {
+        const reason = converterLimitation(field, 'eq');
+        const problem = reason ? `can only be tested for null, since ${reason}` : ONLY_NULL;
+        if (reason || field.type === 'opaque')
+          throw new Error(
+            `"${rule.name}" ${problem}; if that is meant, list operators: ['isNull']`,
+          );
       }
       checkRule(rule, operators);
       const { name, required, description, transform, toFilter } = rule;

@@ -12,6 +12,8 @@ export interface CompiledSearch extends Target {
   readonly ignoreAccents: boolean;
 }
 
+type Matching = Pick<CompiledSearch, 'operator' | 'ignoreAccents'>;
+
 // Not enumerable, so that a query still compares and serialises as plain data.
 const SEARCH = Symbol.for('nestjs-dynamic-query.search');
 
@@ -48,24 +50,30 @@ export function compileSearch(
 ): Whitelist<CompiledSearch> {
   const isText = ({ field }: Target): boolean =>
     !catalogue.model || (field?.type === 'string' && !field.array);
+  const matchingOf = (own: Omit<SearchRule, 'name'>, target: Target): Matching => {
+    if (!isText(target)) return { operator: 'eq', ignoreAccents: false };
+    const { mode = searchDefaults.mode!, caseSensitive = searchDefaults.caseSensitive } = own;
+    const ignoreAccents = own.ignoreAccents ?? searchDefaults.ignoreAccents ?? false;
+    return { operator: OPERATORS[mode][caseSensitive ? 1 : 0], ignoreAccents };
+  };
+  const whyNot = ({ field }: Target, { operator, ignoreAccents }: Matching): string | undefined => {
+    // Without accents, even an exact match takes a pattern.
+    const needed = ignoreAccents && operator === 'eq' ? 'like' : operator;
+    return field && catalogue.limitation({ kind: 'filter', field, operator: needed });
+  };
   return compileWhitelist<SearchRule, CompiledSearch>(entries, catalogue, {
     options: ['name', 'mode', 'caseSensitive', 'ignoreAccents'],
-    covers: isText,
+    covers: (target) => isText(target) && !whyNot(target, matchingOf({}, target)),
     compile: ({ name, ...own }, target) => {
       expectSearchOptions(own);
       const { field } = target;
       if (!isText(target) && !(field && !field.array && MATCHED_WHOLE.includes(field.type))) {
         throw new Error(`"${name}" is not a text, number or id field`);
       }
-      const { mode = searchDefaults.mode!, caseSensitive = searchDefaults.caseSensitive } = own;
-      const operator = isText(target) ? OPERATORS[mode][caseSensitive ? 1 : 0] : 'eq';
-      const ignoreAccents =
-        isText(target) && (own.ignoreAccents ?? searchDefaults.ignoreAccents ?? false);
-      // Without accents, even an exact match takes a pattern.
-      const needed = ignoreAccents && operator === 'eq' ? 'like' : operator;
-      const reason = field && catalogue.limitation({ kind: 'filter', field, operator: needed });
+      const matching = matchingOf(own, target);
+      const reason = whyNot(target, matching);
       if (reason) throw new Error(`"${name}" cannot be searched: ${reason}`);
-      return { ...target, operator, ignoreAccents };
+      return { ...target, ...matching };
     },
   });
 }

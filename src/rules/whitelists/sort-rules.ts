@@ -1,6 +1,7 @@
 import type { NullsOrder, SortNode } from '../../ast/nodes.js';
 import { parseSortKey, splitNames } from '../../ast/sort-key.js';
 import { expectOneOf } from '../../errors/expect.js';
+import { SALTED } from '../../schema/converters/limitations.js';
 import { toManyDepth, type Catalogue, type Target } from '../catalogue.js';
 import type { RulesConfig, SortRule } from '../rules-config.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
@@ -18,7 +19,8 @@ export function compileSorts(
 ): Whitelist<CompiledSort> {
   return compileWhitelist<SortRule, CompiledSort>(entries, catalogue, {
     options: ['name', 'path', 'by', 'nulls', 'description'],
-    covers: hasOrder,
+    // A sort goes by the stored values, so one that rows would contradict must be asked for by name.
+    covers: (target) => hasOrder(target) && target.field?.conversion?.order !== 'changed',
     find: ({ name, by }) => (by === undefined ? undefined : { path: name, relations: [] }),
     compile: ({ by, nulls = 'last', description }, target) => {
       expectOneOf(nulls, ['last', 'first', 'native']);
@@ -63,7 +65,8 @@ export function followedBy(
 }
 
 export function hasOrder({ field }: Target): boolean {
-  return (field?.type !== 'opaque' || field.sortable === true) && !field?.array;
+  if (field?.array || field?.conversion?.isSalted) return false;
+  return field?.type !== 'opaque' || field.sortable === true;
 }
 
 /** The path of a field that has one value for each row, of a type with an order. */
@@ -75,6 +78,8 @@ export function singleValuedPath(target: Target): string {
     );
   }
   if (!field && relations.length > 0) throw new Error(`"${path}" is a relation; name its field`);
+  if (field?.conversion?.isSalted)
+    throw new Error(`"${path}" cannot be sorted or grouped: ${SALTED}`);
   if (!hasOrder(target)) throw new Error(`"${path}" has a type with no order`);
   return path;
 }

@@ -3,7 +3,6 @@ import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Field } from '../../schema/model.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { sql, type Fragment } from '../fragment.js';
-import { unitsOf } from '../tables/conversions.js';
 import type { Column } from '../tables/table.js';
 
 type Stored = Omit<Column, 'expression'>;
@@ -15,7 +14,7 @@ function storedSum(value: Fragment, { stored }: Stored, { sums }: Dialect): Frag
 
 const doubleSum: Writer = (value, column, dialect) => {
   const sum = dialect.asDouble(storedSum(value, column, dialect));
-  const units = unitsOf(column)!;
+  const units = column.conversion?.units ?? 1;
   return units === 1 ? sum : sql`(${sum} / ${units.toExponential()})`;
 };
 

@@ -74,8 +74,8 @@ const EXPRESSIONS: Writers = {
   native: nativeSql,
 };
 
-const encodingOf = ({ stored, mapper }: Pick<Column, 'stored'> & { mapper?: object }): unknown =>
-  stored.epochStep ?? mapper;
+const encodingOf = ({ stored, conversion }: Pick<Column, 'stored' | 'conversion'>): unknown =>
+  stored.epochStep ?? (conversion?.isSalted || conversion?.encoding);
 
 function relatedAggregate(node: RelatedAggregate, from: FromClause): Fragment {
   const { function: fn, via, relation, of, where } = node;

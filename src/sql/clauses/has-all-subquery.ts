@@ -35,8 +35,9 @@ export function coverSubquery(cover: Cover, from: FromClause, write: Write): Fra
 }
 
 function hasEach({ tests, isCountable }: Cover, rows: FromClause, write: Write): Fragment {
-  // A transformer may store two values as one.
-  const isAsStored = ({ ref, value }: Compare): boolean => toStored(columnOf(ref), value) === value;
+  // A converter may store two values as one, or find one in two forms.
+  const isAsStored = ({ ref, value }: Compare): boolean =>
+    !columnOf(ref).conversion && toStored(columnOf(ref), value) === value;
   if (isCountable && (tests as Compare[]).every(isAsStored))
     return sql`COUNT(DISTINCT ${valueAt((tests[0] as Compare).ref, rows)}) = ${String(tests.length)}`;
   const each = tests.map((test) => sql`MAX(CASE WHEN ${write(test, rows)} THEN 1 ELSE 0 END) = 1`);

@@ -1,11 +1,13 @@
 import type { FilterValue } from '../../ast/nodes.js';
+import { storedValue } from '../../back-end/converted-operands.js';
 import { rangeOf } from '../../schema/ranges.js';
 import { toBigint, toFloat } from '../../values/numbers.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import type { Column, StoredType } from '../tables/table.js';
 
-export function toStored(column: Pick<Column, 'toStored'>, value: FilterValue): unknown {
+export function toStored(column: Omit<Column, 'expression'>, value: FilterValue): unknown {
+  if (column.conversion) return storedValue(column, value);
   return column.toStored ? column.toStored(value) : value;
 }
 
@@ -26,7 +28,7 @@ export function operand(dialect: Dialect, type: StoredType, value: unknown): Fra
   return write ? write(value as never, type) : bind(value);
 }
 
-/** A transformer may turn a good value into a number that its integer column cannot hold. */
+/** A converter may turn a good value into a number that its integer column cannot hold. */
 function outgrows(type: StoredType, value: unknown): boolean {
   if (type.type !== 'int' && type.type !== 'bigint') return false;
   const { min, max } = rangeOf(type);

@@ -1,4 +1,6 @@
+import { storedBound, storedForms } from '../../back-end/converted-operands.js';
 import { MOST_SEMI_JOINS, withCovers, type Cover } from '../../plan/filter/has-all.js';
+import { atMilliseconds } from '../../plan/filter/instants.js';
 import { fieldKey, groupedBy } from '../../plan/filter/share-relations.js';
 import { withoutJoins } from '../../plan/filter/without-joins.js';
 import type {
@@ -93,17 +95,38 @@ function disjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
   });
 }
 
-function compare(
-  { ref, comparison, value, micros, stored: isStored }: Compare,
+function compare(test: Compare, from: FromClause): Fragment {
+  const { ref, comparison, value, micros, stored: isStored } = test;
+  const column = columnOf(ref);
+  const { epochStep } = column.stored;
+  // A cursor's value is a stored one, but a client may have written a time for a computed field.
+  if (isStored && !(epochStep && value instanceof Date)) return compareStored(test, value, from);
+  const isEquality = comparison === 'eq' || comparison === 'ne';
+  if (!column.conversion) {
+    const stored = toStored(column, value);
+    return isEquality ? equality(test, [stored], from) : compareStored(test, stored, from);
+  }
+  // A converter takes and gives a Date, which has no microseconds.
+  if (micros && !column.conversion.showsStored) return condition(atMilliseconds(test), from);
+  if (isEquality) return equality(test, storedForms(column, value), from);
+  const [bound, stored] = storedBound(column, comparison, value);
+  return compareStored({ ...test, comparison: bound }, stored, from);
+}
+
+function equality(test: Compare, forms: readonly unknown[], from: FromClause): Fragment {
+  return forms.length === 1 && !isUuidText(columnOf(test.ref), from.dialect)
+    ? compareStored(test, forms[0], from)
+    : amongStored(test.ref, forms, test.comparison === 'ne', from);
+}
+
+function compareStored(
+  { ref, comparison, micros, stored: isStored }: Omit<Compare, 'kind' | 'value'>,
+  whole: unknown,
   from: FromClause,
 ): Fragment {
   const { dialect } = from;
   const column = columnOf(ref);
-  if (!isStored && (comparison === 'eq' || comparison === 'ne') && isUuidText(column, dialect))
-    return membership({ kind: 'in', ref, values: [value], negated: comparison === 'ne' }, from);
   const { epochStep } = column.stored;
-  // A cursor's value is a stored one, but a client may have written a time for a computed field.
-  const whole = isStored && !(epochStep && value instanceof Date) ? value : toStored(column, value);
   // No integer lies within a millisecond, so half of one stands for any microseconds.
   const stored = epochStep && micros ? (whole as number) + 0.5 / epochStep : whole;
   const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
@@ -129,15 +152,26 @@ const inBothCases = (value: unknown): unknown[] =>
 
 function membership({ ref, values, negated }: Membership, from: FromClause): Fragment {
   const column = columnOf(ref);
+  const forms = column.conversion
+    ? values.flatMap((value) => storedForms(column, value))
+    : values.map((value) => toStored(column, value));
+  return amongStored(ref, forms, negated, from);
+}
+
+function amongStored(
+  ref: FieldRef,
+  forms: readonly unknown[],
+  negated: boolean,
+  from: FromClause,
+): Fragment {
+  if (forms.length === 0) return negated ? nullTest({ kind: 'null', ref, negated }, from) : '1 = 0';
+  const column = columnOf(ref);
   if (column.stored.type === 'datetime' && from.dialect.keepsTimesAsText) {
     // SQLite may store one time as several texts, so IN would miss some.
-    const tests = values.map((value) =>
-      compare({ kind: 'compare', ref, comparison: 'eq', value }, from),
-    );
+    const tests = forms.map((form) => compareStored({ ref, comparison: 'eq' }, form, from));
     return negatedIf(negated, chained(tests, 'OR'));
   }
-  const own = values.map((value) => toStored(column, value));
-  const stored = isUuidText(column, from.dialect) ? own.flatMap(inBothCases) : own;
+  const stored = isUuidText(column, from.dialect) ? forms.flatMap(inBothCases) : forms;
   const list = stored.map((value) => operand(from.dialect, column.stored, value));
   return sql`${comparable(ref, stored, from)} ${negated ? 'NOT IN' : 'IN'} (${joined(list, ', ')})`;
 }

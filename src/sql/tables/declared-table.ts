@@ -203,7 +203,6 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
       guard: softDelete ? isLive : guard,
       withDeleted: { from, guard },
       whyNotWithDeleted: model.whyNotWithDeleted,
-      limitation: model.limitation,
     };
   });
   return tableOf;

@@ -1,3 +1,4 @@
+import { SAFE_INTEGER } from '../../schema/ranges.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { sql, type Fragment } from '../fragment.js';
 import type { Column } from './table.js';
@@ -9,9 +10,8 @@ export type EpochUnit = keyof typeof STEPS;
 /** What makes a `datetime` column one that is stored as an integer. */
 export function epochTime(unit: EpochUnit): Pick<Column, 'stored' | 'toStored' | 'fromStored'> {
   const epochStep = STEPS[unit];
-  const range = { min: -Number.MAX_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER };
   return {
-    stored: { type: 'int', ...range, epochStep },
+    stored: { ...SAFE_INTEGER, epochStep },
     toStored: (time) => (time as Date).getTime() / epochStep,
     fromStored: (cell) => (cell === null ? null : new Date(Number(cell) * epochStep)),
   };

@@ -2,10 +2,8 @@ import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
 import { definedModel, expectDefinition, type RowOf } from '../../schema/define-schema.js';
 import { identityOfTable } from '../../schema/identity.js';
 import type { Field, Schema } from '../../schema/model.js';
-import { maskOfConverters } from '../../schema/probes/converters.js';
-import { isConverted } from './conversions.js';
 import { DEFINITION, type SqlField, type SqlSchemaDefinition } from './declared-table.js';
-import { expectMapper, mappedBy, mapperLimitation } from './value-mappers.js';
+import { expectMapper, probeMapper } from './value-mappers.js';
 
 /**
  * `defineSchema`, with the names of the table and its columns, and how its relations are joined.
@@ -35,7 +33,7 @@ export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): S
     where && !softDelete
       ? 'its `where` may hide more than deleted rows; name their column in `softDelete`'
       : undefined;
-  const more = { [DEFINITION]: definition, whyNotWithDeleted, limitation: mapperLimitation };
+  const more = { [DEFINITION]: definition, whyNotWithDeleted };
   const identity = definition.table ? identityOfTable([definition.table].flat()) : model.identity;
   return { model: Object.assign(model, more, { identity }) };
 }
@@ -53,7 +51,7 @@ function expectSqlDefinition(definition: SqlSchemaDefinition): void {
 }
 
 /** What the rules must know of a field that is stored in other terms. */
-function conversionOf(field: SqlField): Pick<Field, 'shown' | 'isConverted' | 'mask'> {
+function conversionOf(field: SqlField): Partial<Field> {
   const { type, array, epoch, mapper } = field;
   if (epoch !== undefined) {
     expectOneOf(epoch, ['seconds', 'milliseconds']);
@@ -63,13 +61,5 @@ function conversionOf(field: SqlField): Pick<Field, 'shown' | 'isConverted' | 'm
   if (mapper === undefined) return {};
   if (array) throw new Error('an array cannot have a mapper');
   expectMapper(mapper, type);
-  // An opaque field has no way back, so its stored values are tried.
-  const mask = mapper.to
-    ? maskOfConverters(type, mapper.to, mapper.from)
-    : maskOfConverters(mapper.stored, (stored) => stored, mapper.from);
-  return {
-    shown: { ...field },
-    isConverted: isConverted({ type, ...mappedBy(mapper, field) }),
-    mask,
-  };
+  return { shown: { ...field }, ...probeMapper(mapper, field) };
 }

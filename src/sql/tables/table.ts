@@ -26,6 +26,7 @@ export interface Column extends Field {
   readonly expression: (alias: string) => string;
   /** Differs from the field's own type when the ORM transforms values. */
   readonly stored: StoredType;
+  /** The library's own conversion of a filter's value, as to an epoch. The app's is `conversion`. */
   readonly toStored?: (value: FilterValue) => unknown;
   readonly fromStored?: (cell: unknown) => unknown;
 }

@@ -9,6 +9,7 @@ import {
 } from '../../ast/operators.js';
 import { allEntries } from '../../errors/expect.js';
 import { ONLY_NULL, suitableOperators } from '../../rules/whitelists/filter-operators.js';
+import { expectOperatorFits } from '../../schema/converters/limitations.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { isPlainObject } from '../../values/as-text.js';
@@ -117,6 +118,7 @@ function parseCondition(
       target.field?.type === 'opaque' ? ONLY_NULL : `cannot have the operator ${operator}`;
     throw new Error(`"${path}" ${reason}`);
   }
+  if (target?.field) expectOperatorFits(target.field, operator, path);
   const { arity, family } = OPERATORS[operator];
   const type = operator === 'isNull' ? { type: 'boolean' as const } : (target?.field ?? TEXT);
   const parse = (value: unknown): unknown =>

@@ -9,7 +9,6 @@ import { availableInFull, OPENERS } from '../support/servers.js';
 
 const at = (n) => new Date(Date.UTC(2024, 2, 9 + n, 1, 30, n));
 const day = (n) => new Date(Date.UTC(2024, 2, 9 + n));
-const reversed = (text) => [...text].reverse().join('');
 
 const custom = (c, type, toDriver, fromDriver) =>
   c.customType({ dataType: () => type, toDriver, fromDriver })();
@@ -27,18 +26,6 @@ const SHARED = (c) => ({
     true,
     'float',
   ],
-  yesNo: [
-    custom(
-      c,
-      'char(1)',
-      (yes) => (yes ? 'Y' : 'N'),
-      (text) => text === 'Y',
-    ),
-    (n) => n > 1,
-    false,
-    'boolean',
-  ],
-  coded: [custom(c, 'text', reversed, reversed), (n) => `word${n}`, false, 'string'],
   words: [
     custom(
       c,
@@ -201,11 +188,8 @@ for (const dialect of databases)
       },
     );
 
-    test('a custom type is compared through toDriver, as far as that is sound', async () => {
-      expect(await ids('filter[yesNo]=true&filter[coded][in]=word1,word3')).toEqual([3]);
-      expect(await ids('filter[cents][lt]=1e15')).toEqual([1, 2, 3]);
-      for (const url of ['filter[coded][contains]=w', 'filter[words]=a', 'filter[cents]=1e308'])
-        await expect(page(url)).rejects.toMatchObject({ name: 'InvalidQueryError' });
+    test('a custom type of no declared type is not compared, and numbers are summed', async () => {
+      await expect(page('filter[words]=a')).rejects.toMatchObject({ name: 'InvalidQueryError' });
       const { meta } = await page('aggregate=sum(cents),max(price),sum(count)');
       expect(meta.aggregate).toEqual({
         sum: { cents: 6.75, count: 3 * 2 ** 40 + 6 },
@@ -261,8 +245,8 @@ for (const dialect of databases)
         { id: '01', children: [{ id: '02', parentId: '01' }] },
         { id: '02', children: [] },
       ]);
-      await expect(page('filter[note]=a', own)).rejects.toMatchObject({
-        problems: [{ code: 'beyond_back_end' }],
+      await expect(page('filter[note][eq]=a', own)).rejects.toMatchObject({
+        problems: [{ code: 'operator_not_allowed' }],
       });
     });
   });

@@ -1,22 +1,17 @@
 import { Column, is } from 'drizzle-orm';
 import { toField } from '../../../schema/define-schema.js';
 import type { FieldType } from '../../../schema/model.js';
+import { SAFE_INTEGER } from '../../../schema/ranges.js';
 import { epochTime } from '../../../sql/tables/epoch-times.js';
+import { typeOfSql } from '../../../sql/tables/type-names.js';
 import { customType } from './custom-types.js';
-import {
-  asStored,
-  decoded,
-  SAFE_INTEGER,
-  TIME_AS_TEXT,
-  typeOfSql,
-  type Typed,
-} from './stored-types.js';
+import { asStored, decoded, TIME_AS_TEXT, type Typed } from './stored-types.js';
 import type { DialectName, Entry } from './table-info.js';
 
 type Reader = (column: Column, dialect: DialectName) => Typed;
 
 const ownType = (column: Column, dialect: DialectName): Typed['exposed'] =>
-  typeOfSql(column.getSQLType(), dialect);
+  typeOfSql(column.getSQLType(), { database: dialect });
 
 const plain: Reader = (column, dialect) =>
   asStored(
@@ -37,7 +32,7 @@ const shownAs =
   };
 
 const wideNumber: Reader = (column, dialect) => ({
-  stored: typeOfSql(dialect === 'postgres' ? 'bigint' : unsignedIfSerial(column), dialect),
+  stored: typeOfSql(dialect === 'postgres' ? 'bigint' : unsignedIfSerial(column)),
   exposed: SAFE_INTEGER,
 });
 

@@ -3,7 +3,6 @@ import { unknownName } from '../../../errors/expect.js';
 import { identityOfTable } from '../../../schema/identity.js';
 import { byName, type Field, type Model, type Relation } from '../../../schema/model.js';
 import { typeOf } from './column-types.js';
-import { limitationOf } from './custom-types.js';
 import { isDefined, relationsIn, type Route } from './declared-relations.js';
 import { mayBeMissing, routesOf } from './joins.js';
 import type { TableOptions } from './options.js';
@@ -60,7 +59,6 @@ export function describeAll(
       key: entry.key,
       fields: byName([...entry.members.keys()].map((name) => fieldFor(entry, name))),
       relations: byName(relations),
-      limitation: limitationOf,
       whyNotWithDeleted:
         where && !softDelete
           ? 'its `where` may hide more than deleted rows; name their column in `softDelete`'

@@ -57,7 +57,6 @@ function newTable(model: Described, own: DrizzleDialect): Table {
     name: model.name,
     identity: model.identity,
     key: model.key,
-    limitation: model.limitation,
     whyNotWithDeleted: model.whyNotWithDeleted,
     fields: byName([...model.fields.values()].map((field) => toColumn(entry, field, own))),
     relations: byName(links),

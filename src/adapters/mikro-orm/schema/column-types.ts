@@ -3,7 +3,7 @@ import { present } from '../../../rows/present.js';
 import type { EnumValue } from '../../../schema/model.js';
 import { epochTime } from '../../../sql/tables/epoch-times.js';
 import type { StoredType } from '../../../sql/tables/table.js';
-import { typeOfSqlName } from '../../../sql/tables/type-names.js';
+import { typeOfSql } from '../../../sql/tables/type-names.js';
 import type { Property } from '../internals.js';
 import type { Orm } from '../orm.js';
 import { ANYTHING, converted, type ColumnType } from './custom-types.js';
@@ -18,17 +18,9 @@ const unlessNull =
   (cell: unknown): unknown =>
     cell === null || cell === undefined ? null : convert(cell);
 
-/** Reads a type such as `numeric(10,2)` or `int unsigned`. */
 function sqlType({ dialect }: Orm, declared: string): StoredType {
-  const [, precision, scale] = /\((\d+)(?:, *(\d+))?\)/.exec(declared) ?? [];
-  const name = declared.replace(/\(.*\)| unsigned/g, '').trim();
-  if (/^jsonb?$/.test(name)) return { type: 'opaque', json: true };
-  if (name.endsWith('[]')) return ANYTHING;
-  return typeOfSqlName(name === 'float' && dialect.name === 'mysql' ? 'real' : name, {
-    precision: precision ? Number(precision) : undefined,
-    scale: scale ? Number(scale) : undefined,
-    unsigned: declared.includes(' unsigned'),
-  });
+  if (/^jsonb?$/i.test(declared)) return { type: 'opaque', json: true };
+  return typeOfSql(declared, { database: dialect.name });
 }
 
 /** The drivers give times as text, which is in the configured zone unless it names one. */
@@ -41,12 +33,12 @@ function toDate({ platform, zone }: Orm, cell: unknown): unknown {
 
 /** The column as the driver gives it, before any custom type. */
 function plainType(orm: Orm, prop: Property): ColumnType {
-  const declared = (prop.columnTypes?.[0] ?? '').toLowerCase();
+  const declared = prop.columnTypes?.[0] ?? '';
   const stored = sqlType(orm, declared);
   const named = prop.customType ? '' : String(prop.type).toLowerCase();
   if (prop.enum && prop.items?.length) {
     const isNative =
-      orm.dialect.name === 'postgres' ? stored.type === 'opaque' : /^enum/.test(declared);
+      orm.dialect.name === 'postgres' ? stored.type === 'opaque' : /^enum/i.test(declared);
     const nativeEnum = orm.dialect.name !== 'sqlite' && isNative;
     return asItIs({ type: 'enum', values: prop.items as EnumValue[], nativeEnum });
   }

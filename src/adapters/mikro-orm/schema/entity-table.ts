@@ -5,7 +5,6 @@ import {
   type Model,
   type Relation,
   type Subclass,
-  type Use,
 } from '../../../schema/model.js';
 import { withFindings } from '../../../schema/probes/to-json.js';
 import type { Link, Table } from '../../../sql/tables/table.js';
@@ -15,7 +14,6 @@ import { allowsInnerJoins, isAlwaysShown } from '../inner-joins.js';
 import { isRelation, isToMany, propertiesOf, type Meta, type Property } from '../internals.js';
 import type { Orm } from '../orm.js';
 import type { Session } from '../session.js';
-import { limitationOf } from './custom-types.js';
 import { columnsOf } from './entity-columns.js';
 import { routeOf, whyUnreadable } from './joins.js';
 import { findingsOf } from './own-json.js';
@@ -69,7 +67,7 @@ function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
     guard: later(orm, (session, alias) => guardOf(session, meta, alias)),
     whyNotWithDeleted:
       'MikroORM does not say which filter hides deleted rows; turn it off with `filters`, on the relation or in the call',
-    limitation: (use: Use) => (reason ? `the adapter cannot read ${reason}` : limitationOf(use)),
+    limitation: reason ? (): string => `the adapter cannot read ${reason}` : undefined,
   };
 }
 

@@ -1,9 +1,13 @@
+import type { FilterValue } from '../../../ast/nodes.js';
+import { storedBound, storedForms } from '../../../back-end/converted-operands.js';
+import { asRead } from '../../../schema/converters/values.js';
+import type { Field } from '../../../schema/model.js';
 import { atMilliseconds } from '../../../plan/filter/instants.js';
 import { definite } from '../../../plan/filter/no-undefined.js';
 import type { FieldTest, Membership, NativeTest, NullTest, Overlap } from '../../../plan/plan.js';
 import { patternRegex } from '../../../plan/text/pattern-regex.js';
 import type { Document } from '../schema/mongoose-model.js';
-import { storedBound, storedForms } from '../schema/setters.js';
+import { toBson } from '../schema/path-types.js';
 import { ofOtherType, operandOf } from './positions.js';
 
 /** Every document has an `_id`, but a subdocument may not. */
@@ -48,10 +52,11 @@ export function fieldMatch(test: FieldTest | NullTest, path: string): Document {
     if (test.ofOtherType) return { [path]: ofOtherType(test) };
     const { comparison, stored, value } = test;
     if (comparison !== 'eq' && comparison !== 'ne') {
-      const bound = stored ? operandOf(test) : storedBound(field, value);
-      return bound === undefined ? NOTHING : { [path]: { [`$${comparison}`]: bound } };
+      if (stored || !isConverted(field)) return { [path]: { [`$${comparison}`]: operandOf(test) } };
+      const [bound, end] = storedBound(field, comparison, value);
+      return { [path]: { [`$${bound}`]: asBson(field, end) } };
     }
-    const forms = stored ? [operandOf(test)] : storedForms(field, value);
+    const forms = stored ? [operandOf(test)] : formsOf(field, value);
     const equal = { [path]: forms.length === 1 ? { $eq: forms[0] } : { $in: forms } };
     return comparison === 'ne' ? excluding(equal) : equal;
   }
@@ -62,8 +67,20 @@ export function fieldMatch(test: FieldTest | NullTest, path: string): Document {
   return test.negated ? excluding(found) : found;
 }
 
+/** Getters do not run on a computed field, so it shows stored values. */
+const isConverted = ({ conversion, computed }: Field): boolean =>
+  conversion !== undefined && !computed;
+
+const asBson = (field: Field, stored: unknown): unknown =>
+  toBson(field, asRead(field.type, stored) as FilterValue);
+
+const formsOf = (field: Field, value: FilterValue): unknown[] =>
+  isConverted(field)
+    ? storedForms(field, value).map((stored) => asBson(field, stored))
+    : [toBson(field, value)];
+
 function among(test: Membership | Overlap, path: string): Document {
-  const forms = test.values.map((value) => storedForms(test.ref.field, value));
+  const forms = test.values.map((value) => formsOf(test.ref.field, value));
   if (test.kind === 'in' || test.needs === 'any') return { [path]: { $in: forms.flat() } };
   return forms.every(({ length }) => length === 1)
     ? { [path]: { $all: forms.flat() } }

@@ -198,7 +198,7 @@ function partsOf(junction: Junction): (Predicate | Cover)[] {
   return withCovers(junction).flatMap((part): readonly (Predicate | Cover)[] => {
     if (part.kind !== 'cover') return [part];
     const isOneLookup = part.isCountable && part.steps.length === 1 && !isLocal(part.members[0]!);
-    return isOneLookup && !((part.tests[0] as Compare).ref.field as MongoField).set
+    return isOneLookup && !((part.tests[0] as Compare).ref.field as MongoField).conversion
       ? [part]
       : part.members;
   });

@@ -11,8 +11,6 @@ export interface MongoField extends Field {
   readonly path: string;
   /** Absent for a computed field. */
   readonly schemaType?: SchemaType;
-  /** What its setters make of a value in a `find`. It throws if they cannot take it. */
-  readonly set?: (value: unknown) => unknown;
 }
 
 export interface MongoRelation extends Relation {

@@ -1,4 +1,4 @@
-import type { Schema as MongooseSchema, SchemaType, Types } from 'mongoose';
+import type { Schema as MongooseSchema, Types } from 'mongoose';
 import { modelOf as rulesModelOf, type Query } from '../../../query/app-query.js';
 import { keyedBy, keyedLike, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
 import { cachedBy } from '../../../schema/lazy.js';
@@ -17,10 +17,11 @@ import {
   type MongoRelation,
 } from './mongoose-model.js';
 import { ownJsonOf, type OwnJson } from './own-json.js';
-import { itemOf, typeOfPath } from './path-types.js';
+import { typeOfPath } from './path-types.js';
 import { refRelation, relationTo, virtualRelation, type Follow } from './relations.js';
 import { DEEPEST } from './sample-documents.js';
 import { isDocumentArray, membersOf, type Part } from './schema-parts.js';
+import { withConverter } from './setters.js';
 import { isReshaped } from './shown-values.js';
 
 /** A document as pages hold it. A reference may lead on to fields that its type does not show. */
@@ -115,12 +116,23 @@ function describe(
   const prefix = prefixes.at(-1)!;
   const stored = parts
     .filter(({ type, isAmbiguous }) => isAmbiguous || !isDocumentArray(type))
-    .map((part) => json.judged(toField(part, schema, home), prefix + part.path));
+    .map((part) => {
+      const field = json.judged(toField(part, schema), prefix + part.path);
+      return withConverter(field, part.showsGetters, home.collection);
+    });
   const id = stored.find(({ path }) => path === '_id');
   // Mongoose gives every document a virtual `id`.
   const virtualId =
     id && !stored.some((field) => field.name === 'id')
-      ? [{ ...id, name: 'id', optIn: true, shown: undefined }]
+      ? [
+          {
+            ...id,
+            name: 'id',
+            optIn: true,
+            shown: undefined,
+            conversion: id.shown ? undefined : id.conversion,
+          },
+        ]
       : [];
 
   function subdocumentsAt({ name: own, path, type, showsGetters }: Part): MongoRelation {
@@ -207,23 +219,13 @@ function identityOfSchema(
   return { marks: [...ofModel, ...ofSchema], bases: above ? [...above.marks, ...above.bases] : [] };
 }
 
-function toField(part: Part, schema: MongooseSchema, { collection }: Home): MongoField {
+function toField(part: Part, schema: MongooseSchema): MongoField {
   const { name, path, type, hidden, nullable, isAmbiguous } = part;
   const optIn = part.optIn || path === schema.get('versionKey');
   const facts = { name, path, hidden, nullable, optIn, schemaType: type };
   const shown = isReshaped(type, part.showsGetters) ? { shown: { type: 'opaque' as const } } : {};
   if (isAmbiguous) return { ...facts, ...shown, type: 'opaque' };
-  const each = (itemOf(type) ?? type) as SchemaType & Setters;
-  const set = (value: unknown): unknown => each.castForQuery(null, value, collection!.find());
-  // The setter of an `_id` that Mongoose makes changes no value.
-  const hasSetters = each.setters.length > (each.options.auto ? 1 : 0);
-  const isConverted = hasSetters && 'shown' in shown;
-  return { ...typeOfPath(type), ...facts, ...shown, isConverted, ...(hasSetters && { set }) };
-}
-
-interface Setters {
-  readonly setters: readonly unknown[];
-  castForQuery(operator: null, value: unknown, query: unknown): unknown;
+  return { ...typeOfPath(type), ...facts, ...shown };
 }
 
 function referredTo(ref: string | AnyModel, from: AnyModel): MongoModel {

@@ -23,6 +23,14 @@ export function isReshaped(type: SchemaType, showsGetters: boolean): boolean {
   );
 }
 
+/** What a path shows for one stored value. A getter that needs its document throws. */
+export function shownAlone(type: SchemaType, showsGetters: boolean, stored: unknown): unknown {
+  const getters = type as unknown as { applyGetters(value: unknown, document: unknown): unknown };
+  const got = showsGetters ? getters.applyGetters(stored, undefined) : stored;
+  const transform = transformOf(type);
+  return transform ? transform.call(undefined, got) : got;
+}
+
 /** Mongoose's document for a stored one. A subdocument gets a parent that holds nothing else. */
 export function hydrated({ collection, within }: MongoModel, stored: Document): MongooseDocument {
   if (!within) return collection.hydrate(stored);

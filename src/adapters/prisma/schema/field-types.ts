@@ -1,6 +1,6 @@
 import type { Field, ValueType } from '../../../schema/model.js';
 import { integerRange } from '../../../schema/ranges.js';
-import { typeOfSqlName } from '../../../sql/tables/type-names.js';
+import { typeOfSql } from '../../../sql/tables/type-names.js';
 import type { FieldFacts } from './datamodel.js';
 
 export interface PrismaField extends Field {
@@ -75,7 +75,7 @@ function typeOf({ type, native, values }: FieldFacts, provider: string): Type {
 }
 
 function named([name = '', precision, scale]: readonly string[] = []): Type {
-  return typeOfSqlName(name.replace(/^Unsigned|Precision$/g, ''), {
+  return typeOfSql(name.replace(/^Unsigned|Precision$/g, ''), {
     unsigned: name.startsWith('Unsigned'),
     precision: precision ? Number(precision) : undefined,
     scale: scale ? Number(scale) : undefined,

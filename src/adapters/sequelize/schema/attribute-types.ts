@@ -1,7 +1,7 @@
 import type { ModelAttributeColumnOptions } from 'sequelize';
 import type { Dialect } from '../../../sql/dialects/dialect.js';
 import type { Column } from '../../../sql/tables/table.js';
-import { typeOfSqlName } from '../../../sql/tables/type-names.js';
+import { itemTypeOf, typeOfSql } from '../../../sql/tables/type-names.js';
 
 /** A `DataTypes` value. */
 interface DataType {
@@ -31,7 +31,6 @@ type Database = Dialect['name'];
 type Reader = (type: DataType, database: Database) => AttributeType;
 
 export const ANYTHING = { type: 'opaque' } as const;
-const SORTABLE = { type: 'opaque', sortable: true } as const;
 
 const text: Reader = ({ options }, database) =>
   database === 'postgres' && options?.binary
@@ -56,7 +55,7 @@ const READERS: Readonly<Record<string, Reader>> = {
   RANGE: () => ({ type: 'string', comparedAs: 'text', shown: ANYTHING }),
   ARRAY: ({ type }, database) => arrayOf(type!, database),
   FLOAT: ({ options: { length, decimals } = {} }, database) =>
-    float(database, decimals ? undefined : length),
+    typeOfSql('float', { database, precision: length, scale: decimals }),
 };
 
 export const isVirtual = ({ type }: ModelAttributeColumnOptions): boolean =>
@@ -86,21 +85,11 @@ function typeOf(type: DataType | string, database: Database): AttributeType {
   const unsigned = _unsigned || _zerofill;
   return (
     READERS[key]?.(type, database) ??
-    fitted(typeOfSqlName(key, { ...options, unsigned }), database, _zerofill)
+    unpadded(typeOfSql(key, { ...options, unsigned, database }), _zerofill)
   );
 }
 
-/** With no length, a FLOAT has four bytes on MySQL and eight elsewhere. */
-function float(database: Database, bits: number | undefined): AttributeType {
-  const isShort = bits ? bits <= 24 : database === 'mysql';
-  return { type: 'float', singlePrecision: isShort && database !== 'sqlite' };
-}
-
-function fitted(type: AttributeType, database: Database, isZeroFilled = false): AttributeType {
-  if (type.type === 'float' && database !== 'postgres') return { type: 'float' };
-  // Every integer column of SQLite has 64 bits.
-  if (type.type === 'int' && database === 'sqlite')
-    return { type: 'int', min: Number.MIN_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER };
+function unpadded(type: AttributeType, isZeroFilled = false): AttributeType {
   if (type.type === 'bigint' && isZeroFilled)
     return { ...type, fromStored: (cell) => cell && (cell as string).replace(/^0+(?=\d)/, '') };
   return type;
@@ -119,34 +108,12 @@ function arrayOf(item: DataType | string, database: Database): AttributeType {
   return { ...each, array: true, ...(/^citext/i.test(name) && { stored: { type: 'enum' } }) };
 }
 
-const AFTER_THE_TYPE =
-  / (unsigned|signed|zerofill|not|null|default|collate|character set|charset|binary|primary|unique|check|references|generated|as|on|auto_increment)\b.*/;
-
 function typeOfSqlText(written: string, database: Database): AttributeType {
-  const item = /^([^']*?)\s*\[\d*\]( [^']*)?$/.exec(written)?.[1];
+  const item = itemTypeOf(written);
   if (item) return arrayOf(item, database);
-  const [, precision, scale] = /^[\w ]+\((\d+)(?:, ?(\d+))?\)/.exec(written) ?? [];
-  const name = written
-    .toLowerCase()
-    .replace(/\s*\(.*?\)(?![^']*'\s*[,)])/gs, '')
-    .replace(AFTER_THE_TYPE, '')
-    .trim();
-  // The name of a type that the app made may hold that of a known one.
-  if (!/^[a-z\d ]+$/.test(name)) return ANYTHING;
-  if (name === 'enum') {
-    const members = Array.from(written.matchAll(/'((?:[^']|'')*)'/g), ([, one]) => one!);
-    const values = [...new Set(members.map((one) => one.replaceAll("''", "'")))];
-    return { type: 'enum', values, nativeEnum: true };
-  }
-  if (name === 'float') return float(database, precision && !scale ? Number(precision) : undefined);
-  if (name === 'json' && database === 'sqlite') return { type: 'opaque', json: true };
-  if (name.startsWith('interval')) return SORTABLE;
-  const type = typeOfSqlName(name, {
-    precision: precision ? Number(precision) : undefined,
-    scale: scale ? Number(scale) : undefined,
-    unsigned: /unsigned|zerofill/i.test(written),
-  });
+  if (/^json\b/i.test(written) && database === 'sqlite') return { type: 'opaque', json: true };
+  const type = typeOfSql(written, { database });
   // Sequelize parses the ranges that PostgreSQL has built in.
-  if (name.endsWith('range')) return { ...type, shown: ANYTHING };
-  return fitted(type, database, /zerofill/i.test(written));
+  if (type.comparedAs && /^\w+range\b/i.test(written)) return { ...type, shown: ANYTHING };
+  return unpadded(type, /zerofill/i.test(written));
 }

@@ -1,10 +1,9 @@
 import type { Use } from '../../../schema/model.js';
 import { isExcluded, isTransformed } from '../../../schema/serializer-rules.js';
-import { isConverted } from '../../../sql/tables/conversions.js';
 import { dialectOf } from '../connection.js';
 import { columnName, isExcludedBy, originalOf, type SequelizeModel } from '../internals.js';
 import { ANYTHING, isCustom, isVirtual, typeOfAttribute } from './attribute-types.js';
-import { shownAlone, wayBack } from './getter-values.js';
+import { shownAlone } from './getter-values.js';
 import type { Attribute } from './getters.js';
 
 export function toColumn(model: SequelizeModel, name: string): Attribute {
@@ -34,13 +33,8 @@ export function toColumn(model: SequelizeModel, name: string): Attribute {
     : plain;
   const hasGetter = attribute.get ?? model.options.getterMethods?.[name];
   if (!hasGetter && !isCustom(attribute)) return { ...plain, held };
-  const filtered = {
-    ...plain,
-    ...(hasGetter && !type.array && !type.comparedAs && wayBack(model, name, type)),
-  };
   return {
-    ...filtered,
-    isConverted: isConverted(filtered),
+    ...plain,
     held,
     hasGetter: true,
     shown: ANYTHING,

@@ -1,10 +1,15 @@
-// What a getter does to one value, and the way back, so that a filter finds the rows that show it.
-import type { FilterValue } from '../../../ast/nodes.js';
-import type { Column, StoredType } from '../../../sql/tables/table.js';
+// An attribute's getter and setter, as a converter.
+import { inverseOf } from '../../../schema/converters/inverses.js';
+import { probeConverter, type Converter } from '../../../schema/converters/probe.js';
+import {
+  convertedType,
+  shownBy,
+  type ConvertedType,
+} from '../../../schema/converters/shown-type.js';
+import { isNumeric, isTemporal } from '../../../schema/converters/values.js';
+import type { ValueType } from '../../../schema/model.js';
 import { instanceOf, watched, type SequelizeModel } from '../internals.js';
-
-type Show = (stored: unknown) => unknown;
-type WayBack = Partial<Pick<Column, 'type' | 'min' | 'max' | 'precision' | 'scale' | 'toStored'>>;
+import type { Attribute } from './getters.js';
 
 /** Undefined if the getter fails, or reads another attribute. */
 export function shownAlone(model: SequelizeModel, name: string, stored: unknown): unknown {
@@ -18,50 +23,69 @@ export function shownAlone(model: SequelizeModel, name: string, stored: unknown)
   }
 }
 
-export function wayBack(model: SequelizeModel, name: string, { type }: StoredType): WayBack {
-  const show: Show = (stored) => shownAlone(model, name, stored);
-  if (type === 'int' || type === 'bigint' || type === 'decimal') return unscaled(show);
-  if (type !== 'string') return {};
+const same = (value: unknown): unknown => value;
+
+/**
+ * An attribute that has a getter, with the way back from what it shows, so that filters find that.
+ * `isMask` tries the getter on whole rows.
+ */
+export function withConverter(
+  model: SequelizeModel,
+  attribute: Attribute,
+  isMask: (waysBack: Converter['to'][]) => boolean,
+): Attribute {
+  const { name, stored, array } = attribute;
+  const setter = setterOf(model, name);
+  const isComparable = !array && !stored.comparedAs && stored.type !== 'opaque';
+  const from = (value: unknown): unknown => shownAlone(model, name, value);
+  const found = isComparable ? typeThrough(from, setter, stored) : undefined;
+  const { type, min, max, precision, scale, values, isConverted, conversion } = found ?? attribute;
+  // Made-up rows hold nothing that a getter of another type can read, so they prove no mask.
+  const isProven = type !== attribute.type && conversion?.isTried && conversion.keepsEquality;
+  if (!found?.mask && (isProven || !isMask([conversion?.to ?? [], setter ?? []].flat())))
+    return { ...attribute, type, min, max, precision, scale, values, isConverted, conversion };
+
+  // Filters that name a masked attribute are about its stored value, which a setter may still salt.
+  const written =
+    setter &&
+    isComparable &&
+    probeConverter({ to: setter, from: same }, attribute, stored).conversion;
   return {
-    toStored: (value) =>
-      [unwrapped(show, value as string), throughSetter(model, name, value)].find(
-        (stored) => typeof stored === 'string' && !stored.includes('\0') && show(stored) === value,
-      ) ?? value,
+    ...attribute,
+    mask: 'rows',
+    conversion: written && written.isSalted ? written : undefined,
   };
 }
 
-const SAMPLES = [-5000, 1, 7, 1234, 987_654_321];
-const LARGEST = 1e20;
-
-/** For a getter that changes the unit, as from cents. */
-function unscaled(show: Show): WayBack {
-  const at = (stored: number): number => {
-    const shown = show(stored);
-    return typeof shown === 'number' || typeof shown === 'string' ? Number(shown) : NaN;
-  };
-  const start = at(0) || 0;
-  const factor = (at(1e6) - start) / 1e6;
-  const back = (shown: number): number => Number(((shown - start) / factor).toPrecision(15));
-  const isLinear = factor > 0 && SAMPLES.every((one) => Math.abs(back(at(one)) - one) < 1e-6);
-  if (!isLinear || (factor === 1 && start === 0)) return {};
-  return {
-    ...{ type: 'float', min: undefined, max: undefined, precision: undefined, scale: undefined },
-    toStored: (value) =>
-      Number(Math.max(-LARGEST, Math.min(back(Number(value)), LARGEST)).toFixed(6)),
-  };
+/** Undefined if filters are to take the stored value as it is. */
+function typeThrough(
+  from: (stored: unknown) => unknown,
+  setter: Converter['to'] | undefined,
+  stored: ValueType,
+): ConvertedType | undefined {
+  const unscaled = isNumeric(stored.type) ? inverseOf(from, stored.type) : undefined;
+  if (unscaled) return convertedType({ to: unscaled, from }, stored, 'float');
+  const converter = { to: setter ?? same, from };
+  const shown = shownBy(converter, stored);
+  // A getter that formats a time still shows the stored one.
+  if (isTemporal(stored.type) && shown !== stored.type) return undefined;
+  if (!setter)
+    return shown === 'string' || shown === 'float'
+      ? convertedType(converter, stored, undefined)
+      : undefined;
+  const staysNumber = isNumeric(stored.type) && (shown === 'float' || shown === 'bigint');
+  // A setter that passes a boolean on to a text column was not written for one.
+  const takesNoBoolean =
+    shown === 'boolean' && stored.type === 'string' && typeof setter(true as never) !== 'string';
+  return convertedType(converter, stored, staysNumber || takesNoBoolean ? undefined : shown);
 }
 
-const MARK = 'dq0mark';
-
-/** For a getter that puts fixed text round the value, as to make a URL. */
-function unwrapped(show: Show, value: string): string | undefined {
-  const shown = show(MARK);
-  const [before, after] = typeof shown === 'string' ? shown.split(MARK) : [];
-  if (after === undefined || before + after === '') return undefined;
-  return value.slice(before!.length, value.length - after.length);
+function setterOf(model: SequelizeModel, name: string): Converter['to'] | undefined {
+  const set = model.getAttributes()[name]!.set ?? model.options.setterMethods?.[name];
+  return set && ((value): unknown => throughSetter(model, name, value));
 }
 
-export function throughSetter(model: SequelizeModel, name: string, value: FilterValue): unknown {
+function throughSetter(model: SequelizeModel, name: string, value: unknown): unknown {
   const instance = instanceOf(model, {});
   const { _customSetters } = instance as unknown as {
     _customSetters: Record<string, (value: unknown, name: string) => unknown>;

@@ -9,7 +9,7 @@ import {
   type JsonSubject,
 } from '../../../schema/probes/to-json.js';
 import { instanceOf, type SequelizeModel } from '../internals.js';
-import { throughSetter } from './getter-values.js';
+import { withConverter } from './getter-values.js';
 import type { Attribute } from './getters.js';
 
 export function withOwnJson(
@@ -20,16 +20,16 @@ export function withOwnJson(
   const stored = columns.flatMap((one) => (one.isVirtual ? [] : { ...one, ...one.stored }));
   const code = toJsonCodeOf(model, isSequelizes);
   const findings = probeJson(code ? [subjectOf(model, stored, code)] : []);
-  const masks = ({ name, isVirtual, toStored }: Attribute): boolean => {
+  const judge = (attribute: Attribute): Attribute => {
+    const { name, isVirtual } = attribute;
     const get = model.getAttributes()[name]!.get ?? model.options.getterMethods?.[name];
-    if (!get || isVirtual) return false;
+    if (!get || isVirtual) return attribute;
     const show = (values: object): unknown => instanceOf(model, values).get(name);
-    const waysBack = [toStored ?? [], (shown: never) => throughSetter(model, name, shown)].flat();
-    return isMask({ name, code: String(get), show, waysBack }, stored);
+    return withConverter(model, attribute, (waysBack) =>
+      isMask({ name, code: String(get), show, waysBack }, stored),
+    );
   };
-  const judged = columns.map((one) =>
-    withFindings<Attribute>(masks(one) ? { ...one, mask: 'rows' } : one, findings),
-  );
+  const judged = columns.map((one) => withFindings(judge(one), findings));
   return { fields: byName(judged), whyFieldsMustBeListed: findings.whyUnknown };
 }
 

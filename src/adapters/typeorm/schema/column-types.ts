@@ -1,13 +1,11 @@
 import type { ColumnOptions } from 'typeorm';
-import type { FilterValue } from '../../../ast/nodes.js';
-import { OPERATORS } from '../../../ast/operators.js';
+import { convertedType, shownBy, type Shown } from '../../../schema/converters/shown-type.js';
+import type { Converter } from '../../../schema/converters/probe.js';
 import { enumValues, type EnumLike } from '../../../schema/define-schema.js';
-import type { EnumValue, Field, FieldType, Use } from '../../../schema/model.js';
-import { maskOfConverters } from '../../../schema/probes/converters.js';
-import { isConverted } from '../../../sql/tables/conversions.js';
+import type { Field, FieldType } from '../../../schema/model.js';
+import type { Dialect } from '../../../sql/dialects/dialect.js';
 import type { StoredType } from '../../../sql/tables/table.js';
-import { typeOfSqlName } from '../../../sql/tables/type-names.js';
-import { attempt, keepsText, storedValue, transformerOf, typeAfter } from './transformers.js';
+import { typeOfSql } from '../../../sql/tables/type-names.js';
 
 /** What a column's decorator and its metadata have in common. */
 export type Declared = Pick<
@@ -20,9 +18,7 @@ type Stored = StoredType & Pick<Field, 'array' | 'shown'>;
 export interface ColumnType {
   readonly stored: Stored;
   /** What clients see. A transformer may make it another type than the stored. */
-  readonly exposed: Omit<Field, 'name' | 'nullable'> & { readonly hidesText?: boolean };
-  /** A filter's value goes through the transformer. Otherwise it is compared with the stored value. */
-  readonly transformsFilters?: boolean;
+  readonly exposed: Omit<Field, 'name' | 'nullable'>;
 }
 
 const BY_CONSTRUCTOR = new Map<unknown, FieldType>([
@@ -34,10 +30,10 @@ const BY_CONSTRUCTOR = new Map<unknown, FieldType>([
 ]);
 
 const ANYTHING = { type: 'opaque' } as const;
-const BINARY = /^bytea$|binary$|blob$/;
+const BINARY = /^(bytea|bit)$|binary$|blob$/;
 
-export function storedType(column: Declared): Stored {
-  const { type, array, transformer, precision } = column;
+export function storedType(column: Declared, database?: Dialect['name']): Stored {
+  const { type, array, transformer } = column;
   const values = column.enum && enumValues(column.enum as EnumLike);
   if (type === 'simple-array' || type === 'set') {
     if (transformer) return ANYTHING;
@@ -51,8 +47,8 @@ export function storedType(column: Declared): Stored {
   }
   const single: Stored = values
     ? { type: 'enum', values }
-    : typeof type === 'string'
-      ? typeOfSqlName(type === 'float' && precision && precision <= 24 ? 'real' : type, column)
+    : typeof type === 'string' || type === Number
+      ? typeOfSql(type === Number ? 'int' : String(type), { ...column, database })
       : { type: BY_CONSTRUCTOR.get(type) ?? 'opaque' };
   if (!array) return single;
   return transformer || single.type === 'opaque' || single.comparedAs
@@ -70,67 +66,46 @@ function guessedType(propertyType: unknown): Stored {
   return propertyType === Object ? { ...guessed, type: 'string', comparedAs: 'text' } : ANYTHING;
 }
 
-export function columnType(column: Declared, propertyType: unknown): ColumnType {
-  const stored =
-    column.type === undefined && !column.enum ? guessedType(propertyType) : storedType(column);
-  return column.transformer
-    ? transformedType(column, stored, propertyType)
-    : { stored, exposed: stored };
-}
-
-function transformedType(column: Declared, stored: Stored, declared: unknown): ColumnType {
-  const transformer = transformerOf(column);
-  if (stored.type === 'enum')
-    return transformedEnum(
-      stored,
-      stored.values!.map((value) => attempt(transformer.from, value)),
-    );
-  const propertyType =
-    declared === undefined || declared === Object ? typeAfter(transformer, stored) : declared;
-  const plain = BY_CONSTRUCTOR.get(propertyType);
-  const shown = plain
-    ? ({ type: plain === 'int' ? 'float' : plain } as const)
-    : { ...ANYTHING, array: propertyType === Array };
-  // A transformer that expects an object cannot be given a filter's value, and JSON cannot be compared.
+export function columnType(
+  column: Declared,
+  propertyType: unknown,
+  database?: Dialect['name'],
+): ColumnType {
+  const isGuessed = column.type === undefined && !column.enum;
+  const stored = isGuessed ? guessedType(propertyType) : storedType(column, database);
+  if (!column.transformer) return { stored, exposed: stored };
+  const converter = converterOf(column, database === 'sqlite' && stored.type === 'bigint');
+  const shown = declaredAs(propertyType) ?? shownBy(converter, stored);
+  const exposed = convertedType(converter, stored, shown);
+  // JSON cannot be compared, whatever a transformer makes of it.
   const isComparable = stored.type !== 'opaque' || BINARY.test(String(column.type));
-  if (!isComparable || (!plain && propertyType !== undefined))
-    return { stored, exposed: { ...stored, shown } };
-  const isAlreadyText =
-    plain === 'string' && /uuid|decimal|bigint|date$|^time|inet|macaddr/.test(stored.type);
-  const type = !plain || isAlreadyText ? stored : shown;
-  const hidesText = type.type === 'string' && (stored.type === 'opaque' || !keepsText(transformer));
-  const toStored = (value: FilterValue): unknown => storedValue(transformer, stored, '', value);
-  const converts = isConverted({ type: type.type, stored, toStored });
-  // JSON has no bigint, so rows hold one as text.
+  return { stored, exposed: isComparable ? exposed : { ...stored, shown: exposed.shown } };
+}
+
+/** Undefined where TypeScript reflects only Object, as it does for `number | null`. */
+function declaredAs(propertyType: unknown): Shown | undefined {
+  if (propertyType === undefined || propertyType === Object) return undefined;
+  const type = propertyType === Number ? 'float' : BY_CONSTRUCTOR.get(propertyType);
+  return (type as Shown | undefined) ?? (propertyType === Array ? 'array' : 'object');
+}
+
+/** A column's transformers, as one. */
+function converterOf({ transformer, type }: Declared, readsNumber: boolean): Converter {
+  const all = [transformer ?? []].flat();
+  const to = (value: unknown): unknown => all.reduce((next, one) => one.to(next), value);
+  const from = (stored: unknown): unknown => all.reduceRight((next, one) => one.from(next), stored);
+  // SQLite's drivers give a bigint as a number.
+  if (readsNumber) return { to, from: (stored) => from(Number(stored)) };
+  if (type !== 'bit') return { to, from };
+  // MySQL gives a BIT as bytes, but compares it as a number.
   return {
-    stored,
-    exposed: {
-      ...type,
-      shown: plain === 'bigint' ? undefined : shown,
-      hidesText,
-      isConverted: converts,
-      mask: maskOfConverters(type.type, transformer.to, transformer.from),
+    to(value): unknown {
+      const stored = to(value);
+      return Buffer.isBuffer(stored) ? stored.readUIntBE(0, stored.length) : stored;
     },
-    transformsFilters: true,
+    from: (stored: unknown) =>
+      from(typeof stored === 'number' && stored < 256 ? Buffer.of(stored) : stored),
   };
-}
-
-function transformedEnum(stored: Stored, shown: readonly unknown[]): ColumnType {
-  const arePlain = shown.every((value) => typeof value === 'string' || typeof value === 'number');
-  if (!arePlain || new Set(shown).size < shown.length)
-    return { stored, exposed: { ...stored, shown: ANYTHING } };
-  return {
-    stored,
-    exposed: { type: 'enum', values: shown as EnumValue[] },
-    transformsFilters: true,
-  };
-}
-
-export function limitationOf(use: Use): string | undefined {
-  const isPattern = use.kind === 'filter' && /text|pattern/.test(OPERATORS[use.operator].family);
-  return isPattern && (use.field as ColumnType['exposed']).hidesText
-    ? 'its transformer stores another text than rows show'
-    : undefined;
 }
 
 export function propertyTypeOf(owner: unknown, property: string): unknown {

@@ -1,12 +1,10 @@
 import type { EntityMetadata } from 'typeorm';
 import { isExcluded } from '../../../schema/serializer-rules.js';
-import { mysql } from '../../../sql/dialects/mysql.js';
 import { postgres } from '../../../sql/dialects/postgres.js';
 import { sqlite } from '../../../sql/dialects/sqlite.js';
 import type { Column } from '../../../sql/tables/table.js';
 import { dataSourceOf, dialectOf } from '../connection.js';
 import { columnType, propertyTypeOf } from './column-types.js';
-import { storedValue, transformerOf } from './transformers.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 type Member = ColumnMetadata | EntityMetadata['relations'][number];
@@ -32,22 +30,15 @@ export function toColumn(metadata: EntityMetadata, column: ColumnMetadata): Colu
   const isUuid = (column.referencedColumn ?? column).generationStrategy === 'uuid';
   const declared = { ...column, type: isUuid ? 'uuid' : column.type, array: column.isArray };
   const propertyType = propertyTypeOf(ownerOf(metadata, column), column.propertyName);
-  const { stored, exposed, transformsFilters } = columnType(declared, propertyType);
-  const transformer = transformerOf(column);
-  const name = column.propertyPath;
+  const { stored, exposed } = columnType(declared, propertyType, dialect.name);
   // It is read as text, where the driver would have given the transformer a number.
   const isNumber =
     dialect === sqlite && stored.type === 'bigint' && column.transformer !== undefined;
   const hydrated = (cell: unknown): unknown =>
     driver.prepareHydratedValue(isNumber && cell !== null ? Number(cell) : cell, column);
-  // A value that an enum does not declare can only have come from the database.
-  const toStored: Column['toStored'] = (value) =>
-    exposed.values?.includes(value as string) === false
-      ? value
-      : storedValue(transformer, stored, name, value);
   return {
     ...exposed,
-    name,
+    name: column.propertyPath,
     nullable: column.isNullable || column.isVirtualProperty || metadata.tableType === 'view',
     hidden: !column.isSelect,
     unlisted: isUnlisted(metadata, column),
@@ -55,10 +46,8 @@ export function toColumn(metadata: EntityMetadata, column: ColumnMetadata): Colu
     expression: expressionOf(metadata, column),
     stored: {
       ...stored,
-      singlePrecision: dialect === mysql && column.type === 'float' && !(column.precision! > 24),
       nativeEnum: dialect !== sqlite && /enum$/.test(String(column.type)),
     },
-    toStored: transformsFilters ? toStored : undefined,
     fromStored: stored.array && !stored.isCommaList ? undefined : hydrated,
   };
 }

@@ -6,7 +6,6 @@ import { isExcluded } from '../../../schema/serializer-rules.js';
 import { bind, joined, sql, type Fragment } from '../../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Table } from '../../../sql/tables/table.js';
 import { dataSourceOf, dialectOf } from '../connection.js';
-import { limitationOf } from './column-types.js';
 import { entityClassOf } from './entity-class.js';
 import {
   isOfSubclass,
@@ -44,7 +43,6 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
     from: nameOf(metadata),
     guard: guardOf(metadata),
     withDeleted: { from: nameOf(metadata), guard: guardOf(metadata, true) },
-    limitation: limitationOf,
     entity:
       typeof metadata.target === 'function'
         ? lazy(() => entityClassOf(metadata, (column) => toColumn(metadata, column)))

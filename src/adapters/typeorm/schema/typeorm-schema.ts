@@ -10,14 +10,7 @@ import {
   type Schema,
 } from '../../../schema/model.js';
 import { isExcluded } from '../../../schema/serializer-rules.js';
-import type { Column } from '../../../sql/tables/table.js';
-import {
-  columnType,
-  limitationOf,
-  propertyTypeOf,
-  storedType,
-  type Declared,
-} from './column-types.js';
+import { columnType, propertyTypeOf, storedType, type Declared } from './column-types.js';
 import {
   columnsOf,
   isTable,
@@ -33,7 +26,6 @@ import {
   type RelationArgs,
 } from './entity-decorators.js';
 import { withOwnJson, type RowClass } from './own-json.js';
-import { transformerOf } from './transformers.js';
 
 /**
  * Reads types, keys and relations from an entity's decorators. It needs no connection.
@@ -81,7 +73,6 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
   ]);
   return {
     [OF_ENTITY]: true,
-    limitation: limitationOf,
     name: entity.name,
     identity: identityOfClass(entity),
     get parent(): Model | undefined {
@@ -143,13 +134,12 @@ const TYPE_BY_MODE: Partial<Record<ColumnArgs['mode'], Declared['type']>> = {
   treeLevel: Number,
 };
 
-function toField(part: Part, args: ColumnArgs): Field & Pick<Column, 'toStored'> {
+function toField(part: Part, args: ColumnArgs): Field {
   const { options, mode, propertyName } = args;
   const type = referencedType(part.type, args) ?? declaredType(args);
   const column = columnType({ ...options, type }, propertyTypeOf(part.type, propertyName));
   return {
     ...column.exposed,
-    toStored: column.transformsFilters ? transformerOf(options).to : undefined,
     name: nameOf(part, args),
     nullable:
       options.nullable === true ||
