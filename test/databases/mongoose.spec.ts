@@ -39,6 +39,18 @@ conformance(
       expect(it.statements.at(-1).maxTimeMS).toBeLessThanOrEqual(5000);
     });
 
+    it.unless({ 'the stand-in': 'it has no time limit' }).each([{}, { timeoutMS: 60_000 }])(
+      'a slow statement ends with a 503, with %j',
+      async (options) => {
+        const slow = {
+          $function: { body: 'function () { sleep(20); return true; }', args: [], lang: 'js' },
+        };
+        const base = it.models.person.find({ $expr: slow }).setOptions(options);
+        const query = parseQuery('count=none', { statementTimeout: 50 });
+        await expect(paginate(base, query)).rejects.toMatchObject({ statusCode: 503 });
+      },
+    );
+
     test('a plain find is used when it is enough', async () => {
       const query = parseQuery('filter[name]=$gt&sort=-order&fields=id&count=none', it.rules);
       expect(await toMongoQuery(it.models.person, query)).toEqual({

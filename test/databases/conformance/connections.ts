@@ -88,10 +88,10 @@ export function connections(it) {
   );
 
   test('a timeout changes no page, or is refused where nothing would enforce it', async () => {
-    const page = it.page('', { schema: it.schemas.tag, statementTimeout: 5000 }, 'tag');
+    const page = it.page('', { extends: it.rules, statementTimeout: 5000 });
     if (it.name === 'prisma' && it.dialect === 'mysql')
       await expect(page).rejects.toThrow('cannot be enforced on Prisma with the provider mysql');
-    else expect(await page).toEqual(await it.page('', { schema: it.schemas.tag }, 'tag'));
+    else expect(await page).toEqual(await it.page(''));
   });
 
   describe('on a pool', () => {
