@@ -1,6 +1,2 @@
 // A test that asserts nothing fails.
-const EXEMPT = /^[\w-]+ on [\w -]+? (limits|statements|transactions) /;
-
-beforeEach(() => {
-  if (!EXEMPT.test(expect.getState().currentTestName)) expect.hasAssertions();
-});
+beforeEach(() => expect.hasAssertions());
