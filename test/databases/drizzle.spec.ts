@@ -6,9 +6,9 @@ import { connect } from './back-ends/drizzle-versions.js';
 import { openDrizzle } from './back-ends/drizzle.js';
 import { conformance } from './conformance/index.js';
 import { DATA } from './support/data.js';
-import { availableInFull } from './support/servers.js';
+import { sqliteAndServers } from './support/servers.js';
 
-conformance('drizzle', openDrizzle, availableInFull(), (it) => {
+conformance('drizzle', openDrizzle, sqliteAndServers(), (it) => {
   test('`iterate` sends no statement after its transaction has ended', async () => {
     const rows = await it.db.transaction((tx) => iterate(tx, parseQuery('', it.rules)));
     const before = it.statements.length;

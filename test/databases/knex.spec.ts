@@ -2,9 +2,9 @@ import { parseQuery } from 'nestjs-dynamic-query/core';
 import { paginate } from 'nestjs-dynamic-query/knex';
 import { openKnex } from './back-ends/knex.js';
 import { conformance } from './conformance/index.js';
-import { availableInFull } from './support/servers.js';
+import { sqliteAndServers } from './support/servers.js';
 
-conformance('knex', openKnex, availableInFull(), (it) => {
+conformance('knex', openKnex, sqliteAndServers(), (it) => {
   test("a builder's rows are those that it gives itself", async () => {
     const builder = it
       .db('user')

@@ -4,9 +4,9 @@ import { paginate } from 'nestjs-dynamic-query/kysely';
 import pg from 'pg';
 import { openKysely } from './back-ends/kysely.js';
 import { conformance } from './conformance/index.js';
-import { availableInFull } from './support/servers.js';
+import { sqliteAndServers } from './support/servers.js';
 
-conformance('kysely', openKysely, availableInFull(), (it) => {
+conformance('kysely', openKysely, sqliteAndServers(), (it) => {
   test("a builder's rows are those that it gives itself", async () => {
     const from = it.db
       .selectFrom('user')

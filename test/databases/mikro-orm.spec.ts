@@ -3,9 +3,9 @@ import { paginate } from 'nestjs-dynamic-query/mikro-orm';
 import { openMikroOrm } from './back-ends/mikro-orm.js';
 import { asJson, conformance } from './conformance/index.js';
 import { BOSS } from './support/contract.js';
-import { availableInFull } from './support/servers.js';
+import { sqliteAndServers } from './support/servers.js';
 
-conformance('mikro-orm', openMikroOrm, availableInFull(), (it) => {
+conformance('mikro-orm', openMikroOrm, sqliteAndServers(), (it) => {
   test('entities with composite keys show what plain rows do, and flush nothing', async () => {
     const query = parseQuery(
       `fields=id,uid,seenAt,address.city,noteCount,org.code,${BOSS}.id,notes.seq,notes.marks.id,tags.label,reports.id&perPage=100`,

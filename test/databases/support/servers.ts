@@ -19,9 +19,11 @@ export function available(...supported) {
     : supported.filter((name) => name === 'sqlite' || name === 'pglite');
 }
 
-/** The same for a back end that the quick suite leaves out. With servers, it also runs on SQLite. */
+export const sqliteAndServers = () => ['sqlite', ...available('postgres', 'mysql')];
+
+/** The databases of tests that the quick suite leaves out. */
 export const availableInFull = () =>
-  TEST_POSTGRES_URL || TEST_MYSQL_URL ? ['sqlite', ...available('postgres', 'mysql')] : [];
+  TEST_POSTGRES_URL || TEST_MYSQL_URL ? sqliteAndServers() : [];
 
 export const scratchName = () => `dq_test_${randomBytes(6).toString('hex')}`;
 
