@@ -1,7 +1,15 @@
 import fc from 'fast-check';
 import { parseQuery, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
-import { COMPUTED, filtersOn, forAll, NULLS_FIRST, sortsOn, wide } from '../support/routes.js';
+import {
+  COMPUTED,
+  filtersOn,
+  forAll,
+  NULLS_FIRST,
+  sortsOn,
+  wide,
+  wideOnEngines,
+} from '../support/routes.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -16,7 +24,7 @@ export function filters(it) {
     }));
 
   test('a filter and its negation split the rows exactly, however it nests', () =>
-    forAll(wide(200), filtersOn(it.paths.filters), async (filter) => {
+    forAll(wideOnEngines(it, 200), filtersOn(it.paths.filters), async (filter) => {
       expect(await it.ids({ filter, ...ALL })).toEqual(
         idsOf(people.filter((row) => holds(row, filter))),
       );
@@ -27,17 +35,22 @@ export function filters(it) {
 
   test('conditions behind one to-many relation hold for the same row', () => {
     const paths = it.paths.filters.filter((path) => /^(notes|reports)\./.test(path));
-    return forAll(wide(100), filtersOn(paths, 0), filtersOn(paths, 0), async (one, other) => {
-      const filter = { ...one, ...other };
-      expect(await it.ids({ filter, ...ALL })).toEqual(
-        idsOf(people.filter((row) => holds(row, filter))),
-      );
-    });
+    return forAll(
+      wideOnEngines(it, 100),
+      filtersOn(paths, 0),
+      filtersOn(paths, 0),
+      async (one, other) => {
+        const filter = { ...one, ...other };
+        expect(await it.ids({ filter, ...ALL })).toEqual(
+          idsOf(people.filter((row) => holds(row, filter))),
+        );
+      },
+    );
   });
 
   test('any page of any sort has its rows and the true total', () =>
     forAll(
-      wide(200),
+      wideOnEngines(it, 200),
       fc.option(filtersOn(it.paths.filters, 0), { freq: 2, nil: {} }),
       sortsOn(it.paths.sorts),
       fc.nat(50),

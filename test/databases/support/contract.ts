@@ -85,9 +85,12 @@ const KINDS = {
   label: 'labels',
 };
 
+const KIND_OF_FIELD = new Map(
+  Object.entries(KINDS).flatMap(([kind, names]) => names.split(' ').map((name) => [name, kind])),
+);
+
 /** Undefined for a relation. */
-export const kindOf = (path) =>
-  Object.keys(KINDS).find((kind) => KINDS[kind].split(' ').includes(path.split('.').at(-1)));
+export const kindOf = (path) => KIND_OF_FIELD.get(path.slice(path.lastIndexOf('.') + 1));
 
 export const isBehindMany = (path) =>
   path
