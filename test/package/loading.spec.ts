@@ -1,12 +1,13 @@
 import { node } from '../support/compile.js';
+import { read } from '../support/manual.js';
 
-/** The packages that requiring `entry` loads. */
-async function packagesLoadedBy(entry) {
+/** The packages that requiring `entries` loads. */
+async function packagesLoadedBy(...entries) {
   const program = `
     const Module = require('node:module');
     const [names, load] = [new Set(), Module._load];
     Module._load = (name, ...rest) => (names.add(name), load(name, ...rest));
-    require('${entry}');
+    for (const entry of ${JSON.stringify(entries)}) require(entry);
     console.log([...names].join(' '));`;
   const { failed, output } = await node(['--no-warnings', '--input-type=commonjs', '-e', program]);
   expect({ failed, output }).toMatchObject({ failed: false });
@@ -21,24 +22,13 @@ test('the main entry needs neither Swagger nor an ORM', async () => {
   );
 });
 
-test.each([
-  'core',
-  'syntaxes',
-  'grids',
-  'typeorm',
-  'prisma',
-  'sequelize',
-  'mongoose',
-  'sql',
-  'array',
-  'drizzle',
-  'mikro-orm',
-  'kysely',
-  'knex',
-  'casl',
-  'adapter',
-])('/%s needs no Nest', async (entry) => {
-  expect(await packagesLoadedBy(`nestjs-dynamic-query/${entry}`)).not.toContain('@nestjs');
+test('no other entry needs Nest', async () => {
+  const entries = Object.keys(JSON.parse(read('package.json')).exports)
+    .filter((entry) => entry !== '.')
+    .map((entry) => entry.replace('.', 'nestjs-dynamic-query'));
+  const loaded = await packagesLoadedBy(...entries);
+  expect(loaded).toContain('nestjs-dynamic-query/typeorm');
+  expect(loaded).not.toContain('@nestjs');
 });
 
 test('the ESM and CommonJS builds recognise each other', async () => {

@@ -1,4 +1,5 @@
-import { safeParseQuery } from 'nestjs-dynamic-query/core';
+import { paginate } from 'nestjs-dynamic-query/array';
+import { defineSchema, parseQuery, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { dollar, filterparams, flat, json, table } from 'nestjs-dynamic-query/syntaxes';
 import { codesOf, errorsOf, parse, rules, show } from '../support/language.js';
 import { mockPage } from '../support/mock-adapter.js';
@@ -246,4 +247,18 @@ test.each([
 test('a filter that is named like a tracking id stays a filter', () => {
   const filters = [{ name: 'gclid', path: 'name' }];
   expect(show(parse('gclid=a&fbclid=b', { syntax: flat, filters }).filter)).toBe('name eq "a"');
+});
+
+describe('searches in some fields', () => {
+  const schema = defineSchema({ key: 'id', fields: { id: 'int', name: 'string' } });
+  const rows = ["D'Éon", 'Deon'].map((name, id) => ({ id, name }));
+
+  test.each([
+    ['search[name]=d’eon', flat],
+    ['searchFilters={"name":"d’eon"}', json],
+  ])('%s is as forgiving as search', async (text, syntax) => {
+    const search = [{ name: 'name', ignoreAccents: true }];
+    const { data } = await paginate(rows, parseQuery(text, { schema, syntax, search }));
+    expect(data).toEqual([rows[0]]);
+  });
 });
