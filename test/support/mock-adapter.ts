@@ -1,4 +1,4 @@
-import { paginateWith } from 'nestjs-dynamic-query/core';
+import { paginateWith } from 'nestjs-dynamic-query/adapter';
 import { item } from './language.js';
 
 /** A stand-in for a database: 45 rows in which every cell is the row's number. It ignores filters. */
