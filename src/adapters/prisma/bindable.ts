@@ -7,7 +7,7 @@ import type { Compare, FieldTest, Where } from '../../plan/plan.js';
 import type { Field } from '../../schema/model.js';
 import { nativeNameOf, type PrismaField } from './schema/field-types.js';
 
-/** A value that can be bound, with no other such between it and the one that was asked for. */
+/** The nearest value that can be bound, below or above the one that was asked for. */
 interface Nearest {
   readonly value: string;
   readonly isBelow: boolean;
@@ -41,7 +41,7 @@ function nearest(field: Field, value: FilterValue): Nearest | undefined {
   return isMoney ? nearestMoney(value as string, field) : undefined;
 }
 
-/** The same test, with no value that Prisma or the column would round. */
+/** An equivalent test, with no value that Prisma or the column would round. */
 export function withBindableValues(test: FieldTest): Where {
   if (test.kind === 'match') return test;
   if (test.kind === 'compare') return bindableCompare(test);

@@ -26,20 +26,20 @@ export class Guards {
     private readonly base: PrismaObject | undefined,
   ) {}
 
-  /** What holds for the route's own rows. */
+  /** The app's and the extensions' conditions on the route's own rows. */
   async conditions(): Promise<PrismaObject[]> {
     const { where } = await this.probedRoot();
     // With the app's condition on top, a client's cannot replace or switch off the extension's.
     return where ? [this.base ?? {}, where] : this.base ? [this.base] : [];
   }
 
-  /** What else holds for them where they are not read by `findMany`. */
+  /** For `count` and `groupBy`: the rows that are left after an extension has filtered `findMany`'s result. */
   async forCounting(): Promise<Where> {
     const { dropsRows, where = this.base } = await this.probedRoot();
     return !dropsRows || (this.rootKeys ??= this.amongFound(this.root, where));
   }
 
-  /** `read`, as `copy` makes it, with the rows hidden behind each relation that it reaches. */
+  /** The copy of `read` that `copy` makes, in which each relation lacks the rows that extensions hide. */
   async narrowed<Read>(read: Read, copy: (narrowing: Narrowing) => Read): Promise<Read> {
     if (isPlain(this.client)) return read;
     const targets = new Set<PrismaModel>();
@@ -86,7 +86,7 @@ export class Guards {
   }
 }
 
-/** For the translator, which cannot wait for an extension. A scope is taken to stand in for it. */
+/** For the translator, which cannot wait for an extension. A relation's scope is trusted to hide the same rows. */
 export function refusingExtended(client: Client): Narrowing {
   const shared = callbacksOf(client, ANY_MODEL, 'findMany');
   return new Narrowing(({ name, target, scope }: ScopedRelation) => {

@@ -24,7 +24,7 @@ export function asNative(prisma: PrismaObject): Leaf {
   return { kind: 'native', native: { prisma }, negated: false, refTo: undefined as never };
 }
 
-/** Holds for the rows with these keys, or else for all the others. */
+/** Matches the rows with these keys or, unless `isAmong`, all the others. */
 export function amongKeys(model: PrismaModel, keys: readonly RowKey[], isAmong: boolean): Where {
   if (keys.length === 0) return !isAmong;
   const among = withKeys(model.key, keys);
@@ -48,7 +48,7 @@ export const tooManyKeys = (model: PrismaModel): Error =>
     `Prisma would have to list more than ${mostKeys(model)} rows; narrow the filter`,
   );
 
-/** Splits keys into lists that a statement can bind beside `where`, and as many values again. */
+/** Splits keys into lists that take at most half the values that a statement can bind beside `where`. */
 export function batchesOf(
   keys: readonly RowKey[],
   { datamodel }: PrismaModel,

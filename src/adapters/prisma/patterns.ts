@@ -7,13 +7,13 @@ import { escapeLike } from '../../values/as-text.js';
 import { nativeNameOf, type PrismaField } from './schema/field-types.js';
 import type { PrismaObject } from './values.js';
 
-/** It means whatever the database's LIKE does. */
+/** A match that is left to the database's LIKE, whatever that makes of case and accents. */
 interface LooseMatch extends Match {
   readonly isLoose?: true;
 }
 
 /** What a column's LIKE is known to do. */
-export interface Likeness {
+export interface LikeBehaviour {
   readonly ignoresAsciiCase: boolean;
   /** Matches the characters that cannot be put in a pattern for this column. */
   readonly unfit?: RegExp;
@@ -38,26 +38,26 @@ export function needsCheck(leaf: Leaf): leaf is Match {
   return provider !== 'sqlite' || !charactersOf(pattern).every(isAsAsked);
 }
 
-/** Each is a LIKE of its own. */
+/** Each spelling costs a LIKE. */
 const MOST_SPELLINGS = 8;
-/** The plan adds spellings with these, and one of them narrows the rows enough. */
+/** Combining marks and curly apostrophes are so rare that one spelling with them finds few rows. */
 const RARE = /[\u0300-\u036f‘ʼ]/;
 
 const ANY_CHARACTER: PatternPart = { kind: 'anyCharacter' };
 
-/** A condition that Prisma can state, and that holds at least wherever the pattern fits. */
-export function mayMatch(test: Match, { ignoresAsciiCase, unfit }: Likeness): Where {
-  if (ignoresAccents(test.pattern)) return holdsLetters(test, unfit);
+/** A condition that Prisma can state, which finds every row that the pattern matches, and maybe more. */
+export function mayMatch(test: Match, { ignoresAsciiCase, unfit }: LikeBehaviour): Where {
+  if (ignoresAccents(test.pattern)) return containsLetters(test, unfit);
   const isRare = (character: string): boolean => RARE.test(character) && !unfit?.test(character);
   const most = charactersOf(test.pattern).some(isRare) ? 1 : MOST_SPELLINGS;
   let spellings: PatternPart[][] = [[]];
   function formsOf(character: string): PatternPart[] {
     const isFolded = !test.ignoreCase || (ignoresAsciiCase && isAscii(character));
     const forms = isFolded ? [character] : caseForms(character);
-    const isOpen =
+    const needsWildcard =
       forms.some((form) => '%_\\'.includes(form) || unfit?.test(form)) ||
       forms.length * spellings.length > most;
-    return isOpen ? [ANY_CHARACTER] : forms.map((text) => ({ kind: 'text', text }));
+    return needsWildcard ? [ANY_CHARACTER] : forms.map((text) => ({ kind: 'text', text }));
   }
   function add([first, ...others]: PatternPart[]): void {
     const more = others.flatMap((form) => spellings.map((start) => [...start, form]));
@@ -76,11 +76,11 @@ function likeAny(test: Match, patterns: readonly Pattern[]): Where {
   return anyOf(patterns.map((pattern): LooseMatch => ({ ...loose, pattern })));
 }
 
-/** Each is a LIKE of its own. */
+/** Each form of a letter costs a LIKE. */
 const MOST_LETTER_FORMS = 16;
 
 /** LIKE has no classes, so this asks only for the letters that have the fewest forms, anywhere. */
-function holdsLetters(test: Match, unfit: Likeness['unfit']): Where {
+function containsLetters(test: Match, unfit: LikeBehaviour['unfit']): Where {
   const letters = [...new Set(baseLetters(charactersOf(test.pattern).join('')))]
     .filter((base) => !SHORT_I[base])
     .map((base) => accentedForms(base, test.ignoreCase))
@@ -98,7 +98,7 @@ function holdsLetters(test: Match, unfit: Likeness['unfit']): Where {
   return tests.length > 0 ? allOf(tests) : likeAny(test, [[ANY_RUN]]);
 }
 
-/** All as `σ`; and as words are spelled, where the text's end may or may not be a word's. */
+/** Every sigma as `σ`; as `ς` at the end of a word; and as `ς` at the end of the text too. */
 const SIGMA_SPELLINGS = [/ς/g, /σ(?=\P{L})/gu, /σ(?!\p{L})/gu].map(
   (final) =>
     (text: string): string =>
@@ -129,7 +129,7 @@ const LIKE = {
   text: escapeLike,
 };
 
-/** Prisma puts these operands into LIKE as they are, so they can hold a whole pattern. */
+/** Prisma does not escape the operands of `startsWith` and its like, so they can hold a whole pattern. */
 export function toTextFilter({ ref, pattern, ignoreCase }: Match): PrismaObject {
   const isSqlite = (ref.field as PrismaField).provider === 'sqlite';
   const like = writePattern(pattern, isSqlite ? { ...LIKE, text: (text): string => text } : LIKE);

@@ -1,4 +1,4 @@
-// An extension cannot be read, so it is shown a `findMany` for no rows, and watched.
+// What an extension does cannot be read from it, so it is run on a `findMany` for no rows and observed.
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isPlainObject } from '../../values/as-text.js';
@@ -11,18 +11,18 @@ import { hasEmptyOr } from './where.js';
 
 /** What a client's query extensions and middleware do to one model's `findMany`. */
 export interface Probed {
-  /** The condition that reaches the database, if they change it. */
+  /** The condition that reaches the database, if an extension changes it. */
   readonly where?: PrismaObject;
-  /** They may drop rows in a way that `where` does not show. */
+  /** An extension may drop rows in a way that `where` does not show. */
   readonly dropsRows?: boolean;
-  /** They may give other values than `groupBy` does. */
+  /** An extension may give other values than `groupBy` does. */
   readonly mapsRows?: boolean;
 }
 
 /** No model has this name, so its callbacks are those that every model has. */
 export const ANY_MODEL = '$any';
 
-/** `peer` is the model whose `count` and `groupBy` will stand in for this one's `findMany`. */
+/** `peer` names the model whose `count` and `groupBy` will read these rows in place of `findMany`. */
 export async function probe(
   client: Client,
   model: PrismaModel,
@@ -64,7 +64,7 @@ export async function probe(
     skip: randomInt(2 ** 30),
   });
 
-  // A callback for every call alike, such as one that picks a replica, also holds for the peer's.
+  // A callback on every operation, such as one that picks a replica, runs for `count` and `groupBy` too.
   const isShared = ['count', 'groupBy'].every((method) =>
     replacing.every((one) => callbacksOf(client, peer, method).includes(one)),
   );
@@ -77,7 +77,7 @@ export async function probe(
   };
 }
 
-/** Without `undefined`, which Prisma passes over in an extension's condition too. */
+/** A deep copy without `undefined`, which Prisma passes over in an extension's condition too. */
 function copyOf<T>(value: T): T {
   if (Array.isArray(value))
     return Array.from(value, copyOf).filter((one) => one !== undefined) as T;

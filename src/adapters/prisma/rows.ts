@@ -7,8 +7,8 @@ import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../
 import { delegateOf, observed, type Client, type RunningDelegate } from './client.js';
 import { isPlain, isReplaced } from './internals.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
-import type { Likeness } from './patterns.js';
-import { likenessOf, textOrderOf } from './schema/collations.js';
+import type { LikeBehaviour } from './patterns.js';
+import { likeBehaviourOf, textOrderOf } from './schema/collations.js';
 import { providerOf } from './schema/datamodel.js';
 import { storedOrderOf } from './schema/enum-order.js';
 import { delegateName, type PrismaModel, type PrismaRelation } from './schema/prisma-model.js';
@@ -70,12 +70,12 @@ export class Rows {
     return new Rows(this.client, this.model, this.limits, [...this.conditions, where]);
   }
 
-  /** The rows of the same model that fit `where`, whatever these are. */
+  /** The rows of this model that fit `where`, with no other condition. */
   only(where: PrismaObject): Rows {
     return new Rows(this.client, this.model, this.limits, [where]);
   }
 
-  /** Those that fit `where`, which tests no computed field. Undefined if none can. */
+  /** The rows among these that fit `where`, which tests no computed field. Undefined if none can. */
   async fitting(where: Where): Promise<Rows | undefined> {
     if (where === true) return this;
     const condition = toWhere(await withTextsChecked(this, where));
@@ -87,7 +87,7 @@ export class Rows {
     return new Rows(this.client, target as PrismaModel, this.limits);
   }
 
-  /** At least the rows that `relation` leads to from these. */
+  /** The rows that `relation` leads to from these, and maybe more. */
   behind(relation: ScopedRelation): Rows {
     const all = this.of(relation);
     const back = all.model.relations.get((relation as PrismaRelation).facts.back)!;
@@ -114,8 +114,8 @@ export class Rows {
     return this.model.key.map((name) => ({ [name]: 'asc' }));
   }
 
-  likeness(ref: FieldRef): Promise<Likeness> {
-    return likenessOf(this.live, this.model, ref);
+  likeBehaviour(ref: FieldRef): Promise<LikeBehaviour> {
+    return likeBehaviourOf(this.live, this.model, ref);
   }
 
   /** One of the model's own fields, in every row. No result extension applies to an aggregate. */

@@ -15,7 +15,7 @@ const converted = (input: unknown, to: string): Document => ({
   $convert: { input, to, onError: null, onNull: null },
 });
 
-const asItIs =
+const withOperator =
   (operator: string): Writer =>
   (name, value) => ({ gathered: { [name]: { [operator]: value } }, result: `$${name}` });
 
@@ -42,13 +42,13 @@ const WRITERS: Record<AggregateFunction, Writer> = {
   }),
   sum: adding((sum) => sum),
   avg: adding((sum, count) => ({ $divide: [converted(sum, 'double'), count] })),
-  min: asItIs('$min'),
-  max: asItIs('$max'),
+  min: withOperator('$min'),
+  max: withOperator('$max'),
 };
 
 export interface Input {
   readonly function: AggregateFunction;
-  /** The field that it is over, and where the documents have that. */
+  /** The aggregated field, and its path in the documents. */
   readonly field?: Field;
   readonly path?: string;
 }

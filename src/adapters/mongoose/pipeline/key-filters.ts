@@ -7,10 +7,10 @@ import type { MongoField, MongoRelation } from '../schema/mongoose-model.js';
 import { hasOwnWindow } from './lookup.js';
 import { Pipeline } from './pipeline.js';
 
-/** Each costs a statement. Past this many, the lookups stay. */
+/** Each read of keys costs a statement. Past this many, the lookups stay. */
 const MOST_KEY_READS = 4;
 
-/** Whether a reference leads to a document that fits `where`, which names the `_id`s that can. */
+/** A test that a reference leads to a document that fits `where`, which lists the possible `_id`s. */
 interface KeyTest {
   readonly relation: MongoRelation;
   readonly where: Where;
@@ -18,9 +18,8 @@ interface KeyTest {
 }
 
 /**
- * The same condition, with its filters on `author._id` made filters on `author`, which an index can
- * serve. The authors are read first, so that one that is gone, hidden by a hook or outside a scope
- * still matches nothing.
+ * Turns filters on `author._id` into filters on `author`, which an index can serve. The authors are
+ * read first, so that one that is gone, hidden by a hook or outside a scope still matches nothing.
  */
 export async function withStoredKeys(
   where: Where,

@@ -18,7 +18,7 @@ export function lookup(
 ): Document[] {
   const { path, foreignPath, target, castTo } = relation;
   const from = target.collection.collection.collectionName;
-  // The same array, not a copy, so that stages can still be added to it.
+  // Not a copy, since stages may still be added to `inner`.
   const pipeline = inner.stages;
   if (foreignPath) {
     // A missing reference would otherwise match every document that lacks the foreign field.
@@ -58,7 +58,7 @@ export function lookup(
   return [{ $lookup: { from, let: variables, pipeline, as } }];
 }
 
-/** These need MongoDB 8. */
+/** `$convert` knows UUIDs from MongoDB 8. */
 const UUID_CASTS: Readonly<Record<string, Document>> = {
   uuid: { to: { type: 'binData', subtype: 4 }, format: 'uuid' },
   uuidText: { to: 'string', format: 'uuid' },
@@ -80,7 +80,7 @@ export function ownOrder({ target, options }: MongoRelation): Document | undefin
   return { ...sort, _id: sort?._id ?? 1 };
 }
 
-/** Such as the latest comment alone. It is chosen first, and only then tested. */
+/** Whether the schema limits a relation, say to the latest comment. Filters apply after that limit. */
 export const hasOwnWindow = ({ many, options }: MongoRelation): boolean =>
   Boolean(many ? options?.limit : options?.sort);
 

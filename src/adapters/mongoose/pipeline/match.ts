@@ -10,7 +10,7 @@ import type { Document } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
 import { ofOtherType, operandOf } from './positions.js';
 
-/** Every document has an `_id`, but a subdocument may not. */
+/** Matches nothing. A test for a missing `_id` would match the subdocuments that have none. */
 export const NOTHING: Document = { $nor: [{}] };
 
 export function negatedIf(negated: boolean, condition: Document): Document {
@@ -28,7 +28,7 @@ export function nativeMatch({ native: { mongo }, negated }: NativeTest): Documen
   return negatedIf(negated, definite(mongo));
 }
 
-/** A value always stands behind an operator, so it can never be one. Missing counts as null. */
+/** A client's value is always an operand, so it cannot inject an operator. Missing counts as null. */
 export function fieldMatch(test: FieldTest | NullTest, path: string): Document {
   const { field, nullable } = test.ref;
   if (test.kind === 'null') {

@@ -82,7 +82,7 @@ export class Pipeline {
     return this.once(ref, () => this.computed(expressionOf(ref, this)));
   }
 
-  /** Where they find the document behind to-one relations, with a dot after it. */
+  /** Where later stages find the document behind to-one relations, with a dot after it. */
   prefixOf(via: Via): string {
     return via.reduce((prefix, relation) => {
       const name = this.once(prefix + nameOf(relation), () => {
@@ -105,12 +105,12 @@ export class Pipeline {
     return name;
   }
 
-  /** The path of the number of related documents that fit `where`. It is missing for none. */
+  /** The path of the number of related documents that fit `where`. With none, the field is missing. */
   count(relation: ScopedRelation, where: Where): string {
     return `${this.related('', relation, (inner) => inner.match(where).add({ $count: 'total' }))}.total`;
   }
 
-  /** The path of a list that holds the aggregate's result. It is empty for no related documents. */
+  /** The path of a list that holds the aggregate's result. With no related documents, the list is empty. */
   aggregate({ function: fn, via, relation, of, where }: RelatedAggregate): string {
     const found = this.related(this.prefixOf(via), relation, (inner) => {
       inner.match(where);
@@ -180,7 +180,7 @@ export class Pipeline {
   }
 }
 
-/** A route's scope sees a relation whole, so it must not share a lookup with those who do not. */
+/** A route's scope reads a relation without that relation's scope, so the two must not share a lookup. */
 const nameOf = ({ name, scope }: ScopedRelation): string =>
   scope === undefined ? name : `${name}?`;
 
@@ -193,7 +193,7 @@ function rankOf(path: string, values: readonly unknown[]): Document {
   };
 }
 
-/** Only a list of values behind one lookup is read as a cover. */
+/** The parts of a junction. Tests for several values behind one lookup become a cover, which is one lookup. */
 function partsOf(junction: Junction): (Predicate | Cover)[] {
   return withCovers(junction).flatMap((part): readonly (Predicate | Cover)[] => {
     if (part.kind !== 'cover') return [part];

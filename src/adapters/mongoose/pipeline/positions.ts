@@ -24,15 +24,15 @@ const TYPE_GROUPS = [
 const kindOf = (value: unknown): string =>
   (value as { _bsontype?: string })._bsontype ?? Object.prototype.toString.call(value).slice(8, -1);
 
-/** Marks a stored value of an unexpected type. No valid value starts with it. */
-const ODD = '\0';
+/** Marks a stored value of an unexpected type. No valid value starts with this character. */
+const OTHER_TYPE = '\0';
 
 const isKind = (kinds: RegExp) => (cell: unknown) => kinds.test(kindOf(cell));
 const isTime = (cell: unknown): boolean => isPlainInstant(cell as Date);
 
 /** Whether a stored value comes back the same from its field's usual form. */
 const IS_USUAL: Record<FieldType, (cell: unknown, field: Field) => boolean> = {
-  string: (cell) => typeof cell === 'string' && !cell.startsWith(ODD),
+  string: (cell) => typeof cell === 'string' && !cell.startsWith(OTHER_TYPE),
   int: Number.isInteger,
   float: Number.isFinite,
   // A computed sum of longs is a decimal.
@@ -55,14 +55,14 @@ const IS_USUAL: Record<FieldType, (cell: unknown, field: Field) => boolean> = {
 export function toPosition(field: Field, cell: unknown): unknown {
   if (cell === null || cell === undefined) return null;
   if (!IS_USUAL[field.type](cell, field))
-    return ODD + mongo.BSON.EJSON.stringify({ cell }, { relaxed: false });
+    return OTHER_TYPE + mongo.BSON.EJSON.stringify({ cell }, { relaxed: false });
   return field.type === 'datetime' ? asText(cell) : fromBson(field, cell);
 }
 
 /** The value that a comparison is with. */
 export function operandOf({ ref, value, stored }: Compare): unknown {
-  const isOdd = stored && typeof value === 'string' && value.startsWith(ODD);
-  if (!isOdd) return toBson(ref.field, value);
+  const isOtherType = stored && typeof value === 'string' && value.startsWith(OTHER_TYPE);
+  if (!isOtherType) return toBson(ref.field, value);
   return (mongo.BSON.EJSON.parse(value.slice(1), { relaxed: false }) as Document).cell;
 }
 

@@ -34,7 +34,7 @@ export class Projection {
   private readonly paths = new Set<string>();
   private readonly documents = new Map<string, Reader<ReturnType<typeof hydrated> | undefined>>();
 
-  /** `own` has what the find of the pipeline's own collection selects. */
+  /** `own.selected` is what a `find` on the pipeline's own collection would select. */
   constructor(
     private readonly pipeline: Pipeline,
     private readonly own: Pick<Guard, 'selected'> = pipeline.guards.base,

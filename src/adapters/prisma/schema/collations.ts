@@ -2,7 +2,7 @@ import { byRank, comparatorFor, type Comparator } from '../../../memory/compare.
 import type { FieldRef } from '../../../plan/plan.js';
 import { mysql } from '../../../sql/dialects/mysql.js';
 import type { Client } from '../client.js';
-import type { Likeness } from '../patterns.js';
+import type { LikeBehaviour } from '../patterns.js';
 import type { PrismaField } from './field-types.js';
 import type { PrismaModel } from './prisma-model.js';
 
@@ -21,11 +21,11 @@ async function collationOf(
   return /^[a-z\d]+_\w+$/.exec(String(found!.name))?.[0];
 }
 
-export async function likenessOf(
+export async function likeBehaviourOf(
   client: Client,
   model: PrismaModel,
   ref: FieldRef,
-): Promise<Likeness> {
+): Promise<LikeBehaviour> {
   const { provider } = model.datamodel;
   if (provider !== 'mysql') return { ignoresAsciiCase: provider !== 'postgresql' };
   const name = (await collationOf(client, model, ref)) ?? '';

@@ -56,7 +56,7 @@ function onJson(
   return isPlain ? at(COMPARISONS[test.comparison], test.value) : undefined;
 }
 
-/** Narrows `rows` by `where`. Any other test of a computed field is judged here, and becomes a list of keys. */
+/** Narrows `rows` by `where`. A test of a computed field that Prisma cannot state runs in memory, and becomes a list of keys. */
 export async function matching(rows: Rows, where: Where): Promise<Rows | undefined> {
   const { model } = rows;
   const plain = await withTextsChecked(rows, withPlainTests(where, model.datamodel.provider));
@@ -71,7 +71,7 @@ export async function matching(rows: Rows, where: Where): Promise<Rows | undefin
   const keyOf = selection.key();
   const readers = tests.map(({ ref }) => selection.value(ref));
   const candidates = await rows.narrowed(loosened).scan(selection, 'filter');
-  const verdicts = new Map<Leaf, Where>();
+  const keyLists = new Map<Leaf, Where>();
   let listed = 0;
   for (const [index, test] of tests.entries()) {
     const values = candidates.map(readers[index]!);
@@ -79,12 +79,14 @@ export async function matching(rows: Rows, where: Where): Promise<Rows | undefin
       test.kind === 'compare' && isTextRange(test)
         ? await rows.comparator(test.ref, [...values, test.value], 'filter')
         : comparatorFor(test.ref.field);
-    const holds = values.map(testerOf(test, compare));
-    const listsMatches = holds.filter(Boolean).length * 2 <= holds.length;
-    const keys = candidates.filter((_, at) => holds[at] === listsMatches).map((row) => keyOf(row)!);
+    const passes = values.map(testerOf(test, compare));
+    const listsMatches = passes.filter(Boolean).length * 2 <= passes.length;
+    const keys = candidates
+      .filter((_, at) => passes[at] === listsMatches)
+      .map((row) => keyOf(row)!);
     if ((listed += keys.length) > mostKeys(model)) throw tooManyKeys(model);
-    verdicts.set(test, amongKeys(model, keys, listsMatches));
+    keyLists.set(test, amongKeys(model, keys, listsMatches));
   }
-  const exact = toWhere(mapLeaves(plain, (leaf) => verdicts.get(leaf) ?? leaf));
+  const exact = toWhere(mapLeaves(plain, (leaf) => keyLists.get(leaf) ?? leaf));
   return exact ? rows.narrowed(loosened).narrowed(exact) : undefined;
 }

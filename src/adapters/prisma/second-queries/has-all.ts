@@ -14,19 +14,19 @@ const TESTS_IN_A_STEP = 16;
  * value. Its rows are found beforehand, a few values at a time, and it becomes a list of keys.
  */
 export async function withCoversAsKeys(rows: Rows, where: Where): Promise<Where> {
-  let room = mostKeys(rows.model);
+  let keysLeft = mostKeys(rows.model);
 
   async function keysFor({ members }: Cover): Promise<RowKey[] | undefined> {
     const loosened = mapLeaves(where, (leaf) => leaf.kind === 'exists' || isComputed(leaf) || leaf);
     const tests = members.map((member) => ({ ...member, negated: false }));
     const [first, later] = [tests.slice(0, MOST_SEMI_JOINS), tests.slice(MOST_SEMI_JOINS)];
-    let keys = await keysWhere(rows, allOf([loosened, ...first]), room + 1);
-    if (keys.length > room) return undefined;
+    let keys = await keysWhere(rows, allOf([loosened, ...first]), keysLeft + 1);
+    if (keys.length > keysLeft) return undefined;
     for (const step of chunked(later, TESTS_IN_A_STEP)) {
       if (keys.length === 0) break;
-      keys = await keysWhere(rows.narrowed(withKeys(rows.model.key, keys)), allOf(step), room);
+      keys = await keysWhere(rows.narrowed(withKeys(rows.model.key, keys)), allOf(step), keysLeft);
     }
-    room -= keys.length;
+    keysLeft -= keys.length;
     return keys;
   }
 

@@ -27,13 +27,13 @@ export class Narrowing {
     return { ...ref, via, nullable, expression: ref.expression && this.expression(ref.expression) };
   });
 
-  /** An order's key, or an output. */
+  /** Copies a key of an order, or an output. */
   readonly part = <Part extends { readonly ref: FieldRef } | { readonly via: Via }>(
     part: Part,
   ): Part =>
     'ref' in part ? { ...part, ref: this.ref(part.ref) } : { ...part, via: this.via(part.via) };
 
-  /** A group's key, or an aggregate. */
+  /** Copies a key of a group, or an aggregate. */
   readonly result = <Result extends { readonly of?: FieldRef }>(result: Result): Result =>
     result.of ? { ...result, of: this.ref(result.of) } : result;
 

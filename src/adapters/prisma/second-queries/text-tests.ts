@@ -5,7 +5,7 @@ import { withoutJoins } from '../../../plan/filter/without-joins.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../../plan/logic.js';
 import type { Exists, FieldRef, Leaf, Match, ScopedRelation, Where } from '../../../plan/plan.js';
 import { amongKeys, mostKeys, tooManyKeys } from '../keys.js';
-import { hasSigma, mayMatch, needsCheck, withBothSigmas, type Likeness } from '../patterns.js';
+import { hasSigma, mayMatch, needsCheck, withBothSigmas, type LikeBehaviour } from '../patterns.js';
 import type { PrismaModel } from '../schema/prisma-model.js';
 import type { PrismaObject } from '../values.js';
 import { toWhere } from '../where.js';
@@ -15,23 +15,23 @@ export interface Candidates {
   readonly model: PrismaModel;
   narrowed(where: PrismaObject): Candidates;
   behind(relation: ScopedRelation): Candidates;
-  likeness(ref: FieldRef): Promise<Likeness>;
+  likeBehaviour(ref: FieldRef): Promise<LikeBehaviour>;
   storedValues(ref: FieldRef): Promise<{ key: RowKey; value: unknown }[]>;
 }
 
-/** The part of one statement's room for keys that is still free, from 0 to 1. */
-interface Room {
+/** The share of the keys that one statement may list that is still unused, from 0 to 1. */
+interface KeyBudget {
   left: number;
 }
 
-/** Stands for several patterns, of which one must fit. */
+/** A match of any of several patterns. */
 interface Alternatives extends Match {
   readonly any?: readonly Match[];
 }
 
 const alternativesOf = (test: Alternatives): readonly Match[] => test.any ?? [test];
 
-/** The spellings of one word then take one query, and one list of keys. */
+/** Merges the spellings of one word, so that they take one query and one list of keys. */
 function withAlternatives(where: Where): Where {
   if (typeof where === 'boolean' || !('parts' in where)) return where;
   if (where.kind === 'and') return allOf(where.parts.map(withAlternatives));
@@ -50,12 +50,12 @@ function leavesOf(where: Where): Leaf[] {
   return 'parts' in where ? where.parts.flatMap(leavesOf) : [where];
 }
 
-const holds = (leaf: Leaf, isWanted: (leaf: Leaf) => boolean): boolean =>
+const hasLeaf = (leaf: Leaf, isWanted: (leaf: Leaf) => boolean): boolean =>
   leaf.kind === 'exists'
-    ? leavesOf(leaf.where).some((one) => holds(one, isWanted))
+    ? leavesOf(leaf.where).some((one) => hasLeaf(one, isWanted))
     : isWanted(leaf);
 
-const holdsCheck = (leaf: Leaf): boolean => holds(leaf, needsCheck);
+const containsCheck = (leaf: Leaf): boolean => hasLeaf(leaf, needsCheck);
 
 /**
  * Where LIKE cannot say what a text operator means, it finds the rows that may fit. Their text is
@@ -64,46 +64,54 @@ const holdsCheck = (leaf: Leaf): boolean => holds(leaf, needsCheck);
 export async function withTextsChecked(rows: Candidates, asked: Where): Promise<Where> {
   const needsSigmas =
     rows.model.datamodel.provider === 'postgresql' &&
-    leavesOf(asked).some((leaf) => holds(leaf, hasSigma));
+    leavesOf(asked).some((leaf) => hasLeaf(leaf, hasSigma));
   const where = needsSigmas ? withBothSigmas(asked) : asked;
-  return leavesOf(where).some(holdsCheck) ? checked(rows, withoutJoins(where), { left: 1 }) : where;
+  return leavesOf(where).some(containsCheck)
+    ? checked(rows, withoutJoins(where), { left: 1 })
+    : where;
 }
 
-async function checked(rows: Candidates, asked: Where, room: Room): Promise<Where> {
+async function checked(rows: Candidates, asked: Where, budget: KeyBudget): Promise<Where> {
   const where = withAlternatives(asked);
-  const open = [...new Set(leavesOf(where).filter(holdsCheck))] as (Match | Exists)[];
+  const unchecked = [...new Set(leavesOf(where).filter(containsCheck))] as (Match | Exists)[];
   const loose = new Map<Leaf, Where>();
-  for (const test of open) {
+  for (const test of unchecked) {
     if (test.kind !== 'match') continue;
-    const likeness = await rows.likeness(test.ref);
-    loose.set(test, anyOf(alternativesOf(test).map((one) => mayMatch(one, likeness))));
+    const likeBehaviour = await rows.likeBehaviour(test.ref);
+    loose.set(test, anyOf(alternativesOf(test).map((one) => mayMatch(one, likeBehaviour))));
   }
-  // A verdict never holds where this stand-in does not, so rows that fail with it need none.
-  const standIn = (leaf: Leaf): Where => {
+  // Each leaf becomes one that matches at least its rows, so no row outside the result is loaded.
+  const widened = (leaf: Leaf): Where => {
     if (needsCheck(leaf)) return leaf.negated || loose.get(leaf)!;
-    return holdsCheck(leaf) || ('ref' in leaf && leaf.ref.expression !== undefined) || leaf;
+    return containsCheck(leaf) || ('ref' in leaf && leaf.ref.expression !== undefined) || leaf;
   };
-  const possible = toWhere(mapLeaves(where, standIn));
+  const possible = toWhere(mapLeaves(where, widened));
   if (!possible) return false;
   const candidates = rows.narrowed(possible);
-  const verdicts = new Map<Leaf, Where>();
-  for (const test of open) {
-    verdicts.set(
+  const replacements = new Map<Leaf, Where>();
+  for (const test of unchecked) {
+    replacements.set(
       test,
       await (test.kind === 'match'
-        ? verdictOn(candidates, test, loose.get(test)!, room)
-        : checkedBehind(candidates, test, room)),
+        ? asKeyList(candidates, test, loose.get(test)!, budget)
+        : checkedBehind(candidates, test, budget)),
     );
   }
-  return mapLeaves(where, (leaf) => verdicts.get(leaf) ?? leaf);
+  return mapLeaves(where, (leaf) => replacements.get(leaf) ?? leaf);
 }
 
-async function checkedBehind(rows: Candidates, test: Exists, room: Room): Promise<Where> {
-  const where = await checked(rows.behind(test.relation), test.where, room);
+async function checkedBehind(rows: Candidates, test: Exists, budget: KeyBudget): Promise<Where> {
+  const where = await checked(rows.behind(test.relation), test.where, budget);
   return where === false ? test.negated : { ...test, where };
 }
 
-async function verdictOn(rows: Candidates, test: Match, loose: Where, room: Room): Promise<Where> {
+/** `test` as a condition that Prisma can state: `loose`, and a list of keys. */
+async function asKeyList(
+  rows: Candidates,
+  test: Match,
+  loose: Where,
+  budget: KeyBudget,
+): Promise<Where> {
   const { model } = rows;
   const testers = alternativesOf(test).map((one) => testerOf(one));
   const passes = (value: unknown): boolean => testers.some((tester) => tester(value));
@@ -111,12 +119,12 @@ async function verdictOn(rows: Candidates, test: Match, loose: Where, room: Room
   const found = await rows.narrowed(toWhere(loose) as PrismaObject).storedValues(test.ref);
   for (const { key, value } of found) (passes(value) ? passed : failed).push(key);
 
-  // To list the rows that pass is safer: one that is written meanwhile is then left out.
-  const free = room.left * mostKeys(model);
+  // Listing the rows that pass is safer, since a row that is inserted meanwhile is then left out.
+  const free = budget.left * mostKeys(model);
   const listsPassed = passed.length <= Math.max(failed.length, free / 10);
   const keys = listsPassed ? passed : failed;
   if (keys.length > free) throw tooManyKeys(model);
-  room.left -= keys.length / mostKeys(model);
+  budget.left -= keys.length / mostKeys(model);
   const listed = amongKeys(model, keys, listsPassed);
   if (!test.negated) return allOf([loose, listed]);
   const filled = not(isNull(test.ref));
