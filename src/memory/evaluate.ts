@@ -10,6 +10,7 @@ import type {
 import { cachedBy } from '../schema/lazy.js';
 import type { Field, Relation } from '../schema/model.js';
 import { isPlainObject } from '../values/as-text.js';
+import { valueAt } from '../values/dotted-paths.js';
 import { testerOf } from './compare.js';
 import { accumulatorFor } from './summary.js';
 import { typedValue } from './typed-value.js';
@@ -20,7 +21,7 @@ type OfRow<T> = (row: Row) => T;
 /** A dotted name belongs to an embedded object. */
 function propertyAt(row: Row, name: string): unknown {
   if (!name.includes('.')) return row[name] ?? null;
-  return name.split('.').reduce<unknown>((at, key) => (at as Row | null)?.[key] ?? null, row);
+  return valueAt(row, name) ?? null;
 }
 
 const isRow = (value: unknown): value is Row =>

@@ -1,4 +1,5 @@
 import { sql, type SQL } from 'drizzle-orm';
+import { expectInternals } from '../../errors/expect.js';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import {
@@ -124,6 +125,7 @@ export function isSynchronousTransaction(database: Database): boolean {
 
 export function connectionOf(database: Database, own: DrizzleDialect): Connection {
   const db = database as unknown as Runner;
+  expectInternals('Drizzle', db, ['session']);
   const { client = {} } = db.session;
   const run = runOn(db, own);
   // PGlite runs in this process, where nothing interrupts a statement.

@@ -1,7 +1,13 @@
 import type { Fragment } from '../../sql/fragment.js';
 import { subquery } from '../../sql/statement-text.js';
 import type { Naming } from '../../sql/tables/declared-table.js';
-import type { Builder, Compiled, Source } from './internals.js';
+import {
+  clausesOf,
+  singleClausesOf,
+  type Builder,
+  type Compiled,
+  type Source,
+} from './internals.js';
 
 /** A listener for `start` may add conditions to a builder, as it would if the builder were run. */
 function started(builder: Builder): Compiled {
@@ -18,11 +24,11 @@ function asSubquery({ sql: text, bindings: values }: Compiled, { dialect }: Sour
 
 /** Knex puts a listener's `where` beside the builder's own, where an OR would get past it. */
 function withConditionsGrouped(builder: Builder): Builder {
-  const own = builder._statements.filter(({ grouping }) => grouping === 'where');
+  const own = clausesOf(builder).filter(({ grouping }) => grouping === 'where');
   if (!own.some(({ bool, type }) => bool === 'or' || type === 'whereRaw')) return builder;
   return builder.clearWhere().where((group) => {
     group.queryContext(builder.queryContext());
-    group._statements.push(...own);
+    clausesOf(group).push(...own);
   });
 }
 
@@ -38,7 +44,7 @@ export function baseOf(source: Source): Fragment | undefined {
 export function namingOf(source: Source): Naming {
   const { client, dialect, builder } = source;
   const context = builder?.queryContext();
-  const ofBuilder = builder?._single.schema;
+  const ofBuilder = builder && singleClausesOf(builder).schema;
   const wrap = (name: string): string => client.customWrapIdentifier(name, dialect.quote, context);
   return {
     column: wrap,
@@ -51,11 +57,11 @@ export function namingOf(source: Source): Naming {
       probe.queryContext(context);
       const plain = probe.toSQL().sql;
       const compiled = started(probe);
-      const { schema: final, limit, offset } = probe._single;
+      const { schema: final, limit, offset } = singleClausesOf(probe);
       const parts = [...(final?.split('.') ?? []), table].map(wrap);
       if (compiled.sql === plain) return { parts };
       const stray =
-        probe._statements.find(({ grouping }) => grouping !== 'where')?.grouping ??
+        clausesOf(probe).find(({ grouping }) => grouping !== 'where')?.grouping ??
         ((limit ?? offset) === undefined ? undefined : 'limit');
       if (!stray) return { parts, rows: asSubquery(compiled, source) };
       throw new Error(

@@ -9,7 +9,7 @@ import {
 } from '../../sql/running/connection.js';
 import { aloneOn } from '../../sql/running/queue.js';
 import { replacingTokens } from '../../sql/statement-text.js';
-import type { Source } from './internals.js';
+import { connectionGivenTo, copyTimeout, type Source } from './internals.js';
 
 /** `mysql` and older `mysql2` fill in every `?`, so text in quotes that has one is passed as a value. */
 function forMysqlDriver(text: string, values: unknown[]): { text: string; values: unknown[] } {
@@ -31,7 +31,7 @@ function runOn({ client, dialect, builder }: Source, connection: PgClient | unde
     const raw = client.raw(text);
     if (builder) {
       raw.queryContext(builder.queryContext());
-      raw.timeout(builder._timeout, { cancel: builder._cancelOnTimeout });
+      copyTimeout(builder, raw);
     }
     if (connection) raw.connection(connection);
     let rows: readonly ResultRow[] | undefined;
@@ -66,7 +66,7 @@ function runOn({ client, dialect, builder }: Source, connection: PgClient | unde
 
 export function connectionOf(source: Source): Connection {
   const { client, dialect, builder } = source;
-  const own = builder?._connection;
+  const own = builder && connectionGivenTo(builder);
   const run = runOn(source, own);
   if (client.transacting) return { dialect, kind: 'transaction', run };
   if (own)

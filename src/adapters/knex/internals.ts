@@ -1,5 +1,6 @@
 // The parts of Knex that its types leave out.
 import type { Knex } from 'knex';
+import { expectInternals } from '../../errors/expect.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysqlInUtc } from '../../sql/dialects/mysql.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
@@ -21,6 +22,18 @@ export interface Raw extends PromiseLike<unknown> {
 
 export interface Builder {
   readonly client: Client;
+  clone(): Builder;
+  timeout(ms: number): Builder;
+  connection(connection: object): Builder;
+  clearWhere(): Builder;
+  where(group: (builder: Builder) => void): Builder;
+  from(table: string): Builder;
+  withSchema(schema: string | undefined): Builder;
+  queryContext(context?: unknown): unknown;
+  toSQL(): Compiled;
+}
+
+interface Private {
   readonly _single: {
     readonly schema?: string;
     readonly limit?: unknown;
@@ -34,13 +47,6 @@ export interface Builder {
   readonly _connection?: PgClient;
   readonly _timeout?: number;
   readonly _cancelOnTimeout?: boolean;
-  clone(): Builder;
-  clearWhere(): Builder;
-  where(group: (builder: Builder) => void): Builder;
-  from(table: string): Builder;
-  withSchema(schema: string | undefined): Builder;
-  queryContext(context?: unknown): unknown;
-  toSQL(): Compiled;
 }
 
 export interface Client {
@@ -81,4 +87,31 @@ export function sourceOf(given: KnexSource): Source {
     );
   }
   return { client, dialect, builder: isInstance ? undefined : (given as unknown as Builder) };
+}
+
+const checked = new WeakSet<object>();
+
+function privateOf(builder: Builder): Private {
+  if (!checked.has(builder.constructor)) {
+    // A builder has some of these only once they are set.
+    const sample = builder.client.queryBuilder().timeout(1).connection({});
+    expectInternals('Knex', sample, ['_single', '_statements', '_timeout', '_connection']);
+    checked.add(builder.constructor);
+  }
+  return builder as unknown as Private;
+}
+
+/** The clauses that a builder may have many of. Changing the list changes the builder. */
+export const clausesOf = (builder: Builder): Private['_statements'] =>
+  privateOf(builder)._statements;
+
+/** The clauses that a builder has at most one of. */
+export const singleClausesOf = (builder: Builder): Private['_single'] => privateOf(builder)._single;
+
+export const connectionGivenTo = (builder: Builder): PgClient | undefined =>
+  privateOf(builder)._connection;
+
+export function copyTimeout(builder: Builder, raw: Raw): void {
+  const { _timeout, _cancelOnTimeout } = privateOf(builder);
+  raw.timeout(_timeout, { cancel: _cancelOnTimeout });
 }

@@ -34,7 +34,7 @@ const verbs = defineAdapter({
   source: {
     expected: 'a Knex instance, a transaction or a query builder',
     is: (given: KnexSource) =>
-      given.client && (typeof given === 'function' || '_statements' in given),
+      given.client && (typeof given === 'function' || 'clearWhere' in given),
   },
   instead: { where: TO_NARROW, from: TO_NARROW },
   schemaFrom: 'sqlSchema',
