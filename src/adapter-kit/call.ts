@@ -44,7 +44,8 @@ export function callReader<Options, Source extends unknown[]>(
     within('options', () => expectOptions(options, known, signature));
     if (source && (args[0] == null || !source.is(args[0] as never)))
       throw notASource(source.expected);
-    const model = schemaFrom ? modelFor(query, options, schemaFrom) : modelOf(query);
+    const ofRules = modelOf(query);
+    const model = schemaFrom ? modelFor(ofRules, options, schemaFrom) : ofRules;
     const call = { query, options: options as Options, model };
     return [call, ...(args.slice(0, sourceArguments) as Source)];
   };
@@ -68,8 +69,12 @@ function expectOptions(options: object, known: readonly string[], signature: Sig
   }
 }
 
-function modelFor(query: Query, { schema }: SchemaOption<unknown>, readers: string): Model {
-  const model = schema === undefined ? modelOf(query) : schema?.model;
+function modelFor(
+  ofRules: Model | undefined,
+  { schema }: SchemaOption<unknown>,
+  readers: string,
+): Model {
+  const model = schema === undefined ? ofRules : schema?.model;
   if (model) return model;
   throw new Error(
     `This call needs a schema from ${readers}: in the rules, or as the option \`schema\``,

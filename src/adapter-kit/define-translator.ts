@@ -37,9 +37,6 @@ interface TranslatorDefinition<Options, Source extends unknown[], Opening> exten
 /** Fits the signature that a translator declares. */
 type AnySignature = (...args: unknown[]) => never;
 
-/** For a query object whose type must have a limit. Every database takes it. */
-export const NO_LIMIT = 2 ** 31 - 1;
-
 /** The fields to ask for from an ORM that tells entities apart by their keys. */
 export const keyAndFields = ({ model, fields }: Selection): string[] => [
   ...new Set([...model.key, ...fields.map(({ field }) => field.name)]),

@@ -8,9 +8,9 @@ export interface JsonOption {
   readonly jsonWithoutSecrets?: readonly string[];
 }
 
-/** Binary values and intervals are opaque too, but they can be sorted. */
+/** Binary values and intervals are opaque too, but they can be sorted. So can `jsonb`, on Prisma. */
 const mayHoldKeys = ({ field }: FieldRef): boolean =>
-  field.type === 'opaque' && !field.sortable && !field.stored?.sortable;
+  field.type === 'opaque' && (!field.sortable || field.isConverted === true || 'json' in field);
 
 /**
  * Refuses JSON that the app has not vouched for. The app's own query leaves out what it does not

@@ -60,6 +60,7 @@ function completed(own: BasicAdapter): Adapter {
     model: own.model,
     nullsAreSmallest: own.nullsAreSmallest,
     parallel: own.parallel,
+    keepsToBatchSize: true,
     readRows: async (read) => withPositions(own, read, await own.readRows(askedOf(own, read))),
     readRowsAndCount:
       readRowsAndCount &&

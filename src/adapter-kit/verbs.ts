@@ -4,7 +4,7 @@ import type { Page } from '../ast/page.js';
 import type { Adapter, RunLimits } from '../back-end/back-end.js';
 import { LateProblem } from '../back-end/refusals.js';
 import { expectTransaction } from '../back-end/transactions.js';
-import { batchesOf, type Batch } from '../paging/batches.js';
+import { batchesOf } from '../paging/batches/batches.js';
 import { linksFor } from '../paging/links.js';
 import { readPage } from '../paging/read-page.js';
 import type { Scheduler } from '../paging/scheduler.js';
@@ -160,7 +160,7 @@ async function* batches(
   query: BoundQuery,
   options: Options,
   walk?: { readonly batchSize: number; readonly onPlan: (plan: Plan) => void },
-): AsyncGenerator<Batch<object>, void, undefined> {
+): AsyncGenerator<{ rows: object[]; hasMore: boolean }, void, undefined> {
   try {
     const { plan, newScheduler, deliver } = await onceScopesHaveRun(() =>
       prepare(opened, query, options, 'rows'),
@@ -168,7 +168,7 @@ async function* batches(
     walk?.onPlan(plan);
     const run = <T>(read: (scheduler: Scheduler) => T | Promise<T>): Promise<T> =>
       onceScopesHaveRun(() => read(newScheduler()));
-    for await (const { rows, hasMore } of batchesOf(run, plan, walk?.batchSize ?? 1))
+    for await (const { rows, hasMore } of batchesOf(run, plan, walk?.batchSize))
       yield { rows: await onceScopesHaveRun<object[]>(() => deliver(rows)), hasMore };
   } catch (error) {
     throw asRefusal(query, error);

@@ -33,6 +33,8 @@ export interface PageMeta {
   nextCursor?: string | null;
   prevCursor?: string | null;
   facets?: Record<string, Facet[]>;
+  /** The facets that have more values than the 100 that are shown. */
+  truncatedFacets?: string[];
   /** Over all the matching rows, for `aggregate` with no `groupBy`. */
   aggregate?: Aggregates;
   /** On a lenient route: what was left out, as messages by dotted path. */

@@ -79,6 +79,14 @@ export interface SummaryRead extends Summary {
   readonly having: Predicate | true;
 }
 
+export interface SummaryWindow extends Pick<RowsRead, 'offset' | 'limit'> {
+  /** A group's cells end with the `position` of each key. Needs `readsGroupPositions`. */
+  readonly withPositions?: boolean;
+}
+
+/** A `limit` that stands for none. Every database takes it. */
+export const NO_LIMIT = 2 ** 31 - 1;
+
 /** All that a back end must do. It translates and runs; what a query means is already decided. */
 export interface Adapter {
   /** Must be the same object on every call for the same model: compiled rules are cached by it. */
@@ -91,10 +99,7 @@ export interface Adapter {
   countRows(where: Predicate | true): Promise<number>;
   countGroups(where: Predicate | true, refs: readonly FieldRef[]): Promise<number>;
   /** For each group, the cells of its keys and then of its aggregates. No rows may give no group. */
-  readSummary?(
-    read: SummaryRead,
-    window: Pick<RowsRead, 'offset' | 'limit'>,
-  ): Promise<readonly Cells[]>;
+  readSummary?(read: SummaryRead, window: SummaryWindow): Promise<readonly Cells[]>;
   countSummary?(read: SummaryRead): Promise<number>;
   /** `readRows` honours `firstOf`. */
   readonly readsFirstRows?: boolean;
@@ -114,6 +119,14 @@ export interface Adapter {
    * transaction or a session. Default: they run in turn.
    */
   readonly parallel?: boolean;
+  /** For `iterate`: how a part of the primary key that no cursor can hold compares with its `position`. */
+  comparesKey?(ref: FieldRef): 'order' | 'equality' | undefined;
+  /** `readSummary` honours `withPositions`. */
+  readonly readsGroupPositions?: boolean;
+  /** Its reads see the rows as they were at the first, so an offset finds the same row each time. */
+  readonly isSnapshot?: boolean;
+  /** No read of `iterate` may ask for more rows than a batch, as the source may have a limit of its own. */
+  readonly keepsToBatchSize?: boolean;
   /** The same adapter, held to a route's limits. */
   limitedTo?(limits: RunLimits): Adapter;
 }

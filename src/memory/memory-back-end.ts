@@ -88,6 +88,7 @@ export function arrayAdapter(source: readonly object[], model: Model): Adapter {
 
     countSummary: async (read) => summary(read).length,
     readsFirstRows: true,
+    isSnapshot: true,
     countRows: async (where) => matching(where).length,
     countGroups: async (where, refs) => grouped(matching(where), refs).length,
     canSeek: ({ ref }) => ref.field.type !== 'opaque',

@@ -23,6 +23,7 @@ const SOMETIMES = {
   nextCursor: orNull(TEXT),
   prevCursor: orNull(TEXT),
   facets: { type: 'object', additionalProperties: arrayOf(objectOf({ value: {}, count: COUNT })) },
+  truncatedFacets: arrayOf({ type: 'string' }),
   aggregate: objectOf(
     { count: COUNT, ...Object.fromEntries(FIELD_FUNCTIONS.map((fn) => [fn, BY_FIELD])) },
     [],

@@ -1,55 +1,106 @@
-import type { Facet } from '../ast/page.js';
-import type { Adapter } from '../back-end/back-end.js';
-import type { Plan } from '../plan/plan.js';
+// What a page holds of groups of rows: facets, totals, and the rows of `distinct` and `groupBy`.
+import type { Aggregates, Facet, PageMeta } from '../ast/page.js';
+import type { Adapter, Cells, SummaryRead } from '../back-end/back-end.js';
+import type { NamedSummary, Plan, Summary } from '../plan/plan.js';
 import { setter, shown, type Row } from '../rows/layout.js';
+import { present } from '../rows/present.js';
 import type { Slice } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';
-import { readGroupRows } from './summaries.js';
 
 const MOST_FACET_VALUES = 100;
 
 export async function readFacets(
-  adapter: Adapter,
   scheduler: Scheduler,
   { facets, selection }: Plan,
-): Promise<Record<string, Facet[]>> {
+): Promise<Pick<PageMeta, 'facets' | 'truncatedFacets'>> {
   const tasks = facets.map(({ name, where, paths, refs, order }) => async () => {
-    const read = { refs, order, commonestFirst: true, offset: 0, limit: MOST_FACET_VALUES };
-    const groups = where ? await adapter.readGroups({ ...read, where }) : [];
-    const values = groups.map(({ cells, count }) => ({
+    const read = { refs, order, commonestFirst: true, offset: 0, limit: MOST_FACET_VALUES + 1 };
+    const groups = where ? await scheduler.backEnd.readGroups({ ...read, where }) : [];
+    const values = groups.slice(0, MOST_FACET_VALUES).map(({ cells, count }): Facet => ({
       value: shown(cells[0], refs[0]!.field, selection, paths[0]),
       count,
     }));
-    return [name, values] as const;
+    return { name, values, isCut: groups.length > values.length };
   });
-  return Object.fromEntries(await scheduler.together(tasks));
+  const found = await scheduler.together(tasks);
+  const cut = found.filter(({ isCut }) => isCut).map(({ name }) => name);
+  return {
+    facets: Object.fromEntries(found.map(({ name, values }) => [name, values])),
+    ...(cut.length > 0 && { truncatedFacets: cut }),
+  };
 }
 
-export function readGrouped(
-  adapter: Adapter,
+/** Undefined if no group can fit. */
+export function summaryRead({ where }: Plan, summary: Summary): SummaryRead | undefined {
+  const { having } = summary;
+  return where && having ? { ...summary, where, having } : undefined;
+}
+
+/** The aggregates of all the matching rows. */
+export async function readTotals(backEnd: Adapter, plan: Plan): Promise<Aggregates> {
+  const read = summaryRead(plan, plan.totals!);
+  const [cells = []] = read ? await backEnd.readSummary!(read, { offset: 0, limit: 1 }) : [];
+  return aggregatesIn(cells, plan.totals!);
+}
+
+/** The groups of `groupBy`, or those of `distinct`, which have no aggregates. */
+export function summaryOf({ groups, distinct }: Plan): Summary {
+  if (groups) return groups;
+  const { refs, order } = distinct!;
+  const keys = refs.map((of) => ({ of, ref: { via: [], field: of.field, nullable: true } }));
+  const byResults = order.map((key) => ({ ...key, ref: keys[refs.indexOf(key.ref)]!.ref }));
+  return { keys, aggregates: [], having: true, order: byResults };
+}
+
+export async function readGrouped(
+  backEnd: Adapter,
   plan: Plan,
   offset: number,
   limit: number,
 ): Promise<Slice> {
-  return (plan.groups ? readGroupRows : readDistinct)(adapter, plan, offset, limit);
+  const found = await groupCells(backEnd, plan, { offset, limit: limit + 1 });
+  return { rows: groupRows(plan, found.slice(0, limit)), hasMore: found.length > limit };
 }
 
-async function readDistinct(
-  adapter: Adapter,
-  { where, distinct, selection }: Plan,
-  offset: number,
-  limit: number,
-): Promise<Slice> {
-  const { paths, refs, order } = distinct!;
-  const read = { refs, order, commonestFirst: false, offset, limit: limit + 1 };
-  const groups = where ? await adapter.readGroups({ ...read, where }) : [];
+async function groupCells(
+  backEnd: Adapter,
+  plan: Plan,
+  window: { offset: number; limit: number },
+): Promise<readonly Cells[]> {
+  const { where, distinct, groups } = plan;
+  if (groups) {
+    const read = summaryRead(plan, groups);
+    return read ? backEnd.readSummary!(read, window) : [];
+  }
+  const read = { refs: distinct!.refs, order: distinct!.order, commonestFirst: false, ...window };
+  return where ? (await backEnd.readGroups({ ...read, where })).map(({ cells }) => cells) : [];
+}
+
+export function groupRows({ groups, distinct, selection }: Plan, found: readonly Cells[]): Row[] {
+  if (groups) {
+    return found.map((cells) => {
+      const keys = groups.keys.map(({ name, path, ref }, at) => [
+        name,
+        shown(cells[at], ref.field, selection, path),
+      ]);
+      return { group: Object.fromEntries(keys), ...aggregatesIn(cells, groups) };
+    });
+  }
+  const { paths, refs } = distinct!;
   const setters = paths.map(setter);
-  const rows = groups.slice(0, limit).map(({ cells }) => {
+  return found.map((cells) => {
     const row: Row = {};
-    setters.forEach((set, index) =>
-      set(row, shown(cells[index], refs[index]!.field, selection, paths[index])),
-    );
+    setters.forEach((set, at) => set(row, shown(cells[at], refs[at]!.field, selection, paths[at])));
     return row;
   });
-  return { rows, hasMore: groups.length > limit };
+}
+
+function aggregatesIn(cells: Cells, { keys, aggregates }: NamedSummary): Aggregates {
+  const found: Row = {};
+  for (const [at, { function: fn, name, ref, isReturned }] of aggregates.entries()) {
+    if (!isReturned) continue;
+    const value = present(cells[keys.length + at], ref.field) ?? (ref.field.nullable ? null : 0);
+    found[fn] = name === undefined ? value : { ...(found[fn] as Row), [name]: value };
+  }
+  return found;
 }

@@ -6,11 +6,10 @@ import { isGrouped, type Plan } from '../plan/plan.js';
 import { lazy } from '../schema/lazy.js';
 import { cursorFrom, hasRowsAfter } from './cursors/cursors-for.js';
 import { startOf, type Start } from './cursors/position-of.js';
-import { readFacets, readGrouped } from './groups.js';
+import { readFacets, readGrouped, readTotals } from './groups.js';
 import { readSlice, type Slice } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';
 import { canSeek } from './seek-keys.js';
-import { readTotals } from './summaries.js';
 import { countAll, countsEarly, totalOf, type Total } from './totals.js';
 
 /** Turns a cursor into what the client gets. */
@@ -23,25 +22,24 @@ export async function readPage(
   cursor: Cursor | undefined,
   cursorText: CursorText,
 ): Promise<PageOfRows> {
-  const { adapter } = scheduler;
+  const { backEnd: adapter } = scheduler;
   const { from, limit } = await startOf(adapter, plan, cursor);
   const count = lazy(() => countAll(adapter, plan));
 
   let page!: PageOfRows;
-  let facets: PageMeta['facets'];
+  let facets: Partial<PageMeta> | undefined;
   let aggregate: PageMeta['aggregate'];
   const tasks: (() => Promise<unknown>)[] = [
     async (): Promise<unknown> =>
       (page = await readRows(adapter, scheduler, plan, { from, limit, cursor, cursorText, count })),
   ];
   if (countsEarly(adapter, scheduler, plan, from)) tasks.push(count);
-  if (plan.facets.length > 0)
-    tasks.push(async () => (facets = await readFacets(adapter, scheduler, plan)));
+  if (plan.facets.length > 0) tasks.push(async () => (facets = await readFacets(scheduler, plan)));
   if (plan.totals) tasks.push(async () => (aggregate = await readTotals(adapter, plan)));
   await scheduler.together(tasks);
 
   const { rows, meta } = page;
-  if (facets) meta.facets = facets;
+  Object.assign(meta, facets);
   if (aggregate) meta.aggregate = aggregate;
   return { rows, meta };
 }
@@ -68,7 +66,7 @@ async function readRows(
   const offset = 'offset' in from ? from.offset : undefined;
   const slice = isGrouped(plan)
     ? await readGrouped(adapter, plan, offset!, limit)
-    : await readSlice(adapter, scheduler, plan, {
+    : await readSlice(scheduler, plan, {
         from,
         limit,
         isUnpaged,

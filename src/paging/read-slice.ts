@@ -1,14 +1,16 @@
-import type { Adapter, Cells, Output } from '../back-end/back-end.js';
-import { allOf } from '../plan/logic.js';
+import type { Adapter, Cells, Output, RowsRead } from '../back-end/back-end.js';
+import { allOf, isNull, not } from '../plan/logic.js';
+import { isBehindRequired } from '../plan/plan-order.js';
 import { planSeek, reversed, type Coordinate, type Position } from '../plan/plan-seek.js';
-import type { Plan } from '../plan/plan.js';
-import { layoutOf, type Row } from '../rows/layout.js';
+import type { Plan, Predicate } from '../plan/plan.js';
+import { layoutOf, type Layout, type Row } from '../rows/layout.js';
 import { cachedBy } from '../schema/lazy.js';
 import { fillIncludes, IncludeBudget } from './includes.js';
 import type { Scheduler } from './scheduler.js';
 import {
   cannotAdvance,
   isSamePlace,
+  isSameValue,
   positionOutputs,
   seekKeys,
   toCoordinates,
@@ -33,6 +35,7 @@ export interface Slice {
   /** The coordinates of any row, including the extra one that was read to tell `hasMore`. */
   readonly coordinatesAt?: (index: number) => readonly Coordinate[] | undefined;
   readonly total?: number;
+  readonly includedRows?: number;
 }
 
 const NO_OUTPUTS: readonly Output[] = [];
@@ -43,38 +46,52 @@ const joinedOutputs = cachedBy((own: readonly Output[]) =>
 );
 
 export async function readSlice(
-  adapter: Adapter,
   scheduler: Scheduler,
   plan: Plan,
   request: SliceRequest,
 ): Promise<Slice> {
-  const { includedRows } = plan.limits;
-  const budget = new IncludeBudget(includedRows, request.isUnpaged ? 'filter' : undefined);
-  const layout = layoutOf(plan.selection, budget.spendOne);
+  const building = startBuilding(plan, request.isUnpaged);
+  const own = building.layout.outputs;
   const { from } = request;
   const positions = request.withCoordinates ? positionOutputs(plan.order) : NO_OUTPUTS;
-  const coordinatesOf = (cells: Cells): Coordinate[] =>
-    toCoordinates(cells.slice(layout.outputs.length));
-  const outputs = joinedOutputs(layout.outputs)(positions);
-  const { found, total } = await readCells(adapter, plan, request, outputs);
+  const coordinatesOf = (cells: Cells): Coordinate[] => toCoordinates(cells.slice(own.length));
+  const outputs = joinedOutputs(own)(positions);
+  const { found, total } = await readCells(scheduler.backEnd, plan, request, outputs);
   const left = 'coordinates' in from && !from.inclusive && from.coordinates;
   if (left && found.some((cells) => isSamePlace(coordinatesOf(cells), left)))
     throw cannotAdvance(plan);
   const kept = found.slice(0, request.limit);
   const isBackwards = 'backwards' in from && from.backwards;
   if (isBackwards) kept.reverse();
-  if (kept.length === 1) budget.remedy = 'relations';
-  const rows = kept.map(layout.build);
-  if (layout.pending.length > 0) await fillIncludes(adapter, scheduler, layout, budget);
+  const { rows, includedRows } = await rowsFrom(scheduler, plan, kept, building);
 
   const hasMore = found.length > request.limit;
-  if (!request.withCoordinates || kept.length === 0) return { rows, hasMore, total };
+  if (!request.withCoordinates || kept.length === 0) return { rows, hasMore, total, includedRows };
   const last = kept.length - 1;
   const coordinatesAt = (index: number): Coordinate[] | undefined => {
     const cells = found[isBackwards ? last - index : index];
     return cells && coordinatesOf(cells);
   };
-  return { rows, hasMore, ends: [coordinatesAt(0)!, coordinatesAt(last)!], coordinatesAt, total };
+  const ends = [coordinatesAt(0)!, coordinatesAt(last)!] as const;
+  return { rows, hasMore, ends, coordinatesAt, total, includedRows };
+}
+
+function startBuilding(plan: Plan, isUnpaged = false): { budget: IncludeBudget; layout: Layout } {
+  const budget = new IncludeBudget(plan.limits.includedRows, isUnpaged ? 'filter' : undefined);
+  return { budget, layout: layoutOf(plan.selection, budget.spendOne) };
+}
+
+/** Builds the rows of `found`, and reads their includes. */
+export async function rowsFrom(
+  scheduler: Scheduler,
+  plan: Plan,
+  found: readonly Cells[],
+  { budget, layout } = startBuilding(plan),
+): Promise<Pick<Slice, 'rows' | 'includedRows'>> {
+  if (found.length === 1) budget.remedy = 'relations';
+  const rows = found.map(layout.build);
+  if (layout.pending.length > 0) await fillIncludes(scheduler.backEnd, scheduler, layout, budget);
+  return { rows, includedRows: plan.limits.includedRows - budget.left };
 }
 
 async function readCells(
@@ -92,11 +109,12 @@ async function readCells(
     const read = firstOf
       ? { where, order, outputs, offset, limit, firstOf }
       : { where, order, outputs, offset, limit };
-    const both =
-      withTotal && !firstOf && adapter.readRowsAndCount
-        ? await adapter.readRowsAndCount(read)
-        : undefined;
-    return both ? { found: both.rows, total: both.total } : { found: await adapter.readRows(read) };
+    if (withTotal && !firstOf && adapter.readRowsAndCount) {
+      const { rows, total } = await adapter.readRowsAndCount(read);
+      return { found: rows, total };
+    }
+    const isSplit = !firstOf && order[0]!.nulls === 'last' && isBehindRequired(order[0]!.ref);
+    return { found: await (isSplit ? nullsAfterwards(adapter, read) : adapter.readRows(read)) };
   }
 
   let found: Cells[] = [];
@@ -110,8 +128,30 @@ async function readCells(
   return { found };
 }
 
+/**
+ * Reads the rows whose first sort key is null only once the others run out. For the others, the
+ * database can then start from the related table, in the order of its index.
+ */
+async function nullsAfterwards(adapter: Adapter, read: RowsRead): Promise<readonly Cells[]> {
+  const [first, ...rest] = read.order;
+  const order = [{ ...first!, nullsSettled: true }, ...rest];
+  const missing = isNull(first!.ref);
+  const [filled, empty] = [not(missing), missing].map(
+    (one) => allOf([read.where, one]) as Predicate,
+  );
+  const found = await adapter.readRows({ ...read, where: filled!, order });
+  if (found.length === read.limit) return found;
+  const isPastFilled = found.length === 0 && read.offset > 0;
+  const offset = isPastFilled ? Math.max(read.offset - (await adapter.countRows(filled!)), 0) : 0;
+  const limit = read.limit - found.length;
+  return [
+    ...found,
+    ...(await adapter.readRows({ ...read, where: empty!, order: rest, offset, limit })),
+  ];
+}
+
 /** How many leading keys a slice's first and last row share. */
 export function tiedKeys([first, last]: NonNullable<Slice['ends']>): number {
-  const differing = first.findIndex((value, index) => value !== last[index]);
+  const differing = first.findIndex((value, index) => !isSameValue(value, last[index]!));
   return differing < 0 ? first.length - 1 : differing;
 }

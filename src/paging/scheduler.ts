@@ -23,8 +23,8 @@ type Task<T> = () => Promise<T>;
 
 /** Runs the reads of one page or batch, at most `width` at a time. After a failure, no more start. */
 export class Scheduler {
-  /** The adapter, with each read waiting for its turn. */
-  readonly adapter: Adapter;
+  /** The back end, with each read waiting for its turn. */
+  readonly backEnd: Adapter;
   private running = 0;
   private readonly waiting: (() => void)[] = [];
   private failure: { readonly error: unknown } | undefined;
@@ -34,19 +34,12 @@ export class Scheduler {
     private readonly width: number,
     private readonly signal: Signal | undefined,
   ) {
-    const { model, nullsAreSmallest, readsFirstRows, canSeek, storedOrder } = own;
-    const adapter: Record<string, unknown> = {
-      model,
-      nullsAreSmallest,
-      readsFirstRows,
-      canSeek: canSeek?.bind(own),
-      storedOrder: storedOrder?.bind(own),
-    };
+    const backEnd: Record<string, unknown> = { ...own };
     for (const name of READS) {
       const read = own[name] as ((...args: unknown[]) => unknown) | undefined;
-      adapter[name] = read && ((...args: unknown[]) => this.inTurn(() => read.apply(own, args)));
+      backEnd[name] = read && ((...args: unknown[]) => this.inTurn(() => read.apply(own, args)));
     }
-    this.adapter = adapter as unknown as Adapter;
+    this.backEnd = backEnd as unknown as Adapter;
   }
 
   get isParallel(): boolean {

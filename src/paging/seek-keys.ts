@@ -1,12 +1,16 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Adapter, Cells, Output } from '../back-end/back-end.js';
 import { type Coordinate, type SeekKey } from '../plan/plan-seek.js';
-import type { FieldRef, Plan } from '../plan/plan.js';
+import type { FieldRef, OrderKey, Plan } from '../plan/plan.js';
 import { cachedBy } from '../schema/lazy.js';
 
 export function canSeek(adapter: Adapter, plan: Plan): boolean {
   if (plan.distinct ?? plan.firstOf ?? plan.groups) return false;
-  return plan.order.every((key) => isRepeatable(key.ref) && adapter.canSeek!(key));
+  return plan.order.every((key) => isSeekable(adapter, key));
 }
+
+export const isSeekable = (backEnd: Adapter, key: OrderKey): boolean =>
+  isRepeatable(key.ref) && backEnd.canSeek!(key);
 
 /** A sum of floats depends on the order of adding, so two statements may differ in its last digit. */
 function isRepeatable({ expression }: FieldRef): boolean {
@@ -52,8 +56,11 @@ export const positionOutputs = cachedBy((order: Plan['order']) =>
 export const toCoordinates = (cells: Cells): Coordinate[] =>
   cells.map((cell) => (cell ?? null) as Coordinate);
 
+export const isSameValue = (a: Coordinate, b: Coordinate): boolean =>
+  a === b || (a instanceof Object && isDeepStrictEqual(a, b));
+
 export const isSamePlace = (a: readonly Coordinate[], b: readonly Coordinate[]): boolean =>
-  a.every((value, index) => value === b[index]);
+  a.every((value, index) => isSameValue(value, b[index]!));
 
 export function cannotAdvance({ order, selection }: Plan): Error {
   const names = order.map(({ ref }) => ref.field.name).join(', ');

@@ -1,8 +1,8 @@
 import type { Adapter } from '../back-end/back-end.js';
 import { isGrouped, type Plan } from '../plan/plan.js';
+import { summaryRead } from './groups.js';
 import type { Slice, SliceRequest } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';
-import { summaryRead } from './summaries.js';
 
 /** Below this, an estimate is too rough to show and an exact count is cheap. */
 const SMALLEST_ESTIMATE = 10_000;

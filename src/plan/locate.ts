@@ -8,8 +8,9 @@ import { boundsOfDay, isDay } from '../values/time.js';
 import { allOf } from './logic.js';
 import type { Expression, FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from './plan.js';
 
+/** Even a required relation may lack its row: row-level security hides it, or its key dangles. */
 export function fieldRef(via: Via, field: Field): FieldRef {
-  return { via, field, nullable: field.nullable || via.some((relation) => relation.nullable) };
+  return { via, field, nullable: field.nullable || via.length > 0 };
 }
 
 /** Finds what the paths of one query lead to in an adapter's model. */

@@ -33,9 +33,7 @@ export const isScoped = ({ scope, throughScope }: ScopedRelation): boolean =>
 
 export function exists(via: Via, relation: ScopedRelation, wanted: Where): Where {
   const where = allOf([relation.scope ?? true, wanted]);
-  if (where === false) return false;
-  const isCertain = where === true && ![...via, relation].some((one) => one.many || one.nullable);
-  return isCertain || { kind: 'exists', via, relation, where, negated: false };
+  return where && { kind: 'exists', via, relation, where, negated: false };
 }
 
 const OPPOSITES: Record<Comparison, Comparison> = {

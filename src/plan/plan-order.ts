@@ -1,7 +1,7 @@
 import type { SortNode } from '../ast/nodes.js';
 import type { Model } from '../schema/model.js';
 import type { Locator } from './locate.js';
-import type { Grouping, OrderKey } from './plan.js';
+import type { FieldRef, Grouping, OrderKey } from './plan.js';
 import { shapes } from './shapes.js';
 
 /** `unique` ends the order, so that no two rows tie and pages never overlap. */
@@ -16,8 +16,20 @@ export function planOrder(
     .map((path) => ({ path, direction: 'asc', nulls: 'last' }) as const);
   return [...sort, ...tieBreakers].map(({ path, direction, nulls }) => {
     const ref = locator.refAt(model, path);
-    return { ref, direction, nulls: ref.nullable && nulls !== 'native' ? nulls : undefined };
+    return { ref, direction, nulls: placeOfNulls(ref, nulls) };
   });
+}
+
+/** Whether the field is behind relations that are all declared to have a row. */
+export const isBehindRequired = ({ via }: FieldRef): boolean =>
+  via.length > 0 && via.every(({ nullable }) => !nullable);
+
+function placeOfNulls(ref: FieldRef, asked: SortNode['nulls']): OrderKey['nulls'] {
+  if (!ref.nullable) return undefined;
+  if (ref.field.nullable || !isBehindRequired(ref)) return asked === 'native' ? undefined : asked;
+  if (ref.via.every((relation) => relation.leavesMissingRowsUnplaced)) return undefined;
+  // Last is the cheap place for rows that should not exist: they are looked for when the others run out.
+  return asked === 'first' ? 'first' : 'last';
 }
 
 const orders = shapes<OrderKey>(({ ref }) => ref);

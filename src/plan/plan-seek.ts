@@ -91,7 +91,9 @@ interface Step {
   readonly rest: readonly Where[];
 }
 
-const asNullable = cachedBy((ref: FieldRef): FieldRef => ({ ...ref, nullable: true }));
+const asNullable = cachedBy((ref: FieldRef): FieldRef =>
+  ref.nullable ? ref : { ...ref, nullable: true },
+);
 
 function stepAt(key: SeekKey, value: Coordinate): Step {
   const { direction, nulls, nullsAreSmallest, mayBeNull, hasOtherTypes } = key;
@@ -103,22 +105,24 @@ function stepAt(key: SeekKey, value: Coordinate): Step {
     return { same: isNull, further: false, reached: isNull, rest: [!nullsAreLast && not(isNull)] };
 
   const beyond = isUpwards ? 'gt' : 'lt';
-  const known = typeof value === 'object' ? value.prefix : value;
+  // `iterate` also seeks by a binary key, whose position is the driver's own object.
+  const isPrefix = typeof value === 'object' && 'prefix' in value;
+  const known = isPrefix ? value.prefix : value;
   const rest: Where[] = [
     hasOtherTypes === true && { ...compareStored(ref, beyond, known), ofOtherType: true },
     nullsAreLast && isNull,
   ];
-  if (typeof value === 'object') {
+  if (isPrefix) {
     // The cursor's row is gone. Rows with its prefix may be on either side, so all are returned.
     const alike = FIELD_TESTS.startsWith(ref, known as never, 'UTC');
     const further = anyOf([alike, compareStored(ref, beyond, known)]);
     return { same: false, further, reached: further, rest };
   }
-  if (key.members) return { ...stepAmong({ ...key, ref }, key.members, value), rest };
+  if (key.members) return { ...stepAmong({ ...key, ref }, key.members, known), rest };
   return {
-    same: compareStored(ref, 'eq', value),
-    further: compareStored(ref, beyond, value),
-    reached: compareStored(ref, `${beyond}e`, value),
+    same: compareStored(ref, 'eq', known),
+    further: compareStored(ref, beyond, known),
+    reached: compareStored(ref, `${beyond}e`, known),
     rest,
   };
 }

@@ -17,6 +17,8 @@ export interface ScopedRelation extends Relation {
   readonly throughScope?: Where;
   /** The target's soft-deleted rows are to be seen too. */
   readonly withDeleted?: boolean;
+  /** The ORM takes this relation's row for granted, and cannot say where rows without one sort. */
+  readonly leavesMissingRowsUnplaced?: boolean;
 }
 
 /** The relations on the way from one model to another. */
@@ -56,7 +58,7 @@ export interface FieldRef {
   readonly field: Field;
   /** Set for a computed field, whose `via` is empty. */
   readonly expression?: Expression;
-  /** True also when a relation on the way may be missing. */
+  /** True also behind any relation, whose row may be missing. */
   readonly nullable: boolean;
 }
 

@@ -1,11 +1,13 @@
-import { callReader } from '../adapter-kit/call.js';
+import { callReader, type SchemaOption } from '../adapter-kit/call.js';
 import { expectNoScopedJunction } from '../adapter-kit/define-translator.js';
 import { expectNoListedPart } from '../adapter-kit/json-secrets.js';
+import { NO_LIMIT } from '../back-end/back-end.js';
+import { expectList, expectOneOf, within } from '../errors/expect.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { NamedSummary, OrderKey, Selection } from '../plan/plan.js';
 import { type Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
-import type { Schema } from '../schema/model.js';
+import { FEATURES, type ResolvedFeature } from './features.js';
 import { resolveField, resolveFilter } from './resolve-filter.js';
 import type {
   ResolvedQuery,
@@ -14,24 +16,49 @@ import type {
   ResolvedSummary,
 } from './resolved.js';
 
-const read = callReader({ sourceArguments: 0, schemaFrom: 'defineSchema' }, []);
+interface ResolveOptions extends SchemaOption<unknown> {
+  /** The features that your code translates. A query that uses any other is a 400. */
+  readonly handles?: readonly ResolvedFeature[];
+}
+
+const read = callReader(
+  { sourceArguments: 0, options: ['handles'], schemaFrom: 'defineSchema' },
+  [],
+);
 
 /**
  * The whole meaning of a query as plain data, for a back end that has no adapter.
  * It needs a schema: in the rules, or as the option `schema`.
+ *
+ * @example
+ * ```ts
+ * const { where, order, window, facets } = resolveQuery(query, { handles: ['facets'] });
+ * ```
  */
-export function resolveQuery(
-  query: Query,
-  options: { readonly schema?: Schema } = {},
-): ResolvedQuery {
+export function resolveQuery(query: Query, options: ResolveOptions = {}): ResolvedQuery {
   const [{ model }] = read([query, options]);
+  const handles = within('handles', () => expectList(options.handles));
+  for (const name of handles) within('handles', () => expectOneOf(name, Object.keys(FEATURES)));
   const bound = new BoundQuery(query, model!);
+  const resolved = resolve(bound);
+  for (const [name, askedBy] of Object.entries(FEATURES)) {
+    const parameter = !handles.includes(name as ResolvedFeature) && askedBy(resolved);
+    if (parameter)
+      throw bound.refusal(parameter, 'beyond_back_end', {
+        reason: `this route does not handle ${name}`,
+      });
+  }
+  return resolved;
+}
+
+function resolve(bound: BoundQuery): ResolvedQuery {
   const { paging, count } = bound.ast;
   if (paging.kind === 'cursor')
     throw bound.refusal('cursor', 'beyond_back_end', { reason: 'this route pages by number' });
   const plan = planQuery(bound);
   expectNoScopedJunction(plan);
-  const { where, order, selection, distinct, firstOf, groups, offset, limit } = plan;
+  const { where, order, selection, distinct, firstOf, groups, offset } = plan;
+  const limit = bound.namesNoPage ? NO_LIMIT : plan.limit;
   const summary = groups ?? plan.totals;
   const grouped = distinct ?? (groups && { refs: [], order: [] });
   return {

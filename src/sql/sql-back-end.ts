@@ -82,12 +82,19 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       rowsOf((context) => selectSummary(context, backEnd, read, window)),
     countSummary: (read) => only((context) => selectSummaryCount(context, backEnd, read)),
     readsFirstRows: true,
+    readsGroupPositions: true,
     parallel: kind === 'pool' && !dialect.runsOneAtATime,
     limitedTo: (own) =>
       own.statementTimeout || own.signal || own.observe ? sqlAdapter(backEnd, own) : adapter,
     canSeek({ ref }) {
       const { type, comparedAs, isGuessed } = columnOf(ref).stored;
       return type !== 'opaque' && comparedAs !== 'text' && !isGuessed;
+    },
+    comparesKey(ref) {
+      const { type, comparedAs, isGuessed } = columnOf(ref).stored;
+      if (comparedAs === 'text' || type === 'boolean') return 'equality';
+      // A view's number is compared as a decimal, and the only opaque key is a binary one.
+      return type === (isGuessed ? 'decimal' : 'opaque') ? 'order' : undefined;
     },
     storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect, run }),
   };

@@ -276,19 +276,16 @@ describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm 
       expect(idsOf(await found('book', { filters }))).toEqual(expected);
     });
 
-    test('a required relation is an inner join, unless a filter hides its row alone', async () => {
-      const sortedBy = async (model, path, em) => {
-        const before = statements.length;
-        const rows = await ids(model, { sort: `-${path}` }, { sorts: [path] }, {}, em);
-        return [rows, statements.slice(before).some(({ text }) => /LEFT JOIN/.test(text))];
-      };
-      expect(await sortedBy('book', 'author.name')).toEqual([[6, 1, 2], false]);
-      expect(await sortedBy('seat', 'bench.name')).toEqual([[2, 1], false]);
+    test('a sort through a required relation keeps a row whose related row a filter hides', async () => {
+      const sortedBy = async (model, path, em) =>
+        ids(model, { sort: `-${path}` }, { sorts: [path] }, {}, em);
+      expect(await sortedBy('book', 'author.name')).toEqual([6, 1, 2]);
+      expect(await sortedBy('seat', 'bench.name')).toEqual([2, 1]);
       const em = forkFor();
       const [name, cond, entity] = ['first', { id: 1 }, [models.hall]];
       if (VERSION === '6') em.addFilter(name, cond, entity);
       else em.addFilter({ name, cond, entity });
-      expect(await sortedBy('seat', 'bench.name', em)).toEqual([[1, 2], true]);
+      expect(await sortedBy('seat', 'bench.name', em)).toEqual([1, 2]);
       expect(idsOf(await found('seat', {}, em))).toEqual([1, 2]);
     });
 

@@ -23,9 +23,9 @@ conformance('typeorm', openTypeorm, ['sqlite', ...available('postgres', 'mysql')
       people.filter(({ id, tenant, order }) => (tenant === 2 || id < 4) && order > 0),
     );
     expect(idsOf((await paginate(base, query('filter[order][gt]=0'))).data)).toEqual(expected);
-    expect(idsOf(await toQueryBuilder(base, query('filter[order][gt]=0')).getMany())).toEqual(
-      expected,
-    );
+    expect(
+      idsOf(await toQueryBuilder(base, query('filter[order][gt]=0&fields=id')).getMany()),
+    ).toEqual(expected);
   });
 
   test('its joins repeat no row', async () => {
@@ -114,6 +114,7 @@ conformance('typeorm', openTypeorm, ['sqlite', ...available('postgres', 'mysql')
     const entities = await toQueryBuilder(
       builder(),
       parseQuery('include=tags&sort=-id&perPage=5', rules),
+      { jsonWithoutSecrets: ['settings'] },
     ).getMany();
     expect(entities[0]).toBeInstanceOf(it.models.person);
     expect(entities.map(({ tags }) => idsOf(tags).sort())).toEqual(

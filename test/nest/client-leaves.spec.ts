@@ -2,13 +2,8 @@ import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { Controller, Get, Query, Res } from '@nestjs/common';
-import {
-  DynamicQuery,
-  DynamicQueryDto,
-  iterateWith,
-  paginateWith,
-  withFilter,
-} from 'nestjs-dynamic-query';
+import { iterateWith, paginateWith } from 'nestjs-dynamic-query/adapter';
+import { DynamicQuery, DynamicQueryDto, withFilter } from 'nestjs-dynamic-query';
 import { PLATFORMS, startApp } from '../support/app.js';
 import { item } from '../support/language.js';
 import { recordingLogger } from '../support/logs.js';

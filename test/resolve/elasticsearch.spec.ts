@@ -61,7 +61,7 @@ test.each([
   'fields=settings',
 ])('it throws for %s', (text) => {
   const more = { defaultFields: ['id'], relationScopes: { org: { code: 'a' } } };
-  expect(() => translated(text, more)).toThrow('This index cannot do');
+  expect(() => translated(text, more)).toThrow(/This index cannot do|does not handle/);
 });
 
 const { TEST_ELASTICSEARCH_URL: url } = process.env;

@@ -33,7 +33,9 @@ for (const row of documents)
   for (const name of Object.keys(personRules(backEnd).extends.computed)) delete row[name];
 
 function run(request, rules) {
-  const resolved = resolveQuery(parseQuery(request, rules));
+  const resolved = resolveQuery(parseQuery(request, rules), {
+    handles: ['computedFields', 'ignoreAccents'],
+  });
   expect(JSON.parse(JSON.stringify(resolved))).toStrictEqual(resolved);
   const { where, order, select, window } = resolved;
   return inOrder(
@@ -127,7 +129,7 @@ test('distinct values, facets and a route that does not page', () => {
     'distinct=nick,org.name&sort=-org.name&facets=status',
     personRules(backEnd, { unpaged: 50 }),
   );
-  expect(resolveQuery(query)).toMatchObject({
+  expect(resolveQuery(query, { handles: ['distinct', 'facets', 'unpaged'] })).toMatchObject({
     distinct: true,
     select: { fields: [{ path: 'nick' }, { path: 'org.name', via: ['org'] }], includes: [] },
     order: [
@@ -137,6 +139,30 @@ test('distinct values, facets and a route that does not page', () => {
     facets: [{ path: 'status', members: ['new', 'active', 'banned'] }],
     window: { offset: 0, limit: 50, unpaged: true },
   });
+});
+
+test.each([
+  ['facets', 'facets=nick', 'facets'],
+  ['distinct', 'distinct=nick', 'distinct'],
+  ['distinctRows', 'distinct=nick', 'distinct', { distinctRows: true }],
+  ['aggregate', 'aggregate=sum(order)', 'aggregate', { aggregates: ['order'] }],
+  ['groupBy', 'groupBy=nick', 'groupBy', { groups: ['nick'] }],
+  ['unpaged', '', 'perPage', { unpaged: 50 }],
+  ['ignoreAccents', 'search=malmo', 'search', { search: [{ name: 'name', ignoreAccents: true }] }],
+  ['computedFields', 'filter[noteCount]=1', 'filter'],
+  ['computedFields', 'sort=noteCount', 'sort'],
+])('%s is a 400 unless it is handled: %s', (feature, text, path, more = {}) => {
+  const query = parseQuery(text, personRules(backEnd, { defaultFields: ['id'], ...more }));
+  expect(() => resolveQuery(query)).toThrow(
+    expect.objectContaining({ errors: { [path]: [expect.stringContaining(feature)] } }),
+  );
+  expect(resolveQuery(query, { handles: [feature] } as never)).toHaveProperty('where');
+  expect(() => resolveQuery(query, { handles: ['facet'] } as never)).toThrow('"facets"');
+});
+
+test("the app's own filter is not cut to a page", () => {
+  const limitOf = (query) => resolveQuery(query, { schema: item }).window.limit;
+  expect([limitOf(trusted({})), limitOf(buildQuery().perPage(5))]).toEqual([2 ** 31 - 1, 5]);
 });
 
 test('a query with no schema takes one in the call', () => {

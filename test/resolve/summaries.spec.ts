@@ -13,7 +13,9 @@ const rules = {
 };
 
 function resolved(text, more = {}) {
-  const data = resolveQuery(parseQuery(text, { ...rules, ...more }));
+  const data = resolveQuery(parseQuery(text, { ...rules, ...more }), {
+    handles: ['aggregate', 'groupBy', 'facets', 'distinctRows'],
+  });
   expect(JSON.parse(JSON.stringify(data))).toStrictEqual(data);
   return data;
 }

@@ -1,4 +1,5 @@
-import { defineSchema, paginateWith, parseQuery } from 'nestjs-dynamic-query/core';
+import { paginateWith } from 'nestjs-dynamic-query/adapter';
+import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
 import { sqlSchema, toSql, toWhere } from 'nestjs-dynamic-query/sql';
 
 const team = defineSchema({ key: 'id', fields: { id: 'int', PASSWORD: 'string', data: 'opaque' } });
@@ -103,9 +104,11 @@ test('a translator refuses to return a value that has a sensitive part', () => {
   const rules = { schema: table, fields: ['*'], sensitiveFields: ['settings.key'] };
   const target = { dialect: 'sqlite' };
   expect(() => toSql(target, parseQuery('', rules))).toThrow('the sensitive "settings.key"');
-  const listing = (name) => toSql(target, parseQuery('', { ...rules, sensitiveFields: [name] }));
-  expect(() => listing('token')).toThrow('the sensitive "token" out of "settings"');
-  expect(listing('password').text).toContain('settings');
+  const vouched = { jsonWithoutSecrets: ['settings'] };
+  expect(() => toSql(target, parseQuery('', rules), vouched)).toThrow('"settings.key"');
+  const byDefault = parseQuery('', { schema: table });
+  expect(() => toSql(target, byDefault)).toThrow('out of "settings"');
+  expect(toSql(target, byDefault, vouched).text).toContain('settings');
   expect(toSql(target, parseQuery('fields=id', rules)).text).not.toContain('settings');
   expect(toWhere(target, parseQuery('', rules)).text).toBe('(1 = 1)');
 });

@@ -1,7 +1,8 @@
 import { is, Table, sql as tag, type SQL, type SQLChunk, type View } from 'drizzle-orm';
 import type { SchemaOption } from '../../adapter-kit/call.js';
-import { defineTranslator, NO_LIMIT } from '../../adapter-kit/define-translator.js';
+import { defineTranslator } from '../../adapter-kit/define-translator.js';
 import type { JsonOption } from '../../adapter-kit/json-secrets.js';
+import { NO_LIMIT } from '../../back-end/back-end.js';
 import type { Query } from '../../query/app-query.js';
 import { orderTerms, writeTerm } from '../../sql/clauses/order-clause.js';
 import { condition, outerTable } from '../../sql/clauses/where-clause.js';

@@ -1,12 +1,9 @@
 import { raw, type FilterQuery, type QueryOrderMap } from '@mikro-orm/core';
 import type { Call } from '../../adapter-kit/call.js';
 import type { RowAbilities } from '../../adapter-kit/define-translator.js';
-import {
-  defineAsyncTranslator,
-  NO_LIMIT,
-  type Translated,
-} from '../../adapter-kit/define-translator.js';
+import { defineAsyncTranslator, type Translated } from '../../adapter-kit/define-translator.js';
 import type { JsonOption } from '../../adapter-kit/json-secrets.js';
+import { NO_LIMIT } from '../../back-end/back-end.js';
 import type { Where } from '../../plan/plan.js';
 import { type Query } from '../../query/app-query.js';
 import { keyedLike } from '../../schema/keyed.js';
@@ -16,7 +13,7 @@ import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import { sql, type Fragment } from '../../sql/fragment.js';
 import type { Table } from '../../sql/tables/table.js';
 import { rawText } from './raw-text.js';
-import { tableFor } from './schema/entity-table.js';
+import { tableOf } from './schema/entity-table.js';
 import { Session, type Repository, type SessionOptions } from './session.js';
 import { MIKRO_ORM } from './verbs.js';
 
@@ -62,7 +59,7 @@ const translator = (
     rows,
     async open({ model, options }: Call<Options<never>>, repository: Repository<never>) {
       const session = new Session(repository, options);
-      const table = keyedLike(await tableFor(session), model);
+      const table = keyedLike(tableOf(session.orm, session.meta), model);
       const from = outerTable(session.orm.dialect, ALIAS);
       return { model: table, write: (plan) => write({ session, table, from, options }, plan) };
     },

@@ -17,7 +17,7 @@ import { later } from './deferred-sql.js';
 import { entityLoader } from './entities/loader.js';
 import { allOf, EVERY_ROW, guardOf } from './guards.js';
 import type { Orm } from './orm.js';
-import { tableFor } from './schema/entity-table.js';
+import { tableOf } from './schema/entity-table.js';
 import type { MikroOrmRow } from './schema/mikro-orm-schema.js';
 import { Session, type Repository, type SessionOptions } from './session.js';
 
@@ -58,7 +58,7 @@ const verbs = defineAdapter({
   open({ model, options }: Call<SessionOptions<never>>, repository: Repository<never>) {
     const session = new Session(repository, options);
     return async () => {
-      const table = keyedLike(await tableFor(session), model);
+      const table = keyedLike(tableOf(session.orm, session.meta), model);
       const backEnd = sqlAdapter({
         table,
         source: { from: table.from, guard: rootGuardOf(session.orm) },

@@ -3,13 +3,20 @@ import type {
   Cells,
   RelatedRead,
   RowKey,
-  RowsRead,
   SummaryRead,
+  SummaryWindow,
 } from '../../back-end/back-end.js';
 import type { Predicate, Where } from '../../plan/plan.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { Guards, type Guard } from './guards.js';
-import { cellsOf, countsBy, firstOfEach, grouped, inGroupOrder } from './pipeline/groups.js';
+import {
+  cellsOf,
+  countsBy,
+  firstOfEach,
+  grouped,
+  inGroupOrder,
+  positionsOf,
+} from './pipeline/groups.js';
 import { withStoredKeys } from './pipeline/key-filters.js';
 import { HOME, PLACE } from './pipeline/lookup.js';
 import { Pipeline } from './pipeline/pipeline.js';
@@ -44,10 +51,13 @@ export function mongooseAdapter(
 
   async function readSummary(
     read: SummaryRead,
-    { offset, limit }: Pick<RowsRead, 'offset' | 'limit'>,
+    { offset, limit, withPositions }: SummaryWindow,
   ): Promise<Cells[]> {
     const groups = inGroupOrder(grouped(await matching(read.where), read), read);
-    return (await run(groups.window(offset, limit))).map((group) => cellsOf(group, read, model));
+    return (await run(groups.window(offset, limit))).map((group) => [
+      ...cellsOf(group, read, model),
+      ...(withPositions ? positionsOf(group, read) : []),
+    ]);
   }
 
   const countSummary = async (read: SummaryRead): Promise<number> =>
@@ -111,6 +121,8 @@ export function mongooseAdapter(
     readSummary,
     countSummary,
     readsFirstRows: true,
+    readsGroupPositions: true,
+    comparesKey: () => 'order',
     parallel: !base.options.session,
     countRows: async (where) => count(await matching(where)),
     countGroups: (where, refs) => countSummary({ ...countsBy(refs), where }),

@@ -1,6 +1,7 @@
 import type { PipelineStage } from 'mongoose';
-import { defineAsyncTranslator, NO_LIMIT } from '../../adapter-kit/define-translator.js';
+import { defineAsyncTranslator } from '../../adapter-kit/define-translator.js';
 import type { JsonOption } from '../../adapter-kit/json-secrets.js';
+import { NO_LIMIT } from '../../back-end/back-end.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import { Guards } from './guards.js';

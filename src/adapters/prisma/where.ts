@@ -146,8 +146,8 @@ function exists({ relation, where, negated }: Exists): PrismaObject {
   const inner = where === true ? {} : write(where);
   if (relation.many) return { [relation.name]: { [negated ? 'none' : 'some']: inner } };
   // `is: null` asks whether every column of the foreign key is null, and looks for no row.
-  const { fields = [], unchecked } = (relation as PrismaRelation).facts;
-  if (where === true && fields.length < 2 && !unchecked)
+  const { fields = [], optional, unchecked } = (relation as PrismaRelation).facts;
+  if (where === true && optional && fields.length < 2 && !unchecked)
     return { [relation.name]: { [negated ? 'is' : 'isNot']: null } };
   return { [relation.name]: { [negated ? 'isNot' : 'is']: inner } };
 }

@@ -1,7 +1,14 @@
 import type { ScopedRelation, Via, Where } from '../../plan/plan.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { joined, sql, type Fragment } from '../fragment.js';
-import { rowsBehind, type ColumnPairs, type Link, type Source } from '../tables/table.js';
+import {
+  keyColumns,
+  mayRepeat,
+  rowsBehind,
+  type ColumnPairs,
+  type Link,
+  type Source,
+} from '../tables/table.js';
 
 /** What all the SELECTs of one statement share. */
 export interface Context {
@@ -17,7 +24,6 @@ export interface Context {
 
 interface Joined {
   readonly alias: string;
-  readonly optional: boolean;
   readonly next: Map<ScopedRelation, Joined>;
 }
 
@@ -33,7 +39,7 @@ export class FromClause {
     private readonly conditions: Fragment[] = [],
   ) {
     this.dialect = context.dialect;
-    this.root = { alias, optional: false, next: new Map() };
+    this.root = { alias, next: new Map() };
   }
 
   static of(source: Source, context: Context): FromClause {
@@ -62,20 +68,19 @@ export class FromClause {
   /** The rows that `relation` leads to from any row. The table `nearest` has the owners' keys. */
   allRelated(relation: ScopedRelation): { clause: FromClause; nearest: string } {
     this.context.onRelation?.(relation);
-    const { junction, guard } = relation as Link;
+    const { junction } = relation as Link;
     const clause = FromClause.of(rowsBehind(relation), this.context);
     const back = junction?.on.map(([near, far]) => [far, near] as const);
     const nearest = junction
       ? clause.joinJunction('JOIN', relation, clause.alias, back!)
       : clause.alias;
-    if (guard) clause.conditions.push(guard(clause.alias));
+    clause.conditions.push(...this.ownConditions(relation, clause.alias));
     return { clause, nearest };
   }
 
   /** Joins a to-many relation, and gives the same SELECT as the related rows see it. */
   descend(via: Via, relation: ScopedRelation): FromClause {
-    const owner = { alias: this.aliasOf(via), optional: false, next: new Map() };
-    const { alias } = this.follow(owner, { ...relation, nullable: false, scope: true });
+    const { alias } = this.follow('JOIN', this.aliasOf(via), relation, true);
     return new FromClause(alias, this.context, this.tables, this.conditions);
   }
 
@@ -87,19 +92,23 @@ export class FromClause {
     return this.context.newAlias();
   }
 
-  /** The alias of the table behind `via`. */
+  /** The alias of the table behind `via`. The join never removes a row, whatever the model declares. */
   aliasOf(via: Via): string {
     let table = this.root;
-    for (const relation of via) table = table.next.get(relation) ?? this.follow(table, relation);
+    for (const relation of via) {
+      if (!table.next.has(relation))
+        table.next.set(
+          relation,
+          this.follow('LEFT JOIN', table.alias, relation, relation.scope ?? true),
+        );
+      table = table.next.get(relation)!;
+    }
     return table.alias;
   }
 
   /** Joins a to-many relation, so that there is one row for each related row that fits `where`. */
   spread(relation: ScopedRelation, where: Where): void {
-    this.root.next.set(
-      relation,
-      this.follow(this.root, { ...relation, nullable: false, scope: where }),
-    );
+    this.root.next.set(relation, this.follow('JOIN', this.alias, relation, where));
   }
 
   require(condition: Fragment): void {
@@ -118,18 +127,39 @@ export class FromClause {
     return sql`FROM ${joined(this.tables, ' ')}${filter}`;
   }
 
-  private follow(owner: Joined, relation: ScopedRelation): Joined {
+  private follow(kind: string, owner: string, relation: ScopedRelation, where: Where): Joined {
     this.context.onRelation?.(relation);
-    const { on, junction, guard, scope = true } = relation as Link & ScopedRelation;
-    const optional = owner.optional || relation.nullable;
-    const kind = optional ? 'LEFT JOIN' : 'JOIN';
-    const near = junction ? this.joinJunction(kind, relation, owner.alias, on) : owner.alias;
+    const { on, junction } = relation as Link;
+    const near = junction ? this.joinJunction(kind, relation, owner, on) : owner;
     const alias = this.join(kind, rowsBehind(relation), near, junction?.on ?? on);
-    if (guard) this.tables.push(sql`AND ${guard(alias)}`);
-    this.narrowJoin(this.conditionsOn(alias, scope));
-    const table = { alias, optional, next: new Map() };
-    owner.next.set(relation, table);
-    return table;
+    this.narrowJoin([...this.ownConditions(relation, alias), ...this.conditionsOn(alias, where)]);
+    return { alias, next: new Map() };
+  }
+
+  /** What the relation asks of its rows beside the join: its guard, and to be the only one. */
+  ownConditions(relation: ScopedRelation, alias: string): Fragment[] {
+    const link = relation as Link;
+    const guarded = (one: string): Fragment[] => (link.guard ? [link.guard(one)] : []);
+    if (!mayRepeat(link)) return guarded(alias);
+    // Of several rows, the visible one with the lowest key is the relation's.
+    const twin = FromClause.of(rowsBehind(relation), this.context);
+    const keys = keyColumns(link.target).map(({ expression }) => expression);
+    const isEarlier = keys.reduceRight(
+      (rest, key) =>
+        `${key(twin.alias)} < ${key(alias)}${rest && ` OR ${key(twin.alias)} = ${key(alias)} AND (${rest})`}`,
+      '',
+    );
+    const earlier = twin.written(
+      equalities(
+        link.on.map(([, far]) => [far, far]),
+        alias,
+        twin.alias,
+      ),
+      `(${isEarlier})`,
+      ...guarded(twin.alias),
+      ...this.conditionsOn(twin.alias, relation.scope ?? true),
+    );
+    return [...guarded(alias), sql`NOT EXISTS (SELECT 1 ${earlier})`];
   }
 
   private joinJunction(

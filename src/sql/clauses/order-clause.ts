@@ -31,6 +31,8 @@ export function orderTerms(order: readonly OrderKey[], from: FromClause): OrderT
     const term = { expression: ranked(ref, from), direction };
     const native = nullsAreSmallest === (direction === 'asc') ? 'first' : 'last';
     if (nulls === undefined || nulls === native) return [term];
+    // The index of a required column has no NULLS of its own.
+    if (nullsSettled && !ref.field.nullable) return [term];
     // Kept even when it changes nothing, so that every page fits the same index.
     if (hasNullsOrder) return [{ ...term, nulls }];
     if (nullsSettled) return [term];

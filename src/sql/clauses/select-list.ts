@@ -1,8 +1,10 @@
+import { types } from 'node:util';
 import type { Cells, Output, RowKey } from '../../back-end/back-end.js';
 import { fieldRef } from '../../plan/locate.js';
 import { membersOf } from '../../plan/plan-seek.js';
 import type { FieldRef, Via } from '../../plan/plan.js';
 import { isOwnStored } from '../../plan/shapes.js';
+import type { FieldType } from '../../schema/model.js';
 import { offsetMs } from '../../values/time.js';
 import { joined, render, sql, type Fragment } from '../fragment.js';
 import type { ResultRow } from '../running/connection.js';
@@ -76,8 +78,7 @@ export class SelectList {
     const name = this.add(
       whole ? whole(valueAt(ref, this.from)) : (asCompared ?? this.read(ref, true)),
     );
-    const convert =
-      type === 'datetime' ? toIso : type === 'int' || type === 'float' ? toNumber : undefined;
+    const convert = POSITIONS[type];
     return (row) => (convert && row[name] !== null ? convert(row[name] as string) : row[name]);
   }
 
@@ -155,3 +156,11 @@ const fromJson = (cell: unknown): unknown => (typeof cell === 'string' ? JSON.pa
 /** JSON has no NaN or Infinity. */
 const toNumber = (cell: string): unknown =>
   Number.isFinite(Number(cell)) ? Number(cell) : String(cell);
+
+const POSITIONS: Partial<Record<FieldType, (cell: string) => unknown>> = {
+  datetime: toIso,
+  int: toNumber,
+  float: toNumber,
+  // libSQL gives bytes in a form that it cannot bind.
+  opaque: (cell: unknown) => (types.isArrayBuffer(cell) ? Buffer.from(cell) : cell),
+};

@@ -33,7 +33,7 @@ function byForeignKey(
   context: Context,
   { owner, relation, where }: RelatedRead,
 ): Family | undefined {
-  const { on, junction, guard } = relation as Link;
+  const { on, junction } = relation as Link;
   const [key, ...more] = keyColumns(owner as Table);
   const [near, far] = on[0]!;
   if (
@@ -45,7 +45,7 @@ function byForeignKey(
   )
     return undefined;
   const from = FromClause.of(rowsBehind(relation), context).narrow(where);
-  if (guard) from.require(guard(from.alias));
+  for (const own of from.ownConditions(relation, from.alias)) from.require(own);
   const foreignKey = { ...key!, expression: (alias: string): string => `${alias}.${far}` };
   return { from, start: [], parents: { ...(owner as Table), fields: byName([foreignKey]) } };
 }

@@ -1,4 +1,4 @@
-import type { Cells, RowsRead, SummaryRead } from '../../back-end/back-end.js';
+import type { Cells, Output, SummaryRead, SummaryWindow } from '../../back-end/back-end.js';
 import { mapRefs } from '../../plan/logic.js';
 import type { FieldRef, GroupKey } from '../../plan/plan.js';
 import { zoneShifts, type ZoneShifts } from '../../values/zone-shifts.js';
@@ -72,11 +72,14 @@ export function selectSummary(
   context: Context,
   root: Root,
   read: SummaryRead,
-  { offset, limit }: Pick<RowsRead, 'offset' | 'limit'>,
+  { offset, limit, withPositions }: SummaryWindow,
 ): Select<Cells> {
   const { from, columns } = groupsOf(context, root, read);
   const list = new SelectList(root.table, from);
-  const cells = list.cells(Array.from(columns.values(), (ref) => ({ kind: 'value', ref })));
+  const outputs = Array.from(columns.values(), (ref): Output => ({ kind: 'value', ref }));
+  for (const { ref } of withPositions ? read.keys : [])
+    outputs.push({ kind: 'position', ref: columns.get(ref)! });
+  const cells = list.cells(outputs);
   const keys = read.order.map((key) => ({ ...key, ref: columns.get(key.ref)! }));
   // Values that an enum does not declare share a rank, but each is a group of its own.
   const apart = keys.filter(({ ref }) => isRanked(ref)).map(({ ref }) => valueAt(ref, from));

@@ -162,6 +162,7 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
     return {
       name,
       many,
+      lacksUnique: true,
       get nullable(): boolean {
         if (relation.nullable) return true;
         const { guard, storedIn } = tableOf(target);

@@ -47,6 +47,8 @@ export interface Link extends Relation {
   /** Narrows the target's rows for this relation alone. */
   readonly guard?: Source['guard'];
   readonly junction?: Junction;
+  /** For a to-one relation: no unique constraint is known on the target's side of `on`. */
+  readonly lacksUnique?: boolean;
 }
 
 export interface Junction extends Source {
@@ -72,4 +74,12 @@ export function rowsBehind(relation: ScopedRelation): Source {
 
 export function keyColumns({ key, fields }: Table): Column[] {
   return key.map((name) => fields.get(name)!);
+}
+
+/** Whether several rows may fit a to-one relation, so that a plain join would repeat their owner. */
+export function mayRepeat({ many, lacksUnique, junction, on, target }: Link): boolean {
+  if (many || !lacksUnique || junction) return false;
+  return keyColumns(target).some(
+    ({ expression }) => !on.some(([, far]) => expression('') === `.${far}`),
+  );
 }

@@ -10,7 +10,10 @@ import { drift } from './drift.js';
 import { entities } from './entities.js';
 import { filters } from './filters.js';
 import { includeQueries } from './include-queries.js';
+import { iterate } from './iterate.js';
 import { limits } from './limits.js';
+import { missingRows } from './missing-rows.js';
+import { options } from './options.js';
 import { relations } from './relations.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
@@ -18,6 +21,7 @@ import { scopes } from './scopes.js';
 import { statements } from './statements.js';
 import { text } from './text.js';
 import { transactions } from './transactions.js';
+import { translators } from './translators.js';
 
 export const asJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -36,8 +40,22 @@ const PARTS = {
   statements,
   transactions,
   differences,
+  options,
+  iterate,
+  translators,
+  missingRows,
 };
-const QUICK_PARTS = { rows, includeQueries, entities, rules, statements, transactions };
+const QUICK_PARTS = {
+  options,
+  iterate,
+  translators,
+  rows,
+  includeQueries,
+  entities,
+  rules,
+  statements,
+  transactions,
+};
 
 /** With no server, the whole suite runs on the SQL compiler and on arrays, which keeps `npm test` short. */
 const partsFor = (name, database) =>

@@ -44,6 +44,7 @@ function newTable(model: Described, own: DrizzleDialect): Table {
     name: relation.name,
     many: relation.many,
     nullable: relation.nullable,
+    lacksUnique: entry.options.assumeOne?.includes(relation.name),
     ...joinsOf(entry, relation.route, own),
     through(described): Table | undefined {
       const junction = relation.through!(described);

@@ -10,8 +10,14 @@ import { withFindings } from '../../../schema/probes/to-json.js';
 import type { Link, Table } from '../../../sql/tables/table.js';
 import { later, refused } from '../deferred-sql.js';
 import { allOf, guardOf } from '../guards.js';
-import { allowsInnerJoins, isAlwaysShown } from '../inner-joins.js';
-import { isRelation, isToMany, propertiesOf, type Meta, type Property } from '../internals.js';
+import {
+  holdsKey,
+  isRelation,
+  isToMany,
+  propertiesOf,
+  type Meta,
+  type Property,
+} from '../internals.js';
 import type { Orm } from '../orm.js';
 import type { Session } from '../session.js';
 import { columnsOf } from './entity-columns.js';
@@ -23,20 +29,11 @@ export interface EntityLink extends Link {
   readonly property: Property;
 }
 
-/** Which filters there may be: any, or only those that the entities declare. */
-type Filters = 'any' | 'declared';
-
-const tablesOf = cachedBy((orm: Orm) => ({
-  any: cachedBy((meta: Meta) => toTable(orm, meta, 'any')),
-  declared: cachedBy((meta: Meta) => toTable(orm, meta, 'declared')),
-}));
+const tablesOf = cachedBy((orm: Orm) => cachedBy((meta: Meta) => toTable(orm, meta)));
 
 /** An entity as its MikroORM instance sees it. It holds nothing of any request. */
-export const tableOf = (orm: Orm, meta: Meta, filters: Filters = 'any'): Table =>
-  tablesOf(orm)[filters](orm.find(orm.nameOf(meta)) ?? meta);
-
-export const tableFor = async (session: Session): Promise<Table> =>
-  tableOf(session.orm, session.meta, (await allowsInnerJoins(session)) ? 'declared' : 'any');
+export const tableOf = (orm: Orm, meta: Meta): Table =>
+  tablesOf(orm)(orm.find(orm.nameOf(meta)) ?? meta);
 
 function whyNoTable({ className, root, expression, view }: Meta): string | undefined {
   if (root.inheritanceType === 'tpt') return `${className}, which has table-per-type inheritance`;
@@ -45,19 +42,19 @@ function whyNoTable({ className, root, expression, view }: Meta): string | undef
   return undefined;
 }
 
-function toTable(orm: Orm, meta: Meta, filters: Filters): Table {
+function toTable(orm: Orm, meta: Meta): Table {
   const reason = whyNoTable(meta);
   const parent = reason ? undefined : orm.parentOf(meta);
   const { key, columns } = columnsOf(orm, meta);
   const findings = findingsOf(orm)(meta);
   const links = propertiesOf(meta)
     .filter(([, chain]) => isRelation(chain.at(-1)!) && chain.at(-1)!.targetMeta)
-    .map(([path, chain]) => toLink(orm, meta, path, chain, filters));
+    .map(([path, chain]) => toLink(orm, meta, path, chain));
   return {
     name: meta.className,
     identity: identityOfEntity(orm, meta),
-    subclasses: () => subclassesOf(orm, meta, filters),
-    parent: parent && tableOf(orm, parent, filters),
+    subclasses: () => subclassesOf(orm, meta),
+    parent: parent && tableOf(orm, parent),
     key,
     fields: byName(columns.map((column) => withFindings(column, findings))),
     whyFieldsMustBeListed: findings.whyUnknown,
@@ -81,7 +78,7 @@ function identityOfEntity(orm: Orm, meta: Meta): Identity {
   };
 }
 
-function subclassesOf(orm: Orm, meta: Meta, filters: Filters): Subclass[] {
+function subclassesOf(orm: Orm, meta: Meta): Subclass[] {
   const { discriminatorColumn, discriminatorMap = {} } = meta.root;
   const isBelow = (one: Meta | undefined): boolean => {
     const parent = one && orm.parentOf(one);
@@ -90,17 +87,11 @@ function subclassesOf(orm: Orm, meta: Meta, filters: Filters): Subclass[] {
   return Object.entries(discriminatorMap).flatMap(([value, entity]) => {
     const own = orm.find(entity);
     if (!isBelow(own)) return [];
-    return { model: tableOf(orm, own!, filters), kind: { [discriminatorColumn!]: { eq: value } } };
+    return { model: tableOf(orm, own!), kind: { [discriminatorColumn!]: { eq: value } } };
   });
 }
 
-function toLink(
-  orm: Orm,
-  meta: Meta,
-  name: string,
-  chain: Property[],
-  filters: Filters,
-): EntityLink {
+function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLink {
   const property = chain.at(-1)!;
   const target = property.targetMeta!;
   const reason = whyUnreadable(meta, property);
@@ -114,19 +105,23 @@ function toLink(
     name,
     property,
     many: isToMany(property),
-    nullable: filters === 'any' || chain.length > 1 || !isAlwaysShown(orm, meta, property),
+    nullable: chain.length > 1 || !isRequired(meta, property),
     unlisted: isUnlisted(meta, chain) || reason !== undefined,
-    sameAs: topmost(orm, meta, name, filters),
+    sameAs: topmost(orm, meta, name),
     get target(): Table {
-      return seen(tableOf(orm, target, filters));
+      return seen(tableOf(orm, target));
     },
     ...(reason ? { on: [['', '']], guard: refused(orm, reason) } : joinsOf(orm, meta, property)),
   };
 }
 
-function topmost(orm: Orm, meta: Meta, name: string, filters: Filters): Relation | undefined {
+/** A filter of the target's, which may be added at any time, can still hide the related row. */
+const isRequired = (meta: Meta, prop: Property): boolean =>
+  holdsKey(prop) && !prop.nullable && !prop.where && !meta.root.discriminatorColumn;
+
+function topmost(orm: Orm, meta: Meta, name: string): Relation | undefined {
   const parent = orm.parentOf(meta);
-  const above = parent && tableOf(orm, parent, filters).relations.get(name);
+  const above = parent && tableOf(orm, parent).relations.get(name);
   return above && (above.sameAs ?? above);
 }
 

@@ -7,6 +7,7 @@ import { fromBson } from '../schema/path-types.js';
 import { hydrated, shownValue } from '../schema/shown-values.js';
 import { bucketOf, groupStages } from './aggregates.js';
 import type { Pipeline } from './pipeline.js';
+import { toPosition } from './positions.js';
 import { valueAt, withoutHelpers } from './projection.js';
 
 type Summary = Pick<SummaryRead, 'keys' | 'aggregates' | 'having' | 'order'>;
@@ -63,6 +64,9 @@ export function cellsOf(group: Document, summary: Summary, model: MongoModel): C
     return shownValue(hydrated(owner, sample), field as MongoField);
   });
 }
+
+export const positionsOf = ({ _id }: Document, { keys }: Summary): Cells =>
+  keys.map(({ ref }, at) => toPosition(ref.field, (_id as Document)[`g${at}`]));
 
 const MEMBERS: FieldRef = {
   via: [],

@@ -25,6 +25,7 @@ const DEFAULT_NATIVE_TYPES: Readonly<Record<string, readonly string[]>> = {
 
 const TIME: Type = { type: 'time', shown: { type: 'datetime' } };
 const SORTABLE: Type = { type: 'opaque', sortable: true };
+const JSONB = { ...SORTABLE, json: true };
 
 /** Where a native type means something else to Prisma than its name does in SQL. */
 const OWN_TYPES: Readonly<Record<string, Type>> = {
@@ -39,7 +40,7 @@ const OWN_TYPES: Readonly<Record<string, Type>> = {
 };
 
 const OWN_TYPES_ON: Readonly<Record<string, Readonly<Record<string, Type>>>> = {
-  postgresql: { Json: SORTABLE, 'Json JsonB': SORTABLE },
+  postgresql: { Json: JSONB, 'Json JsonB': JSONB },
   mysql: { 'Float Float': { type: 'float', singlePrecision: true } },
   // Its decimals are doubles, with no scale.
   sqlite: { Decimal: { type: 'decimal' } },

@@ -1,13 +1,14 @@
 import { OPERATORS } from '../../../ast/operators.js';
 import { unknownName } from '../../../errors/expect.js';
+import type { ScopedRelation } from '../../../plan/plan.js';
 import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
 import { cachedBy } from '../../../schema/lazy.js';
-import { byName, type Model, type Relation, type Schema, type Use } from '../../../schema/model.js';
+import { byName, type Model, type Schema, type Use } from '../../../schema/model.js';
 import type { Datamodel, PrismaRow, RelationFacts } from './datamodel.js';
 import { providerOf } from './datamodel.js';
 import { toField } from './field-types.js';
 
-export interface PrismaRelation extends Relation {
+export interface PrismaRelation extends ScopedRelation {
   readonly target: PrismaModel;
   readonly facts: RelationFacts;
 }
@@ -51,6 +52,7 @@ const models = cachedBy((datamodel: Datamodel) =>
       facts,
       many: facts.list === true,
       nullable: facts.list ?? facts.optional ?? false,
+      leavesMissingRowsUnplaced: true,
       get target(): PrismaModel {
         return withSomeKey(all.get(facts.model)!);
       },

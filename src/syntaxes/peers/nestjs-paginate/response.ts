@@ -74,8 +74,14 @@ function linker(
 }
 
 /** What a page has beyond the peer's own `meta`. */
-function extrasOf({ meta: { facets, aggregate, warnings = {} } }: Page<unknown>): object {
-  return { facets, aggregate, ...(Object.keys(warnings).length > 0 && { warnings }) };
+function extrasOf({ meta }: Page<unknown>): object {
+  const { facets, truncatedFacets, aggregate, warnings = {} } = meta;
+  return {
+    facets,
+    truncatedFacets,
+    aggregate,
+    ...(Object.keys(warnings).length > 0 && { warnings }),
+  };
 }
 
 function byCursor(page: Page<unknown>, request: AnsweredRequest): object {
