@@ -17,7 +17,7 @@ export interface FieldOptions extends Omit<ValueType, 'values'> {
   readonly values?: EnumLike;
   readonly nullable?: boolean;
   readonly hidden?: boolean;
-  /** It holds a list of values of its type. */
+  /** The field holds a list of values of its type. */
   readonly array?: boolean;
 }
 

@@ -106,14 +106,14 @@ export interface Field extends ValueType {
    * alone, or in the rows that Nest's serializer gets.
    */
   readonly mask?: 'always' | 'rows' | 'serializer';
-  /** It holds a list of values of its type. */
+  /** The field holds a list of values of its type. */
   readonly array?: boolean;
   readonly computed?: Computation;
   /** What rows hold, where a getter, a transformer or the driver decides that. It is returned untouched. */
   readonly shown?: ValueType & { readonly array?: boolean };
   /** The type in the database, when the ORM transforms values. */
   readonly stored?: ValueType;
-  /** Its values are stored in other terms, which the database cannot add up or put in buckets. */
+  /** The field's values are stored in other terms, which the database cannot add up or put in buckets. */
   readonly isConverted?: boolean;
   /** Set if the app converts its values on their way to and from the database. */
   readonly conversion?: Conversion;
@@ -141,7 +141,7 @@ export interface Relation {
 
 /** The class that the ORM gives a model's rows. A serializer goes by it. */
 export interface EntityClass {
-  /** It has getters or transforms for the serializer, which may read any field or loaded relation. */
+  /** The class has getters or transforms for the serializer, which may read any field or loaded relation. */
   readonly computes: boolean;
   /** The fields that the ORM's own find loads. */
   readonly fields: readonly Field[];

@@ -356,3 +356,13 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
     },
   );
 });
+
+test.each(['charge_state', 'price_range', 'timestamp_kind', 'context'])(
+  "%s is a type of the app's own, though its name holds a known one",
+  (type) => {
+    const Odd = entity(type, { id: [Number, PrimaryColumn()], odd: [String, Column({ type })] });
+    expect(() => parseQuery('', { schema: typeormSchema(Odd), filters: ['odd'] })).toThrow(
+      'can only be tested for null',
+    );
+  },
+);

@@ -4,7 +4,7 @@ import { types } from 'node:util';
 export function atOnce<T>(work: () => T): T {
   const result = work();
   if (!types.isPromise(result)) return result;
-  // Its rejection would otherwise end the process.
+  // A rejection of the promise would otherwise end the process.
   result.catch(() => undefined);
   throw new Error('it is asynchronous');
 }

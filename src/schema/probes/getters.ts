@@ -6,7 +6,7 @@ type Values = Record<string, unknown>;
 
 export interface Getter {
   readonly name: string;
-  /** Its source. */
+  /** The getter's source code. */
   readonly code: string;
   /** What a row with these stored values shows. */
   readonly show: (values: Values) => unknown;

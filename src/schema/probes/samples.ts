@@ -6,7 +6,7 @@ export type Sampled = Pick<Field, 'name' | 'type' | 'values' | 'scale' | 'array'
 export interface Sample {
   /** By the names of the fields. Each call gives new objects, which the app's code may change. */
   readonly values: () => Record<string, unknown>;
-  /** It has a null or an odd value, so the app's code may well throw on it. */
+  /** The row has a null or an odd value, so the app's code may well throw on it. */
   readonly isOdd: boolean;
 }
 

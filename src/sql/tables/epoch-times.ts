@@ -17,6 +17,6 @@ export function epochTime(unit: EpochUnit): Pick<Column, 'stored' | 'toStored' |
   };
 }
 
-/** Such a column as one of the database's own times, in UTC and to the second at best. */
+/** An epoch column as one of the database's own times, in UTC and to the second at best. */
 export const asUtcTime = (value: Fragment, epochStep: number, dialect: Dialect): Fragment =>
   dialect.timeAtEpoch(sql`(${value} / ${String(1000 / epochStep)}e0)`);

@@ -172,6 +172,14 @@ export function converters(it) {
       },
     );
 
+  const declared = 'the schema declares 32 bits';
+  it.onlyOn('sqlite', 'only SQLite has no narrow integers', {
+    ...{ sql: declared, kysely: declared, knex: declared, prisma: declared },
+    typeorm: 'typeormSchema does not know the database',
+  })('any integer column takes a value of more than 32 bits', async () => {
+    expect(await it.ids('filter[order][lt]=5000000000')).toEqual(await it.ids(''));
+  });
+
   test('a text is also found in the form that writing it would give it', async () => {
     const found = (request) => ids(request, { filters: ['*'] });
     expect(await found('filter[tidied]=%20BY')).toEqual([1, 4]);

@@ -60,7 +60,7 @@ export function customType(
   return { stored, exposed: { ...declared, ...facts, conversion: known }, fromStored };
 }
 
-/** The compiler reads these in forms of its own, which `fromDriver` was not written for. */
+/** The compiler reads bigints and times in forms of its own, which `fromDriver` was not written for. */
 function asDriverGives(
   cell: unknown,
   { type }: StoredType,

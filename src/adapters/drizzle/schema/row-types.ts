@@ -1,4 +1,4 @@
-// These go by shape, since Drizzle 0.45 and 1.0 export different types.
+// Row types are matched by shape, since Drizzle 0.45 and 1.0 export different types.
 import type { Schema } from '../../../schema/model.js';
 import type { TableOptions } from './options.js';
 

@@ -11,7 +11,7 @@ export interface Typed {
   readonly exposed: Omit<Field, 'name' | 'nullable' | 'stored'>;
   readonly stored: StoredType;
   readonly toStored?: (value: FilterValue) => unknown;
-  /** It is not given null. */
+  /** Never called with null. */
   readonly fromStored?: (cell: unknown, decode: Decode) => unknown;
 }
 
@@ -26,7 +26,7 @@ export function withoutBigints(value: unknown): unknown {
   return typeof value === 'bigint' ? String(value) : value;
 }
 
-/** Rows hold what Drizzle makes of it, and it cannot be compared. */
+/** Rows hold what Drizzle makes of a cell, and the column cannot be compared. */
 export const decoded = (type: StoredType = { type: 'opaque' }): Typed => ({
   ...asStored(type),
   fromStored: (cell, decode) => withoutBigints(decode(cell)),

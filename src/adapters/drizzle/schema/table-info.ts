@@ -24,7 +24,7 @@ export interface Entry {
   readonly name: string;
   readonly source: Table | View;
   readonly dialect: DialectName;
-  /** Its database schema, if it has one, and its name. */
+  /** The table's database schema, if it has one, and its name. */
   readonly path: readonly string[];
   readonly members: ReadonlyMap<string, Member>;
   readonly key: readonly string[];

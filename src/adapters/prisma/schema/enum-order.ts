@@ -31,7 +31,7 @@ const LABEL_READERS: Readonly<Record<string, LabelReader>> = {
 
 /**
  * Prisma migrates by `ALTER TYPE ... ADD VALUE`, which puts a value last wherever it is declared.
- * It cannot compare enums, so the order in which they sort is read from the catalogue.
+ * Prisma cannot compare enums, so the order in which they sort is read from the catalogue.
  */
 export async function storedOrderOf(
   client: Client,

@@ -42,7 +42,7 @@ const OWN_TYPES: Readonly<Record<string, Type>> = {
 const OWN_TYPES_ON: Readonly<Record<string, Readonly<Record<string, Type>>>> = {
   postgresql: { Json: JSONB, 'Json JsonB': JSONB },
   mysql: { 'Float Float': { type: 'float', singlePrecision: true } },
-  // Its decimals are doubles, with no scale.
+  // SQLite's decimals are doubles, with no scale.
   sqlite: { Decimal: { type: 'decimal' } },
 };
 

@@ -26,7 +26,7 @@ export function toColumn(model: SequelizeModel, name: string): Attribute {
     nullable: attribute.allowNull !== false && !attribute.primaryKey,
     expression: (alias) => `${alias}.${column}`,
   };
-  // We read these as text, and an instance holds whatever the driver and its parsers make of them.
+  // Exact numbers are read as text, and an instance holds whatever the driver and its parsers make of them.
   const isParsed = type.type === 'bigint' || type.type === 'decimal' || isCustom(attribute);
   const held = isParsed
     ? { ...plain, stored: ANYTHING, array: false, fromStored: undefined }

@@ -9,7 +9,7 @@ import { instanceOf, type Instance, type SequelizeModel } from '../internals.js'
 export interface Attribute extends Column {
   readonly owner: SequelizeModel;
   readonly isVirtual?: boolean;
-  /** Its value is what an instance gives. */
+  /** Rows hold what an instance gives for the attribute. */
   readonly hasGetter?: boolean;
   /** The scope of the association that leads here does not load it. */
   readonly isLeftOut?: boolean;
@@ -54,7 +54,7 @@ function widened(
     const path = via.map(({ name }) => name).join('.');
     if (!rows.has(path)) rows.set(path, { via, getters: [] });
     rows.get(path)!.getters.push([cell, field as Attribute]);
-    // Its cell tells whether the row exists.
+    // The key's cell tells whether the row exists.
     return { kind: 'key', via };
   });
   if (rows.size === 0) return { outputs: given };

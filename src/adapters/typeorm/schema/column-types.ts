@@ -17,7 +17,7 @@ type Stored = StoredType & Pick<Field, 'array' | 'shown'>;
 
 export interface ColumnType {
   readonly stored: Stored;
-  /** What clients see. A transformer may make it another type than the stored. */
+  /** What clients see. A transformer may give it another type than the column's. */
   readonly exposed: Omit<Field, 'name' | 'nullable'>;
 }
 

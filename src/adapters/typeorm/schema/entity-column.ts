@@ -12,7 +12,7 @@ type Member = ColumnMetadata | EntityMetadata['relations'][number];
 export const quoted = (column: ColumnMetadata): string =>
   dialectOf(column.entityMetadata).quote(column.databaseName);
 
-/** Whether it belongs to a subclass that shares the table. */
+/** Whether `member` belongs to a subclass that shares the table. */
 export function isOfSubclass(
   { target, childEntityMetadatas }: EntityMetadata,
   member: Member,
@@ -31,7 +31,7 @@ export function toColumn(metadata: EntityMetadata, column: ColumnMetadata): Colu
   const declared = { ...column, type: isUuid ? 'uuid' : column.type, array: column.isArray };
   const propertyType = propertyTypeOf(ownerOf(metadata, column), column.propertyName);
   const { stored, exposed } = columnType(declared, propertyType, dialect.name);
-  // It is read as text, where the driver would have given the transformer a number.
+  // A bigint is read as text, where the driver would have given the transformer a number.
   const isNumber =
     dialect === sqlite && stored.type === 'bigint' && column.transformer !== undefined;
   const hydrated = (cell: unknown): unknown =>

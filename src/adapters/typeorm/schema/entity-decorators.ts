@@ -11,7 +11,7 @@ export interface Part {
   readonly type: EntityClass;
   readonly prefix: string;
   readonly unlisted: boolean;
-  /** It is of a subclass that shares the table, so only some rows have it. */
+  /** The part belongs to a subclass that shares the table, so only some rows have it. */
   readonly optIn?: boolean;
 }
 
