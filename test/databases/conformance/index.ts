@@ -4,6 +4,7 @@ import { dialectOf, lacksOf } from '../back-ends/lacks.js';
 import { pathsOn, personRules } from '../support/routes.js';
 import { hasServers } from '../support/servers.js';
 import { aggregates } from './aggregates.js';
+import { converters } from './converters.js';
 import { cursors } from './cursors.js';
 import { differences } from './differences.js';
 import { drift } from './drift.js';
@@ -34,6 +35,7 @@ const PARTS = {
   entities,
   aggregates,
   cursors,
+  converters,
   rules,
   scopes,
   limits,
@@ -52,6 +54,7 @@ const QUICK_PARTS = {
   rows,
   includeQueries,
   entities,
+  converters,
   rules,
   statements,
   transactions,
