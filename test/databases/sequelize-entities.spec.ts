@@ -1,6 +1,7 @@
 import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import { findFirst, iterate } from 'nestjs-dynamic-query/sequelize';
 import { DataTypes as Types, literal } from 'sequelize';
+import { testOrSkip } from '../support/skips.js';
 import { asJson, idsOf, list, onEachDatabase } from './support/sequelize-apps.js';
 
 const virtual = (get) => ({ type: Types.VIRTUAL, get });
@@ -219,6 +220,22 @@ onEachDatabase((it) => {
     ]);
     expect(first.replies.map(({ seq }) => seq).sort()).toEqual([1, 3, 4]);
   });
+
+  testOrSkip(it.isSqlite && 'SQLite has no timeout')(
+    'a timeout holds for a separate include, in a transaction too',
+    async () => {
+      const base = { include: [{ association: 'replies', separate: true }] };
+      async function expectTimed(within) {
+        statements.length = 0;
+        const [post] = await entities('', { statementTimeout: 4321 }, { ...base, ...within });
+        expect(post.replies).toHaveLength(4);
+        const at = statements.findLastIndex((text) => /FROM .replies/.test(text));
+        expect(statements[at - (it.isPostgres ? 1 : 0)]).toMatch(/statement_timeout|TIME\(4321\)/);
+      }
+      await expectTimed({});
+      await undone(expectTimed);
+    },
+  );
 
   test('findFirst and iterate give them too, and raw is refused', async () => {
     const query = parseQuery('sort=-title', { sorts: ['title'] });

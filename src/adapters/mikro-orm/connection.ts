@@ -18,8 +18,8 @@ export function connectionOf(session: Session): Connection {
         });
     };
   const joining = (trx: unknown): Run => runIn(trx, em.getConnection('write'));
-  const inOwnTransaction = <T>(work: (run: Run) => Promise<T>): Promise<T> =>
-    reader.transactional((trx) => work(runIn(trx)), {
+  const inOwnTransaction = <T>(work: (run: Run, trx: unknown) => Promise<T>): Promise<T> =>
+    reader.transactional((trx) => work(runIn(trx), trx), {
       sessionContext: em.getTransactionSessionContext?.(),
     });
   // Of all pools, only one with a single connection keeps an app's own BEGIN.
@@ -39,8 +39,8 @@ export function connectionOf(session: Session): Connection {
     },
     transaction(work) {
       const trx = em.getTransactionContext();
-      if (trx) return work({ run: joining(trx), isNew: false });
-      return inOwnTransaction((run) => work({ run, isNew: true }));
+      if (trx) return work({ run: joining(trx), trx, isNew: false });
+      return inOwnTransaction((run, trx) => work({ run, trx, isNew: true }));
     },
   };
 }

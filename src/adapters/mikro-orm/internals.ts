@@ -81,6 +81,7 @@ export interface Manager {
   readonly schema: string | undefined;
   getContext(): Manager;
   getConnection(type: 'read' | 'write'): DriverConnection;
+  getDriver(): { readonly replicas?: readonly DriverConnection[] };
   getTransactionContext(): unknown;
   getLoggerContext(): object;
   getUnitOfWork(): { getIdentityMap(): { values(): Entity[] } };

@@ -65,7 +65,7 @@ const verbs = defineAdapter({
         hidesRows: (await rootGuard(session, 't0')) !== EVERY_ROW,
         ...connectionOf(session),
       });
-      return { backEnd, entityLoader: () => entityLoader(session, table) };
+      return { backEnd, entityLoader: (_, limits) => entityLoader(session, table, limits) };
     };
   },
 });

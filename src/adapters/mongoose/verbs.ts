@@ -52,7 +52,7 @@ const verbs = defineAdapter({
       const [model, base] = [modelFor(collectionOf(source), query), await probe(source)];
       return {
         backEnd: withinTransaction(mongooseAdapter(model, base), hasEnded),
-        entityLoader: (bound) => entityLoader(source, base, bound),
+        entityLoader: (bound, limits) => entityLoader(source, base, bound, limits),
       };
     };
   },

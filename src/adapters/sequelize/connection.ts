@@ -1,5 +1,5 @@
 import { DataTypes, QueryTypes, Transaction, type FindOptions, type Sequelize } from 'sequelize';
-import type { Signal } from '../../query/signal.js';
+import type { RunLimits } from '../../back-end/back-end.js';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
@@ -12,6 +12,7 @@ import {
   type ResultRow,
   type Run,
 } from '../../sql/running/connection.js';
+import { sendWithin } from '../../sql/running/runner.js';
 import { statementOptions } from './find-options.js';
 import type { SequelizeModel } from './internals.js';
 
@@ -58,20 +59,52 @@ export function postgresLiteral({ sequelize }: SequelizeModel, value: unknown): 
   return sequelize.escape(untyped as string);
 }
 
-const SIGNAL = Symbol('signal');
+const ON_CONNECTION = Symbol('on connection');
+
+/** A statement that has its connection, and is about to be sent. */
+interface Connected {
+  readonly connection: PgClient;
+  run(text: string, values?: unknown): Promise<unknown>;
+}
+
+type OnConnection = (query: Connected) => void;
 
 /** Sequelize runs this hook once a statement has its connection. */
-const checkingSignals = cachedBy((sequelize: Pick<Sequelize, 'addHook'>) =>
-  sequelize.addHook('beforeQuery', (options) =>
-    (options as { [SIGNAL]?: Signal })[SIGNAL]?.throwIfAborted(),
+const watchingStatements = cachedBy((sequelize: Pick<Sequelize, 'addHook'>) =>
+  sequelize.addHook('beforeQuery', (options, query) =>
+    (options as { [ON_CONNECTION]?: OnConnection })[ON_CONNECTION]?.(query as unknown as Connected),
   ),
 );
+
+/** Sequelize runs on a given connection only through a transaction, which need not be begun. */
+const carrierOf = (sequelize: Sequelize, connection: PgClient): Transaction =>
+  Object.assign(new Transaction(sequelize, {}), { connection });
+
+/** Find options that hold each statement of the find to a call's timeout and signal. */
+export function limitedFind(
+  model: SequelizeModel,
+  settled: FindOptions,
+  limits: RunLimits,
+): object {
+  const limit: OnConnection = (query) => {
+    const [send, { connection }] = [query.run.bind(query), query];
+    const transaction = settled.transaction ?? carrierOf(model.sequelize, connection);
+    const own = connectionOf(model, { ...settled, transaction });
+    const acquire: Connection['acquire'] = (work) =>
+      work({ run: own.run, ...ofPooledClient(connection) });
+    const held: Connection = settled.transaction ? own : { ...own, kind: 'pool', acquire };
+    query.run = (text, values): Promise<unknown> =>
+      sendWithin(held, limits, text, (limited) => send(limited, values));
+  };
+  watchingStatements(model.sequelize);
+  return { [ON_CONNECTION]: limit };
+}
 
 export function connectionOf(model: SequelizeModel, settled: FindOptions): Connection {
   const { sequelize } = model;
   const options = statementOptions(settled);
   const { transaction, useMaster } = options;
-  checkingSignals(sequelize);
+  watchingStatements(sequelize);
   const runIn =
     (within: Transaction | null | undefined): Run =>
     (text, values, signal) => {
@@ -79,7 +112,7 @@ export function connectionOf(model: SequelizeModel, settled: FindOptions): Conne
       return sequelize.query<ResultRow>(statement, {
         ...options,
         ...passing,
-        ...{ [SIGNAL]: signal },
+        ...{ [ON_CONNECTION]: signal && ((): void => signal.throwIfAborted()) },
         // An aborted transaction would refuse the `SET search_path` in front of its ROLLBACK.
         ...(text === 'ROLLBACK' && { supportsSearchPath: false }),
         type: QueryTypes.SELECT,
@@ -98,8 +131,7 @@ export function connectionOf(model: SequelizeModel, settled: FindOptions): Conne
         type: 'SELECT' as 'read',
         useMaster,
       })) as PgClient;
-      // Sequelize runs on a given connection only through a transaction, which need not be begun.
-      const carrier = Object.assign(new Transaction(sequelize, {}), { connection });
+      const carrier = carrierOf(sequelize, connection);
       try {
         return await work({ run: runIn(carrier), ...ofPooledClient(connection) });
       } finally {

@@ -48,7 +48,10 @@ async function opened(
     );
   }
   if (entities)
-    return { backEnd: adapter, entityLoader: ({ ast }) => entityLoader(model, settled, ast) };
+    return {
+      backEnd: adapter,
+      entityLoader: ({ ast }, limits) => entityLoader(model, settled, ast, limits),
+    };
 
   // With a `group`, `attributes` lists what SQL requires, and does not choose the fields.
   const loaded = settled.group ? undefined : settled.originalAttributes;

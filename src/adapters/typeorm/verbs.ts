@@ -56,9 +56,9 @@ function open({ model }: Call<unknown>, source: TypeormSource<ObjectLiteral>): O
   const root = isBuilder(source) ? baseOf(source, model) : { table, source: table };
   return {
     backEnd: sqlAdapter(Object.assign(root, connectionOf(metadata, runner))),
-    entityLoader() {
+    entityLoader(_, limits) {
       if (root.table !== table) throw new Error('The rows of this query builder are no entities');
-      return entityLoader(metadata, isBuilder(source) ? source : undefined, runner);
+      return entityLoader(metadata, isBuilder(source) ? source : undefined, runner, limits);
     },
   };
 }

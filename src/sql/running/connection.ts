@@ -13,6 +13,8 @@ export type Run = (
 
 export interface Runs {
   readonly run: Run;
+  /** The library's own object for the transaction that `run` is in, if its finds need one. */
+  readonly trx?: unknown;
 }
 
 /** One connection, which nothing else uses until the work has ended. */

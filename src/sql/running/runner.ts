@@ -2,12 +2,13 @@ import type { RunLimits } from '../../back-end/back-end.js';
 import { asTimeout, isDriverError, timeoutUnavailable } from '../../back-end/driver-errors.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import { transactionEnded } from '../../back-end/transactions.js';
+import type { Signal } from '../../query/signal.js';
 import type { Context } from '../clauses/from-clause.js';
 import { newContext } from '../clauses/where-clause.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { render } from '../fragment.js';
 import type { Select } from '../statements/rows.js';
-import type { Connection, Run } from './connection.js';
+import type { Connection, Run, Runs } from './connection.js';
 import { withPostgresTimeout } from './postgres-timeout.js';
 
 export type Settings = readonly (readonly [name: string, value: string])[];
@@ -32,21 +33,45 @@ export function runWithin(connection: Connection, limits: Partial<RunLimits>): R
   };
 }
 
+/** Sends a statement, in the form that it is given, where `held` runs its own. */
+type Send<T> = (text: string, held: Runs) => Promise<T>;
+
 function timed(connection: Connection, ms: number): Run {
+  const send = timing(connection, ms);
+  return (text, values, signal) =>
+    send(text, signal, (limited, { run }) => run(limited, values, signal));
+}
+
+type Timing = <T>(text: string, signal: Signal | undefined, send: Send<T>) => Promise<T>;
+
+function timing(connection: Connection, ms: number): Timing {
   const { name, timeout } = connection.dialect;
   if (!timeout) throw timeoutUnavailable(`the dialect ${name}`);
-  if (timeout === 'ignored') return connection.run;
-  const limited: Run = (text, values, signal) =>
-    timeout === 'setting'
-      ? withPostgresTimeout(connection, ms, async ({ run }) => {
-          signal?.throwIfAborted();
-          return run(text, values);
-        })
-      : connection.run(timeout(text, ms), values, signal);
-  return (...statement) =>
-    limited(...statement).catch((error: unknown) => {
+  return (text, signal, send) => {
+    if (timeout === 'ignored') return send(text, connection);
+    const sent =
+      timeout === 'setting'
+        ? withPostgresTimeout(connection, ms, async (held: Runs) => {
+            signal?.throwIfAborted();
+            return send(text, held);
+          })
+        : send(timeout(text, ms), connection);
+    return sent.catch((error: unknown) => {
       throw asTimeout(error, ms);
     });
+  };
+}
+
+/** Holds to a call's timeout and signal a SELECT that an ORM writes and sends itself. */
+export async function sendWithin<T>(
+  connection: Connection,
+  { statementTimeout, signal }: Partial<RunLimits>,
+  text: string,
+  send: Send<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  if (!statementTimeout) return send(text, connection);
+  return timing(connection, statementTimeout)(text, signal, send);
 }
 
 /** Writes a SELECT and reads its rows. After an error that the dialect has a remedy for, it tries again. */

@@ -136,6 +136,72 @@ export function entities(it) {
     },
   );
 
+  unless()('once its signal is aborted, no further load starts', async () => {
+    const query = parseQuery('include=org,tags&count=none', {
+      extends: it.rules,
+      parallelStatements: 1,
+    });
+    const countOf = async (options) => {
+      const before = it.statements.length;
+      await it.call('paginate', 'person', query, options);
+      return it.statements.length - before;
+    };
+    await countOf(ENTITIES);
+    const [plain, all] = [await countOf({}), await countOf(ENTITIES)];
+    expect(all - plain).toBeGreaterThanOrEqual(3);
+    for (let allowed = plain; allowed < all; allowed++) {
+      const before = it.statements.length;
+      const started = () => it.statements.length - before;
+      const signal = {
+        throwIfAborted: () => started() >= allowed && AbortSignal.abort('left').throwIfAborted(),
+      };
+      await expect(countOf({ ...ENTITIES, signal })).rejects.toBe('left');
+      expect(started()).toBe(allowed);
+    }
+  });
+
+  describe('statementTimeout', () => {
+    const query = (more) =>
+      parseQuery('include=org&count=none&perPage=3', { extends: it.rules, ...more });
+
+    unless()('it changes no entity', async () => {
+      const idsWith = async (more) =>
+        (await it.call('paginate', 'person', query(more), ENTITIES)).data.map(({ id, org }) => [
+          id,
+          org?.code,
+        ]);
+      expect(await idsWith({ statementTimeout: 5000 })).toEqual(
+        people.slice(0, 3).map(({ id, org }) => [id, org?.code]),
+      );
+    });
+
+    const [NO_LOCK, NO_SERVER] = ['it has no lock on a collection', 'it ends no statement'];
+    unless({ mongoose: NO_LOCK, sqlite: NO_SERVER, pglite: NO_SERVER })(
+      'it ends a load that is held up',
+      async () => {
+        await it.setEvents(events([1]));
+        const holder = await it.pool?.connect();
+        const run = holder ? (text) => holder.query(text) : it.run;
+        const locks: Promise<unknown>[] = [];
+        // The plain rows have been read. The process stands still until the server has the lock.
+        const onStatement = ({ error }) => {
+          if (!error)
+            locks.push(run(holder ? 'BEGIN; LOCK TABLE event' : 'LOCK TABLES event WRITE'));
+          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+        };
+        const rules = { schema: it.schemas.event, statementTimeout: 300, onStatement };
+        try {
+          await expect(
+            it.call('findFirst', 'event', parseQuery('', rules), ENTITIES),
+          ).rejects.toMatchObject({ name: 'QueryTimeoutError' });
+          expect(await Promise.all(locks)).toHaveLength(1);
+        } finally {
+          await run(holder ? 'ROLLBACK' : 'UNLOCK TABLES').finally(() => holder?.release());
+        }
+      },
+    );
+  });
+
   describe('saving', () => {
     const writing = (reasons = {}) => unless({ 'the stand-in': 'it cannot update', ...reasons });
     const SETTINGS = { theme: 'dark', password: 'kept' };

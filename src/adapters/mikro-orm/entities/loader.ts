@@ -1,3 +1,4 @@
+import type { RunLimits } from '../../../back-end/back-end.js';
 import type { Selection } from '../../../plan/plan.js';
 import { keyValues, type EntityLoader } from '../../../rows/entities/entities.js';
 import { isMaskedByToJson, withoutSensitive } from '../../../rows/entities/kept.js';
@@ -24,16 +25,17 @@ import type { EntityLink } from '../schema/entity-table.js';
 import type { Session } from '../session.js';
 import { Collections } from './collections.js';
 import { showAs } from './json.js';
+import { findWithin } from './limited-find.js';
 import { documentsOf, forbidSaving, helperOf, unload } from './partial-values.js';
 
 /** Loads a page's entities by their keys into the caller's entity manager, a relation at a time. */
-export function entityLoader(session: Session, model: Model): EntityLoader {
+export function entityLoader(session: Session, model: Model, limits: RunLimits): EntityLoader {
   if (session.meta.virtual || model.hasNamedKey)
     throw new Error(`With entities, ${model.name} must be listed by a primary key of its own`);
   return {
     preloaded: [],
     async load(rows, selection) {
-      const graph = new Graph(session);
+      const graph = new Graph(session, limits);
       const level = graph.level(session.meta, selection);
       const roots = await loadPairs(level, rows, selection);
       for (const { pairs } of await relate(level, roots, selection))
@@ -50,7 +52,10 @@ class Graph {
   /** The app loaded these itself, and may rely on what they hold. */
   private readonly ofApp: ReadonlySet<Entity>;
 
-  constructor(private readonly session: Session) {
+  constructor(
+    private readonly session: Session,
+    private readonly limits: RunLimits,
+  ) {
     const managed = session.em.getUnitOfWork().getIdentityMap().values();
     this.ofApp = new Set(managed.filter((entity) => helperOf(entity).isInitialized()));
   }
@@ -95,9 +100,9 @@ class Graph {
     wanted: readonly Member[],
     lacked: readonly Member[],
   ): Promise<Entity[]> {
-    const { em, orm, schema } = this.session;
+    const { em, schema } = this.session;
     const keys = rows.map((row) => keyValues.get(row)!);
-    const entities = await em.find(orm.nameOf(meta), withKeys(meta, keys), {
+    const entities = await findWithin(this.session, this.limits, meta, withKeys(meta, keys), {
       fields: wanted.filter((one) => !lacked.includes(one)).map(({ path }) => path),
       schema,
       populate: false,

@@ -1,3 +1,5 @@
+import type { RunLimits } from '../../../back-end/back-end.js';
+import { asTimeout } from '../../../back-end/driver-errors.js';
 import { planFilter } from '../../../plan/filter/plan-filter.js';
 import { Locator } from '../../../plan/locate.js';
 import { planScopes } from '../../../plan/plan-scopes.js';
@@ -8,7 +10,6 @@ import { rowKeys, type EntityLoader } from '../../../rows/entities/entities.js';
 import { loadPairs, relate, type Pair } from '../../../rows/entities/walk.js';
 import { lazy } from '../../../schema/lazy.js';
 import { findOf, type MongooseSource, type Probed } from '../probe.js';
-import { asTimeout } from '../../../back-end/driver-errors.js';
 import {
   amongKeys,
   keyPathsOf,
@@ -19,14 +20,15 @@ import {
 import type { Selected } from '../selected.js';
 import { isInstance, type Instance } from './documents.js';
 import { readFinds } from './finds.js';
+import { levelOf } from './levels.js';
 import { populateInclude, withKeysSelected, type Populating } from './populate.js';
 import { pruner } from './prune.js';
-import { levelOf } from './levels.js';
 
 export async function entityLoader(
   source: MongooseSource,
   base: Probed,
   query: BoundQuery,
+  { statementTimeout: timeout, signal }: RunLimits,
 ): Promise<EntityLoader> {
   const { ast, rules } = query;
   const root = query.model as MongoModel;
@@ -39,7 +41,7 @@ export async function entityLoader(
     ]),
   );
   const finds = await readFinds(root, base, included);
-  const context: Populating = { root, base, finds, timeout: rules.settings.statementTimeout };
+  const context: Populating = { root, base, finds, timeout, signal };
 
   function onOther({ collection }: Instance): void {
     if (
@@ -69,9 +71,10 @@ export async function entityLoader(
       Object.assign(find.mongooseOptions(), { lean: false, populate });
       find._fields = withKeysSelected(find._fields, base.selected, selection, root);
       delete find.getOptions().hint;
-      if (context.timeout) find.getOptions().maxTimeMS = context.timeout;
+      if (timeout) find.getOptions().maxTimeMS = timeout;
       const castOnce = lazy(() => (cast.call(find), find.getFilter()));
       const loadBatch = async (batch: readonly Document[]): Promise<Instance[]> => {
+        signal?.throwIfAborted();
         const keys = batch.map((row) => rowKeys.get(row)!.values);
         // The keys are stored values, which no setter or sanitizer is to see.
         find._castConditions = (): void => {
@@ -86,7 +89,7 @@ export async function entityLoader(
       return pairs.map(({ entity }) => entity);
     };
     const found = await find.exec().catch((error: unknown) => {
-      throw asTimeout(error, context.timeout);
+      throw asTimeout(error, timeout);
     });
     const kept = new Set(found as unknown[]);
     pairs = pairs.filter(({ entity }) => kept.has(entity));

@@ -1,5 +1,6 @@
 import { trusted, type PopulateOptions } from 'mongoose';
 import type { Include, Selection } from '../../../plan/plan.js';
+import type { Signal } from '../../../query/signal.js';
 import { rowKeys } from '../../../rows/entities/entities.js';
 import { rowsIn, type Pair } from '../../../rows/entities/walk.js';
 import { joinPath } from '../../../schema/resolve-path.js';
@@ -25,6 +26,7 @@ export interface Populating {
   readonly base: Probed;
   readonly finds: ReadonlyMap<string, Find>;
   readonly timeout: number | undefined;
+  readonly signal: Signal | undefined;
 }
 
 /** The paths that `populate` reads in a selection's documents. */
@@ -70,6 +72,7 @@ export async function populateInclude(
   // A discriminator's own model knows its paths.
   for (const kind of new Set(tops.map(({ constructor }) => constructor as AnyModel))) {
     const own = tops.filter(({ constructor }) => constructor === kind);
+    context.signal?.throwIfAborted();
     await kind.populate(own, optionsFor(path, owners, include, context));
   }
 }

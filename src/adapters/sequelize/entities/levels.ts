@@ -17,18 +17,25 @@ import { remove } from './trim-instances.js';
 export const modelOf = (instance: Instance): SequelizeModel =>
   instance.constructor as SequelizeModel;
 
-/** `options` are those that load these instances, and `shared` hold for every statement. */
+/** What holds for every statement. */
+interface Shared {
+  readonly options: object;
+  /** More options, which the app's hooks are not to see: those for the timeout and the signal. */
+  readonly limited: object;
+}
+
+/** `options` are those that load these instances. */
 export function loadedByKey(
   model: SequelizeModel,
   selection: Selection,
   options: Settled,
-  shared: object,
+  shared: Shared,
 ): LoadedByKey<Instance> {
   return {
     ...levelOf(model, selection, options, shared),
     load(rows) {
       const keys = rows.map((row) => rowKeys.get(row)!);
-      return loadInstances(model, options, selection, keys);
+      return loadInstances(model, options, selection, keys, shared.limited);
     },
   };
 }
@@ -37,7 +44,7 @@ function levelOf(
   model: SequelizeModel,
   selection: Selection,
   options: Settled,
-  shared: object,
+  shared: Shared,
 ): Level<Instance> {
   return {
     keyOf: (instance) => keyOf(instance, selection),
@@ -49,7 +56,7 @@ function levelOf(
       const hold = holder(model, include);
       const loaded = loadedIncludes(options).find(({ as }) => as === relation.name);
       if (!loaded) {
-        const own = await settledOptions(target, { ...shared, hooks: false } as Settled);
+        const own = await settledOptions(target, { ...shared.options, hooks: false } as Settled);
         return { ...loadedByKey(target, inner, { ...own, where: undefined }, shared), hold };
       }
       // The include's own `where` and `limit` hold too, and its `order` unless the rules give one.

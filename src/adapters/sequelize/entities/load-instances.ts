@@ -87,11 +87,13 @@ export async function loadInstances(
   settled: Settled,
   selection: Selection,
   keys: readonly RowKey[],
+  more: object,
 ): Promise<Instance[]> {
   const unmark = markKeys(Object.assign(settled, { model }), selection, model.name, []);
   const wanted = literal(withValuesInPlace(model, hasKey(model, selection.model as Table, keys)));
   const options = {
     ...settled,
+    ...more,
     where: { [Op.and]: [settled.where ?? {}, wanted] },
     ...{ order: undefined, limit: undefined, offset: undefined, subQuery: false, raw: false },
   };

@@ -1,7 +1,9 @@
 import type { DynamicQueryDto } from '../../../ast/dynamic-query.dto.js';
+import type { RunLimits } from '../../../back-end/back-end.js';
 import type { EntityLoader } from '../../../rows/entities/entities.js';
 import { loadPairs, relate } from '../../../rows/entities/walk.js';
 import { joinPath } from '../../../schema/resolve-path.js';
+import { limitedFind } from '../connection.js';
 import { statementOptions } from '../find-options.js';
 import { scopeIncludes } from '../guards.js';
 import type { SequelizeModel, Settled } from '../internals.js';
@@ -14,12 +16,17 @@ export function entityLoader(
   model: SequelizeModel,
   settled: Settled,
   query: DynamicQueryDto,
+  limits: RunLimits,
 ): EntityLoader {
   const asked = [...query.include, ...query.fields.paths].map((path) => path.split('.'));
   return {
     preloaded: [...pathsOf(settled, ''), ...asked.flatMap((names) => scopePaths(model, names, ''))],
     async load(rows, selection) {
-      const level = loadedByKey(model, selection, settled, statementOptions(settled));
+      const limited = limitedFind(model, settled, limits);
+      const level = loadedByKey(model, selection, settled, {
+        options: statementOptions(settled),
+        limited,
+      });
       const roots = await loadPairs(level, rows, selection);
       const tiers = await relate(level, roots, selection);
       for (const tier of tiers) {

@@ -46,7 +46,10 @@ export function loadedByKey(
     copyOf: (entity) => copyOf(entity, metadata),
     load(rows) {
       const builder = base.clone().setQueryRunner(loading.runner);
-      const { alias, expressionMap } = builder.callListeners(false).cache(false);
+      const { alias, expressionMap } = builder
+        .callListeners(false)
+        .cache(false)
+        .useTransaction(false);
       const isSelected = (name: string): boolean =>
         expressionMap.selects.some((one) => one.selection === name);
       if (!isSelected(alias))

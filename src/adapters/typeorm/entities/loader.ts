@@ -1,4 +1,5 @@
 import { BaseEntity, type EntityMetadata, type QueryRunner } from 'typeorm';
+import type { RunLimits } from '../../../back-end/back-end.js';
 import type { EntityLoader } from '../../../rows/entities/entities.js';
 import { override } from '../../../rows/entities/lend-to-json.js';
 import {
@@ -9,7 +10,8 @@ import {
   type Tier,
 } from '../../../rows/entities/walk.js';
 import type { Row } from '../../../rows/layout.js';
-import { dataSourceOf } from '../connection.js';
+import { runWithin } from '../../../sql/running/runner.js';
+import { connectionOf, dataSourceOf } from '../connection.js';
 import { loadsOf } from './builder-loads.js';
 import { builderOf, loadedByKey, reloadedLevel, type Builder } from './levels.js';
 import { trimmer } from './trimming.js';
@@ -19,6 +21,7 @@ export function entityLoader(
   metadata: EntityMetadata,
   base: Builder | undefined,
   own: QueryRunner | undefined,
+  limits: RunLimits,
 ): EntityLoader {
   const dataSource = dataSourceOf(metadata);
   if (
@@ -42,10 +45,16 @@ export function entityLoader(
     async load(rows, selection) {
       const runner =
         own ?? dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads());
+      const run = runWithin(connectionOf(metadata, own), { ...limits, observe: undefined });
+      // TypeORM sends the statements of a find through its runner's `query`.
+      const query = async (text: string, values: unknown[] = []): Promise<object> => ({
+        records: await run(text, values),
+      });
+      const limited = Object.assign(Object.create(runner) as QueryRunner, { query });
       try {
         const level = loadedByKey(metadata, selection, base ?? builderOf(metadata), {
           ...loads,
-          runner,
+          runner: limited,
         });
         const roots = await loadPairs(level, rows, selection);
         const tiers = await relate(level, roots, selection);
@@ -55,6 +64,8 @@ export function entityLoader(
         trim(metadata, tiers);
         return entities;
       } finally {
+        // A lazy relation keeps the runner that loaded its entity.
+        Object.assign(limited, { query: runner.query.bind(runner) });
         if (!own) await runner.release();
       }
     },
