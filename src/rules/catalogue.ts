@@ -116,7 +116,7 @@ export class Catalogue {
     const { model } = this.nearestModel(prefix);
     if (!model?.whyFieldsMustBeListed || this.visibility.isTrusted) return;
     throw new Error(
-      `it is not known which fields of ${model.name} its toJSON hides (${model.whyFieldsMustBeListed}); list fields by name, with no "*"`,
+      `it is not known which fields ${model.name} hides (${model.whyFieldsMustBeListed}); list fields by name, with no "*"`,
     );
   }
 

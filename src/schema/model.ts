@@ -99,8 +99,13 @@ export interface Field extends ValueType {
   readonly unlisted?: boolean;
   /** No secret, but not part of a usual row, as a lazy or a virtual field. `'*'` skips it, and any list may name it. */
   readonly optIn?: boolean;
-  /** The model's own `toJSON` leaves it out. `'*'` skips it, and `fields` must name it before a facet or a group may. */
+  /**
+   * The model's own `toJSON` or a load hook hides the field. `'*'` skips it, and `fields` must name
+   * it before a facet or a group may.
+   */
   readonly isDroppedFromJson?: boolean;
+  /** Only a load hook hides the field, so an entity, on which hooks run, may keep it. */
+  readonly isChangedOnLoad?: boolean;
   /**
    * Clients see something else in place of the stored value: wherever one is read, in whole rows
    * alone, or in the rows that Nest's serializer gets.
@@ -175,7 +180,7 @@ export interface Model {
   readonly identity?: Identity;
   /** For subdocuments: the model whose rows hold them. */
   readonly partOf?: Model;
-  /** Why it is not known which fields the model's own `toJSON` drops; undefined if that is known. */
+  /** Why it is not known which fields the model's `toJSON` or load hooks hide; undefined if that is known. */
   readonly whyFieldsMustBeListed?: string;
   /** The fields of the primary key. */
   readonly key: readonly string[];
@@ -203,8 +208,8 @@ export interface Model {
 export interface Schema<Row = unknown> {
   /** Read on demand, once every model that it refers to has been declared. */
   readonly model: Model;
-  /** Set while `model` cannot be read yet, as when a Nest app is still setting up its ORM. */
-  readonly pending?: Promise<void>;
+  /** True while `model` cannot be read yet, as when a Nest app is still setting up its ORM. */
+  readonly isPending?: boolean;
   /** Exists in types only. */
   readonly '~row'?: Row;
 }

@@ -6,16 +6,26 @@ import mongoose, { Schema } from 'mongoose';
 import { parseQuery } from 'nestjs-dynamic-query/core';
 import { drizzleSchema } from 'nestjs-dynamic-query/drizzle';
 import { mikroOrmSchema, paginate } from 'nestjs-dynamic-query/mikro-orm';
-import { mongooseSchema } from 'nestjs-dynamic-query/mongoose';
-import { sequelizeSchema } from 'nestjs-dynamic-query/sequelize';
+import { mongooseSchema, paginate as onMongoose } from 'nestjs-dynamic-query/mongoose';
+import { paginate as onSequelize, sequelizeSchema } from 'nestjs-dynamic-query/sequelize';
 import { sqlSchema } from 'nestjs-dynamic-query/sql';
-import { typeormSchema } from 'nestjs-dynamic-query/typeorm';
+import { paginate as onTypeorm, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { DataTypes, Model, Sequelize } from 'sequelize';
-import { ChildEntity, Column, DataSource, Entity, PrimaryColumn, TableInheritance } from 'typeorm';
+import {
+  AfterLoad,
+  ChildEntity,
+  Column,
+  DataSource,
+  Entity,
+  PrimaryColumn,
+  TableInheritance,
+} from 'typeorm';
 import { tableOf } from '../../src/adapters/typeorm/schema/entity-table.js';
 import { connect } from './back-ends/mikro-orm.js';
-import type { Loose } from './mongoose/connect.js';
+import { connect as connectSequelize } from './back-ends/sequelize-drivers.js';
+import { connect as connectMongo, type Loose } from './mongoose/connect.js';
 import { OPENERS } from './support/servers.js';
+import { openEntities } from './support/typeorm-entities.js';
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 const lastFour = (text) => `****${text.slice(-4)}`;
@@ -438,4 +448,201 @@ test('a one-way custom type or mapper is a mask', () => {
   } as const;
   for (const { model } of [drizzleSchema(table), sqlSchema({ table: 'card', key: 'id', fields })])
     expect(factsOf(model)).toEqual({ number: 'always' });
+});
+
+describe('load hooks', () => {
+  const [HIDDEN, calls] = [['salary'], [] as unknown[]];
+  const audit = (row) => calls.push(row);
+  const STORED = { id: 1, name: 'ann', card: '4111222233334444', salary: 9, prefs: { pin: 1 } };
+
+  function staffWith(hook): Loose {
+    class Staff extends Model {
+      static hideCard = (row) => (row.card = null);
+      hideSalary() {
+        this.setDataValue('salary', null);
+      }
+    }
+    const { STRING, INTEGER, JSONB } = DataTypes;
+    return Staff.init(
+      { name: STRING, card: STRING, salary: INTEGER, prefs: JSONB },
+      { sequelize: new Sequelize({ dialect: 'postgres' }), hooks: { afterFind: hook } },
+    );
+  }
+
+  // prettier-ignore
+  test.each<[string, (rows: Loose) => unknown]>([
+    ['adds a property', (rows) => { for (const row of [rows].flat()) row.label = audit(row); }],
+    ['adds one through a function of its own', (found) => {
+      const add = (row) => row.setDataValue('label', `${row.name}!`);
+      if (Array.isArray(found)) found.forEach(add); else add(found);
+    }],
+    ['gives a type or a default', ([row]) => { row.salary = Number(row.salary); row.name ??= ''; row.card = row.card || ''; }],
+    ['compares and counts', (rows) => audit(rows.filter((row) => row.salary >= 5 && row.name !== 'x').length)],
+    ['masks', (rows) => rows.forEach((row) => (row.card = lastFour(row.card)))],
+    ['masks later, on a condition', async (rows) => { if (await Promise.resolve(calls)) rows[0]['card'] = ''; }],
+    ['deletes', ([row]) => { delete row.dataValues.salary; delete row?.dataValues['card']; }],
+    ['sets by name', ([row]) => { row.set({ card: '', label: 1 }); Object.assign(row, { salary: 0 }); }],
+    ['deletes inside JSON', ([{ prefs }]) => void delete prefs.pin],
+    ['passes JSON on', ([row]) => void Reflect.deleteProperty(row.prefs, 'pin')],
+    ["calls the model's methods", function (this: Loose, rows) { rows.forEach(this.hideCard); rows[0].hideSalary(); }],
+  ])('what one that %s changes is known without running it', async (_, hook) => {
+    const Staff = staffWith(hook);
+    calls.length = 0;
+    const facts = factsOf(sequelizeSchema(Staff).model);
+    expect(calls).toEqual([]);
+    const row = Staff.build(asJson(STORED), { raw: true });
+    await Staff.runHooks('afterFind', [row]);
+    const changed = Object.keys(STORED).filter((name) => JSON.stringify(row.get(name)) !== JSON.stringify(STORED[name]));
+    expect(facts).toEqual(Object.fromEntries(changed.map((name) => [name, 'dropped rows'])));
+  });
+
+  test.each<[string, (rows: Loose) => unknown]>([
+    ['calls audit(row)', ([row]) => audit(row)],
+    ['calls rows.forEach(audit)', (rows) => rows.forEach(audit)],
+    ['changes row.dataValues[name]', ([row]) => HIDDEN.map((name) => delete row.dataValues[name])],
+    ['changes row[name]', ([row]) => HIDDEN.map((name) => row.set(name, null))],
+    ['changes row.dataValues', ([row]) => (row.dataValues = {})],
+    ['has no source', audit.bind(null)],
+  ])('with one that %s, the rules must name their fields', (why, hook) => {
+    const schema = sequelizeSchema(staffWith(hook));
+    for (const rules of [{}, { fields: ['*'] }, { fields: ['id'], filters: ['*'] }])
+      expect(() => parseQuery('', { schema, ...rules })).toThrow(`a load hook ${why}`);
+    expect(() => parseQuery('', { schema, fields: ['id', 'salary'] })).not.toThrow();
+  });
+
+  function hide(row) {
+    row.card = lastFour(row.card);
+    row.salary = undefined;
+    delete row.prefs.pin;
+  }
+  const SHOWN = { id: 1, name: 'ann', card: '****4444', prefs: {} };
+
+  /** Each stores the one row under the hook, and gives the schema, the verb and the ORM's own find. */
+  const APPS = {
+    async TypeORM() {
+      @Entity()
+      class Staff {
+        @PrimaryColumn('int') id;
+        @Column('text') name;
+        @Column('text') card;
+        @Column('int') salary;
+        @Column('simple-json') prefs;
+        @AfterLoad() hide() {
+          this.card = lastFour(this.card);
+          delete this.salary;
+        }
+      }
+      const { dataSource, close } = await openEntities('sqlite', [Staff]);
+      dataSource.subscribers.push({
+        listenTo: () => Staff,
+        afterLoad: (staff) => void delete staff.prefs.pin,
+      });
+      const source = dataSource.getRepository(Staff);
+      await source.insert(asJson(STORED));
+      return {
+        paginate: onTypeorm,
+        schema: typeormSchema(Staff),
+        source,
+        find: () => source.find(),
+        close,
+      };
+    },
+    async Sequelize() {
+      const database = await OPENERS.libsql();
+      const db = connectSequelize(database, { define: { timestamps: false } });
+      const { STRING, INTEGER } = DataTypes;
+      const source = db.define('staff', {
+        name: STRING,
+        card: STRING,
+        salary: INTEGER,
+        prefs: DataTypes.JSON,
+      });
+      db.addHook('afterFind', 'hide', (rows: Loose) => {
+        for (const row of rows) {
+          row.set({ card: lastFour(row.card), prefs: {} });
+          delete row.dataValues.salary;
+        }
+      });
+      await db.sync().then(() => source.create(STORED));
+      const close = () => db.close().then(database.close);
+      return {
+        paginate: onSequelize,
+        schema: sequelizeSchema(source),
+        source,
+        find: () => source.findAll(),
+        close,
+      };
+    },
+    async MikroORM() {
+      const [text, id] = [{ type: 'string' }, { type: 'integer', primary: true }];
+      const staff = new EntitySchema<Loose>({
+        name: 'Staff',
+        properties: {
+          id,
+          name: text,
+          card: text,
+          salary: { type: 'integer' },
+          prefs: { type: 'json' },
+        },
+        hooks: { onLoad: [({ entity }) => void (entity.card &&= lastFour(entity.card))] },
+      });
+      const onLoad = ({ entity }) => {
+        entity.salary = undefined;
+        delete entity.prefs?.pin;
+      };
+      const { orm, close } = await connect(await OPENERS.sqlite(), [staff], {
+        subscribers: [{ onLoad }],
+      });
+      await (orm.schema.createSchema ?? orm.schema.create).call(orm.schema);
+      await orm.em.fork().insert(staff, asJson(STORED));
+      const [source, find] = [
+        orm.em.fork().getRepository(staff),
+        () => orm.em.fork().findAll(staff),
+      ];
+      return { paginate, schema: mikroOrmSchema(staff), source, find, close };
+    },
+    async Mongoose() {
+      const paths = {
+        _id: Number,
+        id: Number,
+        name: String,
+        card: String,
+        salary: Number,
+        prefs: {},
+      };
+      const own = new Schema<Loose>(paths, { versionKey: false, minimize: false });
+      own.post('init', hide);
+      const source = await mongo.model('Staff', own, [{ _id: 1, ...STORED }]);
+      return {
+        paginate: onMongoose,
+        schema: mongooseSchema(source),
+        source,
+        find: () => source.find(),
+      };
+    },
+  };
+  const mongo = connectMongo();
+
+  test.each(Object.keys(APPS))('on %s, no row shows what one hides', async (name) => {
+    const { paginate, schema, source, find, close } = await APPS[name]();
+    const list = async (request, rules, options = {}) =>
+      asJson((await paginate(source, parseQuery(request, { schema, ...rules }), options)).data).map(
+        (row) => without(row, '_id'),
+      );
+    try {
+      expect(asJson(await find()).map((row) => without(row, '_id'))).toEqual([SHOWN]);
+      for (const rules of [{}, { fields: ['*'] }])
+        expect(await list('', rules)).toEqual([{ id: 1, name: 'ann' }]);
+      await expect(list('filter[salary]=9', { filters: ['*'] })).rejects.toMatchObject({
+        name: 'InvalidQueryError',
+      });
+      await expect(list('', { facets: ['card'] })).rejects.toThrow('"card" has a mask');
+      expect(await list('', { fields: ['salary'] })).toEqual([{ salary: 9 }]);
+      expect(await list('', {}, { entities: true })).toEqual([SHOWN]);
+      const named = { fields: ['id', 'card', 'salary', 'prefs'] };
+      expect(await list('', named, { entities: true })).toEqual([without(SHOWN, 'name')]);
+    } finally {
+      await close?.();
+    }
+  });
 });

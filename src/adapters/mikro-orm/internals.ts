@@ -24,6 +24,7 @@ export interface Meta extends Pick<
   | 'schema'
   | 'primaryKeys'
   | 'filters'
+  | 'hooks'
   | 'expression'
   | 'virtual'
   | 'discriminatorColumn'
@@ -85,7 +86,10 @@ export interface Manager {
   getTransactionContext(): unknown;
   getLoggerContext(): object;
   getUnitOfWork(): { getIdentityMap(): { values(): Entity[] } };
-  getEventManager(): { registerSubscriber(subscriber: object): void };
+  getEventManager(): {
+    registerSubscriber(subscriber: object): void;
+    getSubscribers?(): Iterable<object>;
+  };
   getEntityFactory(): { mergeData(meta: Meta, entity: Entity, data: object): void };
   find(entity: unknown, where: object, options: object): Promise<Entity[]>;
   applyFilters(
@@ -98,6 +102,10 @@ export interface Manager {
   /** Version 7: the settings that row-level security reads. */
   getTransactionSessionContext?(): unknown;
 }
+
+/** The entity manager that discovered an entity's class. Every fork starts with its subscribers. */
+export const rootManagerOf = (entity: Entity): Manager | undefined =>
+  (entity.__factory as { em?: Manager } | undefined)?.em;
 
 export const isRelation = ({ kind }: Property): boolean => String(kind).includes(':');
 

@@ -10,11 +10,20 @@ import { redacted } from '../redaction.js';
 /** The stored fields that an entity must lose: those not selected, the sensitive ones among them. */
 export function unselectedFields(selection: Selection): Field[] {
   const selected = new Set(selection.fields.map(({ field }) => field.name));
+  for (const { name } of fieldsLeftToHooks(selection)) selected.add(name);
   const isOpen = selection.isOpen();
   // An instance of a subclass keeps that class's own fields, unless the rules choose the fields.
   const isKept = (field: Field): boolean =>
     selected.has(field.name) || (isOpen && field.optIn === true && !isGuarded(field, selection));
   return [...selection.model.fields.values()].filter((field) => !isKept(field));
+}
+
+/** A plain row lacks the fields that a load hook changes. An entity has what the hook made of them. */
+export function fieldsLeftToHooks(selection: Selection): Field[] {
+  const changed = [...selection.model.fields.values()].filter(
+    (field) => field.isChangedOnLoad && !isGuarded(field, selection),
+  );
+  return changed[0] && selection.isOpen() && selection.isWhole() ? changed : [];
 }
 
 /** An entity has such a field only if the rules name it. */
@@ -38,8 +47,8 @@ export function withoutSensitive(
 }
 
 /** A plain row lacks such a field, but an entity's `toJSON` must read it to mask it. */
-export const isMaskedByToJson = ({ isDroppedFromJson, mask }: Field): boolean =>
-  isDroppedFromJson === true && mask === 'rows';
+export const isMaskedByToJson = ({ isDroppedFromJson, isChangedOnLoad, mask }: Field): boolean =>
+  isDroppedFromJson === true && mask === 'rows' && !isChangedOnLoad;
 
 /** A scope, a filter or a limit may keep related rows from the entity. */
 export const isPartial = ({ where, perParent }: Include): boolean =>

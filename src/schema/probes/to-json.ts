@@ -1,7 +1,8 @@
-// What a model's own `toJSON` hides. Rows are plain objects, on which it never runs.
+// What a model's own `toJSON` and load hooks hide. Rows are plain objects, on which they never run.
 import { isPlainObject } from '../../values/as-text.js';
 import type { Field } from '../model.js';
 import { atOnce } from './attempt.js';
+import { readLoadHooks, type HookFindings, type LoadHook } from './load-hooks.js';
 import { asJson, isSameValue } from './same-value.js';
 import { samplesOf, type OpaqueShape, type Sampled } from './samples.js';
 
@@ -18,6 +19,7 @@ export interface JsonFindings {
   readonly dropped: ReadonlySet<string>;
   /** The dropped fields in whose place there is another value. */
   readonly masked: ReadonlySet<string>;
+  readonly changesOnLoad: HookFindings['changes'];
   readonly whyUnknown?: string;
 }
 
@@ -28,9 +30,13 @@ interface Outcome {
 }
 
 /** A field is dropped if any subject, such as a subclass, drops it from any row. */
-export function probeJson(subjects: readonly JsonSubject[]): JsonFindings {
+export function probeJson(
+  subjects: readonly JsonSubject[],
+  hooks: readonly LoadHook[],
+): JsonFindings {
   const [dropped, masked] = [new Set<string>(), new Set<string>()];
-  let whyUnknown: string | undefined;
+  const onLoad = readLoadHooks(hooks);
+  let { whyUnknown } = onLoad;
   for (const subject of subjects) {
     try {
       const outcomes = outcomesOf(subject);
@@ -44,18 +50,22 @@ export function probeJson(subjects: readonly JsonSubject[]): JsonFindings {
       whyUnknown ??= `its toJSON fails on a sample row (${Object(error).message ?? error})`;
     }
   }
-  return { dropped, masked, whyUnknown };
+  return { dropped, masked, changesOnLoad: onLoad.changes, whyUnknown };
 }
 
 /** The field with what was found at `path`, or anywhere inside it. */
 export function withFindings<F extends Field>(
   field: F,
-  { dropped, masked }: JsonFindings,
+  { dropped, masked, changesOnLoad }: JsonFindings,
   path = field.name,
 ): F {
   if (masked.has(path)) return { ...field, isDroppedFromJson: true, mask: 'rows' };
   const isDropped = [...dropped].some((one) => `${one}.`.startsWith(`${path}.`));
-  return isDropped ? { ...field, isDroppedFromJson: true } : field;
+  if (isDropped) return { ...field, isDroppedFromJson: true };
+  // A hook may know a field by its alias.
+  const names = path.includes('.') ? [path] : [path, field.name];
+  if (field.isDroppedFromJson || !names.some((name) => changesOnLoad(name, field))) return field;
+  return { ...field, isDroppedFromJson: true, isChangedOnLoad: true, mask: 'rows' };
 }
 
 function outcomesOf(subject: JsonSubject): Outcome[] {

@@ -1,7 +1,11 @@
 import type { RunLimits } from '../../../back-end/back-end.js';
 import type { Selection } from '../../../plan/plan.js';
 import { keyValues, type EntityLoader } from '../../../rows/entities/entities.js';
-import { isMaskedByToJson, withoutSensitive } from '../../../rows/entities/kept.js';
+import {
+  fieldsLeftToHooks,
+  isMaskedByToJson,
+  withoutSensitive,
+} from '../../../rows/entities/kept.js';
 import {
   keyText,
   loadPairs,
@@ -10,7 +14,7 @@ import {
   type Pair,
 } from '../../../rows/entities/walk.js';
 import { isSensitiveIn } from '../../../rows/for-serializer.js';
-import type { Row } from '../../../rows/layout.js';
+import { setter, type Row } from '../../../rows/layout.js';
 import type { Model } from '../../../schema/model.js';
 import { valueAt } from '../../../values/dotted-paths.js';
 import {
@@ -24,7 +28,7 @@ import {
 import type { EntityLink } from '../schema/entity-table.js';
 import type { Session } from '../session.js';
 import { Collections } from './collections.js';
-import { showAs } from './json.js';
+import { showAs, shownFields } from './json.js';
 import { findWithin } from './limited-find.js';
 import { documentsOf, forbidSaving, helperOf, unload } from './partial-values.js';
 
@@ -122,7 +126,7 @@ class Graph {
     for (const [path, prop] of documentsOf(meta))
       if (valueAt(entity, path) === undefined)
         forbidSaving(em, entity, prop, [`${meta.className}.${path}`, 'absent']);
-    for (const { field, expression } of selection.fields) {
+    for (const { field, expression } of shownFields(selection)) {
       const { name } = field;
       // MikroORM leaves an embeddable out of JSON if only parts of it were asked for.
       if (name.includes('.'))
@@ -131,7 +135,10 @@ class Graph {
         if (!meta.properties[name]) entity[name] = valueAt(row, name);
       } else if (field.type === 'opaque' && !ArrayBuffer.isView(valueAt(row, name))) {
         const json: unknown = JSON.parse(JSON.stringify(valueAt(entity, name) ?? null));
-        if (this.ofApp.has(entity) || withoutSensitive(json, name, selection) === json) continue;
+        const clean = withoutSensitive(json, name, selection);
+        // JSON takes a value that the entity lacks from the row, which the hook has not seen.
+        if (field.isChangedOnLoad) setter(name)(row, clean ?? undefined);
+        if (this.ofApp.has(entity) || clean === json) continue;
         const prop = propertiesOf(meta)
           .find(([path]) => path === name)![1]
           .at(-1)!;
@@ -156,7 +163,7 @@ function wantedProperties(meta: Meta, selection: Selection, mappedBy?: string): 
       !isSensitiveIn(selection, field.name),
   );
   const asked = new Set([
-    ...readByToJson.map(({ name }) => name),
+    ...[...readByToJson, ...fieldsLeftToHooks(selection)].map(({ name }) => name),
     ...selection.fields.flatMap(({ field, expression }) => (expression ? [] : field.name)),
     ...selection.includes.map(({ relation }) => relation.name),
   ]);

@@ -5,7 +5,14 @@ import { wrap } from '@mikro-orm/core';
 import { refuseSave, type Loss } from '../../../rows/entities/kept.js';
 import { cachedBy } from '../../../schema/lazy.js';
 import { valueAt } from '../../../values/dotted-paths.js';
-import { propertiesOf, type Entity, type Manager, type Meta, type Property } from '../internals.js';
+import {
+  propertiesOf,
+  rootManagerOf,
+  type Entity,
+  type Manager,
+  type Meta,
+  type Property,
+} from '../internals.js';
 
 interface Helper {
   readonly __originalEntityData?: Entity;
@@ -57,8 +64,7 @@ export function forbidSaving(
   if (!unloaded.has(entity)) unloaded.set(entity, new Map());
   unloaded.get(entity)!.set(name, refusal);
   // A transaction has a copy of the subscribers, and hands its entities on when it ends.
-  const { em: root = em } = Object(entity.__factory) as { em?: Manager };
-  for (const one of [em, root]) guardFlushes(one.getEventManager());
+  for (const one of [em, rootManagerOf(entity) ?? em]) guardFlushes(one.getEventManager());
 }
 
 /** Makes the entity one that was found without this property. */

@@ -1,7 +1,15 @@
-// What a `toJSON` of the app's own hides, on an entity or on an embeddable.
-import { Collection, Reference, wrap } from '@mikro-orm/core';
+// What the app's own `onLoad` hooks hide, and its `toJSON` on an entity or on an embeddable.
+import {
+  BaseEntity,
+  Collection,
+  Reference,
+  wrap,
+  type Configuration,
+  type EventSubscriber as Subscriber,
+} from '@mikro-orm/core';
 import { cachedBy } from '../../../schema/lazy.js';
 import { attempt } from '../../../schema/probes/attempt.js';
+import { methodsOf, type LoadHook } from '../../../schema/probes/load-hooks.js';
 import type { Sampled } from '../../../schema/probes/samples.js';
 import {
   probeJson,
@@ -13,6 +21,7 @@ import {
   holdsKey,
   isRelation,
   isToMany,
+  rootManagerOf,
   type Entity,
   type Meta,
   type Property,
@@ -26,9 +35,36 @@ export const findingsOf = cachedBy((orm: Orm) =>
       (one) => orm.find(one) ?? [],
     );
     const subclasses = family.filter((one) => one.class?.prototype instanceof (meta.class ?? Map));
-    return probeJson([meta, ...subclasses].flatMap((one) => subjectOf(orm, one) ?? []));
+    const kinds = [meta, ...subclasses];
+    return probeJson(
+      kinds.flatMap((one) => subjectOf(orm, one) ?? []),
+      kinds.flatMap(hooksOf),
+    );
   }),
 );
+
+function hooksOf({ class: type, className, hooks }: Meta): LoadHook[] {
+  const prototype = Object(Object(type).prototype) as Entity;
+  const methodsWith = (...owners: object[]): LoadHook['methodNamed'] =>
+    methodsOf([...owners, prototype], [BaseEntity.prototype]);
+  const subscribers = new Set([
+    ...((prototype.__config as Configuration | undefined)?.get('subscribers') ?? []),
+    ...(rootManagerOf(prototype)?.getEventManager().getSubscribers?.() ?? []),
+  ] as Subscriber[]);
+  const listening = [...subscribers].filter((subscriber) => {
+    const entities = subscriber.onLoad && (subscriber.getSubscribedEntities?.() ?? []);
+    return (
+      entities && (!entities[0] || entities.some((one) => (Object(one).name ?? one) === className))
+    );
+  });
+  return [
+    ...(hooks.onLoad ?? []).map((hook) => ({
+      run: typeof hook === 'function' ? hook : (methodsWith()(String(hook)) ?? Function.prototype),
+      methodNamed: methodsWith(),
+    })),
+    ...listening.map((one) => ({ run: one.onLoad, methodNamed: methodsWith(one) })),
+  ];
+}
 
 /** MikroORM gives each class a `toJSON`, which hands back an object that is no entity. */
 function hasOwnToJson(type: unknown): boolean {

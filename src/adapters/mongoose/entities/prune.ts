@@ -1,6 +1,11 @@
 import { LEFT_OUT } from '../../../back-end/back-end.js';
 import type { Selection } from '../../../plan/plan.js';
-import { isMaskedByToJson, shownIncludes, withoutSensitive } from '../../../rows/entities/kept.js';
+import {
+  fieldsLeftToHooks,
+  isMaskedByToJson,
+  shownIncludes,
+  withoutSensitive,
+} from '../../../rows/entities/kept.js';
 import type { Pair } from '../../../rows/entities/walk.js';
 import type { CompiledRules } from '../../../rules/compiled-rules.js';
 import { joinPath } from '../../../schema/resolve-path.js';
@@ -52,6 +57,7 @@ export function pruner(
   const unshown = relations.filter(
     ({ name, foreignPath }) => foreignPath && !shown.some((one) => one.name === name),
   );
+  const leftToHooks = fieldsLeftToHooks(selection);
   const place = placeOf(model);
   // Where the rules list no fields, a document also keeps what only its own find knows of.
   const isOpen = selection.isOpen() && selection.isWhole();
@@ -70,6 +76,7 @@ export function pruner(
     if (isSensitive(path) || isSensitive(nameOf(path))) return 'remove';
     // A hidden path is here only because the base query names it.
     if (own && !own.hidden && looksSecret(own)) return 'remove';
+    if (own?.isChangedOnLoad) return leftToHooks.includes(own) ? 'clean' : 'remove';
     if (own && isMaskedByToJson(own) && selection.isWhole()) return 'clean';
     if (!isOpen) return 'remove';
     if (own) return 'clean';

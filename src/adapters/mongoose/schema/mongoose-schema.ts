@@ -162,6 +162,8 @@ function describe(
     partOf: within?.owner,
     subclasses: () => (within ? [] : discriminatorsOf(home.collection)),
     whyFieldsMustBeListed: json.whyUnknown,
+    // A connection's plugin adds its hooks to the model, after the rules may have read the schema.
+    supersedesSchema: Boolean(json.whyUnknown) || stored.some((field) => field.isChangedOnLoad),
     collection: home.collection!,
     within,
     parent: within ? undefined : home.parent,

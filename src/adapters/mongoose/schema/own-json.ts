@@ -1,8 +1,11 @@
-// What a schema hides in its JSON: by getters and transforms of its paths, or by a `toJSON`.
+// What a schema hides in its JSON: by getters and transforms of its paths, by a `toJSON`, or by
+// its load hooks.
 import { Document as BaseDocument, type Schema as MongooseSchema, type SchemaType } from 'mongoose';
 import { cachedBy, lazy } from '../../../schema/lazy.js';
 import { attempt } from '../../../schema/probes/attempt.js';
 import { isMask } from '../../../schema/probes/getters.js';
+import { methodsOf, type LoadHook } from '../../../schema/probes/load-hooks.js';
+import { valueAt } from '../../../values/dotted-paths.js';
 import {
   probeJson,
   toJsonCodeOf,
@@ -56,7 +59,10 @@ export function ownJsonOf(
   const { slots } = layout;
   const classes = lazy(() => classesOf(schema, collection));
   const code = toJsonCodeIn(layout, collection);
-  const findings = probeJson(code ? classes().map((type) => subjectOf(type, slots, code)) : []);
+  const findings = probeJson(
+    code ? classes().map((type) => subjectOf(type, slots, code)) : [],
+    hooksIn(layout),
+  );
 
   const masks = cachedBy((slot: Slot): boolean => {
     const top = slot.name.split('.')[0]!;
@@ -84,6 +90,26 @@ export function ownJsonOf(
       );
     },
   };
+}
+
+interface Hooked {
+  readonly s: { readonly hooks: { readonly _posts: ReadonlyMap<string, readonly { fn: Hook }[]> } };
+}
+
+type Hook = (...given: unknown[]) => unknown;
+
+/** A subdocument has `init` hooks too. */
+function hooksIn({ schemas, prefixes }: Layout): LoadHook[] {
+  return schemas.flatMap((schema, at) => {
+    const prefix = prefixes[at]!;
+    const { _posts: posts } = (schema as unknown as Hooked).s.hooks;
+    const hooks = (prefix ? ['init'] : ['find', 'init']).flatMap((name) => posts.get(name) ?? []);
+    const methodNamed = methodsOf([schema.methods, schema.statics]);
+    // One with three parameters handles errors, and the sharding plugin is Mongoose's own.
+    return hooks
+      .filter(({ fn }) => fn.length < 3 && fn.name !== 'shardingPluginPostInit')
+      .map(({ fn }) => ({ run: fn, methodNamed, prefix }));
+  });
 }
 
 /** Empty if documents have only Mongoose's own `toJSON`, with nothing that plain rows lack. */
@@ -119,9 +145,7 @@ function subjectOf(type: DocumentClass, slots: readonly Slot[], code: string): J
       const instance = documentWith(type, slots, values);
       const stored = BaseDocument.prototype.toObject.call(instance, AS_STORED) as Document;
       const heldAt = (slot: Slot): unknown =>
-        reshapes(slot) || isBinary(slot)
-          ? shownAt(instance, slot)
-          : slot.indexed.split('.').reduce<unknown>((at, key) => (at as Document)?.[key], stored);
+        reshapes(slot) || isBinary(slot) ? shownAt(instance, slot) : valueAt(stored, slot.indexed);
       return { instance, held: Object.fromEntries(slots.map((slot) => [slot.name, heldAt(slot)])) };
     },
   };

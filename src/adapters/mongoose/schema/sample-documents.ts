@@ -24,17 +24,20 @@ export interface Layout {
   /** Each array of subdocuments, and each schema met on the way. */
   readonly arrays: Part[];
   readonly schemas: MongooseSchema[];
+  /** The path to each of the schemas. */
+  readonly prefixes: string[];
 }
 
 /** A schema that holds itself is opened this many times. */
 export const DEEPEST = 2;
 
 export function layoutOf(top: MongooseSchema, showsGetters: boolean): Layout {
-  const layout: Layout = { slots: [], arrays: [], schemas: [] };
+  const layout: Layout = { slots: [], arrays: [], schemas: [], prefixes: [] };
   function open(chain: MongooseSchema[], getters: boolean, at: string, indexed: string): void {
     const schema = chain.at(-1)!;
     const kinds = kindsIn(schema, '', []);
     layout.schemas.push(...kinds.map(([, one]) => one));
+    layout.prefixes.push(...kinds.map(([prefix]) => at + prefix));
     for (const part of membersOf(schema, getters).parts) {
       const { path, type, nullable } = part;
       if (!isDocumentArray(type)) {

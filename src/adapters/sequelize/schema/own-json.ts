@@ -1,7 +1,9 @@
-// What a model hides in its JSON: by its getters, or by a `toJSON` of the app's own.
+// What a model hides in its JSON: by its getters, its `afterFind` hooks or a `toJSON` of the app's own.
+import { Model } from 'sequelize';
 import { byName } from '../../../schema/model.js';
 import { attempt } from '../../../schema/probes/attempt.js';
 import { isMask } from '../../../schema/probes/getters.js';
+import { methodsOf, type LoadHook } from '../../../schema/probes/load-hooks.js';
 import {
   probeJson,
   toJsonCodeOf,
@@ -19,7 +21,7 @@ export function withOwnJson(
   // An instance holds the stored type, which a getter may change.
   const stored = columns.flatMap((one) => (one.isVirtual ? [] : { ...one, ...one.stored }));
   const code = toJsonCodeOf(model, isSequelizes);
-  const findings = probeJson(code ? [subjectOf(model, stored, code)] : []);
+  const findings = probeJson(code ? [subjectOf(model, stored, code)] : [], hooksOf(model));
   const judge = (attribute: Attribute): Attribute => {
     const { name, isVirtual } = attribute;
     const get = model.getAttributes()[name]!.get ?? model.options.getterMethods?.[name];
@@ -31,6 +33,18 @@ export function withOwnJson(
   };
   const judged = columns.map((one) => withFindings(judge(one), findings));
   return { fields: byName(judged), whyFieldsMustBeListed: findings.whyUnknown };
+}
+
+interface Hooked {
+  readonly hooks?: { readonly afterFind?: readonly { readonly fn?: unknown }[] };
+}
+
+/** Those of the Sequelize instance run for every model. A hook with a name is kept under `fn`. */
+function hooksOf(model: SequelizeModel): LoadHook[] {
+  const methodNamed = methodsOf([model.prototype, model], [Model.prototype, Model]);
+  return ([model.options, model.sequelize.options] as Hooked[])
+    .flatMap(({ hooks }) => hooks?.afterFind ?? [])
+    .map((hook) => ({ run: hook.fn ?? hook, methodNamed }));
 }
 
 /** An app may have replaced the `toJSON` of Sequelize's base class. */

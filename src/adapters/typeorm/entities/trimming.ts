@@ -56,7 +56,8 @@ export function trimmer(metadata: EntityMetadata, selection: Selection): (pair: 
     for (const { field, expression } of selection.fields) {
       const isMissing =
         expression !== undefined ||
-        (!field.optIn && valueAt(entity, field.name) === undefined) ||
+        // A listener may have deleted it.
+        (!field.optIn && !field.isChangedOnLoad && valueAt(entity, field.name) === undefined) ||
         field.name === metadata.discriminatorColumn?.propertyPath;
       if (isMissing) setter(field.name)(entity, valueAt(row, field.name));
     }

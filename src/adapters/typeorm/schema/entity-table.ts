@@ -38,7 +38,11 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
         kind: { [metadata.discriminatorColumn!.propertyPath]: { eq: child.discriminatorValue } },
       })),
     key: metadata.primaryColumns.map((column) => column.propertyPath),
-    ...withOwnJson(byName(columns), [metadata, ...metadata.childEntityMetadatas].map(rowClassOf)),
+    ...withOwnJson(
+      byName(columns),
+      [metadata, ...metadata.childEntityMetadatas].map(rowClassOf),
+      dataSourceOf(metadata).subscribers,
+    ),
     relations: byName(metadata.relations.map((relation) => toLink(metadata, relation))),
     from: nameOf(metadata),
     guard: guardOf(metadata),

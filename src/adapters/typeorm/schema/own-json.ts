@@ -1,7 +1,9 @@
-// What an entity's classes say about its JSON: by a `toJSON`, or by class-transformer's decorators.
+// What an entity's classes hide: by a `toJSON`, a load hook or class-transformer's decorators.
+import { getMetadataArgsStorage, type EntitySubscriberInterface } from 'typeorm';
 import { setter } from '../../../rows/layout.js';
-import { byName, type Field } from '../../../schema/model.js';
+import { byName, type Field, type Model } from '../../../schema/model.js';
 import { attempt } from '../../../schema/probes/attempt.js';
+import { methodsOf, type LoadHook } from '../../../schema/probes/load-hooks.js';
 import {
   probeJson,
   toJsonCodeOf,
@@ -9,6 +11,7 @@ import {
   type JsonSubject,
 } from '../../../schema/probes/to-json.js';
 import { isExcluded, isTransformed } from '../../../schema/serializer-rules.js';
+import { lineage } from './entity-decorators.js';
 
 type Members = Record<string, unknown>;
 
@@ -25,8 +28,13 @@ export interface RowClass {
 export function withOwnJson<F extends Field>(
   fields: ReadonlyMap<string, F>,
   classes: readonly RowClass[],
-): { fields: Map<string, F>; whyFieldsMustBeListed?: string } {
-  const findings = probeJson(classes.flatMap((one) => subjectOf(one, fields) ?? []));
+  subscribers: readonly EntitySubscriberInterface[] = [],
+): Pick<Model, 'whyFieldsMustBeListed' | 'supersedesSchema'> & { fields: Map<string, F> } {
+  const loading = subscribers.filter(({ afterLoad }) => afterLoad);
+  const findings = probeJson(
+    classes.flatMap((one) => subjectOf(one, fields) ?? []),
+    classes.flatMap((one) => hooksOf(one, loading)),
+  );
   const judged = Array.from(fields.values(), (field): F => {
     const has = (decorator: typeof isExcluded): boolean =>
       classes.some((one) => one.columns.includes(field.name) && isAlong(one, field, decorator));
@@ -38,7 +46,41 @@ export function withOwnJson<F extends Field>(
     };
     return withFindings(decorated, findings);
   });
-  return { fields: byName(judged), whyFieldsMustBeListed: findings.whyUnknown };
+  return {
+    fields: byName(judged),
+    whyFieldsMustBeListed: findings.whyUnknown,
+    // Only the data source knows its subscribers, and one may hide a field of any related entity.
+    supersedesSchema: loading.length > 0,
+  };
+}
+
+function hooksOf(
+  { type, embedded }: RowClass,
+  subscribers: readonly EntitySubscriberInterface[],
+): LoadHook[] {
+  const classes = lineage(type);
+  const listeners = [['', type] as const, ...embedded].flatMap(([path, part]) => {
+    const methodNamed = methodsOf([Object(part).prototype]);
+    return getMetadataArgsStorage()
+      .filterListeners(lineage(part))
+      .filter((listener) => listener.type === 'after-load')
+      .map(({ propertyName }) => ({
+        // A listener that is a property has no source on the class.
+        run: methodNamed(propertyName) ?? Function.prototype,
+        methodNamed,
+        prefix: path && `${path}.`,
+      }));
+  });
+  const listening = subscribers.filter((subscriber) =>
+    [Object, type, ...classes].includes(subscriber.listenTo?.() || Object),
+  );
+  return [
+    ...listeners,
+    ...listening.map((subscriber) => ({
+      run: subscriber.afterLoad,
+      methodNamed: methodsOf([subscriber, Object(type).prototype]),
+    })),
+  ];
 }
 
 /** Whether the field has a decorator, or an embedded object that holds it has. */
