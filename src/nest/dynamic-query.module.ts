@@ -72,6 +72,7 @@ export class DynamicQueryModule
 
   /** Nest calls this after it has set up the body parser, and before the routes. */
   configure(): void {
+    this.registry.addWaiting();
     watchPipes(this.app, this.registry);
     const { endpoints } = this.registry;
     cacheHeaders(

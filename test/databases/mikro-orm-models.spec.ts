@@ -162,7 +162,7 @@ test('the version is the one expected', () => {
 describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm on %s', (kind) => {
   const models = define();
   const early = mikroOrmSchema(models.book);
-  const { pending } = early;
+  const wasPending = early.isPending;
   let database, orm, statements, close;
 
   beforeAll(async () => {
@@ -206,10 +206,8 @@ describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm 
     ).rejects.toThrow(/^undone$/);
 
   describe('models', () => {
-    test('a schema waits for discovery', async () => {
-      expect(pending).toBeInstanceOf(Promise);
-      await pending;
-      expect([early.pending, early.model.key]).toEqual([undefined, ['id']]);
+    test('a schema waits for discovery', () => {
+      expect([wasPending, early.isPending, early.model.key]).toEqual([true, false, ['id']]);
     });
 
     test('rows are what MikroORM serialises', async () => {
@@ -578,9 +576,7 @@ describe('mikro-orm with other setups', () => {
         @Property() sentAt: Date;
       }
       const schema = mikroOrmSchema(Memo);
-      const { pending } = schema;
       await using('sqlite', [Memo], async ({ em }) => {
-        await pending;
         await em.execute('CREATE TABLE memo AS SELECT 1 AS id, 5000 AS sent_at');
         const row = await findFirst(em.fork().getRepository(Memo), parseQuery('', { schema }));
         expect(row).toEqual({ id: 1, sentAt: new Date(5000) });

@@ -2,13 +2,18 @@ import { Controller, Get, Query } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import { ValidateNested } from 'class-validator';
 import {
+  ApiDynamicQuery,
   DynamicQuery,
   DynamicQueryDto,
   NestedQuery,
   ParsedQuery,
   QueryParam,
 } from 'nestjs-dynamic-query';
-import { createApp } from '../support/app.js';
+import { paginate } from 'nestjs-dynamic-query/array';
+import { sequelizeSchema } from 'nestjs-dynamic-query/sequelize';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { DataTypes, Model, Sequelize } from 'sequelize';
+import { createApp, documentOf, startApp } from '../support/app.js';
 import { item, rules } from '../support/language.js';
 
 class Item {}
@@ -102,4 +107,39 @@ test('all the mistakes of all routes are reported together', async () => {
       expect.stringContaining(`Invalid query rules for ThingsController.list: ${start}`),
     ),
   );
+});
+
+describe('a route whose model a provider sets up later', () => {
+  function appWith(filters) {
+    class Song extends Model {}
+    const schema = sequelizeSchema(Song);
+    @Controller('songs')
+    class SongsController {
+      @Get()
+      @ApiDynamicQuery({ schema, filters }, { response: { headers: true } })
+      list(@Query() query: DynamicQueryDto) {
+        return paginate([{ id: 1, title: 'a' }], query);
+      }
+    }
+    async function useFactory() {
+      await nextTurn();
+      expect(Object.hasOwn(Song, 'sequelize')).toBe(false);
+      Song.init({ title: DataTypes.STRING }, { sequelize: new Sequelize({ dialect: 'postgres' }) });
+    }
+    return { controllers: [SongsController], providers: [{ provide: 'database', useFactory }] };
+  }
+
+  test('is documented before the app is initialised, and has its response options', async () => {
+    let names;
+    const prepare = (app) =>
+      (names = documentOf(app).paths['/songs'].get.parameters.map(({ name }) => name));
+    const { get } = await startApp({ ...appWith(['title']), prepare });
+    expect(names).toContain('filter[title][eq]');
+    expect((await get('/songs?filter[title]=a')).headers.get('x-total-count')).toBe('1');
+  });
+
+  test('stops the app if its rules have a mistake', async () => {
+    const app = await createApp(appWith(['titel']));
+    await expect(app.init()).rejects.toThrow('filters: "titel"');
+  });
 });

@@ -69,16 +69,13 @@ export function routeName({
 export const knownRulesOf = ({ dynamic }: Declaration): RulesConfig | undefined =>
   typeof dynamic?.rules === 'function' ? dynamic.options.documented : dynamic?.rules;
 
-/** What the route's rules must wait for: their own schema, and those in `models`. */
-export function pendingSchemasOf(
-  declaration: Declaration,
-  moduleModels: readonly ModelRule[],
-): Promise<void>[] {
+/** Whether an ORM has yet to set up the schema of the route's rules, or one in `models`. */
+export function waitsForOrm(declaration: Declaration, moduleModels: readonly ModelRule[]): boolean {
   let own: Schema | undefined;
   const models = [...moduleModels];
   for (let rules = knownRulesOf(declaration); rules; rules = rules.extends) {
     own ??= rules.schema;
     if (Array.isArray(rules.models)) models.push(...rules.models);
   }
-  return [own, ...models.map((rule) => rule?.schema)].flatMap((schema) => schema?.pending ?? []);
+  return [own, ...models.map((rule) => rule?.schema)].some((schema) => schema?.isPending);
 }

@@ -9,6 +9,7 @@ import { prepareModels } from '../../query/prepare-rules.js';
 import { hasModelScopes } from '../../query/scopes/scopes.js';
 import type { RulesSource } from '../../rules/rules-config.js';
 import type { Settings } from '../../rules/settings.js';
+import { attempt } from '../../schema/probes/attempt.js';
 import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../configuration.js';
 import { ArgumentParser, parseRequest } from '../requests/parse-request.js';
 import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-checks.js';
@@ -17,8 +18,8 @@ import { compileRoute, mayFollowSyntax, type Route } from './compile-route.js';
 import {
   declarationOf,
   knownRulesOf,
-  pendingSchemasOf,
   routeName,
+  waitsForOrm,
   type Declaration,
 } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
@@ -60,6 +61,12 @@ export class RouteRegistry implements OpenApp {
     checkEach(this.all, (endpoint) => this.register(endpoint));
   }
 
+  /** Compiles the routes whose ORM the providers have set up. `finish` reports any mistake. */
+  addWaiting(): void {
+    for (const declaration of this.waiting)
+      if (!this.isWaiting(declaration)) attempt(() => this.routeOf(declaration));
+  }
+
   /** An app adds its global interceptors after the routes have been compiled. */
   heedSerializers(): void {
     if (!this.all.some((endpoint) => isSerialized(this.app, endpoint))) return;
@@ -83,7 +90,7 @@ export class RouteRegistry implements OpenApp {
   }
 
   routeOf(declaration: Declaration): Route {
-    return this.routes.get(declaration) ?? this.add(declaration, declaration.prototype);
+    return this.routes.get(declaration) ?? this.add(declaration);
   }
 
   /** True also of a route that still waits for its ORM. */
@@ -108,25 +115,29 @@ export class RouteRegistry implements OpenApp {
     const declaration = declarationOf(prototype, method);
     if (!declaration) return;
     this.endpoints.push({ ...endpoint, declaration });
-    const pending = pendingSchemasOf(declaration, this.settings.models);
-    if (pending.length === 0) return void this.add(declaration, prototype);
-    this.waiting.push(declaration);
-    // An error here is thrown again when the app is initialised.
-    Promise.all(pending)
-      .then(() => this.add(declaration, prototype))
-      .catch(() => undefined);
+    if (this.isWaiting(declaration)) this.waiting.push(declaration);
+    else this.add(declaration);
+    const hasInputs = [...declaration.bindings.values()].some(
+      (binding) => 'name' in binding || binding.kind === 'nested',
+    );
+    if (!declaration.dynamic?.isDocumented && !hasInputs) return;
+    const controller = prototype.constructor;
+    writeOperation(controller, handler, () =>
+      // In Nest's preview mode, no provider ever sets the ORM up.
+      this.isWaiting(declaration)
+        ? { description: undefined, parameters: [], responses: [] }
+        : this.describer.describe(this.currentRoute(declaration), handler, controller),
+    );
   }
 
-  private add(declaration: Declaration, prototype: object): Route {
-    const handler = Reflect.get(prototype, declaration.method) as object;
+  private isWaiting(declaration: Declaration): boolean {
+    return waitsForOrm(declaration, this.settings.models);
+  }
+
+  private add(declaration: Declaration): Route {
+    const handler = Reflect.get(declaration.prototype, declaration.method) as object;
     const route = this.compile(declaration);
     if (declaration.dynamic) shapeResponses(handler, route.response, mayFollowSyntax(route));
-    if (declaration.dynamic?.isDocumented || route.inputs.size > 0) {
-      const controller = prototype.constructor;
-      writeOperation(controller, handler, () =>
-        this.describer.describe(this.currentRoute(declaration), handler, controller),
-      );
-    }
     return route;
   }
 

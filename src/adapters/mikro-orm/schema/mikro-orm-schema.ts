@@ -48,11 +48,11 @@ interface Discovered {
 /** An `EntitySchema` may have no class. Discovery works on a copy of it, which keeps its id. */
 const discovered = new Map<string, WeakRef<Discovered['meta']>>();
 const configs = new WeakMap<Meta, Configuration>();
-const waiting = new Set<() => void>();
 
 const idOf = ({ className, _id }: Meta): string => `${className}:${_id}`;
 
-// MikroORM has no event for the end of discovery that a library can listen to without its config.
+// Nothing leads from such an `EntitySchema` to its copy, and MikroORM has no event for the end of
+// discovery that a library can listen to without its config.
 const { decorate } = MetadataStorage.prototype;
 MetadataStorage.prototype.decorate = function (this: MetadataStorage, em): void {
   decorate.call(this, em);
@@ -60,7 +60,6 @@ MetadataStorage.prototype.decorate = function (this: MetadataStorage, em): void 
     discovered.set(idOf(meta), new WeakRef(meta));
     configs.set(meta, (em as unknown as Manager).config);
   }
-  waiting.forEach((check) => check());
 };
 
 function discoveryOf(entity: object): Discovered | undefined {
@@ -73,14 +72,6 @@ function discoveryOf(entity: object): Discovered | undefined {
   if (!prototype || !Object.hasOwn(prototype, '__meta')) return undefined;
   return { meta: prototype.__meta, config: prototype.__config };
 }
-
-const whenDiscovered = (entity: object): Promise<void> =>
-  new Promise((resolve) => {
-    const check = (): void => {
-      if (discoveryOf(entity) && waiting.delete(check)) resolve();
-    };
-    waiting.add(check);
-  });
 
 /**
  * Reads types, keys and relations from an entity. It may be called before MikroORM is initialised.
@@ -99,8 +90,8 @@ export function mikroOrmSchema<Entity extends object>(
   if (typeof entity !== 'function' && !entity?.meta)
     throw new TypeError('mikroOrmSchema expects an entity class or an EntitySchema');
   return {
-    get pending(): Promise<void> | undefined {
-      return discoveryOf(entity) ? undefined : whenDiscovered(entity);
+    get isPending(): boolean {
+      return !discoveryOf(entity);
     },
     get model(): Model {
       const found = discoveryOf(entity);

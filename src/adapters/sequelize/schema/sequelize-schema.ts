@@ -1,6 +1,5 @@
 import type { Model as Instance, ModelStatic } from 'sequelize';
 import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
-import { cachedBy } from '../../../schema/lazy.js';
 import type { Model, Schema } from '../../../schema/model.js';
 import type { SequelizeModel } from '../internals.js';
 import { tableOf } from './model-table.js';
@@ -25,23 +24,11 @@ export function sequelizeSchema<M extends Instance>(
 ): Schema<SequelizeRow<M>> {
   const key = namedKey('sequelizeSchema', options);
   return {
-    get pending(): Promise<void> | undefined {
-      return model.sequelize ? undefined : whenAdded(model);
+    get isPending(): boolean {
+      return !model.sequelize;
     },
     get model(): Model {
       return keyedBy(tableOf(model as unknown as SequelizeModel), key);
     },
   };
 }
-
-/** Sequelize has no hook for this on a model, so its assignment of `sequelize` is watched. */
-const whenAdded = cachedBy(
-  (model: object) =>
-    new Promise<void>((resolve) => {
-      const set = (value: unknown): void => {
-        Object.defineProperty(model, 'sequelize', { value, writable: true, enumerable: true });
-        resolve();
-      };
-      Object.defineProperty(model, 'sequelize', { configurable: true, set });
-    }),
-);
