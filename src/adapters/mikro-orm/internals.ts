@@ -103,9 +103,8 @@ export interface Manager {
   getTransactionSessionContext?(): unknown;
 }
 
-/** The entity manager that discovered an entity's class. Every fork starts with its subscribers. */
-export const rootManagerOf = (entity: Entity): Manager | undefined =>
-  (entity.__factory as { em?: Manager } | undefined)?.em;
+/** The entity manager of each MikroORM instance itself. Every fork starts with its subscribers. */
+export const rootManagers = new WeakMap<object, Manager>();
 
 export const isRelation = ({ kind }: Property): boolean => String(kind).includes(':');
 

@@ -7,7 +7,7 @@ import { cachedBy } from '../../../schema/lazy.js';
 import { valueAt } from '../../../values/dotted-paths.js';
 import {
   propertiesOf,
-  rootManagerOf,
+  rootManagers,
   type Entity,
   type Manager,
   type Meta,
@@ -64,7 +64,7 @@ export function forbidSaving(
   if (!unloaded.has(entity)) unloaded.set(entity, new Map());
   unloaded.get(entity)!.set(name, refusal);
   // A transaction has a copy of the subscribers, and hands its entities on when it ends.
-  for (const one of [em, rootManagerOf(entity) ?? em]) guardFlushes(one.getEventManager());
+  for (const one of [em, rootManagers.get(em.config) ?? em]) guardFlushes(one.getEventManager());
 }
 
 /** Makes the entity one that was found without this property. */

@@ -8,7 +8,7 @@ import {
 } from '@mikro-orm/core';
 import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
 import type { Model, Schema } from '../../../schema/model.js';
-import type { Manager, Meta } from '../internals.js';
+import { rootManagers, type Manager, type Meta } from '../internals.js';
 import { ormOf } from '../orm.js';
 import { tableOf } from './entity-table.js';
 
@@ -56,9 +56,10 @@ const idOf = ({ className, _id }: Meta): string => `${className}:${_id}`;
 const { decorate } = MetadataStorage.prototype;
 MetadataStorage.prototype.decorate = function (this: MetadataStorage, em): void {
   decorate.call(this, em);
+  rootManagers.set(em.config, em as unknown as Manager);
   for (const meta of this as unknown as Iterable<Meta>) {
     discovered.set(idOf(meta), new WeakRef(meta));
-    configs.set(meta, (em as unknown as Manager).config);
+    configs.set(meta, em.config);
   }
 };
 

@@ -21,7 +21,7 @@ import {
   holdsKey,
   isRelation,
   isToMany,
-  rootManagerOf,
+  rootManagers,
   type Entity,
   type Meta,
   type Property,
@@ -47,9 +47,10 @@ function hooksOf({ class: type, className, hooks }: Meta): LoadHook[] {
   const prototype = Object(Object(type).prototype) as Entity;
   const methodsWith = (...owners: object[]): LoadHook['methodNamed'] =>
     methodsOf([...owners, prototype], [BaseEntity.prototype]);
+  const config = prototype.__config as Configuration | undefined;
   const subscribers = new Set([
-    ...((prototype.__config as Configuration | undefined)?.get('subscribers') ?? []),
-    ...(rootManagerOf(prototype)?.getEventManager().getSubscribers?.() ?? []),
+    ...(config?.get('subscribers') ?? []),
+    ...(rootManagers.get(config!)?.getEventManager().getSubscribers?.() ?? []),
   ] as Subscriber[]);
   const listening = [...subscribers].filter((subscriber) => {
     const entities = subscriber.onLoad && (subscriber.getSubscribedEntities?.() ?? []);
