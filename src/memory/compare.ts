@@ -1,6 +1,6 @@
 // Comparing and testing values in JavaScript, for the adapters that have no database to ask.
 // Values have the forms of `FilterValue`. A time given as text has six digits after the point.
-import type { Comparison, FieldTest, NullTest, OrderKey } from '../plan/plan.js';
+import type { Comparison, FieldTest, Leaf, NullTest, Where } from '../plan/plan.js';
 import { patternRegex } from '../plan/text/pattern-regex.js';
 import type { Field } from '../schema/model.js';
 import { asText } from '../values/as-text.js';
@@ -51,15 +51,22 @@ export function comparatorFor({ type, values = [] }: Field): Comparator {
   return type === 'enum' ? byRank(values) : ((COMPARATORS[type] ?? bySize) as Comparator);
 }
 
+/** Bytes and other objects are told apart by their content. */
+function asPrimitive(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  return asText(value) ?? JSON.stringify(value);
+}
+
+/** Orders values by their place in a list. Any other comes last. */
 export function byRank(inOrder: readonly unknown[]): Comparator {
-  const ranks = new Map(inOrder.map((value, rank) => [value, rank]));
-  return (a, b) => (ranks.get(a) ?? ranks.size) - (ranks.get(b) ?? ranks.size);
+  const ranks = new Map(inOrder.map((value, rank) => [asPrimitive(value), rank]));
+  const rankOf = (value: unknown): number => ranks.get(asPrimitive(value)) ?? inOrder.length;
+  return (a, b) => rankOf(a) - rankOf(b);
 }
 
 /** A primitive that is the same for equal values, such as the decimals `1.5` and `1.50`. */
 export function identityOf({ type }: Field, value: unknown): unknown {
-  if (type === 'decimal' && typeof value === 'string') return toDecimal(value);
-  return typeof value === 'object' && value !== null ? asText(value) : value;
+  return type === 'decimal' && typeof value === 'string' ? toDecimal(value) : asPrimitive(value);
 }
 
 const HOLDS: Record<Comparison, (sign: number) => boolean> = {
@@ -94,22 +101,15 @@ export function testerOf(
   return (value) => value !== null && found(value as unknown[]) >= needed !== test.negated;
 }
 
-/** Orders lists of values, one for each key. */
-export function orderOf(
-  order: readonly OrderKey[],
-  comparators: readonly Comparator[],
-  nullsAreSmallest: boolean,
-): (a: readonly unknown[], b: readonly unknown[]) => number {
-  return (a, b) => {
-    for (const [index, { direction, nulls }] of order.entries()) {
-      const [x, y, isUpwards] = [a[index], b[index], direction === 'asc'];
-      const nullsAreLast = nulls ? nulls === 'last' : nullsAreSmallest !== isUpwards;
-      const sign =
-        x === null || y === null
-          ? (Number(x === null) - Number(y === null)) * (nullsAreLast ? 1 : -1)
-          : comparators[index]!(x, y) * (isUpwards ? 1 : -1);
-      if (sign !== 0) return sign;
-    }
-    return 0;
-  };
+/** A function that tells whether a row fits `where`, from one for each of its leaves. */
+export function conditionOf<Row>(
+  where: Where,
+  testOf: (leaf: Leaf) => (row: Row) => boolean,
+): (row: Row) => boolean {
+  if (typeof where === 'boolean') return () => where;
+  if (!('parts' in where)) return testOf(where);
+  const tests = where.parts.map((part) => conditionOf(part, testOf));
+  return where.kind === 'and'
+    ? (row) => tests.every((test) => test(row))
+    : (row) => tests.some((test) => test(row));
 }

@@ -11,8 +11,9 @@ import { cachedBy } from '../schema/lazy.js';
 import type { Field, Relation } from '../schema/model.js';
 import { isPlainObject } from '../values/as-text.js';
 import { valueAt } from '../values/dotted-paths.js';
-import { testerOf } from './compare.js';
-import { accumulatorFor } from './summary.js';
+import { accumulatorFor } from './accumulators.js';
+import { conditionOf, testerOf } from './compare.js';
+import type { ReaderOf } from './order.js';
 import { typedValue } from './typed-value.js';
 
 export type Row = Readonly<Record<string, unknown>>;
@@ -85,26 +86,33 @@ const EXPRESSIONS: Evaluators = {
     });
     return (row) => resultFor(behind(row) ?? {});
   },
-  length({ of }) {
-    const read = valueOf(of);
-    return (row) => (read(row) as unknown[] | null)?.length ?? 0;
-  },
-  first({ of, otherwise = null }) {
-    const readers = of.map(valueOf);
-    return (row) => readers.map((read) => read(row)).find((value) => value !== null) ?? otherwise;
-  },
-  json({ of, keys }, { type }) {
-    const read = valueOf(of);
-    return (row) => {
-      const value = keys.reduce((at, key) => (isPlainObject(at) ? at[key] : undefined), read(row));
-      return typeof value === (type === 'float' ? 'number' : type) ? value : null;
-    };
-  },
+  length: (node, field) => derivedReader(node, field, valueOf),
+  first: (node, field) => derivedReader(node, field, valueOf),
+  json: (node, field) => derivedReader(node, field, valueOf),
   native(piece, field) {
     const compute = functionOf(piece);
     return (row) => typedValue(field, compute(row));
   },
 };
+
+/** Reads a computed field that needs nothing but other fields, from any kind of row. */
+export function derivedReader<T>(
+  node: Extract<Expression, { kind: 'length' | 'first' | 'json' }>,
+  { type }: Field,
+  readerOf: ReaderOf<T>,
+): (row: T) => unknown {
+  if (node.kind === 'first') {
+    const [readers, otherwise] = [node.of.map((ref) => readerOf(ref)), node.otherwise ?? null];
+    return (row) => readers.map((read) => read(row)).find((value) => value !== null) ?? otherwise;
+  }
+  const read = readerOf(node.of);
+  if (node.kind === 'length') return (row) => (read(row) as unknown[] | null)?.length ?? 0;
+  const step = (at: unknown, key: string): unknown => (isPlainObject(at) ? at[key] : undefined);
+  return (row) => {
+    const value = node.keys.reduce(step, read(row));
+    return typeof value === (type === 'float' ? 'number' : type) ? value : null;
+  };
+}
 
 function functionOf({ native: { js } }: NativePiece): OfRow<unknown> {
   if (typeof js === 'function') return js;
@@ -113,20 +121,15 @@ function functionOf({ native: { js } }: NativePiece): OfRow<unknown> {
 
 /** `isShared`: the rows are related ones, which many others may lead to. */
 export function whereOf(where: Where, isShared = false): OfRow<boolean> {
-  if (typeof where === 'boolean') return () => where;
-  if ('parts' in where) {
-    const tests = where.parts.map((part) => whereOf(part, isShared));
-    return where.kind === 'and'
-      ? (row) => tests.every((test) => test(row))
-      : (row) => tests.some((test) => test(row));
-  }
-  if (where.kind === 'exists') return existsOf(where, isShared);
-  if (where.kind === 'native') {
-    const test = functionOf(where);
-    return (row) => expectBoolean(test(row)) !== where.negated;
-  }
-  const [read, passes] = [valueOf(where.ref), testerOf(where)];
-  return (row) => passes(read(row));
+  return conditionOf(where, (leaf): OfRow<boolean> => {
+    if (leaf.kind === 'exists') return existsOf(leaf, isShared);
+    if (leaf.kind === 'native') {
+      const test = functionOf(leaf);
+      return (row) => expectBoolean(test(row)) !== leaf.negated;
+    }
+    const [read, passes] = [valueOf(leaf.ref), testerOf(leaf)];
+    return (row) => passes(read(row));
+  });
 }
 
 /** Answers are kept for shared rows. Otherwise each level of nesting would multiply the work. */

@@ -6,26 +6,28 @@ import type {
   RowKey,
   SummaryRead,
 } from '../back-end/back-end.js';
-import type { FieldRef, Predicate } from '../plan/plan.js';
+import { withGroups } from '../back-end/groups.js';
+import type { Aggregate, FieldRef, GroupKey, OrderKey, Predicate } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import { fineTime } from './compare.js';
 import { relatedRows, rowBehind, valueOf, whereOf, type Row } from './evaluate.js';
-import { firstRows, groupsOf, idOf, inGroupOrder, sorted, summaryOf } from './order.js';
-import { resultsOf } from './summary.js';
+import { cellsReader, firstOfEach, idOf, sorted, type ReaderOf } from './order.js';
+import { resultReader, resultsOf, subtotalReader, summarize } from './summary.js';
 
 type Where = Predicate | true;
 
-/** Reads one request from an array. It remembers its last result, so make one for each request. */
+/** Reads from an array. The last results are kept, so each request needs a back end of its own. */
 export function arrayAdapter(source: readonly object[], model: Model): Adapter {
   // A page, its total and its facets have the same condition, and so have an export's batches.
   const matching = lastResultOf((where: Where) => objectsIn(source, model).filter(whereOf(where)));
-  const sortedRows = lastResultOf(sorted);
+  const sortedRows = lastResultOf((rows: readonly Row[], order: readonly OrderKey[]) =>
+    inOrder(rows, order, valueOf),
+  );
   const firstOnes = lastResultOf(firstRows);
   const grouped = lastResultOf(groupsOf);
+  const groups = ({ where, keys, aggregates, having }: SummaryRead): Cells[] =>
+    grouped(matching(where), keys, aggregates, having);
   const sortedGroups = lastResultOf(inGroupOrder);
-  let summed: readonly Cells[] | undefined;
-  const summary = (read: SummaryRead): readonly Cells[] =>
-    (summed ??= summaryOf(matching(read.where), read));
 
   // A row is its own key: nested objects need not have one, and may repeat theirs.
   const ids = new Map<Row, string>();
@@ -63,39 +65,59 @@ export function arrayAdapter(source: readonly object[], model: Model): Adapter {
       const [fits, cells] = [whereOf(where), cellsOf(outputs)];
       const found: RelatedRow[] = [];
       for (const { id, values } of parents) {
-        const rows = sorted(relatedRows(values[0] as Row, relation).filter(fits), order);
+        const rows = inOrder(relatedRows(values[0] as Row, relation).filter(fits), order, valueOf);
         for (const row of rows.slice(0, Math.min(perParent ?? limit, limit - found.length)))
           found.push({ parentId: id, cells: cells(row) });
       }
       return found;
     },
 
-    async readGroups({ where, refs, order, commonestFirst, offset, limit }) {
-      return sortedGroups(grouped(matching(where), refs), refs, order, commonestFirst)
-        .slice(offset, offset + limit)
-        .map(({ cells, count }) => ({
-          cells: cells.map((cell, at) => shown(cell, refs[at]!)),
-          count,
-        }));
-    },
+    ...withGroups({
+      async readSummary(read, { offset, limit }) {
+        const results = resultsOf(read);
+        return sortedGroups(groups(read), read.order, read.keys, read.aggregates)
+          .slice(offset, offset + limit)
+          .map((cells) => cells.map((cell, at) => shown(cell, results[at]!)));
+      },
+      countSummary: async (read) => groups(read).length,
+    }),
 
-    async readSummary(read, { offset, limit }) {
-      const results = resultsOf(read);
-      return summary(read)
-        .slice(offset, offset + limit)
-        .map((cells) => cells.map((cell, at) => shown(cell, results[at]!)));
-    },
-
-    countSummary: async (read) => summary(read).length,
     readsFirstRows: true,
     isSnapshot: true,
     countRows: async (where) => matching(where).length,
-    countGroups: async (where, refs) => grouped(matching(where), refs).length,
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field }) =>
       field.type === 'enum' ? { members: field.values, hasOthers: true } : {},
   };
 }
+
+function inOrder<T>(rows: readonly T[], order: readonly OrderKey[], readerOf: ReaderOf<T>): T[] {
+  const refs = order.map(({ ref }) => ref);
+  return sorted(rows, order, cellsReader(refs, readerOf));
+}
+
+function firstRows(rows: readonly Row[], refs: readonly FieldRef[] | undefined): readonly Row[] {
+  if (!refs) return rows;
+  const cellsOf = cellsReader(refs, valueOf);
+  return firstOfEach(rows, (row) => idOf(cellsOf(row), refs));
+}
+
+function groupsOf(
+  rows: readonly Row[],
+  keys: readonly GroupKey[],
+  aggregates: readonly Aggregate[],
+  having: Where,
+): Cells[] {
+  const summary = { keys, aggregates, having };
+  return summarize(rows, subtotalReader(summary, valueOf), summary);
+}
+
+const inGroupOrder = (
+  groups: readonly Cells[],
+  order: readonly OrderKey[],
+  keys: readonly GroupKey[],
+  aggregates: readonly Aggregate[],
+): Cells[] => inOrder(groups, order, resultReader({ keys, aggregates }));
 
 function objectsIn(source: readonly unknown[], { name }: Model): readonly Row[] {
   const at = source.findIndex((row) => typeof row !== 'object' || row === null);
@@ -115,16 +137,13 @@ function shown(value: unknown, ref: FieldRef): unknown {
   return Array.isArray(value) ? value.map((item) => shown(item, ref)) : new Date(value as Date);
 }
 
-/** A cursor would pass over the second of two rows with one key. A read ends one row past its page. */
+/** A cursor would skip the second of two rows with one key. `rows` include the one after the page. */
 function expectUniqueKeys(rows: readonly Row[], { name, key, fields }: Model): void {
   const refs = key.map((part) => ({ via: [], field: fields.get(part)!, nullable: false }));
-  const readers = refs.map(valueOf);
+  const keyOf = cellsReader(refs, valueOf);
   const seen = new Set<string>();
   for (const row of rows) {
-    const id = idOf(
-      readers.map((read) => read(row)),
-      refs,
-    );
+    const id = idOf(keyOf(row), refs);
     if (seen.has(id)) throw new Error(`Two rows of ${name} have the key ${key.join(', ')} = ${id}`);
     seen.add(id);
   }

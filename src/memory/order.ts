@@ -1,85 +1,72 @@
-import type { Cells, Group } from '../back-end/back-end.js';
-import type { FieldRef, OrderKey, Summary } from '../plan/plan.js';
-import { comparatorFor, identityOf, orderOf } from './compare.js';
-import { valueOf, type Row } from './evaluate.js';
-import { resultsOf, summarize } from './summary.js';
+// Sorting and thinning lists of any kind of row.
+import type { Cells } from '../back-end/back-end.js';
+import type { FieldRef, OrderKey } from '../plan/plan.js';
+import { comparatorFor, identityOf, type Comparator } from './compare.js';
 
-const comparing = (order: readonly OrderKey[]): ((a: Cells, b: Cells) => number) =>
-  orderOf(
-    order,
-    order.map(({ ref }) => comparatorFor(ref.field)),
-    false,
-  );
+/** How a field is read from one kind of row. */
+export type ReaderOf<Row> = (ref: FieldRef) => (row: Row) => unknown;
 
-export function sorted(rows: readonly Row[], order: readonly OrderKey[]): Row[] {
-  const readers = order.map(({ ref }) => valueOf(ref));
-  const compare = comparing(order);
-  return rows
-    .map((row) => ({ row, cells: readers.map((read) => read(row)) }))
-    .sort((a, b) => compare(a.cells, b.cells))
-    .map(({ row }) => row);
-}
-
-export function groupsOf(rows: readonly Row[], refs: readonly FieldRef[]): Group[] {
-  const readers = refs.map(valueOf);
-  const groups = new Map<string, Group>();
-  for (const row of rows) {
-    const cells = readers.map((read) => read(row));
-    const id = idOf(cells, refs);
-    groups.set(id, { cells, count: (groups.get(id)?.count ?? 0) + 1 });
-  }
-  return [...groups.values()];
-}
-
-export function inGroupOrder(
-  groups: readonly Group[],
+export function cellsReader<Row>(
   refs: readonly FieldRef[],
-  order: readonly OrderKey[],
-  commonestFirst: boolean,
-): Group[] {
-  const compare = comparing(order);
-  return groups
-    .map((group) => ({ group, keys: order.map(({ ref }) => group.cells[refs.indexOf(ref)]) }))
-    .sort((a, b) => (commonestFirst && b.group.count - a.group.count) || compare(a.keys, b.keys))
-    .map(({ group }) => group);
+  readerOf: ReaderOf<Row>,
+): (row: Row) => Cells {
+  const readers = refs.map((ref) => readerOf(ref));
+  return (row) => readers.map((read) => read(row));
 }
 
-/** Of the rows that share the values of `refs`, the first. */
-export function firstRows(
-  rows: readonly Row[],
-  refs: readonly FieldRef[] | undefined,
-): readonly Row[] {
-  if (!refs) return rows;
-  const [readers, seen] = [refs.map(valueOf), new Set<string>()];
-  return rows.filter(
-    (row) =>
-      seen.size <
-      seen.add(
-        idOf(
-          readers.map((read) => read(row)),
-          refs,
-        ),
-      ).size,
-  );
-}
-
-export function summaryOf(rows: readonly Row[], summary: Summary): Cells[] {
-  const keys = summary.keys.map(({ of }) => valueOf(of));
-  const values = summary.aggregates.map(({ of }) => of && valueOf(of));
-  const parts = rows.map((row) => ({
-    keys: keys.map((read) => read(row)),
-    values: values.map((read) => read?.(row)),
-  }));
-  const places = summary.order.map(({ ref }) => resultsOf(summary).indexOf(ref));
-  const compare = comparing(summary.order);
-  return summarize(parts, summary)
-    .map((cells) => ({ cells, keys: places.map((at) => cells[at]) }))
-    .sort((a, b) => compare(a.keys, b.keys))
-    .map(({ cells }) => cells);
-}
-
-/** The same text for equal values. */
+/** The same text for equal cells. */
 export const idOf = (cells: Cells, refs: readonly FieldRef[]): string =>
   JSON.stringify(
     cells.map((cell, at) => (cell === null ? null : String(identityOf(refs[at]!.field, cell)))),
   );
+
+/** How a database orders values, for rows that must be sorted as it would. */
+export interface Collation {
+  /** One for each key of the order. */
+  readonly comparators: readonly Comparator[];
+  readonly nullsAreSmallest: boolean;
+}
+
+/** `cellsOf` gives a row's value for each key of `order`. */
+export function sorted<Row>(
+  rows: readonly Row[],
+  order: readonly OrderKey[],
+  cellsOf: (row: Row) => Cells,
+  collation?: Collation,
+): Row[] {
+  const comparators = collation?.comparators ?? order.map(({ ref }) => comparatorFor(ref.field));
+  const nullsAreSmallest = collation?.nullsAreSmallest ?? false;
+
+  function compare(a: Cells, b: Cells): number {
+    for (const [at, { direction, nulls }] of order.entries()) {
+      const [x, y, isUpwards] = [a[at], b[at], direction === 'asc'];
+      const nullsAreLast = nulls ? nulls === 'last' : nullsAreSmallest !== isUpwards;
+      const sign =
+        x === null || y === null
+          ? (Number(x === null) - Number(y === null)) * (nullsAreLast ? 1 : -1)
+          : comparators[at]!(x, y) * (isUpwards ? 1 : -1);
+      if (sign !== 0) return sign;
+    }
+    return 0;
+  }
+
+  return rows
+    .map((row) => ({ row, cells: cellsOf(row) }))
+    .sort((a, b) => compare(a.cells, b.cells))
+    .map(({ row }) => row);
+}
+
+/** Of the rows that share an id, the first `most`. */
+export function firstOfEach<Row>(
+  rows: readonly Row[],
+  idOfRow: (row: Row) => string,
+  most = 1,
+): Row[] {
+  const counts = new Map<string, number>();
+  return rows.filter((row) => {
+    const id = idOfRow(row);
+    const count = (counts.get(id) ?? 0) + 1;
+    counts.set(id, count);
+    return count <= most;
+  });
+}

@@ -21,7 +21,7 @@ const isDate = (value: unknown): value is Date => typeof (value as Date).getTime
 const number: Converter = (value, field) =>
   typeof value === 'number' && !Number.isNaN(value) ? value : fromText(toFloat)(value, field);
 
-/** It is rounded to the field's scale, as a column would, so that a filter finds what rows show. */
+/** A decimal is rounded to the field's scale, as in a column, so that a filter finds what rows show. */
 const decimal: Converter = (value, { scale }) => {
   const given = asText(value) ?? '';
   const text = /^-?\d+(\.\d+)?$/.test(given) ? given : toDecimal(given);

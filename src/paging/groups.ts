@@ -1,6 +1,7 @@
 // What a page holds of groups of rows: facets, totals, and the rows of `distinct` and `groupBy`.
 import type { Aggregates, Facet, PageMeta } from '../ast/page.js';
 import type { Adapter, Cells, SummaryRead } from '../back-end/back-end.js';
+import { combinationsOf } from '../back-end/groups.js';
 import type { NamedSummary, Plan, Summary } from '../plan/plan.js';
 import { setter, shown, type Row } from '../rows/layout.js';
 import { present } from '../rows/present.js';
@@ -45,11 +46,7 @@ export async function readTotals(backEnd: Adapter, plan: Plan): Promise<Aggregat
 
 /** The groups of `groupBy`, or those of `distinct`, which have no aggregates. */
 export function summaryOf({ groups, distinct }: Plan): Summary {
-  if (groups) return groups;
-  const { refs, order } = distinct!;
-  const keys = refs.map((of) => ({ of, ref: { via: [], field: of.field, nullable: true } }));
-  const byResults = order.map((key) => ({ ...key, ref: keys[refs.indexOf(key.ref)]!.ref }));
-  return { keys, aggregates: [], having: true, order: byResults };
+  return groups ?? combinationsOf(distinct!.refs, distinct!.order);
 }
 
 export async function readGrouped(

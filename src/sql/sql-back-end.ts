@@ -1,4 +1,5 @@
 import type { Adapter, Cells, RelatedRead, RelatedRow, RunLimits } from '../back-end/back-end.js';
+import { withGroups } from '../back-end/groups.js';
 import { withinTransaction } from '../back-end/transactions.js';
 import { storedOrderOf } from './clauses/enum-order.js';
 import { columnOf } from './clauses/expressions.js';
@@ -10,7 +11,6 @@ import { mayEstimate } from './running/estimates.js';
 import { transactionWatch } from './running/postgres-transaction.js';
 import { runSelect, runWithin, type Settings } from './running/runner.js';
 import { sortedByWholeText } from './running/sort-length.js';
-import { selectGroupCount, selectGroups } from './statements/groups.js';
 import { selectRelated } from './statements/related.js';
 import {
   selectCount,
@@ -74,13 +74,12 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       return dialect.sortsByStartOfText ? sortedByWholeText(read, readWith) : readWith();
     },
     readRelated,
-    readGroups: (read) => rowsOf((context) => selectGroups(context, backEnd, read)),
     countRows: (where) => only((context) => selectCount(context, backEnd, where)),
-    countGroups: (where, refs) =>
-      only((context) => selectGroupCount(context, backEnd, where, refs)),
-    readSummary: (read, window) =>
-      rowsOf((context) => selectSummary(context, backEnd, read, window)),
-    countSummary: (read) => only((context) => selectSummaryCount(context, backEnd, read)),
+    ...withGroups({
+      readSummary: (read, window) =>
+        rowsOf((context) => selectSummary(context, backEnd, read, window)),
+      countSummary: (read) => only((context) => selectSummaryCount(context, backEnd, read)),
+    }),
     readsFirstRows: true,
     readsGroupPositions: true,
     parallel: kind === 'pool' && !dialect.runsOneAtATime,

@@ -6,17 +6,11 @@ import type {
   SummaryRead,
   SummaryWindow,
 } from '../../back-end/back-end.js';
+import { withGroups } from '../../back-end/groups.js';
 import type { Predicate, Where } from '../../plan/plan.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { Guards, type Guard } from './guards.js';
-import {
-  cellsOf,
-  countsBy,
-  firstOfEach,
-  grouped,
-  inGroupOrder,
-  positionsOf,
-} from './pipeline/groups.js';
+import { cellsOf, firstOfEach, grouped, inGroupOrder, positionsOf } from './pipeline/groups.js';
 import { withStoredKeys } from './pipeline/key-filters.js';
 import { HOME, PLACE } from './pipeline/lookup.js';
 import { Pipeline } from './pipeline/pipeline.js';
@@ -110,22 +104,12 @@ export function mongooseAdapter(
       }));
     },
 
-    async readGroups({ where, refs, order, commonestFirst, offset, limit }) {
-      const read = { ...countsBy(refs, order, commonestFirst), where };
-      return (await readSummary(read, { offset, limit })).map((cells) => ({
-        cells: cells.slice(0, -1),
-        count: Number(cells.at(-1)),
-      }));
-    },
-
-    readSummary,
-    countSummary,
+    ...withGroups({ readSummary, countSummary }),
     readsFirstRows: true,
     readsGroupPositions: true,
     comparesKey: () => 'order',
     parallel: !base.options.session,
     countRows: async (where) => count(await matching(where)),
-    countGroups: (where, refs) => countSummary({ ...countsBy(refs), where }),
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field: { type, values } }) =>
       type === 'enum' ? { members: values, hasOthers: true } : { hasOtherTypes: true },

@@ -1,11 +1,11 @@
 import type { RowKey } from '../../back-end/back-end.js';
-import { orderOf, type Comparator } from '../../memory/compare.js';
+import type { Comparator } from '../../memory/compare.js';
+import { cellsReader, firstOfEach, idOf, sorted } from '../../memory/order.js';
 import { isNull, not } from '../../plan/logic.js';
 import type { FieldRef, OrderKey } from '../../plan/plan.js';
-import { keyFrom } from './keys.js';
 import { hasSmallestNulls, type Rows } from './rows.js';
 import type { PrismaModel } from './schema/prisma-model.js';
-import { Selection } from './selection.js';
+import { Selection, type Reader } from './selection.js';
 import { nested, type PrismaObject } from './values.js';
 import { toWhere } from './where.js';
 
@@ -53,11 +53,11 @@ export async function loadInOrder(
     return rows.load(selection, { orderBy, take: limit, ...(offset > 0 && { skip: offset }) });
   const settled = [{ ...order[0]!, nullsSettled: true }, ...order.slice(1)];
   return toOrderBy(settled, rows.model)
-    ? nullsApart(rows, selection, { ...window, order: settled })
-    : keysFirst(rows, selection, window);
+    ? loadNullsSeparately(rows, selection, { ...window, order: settled })
+    : loadSortedInMemory(rows, selection, window);
 }
 
-/** The same, among the rows that come first of all that share their values of `refs`. */
+/** As `loadInOrder`, but of the rows that share their values of `refs`, only the first counts. */
 export async function loadFirstOfEach(
   rows: Rows,
   selection: Selection,
@@ -65,26 +65,26 @@ export async function loadFirstOfEach(
   refs: readonly FieldRef[],
 ): Promise<PrismaObject[]> {
   const slim = new Selection(rows.model);
-  const [keyOf, readers] = [slim.key(), refs.map((ref) => slim.value(ref))];
+  const [keyOf, cellsOf] = [slim.key(), cellsReader(refs, (ref) => slim.value(ref))];
   const all = await loadInOrder(rows, slim, { order, offset: 0, limit: rows.scannedRows + 1 });
-  const firsts = new Map<string, RowKey>();
-  for (const row of rows.withinScan(all, 'distinct')) {
-    const { id } = keyFrom(readers.map((read) => read(row)));
-    if (!firsts.has(id)) firsts.set(id, keyOf(row)!);
-  }
-  return loadEach(rows, selection, [...firsts.values()].slice(offset, offset + limit));
+  const firsts = firstOfEach(rows.withinScan(all, 'distinct'), (row) => idOf(cellsOf(row), refs));
+  return reloaded(rows, selection, firsts.slice(offset, offset + limit), keyOf);
 }
 
-async function loadEach(
+/** Rows that were loaded with little more than their key, loaded again with `selection`. */
+async function reloaded(
   rows: Rows,
   selection: Selection,
-  keys: readonly RowKey[],
+  slimRows: readonly PrismaObject[],
+  keyOf: Reader<RowKey | null>,
 ): Promise<PrismaObject[]> {
+  const keys = slimRows.map((row) => keyOf(row)!);
   const found = await rows.loadByKeys(selection, keys);
   return keys.map(({ id }) => found.get(id)).filter((row) => row !== undefined);
 }
 
-async function nullsApart(
+/** Prisma cannot place the first key's nulls, so the rows with and without one are read in turn. */
+async function loadNullsSeparately(
   rows: Rows,
   selection: Selection,
   { order, offset, limit }: Window,
@@ -108,7 +108,7 @@ async function nullsApart(
   ];
 }
 
-async function keysFirst(
+async function loadSortedInMemory(
   rows: Rows,
   selection: Selection,
   { order, offset, limit }: Window,
@@ -116,33 +116,11 @@ async function keysFirst(
   const slim = new Selection(rows.model);
   const keyOf = slim.key();
   const readers = order.map(({ ref }) => slim.value(ref));
-  const all = (await rows.scan(slim, 'sort')).map((row) => ({
-    key: keyOf(row)!,
-    cells: readers.map((read) => read(row)),
-  }));
-  const compare = await orderInMemory(rows, order, all, 'sort');
-  const keys = all
-    .sort((a, b) => compare(a.cells, b.cells))
-    .slice(offset, offset + limit)
-    .map(({ key }) => key);
-  return loadEach(rows, selection, keys);
-}
-
-export async function orderInMemory(
-  rows: Rows,
-  order: readonly OrderKey[],
-  items: readonly { readonly cells: readonly unknown[] }[],
-  parameter: 'sort' | 'facets' | 'distinct',
-): Promise<ReturnType<typeof orderOf>> {
+  const all = await rows.scan(slim, 'sort');
   const comparators: Comparator[] = [];
-  for (const [index, { ref }] of order.entries()) {
-    comparators.push(
-      await rows.comparator(
-        ref,
-        items.map(({ cells }) => cells[index]),
-        parameter,
-      ),
-    );
-  }
-  return orderOf(order, comparators, rows.nullsAreSmallest);
+  for (const [at, { ref }] of order.entries())
+    comparators.push(await rows.comparator(ref, all.map(readers[at]!), 'sort'));
+  const collation = { comparators, nullsAreSmallest: rows.nullsAreSmallest };
+  const inOrder = sorted(all, order, (row) => readers.map((read) => read(row)), collation);
+  return reloaded(rows, selection, inOrder.slice(offset, offset + limit), keyOf);
 }

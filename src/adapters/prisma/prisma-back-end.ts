@@ -5,6 +5,7 @@ import type {
   RunLimits,
   SummaryRead,
 } from '../../back-end/back-end.js';
+import { isCounts, withGroups } from '../../back-end/groups.js';
 import { allOf } from '../../plan/logic.js';
 import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
@@ -19,9 +20,8 @@ import { storedOrderOf } from './schema/enum-order.js';
 import { isSeekable, type PrismaField } from './schema/field-types.js';
 import type { PrismaModel } from './schema/prisma-model.js';
 import { matching } from './second-queries/computed-tests.js';
-import { countGroups, readGroups } from './second-queries/groups.js';
 import { withCoversAsKeys } from './second-queries/has-all.js';
-import { readSummary } from './second-queries/summary.js';
+import { readCounts, readSummary } from './second-queries/summary.js';
 import { Selection } from './selection.js';
 import type { PrismaObject } from './values.js';
 
@@ -76,18 +76,22 @@ export function prismaAdapter(
     work: (rows: Rows) => Promise<T>,
   ): Promise<T> => onMatching(where, none, work, await guards.forCounting());
 
-  async function allGroups(asked: SummaryRead): Promise<Cells[]> {
+  async function onSummary(
+    asked: SummaryRead,
+    work: (rows: Rows, read: SummaryRead) => Promise<Cells[]>,
+  ): Promise<Cells[]> {
     const read = await guards.narrowed(asked, (to) => ({
       ...asked,
       keys: asked.keys.map(to.result),
       aggregates: asked.aggregates.map(to.result),
     }));
-    return onCounted(read.where, [], (rows) => readSummary(rows, read));
+    return onCounted(read.where, [], (rows) => work(rows, read));
   }
 
-  // A page of groups, their total and an export's batches all come from the same groups.
+  // A call has one summary besides its counts. Its page, its total and its batches share the groups.
   let summed: Promise<Cells[]> | undefined;
-  const summary = (read: SummaryRead): Promise<Cells[]> => (summed ??= allGroups(read));
+  const allGroups = (read: SummaryRead): Promise<Cells[]> =>
+    isCounts(read) ? onSummary(read, readSummary) : (summed ??= onSummary(read, readSummary));
 
   /** A seek needs the stored value, and a result extension may give another. */
   function isReadAsStored({ via, field }: FieldRef): boolean {
@@ -127,22 +131,14 @@ export function prismaAdapter(
       }));
       return where ? onRoot((root) => readRelated(root, { ...read, where })) : [];
     },
-    async readGroups(asked) {
-      const read = await guards.narrowed(asked, (to) => ({
-        ...asked,
-        refs: asked.refs.map(to.ref),
-        order: asked.order.map(to.part),
-      }));
-      return onCounted(read.where, [], (rows) => readGroups(rows, read));
-    },
     countRows: (where) => onCounted(where, 0, (rows) => rows.delegate.count({ where: rows.where })),
-    async countGroups(where, asked) {
-      const refs = await guards.narrowed(asked, (to) => asked.map(to.ref));
-      return onCounted(where, 0, (rows) => countGroups(rows, refs));
-    },
-    readSummary: async (read, { offset, limit }) =>
-      (await summary(read)).slice(offset, offset + limit),
-    countSummary: async (read) => (await summary(read)).length,
+    ...withGroups({
+      readSummary: async (asked, window) =>
+        isCounts(asked)
+          ? onSummary(asked, (rows, read) => readCounts(rows, read, window))
+          : (await allGroups(asked)).slice(window.offset, window.offset + window.limit),
+      countSummary: async (read) => (await allGroups(read)).length,
+    }),
     readsFirstRows: true,
     parallel: client.$connect !== undefined && model.datamodel.provider !== 'sqlite',
     canSeek({ ref }) {

@@ -1,4 +1,5 @@
-import type { RelatedRead, RelatedRow, RowKey } from '../../back-end/back-end.js';
+import type { RelatedRead, RelatedRow } from '../../back-end/back-end.js';
+import { firstOfEach } from '../../memory/order.js';
 import { batchesOf } from './keys.js';
 import { loadInOrder } from './order.js';
 import type { Rows } from './rows.js';
@@ -39,16 +40,10 @@ async function readBatch(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {
     await loadInOrder(rows, slim, { order, offset: 0, limit: rows.scannedRows + 1 }),
     'include',
   );
-  const counts = new Map<string, number>();
-  const hasRoom = ({ id }: RowKey): boolean =>
-    counts.set(id, (counts.get(id) ?? 0) + 1).get(id)! <= perParent;
-  const kept = all
-    .flatMap((row) =>
-      parentsOf(row)
-        .filter(hasRoom)
-        .map(({ id }) => ({ parentId: id, key: keyOf(row)! })),
-    )
-    .slice(0, limit);
+  const pairs = all.flatMap((row) => parentsOf(row).map(({ id }) => ({ parentId: id, row })));
+  const kept = firstOfEach(pairs, ({ parentId }) => parentId, perParent)
+    .slice(0, limit)
+    .map(({ parentId, row }) => ({ parentId, key: keyOf(row)! }));
   const found = await rows.loadByKeys(
     selection,
     kept.map(({ key }) => key),

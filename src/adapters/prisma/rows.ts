@@ -1,8 +1,8 @@
 import type { ParameterName } from '../../ast/parameter-name.js';
 import type { RowKey, RunLimits } from '../../back-end/back-end.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
+import { accumulatorFor } from '../../memory/accumulators.js';
 import { byRank, comparatorFor, type Comparator } from '../../memory/compare.js';
-import { accumulatorFor } from '../../memory/summary.js';
 import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
 import { delegateOf, observed, type Client, type RunningDelegate } from './client.js';
 import { isPlain, isReplaced } from './internals.js';
@@ -185,10 +185,7 @@ export class Rows {
     const selection = new Selection(this.model);
     const read = selection.value(ref);
     const sorted = await this.scan(selection, parameter, nested([...ref.via, ref.field], 'asc'));
-    if (type !== 'opaque') return byRank(sorted.map(read));
-    const idOf = (value: unknown): string => JSON.stringify(value);
-    const compare = byRank(sorted.map(read).map(idOf));
-    return (a, b) => compare(idOf(a), idOf(b));
+    return byRank(sorted.map(read));
   }
 
   private async aggregate(

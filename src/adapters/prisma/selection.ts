@@ -1,17 +1,12 @@
 import type { Output, RowKey } from '../../back-end/back-end.js';
+import { derivedReader } from '../../memory/evaluate.js';
 import type { Expression, FieldRef, RelatedAggregate, Via } from '../../plan/plan.js';
-import type { Model } from '../../schema/model.js';
-import { asText, isPlainObject } from '../../values/as-text.js';
+import type { Field, Model } from '../../schema/model.js';
+import { asText } from '../../values/as-text.js';
 import { keyFrom } from './keys.js';
 import { asShown, fromPrisma, type PrismaObject } from './values.js';
 
 export type Reader<T = unknown> = (row: PrismaObject) => T;
-
-const JSON_TYPES: Readonly<Record<string, string>> = {
-  string: 'string',
-  float: 'number',
-  boolean: 'boolean',
-};
 
 export function rowBehind(via: Via, row: PrismaObject): PrismaObject | null {
   return via.reduce<PrismaObject | null>(
@@ -59,12 +54,12 @@ export class Selection {
   }
 
   value({ via, field, expression }: FieldRef): Reader {
-    if (expression) return this.computed(expression, field.type);
+    if (expression) return this.computed(expression, field);
     this.at(via)[field.name] = true;
     return (row) => fromPrisma(field, rowBehind(via, row)?.[field.name]);
   }
 
-  private computed(expression: Expression, type: string): Reader {
+  private computed(expression: Expression, field: Field): Reader {
     switch (expression.kind) {
       case 'count': {
         const { name } = expression.relation;
@@ -80,27 +75,10 @@ export class Selection {
         this.aggregates.set(expression, wanted);
         return (row) => wanted.results.get(row);
       }
-      case 'length': {
-        const read = this.value(expression.of);
-        return (row) => (read(row) as unknown[] | null)?.length ?? 0;
-      }
-      case 'first': {
-        const readers = expression.of.map((ref) => this.value(ref));
-        return (row) =>
-          readers.map((read) => read(row)).find((value) => value !== null) ??
-          expression.otherwise ??
-          null;
-      }
-      case 'json': {
-        const read = this.value(expression.of);
-        return (row) => {
-          const value = expression.keys.reduce(
-            (at, key) => (isPlainObject(at) ? at[key] : undefined),
-            read(row),
-          );
-          return typeof value === JSON_TYPES[type] ? value : null;
-        };
-      }
+      case 'length':
+      case 'first':
+      case 'json':
+        return derivedReader(expression, field, (ref) => this.value(ref));
       case 'native':
         throw new Error('Prisma has no expressions');
     }

@@ -44,6 +44,15 @@ export function aggregates(it) {
     });
   });
 
+  test('totals and facets of one page are each their own', async () => {
+    const page = async (more) =>
+      (await it.page({ fields: 'id', perPage: 1, ...more }, route())).meta;
+    const [totals, facets] = [{ aggregate: 'count' }, { facets: 'status,org.name' }];
+    const both = await page({ ...totals, ...facets });
+    expect(both).toEqual({ ...(await page(totals)), ...(await page(facets)) });
+    expect([both.aggregate.count, both.facets.status.length]).toEqual([both.total, 4]);
+  });
+
   test('sums of floats and of bigints', async () => {
     const read = async (aggregate, filter) =>
       (await it.page({ aggregate, filter, fields: 'id' }, route())).meta.aggregate;

@@ -1,7 +1,7 @@
 import type { Cells, SummaryRead } from '../../../back-end/back-end.js';
 import { resultsOf } from '../../../memory/summary.js';
 import { mapRefs } from '../../../plan/logic.js';
-import type { FieldRef, GroupKey, OrderKey } from '../../../plan/plan.js';
+import type { FieldRef, GroupKey } from '../../../plan/plan.js';
 import type { Document, MongoField, MongoModel } from '../schema/mongoose-model.js';
 import { fromBson } from '../schema/path-types.js';
 import { hydrated, shownValue } from '../schema/shown-values.js';
@@ -68,32 +68,7 @@ export function cellsOf(group: Document, summary: Summary, model: MongoModel): C
 export const positionsOf = ({ _id }: Document, { keys }: Summary): Cells =>
   keys.map(({ ref }, at) => toPosition(ref.field, (_id as Document)[`g${at}`]));
 
-const MEMBERS: FieldRef = {
-  via: [],
-  field: { name: 'members', type: 'int', nullable: false },
-  nullable: false,
-};
-
-/** Facets and distinct values are groups with a count. */
-export function countsBy(
-  refs: readonly FieldRef[],
-  order: readonly OrderKey[] = [],
-  commonestFirst = false,
-): Summary {
-  const keys = refs.map((of) => ({ of, ref: { via: [], field: of.field, nullable: of.nullable } }));
-  const byCount: OrderKey[] = [{ ref: MEMBERS, direction: 'desc', nulls: undefined }];
-  return {
-    keys,
-    aggregates: [{ function: 'count', ref: MEMBERS }],
-    having: true,
-    order: [
-      ...(commonestFirst ? byCount : []),
-      ...order.map((key) => ({ ...key, ref: keys[refs.indexOf(key.ref)]!.ref })),
-    ],
-  };
-}
-
-/** Keeps the first document of those that share the values of `refs`. They come out in no order. */
+/** Keeps the first document of those that share the values of `refs`. The order is lost. */
 export function firstOfEach(sorted: Pipeline, refs: readonly FieldRef[]): Pipeline {
   const _id = idOf(
     sorted,

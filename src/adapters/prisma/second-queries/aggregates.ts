@@ -2,7 +2,8 @@
 // in JavaScript, from what it gives.
 import type { ParameterName } from '../../../ast/parameter-name.js';
 import type { RowKey } from '../../../back-end/back-end.js';
-import { accumulatorFor, type Accumulator, type Part } from '../../../memory/summary.js';
+import { accumulatorFor, type Accumulator } from '../../../memory/accumulators.js';
+import type { Subtotal } from '../../../memory/summary.js';
 import type { Aggregate, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
 import type { Model } from '../../../schema/model.js';
 import type { RunningDelegate } from '../client.js';
@@ -47,12 +48,12 @@ const PRISMA_NAMES: Partial<Record<Aggregate['function'], string>> = {
 };
 
 /** The database's groups by the fields `by`, and by those whose distinct values are counted. */
-export async function groupedParts(
+export async function subtotalsBy(
   rows: Rows,
   by: readonly string[],
   wanted: readonly Wanted[],
   parameter: ParameterName | 'query',
-): Promise<(Omit<Part, 'keys'> & { readonly row: PrismaObject })[]> {
+): Promise<(Omit<Subtotal, 'keys'> & { readonly row: PrismaObject })[]> {
   const names = new Set(by);
   const results: Record<string, PrismaObject> = { _count: { _all: true } };
   for (const { function: fn, of } of wanted) {
@@ -101,7 +102,7 @@ export async function relatedAggregates(
     });
     const rows = all.narrowed(where);
     if (foreignKey && isLeftToDatabase(node, all)) {
-      for (const { row, values, counts } of await groupedParts(rows, foreignKey, [node], 'query'))
+      for (const { row, values, counts } of await subtotalsBy(rows, foreignKey, [node], 'query'))
         found.get(keyFrom(foreignKey.map((name) => row[name])).id)!.add(values[0], counts![0]!);
       continue;
     }
