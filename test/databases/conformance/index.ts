@@ -5,6 +5,7 @@ import { pathsOn, personRules } from '../support/routes.js';
 import { hasServers } from '../support/servers.js';
 import { aggregates } from './aggregates.js';
 import { converters } from './converters.js';
+import { connections } from './connections.js';
 import { cursors } from './cursors.js';
 import { differences } from './differences.js';
 import { drift } from './drift.js';
@@ -21,7 +22,6 @@ import { rules } from './rules.js';
 import { scopes } from './scopes.js';
 import { statements } from './statements.js';
 import { text } from './text.js';
-import { transactions } from './transactions.js';
 import { translators } from './translators.js';
 
 export const asJson = (value) => JSON.parse(JSON.stringify(value));
@@ -40,7 +40,7 @@ const PARTS = {
   scopes,
   limits,
   statements,
-  transactions,
+  connections,
   differences,
   options,
   iterate,
@@ -57,7 +57,7 @@ const QUICK_PARTS = {
   converters,
   rules,
   statements,
-  transactions,
+  connections,
 };
 
 /** With no server, the whole suite runs on the SQL compiler and on arrays, which keeps `npm test` short. */

@@ -1,1 +1,0 @@
-export { connections as transactions } from './connections.js';
