@@ -60,7 +60,8 @@ conformance(
       await paginate(it.models.person, query);
       expect(it.statements.at(-1)).toHaveProperty('find');
       expect(
-        (await toMongoQuery(it.models.person, parseQuery('sort=org.name', it.rules))).kind,
+        (await toMongoQuery(it.models.person, parseQuery('sort=org.name&fields=id', it.rules)))
+          .kind,
       ).toBe('pipeline');
     });
 
