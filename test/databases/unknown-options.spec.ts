@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import { exportRows } from 'nestjs-dynamic-query';
 import { findFirstWith, iterateWith, paginateWith } from 'nestjs-dynamic-query/adapter';
 import * as array from 'nestjs-dynamic-query/array';
@@ -71,4 +72,34 @@ test.each(['where', 'from'])('the database of raw SQL takes no `%s`', (name) => 
 test('`sqlSchema` refuses a misspelt option that would hide rows', () => {
   expect(() => sqlSchema({ ...note, softdelete: 'gone' })).toThrow('did you mean "softDelete"?');
   expect(() => sqlSchema({ ...note, wehre: () => '1 = 0' })).toThrow('did you mean "where"?');
+});
+
+describe('mocks', () => {
+  const MOCKS = [
+    undefined,
+    {},
+    { find: jest.fn(), findMany: jest.fn(), createQueryBuilder: jest.fn() },
+  ];
+
+  test.each(
+    [
+      ['typeorm', 'a TypeORM repository'],
+      ['sequelize', 'a Sequelize model'],
+      ['mongoose', 'a Mongoose model'],
+      ['prisma', 'a Prisma client', 'user'],
+      ['drizzle', 'the database that drizzle'],
+      ['mikro-orm', 'a MikroORM repository'],
+      ['kysely', 'a Kysely instance'],
+      ['knex', 'a Knex instance'],
+      ['sql', 'a database'],
+      ['array', 'an array'],
+    ].map(([name, expected, ...model]) => [name, expected, model]),
+  )('/%s says what it expected in place of a mock', async (name, expected, model) => {
+    const { paginate, iterate } = await import(`nestjs-dynamic-query/${name}`);
+    const message = new RegExp(`^Expected ${expected}.*docs/testing.md`);
+    for (const mock of MOCKS) {
+      await expect(paginate(mock, ...model, {})).rejects.toThrow(message);
+      expect(() => iterate(mock, ...model, {})).toThrow(message);
+    }
+  });
 });
