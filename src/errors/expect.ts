@@ -70,10 +70,14 @@ export function allEntries<T>(object: Readonly<Record<string, T>>): [string, T][
 }
 
 /** For private names of another library. If a release renamed one, reading it would quietly give nothing. */
-export function expectInternals(library: string, owner: object, names: readonly string[]): void {
+export function expectInternals(
+  library: string,
+  owner: object,
+  names: readonly PropertyKey[],
+): void {
   const missing = names.find((name) => !(name in owner));
   if (missing !== undefined)
     throw new Error(
-      `This version of ${library} has no "${missing}", which nestjs-dynamic-query relies on. Update nestjs-dynamic-query, or go back to an earlier ${library}`,
+      `This version of ${library} has no "${String(missing)}", which nestjs-dynamic-query relies on. Update nestjs-dynamic-query, or go back to an earlier ${library}`,
     );
 }

@@ -50,3 +50,15 @@ test('lint refuses the imports that cross the architecture', async () => {
   const { output } = await node(['--input-type=module', '-e', program]);
   expect(output.split('\n')).toEqual(imports.map((one) => one.join(' ')));
 });
+
+test("only an adapter's internals.ts reads another library's private names", () => {
+  // These are public: MongoDB's key and type tag, and Prisma's aggregates.
+  const PRIVATE =
+    /(?:\.|\bconst \{ )(?!_(?:id|bsontype|count|sum|avg|min|max)\b)(?:\$?_+|\$\$)[a-zA-Z]\w*/g;
+  const found = fs
+    .readdirSync('src/adapters', { recursive: true })
+    .map((file) => `src/adapters/${file}`)
+    .filter((file) => file.endsWith('.ts') && read(file).match(PRIVATE));
+  expect(found).toContain('src/adapters/prisma/internals.ts');
+  expect(found.filter((file) => !file.endsWith('/internals.ts'))).toEqual([]);
+});

@@ -1,5 +1,12 @@
 // What this adapter uses of MikroORM, in a form that fits versions 6 and 7.
-import type { Configuration, EntityMetadata, EntityProperty, Platform } from '@mikro-orm/core';
+import {
+  wrap,
+  type Configuration,
+  type EntityMetadata,
+  type EntityProperty,
+  type Platform,
+} from '@mikro-orm/core';
+import { expectInternals } from '../../errors/expect.js';
 
 export type Filters = Record<string, boolean | object> | string[] | boolean;
 
@@ -125,4 +132,51 @@ export function propertiesOf(meta: Meta): [path: string, chain: Property[]][] {
     .map(chainOf)
     .filter((chain) => chain.slice(0, -1).every(isInline))
     .map((chain) => [chain.map((prop) => prop.embedded?.[1] ?? prop.name).join('.'), chain]);
+}
+
+/** What discovery has noted on an entity's own prototype. Undefined until then. */
+export function discoveredOn(
+  prototype: object = {},
+): { meta: Meta; config: Configuration } | undefined {
+  if (!Object.hasOwn(prototype, '__meta')) return undefined;
+  expectInternals('MikroORM', prototype, ['__config']);
+  const { __meta, __config } = prototype as { __meta: Meta; __config: Configuration };
+  return { meta: __meta, config: __config };
+}
+
+/** An id that a copy of the metadata shares. */
+export function idOf(meta: Meta): string {
+  expectInternals('MikroORM', meta, ['_id']);
+  return `${meta.className}:${meta._id}`;
+}
+
+/** Version 7 marks the condition of a filter that has `strict`. */
+export const isStrict = (where: object): boolean =>
+  '__strict' in where || ((where as { $and?: object[] }).$and ?? []).some(isStrict);
+
+interface PrivateHelper {
+  __initialized: boolean;
+  readonly __originalEntityData?: Entity;
+  readonly __loadedProperties: Set<string>;
+}
+
+function privateOf(entity: Entity): PrivateHelper {
+  const helper = wrap(entity, true);
+  expectInternals('MikroORM', helper, ['__initialized', '__loadedProperties']);
+  return helper as unknown as PrivateHelper;
+}
+
+/** Makes an entity a mere reference to its row. */
+export function markUninitialized(entity: Entity): void {
+  privateOf(entity).__initialized = false;
+}
+
+/** Whether a flush has a stored value of this property to compare with. */
+export const wasLoaded = (entity: Entity, name: string): boolean =>
+  privateOf(entity).__originalEntityData?.[name] !== undefined;
+
+export function markUnloaded(entity: Entity, name: string): void {
+  const helper = privateOf(entity);
+  delete helper.__originalEntityData?.[name];
+  helper.__loadedProperties.delete(name);
 }

@@ -1,6 +1,6 @@
 import { QueryHelper, type FilterQuery } from '@mikro-orm/core';
 import { conditionOn, type Condition } from './conditions.js';
-import type { Filters, Manager, Meta, Property } from './internals.js';
+import { isStrict, type Filters, type Manager, type Meta, type Property } from './internals.js';
 import { ormOf, type Orm } from './orm.js';
 
 /** An `EntityRepository`. From that class itself, TypeScript infers the wrong entity for a driver's subclass. */
@@ -24,9 +24,6 @@ export interface Filtering {
   /** A row that refers to a hidden one is hidden too, even if the relation is optional. */
   readonly isStrict: boolean;
 }
-
-const isStrict = (where: object): boolean =>
-  '__strict' in where || ((where as { $and?: object[] }).$and ?? []).some(isStrict);
 
 /** One call's entity manager, and what its filters come to. Nothing here outlives the call. */
 export class Session {

@@ -1,4 +1,5 @@
 import type { Query as MongooseQuery, PopulateOptions } from 'mongoose';
+import { stepsOf, type FindQuery } from './internals.js';
 import type { AnyModel, Document } from './schema/mongoose-model.js';
 import { Selected } from './selected.js';
 
@@ -13,22 +14,6 @@ export interface Probed {
   readonly hint: unknown;
   readonly selected: Selected;
   readonly populates: readonly { readonly options: PopulateOptions; readonly isByHook: boolean }[];
-}
-
-/** What Mongoose's `Query` has and its types leave out. */
-export interface QueryInternals {
-  op?: string;
-  _fields?: Document | null;
-  _find: () => Promise<unknown[]>;
-  _applyTranslateAliases?(): void;
-  _castConditions(): void;
-  _optionsForExec(): Document;
-  error(): Error | null | undefined;
-  getFilter(): Document;
-  getOptions(): Document;
-  setQuery(filter: Document): void;
-  mongooseOptions(): { lean?: unknown; populate?: Record<string, PopulateOptions> };
-  exec(): Promise<unknown>;
 }
 
 const PASSED_ON = [
@@ -52,10 +37,10 @@ export const collectionOf = (source: MongooseSource): AnyModel =>
   typeof source === 'function' ? source : (source.model as AnyModel);
 
 /** A find of its own, since a query runs only once. */
-export function findOf(source: MongooseSource): QueryInternals {
+export function findOf(source: MongooseSource): FindQuery {
   const query = (typeof source === 'function'
     ? source.find()
-    : source.clone()) as unknown as QueryInternals;
+    : source.clone()) as unknown as FindQuery;
   if (query.op !== 'find') throw new Error('The base query must be a find');
   return query;
 }
@@ -65,11 +50,12 @@ export async function probe(source: MongooseSource): Promise<Probed> {
   const [query, collection] = [findOf(source), collectionOf(source)];
   const asked = Object.values(query.mongooseOptions().populate ?? {});
   let probed: Probed | undefined;
-  query._find = async () => {
-    query._applyTranslateAliases?.();
-    query._castConditions();
+  const steps = stepsOf(query);
+  steps.replaceFind(async () => {
+    steps.translateAliases();
+    steps.cast();
     if (query.error()) throw query.error();
-    const options = { ...globalOptions(collection), ...query._optionsForExec() };
+    const options = { ...globalOptions(collection), ...steps.driverOptions() };
     expectPageable(options, collection);
     const passed = Object.entries(options).filter(
       ([name, value]) => PASSED_ON.includes(name) && value !== undefined,
@@ -85,7 +71,7 @@ export async function probe(source: MongooseSource): Promise<Probed> {
       })),
     };
     return [];
-  };
+  });
   await query.exec();
   if (!probed) throw new Error(`A hook of ${collection.modelName} skipped its find`);
   return probed;

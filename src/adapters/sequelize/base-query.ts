@@ -6,7 +6,7 @@ import { declaredTables } from '../../sql/tables/declared-table.js';
 import type { Table } from '../../sql/tables/table.js';
 import { dialectOf } from './connection.js';
 import { changesTheRead } from './find-options.js';
-import { columnName, type SequelizeModel, type Settled } from './internals.js';
+import { columnName, deletedAtOf, type SequelizeModel, type Settled } from './internals.js';
 import { subquery } from './select-sql.js';
 
 type Base = Pick<SqlBackEnd, 'table' | 'source' | 'isDerived' | 'hidesRows'>;
@@ -86,7 +86,7 @@ const tablesOfGroups = cachedBy((sequelize: SequelizeModel['sequelize']) =>
 
 /** Whether `where` is more than the condition that Sequelize adds for `paranoid`. */
 function narrows(model: SequelizeModel, where: FindOptions['where'] = {}): boolean {
-  const { deletedAt } = model._timestampAttributes;
+  const deletedAt = deletedAtOf(model);
   const column = deletedAt && model.getAttributes()[deletedAt]!.field;
   return Reflect.ownKeys(where).some((key) => key !== deletedAt && key !== column);
 }

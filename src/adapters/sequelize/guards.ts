@@ -5,6 +5,9 @@ import type { Junction, Source } from '../../sql/tables/table.js';
 import { isPlainObject } from '../../values/as-text.js';
 import {
   columnName,
+  deletedAtOf,
+  scopeIncludes,
+  scopeOf,
   type SequelizeAssociation,
   type SequelizeModel,
   type Settled,
@@ -25,22 +28,9 @@ const columnsOf = (model: SequelizeModel, names: readonly string[], alias: strin
   names.map((name) => `${alias}.${columnName(model, name)}`).join(', ');
 
 export function notDeleted(model: SequelizeModel): Guard | undefined {
-  const name =
-    model.options.paranoid && model.options.timestamps && model._timestampAttributes.deletedAt;
+  const name = model.options.paranoid && model.options.timestamps && deletedAtOf(model);
   if (!name) return undefined;
   return inPlace(model, { [name]: (model.getAttributes()[name]!.defaultValue || null) as null });
-}
-
-/** The includes of a model's scope, with those of their own models' scopes. */
-export function scopeIncludes(model: SequelizeModel): Settled[] {
-  if (!model._scope?.include) return [];
-  const options: Settled = { paranoid: false };
-  model._injectScope(options);
-  model._conformIncludes(options, model);
-  model._expandIncludeAll(options);
-  if (options.include) model._validateIncludedElements(options);
-  model._paranoidClause(model, options);
-  return options.include ?? [];
 }
 
 /** The target's scope and the association's own. `key` tells the target's rows apart. */
@@ -49,7 +39,7 @@ export function scopeGuard(
   key: readonly string[],
 ): Source['guard'] {
   const { target, scope, associationType } = association;
-  const { where, limit } = target._scope ?? {};
+  const { where, limit } = scopeOf(target);
   const include = scopeIncludes(target).filter(({ separate }) => !separate);
   const isLimited = associationType === 'HasMany' && Boolean(limit);
   const isJoined = include.some(({ required }) => required);
@@ -98,7 +88,7 @@ function rowsInScope(
     });
   if (!isLimited) return select([columnsOf(target, names, alias)]);
 
-  const { order, limit, offset = 0, paranoid } = target._scope!;
+  const { order, limit, offset = 0, paranoid } = scopeOf(target);
   const terms = order
     ? queryGenerator.getQueryOrders({ order: Utils.cloneDeep(order) }, target).mainQueryOrder
     : [];

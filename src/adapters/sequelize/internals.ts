@@ -7,6 +7,7 @@ import type {
   Sequelize,
   WhereOptions,
 } from 'sequelize';
+import { expectInternals } from '../../errors/expect.js';
 
 /** What Sequelize 6 has and its types leave out. */
 export interface SequelizeModel extends ModelStatic<Model> {
@@ -14,8 +15,6 @@ export interface SequelizeModel extends ModelStatic<Model> {
     readonly options: { timezone: string; dialectOptions?: { prependSearchPath?: boolean } };
   };
   readonly scoped?: boolean;
-  readonly _scope?: FindOptions;
-  readonly _timestampAttributes: { readonly deletedAt?: string };
   readonly queryGenerator: {
     readonly options: object;
     quoteIdentifier(name: string, force?: boolean): string;
@@ -24,13 +23,6 @@ export interface SequelizeModel extends ModelStatic<Model> {
     selectQuery(table: unknown, options: FindOptions, model: unknown): string;
     getWhereConditions(where: WhereOptions, prefix: unknown, model: unknown): string;
   };
-  _injectScope(options: FindOptions): void;
-  _conformIncludes(options: FindOptions, model: unknown): void;
-  _expandAttributes(options: FindOptions): void;
-  _expandIncludeAll(options: FindOptions): void;
-  _validateIncludedElements(options: FindOptions): void;
-  _paranoidClause(model: unknown, options: FindOptions): void;
-  _findSeparate(instances: Model[], options: FindOptions): Promise<unknown>;
   runHooks(name: string, ...values: unknown[]): Promise<void>;
 }
 
@@ -43,22 +35,12 @@ export interface Settled
   /** The attributes that instances get. */
   originalAttributes?: unknown[];
   hooks?: boolean;
-  /** It stands for the junction of a many-to-many association. */
-  _pseudo?: boolean;
 }
 
 export type Getter = (this: Model, name: string, options?: object) => unknown;
 
 export interface Instance extends Model {
   dataValues: Record<string, unknown>;
-  _previousDataValues: Record<string, unknown>;
-  _customGetters: Record<string, Getter>;
-  _options: {
-    attributes?: string[];
-    include?: unknown[];
-    includeNames?: string[];
-    includeMap?: Record<string, unknown>;
-  };
 }
 
 export interface SequelizeAssociation extends Association {
@@ -116,3 +98,124 @@ export function watched<T>(instance: Instance, read: () => T): [result: T, names
     instance.dataValues = values;
   }
 }
+
+interface PrivateModel {
+  readonly _scope?: FindOptions;
+  readonly _timestampAttributes: { readonly deletedAt?: string };
+  readonly _versionAttribute: string;
+  _injectScope(options: FindOptions): void;
+  _conformIncludes(options: FindOptions, model: unknown): void;
+  _expandAttributes(options: FindOptions): void;
+  _expandIncludeAll(options: FindOptions): void;
+  _validateIncludedElements(options: FindOptions): void;
+  _paranoidClause(model: unknown, options: FindOptions): void;
+  _findSeparate(instances: Model[], options: FindOptions): Promise<unknown>;
+}
+
+interface PrivateInstance {
+  _customSetters: Record<string, (value: unknown, name: string) => unknown>;
+  _previousDataValues: Record<string, unknown>;
+  _customGetters: Record<string, Getter>;
+  _options: {
+    attributes?: string[];
+    include?: unknown[];
+    includeNames?: string[];
+    includeMap?: Record<string, unknown>;
+  };
+}
+
+function privateOf<T>(owner: object, ...names: (keyof T & string)[]): T {
+  expectInternals('Sequelize', owner, names);
+  return owner as T;
+}
+
+const ofModel = privateOf<PrivateModel>;
+const ofInstance = privateOf<PrivateInstance>;
+
+/** The default scope, or what `Model.scope(...)` has put in its place. */
+export const scopeOf = (model: SequelizeModel): FindOptions =>
+  ofModel(model, '_scope')._scope ?? {};
+
+export const deletedAtOf = (model: SequelizeModel): string | undefined =>
+  ofModel(model, '_timestampAttributes')._timestampAttributes.deletedAt;
+
+export const versionAttributesOf = (model: SequelizeModel): string[] =>
+  model.options.version ? [ofModel(model, '_versionAttribute')._versionAttribute] : [];
+
+/** The includes of a model's scope, with those of their own models' scopes. */
+export function scopeIncludes(model: SequelizeModel): Settled[] {
+  if (!scopeOf(model).include) return [];
+  const own = ofModel(
+    model,
+    '_injectScope',
+    '_conformIncludes',
+    '_expandIncludeAll',
+    '_validateIncludedElements',
+    '_paranoidClause',
+  );
+  const options: Settled = { paranoid: false };
+  own._injectScope(options);
+  own._conformIncludes(options, model);
+  own._expandIncludeAll(options);
+  if (options.include) own._validateIncludedElements(options);
+  own._paranoidClause(model, options);
+  return options.include ?? [];
+}
+
+export const expandAttributes = (model: SequelizeModel, options: FindOptions): void =>
+  ofModel(model, '_expandAttributes')._expandAttributes(options);
+
+export const findSeparate = (
+  model: SequelizeModel,
+  instances: Model[],
+  options: FindOptions,
+): Promise<unknown> => ofModel(model, '_findSeparate')._findSeparate(instances, options);
+
+/** Whether an include stands for the junction of a many-to-many association. */
+export const isJunction = (include: Settled): boolean =>
+  (include as { _pseudo?: boolean })._pseudo === true;
+
+/** The transaction in the namespace that `Sequelize.useCLS` was given, if it was called. */
+export function transactionInContext({ sequelize }: SequelizeModel): FindOptions['transaction'] {
+  const { _cls } = sequelize.constructor as {
+    _cls?: { get(name: string): FindOptions['transaction'] };
+  };
+  return _cls?.get('transaction');
+}
+
+/** The values as they were read, by which `save` finds the changes. */
+export const previousValuesOf = (instance: Model): Record<string, unknown> =>
+  ofInstance(instance, '_previousDataValues')._previousDataValues;
+
+export const settersOf = (instance: Model): PrivateInstance['_customSetters'] =>
+  ofInstance(instance, '_customSetters')._customSetters;
+
+export const gettersOf = (instance: Model): Record<string, Getter> =>
+  ofInstance(instance, '_customGetters')._customGetters;
+
+/** Gives one instance getters of its own; with `undefined`, those of its model again. */
+export function setGetters(instance: Model, value: Record<string, unknown> | undefined): void {
+  if (!value) return void Reflect.deleteProperty(instance, '_customGetters');
+  Object.defineProperty(instance, '_customGetters', { value, configurable: true, writable: true });
+}
+
+/** What the instance was built with. `toJSON` and `reload` go by that. */
+export const buildOptionsOf = (instance: Model): PrivateInstance['_options'] =>
+  ofInstance(instance, '_options')._options;
+
+export function setBuildOptions(instance: Model, options: PrivateInstance['_options']): void {
+  ofInstance(instance, '_options')._options = options;
+}
+
+export function signOf(type: object): { unsigned?: boolean; zerofill?: boolean } {
+  const { _unsigned, _zerofill } = type as { _unsigned?: boolean; _zerofill?: boolean };
+  return { unsigned: _unsigned || _zerofill, zerofill: _zerofill };
+}
+
+/** A cell, as a built-in data type reads it. */
+export const sanitized = (type: object, cell: unknown): unknown =>
+  privateOf<{ _sanitize(cell: unknown): unknown }>(type, '_sanitize')._sanitize(cell);
+
+/** Whether a data type of the app's own writes its values itself. */
+export const stringifies = (type: object): boolean =>
+  Boolean((type as { _stringify?: unknown })._stringify);

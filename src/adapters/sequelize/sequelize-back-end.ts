@@ -10,13 +10,9 @@ import { baseOf, settledOptions } from './base-query.js';
 import { connectionOf } from './connection.js';
 import { entityLoader } from './entities/loader.js';
 import { expectHonoured, findOptionsIn, type BaseOptions } from './find-options.js';
-import { isExcludedBy, type SequelizeModel } from './internals.js';
+import { isExcludedBy, scopeOf, transactionInContext, type SequelizeModel } from './internals.js';
 import { withGetters } from './schema/getters.js';
 import { tableOf } from './schema/model-table.js';
-
-interface WithCls {
-  readonly _cls?: { get(name: 'transaction'): FindOptions['transaction'] };
-}
 
 export function open(
   { model: schema, options }: Call<BaseOptions & EntityOptions>,
@@ -24,7 +20,7 @@ export function open(
 ): () => Promise<Opened> {
   const base = findOptionsIn(options);
   // Sequelize takes a transaction out of CLS when it ends, which may be before the first row is read.
-  const ofContext = (model.sequelize.constructor as WithCls)._cls?.get('transaction');
+  const ofContext = transactionInContext(model);
   if (base.transaction === undefined && ofContext) base.transaction = ofContext;
   return () => opened(model, schema, base, options.entities === true);
 }
@@ -56,7 +52,7 @@ async function opened(
   // With a `group`, `attributes` lists what SQL requires, and does not choose the fields.
   const loaded = settled.group ? undefined : settled.originalAttributes;
   const hiderOf = (name: string): string | undefined => {
-    if (isExcludedBy(model._scope, name)) return `the scope of ${model.name}`;
+    if (isExcludedBy(scopeOf(model), name)) return `the scope of ${model.name}`;
     return loaded?.includes(name) === false ? 'the option attributes' : undefined;
   };
   const isLoaded = (name: string): boolean => loaded?.includes(name) ?? !hiderOf(name);

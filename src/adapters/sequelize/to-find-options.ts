@@ -26,7 +26,7 @@ import type { Fragment } from '../../sql/fragment.js';
 import { isPlainObject } from '../../values/as-text.js';
 import { dialectOf } from './connection.js';
 import { findOptionsIn, OF_A_FIND, type BaseOptions } from './find-options.js';
-import type { SequelizeModel } from './internals.js';
+import { scopeOf, type SequelizeModel } from './internals.js';
 import { tableOf } from './schema/model-table.js';
 import { withValuesInPlace } from './select-sql.js';
 import { SEQUELIZE } from './verbs.js';
@@ -114,8 +114,8 @@ function findOptionsFor(
 }
 
 /** Sequelize lets a call's `Op.and` replace that of the scope, and a scope that is no object too. */
-function allOf({ _scope }: SequelizeModel, ...conditions: WhereOptions[]): WhereOptions {
-  const { where = {} } = _scope ?? {};
+function allOf(model: SequelizeModel, ...conditions: WhereOptions[]): WhereOptions {
+  const { where = {} } = scopeOf(model);
   const replaced = isPlainObject(where) ? (Reflect.get(where, Op.and) as unknown) : where;
   return { [Op.and]: [...(replaced ? [{ [Op.and]: replaced }] : []), ...conditions] };
 }

@@ -11,7 +11,7 @@ import {
 import * as mysql from 'drizzle-orm/mysql-core';
 import * as postgres from 'drizzle-orm/pg-core';
 import * as sqlite from 'drizzle-orm/sqlite-core';
-import { unknownName, within } from '../../../errors/expect.js';
+import { expectInternals, unknownName, within } from '../../../errors/expect.js';
 import { expectTableOptions, type TableOptions } from './options.js';
 
 export type DialectName = 'postgres' | 'mysql' | 'sqlite';
@@ -68,13 +68,14 @@ export function dialectNameOf(value: unknown): DialectName | undefined {
   return ({ Pg: 'postgres', MySql: 'mysql', SQLite: 'sqlite' } as const)[prefix];
 }
 
+const [SCHEMA, ORIGINAL_NAME] = [Symbol.for('drizzle:Schema'), Symbol.for('drizzle:OriginalName')];
+
 /** An alias has the path of what it stands for. */
 export function pathOf(source: Table | View): string[] {
   const at = (key: symbol): unknown => Reflect.get(source, key);
   const view = is(source, View) && (at(ViewBaseConfig) as Record<string, string | undefined>);
-  const path = view
-    ? [view.schema, view.originalName]
-    : [at(Symbol.for('drizzle:Schema')), at(Symbol.for('drizzle:OriginalName'))];
+  if (!view) expectInternals('Drizzle', source, [SCHEMA, ORIGINAL_NAME]);
+  const path = view ? [view.schema, view.originalName] : [at(SCHEMA), at(ORIGINAL_NAME)];
   return path.filter((part) => typeof part === 'string');
 }
 

@@ -6,8 +6,10 @@ import { refuseSave, type Loss } from '../../../rows/entities/kept.js';
 import { cachedBy } from '../../../schema/lazy.js';
 import { valueAt } from '../../../values/dotted-paths.js';
 import {
+  markUnloaded,
   propertiesOf,
   rootManagers,
+  wasLoaded,
   type Entity,
   type Manager,
   type Meta,
@@ -15,8 +17,6 @@ import {
 } from '../internals.js';
 
 interface Helper {
-  readonly __originalEntityData?: Entity;
-  readonly __loadedProperties: Set<string>;
   getPrimaryKeys(): unknown[];
   isInitialized(): boolean;
   setSerializationContext(hints: { fields: string[] }): void;
@@ -38,8 +38,7 @@ const GUARD = {
   onFlush({ uow }: { uow: { getChangeSets(): ChangeSet[] } }): void {
     for (const { entity, payload } of uow.getChangeSets())
       for (const [name, refusal] of unloaded.get(entity) ?? []) {
-        const isLoadedSince = helperOf(entity).__originalEntityData?.[name] !== undefined;
-        if (payload[name] !== undefined && !isLoadedSince) refuseSave(...refusal);
+        if (payload[name] !== undefined && !wasLoaded(entity, name)) refuseSave(...refusal);
       }
   },
 };
@@ -72,6 +71,5 @@ export function unload(entity: Entity, path: string, { name }: Property): void {
   const dot = path.lastIndexOf('.');
   const owner = (dot < 0 ? entity : valueAt(entity, path.slice(0, dot))) as Entity;
   owner[path.slice(dot + 1)] = undefined;
-  delete helperOf(entity).__originalEntityData?.[name];
-  helperOf(entity).__loadedProperties.delete(name);
+  markUnloaded(entity, name);
 }

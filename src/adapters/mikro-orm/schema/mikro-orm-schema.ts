@@ -8,7 +8,7 @@ import {
 } from '@mikro-orm/core';
 import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
 import type { Model, Schema } from '../../../schema/model.js';
-import { rootManagers, type Manager, type Meta } from '../internals.js';
+import { discoveredOn, idOf, rootManagers, type Manager, type Meta } from '../internals.js';
 import { ormOf } from '../orm.js';
 import { tableOf } from './entity-table.js';
 
@@ -49,8 +49,6 @@ interface Discovered {
 const discovered = new Map<string, WeakRef<Discovered['meta']>>();
 const configs = new WeakMap<Meta, Configuration>();
 
-const idOf = ({ className, _id }: Meta): string => `${className}:${_id}`;
-
 // Nothing leads from such an `EntitySchema` to its copy, and MikroORM has no event for the end of
 // discovery that a library can listen to without its config.
 const { decorate } = MetadataStorage.prototype;
@@ -67,11 +65,8 @@ function discoveryOf(entity: object): Discovered | undefined {
   const declared = typeof entity === 'function' ? undefined : (entity as { meta: Meta }).meta;
   const meta = declared && discovered.get(idOf(declared))?.deref();
   if (meta) return { meta, config: configs.get(meta)! };
-  const { prototype } = (declared ? (declared.class ?? {}) : entity) as {
-    prototype?: { __meta: Meta; __config: Configuration };
-  };
-  if (!prototype || !Object.hasOwn(prototype, '__meta')) return undefined;
-  return { meta: prototype.__meta, config: prototype.__config };
+  const { prototype } = (declared ? (declared.class ?? {}) : entity) as { prototype?: object };
+  return discoveredOn(prototype);
 }
 
 /**

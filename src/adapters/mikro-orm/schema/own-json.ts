@@ -3,8 +3,6 @@ import {
   BaseEntity,
   Collection,
   Reference,
-  wrap,
-  type Configuration,
   type EventSubscriber as Subscriber,
 } from '@mikro-orm/core';
 import { cachedBy } from '../../../schema/lazy.js';
@@ -18,9 +16,11 @@ import {
   type JsonSubject,
 } from '../../../schema/probes/to-json.js';
 import {
+  discoveredOn,
   holdsKey,
   isRelation,
   isToMany,
+  markUninitialized,
   rootManagers,
   type Entity,
   type Meta,
@@ -47,7 +47,7 @@ function hooksOf({ class: type, className, hooks }: Meta): LoadHook[] {
   const prototype = Object(Object(type).prototype) as Entity;
   const methodsWith = (...owners: object[]): LoadHook['methodNamed'] =>
     methodsOf([...owners, prototype], [BaseEntity.prototype]);
-  const config = prototype.__config as Configuration | undefined;
+  const config = discoveredOn(prototype)?.config;
   const subscribers = new Set([
     ...(config?.get('subscribers') ?? []),
     ...(rootManagers.get(config!)?.getEventManager().getSubscribers?.() ?? []),
@@ -162,6 +162,6 @@ function referenceTo({ targetMeta, mapToPk, ref }: Property, key: unknown): unkn
   if (mapToPk || key === null) return key;
   const entity = Object.create(targetMeta!.class.prototype as object) as Entity;
   define(entity, targetMeta!.primaryKeys[0]!, key);
-  Object.assign(wrap(entity, true), { __initialized: false });
+  markUninitialized(entity);
   return ref ? Reference.create(entity) : entity;
 }

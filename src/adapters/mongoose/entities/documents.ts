@@ -1,31 +1,18 @@
 // What is read from and written to the inside of Mongoose's documents, past their getters and
 // setters, so that nothing counts as modified.
-import type { Document as MongooseDocument, VirtualType } from 'mongoose';
+import type { VirtualType } from 'mongoose';
 import { cachedBy } from '../../../schema/lazy.js';
 import { isPlainObject } from '../../../values/as-text.js';
+import {
+  forgetPopulated,
+  isInstance,
+  populatedVirtualsOf,
+  rawArray,
+  setExcluded,
+  valuesOf,
+  type Instance,
+} from '../internals.js';
 import { slotOf, type Document, type MongoRelation } from '../schema/mongoose-model.js';
-
-export interface Instance extends MongooseDocument {
-  _doc: Document;
-  $isSubdocument?: boolean;
-  $$populatedVirtuals?: Document;
-  $__: {
-    selected?: Document | null;
-    selectedIndex?: unknown;
-    exclude?: boolean | null;
-    populated?: Document;
-  };
-  $__dirty(): { path: string; value?: { $atomics?(): object } }[];
-  $__fullPathWithIndexes?(): string;
-  ownerDocument?(): Instance;
-}
-
-export const isInstance = (value: unknown): value is Instance =>
-  typeof value === 'object' && value !== null && '$__' in value && '_doc' in value;
-
-/** The array inside Mongoose's proxy. */
-export const rawArray = (array: unknown[]): unknown[] =>
-  (array as { __array?: unknown[] }).__array ?? array;
 
 /** Where a document keeps what is at a path: in an object of the nearest subdocument, under a key. */
 export interface Slot {
@@ -37,10 +24,10 @@ export interface Slot {
 }
 
 export function slotAt(document: Instance, full: string, isVirtual = false): Slot | undefined {
-  if (isVirtual && document.$$populatedVirtuals && full in document.$$populatedVirtuals)
-    return { holder: document, path: full, container: document.$$populatedVirtuals, key: full };
+  if (isVirtual && full in populatedVirtualsOf(document))
+    return { holder: document, path: full, container: populatedVirtualsOf(document), key: full };
   const names = full.split('.');
-  let container = document._doc;
+  let container = valuesOf(document);
   for (const [at, name] of names.slice(0, -1).entries()) {
     const inner = container[name];
     if (isInstance(inner)) return slotAt(inner, names.slice(at + 1).join('.'), isVirtual);
@@ -74,11 +61,11 @@ export function depopulate(document: Instance, relation: MongoRelation): void {
   if (!slot) return;
   const { holder, path, container, key } = slot;
   const keys: unknown = holder.populated(path) ?? document.populated(slotOf(relation));
-  delete holder.$__.populated?.[path];
-  delete document.$__.populated?.[slotOf(relation)];
+  forgetPopulated(holder, path);
+  forgetPopulated(document, slotOf(relation));
   if (relation.virtual) return void delete container[key];
   const value = container[key];
-  const keyOf = (one: unknown): unknown => (isInstance(one) ? one._doc._id : one);
+  const keyOf = (one: unknown): unknown => (isInstance(one) ? valuesOf(one)._id : one);
   if (Array.isArray(value))
     refill(value, Array.isArray(keys) ? [...keys] : rawArray(value).map(keyOf));
   else if (value !== undefined) container[key] = keyOf(value ?? keys ?? null);
@@ -96,7 +83,7 @@ export function deselect(document: Instance, removed: readonly string[]): void {
   const lacking = Object.keys(document.schema.paths).filter((path) => !document.isSelected(path));
   for (const path of removed) document.$ignore(path);
   const selected = Object.fromEntries([...lacking, ...removed].map((path) => [path, 0]));
-  Object.assign(document.$__, { selected, selectedIndex: undefined, exclude: true });
+  setExcluded(document, selected);
 }
 
 const lackingFields = cachedBy((schema: Instance['schema']) => {

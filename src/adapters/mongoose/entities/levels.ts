@@ -1,17 +1,10 @@
 import type { Include, Selection } from '../../../plan/plan.js';
 import { rowKeys } from '../../../rows/entities/entities.js';
 import type { Level, Pair } from '../../../rows/entities/walk.js';
+import { isInstance, rawArray, type Instance } from '../internals.js';
 import { keyId } from '../pipeline/projection.js';
 import { keyPathsOf, type MongoModel, type MongoRelation } from '../schema/mongoose-model.js';
-import {
-  heldBy,
-  isInstance,
-  rawArray,
-  refill,
-  slotFor,
-  storedAt,
-  type Instance,
-} from './documents.js';
+import { heldBy, refill, slotFor, storedAt } from './documents.js';
 import { forbidSaving } from './partial-values.js';
 
 /** Each subdocument's index in the stored array, which its own array may since have lost. */

@@ -9,6 +9,7 @@ import type { BoundQuery } from '../../../query/bound-query.js';
 import { rowKeys, type EntityLoader } from '../../../rows/entities/entities.js';
 import { loadPairs, relate, type Pair } from '../../../rows/entities/walk.js';
 import { lazy } from '../../../schema/lazy.js';
+import { asInstance, stepsOf, type Instance } from '../internals.js';
 import { findOf, type MongooseSource, type Probed } from '../probe.js';
 import {
   amongKeys,
@@ -18,7 +19,6 @@ import {
   type MongoRelation,
 } from '../schema/mongoose-model.js';
 import type { Selected } from '../selected.js';
-import { isInstance, type Instance } from './documents.js';
 import { readFinds } from './finds.js';
 import { levelOf } from './levels.js';
 import { populateInclude, withKeysSelected, type Populating } from './populate.js';
@@ -62,32 +62,32 @@ export async function entityLoader(
     });
     let pairs: Pair<Instance>[] = [];
     const find = findOf(source);
-    const { _find: run, _castConditions: cast } = find;
+    const steps = stepsOf(find);
     // This runs between the `pre` hooks and the `post` hooks.
-    find._find = async () => {
+    steps.replaceFind(async () => {
       const { others } = finds.get('')!;
       const populate =
         others.length > 0 ? Object.fromEntries(others.map((one) => [one.path, one])) : undefined;
       Object.assign(find.mongooseOptions(), { lean: false, populate });
-      find._fields = withKeysSelected(find._fields, base.selected, selection, root);
+      steps.setProjection(withKeysSelected(find.projection(), base.selected, selection, root));
       delete find.getOptions().hint;
       if (timeout) find.getOptions().maxTimeMS = timeout;
-      const castOnce = lazy(() => (cast.call(find), find.getFilter()));
+      const castOnce = lazy(() => (steps.cast(), find.getFilter()));
       const loadBatch = async (batch: readonly Document[]): Promise<Instance[]> => {
         signal?.throwIfAborted();
         const keys = batch.map((row) => rowKeys.get(row)!.values);
         // The keys are stored values, which no setter or sanitizer is to see.
-        find._castConditions = (): void => {
+        steps.replaceCast(() => {
           const { $and = [], ...filter } = castOnce();
           const among = amongKeys(keyPathsOf(root, root), keys);
           find.setQuery({ ...filter, $and: [...($and as Document[]), among] });
-        };
-        return (await run.call(find)).filter(isInstance);
+        });
+        return (await steps.find()).map(asInstance);
       };
       pairs = await loadPairs({ ...level, load: loadBatch }, rows, selection);
       await relate(level, pairs, selection);
       return pairs.map(({ entity }) => entity);
-    };
+    });
     const found = await find.exec().catch((error: unknown) => {
       throw asTimeout(error, timeout);
     });

@@ -1,29 +1,25 @@
 // Mongoose writes a changed value whole, so one that was loaded in part would lose the rest.
 import { refuseSave } from '../../../rows/entities/kept.js';
 import { cachedBy } from '../../../schema/lazy.js';
-import type { Instance, Slot } from './documents.js';
+import { fullPathOf, watchChanges, type Change, type Instance } from '../internals.js';
+import type { Slot } from './documents.js';
 
 type Place = Pick<Slot, 'holder' | 'path'>;
-type Change = ReturnType<Instance['$__dirty']>[number];
 /** Gives the path whose stored value the change would spoil, if there is one. */
 type Check = (change: Change) => string | undefined;
 
 const checksOn = cachedBy((top: Instance): Check[] => {
   const checks: Check[] = [];
-  const dirty = top.$__dirty;
-  function value(this: Instance): Change[] {
-    const changes = dirty.call(this);
+  watchChanges(top, (changes) => {
     const [spoilt] = changes.flatMap((change) => checks.flatMap((check) => check(change) ?? []));
     if (spoilt) refuseSave(`"${spoilt}"`, 'partial');
-    return changes;
-  }
-  Object.defineProperty(top, '$__dirty', { value, configurable: true });
+  });
   return checks;
 });
 
 function fromTop({ holder, path }: Place): [top: Instance, path: string] {
   const top = holder.ownerDocument?.() ?? holder;
-  return [top, top === holder ? path : `${holder.$__fullPathWithIndexes!()}.${path}`];
+  return [top, top === holder ? path : `${fullPathOf(holder)}.${path}`];
 }
 
 /** For a value that has lost some of its parts. A change inside it could go to a wrong index. */

@@ -5,6 +5,7 @@ import { rowKeys } from '../../../rows/entities/entities.js';
 import { rowsIn, type Pair } from '../../../rows/entities/walk.js';
 import { joinPath } from '../../../schema/resolve-path.js';
 import { findOptionsFor } from '../guards.js';
+import { type Instance } from '../internals.js';
 import type { Probed } from '../probe.js';
 import {
   amongKeys,
@@ -18,7 +19,7 @@ import {
   type MongoRelation,
 } from '../schema/mongoose-model.js';
 import type { Selected } from '../selected.js';
-import { depopulate, type Instance } from './documents.js';
+import { depopulate } from './documents.js';
 import type { Find } from './finds.js';
 
 export interface Populating {

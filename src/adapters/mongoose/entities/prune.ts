@@ -12,6 +12,13 @@ import { joinPath } from '../../../schema/resolve-path.js';
 import { looksSecret } from '../../../schema/secret-names.js';
 import { isPlainObject } from '../../../values/as-text.js';
 import {
+  isInstance,
+  populatedVirtualsOf,
+  rawArray,
+  valuesOf,
+  type Instance,
+} from '../internals.js';
+import {
   isAtOrBelow,
   placeOf,
   slotOf,
@@ -21,15 +28,7 @@ import {
   type MongoRelation,
 } from '../schema/mongoose-model.js';
 import type { Selected } from '../selected.js';
-import {
-  depopulate,
-  deselect,
-  isInstance,
-  rawArray,
-  refill,
-  tolerateVirtuals,
-  type Instance,
-} from './documents.js';
+import { depopulate, deselect, refill, tolerateVirtuals } from './documents.js';
 import { forbidOverwriting, forbidSaving } from './partial-values.js';
 
 type Verdict = 'remove' | 'keep' | 'clean' | 'enter';
@@ -106,8 +105,8 @@ export function pruner(
           container[key] = cleaned(value, full, () => forbidSaving({ holder, path }));
       }
     };
-    visit(holder._doc, '');
-    visit(holder.$$populatedVirtuals ?? {}, '');
+    visit(valuesOf(holder), '');
+    visit(populatedVirtualsOf(holder), '');
     for (const path of removed) forbidOverwriting({ holder, path });
     if (removed.length > 0) tolerateVirtuals(holder);
     const absent = Object.keys(holder.schema.paths).filter(
@@ -148,7 +147,7 @@ export function pruner(
     walk(document, '', verdictOn);
     for (const { field, expression } of selection.fields) {
       if (!expression) continue;
-      const value = (document._doc[field.name] = row[field.name]);
+      const value = (valuesOf(document)[field.name] = row[field.name]);
       Object.defineProperty(document, field.name, { value, configurable: true });
     }
   };

@@ -2,13 +2,14 @@ import type { Cells, SummaryRead } from '../../../back-end/back-end.js';
 import { resultsOf } from '../../../memory/summary.js';
 import { mapRefs } from '../../../plan/logic.js';
 import type { FieldRef, GroupKey } from '../../../plan/plan.js';
+import { valueAt } from '../../../values/dotted-paths.js';
 import type { Document, MongoField, MongoModel } from '../schema/mongoose-model.js';
 import { fromBson } from '../schema/path-types.js';
 import { hydrated, shownValue } from '../schema/shown-values.js';
 import { bucketOf, groupStages } from './aggregates.js';
 import type { Pipeline } from './pipeline.js';
 import { toPosition } from './positions.js';
-import { valueAt, withoutHelpers } from './projection.js';
+import { withoutHelpers } from './projection.js';
 
 type Summary = Pick<SummaryRead, 'keys' | 'aggregates' | 'having' | 'order'>;
 

@@ -3,6 +3,7 @@ import { LEFT_OUT, type Cells, type Output, type RowKey } from '../../../back-en
 import type { FieldRef, Via } from '../../../plan/plan.js';
 import { cachedBy } from '../../../schema/lazy.js';
 import { joinPath } from '../../../schema/resolve-path.js';
+import { valueAt } from '../../../values/dotted-paths.js';
 import type { Guard } from '../guards.js';
 import {
   keyPathsOf,
@@ -19,9 +20,6 @@ import { HELPER, type Pipeline } from './pipeline.js';
 import { toPosition } from './positions.js';
 
 type Reader<T = unknown> = (document: Document) => T;
-
-export const valueAt = (document: Document, path: string): unknown =>
-  path.split('.').reduce<unknown>((value, name) => (value as Document | null)?.[name], document);
 
 /** Equal for equal keys, whether the driver read them or a Mongoose document holds them. */
 export function keyId(values: readonly unknown[]): string {

@@ -12,6 +12,7 @@ import {
   withFindings,
   type JsonSubject,
 } from '../../../schema/probes/to-json.js';
+import { postHooksOf, schemaOf } from '../internals.js';
 import type { AnyModel, Document, MongoField } from './mongoose-model.js';
 import { itemOf } from './path-types.js';
 import {
@@ -67,7 +68,7 @@ export function ownJsonOf(
   const masks = cachedBy((slot: Slot): boolean => {
     const top = slot.name.split('.')[0]!;
     const type = classes().find(
-      (one) => one.prototype.$__schema.pathType(top) !== 'adhocOrUndefined',
+      (one) => schemaOf(one.prototype).pathType(top) !== 'adhocOrUndefined',
     );
     const documentFor = (values: Document): BaseDocument =>
       documentWith(type ?? classes()[0]!, slots, values);
@@ -92,17 +93,11 @@ export function ownJsonOf(
   };
 }
 
-interface Hooked {
-  readonly s: { readonly hooks: { readonly _posts: ReadonlyMap<string, readonly { fn: Hook }[]> } };
-}
-
-type Hook = (...given: unknown[]) => unknown;
-
 /** A subdocument has `init` hooks too. */
 function hooksIn({ schemas, prefixes }: Layout): LoadHook[] {
   return schemas.flatMap((schema, at) => {
     const prefix = prefixes[at]!;
-    const { _posts: posts } = (schema as unknown as Hooked).s.hooks;
+    const posts = postHooksOf(schema);
     const hooks = (prefix ? ['init'] : ['find', 'init']).flatMap((name) => posts.get(name) ?? []);
     const methodNamed = methodsOf([schema.methods, schema.statics]);
     // One with three parameters handles errors, and the sharding plugin is Mongoose's own.

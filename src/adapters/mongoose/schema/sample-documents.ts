@@ -2,6 +2,7 @@
 import { Document as BaseDocument, type Schema as MongooseSchema, type SchemaType } from 'mongoose';
 import { attempt } from '../../../schema/probes/attempt.js';
 import type { Sampled } from '../../../schema/probes/samples.js';
+import { mapValueOf, setSchema } from '../internals.js';
 import type { AnyModel, Document } from './mongoose-model.js';
 import { itemOf, typeOfPath } from './path-types.js';
 import { childrenOf, isDocumentArray, membersOf, type Part } from './schema-parts.js';
@@ -80,11 +81,9 @@ export function classesOf(schema: MongooseSchema, collection?: AnyModel): Docume
     return whole.set('toJSON', { ...schema.get('toJSON'), ...child.get('toJSON') } as never);
   });
   return [schema.clone(), ...merged].map((one) => {
-    // This adds the virtual `id`, as making a model would.
-    (one as { _preCompile?(): void })._preCompile?.();
     class Sample extends BaseDocument {}
-    const prototype = Sample.prototype as unknown as { $__setSchema(schema: unknown): void };
-    prototype.$__setSchema(one);
+    const { prototype } = Sample;
+    setSchema(prototype, one);
     Object.assign(prototype, one.methods);
     return Object.assign(Sample, one.statics, { schema: one }) as DocumentClass;
   });
@@ -113,7 +112,7 @@ function fitted(type: SchemaType, value: unknown): unknown {
   if (value === null || typeOfPath(type).type !== 'opaque' || type.instance === 'Mixed')
     return value;
   if (type.instance === 'Buffer') return Buffer.from(type.path);
-  const inner = itemOf(type) ?? (type as { $__schemaType?: SchemaType }).$__schemaType;
+  const inner = itemOf(type) ?? mapValueOf(type);
   if (!inner) return value;
   const candidates = inner.schema ? [filled(inner.schema)] : [fitted(inner, value), ...SCALARS];
   const item = candidates.find((one) => inner.schema ?? attempt(() => inner.cast(one)));

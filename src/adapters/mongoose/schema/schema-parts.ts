@@ -1,5 +1,6 @@
 import type { Schema as MongooseSchema, SchemaType } from 'mongoose';
 import { groupedBy } from '../../../plan/filter/share-relations.js';
+import { notedDiscriminatorsOf } from '../internals.js';
 import type { Document } from './mongoose-model.js';
 import { itemOf, typeOfPath } from './path-types.js';
 
@@ -66,14 +67,10 @@ function withDiscriminators(
   });
 }
 
-/** A schema's own `discriminator` method only notes them, until a model is made from it. */
 export function childrenOf(schema: MongooseSchema): MongooseSchema[] {
-  const { _applyDiscriminators: noted } = schema as {
-    _applyDiscriminators?: Map<string, { schema: MongooseSchema }>;
-  };
   return schema.discriminators
     ? Object.values(schema.discriminators)
-    : Array.from(noted?.values() ?? [], (child) => child.schema);
+    : notedDiscriminatorsOf(schema);
 }
 
 function shapeOf(member: Member): string {

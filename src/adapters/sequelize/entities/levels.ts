@@ -10,7 +10,15 @@ import {
   type Tier,
 } from '../../../rows/entities/walk.js';
 import { settledOptions } from '../base-query.js';
-import { instanceOf, type Instance, type SequelizeModel, type Settled } from '../internals.js';
+import {
+  buildOptionsOf,
+  instanceOf,
+  previousValuesOf,
+  setBuildOptions,
+  type Instance,
+  type SequelizeModel,
+  type Settled,
+} from '../internals.js';
 import { keyOf, loadedIncludes, loadInstances } from './load-instances.js';
 import { remove } from './trim-instances.js';
 
@@ -93,17 +101,18 @@ function holder(model: SequelizeModel, { relation }: Include): Related<Instance>
   const { as, target } = association;
   return (instance, instances) => {
     const related = relation.many ? instances : (instances[0] ?? null);
-    const { include = [], includeNames = [], includeMap } = instance._options;
+    const options = buildOptionsOf(instance);
+    const { include = [], includeNames = [], includeMap } = options;
     Reflect.set(instance, as, related);
-    instance.dataValues[as] = instance._previousDataValues[as] = related;
+    instance.dataValues[as] = previousValuesOf(instance)[as] = related;
     if (includeNames.includes(as)) return;
     // `toJSON` goes by these, and `reload` by `include`.
-    instance._options = {
-      ...instance._options,
+    setBuildOptions(instance, {
+      ...options,
       include,
       includeNames: [...includeNames, as],
       includeMap: { ...includeMap, [as]: { association, as, model: target } },
-    };
+    });
   };
 }
 
@@ -120,11 +129,12 @@ export function removeUnplanned({ selection, pairs }: Tier<Instance>): void {
 function copyOf(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copyOf);
   if (!(value instanceof Model)) return Utils.cloneDeep({ value }).value;
-  const { dataValues, _options } = value as Instance;
+  const { dataValues } = value as Instance;
   const copy = instanceOf(modelOf(value as Instance), {});
   for (const [name, one] of Object.entries(dataValues)) {
-    copy.dataValues[name] = copy._previousDataValues[name] = copyOf(one);
+    copy.dataValues[name] = previousValuesOf(copy)[name] = copyOf(one);
     if (Object.hasOwn(value, name)) Reflect.set(copy, name, copy.dataValues[name]);
   }
-  return Object.assign(copy, { _options });
+  setBuildOptions(copy, buildOptionsOf(value));
+  return copy;
 }

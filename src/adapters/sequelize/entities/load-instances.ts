@@ -7,7 +7,14 @@ import { operand } from '../../../sql/clauses/operands.js';
 import { chained, joined, sql, type Fragment } from '../../../sql/fragment.js';
 import { keyColumns, type Table } from '../../../sql/tables/table.js';
 import { dialectOf } from '../connection.js';
-import type { Instance, SequelizeModel, Settled } from '../internals.js';
+import {
+  expandAttributes,
+  findSeparate,
+  isJunction,
+  type Instance,
+  type SequelizeModel,
+  type Settled,
+} from '../internals.js';
 import { withValuesInPlace } from '../select-sql.js';
 
 /** The attributes that hold an instance's key while it is matched with its row. */
@@ -18,10 +25,12 @@ export const keyOf = ({ dataValues }: Instance, { model }: Selection): string =>
 
 /** The includes that put instances into their owner. Those with no attributes only narrow it. */
 export function loadedIncludes({ include = [] }: Settled): Settled[] {
-  return include.filter(
-    ({ _pseudo, attributes, originalAttributes = attributes }) =>
-      !_pseudo && !(Array.isArray(originalAttributes) && originalAttributes.length === 0),
-  );
+  return include.filter((one) => {
+    const { attributes, originalAttributes = attributes } = one;
+    return (
+      !isJunction(one) && !(Array.isArray(originalAttributes) && originalAttributes.length === 0)
+    );
+  });
 }
 
 /** Selects each key a second time, in the form that the plain rows' keys have. Gives the way back. */
@@ -34,7 +43,7 @@ function markKeys(
   const model = options.model!;
   const { asText, readAsText } = dialectOf(model);
   const { attributes, originalAttributes } = options;
-  model._expandAttributes(options);
+  expandAttributes(model, options);
   const keys = keyColumns(selection.model as Table).map(({ expression, stored }, index) => {
     const column = expression(model.queryGenerator.quoteIdentifier(alias));
     const isText = stored.type === 'datetime' || readAsText.includes(stored.type);
@@ -100,7 +109,7 @@ export async function loadInstances(
   const instances = (await model.sequelize
     .getQueryInterface()
     .select(model, model.getTableName(), options)) as Instance[];
-  await model._findSeparate(instances, options);
+  await findSeparate(model, instances, options);
   // Instances keep their includes, for `reload`.
   unmark();
   return instances;

@@ -6,7 +6,7 @@ import type { Selection } from '../../../plan/plan.js';
 import { refuseSave, type Loss } from '../../../rows/entities/kept.js';
 import { override } from '../../../rows/entities/lend-to-json.js';
 import { relateAgain, type Tier } from '../../../rows/entities/walk.js';
-import type { Instance } from '../internals.js';
+import { setGetters, type Instance } from '../internals.js';
 import { modelOf, reloadedLevel, removeUnplanned } from './levels.js';
 import {
   junctionsOf,
@@ -59,7 +59,7 @@ function guard(
       await reload.call(instance, options);
       if (!options?.attributes) {
         // A getter keeps the value that it had before its fields went, until they are read again.
-        Reflect.deleteProperty(instance, '_customGetters');
+        setGetters(instance, undefined);
         guards.get(instance)!.losses.clear();
       }
       await trimAgain(options ?? {});

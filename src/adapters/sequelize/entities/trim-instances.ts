@@ -13,7 +13,16 @@ import { listOf, type Pair } from '../../../rows/entities/walk.js';
 import { isSensitiveIn } from '../../../rows/for-serializer.js';
 import { attempt } from '../../../schema/probes/attempt.js';
 import { joinPath } from '../../../schema/resolve-path.js';
-import { watched, type Getter, type Instance } from '../internals.js';
+import {
+  gettersOf,
+  previousValuesOf,
+  setGetters,
+  versionAttributesOf,
+  watched,
+  type Getter,
+  type Instance,
+  type SequelizeModel,
+} from '../internals.js';
 import type { Attribute } from '../schema/getters.js';
 
 /** What an instance has lost. */
@@ -26,7 +35,7 @@ export interface Trimmed {
 export function remove(instance: Instance, names: readonly string[]): void {
   for (const name of names) {
     if (!(name in instance.dataValues)) continue;
-    for (const values of [instance, instance.dataValues, instance._previousDataValues])
+    for (const values of [instance, instance.dataValues, previousValuesOf(instance)])
       Reflect.deleteProperty(values, name);
     instance.changed(name as never, false);
   }
@@ -52,7 +61,7 @@ export function trimmer(
   const [hidden, borrower] = [hiddenRelations(selection), borrowerFor(selection)];
 
   return ({ row, entity: instance }) => {
-    const extras = Object.keys({ ...instance.dataValues, ...instance._customGetters }).filter(
+    const extras = Object.keys({ ...instance.dataValues, ...gettersOf(instance) }).filter(
       (name) => !model.fields.has(name) && !model.relations.has(name) && !isAsked.has(name),
     );
     const gone = [
@@ -89,7 +98,7 @@ const borrowerFor = ({ model }: Selection): Borrower<Instance> => ({
 
 /** A getter that reads what is about to go keeps the value that it has now. */
 function settleGetters(instance: Instance, gone: readonly string[], selection: Selection): void {
-  const kept = Object.entries(instance._customGetters).filter(([name]) => !gone.includes(name));
+  const kept = Object.entries(gettersOf(instance)).filter(([name]) => !gone.includes(name));
   const settled = kept.map(([name, getter]): [string, Getter] => {
     const fixed = valueIfLost(instance, name, gone, selection);
     const shown = (value: unknown): unknown =>
@@ -102,7 +111,7 @@ function settleGetters(instance: Instance, gone: readonly string[], selection: S
       },
     ];
   });
-  override(instance, '_customGetters', Object.fromEntries(settled));
+  setGetters(instance, Object.fromEntries(settled));
 }
 
 function valueIfLost(
@@ -134,11 +143,8 @@ export function removeAllButKey(
   gone: readonly string[],
   selection: Selection,
 ): void {
-  const { primaryKeyAttributes, _versionAttribute } = instance.constructor as unknown as {
-    primaryKeyAttributes: string[];
-    _versionAttribute: string;
-  };
-  const needed = [...primaryKeyAttributes, _versionAttribute]
+  const model = instance.constructor as SequelizeModel;
+  const needed = [...model.primaryKeyAttributes, ...versionAttributesOf(model)]
     .filter((name) => gone.includes(name) && !isSensitiveIn(selection, name))
     .map((name) => [name, instance.dataValues[name]] as const);
   remove(instance, gone);
@@ -151,7 +157,7 @@ export function redact(
   selection: Selection,
   spared?: ReadonlySet<string>,
 ): string[] {
-  const { dataValues, _previousDataValues: previous } = instance;
+  const [{ dataValues }, previous] = [instance, previousValuesOf(instance)];
   return Object.entries(dataValues).flatMap(([name, value]) => {
     if (selection.model.relations.has(name) || value instanceof Model || spared?.has(name))
       return [];
@@ -184,7 +190,7 @@ export function junctionsOf(
 
 /** The row of a junction has no rules but the sensitive names. */
 export function trimJunction(junction: Instance, selection: Selection): Trimmed {
-  const names = Object.keys({ ...junction.dataValues, ...junction._customGetters });
+  const names = Object.keys({ ...junction.dataValues, ...gettersOf(junction) });
   const gone = names.filter((one) => isSensitiveIn(selection, one));
   settleGetters(junction, gone, selection);
   remove(junction, gone);

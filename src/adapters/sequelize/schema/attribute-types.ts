@@ -2,6 +2,7 @@ import type { ModelAttributeColumnOptions } from 'sequelize';
 import type { Dialect } from '../../../sql/dialects/dialect.js';
 import type { Column } from '../../../sql/tables/table.js';
 import { itemTypeOf, typeOfSql } from '../../../sql/tables/type-names.js';
+import { sanitized, signOf, stringifies } from '../internals.js';
 
 /** A `DataTypes` value. */
 interface DataType {
@@ -16,10 +17,6 @@ interface DataType {
     decimals?: number;
     binary?: boolean;
   };
-  readonly _unsigned?: boolean;
-  readonly _zerofill?: boolean;
-  readonly _sanitize?: (cell: unknown) => unknown;
-  readonly _stringify?: unknown;
   toSql(): string;
 }
 
@@ -50,7 +47,7 @@ const READERS: Readonly<Record<string, Reader>> = {
   JSON: () => ({ type: 'opaque', json: true }),
   JSONB: () => ({ type: 'opaque', json: true }),
   // The column may be a BIT(1), or hold the words.
-  BOOLEAN: (type) => ({ type: 'boolean', fromStored: (cell) => type._sanitize!(cell) }),
+  BOOLEAN: (type) => ({ type: 'boolean', fromStored: (cell) => sanitized(type, cell) }),
   ENUM: ({ values }, database) => ({ type: 'enum', values, nativeEnum: database !== 'sqlite' }),
   RANGE: () => ({ type: 'string', comparedAs: 'text', shown: ANYTHING }),
   ARRAY: ({ type }, database) => arrayOf(type!, database),
@@ -80,12 +77,12 @@ export function typeOfAttribute(
 function typeOf(type: DataType | string, database: Database): AttributeType {
   if (typeof type === 'string') return typeOfSqlText(type, database);
   if (isCustom({ type } as never))
-    return typeOfSqlText(type._stringify ? type.key : type.toSql(), database);
-  const { key, options, _unsigned, _zerofill } = type;
-  const unsigned = _unsigned || _zerofill;
+    return typeOfSqlText(stringifies(type) ? type.key : type.toSql(), database);
+  const { key, options } = type;
+  const { unsigned, zerofill } = signOf(type);
   return (
     READERS[key]?.(type, database) ??
-    unpadded(typeOfSql(key, { ...options, unsigned, database }), _zerofill)
+    unpadded(typeOfSql(key, { ...options, unsigned, database }), zerofill)
   );
 }
 

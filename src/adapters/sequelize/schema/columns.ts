@@ -1,7 +1,13 @@
 import type { Use } from '../../../schema/model.js';
 import { isExcluded, isTransformed } from '../../../schema/serializer-rules.js';
 import { dialectOf } from '../connection.js';
-import { columnName, isExcludedBy, originalOf, type SequelizeModel } from '../internals.js';
+import {
+  columnName,
+  isExcludedBy,
+  originalOf,
+  scopeOf,
+  type SequelizeModel,
+} from '../internals.js';
 import { ANYTHING, isCustom, isVirtual, typeOfAttribute } from './attribute-types.js';
 import { shownAlone } from './getter-values.js';
 import type { Attribute } from './getters.js';
@@ -11,7 +17,7 @@ export function toColumn(model: SequelizeModel, name: string): Attribute {
   const common = {
     name,
     owner: model,
-    hidden: isExcludedBy(model._scope, name),
+    hidden: isExcludedBy(scopeOf(model), name),
     unlisted: isExcluded(originalOf(model), name),
     mask: isTransformed(model, name) ? ('serializer' as const) : undefined,
   };

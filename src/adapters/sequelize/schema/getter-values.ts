@@ -8,7 +8,7 @@ import {
 } from '../../../schema/converters/shown-type.js';
 import { isNumeric, isTemporal } from '../../../schema/converters/values.js';
 import type { ValueType } from '../../../schema/model.js';
-import { instanceOf, watched, type SequelizeModel } from '../internals.js';
+import { instanceOf, settersOf, watched, type SequelizeModel } from '../internals.js';
 import type { Attribute } from './getters.js';
 
 /** Undefined if the getter fails, or reads another attribute. */
@@ -87,11 +87,9 @@ function setterOf(model: SequelizeModel, name: string): Converter['to'] | undefi
 
 function throughSetter(model: SequelizeModel, name: string, value: unknown): unknown {
   const instance = instanceOf(model, {});
-  const { _customSetters } = instance as unknown as {
-    _customSetters: Record<string, (value: unknown, name: string) => unknown>;
-  };
+  const setters = settersOf(instance);
   try {
-    const result = _customSetters[name]?.call(instance, value, name);
+    const result = setters[name]?.call(instance, value, name);
     if (result instanceof Promise) result.catch(() => undefined);
     return instance.dataValues[name];
   } catch {

@@ -9,6 +9,7 @@ import {
   columnName,
   isExcludedBy,
   originalOf,
+  scopeOf,
   unscoped,
   type SequelizeAssociation,
   type SequelizeModel,
@@ -100,18 +101,18 @@ function isUnique(model: SequelizeModel, name: string): boolean {
 
 /** The target's table, as its scope on this association shows it. */
 function targetOf(association: SequelizeAssociation): Table {
-  const { _scope: scope } = association.target;
+  const scope = scopeOf(association.target);
   const own = tableOf(association.target);
   const table = own.key[0] ? own : keyedBy(own, standInKey(own, association));
   const columns = [...table.fields.values()];
   const isLeftOut = ({ name, hidden }: Column): boolean => !hidden && isExcludedBy(scope, name);
-  if (scope?.paranoid !== false && !columns.some(isLeftOut)) return table;
+  if (scope.paranoid !== false && !columns.some(isLeftOut)) return table;
   return {
     ...table,
     fields: byName(
       columns.map((one) => (isLeftOut(one) ? { ...one, unlisted: true, isLeftOut: true } : one)),
     ),
-    guard: scope?.paranoid === false ? undefined : table.guard,
+    guard: scope.paranoid === false ? undefined : table.guard,
     variantOf: table.variantOf ?? table,
   };
 }

@@ -10,7 +10,7 @@ import {
   withFindings,
   type JsonSubject,
 } from '../../../schema/probes/to-json.js';
-import { instanceOf, type SequelizeModel } from '../internals.js';
+import { gettersOf, instanceOf, setGetters, type SequelizeModel } from '../internals.js';
 import { withConverter } from './getter-values.js';
 import type { Attribute } from './getters.js';
 
@@ -60,11 +60,11 @@ function subjectOf(model: SequelizeModel, fields: Attribute[], code: string): Js
     instanceFor(values) {
       const instance = instanceOf(model, values);
       // A getter that cannot take a sample, as when it decrypts, says nothing about `toJSON`.
-      const getters = Object.entries(instance._customGetters).map(([name, get]) => [
+      const getters = Object.entries(gettersOf(instance)).map(([name, get]) => [
         name,
         () => attempt(() => get.call(instance, name)) ?? values[name],
       ]);
-      instance._customGetters = Object.fromEntries(getters);
+      setGetters(instance, Object.fromEntries(getters));
       for (const { as, isMultiAssociation } of Object.values(model.associations))
         if (isMultiAssociation) Reflect.set(instance, as, []);
       const held = Object.fromEntries(fields.map(({ name }) => [name, instance.get(name)]));
