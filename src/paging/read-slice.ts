@@ -1,6 +1,5 @@
 import type { Adapter, Cells, Output, RowsRead } from '../back-end/back-end.js';
 import { allOf, isNull, not } from '../plan/logic.js';
-import { isBehindRequired } from '../plan/plan-order.js';
 import { planSeek, reversed, type Coordinate, type Position } from '../plan/plan-seek.js';
 import type { Plan, Predicate } from '../plan/plan.js';
 import { layoutOf, type Layout, type Row } from '../rows/layout.js';
@@ -113,7 +112,7 @@ async function readCells(
       const { rows, total } = await adapter.readRowsAndCount(read);
       return { found: rows, total };
     }
-    const isSplit = !firstOf && order[0]!.nulls === 'last' && isBehindRequired(order[0]!.ref);
+    const isSplit = !firstOf && order[0]!.nulls === 'last' && order[0]!.ref.via.length > 0;
     return { found: await (isSplit ? nullsAfterwards(adapter, read) : adapter.readRows(read)) };
   }
 

@@ -21,7 +21,7 @@ export function planOrder(
 }
 
 /** Whether the field is behind relations that are all declared to have a row. */
-export const isBehindRequired = ({ via }: FieldRef): boolean =>
+const isBehindRequired = ({ via }: FieldRef): boolean =>
   via.length > 0 && via.every(({ nullable }) => !nullable);
 
 function placeOfNulls(ref: FieldRef, asked: SortNode['nulls']): OrderKey['nulls'] {

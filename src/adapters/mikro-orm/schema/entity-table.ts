@@ -10,14 +10,7 @@ import { withFindings } from '../../../schema/probes/to-json.js';
 import type { Link, Table } from '../../../sql/tables/table.js';
 import { later, refused } from '../deferred-sql.js';
 import { allOf, guardOf } from '../guards.js';
-import {
-  holdsKey,
-  isRelation,
-  isToMany,
-  propertiesOf,
-  type Meta,
-  type Property,
-} from '../internals.js';
+import { isRelation, isToMany, propertiesOf, type Meta, type Property } from '../internals.js';
 import type { Orm } from '../orm.js';
 import type { Session } from '../session.js';
 import { columnsOf } from './entity-columns.js';
@@ -105,7 +98,8 @@ function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLi
     name,
     property,
     many: isToMany(property),
-    nullable: chain.length > 1 || !isRequired(meta, property),
+    // Any request may add a filter that hides the related row.
+    nullable: true,
     unlisted: isUnlisted(meta, chain) || reason !== undefined,
     sameAs: topmost(orm, meta, name),
     get target(): Table {
@@ -114,10 +108,6 @@ function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLi
     ...(reason ? { on: [['', '']], guard: refused(orm, reason) } : joinsOf(orm, meta, property)),
   };
 }
-
-/** A filter of the target's, which may be added at any time, can still hide the related row. */
-const isRequired = (meta: Meta, prop: Property): boolean =>
-  holdsKey(prop) && !prop.nullable && !prop.where && !meta.root.discriminatorColumn;
 
 function topmost(orm: Orm, meta: Meta, name: string): Relation | undefined {
   const parent = orm.parentOf(meta);
