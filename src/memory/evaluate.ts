@@ -70,10 +70,6 @@ type Evaluators = {
 };
 
 const EXPRESSIONS: Evaluators = {
-  count({ relation, where }) {
-    const fits = whereOf(where);
-    return (row) => relatedRows(row, relation).filter(fits).length;
-  },
   aggregate(node) {
     const [behind, fits] = [rowBehind(node.via), whereOf(node.where, true)];
     const read = node.of && valueOf(node.of);

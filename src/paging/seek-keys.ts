@@ -46,7 +46,7 @@ export async function seekKeys(adapter: Adapter, plan: Plan): Promise<SeekKey[]>
 function isNeverNull({ expression }: FieldRef): boolean {
   if (expression?.kind === 'first') return expression.otherwise !== undefined;
   if (expression?.kind === 'aggregate') return expression.function === 'count';
-  return expression?.kind === 'count' || expression?.kind === 'length';
+  return expression?.kind === 'length';
 }
 
 export const positionOutputs = cachedBy((order: Plan['order']) =>

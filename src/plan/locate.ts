@@ -71,7 +71,8 @@ export class Locator {
     switch (computed.kind) {
       case 'count': {
         const relation = this.locate(this.root, computed.path, 'relation').relations[0]!;
-        return { kind: 'count', relation, where: relation.scope ?? true };
+        const where = relation.scope ?? true;
+        return { kind: 'aggregate', function: 'count', via: [], relation, where };
       }
       case 'aggregate':
         return this.aggregate(computed);

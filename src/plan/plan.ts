@@ -26,7 +26,6 @@ export type Via = readonly ScopedRelation[];
 
 /** The value of a computed field. */
 export type Expression =
-  | { readonly kind: 'count'; readonly relation: ScopedRelation; readonly where: Where }
   | RelatedAggregate
   /** Zero for a null array. */
   | { readonly kind: 'length'; readonly of: FieldRef }

@@ -100,19 +100,17 @@ const COMPUTATIONS: {
     name: string,
   ) => ResolvedComputation;
 } = {
-  count: ({ kind, relation, where }) => ({
-    kind,
-    path: relation.name,
-    where: resolveFilter(where),
-  }),
-  aggregate: ({ kind, function: fn, via, relation, of, where }) => ({
-    kind,
-    function: fn,
-    path: pathOf([...via, relation]),
-    of: of ? resolveField(of) : null,
-    where: resolveFilter(where),
-    reachable: resolveFilter(!hasScope(via) || behind(via, true)),
-  }),
+  aggregate({ kind, function: fn, via, relation, of, where }) {
+    if (!of && !via[0]) return { kind: 'count', path: relation.name, where: resolveFilter(where) };
+    return {
+      kind,
+      function: fn,
+      path: pathOf([...via, relation]),
+      of: of ? resolveField(of) : null,
+      where: resolveFilter(where),
+      reachable: resolveFilter(!hasScope(via) || behind(via, true)),
+    };
+  },
   length: ({ kind, of }) => ({ kind, of: resolveField(of) }),
   first: ({ kind, of, otherwise }) => ({
     kind,

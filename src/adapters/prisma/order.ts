@@ -23,7 +23,12 @@ function toTerm(
   model: PrismaModel,
 ): PrismaObject | undefined {
   const { via, field, expression } = ref;
-  if (expression?.kind === 'count' && expression.where === true)
+  if (
+    expression?.kind === 'aggregate' &&
+    !expression.of &&
+    !expression.via[0] &&
+    expression.where === true
+  )
     return { [expression.relation.name]: { _count: direction } };
   const isTextEnum = field.type === 'enum' && model.datamodel.provider === 'sqlite';
   if (expression || isTextEnum || via.some(({ scope }) => scope !== undefined)) return undefined;

@@ -28,7 +28,7 @@ export class Selection {
   readonly scoped: Via[] = [];
 
   /** The arguments of each count. Its `where` is left to the load, since that may take a query. */
-  readonly counts = new Map<PrismaObject, Extract<Expression, { kind: 'count' }>>();
+  readonly counts = new Map<PrismaObject, RelatedAggregate>();
 
   readonly aggregates = new Map<RelatedAggregate, WantedAggregate>();
 
@@ -61,13 +61,14 @@ export class Selection {
 
   private computed(expression: Expression, field: Field): Reader {
     switch (expression.kind) {
-      case 'count': {
-        const { name } = expression.relation;
-        const counts = (this.select._count ??= { select: {} }) as { select: PrismaObject };
-        this.counts.set((counts.select[name] ??= {}) as PrismaObject, expression);
-        return (row) => (row._count as PrismaObject)[name];
-      }
       case 'aggregate': {
+        // `_count` takes one `where` for each relation, so it is kept for the count of all its rows.
+        if (field.computed?.kind === 'count') {
+          const { name } = expression.relation;
+          const counts = (this.select._count ??= { select: {} }) as { select: PrismaObject };
+          this.counts.set((counts.select[name] ??= {}) as PrismaObject, expression);
+          return (row) => (row._count as PrismaObject)[name];
+        }
         const wanted = this.aggregates.get(expression) ?? {
           ownerOf: this.key(expression.via),
           results: new Map(),

@@ -52,8 +52,6 @@ type Writers = {
 };
 
 const EXPRESSIONS: Writers = {
-  count: ({ relation, where }, from) =>
-    sql`(SELECT COUNT(*) ${from.related(from.alias, relation, where).written()})`,
   aggregate: relatedAggregate,
   length: ({ of }, from) => sql`COALESCE(${arraysOf(of, from).length(valueAt(of, from))}, 0)`,
   json: ({ of, keys }, from, { field }) =>

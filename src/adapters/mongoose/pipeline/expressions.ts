@@ -1,12 +1,11 @@
-import type { Expression, FieldRef, RelatedAggregate, Where } from '../../../plan/plan.js';
-import type { Field, Relation } from '../../../schema/model.js';
+import type { Expression, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
+import type { Field } from '../../../schema/model.js';
 import type { MongoRelation } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
 
 /** What an expression uses of the pipeline that it is in. */
 interface Pipeline {
   pathOf(ref: FieldRef): string;
-  count(relation: Relation, where: Where): string;
   aggregate(node: RelatedAggregate): string;
 }
 
@@ -27,14 +26,11 @@ type Writers = {
 };
 
 const WRITERS: Writers = {
-  count({ relation, where }, pipeline) {
-    const { path, foreignPath } = relation as MongoRelation;
-    if (!foreignPath && where === true) return sizeOf(path);
-    return { $sum: `$${pipeline.count(relation, where)}` };
+  aggregate(node, pipeline) {
+    const { path, foreignPath } = node.relation as MongoRelation;
+    if (!node.of && !node.via[0] && !foreignPath && node.where === true) return sizeOf(path);
+    return { $ifNull: [{ $arrayElemAt: [`$${pipeline.aggregate(node)}`, 0] }, node.of ? null : 0] };
   },
-  aggregate: (node, pipeline) => ({
-    $ifNull: [{ $arrayElemAt: [`$${pipeline.aggregate(node)}`, 0] }, node.of ? null : 0],
-  }),
   length: ({ of }, pipeline) => sizeOf(pipeline.pathOf(of)),
   first: ({ of, otherwise }, pipeline, field) => ({
     $ifNull: [

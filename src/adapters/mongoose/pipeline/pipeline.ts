@@ -105,11 +105,6 @@ export class Pipeline {
     return name;
   }
 
-  /** The path of the number of related documents that fit `where`. With none, the field is missing. */
-  count(relation: ScopedRelation, where: Where): string {
-    return `${this.related('', relation, (inner) => inner.match(where).add({ $count: 'total' }))}.total`;
-  }
-
   /** The path of a list that holds the aggregate's result. With no related documents, the list is empty. */
   aggregate({ function: fn, via, relation, of, where }: RelatedAggregate): string {
     const found = this.related(this.prefixOf(via), relation, (inner) => {

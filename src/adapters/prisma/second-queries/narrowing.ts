@@ -58,8 +58,6 @@ export class Narrowing {
 
   private expression(expression: Expression): Expression {
     switch (expression.kind) {
-      case 'count':
-        return { ...expression, where: this.behind(expression.relation, expression.where) };
       case 'aggregate': {
         const where = this.behind(expression.relation, expression.where);
         return { ...this.result(expression), via: this.via(expression.via), where };
