@@ -1,6 +1,6 @@
 // The manual's adapter may leave methods out. It is completed here, so that `paging/` has no fallbacks.
 import type { Page } from '../ast/page.js';
-import type { Adapter, BasicAdapter, Cells, RowsRead } from '../back-end/back-end.js';
+import type { BackEnd, BasicAdapter, Cells, RowsRead } from '../back-end/back-end.js';
 import { beyondBackEnd } from '../back-end/refusals.js';
 import { membersOf } from '../plan/plan-seek.js';
 import type { Plan, Selection } from '../plan/plan.js';
@@ -54,7 +54,7 @@ export const iterateWith: <Row = AnyRow>(
 ) => AsyncGenerator<Row, void, undefined> = verbs.iterate;
 
 /** `expectMethods` has refused each plan that would call a method which is still missing. */
-function completed(own: BasicAdapter): Adapter {
+function completed(own: BasicAdapter): BackEnd {
   const readRowsAndCount = own.readRowsAndCount?.bind(own);
   return {
     model: own.model,

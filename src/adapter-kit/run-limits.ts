@@ -1,4 +1,4 @@
-import type { Adapter, Observer, RunLimits } from '../back-end/back-end.js';
+import type { BackEnd, Observer, RunLimits } from '../back-end/back-end.js';
 import { Scheduler } from '../paging/scheduler.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { Signal } from '../query/signal.js';
@@ -17,7 +17,7 @@ function signalFor({ signal: ofRequest }: BoundQuery, { signal }: RunOptions): S
 
 /** Holds the back end to a route's limits and to a signal. Each page or batch takes a new scheduler. */
 export function heldToLimits(
-  backEnd: Adapter,
+  backEnd: BackEnd,
   query: BoundQuery,
   options: RunOptions,
 ): { limits: RunLimits; newScheduler: () => Scheduler } {
@@ -34,7 +34,7 @@ export function heldToLimits(
   };
   const own = backEnd.parallel && parallelStatements > 1 ? { throwIfAborted: orFailure } : signal;
   const runLimits = { statementTimeout, scannedRows, signal: own, ...observed };
-  const held = backEnd.limitedTo?.(runLimits) ?? backEnd;
+  const held = backEnd.limitedTo(runLimits);
   const width = held.parallel ? parallelStatements : 1;
   return {
     limits: runLimits,

@@ -1,9 +1,8 @@
 // A query crosses from the request to its plan here. Nothing below this file sees the request.
 import { AsyncResource } from 'node:async_hooks';
 import type { Page } from '../ast/page.js';
-import type { Adapter, RunLimits } from '../back-end/back-end.js';
-import { LateProblem } from '../back-end/refusals.js';
-import { expectTransaction } from '../back-end/transactions.js';
+import type { BackEnd, RunLimits } from '../back-end/back-end.js';
+import { LateProblem, transactionEnded } from '../back-end/refusals.js';
 import { batchesOf } from '../paging/batches/batches.js';
 import { linksFor } from '../paging/links.js';
 import { readPage } from '../paging/read-page.js';
@@ -25,7 +24,7 @@ export interface IterateOptions extends RunOptions {
 
 /** What an adapter gives the kit for one call. */
 export interface Opened {
-  readonly backEnd: Adapter;
+  readonly backEnd: BackEnd;
   /** Called for `entities: true`. */
   readonly entityLoader?: (
     query: BoundQuery,
@@ -147,6 +146,10 @@ async function* rowsOf(
     // `pipe` leaves its source's errors unhandled, so a client could end the process by leaving.
     if (!query.signal?.endedDownload(error)) throw error;
   }
+}
+
+async function expectTransaction(backEnd: BackEnd): Promise<void> {
+  if (await backEnd.hasTransactionEnded?.()) throw transactionEnded();
 }
 
 async function bind(opening: Opening, given: Query): Promise<[Opened, BoundQuery]> {

@@ -87,7 +87,7 @@ export interface SummaryWindow extends Pick<RowsRead, 'offset' | 'limit'> {
 /** A `limit` that stands for none. Every database takes it. */
 export const NO_LIMIT = 2 ** 31 - 1;
 
-/** All that a back end must do. It translates and runs; what a query means is already decided. */
+/** What the manual asks of an adapter of the app's own. It translates and runs; the plan has decided the rest. */
 export interface Adapter {
   /** Must be the same object on every call for the same model: compiled rules are cached by it. */
   readonly model: Model;
@@ -99,7 +99,10 @@ export interface Adapter {
   countRows(where: Predicate | true): Promise<number>;
   countGroups(where: Predicate | true, refs: readonly FieldRef[]): Promise<number>;
   /** For each group, the cells of its keys and then of its aggregates. No rows may give no group. */
-  readSummary?(read: SummaryRead, window: SummaryWindow): Promise<readonly Cells[]>;
+  readSummary?(
+    read: SummaryRead,
+    window: Pick<RowsRead, 'offset' | 'limit'>,
+  ): Promise<readonly Cells[]>;
   countSummary?(read: SummaryRead): Promise<number>;
   /** `readRows` honours `firstOf`. */
   readonly readsFirstRows?: boolean;
@@ -119,14 +122,6 @@ export interface Adapter {
    * transaction or a session. Default: they run in turn.
    */
   readonly parallel?: boolean;
-  /** For `iterate`: how a part of the primary key that no cursor can hold compares with its `position`. */
-  comparesKey?(ref: FieldRef): 'order' | 'equality' | undefined;
-  /** `readSummary` honours `withPositions`. */
-  readonly readsGroupPositions?: boolean;
-  /** Its reads see the rows as they were at the first, so an offset finds the same row each time. */
-  readonly isSnapshot?: boolean;
-  /** No read of `iterate` may ask for more rows than a batch, as the source may have a limit of its own. */
-  readonly keepsToBatchSize?: boolean;
   /** The same adapter, held to a route's limits. */
   limitedTo?(limits: RunLimits): Adapter;
 }
@@ -157,4 +152,23 @@ type Optional = 'readRelated' | 'readGroups' | 'countGroups';
 export interface BasicAdapter
   extends Omit<Adapter, Optional | 'limitedTo'>, Partial<Pick<Adapter, Optional>> {
   limitedTo?(limits: RunLimits): BasicAdapter;
+}
+
+/** What reads the rows of one call. `paging/` relies on every method that is not optional here. */
+export interface BackEnd extends Omit<Adapter, 'readsFirstRows'> {
+  readSummary(read: SummaryRead, window: SummaryWindow): Promise<readonly Cells[]>;
+  countSummary(read: SummaryRead): Promise<number>;
+  canSeek(key: OrderKey): boolean;
+  storedOrder(ref: FieldRef): StoredOrder | Promise<StoredOrder>;
+  limitedTo(limits: RunLimits): BackEnd;
+  /** Whether the call was made in a transaction that has since ended. `iterate` asks around each batch. */
+  hasTransactionEnded?(): boolean | Promise<boolean>;
+  /** For `iterate`: how a part of the primary key that no cursor can hold compares with its `position`. */
+  comparesKey?(ref: FieldRef): 'order' | 'equality' | undefined;
+  /** `readSummary` honours `withPositions`. */
+  readonly readsGroupPositions?: boolean;
+  /** Its reads see the rows as they were at the first, so an offset finds the same row each time. */
+  readonly isSnapshot?: boolean;
+  /** No read of `iterate` may ask for more rows than a batch, as the source may have a limit of its own. */
+  readonly keepsToBatchSize?: boolean;
 }

@@ -1,7 +1,7 @@
 // Facets and distinct values are summaries that only count, so no back end reads them in its own way.
 import type { Aggregate, FieldRef, GroupKey, OrderKey, Summary } from '../plan/plan.js';
 import { cachedBy } from '../schema/lazy.js';
-import type { Adapter, SummaryRead } from './back-end.js';
+import type { BackEnd, SummaryRead } from './back-end.js';
 
 /** A summary that stands for facets or distinct values. */
 export interface CountsRead extends SummaryRead {
@@ -39,13 +39,13 @@ function counted(where: SummaryRead['where'], { keys, order }: Summary): CountsR
   return { where, keys, aggregates: COUNTS, having: true, order, parameter: 'distinct' };
 }
 
-type Summaries = Required<Pick<Adapter, 'readSummary' | 'countSummary'>>;
+type Summaries = Pick<BackEnd, 'readSummary' | 'countSummary'>;
 
 /** A back end's methods for summaries, with those for groups that follow from them. */
 export function withGroups({
   readSummary,
   countSummary,
-}: Summaries): Summaries & Pick<Adapter, 'readGroups' | 'countGroups'> {
+}: Summaries): Summaries & Pick<BackEnd, 'readGroups' | 'countGroups'> {
   return {
     readSummary,
     countSummary,

@@ -16,3 +16,13 @@ export class LateProblem<Code extends ProblemCode = ProblemCode> extends Error {
 export function beyondBackEnd(parameter: ParameterName | 'query', reason: string): Error {
   return new LateProblem(parameter, 'beyond_back_end', { reason });
 }
+
+/**
+ * Rows may be read long after the call that asked for them. Its transaction's settings, such as those
+ * for row-level security, are gone by then, and another request may have its connection.
+ */
+export const transactionEnded = (): Error =>
+  new Error(
+    'The transaction of this call has ended, so no more rows are read. ' +
+      'Read all the rows inside the transaction, or make the call outside one and use a scope',
+  );

@@ -1,5 +1,5 @@
 import type {
-  Adapter,
+  BackEnd,
   Cells,
   Output,
   RelatedRow,
@@ -17,7 +17,7 @@ import { resultReader, resultsOf, subtotalReader, summarize } from './summary.js
 type Where = Predicate | true;
 
 /** Reads from an array. The last results are kept, so each request needs a back end of its own. */
-export function arrayAdapter(source: readonly object[], model: Model): Adapter {
+export function memoryBackEnd(source: readonly object[], model: Model): BackEnd {
   // A page, its total and its facets have the same condition, and so have an export's batches.
   const matching = lastResultOf((where: Where) => objectsIn(source, model).filter(whereOf(where)));
   const sortedRows = lastResultOf((rows: readonly Row[], order: readonly OrderKey[]) =>
@@ -82,8 +82,11 @@ export function arrayAdapter(source: readonly object[], model: Model): Adapter {
       countSummary: async (read) => groups(read).length,
     }),
 
-    readsFirstRows: true,
     isSnapshot: true,
+    // A timeout has no effect here, as tests use an array in place of a server.
+    limitedTo() {
+      return this;
+    },
     countRows: async (where) => matching(where).length,
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field }) =>

@@ -1,6 +1,6 @@
 // What a page holds of groups of rows: facets, totals, and the rows of `distinct` and `groupBy`.
 import type { Aggregates, Facet, PageMeta } from '../ast/page.js';
-import type { Adapter, Cells, SummaryRead } from '../back-end/back-end.js';
+import type { BackEnd, Cells, SummaryRead } from '../back-end/back-end.js';
 import { combinationsOf } from '../back-end/groups.js';
 import type { NamedSummary, Plan, Summary } from '../plan/plan.js';
 import { setter, shown, type Row } from '../rows/layout.js';
@@ -38,9 +38,9 @@ export function summaryRead({ where }: Plan, summary: Summary): SummaryRead | un
 }
 
 /** The aggregates of all the matching rows. */
-export async function readTotals(backEnd: Adapter, plan: Plan): Promise<Aggregates> {
+export async function readTotals(backEnd: BackEnd, plan: Plan): Promise<Aggregates> {
   const read = summaryRead(plan, plan.totals!);
-  const [cells = []] = read ? await backEnd.readSummary!(read, { offset: 0, limit: 1 }) : [];
+  const [cells = []] = read ? await backEnd.readSummary(read, { offset: 0, limit: 1 }) : [];
   return aggregatesIn(cells, plan.totals!);
 }
 
@@ -50,7 +50,7 @@ export function summaryOf({ groups, distinct }: Plan): Summary {
 }
 
 export async function readGrouped(
-  backEnd: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   offset: number,
   limit: number,
@@ -60,14 +60,14 @@ export async function readGrouped(
 }
 
 async function groupCells(
-  backEnd: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   window: { offset: number; limit: number },
 ): Promise<readonly Cells[]> {
   const { where, distinct, groups } = plan;
   if (groups) {
     const read = summaryRead(plan, groups);
-    return read ? backEnd.readSummary!(read, window) : [];
+    return read ? backEnd.readSummary(read, window) : [];
   }
   const read = { refs: distinct!.refs, order: distinct!.order, commonestFirst: false, ...window };
   return where ? (await backEnd.readGroups({ ...read, where })).map(({ cells }) => cells) : [];

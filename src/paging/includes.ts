@@ -1,4 +1,4 @@
-import type { Adapter, RelatedRow } from '../back-end/back-end.js';
+import type { BackEnd, RelatedRow } from '../back-end/back-end.js';
 import { LateProblem } from '../back-end/refusals.js';
 import { layoutOf, type Layout, type PendingInclude } from '../rows/layout.js';
 import type { Scheduler } from './scheduler.js';
@@ -35,7 +35,7 @@ export class IncludeBudget {
 
 /** Fills the pending includes of the rows that `layout` built, with one statement per relation. */
 export async function fillIncludes(
-  adapter: Adapter,
+  backEnd: BackEnd,
   scheduler: Scheduler,
   { pending }: Layout,
   budget: IncludeBudget,
@@ -44,7 +44,7 @@ export async function fillIncludes(
     const { relation, selection, where, order, perParent, isSorted } = include;
     if (parents.size === 0 || where === false) return;
     const layout = layoutOf(selection, budget.spendOne, isRead);
-    const related = await adapter.readRelated({
+    const related = await backEnd.readRelated({
       owner,
       relation,
       parents: Array.from(parents.values(), ({ key }) => key),
@@ -62,7 +62,7 @@ export async function fillIncludes(
         place(layout.build(cells));
       }
     }
-    await fillIncludes(adapter, scheduler, layout, budget);
+    await fillIncludes(backEnd, scheduler, layout, budget);
   }
   await scheduler.together(pending.map((one) => () => fill(one)));
 }

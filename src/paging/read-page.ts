@@ -1,5 +1,5 @@
 import type { PageMeta } from '../ast/page.js';
-import type { Adapter } from '../back-end/back-end.js';
+import type { BackEnd } from '../back-end/back-end.js';
 import { LateProblem } from '../back-end/refusals.js';
 import type { Cursor } from '../cursor/cursor.js';
 import { isGrouped, type Plan } from '../plan/plan.js';
@@ -22,20 +22,20 @@ export async function readPage(
   cursor: Cursor | undefined,
   cursorText: CursorText,
 ): Promise<PageOfRows> {
-  const { backEnd: adapter } = scheduler;
-  const { from, limit } = await startOf(adapter, plan, cursor);
-  const count = lazy(() => countAll(adapter, plan));
+  const { backEnd } = scheduler;
+  const { from, limit } = await startOf(backEnd, plan, cursor);
+  const count = lazy(() => countAll(backEnd, plan));
 
   let page!: PageOfRows;
   let facets: Partial<PageMeta> | undefined;
   let aggregate: PageMeta['aggregate'];
   const tasks: (() => Promise<unknown>)[] = [
     async (): Promise<unknown> =>
-      (page = await readRows(adapter, scheduler, plan, { from, limit, cursor, cursorText, count })),
+      (page = await readRows(backEnd, scheduler, plan, { from, limit, cursor, cursorText, count })),
   ];
-  if (countsEarly(adapter, scheduler, plan, from)) tasks.push(count);
+  if (countsEarly(backEnd, scheduler, plan, from)) tasks.push(count);
   if (plan.facets.length > 0) tasks.push(async () => (facets = await readFacets(scheduler, plan)));
-  if (plan.totals) tasks.push(async () => (aggregate = await readTotals(adapter, plan)));
+  if (plan.totals) tasks.push(async () => (aggregate = await readTotals(backEnd, plan)));
   await scheduler.together(tasks);
 
   const { rows, meta } = page;
@@ -57,7 +57,7 @@ interface RowsRequest extends Start {
 
 /** The rows, and all of `meta` that depends on them. */
 async function readRows(
-  adapter: Adapter,
+  backEnd: BackEnd,
   scheduler: Scheduler,
   plan: Plan,
   { from, limit, cursor, cursorText, count }: RowsRequest,
@@ -65,12 +65,12 @@ async function readRows(
   const isUnpaged = plan.paging === 'all';
   const offset = 'offset' in from ? from.offset : undefined;
   const slice = isGrouped(plan)
-    ? await readGrouped(adapter, plan, offset!, limit)
+    ? await readGrouped(backEnd, plan, offset!, limit)
     : await readSlice(scheduler, plan, {
         from,
         limit,
         isUnpaged,
-        withCoordinates: plan.hasCursors && canSeek(adapter, plan),
+        withCoordinates: plan.hasCursors && canSeek(backEnd, plan),
         withTotal: plan.count === 'exact',
       });
   if (isUnpaged && slice.hasMore) throw new LateProblem('filter', 'too_many_rows', { max: limit });
@@ -86,8 +86,8 @@ async function readRows(
   };
   if (estimated) meta.estimated = true;
   if (plan.hasCursors) {
-    meta.nextCursor = cursorText(await cursorFrom(adapter, plan, reached, false));
-    meta.prevCursor = cursorText(await cursorFrom(adapter, plan, reached, true));
+    meta.nextCursor = cursorText(await cursorFrom(backEnd, plan, reached, false));
+    meta.prevCursor = cursorText(await cursorFrom(backEnd, plan, reached, true));
   }
   return { rows: slice.rows, meta };
 }

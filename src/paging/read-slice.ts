@@ -1,4 +1,4 @@
-import type { Adapter, Cells, Output, RowsRead } from '../back-end/back-end.js';
+import type { BackEnd, Cells, Output, RowsRead } from '../back-end/back-end.js';
 import { allOf, isNull, not } from '../plan/logic.js';
 import { planSeek, reversed, type Coordinate, type Position } from '../plan/plan-seek.js';
 import type { Plan, Predicate } from '../plan/plan.js';
@@ -94,7 +94,7 @@ export async function rowsFrom(
 }
 
 async function readCells(
-  adapter: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   { from, limit: wanted, withTotal }: SliceRequest,
   outputs: readonly Output[],
@@ -108,21 +108,21 @@ async function readCells(
     const read = firstOf
       ? { where, order, outputs, offset, limit, firstOf }
       : { where, order, outputs, offset, limit };
-    if (withTotal && !firstOf && adapter.readRowsAndCount) {
-      const { rows, total } = await adapter.readRowsAndCount(read);
+    if (withTotal && !firstOf && backEnd.readRowsAndCount) {
+      const { rows, total } = await backEnd.readRowsAndCount(read);
       return { found: rows, total };
     }
     const isSplit = !firstOf && order[0]!.nulls === 'last' && order[0]!.ref.via.length > 0;
-    return { found: await (isSplit ? nullsAfterwards(adapter, read) : adapter.readRows(read)) };
+    return { found: await (isSplit ? nullsAfterwards(backEnd, read) : backEnd.readRows(read)) };
   }
 
   let found: Cells[] = [];
-  const keys = await seekKeys(adapter, plan);
+  const keys = await seekKeys(backEnd, plan);
   for (const { where: inRange, order } of planSeek(from.backwards ? reversed(keys) : keys, from)) {
     const within = allOf([where, inRange]);
     if (within === false || found.length === limit) continue;
     const read = { where: within, order, outputs, offset: 0, limit: limit - found.length };
-    found = found.concat(await adapter.readRows(read));
+    found = found.concat(await backEnd.readRows(read));
   }
   return { found };
 }
@@ -131,21 +131,21 @@ async function readCells(
  * Reads the rows whose first sort key is null only once the others run out. For the others, the
  * database can then start from the related table, in the order of its index.
  */
-async function nullsAfterwards(adapter: Adapter, read: RowsRead): Promise<readonly Cells[]> {
+async function nullsAfterwards(backEnd: BackEnd, read: RowsRead): Promise<readonly Cells[]> {
   const [first, ...rest] = read.order;
   const order = [{ ...first!, nullsSettled: true }, ...rest];
   const missing = isNull(first!.ref);
   const [filled, empty] = [not(missing), missing].map(
     (one) => allOf([read.where, one]) as Predicate,
   );
-  const found = await adapter.readRows({ ...read, where: filled!, order });
+  const found = await backEnd.readRows({ ...read, where: filled!, order });
   if (found.length === read.limit) return found;
   const isPastFilled = found.length === 0 && read.offset > 0;
-  const offset = isPastFilled ? Math.max(read.offset - (await adapter.countRows(filled!)), 0) : 0;
+  const offset = isPastFilled ? Math.max(read.offset - (await backEnd.countRows(filled!)), 0) : 0;
   const limit = read.limit - found.length;
   return [
     ...found,
-    ...(await adapter.readRows({ ...read, where: empty!, order: rest, offset, limit })),
+    ...(await backEnd.readRows({ ...read, where: empty!, order: rest, offset, limit })),
   ];
 }
 

@@ -1,4 +1,4 @@
-import type { Adapter } from '../back-end/back-end.js';
+import type { BackEnd } from '../back-end/back-end.js';
 import type { Signal } from '../query/signal.js';
 
 /** The methods that run statements. `storedOrder` seldom does, and then in place of a read. */
@@ -24,13 +24,13 @@ type Task<T> = () => Promise<T>;
 /** Runs the reads of one page or batch, at most `width` at a time. After a failure, no more start. */
 export class Scheduler {
   /** The back end, with each read waiting for its turn. */
-  readonly backEnd: Adapter;
+  readonly backEnd: BackEnd;
   private running = 0;
   private readonly waiting: (() => void)[] = [];
   private failure: { readonly error: unknown } | undefined;
 
   constructor(
-    own: Adapter,
+    own: BackEnd,
     private readonly width: number,
     private readonly signal: Signal | undefined,
   ) {
@@ -39,7 +39,7 @@ export class Scheduler {
       const read = own[name] as ((...args: unknown[]) => unknown) | undefined;
       backEnd[name] = read && ((...args: unknown[]) => this.inTurn(() => read.apply(own, args)));
     }
-    this.backEnd = backEnd as unknown as Adapter;
+    this.backEnd = backEnd as unknown as BackEnd;
   }
 
   get isParallel(): boolean {

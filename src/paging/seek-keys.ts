@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Adapter, Cells, Output } from '../back-end/back-end.js';
+import type { BackEnd, Cells, Output } from '../back-end/back-end.js';
 import { type Coordinate, type SeekKey } from '../plan/plan-seek.js';
 import type { FieldRef, OrderKey, Plan } from '../plan/plan.js';
 import { cachedBy } from '../schema/lazy.js';
 
-export function canSeek(adapter: Adapter, plan: Plan): boolean {
+export function canSeek(backEnd: BackEnd, plan: Plan): boolean {
   if (plan.distinct ?? plan.firstOf ?? plan.groups) return false;
-  return plan.order.every((key) => isSeekable(adapter, key));
+  return plan.order.every((key) => isSeekable(backEnd, key));
 }
 
-export const isSeekable = (backEnd: Adapter, key: OrderKey): boolean =>
-  isRepeatable(key.ref) && backEnd.canSeek!(key);
+export const isSeekable = (backEnd: BackEnd, key: OrderKey): boolean =>
+  isRepeatable(key.ref) && backEnd.canSeek(key);
 
 /** A sum of floats depends on the order of adding, so two statements may differ in its last digit. */
 function isRepeatable({ expression }: FieldRef): boolean {
@@ -23,11 +23,11 @@ export function isKey({ selection }: Plan, { via, field }: FieldRef): boolean {
 }
 
 /** The plan's order, with all that a seek must know to agree with the database's sort. */
-export async function seekKeys(adapter: Adapter, plan: Plan): Promise<SeekKey[]> {
+export async function seekKeys(backEnd: BackEnd, plan: Plan): Promise<SeekKey[]> {
   const keys: SeekKey[] = [];
-  const { nullsAreSmallest } = adapter;
+  const { nullsAreSmallest } = backEnd;
   for (const { ref, direction, nulls } of plan.order) {
-    const { members, hasOthers, hasOtherTypes } = await adapter.storedOrder!(ref);
+    const { members, hasOthers, hasOtherTypes } = await backEnd.storedOrder(ref);
     const mayBeNull = !isKey(plan, ref) && !isNeverNull(ref);
     keys.push({
       ref,

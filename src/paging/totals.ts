@@ -1,4 +1,4 @@
-import type { Adapter } from '../back-end/back-end.js';
+import type { BackEnd } from '../back-end/back-end.js';
 import { isGrouped, type Plan } from '../plan/plan.js';
 import { summaryRead } from './groups.js';
 import type { Slice, SliceRequest } from './read-slice.js';
@@ -17,7 +17,7 @@ export interface Total {
  * turns out to be the last. A first page often is, and a first page of groups mostly.
  */
 export function countsEarly(
-  adapter: Adapter,
+  backEnd: BackEnd,
   scheduler: Scheduler,
   plan: Plan,
   from: SliceRequest['from'],
@@ -26,23 +26,23 @@ export function countsEarly(
   if (!scheduler.isParallel || count === 'none' || paging === 'all') return false;
   if (!('offset' in from)) return true;
   const isPlain = !isGrouped(plan) && !plan.firstOf;
-  if (isPlain && count === 'exact' && adapter.readRowsAndCount) return false;
+  if (isPlain && count === 'exact' && backEnd.readRowsAndCount) return false;
   return from.offset > 0 || (isPlain && scheduler.hasRoom);
 }
 
-export async function countAll(adapter: Adapter, plan: Plan): Promise<Total> {
+export async function countAll(backEnd: BackEnd, plan: Plan): Promise<Total> {
   const { where, distinct, firstOf = distinct?.refs, groups, hidesRows } = plan;
   if (where === false) return { total: 0 };
-  if (firstOf) return { total: await adapter.countGroups(where, firstOf) };
+  if (firstOf) return { total: await backEnd.countGroups(where, firstOf) };
   if (groups) {
     const read = summaryRead(plan, groups);
-    return { total: read ? await adapter.countSummary!(read) : 0 };
+    return { total: read ? await backEnd.countSummary(read) : 0 };
   }
   // The planner's statistics cover the whole table, so they would reveal hidden rows.
   const mayGuess = plan.count === 'estimated' && !hidesRows;
-  const estimate = mayGuess ? await adapter.estimateRows?.(where) : undefined;
+  const estimate = mayGuess ? await backEnd.estimateRows?.(where) : undefined;
   return estimate === undefined || estimate < SMALLEST_ESTIMATE
-    ? { total: await adapter.countRows(where) }
+    ? { total: await backEnd.countRows(where) }
     : { total: estimate, estimated: true };
 }
 

@@ -1,10 +1,10 @@
 // What the connectors of query builders share: a schema by hand, run through the app's own builder.
-import type { Adapter } from '../back-end/back-end.js';
+import type { BackEnd } from '../back-end/back-end.js';
 import type { Model } from '../schema/model.js';
 import type { Fragment } from './fragment.js';
 import type { Connection } from './running/connection.js';
 import { runningInUtc } from './running/mysql-timestamps.js';
-import { sqlAdapter } from './sql-back-end.js';
+import { sqlBackEnd } from './sql-back-end.js';
 import { declaredTables, tablesBy, type Naming } from './tables/declared-table.js';
 
 export interface Connector extends Connection {
@@ -14,11 +14,11 @@ export interface Connector extends Connection {
   readonly base?: Fragment;
 }
 
-export function builderAdapter({ naming, base, ...connection }: Connector, model: Model): Adapter {
+export function builderBackEnd({ naming, base, ...connection }: Connector, model: Model): BackEnd {
   const { dialect, run } = connection;
   const table = (naming ? tablesBy(naming, dialect) : declaredTables(dialect))(model);
   if (!base && !table.from) throw new Error(`${model.name} has no table, so it needs a builder`);
-  return sqlAdapter({
+  return sqlBackEnd({
     ...connection,
     table,
     source: base ? { from: base, guard: table.guard } : table,

@@ -1,6 +1,5 @@
-import type { Adapter, Cells, RelatedRead, RelatedRow, RunLimits } from '../back-end/back-end.js';
+import type { BackEnd, Cells, RelatedRead, RelatedRow, RunLimits } from '../back-end/back-end.js';
 import { withGroups } from '../back-end/groups.js';
-import { withinTransaction } from '../back-end/transactions.js';
 import { storedOrderOf } from './clauses/enum-order.js';
 import { columnOf } from './clauses/expressions.js';
 import type { Context } from './clauses/from-clause.js';
@@ -22,7 +21,7 @@ import {
 } from './statements/rows.js';
 import { selectSummary, selectSummaryCount } from './statements/summary.js';
 
-export interface SqlBackEnd extends Root, Connection {
+export interface SqlSource extends Root, Connection {
   /** The user's statement within `source`, if there is one. */
   readonly base?: Statement;
   /** The root's rows come from a SELECT, and exist in no table. */
@@ -33,18 +32,18 @@ export interface SqlBackEnd extends Root, Connection {
 }
 
 /** Maps each read of the contract to its statement. */
-export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {}): Adapter {
-  const { dialect, kind } = backEnd;
-  const run = runWithin(backEnd, limits);
-  const withBase = { reserved: backEnd.base?.values };
+export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): BackEnd {
+  const { dialect, kind } = source;
+  const run = runWithin(source, limits);
+  const withBase = { reserved: source.base?.values };
   const rowsOf = <T>(write: (context: Context) => Select<T>, hasBase = true): Promise<T[]> =>
     runSelect(run, dialect, write, hasBase ? withBase : {});
   const only = async (write: (context: Context) => Select<number>): Promise<number> =>
     (await rowsOf(write))[0]!;
 
   async function readRelated(read: RelatedRead): Promise<RelatedRow[]> {
-    const isDerived = backEnd.isDerived === true && read.owner === backEnd.table;
-    const derived = isDerived ? backEnd.source.from : undefined;
+    const isDerived = source.isDerived === true && read.owner === source.table;
+    const derived = isDerived ? source.source.from : undefined;
     const batch = Math.floor((dialect.mostParameters * 0.75) / read.owner.key.length);
     let found: RelatedRow[] = [];
     for (let start = 0; start < read.parents.length && found.length < read.limit; start += batch) {
@@ -60,31 +59,30 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
     return found;
   }
 
-  const adapter: Adapter = {
-    model: backEnd.table,
+  const backEnd: BackEnd = {
+    model: source.table,
     nullsAreSmallest: dialect.nullsAreSmallest,
     readRows(read) {
       const readWith = (settings?: Settings, change?: Partial<Dialect>): Promise<Cells[]> =>
         runSelect(
           run,
           change ? { ...dialect, ...change } : dialect,
-          (context) => selectRows(context, backEnd, read),
+          (context) => selectRows(context, source, read),
           { ...withBase, settings },
         );
       return dialect.sortsByStartOfText ? sortedByWholeText(read, readWith) : readWith();
     },
     readRelated,
-    countRows: (where) => only((context) => selectCount(context, backEnd, where)),
+    countRows: (where) => only((context) => selectCount(context, source, where)),
     ...withGroups({
       readSummary: (read, window) =>
-        rowsOf((context) => selectSummary(context, backEnd, read, window)),
-      countSummary: (read) => only((context) => selectSummaryCount(context, backEnd, read)),
+        rowsOf((context) => selectSummary(context, source, read, window)),
+      countSummary: (read) => only((context) => selectSummaryCount(context, source, read)),
     }),
-    readsFirstRows: true,
     readsGroupPositions: true,
     parallel: kind === 'pool' && !dialect.runsOneAtATime,
     limitedTo: (own) =>
-      own.statementTimeout || own.signal || own.observe ? sqlAdapter(backEnd, own) : adapter,
+      own.statementTimeout || own.signal || own.observe ? sqlBackEnd(source, own) : backEnd,
     canSeek({ ref }) {
       const { type, comparedAs, isGuessed } = columnOf(ref).stored;
       return type !== 'opaque' && comparedAs !== 'text' && !isGuessed;
@@ -95,21 +93,22 @@ export function sqlAdapter(backEnd: SqlBackEnd, limits: Partial<RunLimits> = {})
       // A view's number is compared as a decimal, and the only opaque key is a binary one.
       return type === (isGuessed ? 'decimal' : 'opaque') ? 'order' : undefined;
     },
-    storedOrder: (ref) => storedOrderOf(ref, backEnd.table, { dialect, run }),
+    storedOrder: (ref) => storedOrderOf(ref, source.table, { dialect, run }),
   };
-  if (dialect.hasEstimates && !backEnd.hidesRows) {
-    adapter.estimateRows = async (where) =>
-      (await mayEstimate({ ...backEnd, run }, where))
-        ? only((context) => selectEstimate(context, backEnd, where))
+  if (dialect.hasEstimates && !source.hidesRows) {
+    backEnd.estimateRows = async (where) =>
+      (await mayEstimate({ ...source, run }, where))
+        ? only((context) => selectEstimate(context, source, where))
         : undefined;
   }
-  if (backEnd.singleStatement) {
-    adapter.readRowsAndCount = async (read) => {
-      const found = await rowsOf((context) => selectRowsAndCount(context, backEnd, read));
+  if (source.singleStatement) {
+    backEnd.readRowsAndCount = async (read) => {
+      const found = await rowsOf((context) => selectRowsAndCount(context, source, read));
       return { rows: found.flatMap(({ cells }) => (cells ? [cells] : [])), total: found[0]!.total };
     };
   }
   const mayAsk = dialect.tellsTransaction && kind !== 'pool';
-  const hasEndedOnServer = mayAsk ? transactionWatch(backEnd.run) : undefined;
-  return withinTransaction(adapter, () => backEnd.hasEnded?.() || (hasEndedOnServer?.() ?? false));
+  const hasEndedOnServer = mayAsk ? transactionWatch(source.run) : undefined;
+  backEnd.hasTransactionEnded = () => source.hasEnded?.() || (hasEndedOnServer?.() ?? false);
+  return backEnd;
 }

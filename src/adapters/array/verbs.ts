@@ -6,7 +6,7 @@ import {
   type VerbOptions,
 } from '../../adapter-kit/define-adapter.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import { arrayAdapter } from '../../memory/memory-back-end.js';
+import { memoryBackEnd } from '../../memory/memory-back-end.js';
 import { type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 
@@ -27,7 +27,7 @@ const verbs = defineAdapter({
   source: { expected: 'an array of objects as the rows', is: Array.isArray },
   instead: { where: 'filter the array, or use withFilter' },
   schemaFrom: 'defineSchema',
-  open: ({ model }, rows: readonly object[]) => ({ backEnd: arrayAdapter(rows, model!) }),
+  open: ({ model }, rows: readonly object[]) => ({ backEnd: memoryBackEnd(rows, model!) }),
 });
 
 /**

@@ -8,11 +8,10 @@ import {
 } from '../../adapter-kit/define-adapter.js';
 import type { Opened } from '../../adapter-kit/verbs.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import { withinTransaction } from '../../back-end/transactions.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { sql } from '../../sql/fragment.js';
-import { sqlAdapter } from '../../sql/sql-back-end.js';
+import { sqlBackEnd } from '../../sql/sql-back-end.js';
 import { connectionOf, isSynchronousTransaction } from './connection.js';
 import { drizzleDialectOf, fragmentOf, type Database } from './dialects.js';
 import { asDescribed, tableOf } from './schema/tables.js';
@@ -57,14 +56,16 @@ function open({ model, options: { where } }: Call<DrizzleOptions<unknown>>, db: 
     from: sql`(SELECT * FROM ${table.from} WHERE ${fragmentOf(own, where)})`,
     guard: table.guard,
   };
-  const backEnd = sqlAdapter({
+  const backEnd = sqlBackEnd({
     ...connectionOf(db, own),
     table,
     source: source ?? table,
     hidesRows: source !== undefined,
   });
   return {
-    backEnd: isSynchronousTransaction(db) ? withinTransaction(backEnd, () => true) : backEnd,
+    backEnd: isSynchronousTransaction(db)
+      ? { ...backEnd, hasTransactionEnded: () => true }
+      : backEnd,
   };
 }
 

@@ -8,7 +8,7 @@ import {
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import { builderAdapter } from '../../sql/builder-back-end.js';
+import { builderBackEnd } from '../../sql/builder-back-end.js';
 import { baseOf, namingOf } from './builders.js';
 import { connectionOf } from './connection.js';
 import { sourceOf, type KnexSource } from './internals.js';
@@ -41,7 +41,7 @@ const verbs = defineAdapter({
   open({ model }, given: KnexSource) {
     const source = sourceOf(given);
     const connector = { ...connectionOf(source), naming: namingOf(source), base: baseOf(source) };
-    return { backEnd: builderAdapter(connector, model!) };
+    return { backEnd: builderBackEnd(connector, model!) };
   },
 });
 

@@ -8,7 +8,7 @@ import {
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import { builderAdapter } from '../../sql/builder-back-end.js';
+import { builderBackEnd } from '../../sql/builder-back-end.js';
 import { connectionOf, dialectOf, type AnyKysely } from './connection.js';
 import { baseOf, namingOf, type SelectBuilder } from './plugins.js';
 
@@ -50,7 +50,7 @@ const verbs = defineAdapter({
     const dialect = dialectOf(db);
     const base = from === undefined ? undefined : baseOf(db, dialect, from);
     const naming = namingOf(db, dialect);
-    return { backEnd: builderAdapter({ ...connectionOf(db, dialect), naming, base }, model!) };
+    return { backEnd: builderBackEnd({ ...connectionOf(db, dialect), naming, base }, model!) };
   },
 });
 

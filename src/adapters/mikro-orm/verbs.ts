@@ -11,7 +11,7 @@ import { type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import { cachedBy } from '../../schema/lazy.js';
-import { sqlAdapter } from '../../sql/sql-back-end.js';
+import { sqlBackEnd } from '../../sql/sql-back-end.js';
 import { connectionOf } from './connection.js';
 import { later } from './deferred-sql.js';
 import { entityLoader } from './entities/loader.js';
@@ -59,7 +59,7 @@ const verbs = defineAdapter({
     const session = new Session(repository, options);
     return async () => {
       const table = keyedLike(tableOf(session.orm, session.meta), model);
-      const backEnd = sqlAdapter({
+      const backEnd = sqlBackEnd({
         table,
         source: { from: table.from, guard: rootGuardOf(session.orm) },
         hidesRows: (await rootGuard(session, 't0')) !== EVERY_ROW,

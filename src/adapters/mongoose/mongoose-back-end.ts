@@ -1,5 +1,5 @@
 import type {
-  Adapter,
+  BackEnd,
   Cells,
   RelatedRead,
   RowKey,
@@ -26,11 +26,11 @@ import {
   type MongoRelation,
 } from './schema/mongoose-model.js';
 
-export function mongooseAdapter(
+export function mongooseBackEnd(
   model: MongoModel,
   base: Probed,
   limits: StatementLimits = {},
-): Adapter {
+): BackEnd {
   // A page and its total have the same condition.
   const withKeysRead = cachedBy((where: Predicate) =>
     withStoredKeys(where, new Guards(model, base), limits),
@@ -105,7 +105,6 @@ export function mongooseAdapter(
     },
 
     ...withGroups({ readSummary, countSummary }),
-    readsFirstRows: true,
     readsGroupPositions: true,
     comparesKey: () => 'order',
     parallel: !base.options.session,
@@ -113,7 +112,7 @@ export function mongooseAdapter(
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field: { type, values } }) =>
       type === 'enum' ? { members: values, hasOthers: true } : { hasOtherTypes: true },
-    limitedTo: (own) => mongooseAdapter(model, base, own),
+    limitedTo: (own) => mongooseBackEnd(model, base, own),
   };
 }
 

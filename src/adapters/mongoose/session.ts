@@ -1,4 +1,3 @@
-import type { HasEnded } from '../../back-end/transactions.js';
 import { collectionOf, type MongooseSource } from './probe.js';
 
 interface Session {
@@ -12,7 +11,7 @@ interface WithStorage {
 }
 
 /** A session outlives its transactions, and then reads outside them. */
-export function transactionWatch(source: MongooseSource): HasEnded {
+export function transactionWatch(source: MongooseSource): () => boolean | Promise<boolean> {
   const { transactionAsyncLocalStorage: storage } = collectionOf(source).base as WithStorage;
   const own = typeof source === 'function' ? {} : source.getOptions();
   const { session } = ('session' in own ? own : (storage?.getStore() ?? {})) as {

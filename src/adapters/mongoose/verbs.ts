@@ -8,11 +8,10 @@ import {
   type VerbOptions,
 } from '../../adapter-kit/define-adapter.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
-import { withinTransaction } from '../../back-end/transactions.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { entityLoader } from './entities/loader.js';
-import { mongooseAdapter } from './mongoose-back-end.js';
+import { mongooseBackEnd } from './mongoose-back-end.js';
 import { collectionOf, probe, type MongooseSource } from './probe.js';
 import { modelFor, type MongooseRow } from './schema/mongoose-schema.js';
 import { transactionWatch } from './session.js';
@@ -51,7 +50,7 @@ const verbs = defineAdapter({
     return async () => {
       const [model, base] = [modelFor(collectionOf(source), query), await probe(source)];
       return {
-        backEnd: withinTransaction(mongooseAdapter(model, base), hasEnded),
+        backEnd: { ...mongooseBackEnd(model, base), hasTransactionEnded: hasEnded },
         entityLoader: (bound, limits) => entityLoader(source, base, bound, limits),
       };
     };

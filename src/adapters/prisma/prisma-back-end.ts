@@ -1,5 +1,5 @@
 import type {
-  Adapter,
+  BackEnd,
   Cells,
   RelatedRead,
   RunLimits,
@@ -11,8 +11,8 @@ import type { FieldRef, Where } from '../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { asRefusal, type Client } from './client.js';
 import { withTimeout } from './connection.js';
-import { isReplaced } from './internals.js';
 import { Guards } from './guards.js';
+import { isReplaced } from './internals.js';
 import { loadFirstOfEach, loadInOrder } from './order.js';
 import { readRelated } from './related.js';
 import { hasSmallestNulls, Rows } from './rows.js';
@@ -30,12 +30,12 @@ const DEFAULT_LIMITS: RunLimits = {
   scannedRows: DEFAULT_SETTINGS.limits.scannedRows,
 };
 
-export function prismaAdapter(
+export function prismaBackEnd(
   client: Client,
   model: PrismaModel,
   base: PrismaObject | undefined,
   limits = DEFAULT_LIMITS,
-): Adapter {
+): BackEnd {
   const { statementTimeout } = limits;
   const guards = new Guards(client, model, base);
 
@@ -139,7 +139,6 @@ export function prismaAdapter(
           : (await allGroups(asked)).slice(window.offset, window.offset + window.limit),
       countSummary: async (read) => (await allGroups(read)).length,
     }),
-    readsFirstRows: true,
     parallel: client.$connect !== undefined && model.datamodel.provider !== 'sqlite',
     canSeek({ ref }) {
       const sources = !ref.expression
@@ -150,6 +149,6 @@ export function prismaAdapter(
       return sources?.every(isReadAsStored) ?? false;
     },
     storedOrder: (ref) => storedOrderOf(client, model, ref),
-    limitedTo: (own) => prismaAdapter(client, model, base, own),
+    limitedTo: (own) => prismaBackEnd(client, model, base, own),
   };
 }

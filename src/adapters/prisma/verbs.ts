@@ -12,7 +12,7 @@ import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
 import { omissionsOf } from './internals.js';
-import { prismaAdapter } from './prisma-back-end.js';
+import { prismaBackEnd } from './prisma-back-end.js';
 import { delegateName, modelNamed, type PrismaModel } from './schema/prisma-model.js';
 
 type AnyRow = Record<string, unknown>;
@@ -72,7 +72,7 @@ const verbs = defineAdapter({
   open(call: PrismaCall, client: Client, delegate: string) {
     const { where } = call.options;
     const model = prismaModelOf(call, client, delegate);
-    return { backEnd: prismaAdapter(client, model, where ? definite(where) : undefined) };
+    return { backEnd: prismaBackEnd(client, model, where ? definite(where) : undefined) };
   },
 });
 

@@ -1,7 +1,7 @@
 import { literal, type FindOptions } from 'sequelize';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Model } from '../../schema/model.js';
-import type { SqlBackEnd } from '../../sql/sql-back-end.js';
+import type { SqlSource } from '../../sql/sql-back-end.js';
 import { declaredTables } from '../../sql/tables/declared-table.js';
 import type { Table } from '../../sql/tables/table.js';
 import { dialectOf } from './connection.js';
@@ -9,7 +9,7 @@ import { changesTheRead } from './find-options.js';
 import { columnName, deletedAtOf, type SequelizeModel, type Settled } from './internals.js';
 import { subquery } from './select-sql.js';
 
-type Base = Pick<SqlBackEnd, 'table' | 'source' | 'isDerived' | 'hidesRows'>;
+type Base = Pick<SqlSource, 'table' | 'source' | 'isDerived' | 'hidesRows'>;
 
 /** The options as Sequelize would run them: with scopes, hooks, `paranoid` and any transaction. */
 export async function settledOptions(

@@ -2,10 +2,10 @@ import type { FindOptions } from 'sequelize';
 import type { Call } from '../../adapter-kit/call.js';
 import { type EntityOptions } from '../../adapter-kit/define-adapter.js';
 import type { Opened } from '../../adapter-kit/verbs.js';
-import type { Adapter } from '../../back-end/back-end.js';
+import type { BackEnd } from '../../back-end/back-end.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { Model } from '../../schema/model.js';
-import { sqlAdapter } from '../../sql/sql-back-end.js';
+import { sqlBackEnd } from '../../sql/sql-back-end.js';
 import { baseOf, settledOptions } from './base-query.js';
 import { connectionOf } from './connection.js';
 import { entityLoader } from './entities/loader.js';
@@ -36,16 +36,16 @@ async function opened(
   const described = schema && !('from' in schema) ? schema : undefined;
   const table = keyedLike(tableOf(model), described ? undefined : schema);
   const root = baseOf(model, table, settled, described);
-  const adapter = sqlAdapter(Object.assign(connectionOf(model, settled), root));
+  const backEnd = sqlBackEnd(Object.assign(connectionOf(model, settled), root));
   if (root.isDerived) {
-    if (!entities) return { backEnd: adapter };
+    if (!entities) return { backEnd };
     throw new Error(
       `The groups of this base query are not rows of ${model.name}, so they cannot be entities`,
     );
   }
   if (entities)
     return {
-      backEnd: adapter,
+      backEnd,
       entityLoader: ({ ast }, limits) => entityLoader(model, settled, ast, limits),
     };
 
@@ -56,17 +56,17 @@ async function opened(
     return loaded?.includes(name) === false ? 'the option attributes' : undefined;
   };
   const isLoaded = (name: string): boolean => loaded?.includes(name) ?? !hiderOf(name);
-  return { backEnd: withinAttributes(withGetters(adapter, isLoaded), hiderOf) };
+  return { backEnd: withinAttributes(withGetters(backEnd, isLoaded), hiderOf) };
 }
 
 /** The rules know what the default scope hides, but not what this call's scope, options or hooks do. */
 function withinAttributes(
-  adapter: Adapter,
+  backEnd: BackEnd,
   hiderOf: (name: string) => string | undefined,
-): Adapter {
+): BackEnd {
   return {
-    ...adapter,
-    limitedTo: (limits) => withinAttributes(adapter.limitedTo!(limits), hiderOf),
+    ...backEnd,
+    limitedTo: (limits) => withinAttributes(backEnd.limitedTo(limits), hiderOf),
     readRows(read) {
       for (const output of read.outputs) {
         const ref = output.kind === 'value' && !output.isAside ? output.ref : undefined;
@@ -74,7 +74,7 @@ function withinAttributes(
         if (hider)
           throw new Error(`The query rules return "${ref.field.name}", which ${hider} leaves out`);
       }
-      return adapter.readRows(read);
+      return backEnd.readRows(read);
     },
   };
 }

@@ -14,7 +14,7 @@ import {
   type Run,
 } from '../../sql/running/connection.js';
 import { runningInUtc } from '../../sql/running/mysql-timestamps.js';
-import type { SqlBackEnd } from '../../sql/sql-back-end.js';
+import type { SqlSource } from '../../sql/sql-back-end.js';
 import { declaredTables } from '../../sql/tables/declared-table.js';
 
 /** With it, parameters are `:dq1`, `@dq1` or `$dq1`, and their values an object. */
@@ -58,7 +58,7 @@ export const TO_NARROW = "pass the option `from: 'SELECT * FROM ... WHERE ...'`"
 const DIALECTS = { postgres: postgresInUtc, mysql: mysqlInUtc, sqlite, mssql };
 
 export interface Prepared extends Pick<
-  SqlBackEnd,
+  SqlSource,
   'dialect' | 'table' | 'source' | 'base' | 'isDerived'
 > {
   /** The values of a statement, as the driver takes them. */

@@ -9,7 +9,7 @@ import type { Opened } from '../../adapter-kit/verbs.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
-import { sqlAdapter } from '../../sql/sql-back-end.js';
+import { sqlBackEnd } from '../../sql/sql-back-end.js';
 import {
   connectionOf,
   prepare,
@@ -62,7 +62,7 @@ function open<Prefix extends NamePrefix | undefined>(
   const { singleStatement } = options;
   if (singleStatement && database.dialect !== 'postgres')
     throw new Error('singleStatement needs PostgreSQL');
-  const backEnd = sqlAdapter({
+  const backEnd = sqlBackEnd({
     ...prepared,
     ...connectionOf(database, prepared, model!),
     singleStatement,

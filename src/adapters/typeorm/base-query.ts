@@ -2,7 +2,7 @@ import type { EntityMetadata, ObjectLiteral, Repository, SelectQueryBuilder } fr
 import { keyedLike } from '../../schema/keyed.js';
 import type { Model } from '../../schema/model.js';
 import { sql, type Fragment, type Statement } from '../../sql/fragment.js';
-import type { SqlBackEnd } from '../../sql/sql-back-end.js';
+import type { SqlSource } from '../../sql/sql-back-end.js';
 import { declaredTables } from '../../sql/tables/declared-table.js';
 import { dialectOf } from './connection.js';
 import { tableOf } from './schema/entity-table.js';
@@ -15,7 +15,7 @@ export type TypeormSource<Entity extends ObjectLiteral> =
 export const TO_NARROW =
   'pass a query builder, such as repository.createQueryBuilder().where({ ... })';
 
-type Base = Pick<SqlBackEnd, 'table' | 'source' | 'base' | 'hidesRows' | 'isDerived'>;
+type Base = Pick<SqlSource, 'table' | 'source' | 'base' | 'hidesRows' | 'isDerived'>;
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
 

@@ -12,7 +12,7 @@ import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import { type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
-import { sqlAdapter } from '../../sql/sql-back-end.js';
+import { sqlBackEnd } from '../../sql/sql-back-end.js';
 import {
   baseOf,
   isBuilder,
@@ -55,7 +55,7 @@ function open({ model }: Call<unknown>, source: TypeormSource<ObjectLiteral>): O
   const table = keyedLike(tableOf(metadata), model);
   const root = isBuilder(source) ? baseOf(source, model) : { table, source: table };
   return {
-    backEnd: sqlAdapter(Object.assign(root, connectionOf(metadata, runner))),
+    backEnd: sqlBackEnd(Object.assign(root, connectionOf(metadata, runner))),
     entityLoader(_, limits) {
       if (root.table !== table) throw new Error('The rows of this query builder are no entities');
       return entityLoader(metadata, isBuilder(source) ? source : undefined, runner, limits);

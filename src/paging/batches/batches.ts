@@ -1,6 +1,6 @@
 // `iterate` and `findFirst` read a plan's rows in batches. The app may change rows between two of
 // them, so a batch never starts at an offset: rows before it may have gone, or come.
-import type { Adapter } from '../../back-end/back-end.js';
+import type { BackEnd } from '../../back-end/back-end.js';
 import { LateProblem } from '../../back-end/refusals.js';
 import { isGrouped, type Plan } from '../../plan/plan.js';
 import type { Scheduler } from '../scheduler.js';
@@ -39,7 +39,7 @@ export async function* batchesOf(
   }
 }
 
-async function readerFor(backEnd: Adapter, plan: Plan, batchSize: number): Promise<Reader> {
+async function readerFor(backEnd: BackEnd, plan: Plan, batchSize: number): Promise<Reader> {
   if (backEnd.isSnapshot) return byOffsets(plan);
   const step = backEnd.keepsToBatchSize ? batchSize : Infinity;
   if (isGrouped(plan)) {

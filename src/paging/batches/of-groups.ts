@@ -1,4 +1,4 @@
-import type { Adapter, Cells } from '../../back-end/back-end.js';
+import type { BackEnd, Cells } from '../../back-end/back-end.js';
 import { allOf } from '../../plan/logic.js';
 import { planSeek, type Position, type SeekKey } from '../../plan/plan-seek.js';
 import type { Plan, Summary, Where } from '../../plan/plan.js';
@@ -21,7 +21,7 @@ interface SeekableGroups {
  * whose rows the app changes would move past the place.
  */
 export async function seekableGroups(
-  backEnd: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
 ): Promise<SeekableGroups | undefined> {
   if (!backEnd.readsGroupPositions) return undefined;
@@ -33,7 +33,7 @@ export async function seekableGroups(
     if (at < 0) return undefined;
     const { of, bucket } = summary.keys[at]!;
     if (!bucket && !isSeekable(backEnd, { ...key, ref: of })) return undefined;
-    const stored = bucket ? {} : await backEnd.storedOrder!(of);
+    const stored = bucket ? {} : await backEnd.storedOrder(of);
     // Values that an enum does not declare sort as equals, though each is a group.
     if (stored.hasOthers) return undefined;
     const { nullsAreSmallest } = backEnd;
@@ -63,7 +63,7 @@ export function groupsBySeeking(plan: Plan, groups: SeekableGroups): Reader {
       const having = allOf([summary.having, narrowsRows || range]);
       if (!where || !having || found.length > limit) continue;
       const window = { offset: 0, limit: limit + 1 - found.length, withPositions: true };
-      found = found.concat(await backEnd.readSummary!({ ...summary, where, having }, window));
+      found = found.concat(await backEnd.readSummary({ ...summary, where, having }, window));
     }
     const kept = found.slice(0, limit);
     if (found.length > limit) {

@@ -1,5 +1,5 @@
 import type { FilterValue } from '../../ast/nodes.js';
-import type { Adapter, Cells, Output } from '../../back-end/back-end.js';
+import type { BackEnd, Cells, Output } from '../../back-end/back-end.js';
 import { allOf, anyOf } from '../../plan/logic.js';
 import { compareStored } from '../../plan/plan-seek.js';
 import type { OrderKey, Plan, Where } from '../../plan/plan.js';
@@ -11,7 +11,7 @@ import { isKey, isSeekable, positionOutputs } from '../seek-keys.js';
 import { circleGuard, fromList, inSteps, type Reader } from './reader.js';
 
 /** What finds a row again: its place in the order, only its key, or nothing. */
-export function comparisonOf(backEnd: Adapter, plan: Plan): 'order' | 'key' | undefined {
+export function comparisonOf(backEnd: BackEnd, plan: Plan): 'order' | 'key' | undefined {
   const comparison = (key: OrderKey): 'order' | 'equality' | undefined => {
     if (isSeekable(backEnd, key)) return 'order';
     return isKey(plan, key.ref) ? backEnd.comparesKey?.(key.ref) : undefined;

@@ -1,4 +1,4 @@
-import type { Adapter } from '../../back-end/back-end.js';
+import type { BackEnd } from '../../back-end/back-end.js';
 import { isOmitted, type Cursor, type CursorValue, type Neighbour } from '../../cursor/cursor.js';
 import { LONGEST_TEXT, omitted, placeDigest, sortDigest } from '../../cursor/digests.js';
 import { allOf } from '../../plan/logic.js';
@@ -25,7 +25,7 @@ const hasRowsBefore = ({ slice, offset, sent }: Reached): boolean =>
 
 /** The cursor to the next page, or to the previous one. Undefined if there is none. Groups have none. */
 export async function cursorFrom(
-  adapter: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   reached: Reached,
   backwards: boolean,
@@ -43,7 +43,7 @@ export async function cursorFrom(
     const neighbours = values.some(isOmitted) ? neighboursOf(plan, slice, backwards) : [];
     return { sort, now, backwards, inclusive: false, tied: tiedKeys(ends), values, neighbours };
   }
-  const first = offset ?? (await countBefore(adapter, plan, ends![0]));
+  const first = offset ?? (await countBefore(backEnd, plan, ends![0]));
   return backwards && first === 0
     ? undefined
     : { sort, now, backwards, offset: backwards ? first : first + rows.length };
@@ -57,15 +57,15 @@ function holdsKey(plan: Plan, values: readonly CursorValue[]): boolean {
 }
 
 async function countBefore(
-  adapter: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   coordinates: readonly Coordinate[],
 ): Promise<number> {
-  const keys = reversed(await seekKeys(adapter, plan));
+  const keys = reversed(await seekKeys(backEnd, plan));
   let count = 0;
   for (const range of planSeek(keys, { coordinates, inclusive: false, tied: 0 })) {
     const where = allOf([plan.where, range.where]);
-    if (where) count += await adapter.countRows(where);
+    if (where) count += await backEnd.countRows(where);
   }
   return count;
 }

@@ -1,4 +1,4 @@
-import type { Adapter } from '../../back-end/back-end.js';
+import type { BackEnd } from '../../back-end/back-end.js';
 import { LateProblem } from '../../back-end/refusals.js';
 import type { Cursor } from '../../cursor/cursor.js';
 import { isOmitted, type KeysetCursor, type Omitted } from '../../cursor/cursor.js';
@@ -17,12 +17,12 @@ type Place = Position & { backwards: boolean };
  * changed or gone, a neighbour marks the place; failing that, the start of its text does.
  */
 export async function positionOf(
-  adapter: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   cursor: KeysetCursor,
 ): Promise<Place> {
   const { values, inclusive, tied, backwards } = cursor;
-  if (!canSeek(adapter, plan) || values.length !== plan.order.length)
+  if (!canSeek(backEnd, plan) || values.length !== plan.order.length)
     throw new LateProblem('cursor', 'cursor_from_other_sort');
   const held = values.map((value, index) => {
     const { ref } = plan.order[index]!;
@@ -33,13 +33,13 @@ export async function positionOf(
   });
   if (!values.some(isOmitted)) return { coordinates: held, inclusive, tied, backwards };
 
-  const current = await coordinatesNow(adapter, plan, keyAmong(plan, held));
+  const current = await coordinatesNow(backEnd, plan, keyAmong(plan, held));
   const known = values.map((value, index) => {
     if (!isOmitted(value)) return held[index];
     const isUnchanged = current && digestOf(String(current[index])) === value.digest;
     return isUnchanged ? current[index] : undefined;
   });
-  const beside = known.includes(undefined) && (await atNeighbour(adapter, plan, cursor));
+  const beside = known.includes(undefined) && (await atNeighbour(backEnd, plan, cursor));
   if (beside) return beside;
   const coordinates = known.map((value, index) =>
     value === undefined ? byPrefix(plan, index, values[index] as Omitted) : value,
@@ -48,14 +48,14 @@ export async function positionOf(
 }
 
 async function atNeighbour(
-  adapter: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   { neighbours, tied, backwards }: KeysetCursor,
 ): Promise<Place | undefined> {
   for (const { key, digest, isLater } of neighbours) {
     const checked = keyOrder(plan).map(({ ref }, index) => typed(ref, key[index]));
     if (checked.some((value) => value === undefined || value === null)) continue;
-    const coordinates = await coordinatesNow(adapter, plan, checked as Coordinate[]);
+    const coordinates = await coordinatesNow(backEnd, plan, checked as Coordinate[]);
     if (coordinates && placeDigest(coordinates) === digest)
       return { coordinates, inclusive: isLater !== backwards, tied, backwards };
   }
@@ -70,7 +70,7 @@ function byPrefix(plan: Plan, index: number, { prefix }: Omitted): Coordinate {
 }
 
 async function coordinatesNow(
-  adapter: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   key: readonly Coordinate[],
 ): Promise<Coordinate[] | undefined> {
@@ -79,7 +79,7 @@ async function coordinatesNow(
   const where = allOf([plan.scope, ...isTheRow]);
   if (where === false) return undefined;
   const outputs = positionOutputs(plan.order);
-  const [cells] = await adapter.readRows({ where, order, outputs, offset: 0, limit: 1 });
+  const [cells] = await backEnd.readRows({ where, order, outputs, offset: 0, limit: 1 });
   return cells && toCoordinates(cells);
 }
 
@@ -87,14 +87,14 @@ export type Start = Pick<SliceRequest, 'from' | 'limit'>;
 
 /** Where a page starts, and the most rows that it can hold. */
 export async function startOf(
-  adapter: Adapter,
+  backEnd: BackEnd,
   plan: Plan,
   cursor: Cursor | undefined,
 ): Promise<Start> {
   const { offset, limit } = plan;
   if (!cursor) return { from: { offset }, limit };
   if (cursor.sort !== sortDigest(plan)) throw new LateProblem('cursor', 'cursor_from_other_sort');
-  if (!('offset' in cursor)) return { from: await positionOf(adapter, plan, cursor), limit };
+  if (!('offset' in cursor)) return { from: await positionOf(backEnd, plan, cursor), limit };
   if (!cursor.backwards) return { from: { offset: cursor.offset }, limit };
   const before = Math.min(limit, cursor.offset);
   return { from: { offset: cursor.offset - before }, limit: before };

@@ -1,4 +1,3 @@
-import type { HasEnded } from '../../back-end/transactions.js';
 import type { Run } from './connection.js';
 
 export const SINCE = 'CAST(EXTRACT(EPOCH FROM transaction_timestamp()) AS TEXT) AS since';
@@ -10,7 +9,7 @@ export const IDENTIFY = `SELECT pg_backend_pid() AS pid, ${SINCE}, statement_tim
  * Asks the server, which also knows of a transaction that the app began by its own `BEGIN`.
  * The first call notes the transaction that `run` is in. If there is none, no later one asks.
  */
-export function transactionWatch(run: Run): HasEnded {
+export function transactionWatch(run: Run): () => boolean | Promise<boolean> {
   const current = async (): Promise<string | null> => {
     const [row] = await run(IDENTIFY, []);
     return row?.begun === true ? `${String(row.pid)} ${String(row.since)}` : null;

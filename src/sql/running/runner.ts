@@ -1,7 +1,6 @@
 import type { RunLimits } from '../../back-end/back-end.js';
 import { asTimeout, isDriverError, timeoutUnavailable } from '../../back-end/driver-errors.js';
-import { beyondBackEnd } from '../../back-end/refusals.js';
-import { transactionEnded } from '../../back-end/transactions.js';
+import { beyondBackEnd, transactionEnded } from '../../back-end/refusals.js';
 import type { Signal } from '../../query/signal.js';
 import type { Context } from '../clauses/from-clause.js';
 import { newContext } from '../clauses/where-clause.js';

@@ -1,5 +1,5 @@
 // A getter may read any attribute of its row, so those are read with it.
-import type { Adapter, Cells, Output } from '../../../back-end/back-end.js';
+import type { BackEnd, Cells, Output } from '../../../back-end/back-end.js';
 import { fieldRef } from '../../../plan/locate.js';
 import type { Via } from '../../../plan/plan.js';
 import type { Model } from '../../../schema/model.js';
@@ -18,18 +18,18 @@ export interface Attribute extends Column {
 }
 
 /** `isLoaded` says which attributes of the route's own model a find would load. */
-export function withGetters(adapter: Adapter, isLoaded: (name: string) => boolean): Adapter {
+export function withGetters(backEnd: BackEnd, isLoaded: (name: string) => boolean): BackEnd {
   return {
-    ...adapter,
-    limitedTo: (limits) => withGetters(adapter.limitedTo!(limits), isLoaded),
+    ...backEnd,
+    limitedTo: (limits) => withGetters(backEnd.limitedTo(limits), isLoaded),
     async readRows(read) {
-      const { outputs, finish } = widened(read.outputs, adapter.model, isLoaded);
-      const rows = await adapter.readRows({ ...read, outputs });
+      const { outputs, finish } = widened(read.outputs, backEnd.model, isLoaded);
+      const rows = await backEnd.readRows({ ...read, outputs });
       return finish ? rows.map(finish) : rows;
     },
     async readRelated(read) {
       const { outputs, finish } = widened(read.outputs, read.relation.target);
-      const rows = await adapter.readRelated({ ...read, outputs });
+      const rows = await backEnd.readRelated({ ...read, outputs });
       return finish ? rows.map((row) => ({ ...row, cells: finish(row.cells) })) : rows;
     },
   };
