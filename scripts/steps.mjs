@@ -73,7 +73,9 @@ export function generatePrisma(folder, { mysql = false } = {}) {
       ['node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', file],
       { env },
     );
-  const generator = ['generator', 'schema-text'].map((name) => `src/adapters/prisma/${name}.ts`);
+  const generator = ['generator', 'schema-text', 'schema/datamodel'].map(
+    (name) => `src/adapters/prisma/${name}.ts`,
+  );
   return make(`${folder}/generated`, [schema, ...generator, 'package-lock.json'], () => {
     if (!mysql) return generate(schema);
     const copy = `${folder}/generated/mysql/schema.prisma`;

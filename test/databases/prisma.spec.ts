@@ -335,3 +335,8 @@ test('on another provider, text operators are not offered, and asking for one fa
   ).toThrow('Validation failed');
   expect(() => parseQuery('', { schema, search: ['name'] })).toThrow('provider is sqlserver');
 });
+
+test('a datamodel from another version of the generator is refused', () => {
+  for (const format of [undefined, datamodel.format + 1])
+    expect(() => prismaSchema({ ...datamodel, format }, 'Person')).toThrow('run `prisma generate`');
+});

@@ -37,7 +37,7 @@ test('lint refuses the imports that cross the architecture', async () => {
     ['nest', '../query/origin.js', true],
     ['validate', '../query/scopes.js', true],
     ['adapters/typeorm', '../../sql/fragment.js', false],
-    ['paging', '../query/bound-query.js', false],
+    ['paging', '../query/bound-query.js', true],
   ];
   const program = `
     import { ESLint } from 'eslint';

@@ -4,7 +4,13 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { blocksOf, emulatesRelations, type Block } from './schema-text.js';
-import type { Datamodel, FieldFacts, ModelFacts, RelationFacts } from './schema/datamodel.js';
+import {
+  DATAMODEL_FORMAT,
+  type Datamodel,
+  type FieldFacts,
+  type ModelFacts,
+  type RelationFacts,
+} from './schema/datamodel.js';
 
 interface Named {
   readonly name: string;
@@ -125,7 +131,11 @@ function generate({ generator, datasources, dmmf, datamodel: text = '' }: Genera
     hasForeignKeys: !emulatesRelations(text),
   };
   const models = source.models.map((model) => [model.name, factsOf(model, source)] as const);
-  const datamodel: Datamodel = { provider, models: Object.fromEntries(models) };
+  const datamodel: Datamodel = {
+    format: DATAMODEL_FORMAT,
+    provider,
+    models: Object.fromEntries(models),
+  };
   const output = generator.output.value;
   const file = output.endsWith('.ts') ? output : path.join(output, 'datamodel.ts');
   mkdirSync(path.dirname(file), { recursive: true });

@@ -32,6 +32,7 @@ export async function generated(dialect, models, settings = '') {
   for (const file of [
     GENERATOR,
     GENERATOR.replace('generator', 'schema-text'),
+    GENERATOR.replace('generator', 'schema/datamodel'),
     'package-lock.json',
   ])
     hash.update(fs.readFileSync(file));

@@ -6,17 +6,16 @@ import type { LikeBehaviour } from '../patterns.js';
 import type { PrismaField } from './field-types.js';
 import type { PrismaModel } from './prisma-model.js';
 
-/** For MySQL. Undefined if the datamodel is too old to name the table. */
+/** For MySQL. Undefined if the column has no collation, as a binary one has not. */
 async function collationOf(
   client: Client,
   root: PrismaModel,
   { via, field }: FieldRef,
 ): Promise<string | undefined> {
   const { table } = root.datamodel.models[(via.at(-1)?.target ?? root).name]!;
-  if (!table) return undefined;
   const column = mysql.quote((field as PrismaField).facts.column ?? field.name);
   const [found] = await client.$queryRawUnsafe(
-    `SELECT COLLATION(MAX(${column})) AS name FROM ${mysql.quote(table)} WHERE FALSE`,
+    `SELECT COLLATION(MAX(${column})) AS name FROM ${mysql.quote(table!)} WHERE FALSE`,
   );
   return /^[a-z\d]+_\w+$/.exec(String(found!.name))?.[0];
 }

@@ -1,5 +1,10 @@
+/** Raised whenever the generator writes something new. */
+export const DATAMODEL_FORMAT = 1;
+
 /** What the generator writes: the facts of a Prisma schema that its client does not keep. */
 export interface Datamodel {
+  /** Optional, so that a stale file gets `prismaSchema`'s advice rather than a type error. */
+  readonly format?: number;
   readonly provider: string;
   readonly models: Readonly<Record<string, ModelFacts>>;
 }

@@ -5,7 +5,7 @@ import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js'
 import { cachedBy } from '../../../schema/lazy.js';
 import { byName, type Model, type Schema, type Use } from '../../../schema/model.js';
 import type { Datamodel, PrismaRow, RelationFacts } from './datamodel.js';
-import { providerOf } from './datamodel.js';
+import { DATAMODEL_FORMAT, providerOf } from './datamodel.js';
 import { toField } from './field-types.js';
 
 export interface PrismaRelation extends ScopedRelation {
@@ -23,13 +23,24 @@ export type Omissions = Readonly<Record<string, Readonly<Record<string, boolean>
 
 const NO_OMISSIONS: Omissions = {};
 
-/** Reads types, keys and relations from the `datamodel` that the generator wrote. */
+/**
+ * Reads types, keys and relations from the `datamodel` that the generator wrote.
+ *
+ * @example
+ * ```ts
+ * defineRules({ schema: prismaSchema(datamodel, 'Book'), filters: ['name'] });
+ * ```
+ */
 export function prismaSchema<D extends Datamodel, Name extends keyof D['models'] & string>(
   datamodel: D,
   name: Name,
   options?: SchemaOptions,
 ): Schema<PrismaRow<D, Name>> {
   const key = namedKey('prismaSchema', options);
+  if (datamodel.format !== DATAMODEL_FORMAT)
+    throw new Error(
+      'prismaSchema: the datamodel was written by another version of nestjs-dynamic-query; run `prisma generate`',
+    );
   if (!Object.hasOwn(datamodel.models, name))
     throw unknownName('a Prisma model', name, Object.keys(datamodel.models));
   return { model: keyedBy(modelNamed(datamodel, name), key) };
