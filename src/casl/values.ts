@@ -67,7 +67,7 @@ export function expectComparable(field: Field, model: Model): void {
 const formOf = ({ field, isMongo }: Operand): Form | undefined =>
   (isMongo ? FORMS : PRISMA_FORMS)[field.type];
 
-/** It leaves the value out of the message, since a rule may hold personal data. */
+/** The error leaves the value out of its message, since a rule may hold personal data. */
 export function expectForm(operand: Operand, value: unknown): void {
   if (value === undefined) throw new Error('its value is undefined');
   const form = formOf(operand);

@@ -1,6 +1,13 @@
 import { FIELD_FUNCTIONS } from '../ast/aggregates.js';
-import { namedSchema, referenceTo, type ApiModel } from './named-schema.js';
-import { arrayOf, objectOf, orNull, type SchemaObject } from './schema-object.js';
+import {
+  arrayOf,
+  namedSchema,
+  objectOf,
+  orNull,
+  referenceTo,
+  type ApiModel,
+  type SchemaObject,
+} from './schema-object.js';
 
 const TEXT = { type: 'string' };
 const COUNT = { type: 'integer', minimum: 0 };

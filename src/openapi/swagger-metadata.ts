@@ -1,6 +1,10 @@
 import { cachedBy, filledOnUse, lazy } from '../schema/lazy.js';
-import { referenceTo, type ApiModel } from './named-schema.js';
-import type { ParameterObject, SchemaObject } from './schema-object.js';
+import {
+  referenceTo,
+  type ApiModel,
+  type ParameterObject,
+  type SchemaObject,
+} from './schema-object.js';
 
 // These keys are how @nestjs/swagger's decorators talk to it. Using them saves importing it.
 const PARAMETERS = 'swagger/apiParameters';

@@ -5,11 +5,10 @@ import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import type { Settings } from '../rules/settings.js';
 import { cachedBy } from '../schema/lazy.js';
-import { parseAppFilter } from '../validate/app-filter/app-filter.js';
+import { parseAppFilter, relatedFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
 import { Clock } from '../values/time.js';
-import { relatedFilter } from './related-filter.js';
 import { NO_REQUEST_YET } from './scopes/scope-calls.js';
 import { Scopes } from './scopes/scopes.js';
 

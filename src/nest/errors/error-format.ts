@@ -1,6 +1,6 @@
 import { expectFunction, expectKeys, expectOneOf } from '../../errors/expect.js';
 import { toErrorMap, type ErrorMap, type Problem } from '../../errors/flatten.js';
-import type { ApiModel } from '../../openapi/named-schema.js';
+import type { ApiModel } from '../../openapi/schema-object.js';
 
 /** A refused request, with its messages already translated. */
 export interface Refusal {

@@ -1,4 +1,4 @@
-import type { ApiModel } from '../../openapi/named-schema.js';
+import type { ApiModel } from '../../openapi/schema-object.js';
 import type { ParamOptions } from '../../params/param-rule.js';
 import type { ModelRule } from '../../rules/options.js';
 import type { RulesConfig, RulesSource } from '../../rules/rules-config.js';

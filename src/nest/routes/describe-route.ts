@@ -1,7 +1,6 @@
 import { bodySchema } from '../../openapi/body-schema.js';
 import { groupSchema, withGroups } from '../../openapi/group-schema.js';
 import { inputParameters } from '../../openapi/input-parameters.js';
-import { namedSchema, nameOf, type ApiModel } from '../../openapi/named-schema.js';
 import { isTaken, operationDescription, queryParameters } from '../../openapi/query-parameters.js';
 import {
   errorModel,
@@ -12,7 +11,12 @@ import {
   type PageSchemas,
 } from '../../openapi/response-schemas.js';
 import { rowSchema } from '../../openapi/row-schema.js';
-import type { SchemaObject } from '../../openapi/schema-object.js';
+import {
+  namedSchema,
+  nameOf,
+  type ApiModel,
+  type SchemaObject,
+} from '../../openapi/schema-object.js';
 import type { OperationDoc, ResponseDoc } from '../../openapi/swagger-metadata.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { lazy } from '../../schema/lazy.js';

@@ -4,8 +4,8 @@ import { defaultFieldsAt, levelsOf } from '../../rules/access/default-fields.js'
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { Model, Relation } from '../../schema/model.js';
 import { joinPath, resolvePath, sourcesOf } from '../../schema/resolve-path.js';
+import { relatedFilter } from '../../validate/app-filter/app-filter.js';
 import { Clock } from '../../values/time.js';
-import { relatedFilter } from '../related-filter.js';
 
 /** The related models that a query names. Its rules must have a model. */
 export function modelsReadBy(query: DynamicQueryDto, rules: CompiledRules): Model[] {

@@ -8,11 +8,13 @@ import {
   type Operator,
 } from '../../ast/operators.js';
 import { allEntries } from '../../errors/expect.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { ONLY_NULL, suitableOperators } from '../../rules/whitelists/filter-operators.js';
 import { expectOperatorFits } from '../../schema/converters/limitations.js';
-import type { Model } from '../../schema/model.js';
-import { joinPath, resolvePath } from '../../schema/resolve-path.js';
+import type { Computation, Model } from '../../schema/model.js';
+import { joinPath, resolvePath, targetAt } from '../../schema/resolve-path.js';
 import { isPlainObject } from '../../values/as-text.js';
+import type { Clock } from '../../values/time.js';
 import { TEXT } from '../context.js';
 import { PatternDto } from '../dto/value.dto.js';
 import { parseAppValue, type AppContext } from './app-value.js';
@@ -130,4 +132,13 @@ function parseCondition(
   }
   const value = arity === 'one' ? parse(operand) : frozen(Array.from(operand as unknown[], parse));
   return frozen({ kind: 'condition', path, operator, value }) as ConditionNode;
+}
+
+/** The `where` of an aggregate of a relation. */
+export function relatedFilter(
+  { path, where = {} }: Extract<Computation, { kind: 'aggregate' }>,
+  { model, settings }: CompiledRules,
+  clock: Clock,
+): AndNode {
+  return parseAppFilter(where, model && targetAt(model, path), { settings, clock });
 }
