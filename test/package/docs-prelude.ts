@@ -39,6 +39,7 @@ export {
   QueryParam,
   QueryRules,
   querySchema,
+  resolveQuery,
   RulesConfig,
   safeParseQuery,
   safeParseQueryAsync,

@@ -14,6 +14,7 @@ export const table = sqlSchema({
 });
 export const node = prismaSchema(
   {
+    format: 1,
     provider: 'postgresql',
     models: {
       Node: {
