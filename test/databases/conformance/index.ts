@@ -87,7 +87,6 @@ function declared(name, database) {
 
 /** The same tests for every back end, on each of `databases`; and then `own`, for that back end alone. */
 export function conformance(name, open, databases, own) {
-  if (databases.length === 0) return void test.skip(`${name} conforms; it needs the servers`, own);
   describe.each(databases)(`${name} on %s`, (database) => {
     const it = declared(name, database);
     beforeAll(async () => {
