@@ -26,7 +26,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 20, cache: npm }
-      - run: sudo apt-get update && sudo apt-get install -y mariadb-client postgresql-client
+      - run: sudo apt-get update && sudo apt-get install -y mariadb-client postgresql-client pgbouncer
       - run: .ci/run
         env:
           TEST_BROWSER: /usr/bin/google-chrome
