@@ -174,7 +174,9 @@ onEachDatabase((it) => {
     await it.run(`CREATE EXTENSION IF NOT EXISTS citext;
       CREATE TABLE wordies (id INT PRIMARY KEY, words CITEXT[]); INSERT INTO wordies VALUES (1, '{Ab}')`);
     const Wordy = it.open().define('wordy', { words: Types.ARRAY(Types.CITEXT) });
-    expect((await list(Wordy, 'filter[words][has]=aB', rules)).data[0].words).toEqual(['Ab']);
+    expect((await list(Wordy, 'filter[words][has]=aB', { filters: ['*'] })).data[0].words).toEqual([
+      'Ab',
+    ]);
   });
 
   test('getters see their whole row, and filters find what they show', async () => {
@@ -305,7 +307,11 @@ onEachDatabase((it) => {
       const query = parseQuery('filter[doc.id][gt]=0&include=doc', rules);
       const matching = docs(own.filter(({ doc }) => doc));
       expect(docs((await paginate(Owner, query)).data)).toEqual(matching);
-      expect(docs(await Owner.findAll(toFindOptions(Owner, query)))).toEqual(matching);
+      expect(
+        docs(
+          await Owner.findAll(toFindOptions(Owner, query, { jsonWithoutSecrets: ['doc.meta'] })),
+        ),
+      ).toEqual(matching);
       const Scoped = Doc.scope(scope);
       const roots = idsOf(await Scoped.findAll({ order: ['id'] }));
       expect(idsOf((await list(Scoped, '')).data)).toEqual(roots);

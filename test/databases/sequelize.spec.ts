@@ -257,7 +257,7 @@ conformance('sequelize', openSequelize, sequelizeDatabases(), (it) => {
       it.rules,
     );
     const { rows, count } = await it.models.person.findAndCountAll(
-      toFindOptions(it.models.person, query),
+      toFindOptions(it.models.person, query, { jsonWithoutSecrets: ['settings'] }),
     );
     const { data, meta } = await paginate(it.models.person, query);
     const shown = (row) => [

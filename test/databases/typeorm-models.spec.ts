@@ -489,8 +489,8 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       const row = async () =>
         asJson(await opened.dataSource.query('SELECT state, password, maker FROM account'));
       expect(await row()).toEqual([{ state: 'sent', password: 'x', maker: 1 }]);
-      await of(Account).merge(scoped, { password: null }).save();
-      expect(await row()).toEqual([{ state: 'sent', password: null, maker: 1 }]);
+      await of(Account).merge(scoped, { state: 'reset', password: null }).save();
+      expect(await row()).toEqual([{ state: 'reset', password: null, maker: 1 }]);
     });
 
     test("a client's fields do not make toJSON fail", async () => {

@@ -174,7 +174,9 @@ describe('$text', () => {
     const { data, meta } = await pageOf(base, `${text}&facets=rank&perPage=1`, rules);
     expect([idsOf(data), meta.total, meta.facets.rank.length]).toEqual([[3], 2, 2]);
     expect(await walk(base, text, { ...rules, scope: { rank: { gte: 0 } } })).toEqual([3, 1]);
-    const { pipeline } = (await toMongoQuery(base, queryOn(Note, text, rules))) as Loose;
+    const { pipeline } = (await toMongoQuery(base, queryOn(Note, text, rules), {
+      jsonWithoutSecrets: ['extra'],
+    })) as Loose;
     expect(idsOf(await Note.aggregate(pipeline))).toEqual([3, 1]);
     expect(await ids(Note, 'filter[or][0][q]=hen&filter[or][1][rank]=0', rules)).toEqual([1, 2]);
   });
