@@ -43,7 +43,7 @@ export function callReader<Options, Source extends unknown[]>(
     const options = (args[sourceArguments + 1] ?? {}) as SchemaOption<unknown>;
     within('options', () => expectOptions(options, known, signature));
     if (source && (args[0] == null || !source.is(args[0] as never)))
-      throw notASource(source.expected);
+      throw notASource(source.expected, args[0]);
     const ofRules = modelOf(query);
     const model = schemaFrom ? modelFor(ofRules, options, schemaFrom) : ofRules;
     const call = { query, options: options as Options, model };
@@ -57,6 +57,8 @@ function expectOptions(options: object, known: readonly string[], signature: Sig
   for (const name of Object.keys(options)) {
     if (known.includes(name)) continue;
     const instead = signature.instead?.[name] ?? (name === 'where' && 'use withFilter or a scope');
+    if (name === 'statementTimeout')
+      throw new Error(`"${name}" is not an option of a call; set it in the rules or the module`);
     if (instead) throw new Error(`"${name}" is not an option; to narrow the rows, ${instead}`);
     if (known.length === 0) throw new Error(`"${name}" is not an option; this function takes none`);
     try {
@@ -82,9 +84,10 @@ function modelFor(
 }
 
 /** In a test, a wrong source is mostly a mock. */
-function notASource(expected: string): TypeError {
+function notASource(expected: string, given: unknown): TypeError {
+  const kind = (given as object | undefined)?.constructor?.name ?? String(given);
   return new TypeError(
-    `Expected ${expected}. A mock cannot run a query: in a test, use an in-memory database, ` +
+    `Expected ${expected}, but got ${kind}. If that is a mock, it cannot run a query: in a test, use an in-memory database, ` +
       'or paginate from nestjs-dynamic-query/array (see docs/testing.md in this package)',
   );
 }

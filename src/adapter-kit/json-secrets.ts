@@ -1,7 +1,8 @@
 // The app runs a translator's query itself, so nothing takes the sensitive keys out of its JSON.
+import { expectList, unknownName, within } from '../errors/expect.js';
 import type { FieldRef, Selection } from '../plan/plan.js';
 import type { BoundQuery } from '../query/bound-query.js';
-import { joinPath } from '../schema/resolve-path.js';
+import { joinPath, resolvePath } from '../schema/resolve-path.js';
 
 export interface JsonOption {
   /** The paths of the JSON fields that hold no sensitive key, and so may be returned whole. */
@@ -19,10 +20,18 @@ const mayHoldKeys = ({ field }: FieldRef): boolean =>
 export function withoutSecretsInJson(
   selection: Selection,
   query: BoundQuery,
-  options: JsonOption,
+  { jsonWithoutSecrets }: JsonOption,
 ): Selection {
-  const { jsonWithoutSecrets: vouched = [] } = options;
-  if (!Array.isArray(vouched)) throw new TypeError('jsonWithoutSecrets: must be a list of paths');
+  const vouched = within('jsonWithoutSecrets', () =>
+    expectList(jsonWithoutSecrets).map((path) => {
+      if (resolvePath(query.model, path)?.field) return path;
+      throw unknownName('a field', path, [...query.model.fields.keys()]);
+    }),
+  );
+  return checked(selection, query, vouched);
+}
+
+function checked(selection: Selection, query: BoundQuery, vouched: readonly string[]): Selection {
   const { path: level, sensitive } = selection;
   const { kind, paths } = query.ast.fields;
   const fields = selection.fields.filter((ref) => {
@@ -38,7 +47,7 @@ export function withoutSecretsInJson(
   });
   const includes = selection.includes.map((include) => ({
     ...include,
-    selection: withoutSecretsInJson(include.selection, query, options),
+    selection: checked(include.selection, query, vouched),
   }));
   return { ...selection, fields, includes };
 }

@@ -43,10 +43,12 @@ export function resolveQuery(query: Query, options: ResolveOptions = {}): Resolv
   const resolved = resolve(bound);
   for (const [name, askedBy] of Object.entries(FEATURES)) {
     const parameter = !handles.includes(name as ResolvedFeature) && askedBy(resolved);
-    if (parameter)
-      throw bound.refusal(parameter, 'beyond_back_end', {
-        reason: `this route does not handle ${name}`,
-      });
+    if (!parameter) continue;
+    if (name === 'unpaged' && bound.rules.unpaged !== undefined)
+      throw new Error("The rules have `unpaged`, so resolveQuery needs handles: ['unpaged']");
+    throw bound.refusal(parameter, 'beyond_back_end', {
+      reason: `this route does not handle ${name}`,
+    });
   }
   return resolved;
 }

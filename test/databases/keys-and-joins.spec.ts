@@ -1,8 +1,16 @@
 import { parseQuery, trusted } from 'nestjs-dynamic-query/core';
 import * as onSql from 'nestjs-dynamic-query/sql';
-import { iterate, toQueryBuilder, typeormSchema } from 'nestjs-dynamic-query/typeorm';
+import { iterate, paginate, toQueryBuilder, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { DataTypes } from 'sequelize';
-import { Brackets, Column, PrimaryColumn, ViewColumn, ViewEntity } from 'typeorm';
+import {
+  Brackets,
+  Column,
+  JoinColumn,
+  OneToOne,
+  PrimaryColumn,
+  ViewColumn,
+  ViewEntity,
+} from 'typeorm';
 import { idsOf, list, onEachDatabase } from './support/sequelize-apps.js';
 import { decorate, entity, openEntities, TYPEORM_DATABASES } from './support/typeorm-entities.js';
 
@@ -20,15 +28,20 @@ describe.each(TYPEORM_DATABASES)('TypeORM on %s', (kind) => {
     tenant: [Number, Column()],
     done: [Number, Column()],
     smtp: [Object, Column('simple-json')],
+    log: [Object, OneToOne(() => Log, 'job')],
   });
   const OpenJob = decorate(
     class OpenJob {},
     [ViewEntity('open_job', { expression: 'SELECT id, name FROM job WHERE done = 0' })],
     { id: [Number, ViewColumn()], name: [String, ViewColumn()] },
   );
+  const Log = entity('log', {
+    id: [Number, PrimaryColumn()],
+    job: [Object, OneToOne(() => Job, 'log', { createForeignKeyConstraints: false }), JoinColumn()],
+  });
   let db, jobs;
   beforeAll(async () => {
-    db = await openEntities(kind, [Job, OpenJob]);
+    db = await openEntities(kind, [Job, OpenJob, Log]);
     jobs = db.dataSource.getRepository(Job);
     const smtp = { password: 'stored' };
     const job = (id) => ({ id, name: `n${100 - id}`, tenant: id % 2, done: 0, smtp });
@@ -58,9 +71,21 @@ describe.each(TYPEORM_DATABASES)('TypeORM on %s', (kind) => {
     expect(found).toEqual(all);
   });
 
+  test('the inverse side of a one-to-one relation with two rows does not repeat its owner', async () => {
+    await db.dataSource.getRepository(Log).insert([1, 2].map((id) => ({ id, job: { id: 1 } })));
+    const { data, meta } = await paginate(
+      jobs,
+      parseQuery('include=log&perPage=50', { includes: ['log'] }),
+    );
+    expect([idsOf(data), meta.total, data[0].log]).toEqual([IDS, IDS.length, { id: 1 }]);
+  });
+
   test("the translator gives every row of the app's own filter, and no JSON unasked", async () => {
     const found = await toQueryBuilder(jobs, trusted({ id: { gt: 1 } })).getMany();
     expect([idsOf(found), found[0].smtp]).toEqual([IDS.slice(1), undefined]);
+    expect(() => toQueryBuilder(jobs, trusted({}), { jsonWithoutSecrets: ['smpt'] })).toThrow(
+      '"smtp"',
+    );
     const vouched = toQueryBuilder(jobs, trusted({ id: 1 }), { jsonWithoutSecrets: ['smtp'] });
     expect((await vouched.getOne()).smtp).toEqual({ password: 'stored' });
   });

@@ -480,6 +480,7 @@ describe('load hooks', () => {
     ['compares and counts', (rows) => audit(rows.filter((row) => row.salary >= 5 && row.name !== 'x').length)],
     ['masks', (rows) => rows.forEach((row) => (row.card = lastFour(row.card)))],
     ['masks later, on a condition', async (rows) => { if (await Promise.resolve(calls)) rows[0]['card'] = ''; }],
+    ['masks by destructuring', ([row]) => { [row.card] = ['']; ({ pay: row.salary } = { pay: 0 }); }],
     ['deletes', ([row]) => { delete row.dataValues.salary; delete row?.dataValues['card']; }],
     ['sets by name', ([row]) => { row.set({ card: '', label: 1 }); Object.assign(row, { salary: 0 }); }],
     ['deletes inside JSON', ([{ prefs }]) => void delete prefs.pin],

@@ -129,6 +129,9 @@ test('distinct values, facets and a route that does not page', () => {
     'distinct=nick,org.name&sort=-org.name&facets=status',
     personRules(backEnd, { unpaged: 50 }),
   );
+  expect(() => resolveQuery(query, { handles: ['distinct', 'facets'] })).toThrow(
+    "handles: ['unpaged']",
+  );
   expect(resolveQuery(query, { handles: ['distinct', 'facets', 'unpaged'] })).toMatchObject({
     distinct: true,
     select: { fields: [{ path: 'nick' }, { path: 'org.name', via: ['org'] }], includes: [] },
@@ -147,7 +150,6 @@ test.each([
   ['distinctRows', 'distinct=nick', 'distinct', { distinctRows: true }],
   ['aggregate', 'aggregate=sum(order)', 'aggregate', { aggregates: ['order'] }],
   ['groupBy', 'groupBy=nick', 'groupBy', { groups: ['nick'] }],
-  ['unpaged', '', 'perPage', { unpaged: 50 }],
   ['ignoreAccents', 'search=malmo', 'search', { search: [{ name: 'name', ignoreAccents: true }] }],
   ['computedFields', 'filter[noteCount]=1', 'filter'],
   ['computedFields', 'sort=noteCount', 'sort'],

@@ -139,9 +139,10 @@ export function notedDiscriminatorsOf(schema: Schema): Schema[] {
   return Array.from(noted?.values() ?? [], (child) => child.schema);
 }
 
-type PostHooks = ReadonlyMap<string, readonly { fn: (...given: unknown[]) => unknown }[]>;
+type Hooks = ReadonlyMap<string, readonly { fn: (...given: unknown[]) => unknown }[]>;
 
-export function postHooksOf(schema: Schema): PostHooks {
+export function hooksOf(schema: Schema, when: 'pre' | 'post'): Hooks {
   const { hooks } = privateOf<{ s: { hooks: object } }>(schema, 's').s;
-  return privateOf<{ _posts: PostHooks }>(hooks, '_posts')._posts;
+  const name = when === 'pre' ? '_pres' : '_posts';
+  return privateOf<Record<typeof name, Hooks>>(hooks, name)[name];
 }

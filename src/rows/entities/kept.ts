@@ -4,6 +4,8 @@ import type { Include, Selection } from '../../plan/plan.js';
 import type { Field } from '../../schema/model.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { looksSecret } from '../../schema/secret-names.js';
+import { isPlainObject } from '../../values/as-text.js';
+import { isEmpty } from '../../values/dotted-paths.js';
 import { isSensitiveIn } from '../for-serializer.js';
 import { redacted } from '../redaction.js';
 
@@ -45,6 +47,9 @@ export function withoutSensitive(
 ): unknown {
   return redacted(value, joinPath(path, name), sensitive);
 }
+
+/** JSON, which an app changes key by key. A value that is built from none would replace all the keys. */
+export const hasKeys = (value: unknown): boolean => isPlainObject(value) && !isEmpty(value);
 
 /** A plain row lacks such a field, but an entity's `toJSON` must read it to mask it. */
 export const isMaskedByToJson = ({ isDroppedFromJson, isChangedOnLoad, mask }: Field): boolean =>

@@ -29,6 +29,8 @@ const NAME = String.raw`[\w$#]+`;
 const TARGET = String.raw`(${NAME}|[)\]])((?:\.${NAME})*)(\[[^\]]*\])?`;
 const DELETION = new RegExp(String.raw`\bdelete\s+${TARGET}`, 'g');
 const ASSIGNMENT = new RegExp(String.raw`${TARGET}\s*(?:(?:[-+*/%]|&&)?=(?![=>])|\+\+|--)`, 'g');
+const DESTRUCTURING = /[[{]([^=;()]*)[\]}]\s*=(?![=>])/g;
+const MEMBER = new RegExp(String.raw`(${NAME})((?:\.${NAME})+)`, 'g');
 const CALL = new RegExp(String.raw`(new\s+)?((?:${NAME})?(?:\.${NAME})*)\s*\(`, 'g');
 
 const SETTERS = /^(\$?set|setDataValue|setAttributes|overwrite|unset)$/;
@@ -100,6 +102,8 @@ class Reading {
     this.sources.set(run, code);
     if (code.includes('[native code]')) return void this.doubts.push('has no source to read');
     for (const [, root, path, key] of code.matchAll(DELETION)) this.write(root!, path!, key);
+    for (const [, targets] of code.matchAll(DESTRUCTURING))
+      for (const [, root, path] of targets!.matchAll(MEMBER)) this.write(root!, path!);
     // A value that is made for a property, even from the whole row, hides nothing but that property.
     let statements = code;
     for (const { 0: text, 1: root, 2: path, 3: key, index } of code.matchAll(ASSIGNMENT)) {

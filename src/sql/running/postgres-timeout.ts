@@ -51,7 +51,7 @@ async function inExpectedTransaction<T>(run: Run, ms: number, work: Work<T>): Pr
   const joined = await joiningInTurn(run, await identify(run), ms, work);
   if (joined) return joined.result;
   throw new Error(
-    'On PostgreSQL, statementTimeout needs a transaction, but the statements did not run in one',
+    'On PostgreSQL, statementTimeout needs a transaction, but the statements did not run in one; a `transaction` of your own must send BEGIN',
   );
 }
 

@@ -47,7 +47,7 @@ export interface Link extends Relation {
   /** Narrows the target's rows for this relation alone. */
   readonly guard?: Source['guard'];
   readonly junction?: Junction;
-  /** For a to-one relation: no unique constraint is known on the target's side of `on`. */
+  /** For a to-one relation: the database may have no unique constraint on the target's side of `on`. */
   readonly lacksUnique?: boolean;
 }
 

@@ -307,6 +307,13 @@ export function entities(it) {
       }),
     );
 
+    writing()('and a value in place of JSON that was not loaded', () =>
+      expectStored({ fields: ['id'] }, async (person, { save }) => {
+        person.settings = { ...person.settings, theme: 'light' };
+        await expect(save(person)).rejects.toThrow('settings was not loaded');
+      }),
+    );
+
     writing()('JSON with no sensitive key can be changed', () =>
       expectStored(
         { fields: ['id', 'settings'] },

@@ -10,7 +10,14 @@ import { withFindings } from '../../../schema/probes/to-json.js';
 import type { Link, Table } from '../../../sql/tables/table.js';
 import { later, refused } from '../deferred-sql.js';
 import { allOf, guardOf } from '../guards.js';
-import { isRelation, isToMany, propertiesOf, type Meta, type Property } from '../internals.js';
+import {
+  holdsKey,
+  isRelation,
+  isToMany,
+  propertiesOf,
+  type Meta,
+  type Property,
+} from '../internals.js';
 import type { Orm } from '../orm.js';
 import type { Session } from '../session.js';
 import { columnsOf } from './entity-columns.js';
@@ -100,6 +107,7 @@ function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLi
     many: isToMany(property),
     // Any request may add a filter that hides the related row.
     nullable: true,
+    lacksUnique: !holdsKey(property),
     unlisted: isUnlisted(meta, chain) || reason !== undefined,
     sameAs: topmost(orm, meta, name),
     get target(): Table {

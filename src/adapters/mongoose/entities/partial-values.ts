@@ -1,5 +1,5 @@
 // Mongoose writes a changed value whole, so one that was loaded in part would lose the rest.
-import { refuseSave } from '../../../rows/entities/kept.js';
+import { hasKeys, refuseSave } from '../../../rows/entities/kept.js';
 import { cachedBy } from '../../../schema/lazy.js';
 import { fullPathOf, watchChanges, type Change, type Instance } from '../internals.js';
 import type { Slot } from './documents.js';
@@ -35,11 +35,15 @@ const leavesOtherItems = ({ value }: Change): boolean => {
   return operators.length > 0 && operators.every((one) => /^\$(push|addToSet|pull)$/.test(one));
 };
 
-/** For a field that was taken out. It can be set, but what holds it cannot be written whole. */
-export function forbidOverwriting(place: Place): void {
+/** For a field that was taken out. What holds it cannot be written whole, and nor can JSON itself. */
+export function forbidOverwriting(place: Place, value: unknown): void {
   const [top, removed] = fromTop(place);
-  if (!removed.includes('.')) return;
-  checksOn(top).push((change) =>
-    removed.startsWith(`${change.path}.`) && !leavesOtherItems(change) ? change.path : undefined,
-  );
+  const isJson = hasKeys(value);
+  if (!isJson && !removed.includes('.')) return;
+  checksOn(top).push((change) => {
+    if (isJson && change.path === removed) refuseSave(removed, 'absent');
+    return removed.startsWith(`${change.path}.`) && !leavesOtherItems(change)
+      ? change.path
+      : undefined;
+  });
 }

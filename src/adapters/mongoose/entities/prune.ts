@@ -99,6 +99,7 @@ export function pruner(
         if (verdict === 'remove') {
           delete container[key];
           removed.push(path);
+          forbidOverwriting({ holder, path }, value);
         } else if (verdict === 'enter' && isInstance(value)) walk(value, full, decide);
         else if (verdict === 'enter' && isPlainObject(value)) visit(value, path);
         else if (verdict !== 'keep')
@@ -107,7 +108,6 @@ export function pruner(
     };
     visit(valuesOf(holder), '');
     visit(populatedVirtualsOf(holder), '');
-    for (const path of removed) forbidOverwriting({ holder, path });
     if (removed.length > 0) tolerateVirtuals(holder);
     const absent = Object.keys(holder.schema.paths).filter(
       (path) => decide(joinPath(prefix, path)) === 'remove',

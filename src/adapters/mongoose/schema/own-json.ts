@@ -5,14 +5,14 @@ import { cachedBy, lazy } from '../../../schema/lazy.js';
 import { attempt } from '../../../schema/probes/attempt.js';
 import { isMask } from '../../../schema/probes/getters.js';
 import { methodsOf, type LoadHook } from '../../../schema/probes/load-hooks.js';
-import { valueAt } from '../../../values/dotted-paths.js';
 import {
   probeJson,
   toJsonCodeOf,
   withFindings,
   type JsonSubject,
 } from '../../../schema/probes/to-json.js';
-import { postHooksOf, schemaOf } from '../internals.js';
+import { valueAt } from '../../../values/dotted-paths.js';
+import { hooksOf, schemaOf } from '../internals.js';
 import type { AnyModel, Document, MongoField } from './mongoose-model.js';
 import { itemOf } from './path-types.js';
 import {
@@ -97,8 +97,9 @@ export function ownJsonOf(
 function hooksIn({ schemas, prefixes }: Layout): LoadHook[] {
   return schemas.flatMap((schema, at) => {
     const prefix = prefixes[at]!;
-    const posts = postHooksOf(schema);
+    const posts = hooksOf(schema, 'post');
     const hooks = (prefix ? ['init'] : ['find', 'init']).flatMap((name) => posts.get(name) ?? []);
+    hooks.push(...(hooksOf(schema, 'pre').get('init') ?? []));
     const methodNamed = methodsOf([schema.methods, schema.statics]);
     // One with three parameters handles errors, and the sharding plugin is Mongoose's own.
     return hooks

@@ -70,10 +70,7 @@ function toLink(owner: SequelizeModel, association: SequelizeAssociation): Link 
     name: association.as,
     many: association.isMultiAssociation === true,
     unlisted: isExcluded(originalOf(owner), association.as),
-    lacksUnique: !isUnique(
-      association.target,
-      associationType === 'HasOne' ? foreignKey : association.targetKey,
-    ),
+    lacksUnique: associationType !== 'BelongsTo' || options.constraints === false,
     get nullable(): boolean {
       return !isCertain || scoped().guard !== undefined || target().guard !== undefined;
     },
@@ -85,18 +82,6 @@ function toLink(owner: SequelizeModel, association: SequelizeAssociation): Link 
     },
     ...routeOf(owner, association),
   };
-}
-
-function isUnique(model: SequelizeModel, name: string): boolean {
-  const attributes = model.getAttributes();
-  const { unique, field } = attributes[name] ?? {};
-  // Attributes that give `unique` the same name are unique only together.
-  if (unique === true) return true;
-  if (typeof unique === 'string')
-    return Object.values(attributes).filter((one) => one.unique === unique).length === 1;
-  return (model.options.indexes ?? []).some(
-    (index) => index.unique && !index.where && String(index.fields) === field,
-  );
 }
 
 /** The target's table, as its scope on this association shows it. */

@@ -2,6 +2,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Selection } from '../../../plan/plan.js';
 import {
+  hasKeys,
   hiddenRelations,
   isPartial,
   shownIncludes,
@@ -44,6 +45,10 @@ export function trimmer(metadata: EntityMetadata, selection: Selection): (pair: 
       const value = valueAt(entity, column.propertyPath);
       if (value !== undefined && !Object.is(value, stored[at]))
         forbidSaving(entity, column, value, 'redacted');
+    }
+    for (const [name] of removed.filter(([, value]) => hasKeys(value))) {
+      const column = own.findColumnWithPropertyPathStrict(name);
+      if (column) forbidSaving(entity, column, undefined, 'absent');
     }
     for (const { relation } of selection.includes.filter(isPartial)) {
       const member = own.findRelationWithPropertyPath(relation.name);

@@ -114,6 +114,7 @@ function toLink(metadata: EntityMetadata, relation: RelationMetadata): Link {
     name: relation.propertyPath,
     many: relation.isOneToMany || relation.isManyToMany,
     nullable: !isEnforced || mayBeNull || guardOf(target) !== undefined,
+    lacksUnique: !isEnforced,
     unlisted: isUnlisted(metadata, relation),
     eager: relation.isEager,
     sameAs: topmost(metadata, relation),
