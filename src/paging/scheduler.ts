@@ -37,7 +37,9 @@ export class Scheduler {
     const backEnd: Record<string, unknown> = { ...own };
     for (const name of READS) {
       const read = own[name] as ((...args: unknown[]) => unknown) | undefined;
-      backEnd[name] = read && ((...args: unknown[]) => this.inTurn(() => read.apply(own, args)));
+      // V8 is slow to add a property to an object that a spread has made.
+      if (read)
+        backEnd[name] = (...args: unknown[]): unknown => this.inTurn(() => read.apply(own, args));
     }
     this.backEnd = backEnd as unknown as BackEnd;
   }

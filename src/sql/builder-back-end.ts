@@ -18,12 +18,12 @@ export function builderBackEnd({ naming, base, ...connection }: Connector, model
   const { dialect, run } = connection;
   const table = (naming ? tablesBy(naming, dialect) : declaredTables(dialect))(model);
   if (!base && !table.from) throw new Error(`${model.name} has no table, so it needs a builder`);
-  return sqlBackEnd({
-    ...connection,
+  const root = {
     table,
     source: base ? { from: base, guard: table.guard } : table,
     isDerived: !table.from,
     hidesRows: (base ?? table.storedIn) !== undefined,
     run: runningInUtc(run, model, dialect, naming),
-  });
+  };
+  return sqlBackEnd(Object.assign(connection, root));
 }

@@ -56,12 +56,8 @@ function open({ model, options: { where } }: Call<DrizzleOptions<unknown>>, db: 
     from: sql`(SELECT * FROM ${table.from} WHERE ${fragmentOf(own, where)})`,
     guard: table.guard,
   };
-  const backEnd = sqlBackEnd({
-    ...connectionOf(db, own),
-    table,
-    source: source ?? table,
-    hidesRows: source !== undefined,
-  });
+  const root = { table, source: source ?? table, hidesRows: source !== undefined };
+  const backEnd = sqlBackEnd(Object.assign(root, connectionOf(db, own)));
   return {
     backEnd: isSynchronousTransaction(db)
       ? { ...backEnd, hasTransactionEnded: () => true }

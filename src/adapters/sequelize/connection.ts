@@ -109,15 +109,14 @@ export function connectionOf(model: SequelizeModel, settled: FindOptions): Conne
     (within: Transaction | null | undefined): Run =>
     (text, values, signal) => {
       const [statement, passing] = withValues(model, text, values);
-      return sequelize.query<ResultRow>(statement, {
-        ...options,
-        ...passing,
-        ...{ [ON_CONNECTION]: signal && ((): void => signal.throwIfAborted()) },
-        // An aborted transaction would refuse the `SET search_path` in front of its ROLLBACK.
-        ...(text === 'ROLLBACK' && { supportsSearchPath: false }),
+      const own = {
         type: QueryTypes.SELECT,
         transaction: within,
-      });
+        [ON_CONNECTION]: signal && ((): void => signal.throwIfAborted()),
+        // An aborted transaction would refuse the `SET search_path` in front of its ROLLBACK.
+        ...(text === 'ROLLBACK' && { supportsSearchPath: false }),
+      } as const;
+      return sequelize.query<ResultRow>(statement, Object.assign({}, options, passing, own));
     };
   return {
     dialect: dialectOf(model),

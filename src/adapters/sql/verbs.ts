@@ -62,13 +62,9 @@ function open<Prefix extends NamePrefix | undefined>(
   const { singleStatement } = options;
   if (singleStatement && database.dialect !== 'postgres')
     throw new Error('singleStatement needs PostgreSQL');
-  const backEnd = sqlBackEnd({
-    ...prepared,
-    ...connectionOf(database, prepared, model!),
-    singleStatement,
-    hidesRows: options.from !== undefined,
-  });
-  return { backEnd };
+  const own = { singleStatement, hidesRows: options.from !== undefined };
+  const connection = connectionOf(database, prepared, model!);
+  return { backEnd: sqlBackEnd(Object.assign(connection, prepared, own)) };
 }
 
 /**
