@@ -9,7 +9,8 @@ const MOST_NEIGHBOURS = 2;
 const LARGEST_OFFSET = 2 ** 31 - 1;
 const LAST_INSTANT = Date.parse('9999-12-30T00:00:00Z');
 
-const sha256 = (data: Buffer | string): Buffer => hash('sha256', data, 'buffer');
+/** In hex, since a hash as a Buffer takes several times as long. */
+const checksumOf = (json: Buffer): string => hash('sha256', json).slice(0, 2 * CHECK_BYTES);
 
 interface Keys {
   readonly cipherKey: Buffer;
@@ -36,7 +37,7 @@ export function encodeCursor(cursor: Cursor, secret: string): string {
   const format = 'offset' in cursor ? OFFSET : KEYSET;
   const json = Buffer.from(JSON.stringify(itemsOf(cursor)));
   if (!secret) {
-    const parts = [Buffer.of(format, PLAIN), json, sha256(json).subarray(0, CHECK_BYTES)];
+    const parts = [Buffer.of(format, PLAIN), json, Buffer.from(checksumOf(json), 'hex')];
     return Buffer.concat(parts).toString('base64url');
   }
   const { cipherKey, ivKey } = keysFor(secret);
@@ -63,7 +64,7 @@ export function decodeCursor(text: string, secret: string): Cursor | undefined {
 
 function checked(bytes: Buffer): Buffer {
   const json = bytes.subarray(0, -CHECK_BYTES);
-  const isWhole = sha256(json).subarray(0, CHECK_BYTES).equals(bytes.subarray(-CHECK_BYTES));
+  const isWhole = checksumOf(json) === bytes.toString('hex', json.length);
   return isWhole ? json : Buffer.alloc(0);
 }
 

@@ -2,13 +2,14 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { AndNode, FilterValue } from '../ast/nodes.js';
 import type { ParameterName } from '../ast/parameter-name.js';
 import type { Cursor } from '../cursor/cursor.js';
-import { decodeCursor, encodeCursor } from '../cursor/encoding.js';
+import { encodeCursor } from '../cursor/encoding.js';
 import { problemNode, type ProblemCode } from '../errors/messages.js';
 import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
 import type { Computation, Field, Model } from '../schema/model.js';
 import { relatedFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
+import { cursorOf } from '../validate/paging.js';
 import { Clock } from '../values/time.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
@@ -55,9 +56,7 @@ export class BoundQuery {
   }
 
   sentCursor(): Cursor | undefined {
-    const { paging } = this.ast;
-    if (paging.kind === 'cursor')
-      return decodeCursor(paging.cursor, this.rules.settings.cursorSecret);
+    return cursorOf(this.ast.paging, this.rules.settings);
   }
 
   readonly cursorText = (cursor: Cursor | undefined): string | null =>

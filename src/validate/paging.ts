@@ -1,5 +1,7 @@
 import type { CountMode, PagingNode } from '../ast/nodes.js';
+import type { Cursor } from '../cursor/cursor.js';
 import { decodeCursor } from '../cursor/encoding.js';
+import type { Settings } from '../rules/settings.js';
 import type { ValueType } from '../schema/model.js';
 import { parseScalar, TEXT, type Context } from './context.js';
 import { CursorDto, ExclusiveParameterDto } from './dto/parameter.dto.js';
@@ -34,22 +36,31 @@ export function parsePaging(context: Context, parameters: Parameters): PagingNod
   }
   if (cursorName) {
     report.accepts(new ExclusiveParameterDto(pageName ?? offsetName), cursorName);
-    const cursor = parseCursor(context, parameters, cursorName);
-    return Object.freeze({ kind: 'cursor', cursor, perPage });
+    const text = cursorText(context, parameters);
+    const paging: PagingNode = Object.freeze({ kind: 'cursor', cursor: text ?? '', perPage });
+    // A cursor's values are typed later, by the adapter's model.
+    if (text !== undefined) report.accepts(new CursorDto(cursorOf(paging, settings)), cursorName);
+    return paging;
   }
   return Object.freeze(
     offsetName ? { kind: 'offset', offset, perPage } : { kind: 'page', page, perPage },
   );
 }
 
-/** A cursor's values are typed later, by the adapter's model. */
-function parseCursor({ settings, report }: Context, parameters: Parameters, name: string): string {
+function cursorText({ settings, report }: Context, parameters: Parameters): string | undefined {
   const limits = { ...settings.limits, valueLength: Infinity };
   const text = parseScalar({ settings: { ...settings, limits }, report }, parameters.cursor, TEXT);
-  if (text === undefined) return '';
-  const cursor = String(text).trim();
-  report.accepts(new CursorDto(decodeCursor(cursor, settings.cursorSecret)), name);
-  return cursor;
+  return text?.toString().trim();
+}
+
+/** Validating a request and running it both need its cursor, which takes a hash or a cipher to open. */
+const opened = new WeakMap<PagingNode, Cursor | undefined>();
+
+/** Undefined if the request has no cursor, or a damaged one. */
+export function cursorOf(paging: PagingNode, { cursorSecret }: Settings): Cursor | undefined {
+  if (paging.kind !== 'cursor') return undefined;
+  if (!opened.has(paging)) opened.set(paging, decodeCursor(paging.cursor, cursorSecret));
+  return opened.get(paging);
 }
 
 export function parseCount(
