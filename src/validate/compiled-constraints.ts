@@ -1,10 +1,12 @@
-import { getMetadataStorage, ValidationTypes } from 'class-validator';
+import { getMetadataStorage, isDefined, ValidationTypes } from 'class-validator';
 import { constraintsOn, type ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
 import { ownConstraints, type ProblemSpec } from './dto/constraint.js';
 
 /** For any result but `valid`, class-validator itself is run next. */
 export type Verdict = 'valid' | 'doubtful' | 'asynchronous';
+
+type Values = Record<string, unknown>;
 
 type Check = (dto: object) => Verdict;
 
@@ -35,11 +37,13 @@ function compileConstraint(metadata: ConstraintMetadata): Check[] {
   if (holds && ownConstraints.has(holds))
     return [(dto): Verdict => (holds(dto as never) ? 'valid' : 'doubtful')];
   const { propertyName: property, constraints, constraintCls } = metadata;
+  if (metadata.type === ValidationTypes.IS_DEFINED)
+    return [(dto): Verdict => (isDefined((dto as Values)[property]) ? 'valid' : 'doubtful')];
   return getMetadataStorage()
     .getTargetValidatorConstraints(constraintCls)
     .map(({ instance, async }) => (object) => {
       if (async) return 'asynchronous';
-      const value = (object as Record<string, unknown>)[property];
+      const value = (object as Values)[property];
       const args = { value, constraints, object, property, targetName: '' };
       const result: unknown = instance.validate(value, args);
       if (result === true) return 'valid';

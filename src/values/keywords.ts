@@ -23,7 +23,10 @@ export function toEnum(text: string, values: readonly EnumValue[]): EnumValue | 
 
 const UUID = /^([\da-f]{8})(-?)([\da-f]{4})\2([\da-f]{4})\2([\da-f]{4})\2([\da-f]{12})$/;
 
+const CANONICAL_UUID = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/;
+
 export function toUuid(text: string): string | undefined {
+  if (CANONICAL_UUID.test(text)) return text;
   const bare = normalised(text).replace(/^\{(.*)\}$|^urn:uuid:/, '$1');
   return UUID.test(bare) ? bare.replace(UUID, '$1-$3-$4-$5-$6') : undefined;
 }
