@@ -22,6 +22,9 @@ export const ALL_VISIBLE: Visibility = { sensitiveFields: [], models: [] };
 
 /** The paths that rules may name: those of the model, less the sensitive and hidden ones. */
 export class Catalogue {
+  /** Each list in the rules that has a `*` asks for the same fields. */
+  private visible: readonly Target[] | undefined;
+
   constructor(
     readonly model: Model | undefined,
     private readonly visibility: Visibility,
@@ -98,10 +101,11 @@ export class Catalogue {
   }
 
   /** The visible fields of the model or embedded object at `prefix`. */
-  fieldsAt(prefix: string): Target[] {
-    return this.declaredAt(prefix).filter(
-      (one) => !one.field!.optIn && !this.mustBeNamed(one, prefix),
-    );
+  fieldsAt(prefix: string): readonly Target[] {
+    const isVisible = (one: Target): boolean => !one.field!.optIn && !this.mustBeNamed(one, prefix);
+    // Clients can choose the other prefixes, so only the root's fields are kept.
+    if (prefix !== '') return this.declaredAt(prefix).filter(isVisible);
+    return (this.visible ??= this.declaredAt('').filter(isVisible));
   }
 
   /** The fields that would be visible, but for looking like a secret. */

@@ -45,6 +45,7 @@ export class RouteRegistry implements OpenApp {
   /** The module's settings, for queries that belong to no route. */
   settings: Settings;
   private readonly routes = new Map<Declaration, Route>();
+  private readonly byDeclaration = new Map<Declaration, Endpoint[]>();
   private readonly waiting: Declaration[] = [];
   private readonly describer: RouteDescriber;
   private readonly all: readonly Endpoint[];
@@ -114,7 +115,8 @@ export class RouteRegistry implements OpenApp {
     }
     const declaration = declarationOf(prototype, method);
     if (!declaration) return;
-    this.endpoints.push({ ...endpoint, declaration });
+    this.endpoints.push({ declaration, ...endpoint });
+    this.byDeclaration.set(declaration, [...this.endpointsOf(declaration), endpoint]);
     if (this.isWaiting(declaration)) this.waiting.push(declaration);
     else this.add(declaration);
     const hasInputs = [...declaration.bindings.values()].some(
@@ -171,7 +173,7 @@ export class RouteRegistry implements OpenApp {
     return this.routes.get(declaration)!;
   }
 
-  private endpointsOf(declaration: Declaration): OwnEndpoint[] {
-    return this.endpoints.filter((one) => one.declaration === declaration);
+  private endpointsOf(declaration: Declaration): Endpoint[] {
+    return this.byDeclaration.get(declaration) ?? [];
   }
 }

@@ -56,7 +56,7 @@ export function defaultFieldsAt(rules: CompiledRules, level: string): readonly T
   return targets;
 }
 
-function chooseDefaults(rules: CompiledRules, level: string): Target[] {
+function chooseDefaults(rules: CompiledRules, level: string): readonly Target[] {
   const { defaultFields, fields, catalogue } = rules;
   const chosen = listedAt(defaultFields, level);
   if (chosen.length > 0) return chosen;
