@@ -1,9 +1,12 @@
 // Aggregates of columns that an ORM converts or that lack a zone, with default collations.
 import { parseQuery } from 'nestjs-dynamic-query/core';
+import { paginate as paginateSql, sqlSchema } from 'nestjs-dynamic-query/sql';
 import { paginate, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { DataTypes } from 'sequelize';
 import { Column, PrimaryColumn } from 'typeorm';
+import { testOrSkip } from '../support/skips.js';
 import { list, onEachDatabase } from './support/sequelize-apps.js';
+import { available, OPENERS } from './support/servers.js';
 import { entity, openEntities, TYPEORM_DATABASES } from './support/typeorm-entities.js';
 
 // Half an hour before and after midnight in Tokyo.
@@ -81,4 +84,34 @@ onEachDatabase((it) => {
     });
     expect((await list(Order, 'groupBy=month(at)', rules)).data).toEqual(BY_MONTH);
   });
+});
+
+const hasPostgres = available('postgres').length > 0;
+const withPostgres = testOrSkip(!hasPostgres && 'needs a PostgreSQL server');
+
+withPostgres('PostgreSQL does not sort the rows to group them by a bucket', async () => {
+  const database = await OPENERS.postgres();
+  try {
+    await database.run(
+      `CREATE TABLE visit AS SELECT n AS id, TIMESTAMPTZ '2024-01-01Z' + n * INTERVAL '1 minute' AS at
+       FROM generate_series(1, 100000) n`,
+      [],
+    );
+    await database.run('ANALYZE visit', []);
+    const statements = [];
+    const { data } = await paginateSql(
+      database,
+      parseQuery('groupBy=month(at)', {
+        schema: sqlSchema({ table: 'visit', key: 'id', fields: { id: 'int', at: 'datetime' } }),
+        groups: ['at'],
+        timeZone,
+        onStatement: (statement) => statements.push(statement),
+      }),
+    );
+    expect(data.map(({ group }) => group.at)).toEqual(['2024-01-01', '2024-02-01', '2024-03-01']);
+    const plan = await database.run(`EXPLAIN ${statements[0].text}`, statements[0].values);
+    expect(JSON.stringify(plan)).toMatch(/HashAggregate {2}\(cost=\S+ rows=\d{1,3} /);
+  } finally {
+    await database.close();
+  }
 });

@@ -29,6 +29,8 @@ export interface Calendar {
   /** The day that a time falls on. `stored` shifts a column with no zone, and `utc` one that has. */
   readonly dayOf: (time: Fragment, stored: ZoneShifts, utc: ZoneShifts) => Fragment;
   readonly startOf: Record<Exclude<CalendarUnit, 'day'>, (day: Fragment) => Fragment>;
+  /** Ends the SELECT that computes buckets, to keep the planner from merging it into the one that groups. */
+  readonly fence?: string;
 }
 
 export type DialectName = 'postgres' | 'mysql' | 'sqlite' | 'mssql';

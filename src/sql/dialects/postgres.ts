@@ -84,6 +84,8 @@ const calendar: Calendar = {
     quarter: truncated('quarter'),
     year: truncated('year'),
   },
+  // A planner that sees the column expects as many buckets as times, and sorts the rows to group them.
+  fence: ' OFFSET 0',
 };
 
 export const postgres: Dialect = {

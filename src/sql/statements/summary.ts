@@ -44,7 +44,8 @@ function grouped(context: Context, root: Root, { keys, aggregates, where }: Summ
     ({ function: fn, of }, at) =>
       sql`${AGGREGATES[fn](`v${at}`, (of && columnOf(of))!, context.dialect)} AS a${String(at)}`,
   );
-  const rows = sql`SELECT ${joined(values, ', ')} ${from.narrow(where).written()}`;
+  const fence = (keys.some(({ bucket }) => bucket) && context.dialect.calendar.fence) || '';
+  const rows = sql`SELECT ${joined(values, ', ')} ${from.narrow(where).written()}${fence}`;
   const groups = keys[0] ? ` GROUP BY ${names.join(', ')}` : '';
   return sql`(SELECT ${joined([...names, ...results], ', ')} FROM (${rows}) ungrouped${groups})`;
 }
