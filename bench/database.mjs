@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { paginate } from 'nestjs-paginate';
 import { tenfold } from './growth.mjs';
-import { child, heading, race, ratio, warmUp } from './measure.mjs';
+import { child, heading, race, ratio, roundsOf, sized, warmUp } from './measure.mjs';
 import { cursorRequest, REQUESTS } from './requests.mjs';
-import { withStore } from './store.mjs';
+import { storeOfTracks } from './store.mjs';
 
 const PEER_CONFIGS = {
   track: {
@@ -44,7 +44,7 @@ async function compare({ run, runInSequelize, prisma, adapters }, peer, request)
   }
 
   if (request.isQuick) await warmUp(contenders);
-  const times = await race(contenders, { milliseconds: 400 });
+  const times = await race(contenders, { milliseconds: 200, warmUps: 1 });
   heading(request.name, times);
   ratio('nestjs-paginate / TypeORM adapter', times.peer, times.typeorm, { least: aims.peer });
   ratio('nestjs-paginate, tuned / TypeORM adapter', times['peer tuned'], times.typeorm, {
@@ -73,10 +73,10 @@ async function depth(adapters, deep) {
 
 async function exportMemory(url) {
   const peaks = { 100_000: [], 1_000_000: [] };
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < roundsOf(3); round++) {
     for (const [wanted, figures] of Object.entries(peaks)) {
-      const { rows, peak } = (await child('export', url, wanted)).message;
-      assert.equal(rows, Number(wanted));
+      const { rows, peak } = (await child('export', url, sized(Number(wanted)))).message;
+      assert.equal(rows, sized(Number(wanted)));
       figures.push(peak);
     }
   }
@@ -87,29 +87,28 @@ async function exportMemory(url) {
 export async function run() {
   const serverUrl = process.env.BENCH_POSTGRES_URL;
   if (!serverUrl) return heading('The database part is skipped: set BENCH_POSTGRES_URL.');
-  await withStore(serverUrl, async (store) => {
-    const { adapters, repository } = store;
-    const peer = (model, query, config) =>
-      paginate({ path: 'http://localhost/', ...query }, repository(model), {
-        ...PEER_CONFIGS[model],
-        ...config,
-      });
-    const deep = await cursorRequest(
-      store.run,
-      (url) => adapters.sql('track', url),
-      (query, config) => peer('track', query, config),
-    );
-    for (const request of [...REQUESTS, deep]) await compare(store, peer, request);
-    await depth(adapters, deep);
-    const included = (perPage) => (input) =>
-      adapters.typeorm(
-        'album',
-        `include=tracks&count=none&perPage=${perPage}&filter[id][gt]=${input % 90_000}`,
-      );
-    await tenfold('included rows (1,000, 10,000)', included(100), included(1000), {
-      batch: 1,
-      kept: 10,
+  const store = await storeOfTracks(serverUrl);
+  const { adapters, repository } = store;
+  const peer = (model, query, config) =>
+    paginate({ path: 'http://localhost/', ...query }, repository(model), {
+      ...PEER_CONFIGS[model],
+      ...config,
     });
-    await exportMemory(store.url);
+  const deep = await cursorRequest(
+    store.run,
+    (url) => adapters.sql('track', url),
+    (query, config) => peer('track', query, config),
+  );
+  for (const request of [...REQUESTS, deep]) await compare(store, peer, request);
+  await depth(adapters, deep);
+  const included = (perPage) => (input) =>
+    adapters.typeorm(
+      'album',
+      `include=tracks&count=none&perPage=${perPage}&filter[id][gt]=${input % sized(80_000)}`,
+    );
+  await tenfold('included rows (1,000, 10,000)', included(100), included(1000), {
+    batch: 1,
+    kept: 10,
   });
+  await exportMemory(store.url);
 }

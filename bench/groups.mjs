@@ -1,6 +1,6 @@
 // Grouped sums over 1,000,000 invoices, against hand-written SQL.
 import assert from 'node:assert/strict';
-import { heading, race, ratio } from './measure.mjs';
+import { heading, race, ratio, sized } from './measure.mjs';
 import { withStore } from './store.mjs';
 
 const FILL = `
@@ -10,7 +10,7 @@ const FILL = `
     SELECT n, 'First', 'Last', 'City', 'Country ' || n % 24, n || '@example.com', n % 8 + 1 FROM generate_series(1, 10000) n;
   INSERT INTO invoice (id, customer_id, invoice_date, billing_country, total)
     SELECT n, n % 10000 + 1, TIMESTAMP '2021-01-01' + n * INTERVAL '150 seconds', 'Country ' || n % 24,
-      n::bigint * 7919 % 2500 / 100.0 FROM generate_series(1, 1000000) n`;
+      n::bigint * 7919 % 2500 / 100.0 FROM generate_series(1, ${sized(1_000_000)}) n`;
 
 const skipped = (input) => (input % 1000) + 1;
 
@@ -55,12 +55,16 @@ async function compare({ run, adapters }, { name, query, sql, onPrisma, keyOf = 
       expected,
     );
   }
-  const times = await race({
-    ...Object.fromEntries(
-      ours.map(([adapter, list]) => [adapter, (input) => list('invoice', url(input))]),
-    ),
-    'by hand': (input) => run(sql, [skipped(input)]),
-  });
+  // The check above has warmed the database up.
+  const times = await race(
+    {
+      ...Object.fromEntries(
+        ours.map(([adapter, list]) => [adapter, (input) => list('invoice', url(input))]),
+      ),
+      'by hand': (input) => run(sql, [skipped(input)]),
+    },
+    { rounds: 5, warmUps: 0 },
+  );
   heading(name, times);
   for (const [adapter] of ours)
     ratio(`${adapter} / hand-written SQL`, times[adapter], times['by hand'], { most: 1.25 });

@@ -1,6 +1,6 @@
 import { toSql } from '../dist/esm/adapters/sql/index.js';
 import { parseQuery } from '../dist/esm/core.js';
-import { child, heading, median, race, ratio } from './measure.mjs';
+import { child, heading, median, race, ratio, roundsOf, sized } from './measure.mjs';
 import { fieldsOf, nativeQuery, rules, texts } from './queries.mjs';
 
 export function heapUsed() {
@@ -18,7 +18,7 @@ export async function retained(call, count) {
 export async function tenfold(label, small, large, { batch, kept }) {
   const times = await race({ small, large }, { batch });
   const sizes = { small: [], large: [] };
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < roundsOf(3); round++) {
     sizes.small.push(await retained(small, kept));
     sizes.large.push(await retained(large, kept));
   }
@@ -52,20 +52,20 @@ export async function run() {
   const write = nativeQuery(fieldsOf(5));
   const call = toStatement(write);
   const heaps = [];
-  for (let input = 1; input <= 1_000_000; input++) {
+  for (let input = 1; input <= sized(1_000_000); input++) {
     // Every tenth has a name never seen before, and is refused.
     if (input % 10 > 0) call(input);
     else
       await Promise.resolve(`filter[name${input}]=1`)
         .then((text) => parseQuery(text, rules))
         .catch(() => undefined);
-    if (input % 100_000 === 0) heaps.push(heapUsed());
+    if (input % sized(100_000) === 0) heaps.push(heapUsed());
   }
   heading('A million distinct requests');
   ratio('heap at the end / after 100,000', [heaps.at(-1)], [heaps[0]], { most: 1.05 });
 
   const added = [];
-  for (let round = 0; round < 9; round++)
+  for (let round = 0; round < roundsOf(7); round++)
     added.push(
       (await child('start-up', 'decorated')).message - (await child('start-up', 'plain')).message,
     );

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import autocannon from 'autocannon';
-import { child, heading, ratio } from './measure.mjs';
+import { child, heading, IS_TRIAL, ratio, roundsOf } from './measure.mjs';
 import { MIXED_QUERIES } from './queries.mjs';
 
 export async function run() {
@@ -15,13 +15,15 @@ export async function run() {
   const figures = Object.fromEntries(
     ['parsed', 'qs', 'plain'].map((route) => [route, { rates: [], costs: [] }]),
   );
-  for (let round = 0; round <= 7; round++) {
+  for (let round = 0; round <= roundsOf(7); round++) {
     for (const [route, { rates, costs }] of Object.entries(figures)) {
       const requests = Array.from({ length: 500 }, (_, input) => ({
         path: `/${route}?${query(round * 500 + input)}`,
       }));
       const before = await cpu();
-      const result = await autocannon({ url, requests, connections: 16, duration: 2 });
+      // The first round only warms up.
+      const duration = round === 0 && !IS_TRIAL ? 2 : 1;
+      const result = await autocannon({ url, requests, connections: 16, duration });
       assert.equal(result.non2xx + result.errors, 0);
       if (round === 0) continue;
       rates.push(result['2xx'] / result.duration);

@@ -1,8 +1,8 @@
 // The adapters for query builders and MikroORM, against hand-written SQL through the same library.
 import assert from 'node:assert/strict';
-import { heading, race, ratio } from './measure.mjs';
+import { heading, race, ratio, warmUp } from './measure.mjs';
 import { REQUESTS } from './requests.mjs';
-import { listing, withStore } from './store.mjs';
+import { listing, storeOfTracks } from './store.mjs';
 
 const LIBRARIES = ['drizzle', 'mikro-orm', 'kysely', 'knex'];
 
@@ -15,7 +15,8 @@ async function compare(libraries, { name, model, url, sql, aims, isQuick }) {
     assert.ok(expected.data.length > 0);
     assert.deepEqual([page.data, page.meta.total], [expected.data, expected.total]);
   }
-  const times = await race(contenders, { milliseconds: 400 });
+  if (isQuick) await warmUp(contenders);
+  const times = await race(contenders, { milliseconds: 200, warmUps: 1 });
   heading(name, times);
   for (const { library } of libraries)
     ratio(`${library} / that SQL through it`, times[library], times[`${library} by hand`], {
@@ -26,16 +27,15 @@ async function compare(libraries, { name, model, url, sql, aims, isQuick }) {
 export async function run() {
   const serverUrl = process.env.BENCH_POSTGRES_URL;
   if (!serverUrl) return heading('The libraries part is skipped: set BENCH_POSTGRES_URL.');
-  await withStore(serverUrl, async ({ url }) => {
-    const libraries = [];
-    try {
-      for (const library of LIBRARIES) {
-        const opened = await (await import(`./contenders/${library}.mjs`)).open(url);
-        libraries.push({ ...opened, library, list: listing(opened.schemaOf, opened.paginate) });
-      }
-      for (const request of REQUESTS) await compare(libraries, request);
-    } finally {
-      await Promise.allSettled(libraries.map(({ close }) => close()));
+  const { url } = await storeOfTracks(serverUrl);
+  const libraries = [];
+  try {
+    for (const library of LIBRARIES) {
+      const opened = await (await import(`./contenders/${library}.mjs`)).open(url);
+      libraries.push({ ...opened, library, list: listing(opened.schemaOf, opened.paginate) });
     }
-  });
+    for (const request of REQUESTS) await compare(libraries, request);
+  } finally {
+    await Promise.allSettled(libraries.map(({ close }) => close()));
+  }
 }

@@ -1,6 +1,17 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 
+/** A trial only shows that the parts run. Its figures mean nothing. */
+export const IS_TRIAL = Boolean(process.env.BENCH_TRIAL);
+
+/** A number of rows, calls or milliseconds. */
+export const sized = (full) => (IS_TRIAL ? full / 20 : full);
+
+export const roundsOf = (full) => (IS_TRIAL ? Math.min(full, 1) : full);
+
+/** Called after the last part, for what several parts share. */
+export const cleanUps = [];
+
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 const short = (number) => Number(number.toPrecision(3)).toLocaleString('en');
@@ -10,16 +21,19 @@ let nextInput = 0;
 /**
  * The milliseconds per call of each contender, for each round. They take turns on each batch of
  * inputs, and no input comes twice. A contender sits out the rest of a round once it has had its time.
+ * The first `warmUps` rounds do not count. One is enough where the database does the work.
  */
-export async function race(contenders, { rounds = 7, batch = 1, milliseconds = 150 } = {}) {
+export async function race(
+  contenders,
+  { rounds = 7, warmUps = 3, batch = 1, milliseconds = 150 } = {},
+) {
   const all = Object.entries(contenders).map(([name, call]) => ({ name, call, times: [] }));
-  // The first rounds only warm up.
-  for (let round = -2; round <= rounds; round++) {
+  for (let round = 1 - roundsOf(warmUps); round <= roundsOf(rounds); round++) {
     const racing = all.map((one) => ({ ...one, spent: 0, calls: 0 }));
     for (
       let left = racing;
       left.length > 0;
-      left = racing.filter(({ spent }) => spent < milliseconds)
+      left = racing.filter(({ spent }) => spent < sized(milliseconds))
     ) {
       const first = (nextInput += batch);
       for (const one of left) {
@@ -41,8 +55,13 @@ export async function race(contenders, { rounds = 7, batch = 1, milliseconds = 1
 /** A server's code is hot: V8 optimises a function only after some thousands of calls. */
 export async function warmUp(contenders) {
   for (const call of Object.values(contenders)) {
-    const end = performance.now() + 6000;
-    for (let calls = 0; calls < 15_000 && performance.now() < end; calls++) await call(nextInput++);
+    const start = performance.now();
+    for (let calls = 1; calls <= sized(6000); calls++) {
+      await call(nextInput++);
+      // A slow contender waits for the database, which no warming shortens.
+      const spent = performance.now() - start;
+      if (spent > sized(5000) || spent > 200 + calls * 10) break;
+    }
   }
 }
 

@@ -5,7 +5,7 @@ import { paginate, typeormSchema } from '../dist/esm/adapters/typeorm/index.js';
 import { parseQuery } from '../dist/esm/core.js';
 import * as entities from '../example-app/dist/back-ends/typeorm/entities.js';
 import { delayProxy } from './delay-proxy.mjs';
-import { heading, race, ratio } from './measure.mjs';
+import { heading, race, ratio, roundsOf, sized } from './measure.mjs';
 import { withStore } from './store.mjs';
 
 const DELAY_MS = 5;
@@ -69,7 +69,7 @@ async function requestsPerSecond(call) {
   let done = 0;
   const start = performance.now();
   const client = async () => {
-    while (performance.now() - start < 1000) await call(done++);
+    while (performance.now() - start < sized(700)) await call(done++);
   };
   await Promise.all(Array.from({ length: CLIENTS }, client));
   return (done * 1000) / (performance.now() - start);
@@ -84,14 +84,14 @@ async function compare(name, contenders, proxy) {
     assert.deepEqual(ids(await call(7)), expected);
     trips.push(`${who} ${proxy.roundTrips}`);
   }
-  const times = await race(contenders, { milliseconds: 250 });
+  const times = await race(contenders, { milliseconds: 200, warmUps: 1 });
   heading(name, times);
   console.log(`  round trips: ${trips.join('; ')}`);
   ratio('time, in turn / ours', times['in turn'], times.ours);
   ratio('time, nestjs-paginate / ours', times.peer, times.ours);
 
   const rates = { ours: [], 'in turn': [], peer: [] };
-  for (let round = 0; round < 9; round++)
+  for (let round = 0; round < roundsOf(7); round++)
     for (const [who, call] of Object.entries(contenders)[round % 2 ? 'toReversed' : 'slice']())
       rates[who].push(await requestsPerSecond(call));
   ratio(`${CLIENTS} clients' throughput, ours / in turn`, rates.ours, rates['in turn'], {

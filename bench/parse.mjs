@@ -6,7 +6,16 @@ import { IsIn, IsInt, IsNumber, IsOptional, IsString, Min, ValidateNested } from
 import qs from 'qs';
 import { parseQuery, safeParseQuery } from '../dist/esm/core.js';
 import { heading, race, ratio } from './measure.mjs';
-import { fieldsOf, MIXED_QUERIES, nativeQuery, productRules, rules, texts } from './queries.mjs';
+import {
+  fieldsOf,
+  MIXED_QUERIES,
+  nativeQuery,
+  ORDER_QUERIES,
+  orderRules,
+  productRules,
+  rules,
+  texts,
+} from './queries.mjs';
 
 function dto(properties) {
   class Dto {}
@@ -65,22 +74,23 @@ async function contendersFor(count) {
   return { contenders, pipe, native };
 }
 
-async function mixed() {
-  for (const [form, write] of Object.entries(MIXED_QUERIES)) {
+async function mixed(title, queries, ownRules) {
+  for (const [form, write] of Object.entries(queries)) {
     const text = texts(write);
-    assert.equal(parseQuery(text(1), productRules).filter.filters.length, 5);
+    assert.equal(parseQuery(text(1), ownRules).filter.filters.length, 5);
     const contenders = {
-      ours: (input) => parseQuery(text(input), productRules),
+      ours: (input) => parseQuery(text(input), ownRules),
       qs: (input) => qs.parse(text(input)),
     };
     const times = await race(contenders, { batch: 20 });
-    heading(`Parse and validate a usual mix, ${form}`, times);
+    heading(`Parse and validate ${title}, ${form}`, times);
     ratio('ours / qs.parse', times.ours, times.qs, { most: 2 });
   }
 }
 
 export async function run() {
-  await mixed();
+  await mixed("a filter bar's mix", MIXED_QUERIES, productRules);
+  await mixed("a back office's mix", ORDER_QUERIES, orderRules);
   const five = await contendersFor(5);
   for (const count of [5, 1, 50]) {
     const times = await race((count === 5 ? five : await contendersFor(count)).contenders, {

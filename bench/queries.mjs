@@ -57,10 +57,39 @@ export const mixedPairs = (input) => [
   ['page', String((input % 50) + 1)],
 ];
 
-export const MIXED_QUERIES = {
+const formsOf = (pairsOf) => ({
   plain: (input) =>
-    mixedPairs(input)
+    pairsOf(input)
       .map((pair) => pair.join('=').replace(' ', '+'))
       .join('&'),
-  'percent-encoded': (input) => String(new URLSearchParams(mixedPairs(input))),
-};
+  'percent-encoded': (input) => String(new URLSearchParams(pairsOf(input))),
+});
+
+export const MIXED_QUERIES = formsOf(mixedPairs);
+
+export const orderRules = defineRules({
+  schema: defineSchema({
+    key: 'id',
+    fields: {
+      ...{ id: 'int', customerId: 'uuid', createdAt: 'datetime' },
+      status: { type: 'enum', values: ['open', 'paid', 'sent', 'cancelled'] },
+      total: { type: 'decimal', precision: 10, scale: 2 },
+    },
+  }),
+  filters: ['*'],
+  sorts: ['*'],
+});
+
+const dayOf = (input) => new Date(1.7e12 + (input % 900) * 86_400_000).toISOString().slice(0, 10);
+
+/** What a back office sends: a list of an enum, a UUID, two days, a range of decimals, a page size. */
+export const ORDER_QUERIES = formsOf((input) => [
+  ['filter[status][in]', input % 2 ? 'open,paid' : 'paid,sent'],
+  ['filter[customerId]', `3f2b8c1e-7d4a-4e9b-a6c5-${String(input).padStart(12, '0')}`],
+  ['filter[createdAt][gte]', dayOf(input)],
+  ['filter[createdAt][lte]', dayOf(input + 30)],
+  ['filter[total][between]', `${input % 90}.50,${100 + (input % 400)}`],
+  ['sort', '-createdAt'],
+  ['page', String((input % 50) + 1)],
+  ['perPage', '25'],
+]);

@@ -73,7 +73,7 @@ async function compare(title, schemaOf, list) {
     const ask = (size) => (input) =>
       list(model, parseQuery({ filter: filterOf(size, input), facets: rules.facets }, rules));
     assert.ok((await ask(1)(0)).meta.total > 0);
-    const times = await race({ one: ask(1), many: ask(count) }, { milliseconds: 250 });
+    const times = await race({ one: ask(1), many: ask(count) }, { milliseconds: 120, warmUps: 1 });
     ratio(`${name} (${median(times.many).toFixed(1)} ms)`, times.many, times.one, { most: 20 });
   }
 }

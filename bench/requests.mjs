@@ -1,5 +1,8 @@
 // Each request four ways: as our URL, for nestjs-paginate, as hand-written SQL and as a Prisma call.
 import { Between } from 'typeorm';
+import { sized } from './measure.mjs';
+
+export const [ALBUM_COUNT, TRACK_COUNT] = [sized(100_000), sized(1_000_000)];
 
 const TRACK =
   'id, name, composer, milliseconds, bytes, unit_price AS "unitPrice", album_id AS "albumId", genre_id AS "genreId"';
@@ -45,18 +48,18 @@ export const REQUESTS = [
     isQuick: true,
     aims: { peer: 1, sql: 2, prisma: 1.15 },
     model: 'track',
-    url: (input) => `filter[albumId]=${(input % 100_000) + 1}`,
-    peer: (input) => ({ filter: { albumId: `$eq:${(input % 100_000) + 1}` } }),
+    url: (input) => `filter[albumId]=${(input % ALBUM_COUNT) + 1}`,
+    peer: (input) => ({ filter: { albumId: `$eq:${(input % ALBUM_COUNT) + 1}` } }),
     async sql(run, input) {
       const data = await run(
         `SELECT ${TRACK} FROM track WHERE album_id = $1 ORDER BY id LIMIT 21`,
-        [(input % 100_000) + 1],
+        [(input % ALBUM_COUNT) + 1],
       );
       return { data, total: data.length };
     },
     async prisma({ track }, input) {
       const data = await track.findMany({
-        where: { albumId: (input % 100_000) + 1 },
+        where: { albumId: (input % ALBUM_COUNT) + 1 },
         orderBy: BY_ID,
         take: 21,
       });
@@ -180,7 +183,7 @@ export async function cursorRequest(run, ours, peer) {
   const config = { paginationType: 'cursor', defaultSortBy: [['unitPrice', 'ASC']] };
   const places = [];
   for (const { id, unitPrice } of await run(
-    'SELECT id, unit_price AS "unitPrice" FROM track ORDER BY unit_price, id LIMIT 50 OFFSET 900000',
+    `SELECT id, unit_price AS "unitPrice" FROM track ORDER BY unit_price, id LIMIT 50 OFFSET ${sized(900_000)}`,
   )) {
     const before = (unitPrice - 0.01).toFixed(2);
     const { meta } = await ours(

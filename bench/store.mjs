@@ -14,15 +14,17 @@ import * as sqlSchemas from '../example-app/dist/back-ends/sql/schemas.js';
 import * as entities from '../example-app/dist/back-ends/typeorm/entities.js';
 import { TABLES } from '../example-app/dist/data/dataset.js';
 import { fillSqlDatabase } from '../example-app/dist/data/sql-tables.js';
+import { cleanUps } from './measure.mjs';
+import { ALBUM_COUNT, TRACK_COUNT } from './requests.mjs';
 
 // The cursor goes by price, and each track has its own: the peer's cursor cannot step through ties,
 // and overflows on integers past 214,748.
 const FILL = `
   INSERT INTO genre SELECT n, 'Genre ' || n FROM generate_series(1, 25) n;
   INSERT INTO artist SELECT n, 'Artist ' || n FROM generate_series(1, 1000) n;
-  INSERT INTO album SELECT n, md5(n::text), n % 1000 + 1 FROM generate_series(1, 100000) n;
+  INSERT INTO album SELECT n, md5(n::text), n % 1000 + 1 FROM generate_series(1, ${ALBUM_COUNT}) n;
   INSERT INTO track SELECT n, md5(n::text), CASE WHEN n % 4 > 0 THEN 'Composer ' || n % 5000 END,
-    n::bigint * 7919 % 1000000 + 1, n * 7, (n::bigint * 104729 % 1000000 + 1) / 100.0, (n + 9) / 10, n % 25 + 1 FROM generate_series(1, 1000000) n;
+    n::bigint * 7919 % 1000000 + 1, n * 7, (n::bigint * 104729 % ${TRACK_COUNT} + 1) / 100.0, (n + 9) / 10, n % 25 + 1 FROM generate_series(1, ${TRACK_COUNT}) n;
   CREATE INDEX ON track (milliseconds);
   CREATE INDEX ON track (unit_price, id);
   CREATE INDEX ON album (title)`;
@@ -49,10 +51,35 @@ export function listing(schemaOf, paginate) {
   return (model, url) => paginate(model, parseQuery(url, rules[model]));
 }
 
-/** Makes the example app's tables, filled, in a new database. It is dropped after `work`. */
-export async function withStore(serverUrl, work, fill = FILL) {
+/** Checking foreign keys row by row would take longer than the filling. */
+async function fillUnchecked(run, fill) {
+  const keys = await run(`SELECT conrelid::regclass AS owner, conname AS name,
+    pg_get_constraintdef(oid) AS definition FROM pg_constraint WHERE contype = 'f'`);
+  for (const { owner, name } of keys) await run(`ALTER TABLE ${owner} DROP CONSTRAINT ${name}`);
+  await run(fill);
+  for (const { owner, definition } of keys) await run(`ALTER TABLE ${owner} ADD ${definition}`);
+}
+
+let tracks;
+
+/** The store of a million tracks, which is filled once for all the parts that read it. */
+export async function storeOfTracks(serverUrl) {
+  if (!tracks) cleanUps.push((tracks = await openStore(serverUrl, FILL)).close);
+  return tracks;
+}
+
+/** Gives `work` a store of its own. */
+export async function withStore(serverUrl, work, fill) {
+  const store = await openStore(serverUrl, fill);
+  await work(store).finally(store.close);
+}
+
+let stores = 0;
+
+/** Makes the example app's tables, filled, in a new database. `close` drops it. */
+async function openStore(serverUrl, fill) {
   const admin = new pg.Pool({ connectionString: serverUrl });
-  const name = `dq_bench_${process.pid}`;
+  const name = `dq_bench_${process.pid}_${stores++}`;
   const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
   await admin.query(`CREATE DATABASE ${name}`);
   const pool = new pg.Pool({ connectionString: url, idleTimeoutMillis: 0 }).on(
@@ -70,13 +97,23 @@ export async function withStore(serverUrl, work, fill = FILL) {
   const prisma = new PrismaClient({
     adapter: new PrismaPg({ connectionString: url, idleTimeoutMillis: 0 }),
   });
+  async function close() {
+    await Promise.allSettled([
+      pool.end(),
+      dataSource.destroy(),
+      sequelize.close(),
+      prisma.$disconnect(),
+    ]);
+    await admin.query(`DROP DATABASE ${name} WITH (FORCE)`);
+    await admin.end();
+  }
   try {
     await fillSqlDatabase(
       'postgres',
       run,
       Object.fromEntries(Object.keys(TABLES).map((table) => [table, []])),
     );
-    await run(fill);
+    await fillUnchecked(run, fill);
     await run('VACUUM ANALYZE');
     await dataSource.initialize();
     const models = defineModels(sequelize);
@@ -100,15 +137,9 @@ export async function withStore(serverUrl, work, fill = FILL) {
       ),
     };
     const runInSequelize = (text, bind) => sequelize.query(text, { bind, type: 'SELECT' });
-    await work({ url, run, runInSequelize, prisma, repository, adapters });
-  } finally {
-    await Promise.allSettled([
-      pool.end(),
-      dataSource.destroy(),
-      sequelize.close(),
-      prisma.$disconnect(),
-    ]);
-    await admin.query(`DROP DATABASE ${name} WITH (FORCE)`);
-    await admin.end();
+    return { url, run, runInSequelize, prisma, repository, adapters, close };
+  } catch (error) {
+    await close();
+    throw error;
   }
 }
