@@ -7,6 +7,8 @@ import { DAY_MS, instantOf } from './time.js';
 const MONTH = /^(?!0000)\d{4}-(?:0[1-9]|1[0-2])$/;
 // A `+` that was not escaped arrives as a space.
 const STEP = /^(?: *([+-]) *| +)(\d{1,10})([smhdwy])/i;
+/** A step on the calendar looks up the zone's offset several times. */
+const MOST_STEPS = 8;
 const ROUNDING = /^ *\/ *([dDwWMqQyY])$/;
 
 const [FIRST, LAST] = [Date.parse('0001-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')];
@@ -62,7 +64,8 @@ export function toCalendarValue(
   if (!isRelative(text)) return undefined;
   let instant = clock.now().getTime();
   let rest = text.slice('now'.length);
-  for (let step; (step = STEP.exec(rest)); rest = rest.slice(step[0].length)) {
+  for (let step, taken = 0; (step = STEP.exec(rest)); rest = rest.slice(step[0].length)) {
+    if (++taken > MOST_STEPS) return undefined;
     const [, sign = '+', digits, unit = ''] = step;
     const count = Number(sign + digits);
     if (count !== 0)

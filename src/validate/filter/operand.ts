@@ -3,8 +3,10 @@ import { OPERATORS, type Operator } from '../../ast/operators.js';
 import type { RawNode, Sourced } from '../../parse/raw-tree.js';
 import type { TransformTools, Verdict } from '../../rules/rules-config.js';
 import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
-import type { ValueType } from '../../schema/model.js';
+import type { Field, ValueType } from '../../schema/model.js';
 import { asText } from '../../values/as-text.js';
+import { isSpan } from '../../values/calendar.js';
+import { isRelative } from '../../values/relative-times.js';
 import { parseRepeated, parseValue, TEXT, type Context } from '../context.js';
 import { PairDto, RefusalDto } from '../dto/filter.dto.js';
 import { PlainValueDto } from '../dto/parameter.dto.js';
@@ -47,8 +49,36 @@ export function parseOperand(
   const pieces = transform ? transformed(outer, sent, transform) : sent;
   if (!pieces || pieces === SKIPPED) return pieces;
   const context = constraints.length > 0 ? { ...outer, constraints } : outer;
+  if (arity === 'many' && isTime(field)) return parseTimes(outer, context, pieces, field);
   if (arity !== 'one') return Object.freeze(parseItems(context, pieces, field));
   return parseRepeated(context, pieces, field, family === 'pattern' ? PatternDto : undefined);
+}
+
+const isTime = ({ type, array }: Pick<Field, 'type' | 'array'>): boolean =>
+  (type === 'date' || type === 'datetime') && !array;
+
+/**
+ * A list's ranges, such as days on a `datetime`, are tested one by one, and its relative times are
+ * worked out one by one. So each counts as a condition, and past that limit no more are read.
+ */
+function parseTimes(
+  counted: FilterContext,
+  context: Context,
+  items: readonly Sourced[],
+  field: ValueType,
+): Operand | undefined {
+  const values: (FilterValue | undefined)[] = [];
+  const most = context.settings.limits.conditions - context.tally.conditions;
+  let costly = 0;
+  for (const item of items) {
+    const value = parseValue(context, item, field);
+    const isRange = typeof value === 'string' && (field.type === 'datetime' || isSpan(value));
+    // The list itself has been counted as one.
+    if ((isRange || isRelative(item.text)) && costly++ > 0 && ++counted.conditions > most)
+      return undefined;
+    values.push(value);
+  }
+  return values.includes(undefined) ? undefined : Object.freeze(values as FilterValue[]);
 }
 
 function plainValues({ report }: Context, nodes: readonly RawNode[]): Sourced[] | undefined {

@@ -23,9 +23,9 @@ const FILTERS = {
   ),
   '1,000 items': { big: { in: times(1000, String) } },
   '1,000 times': { seenAt: { notIn: times(1000, instant) } },
-  '1,000 days': {
+  '100 days': {
     seenAt: {
-      in: times(1000, (day) => new Date(Date.UTC(2022, 0, day)).toISOString().slice(0, 10)),
+      in: times(100, (day) => new Date(Date.UTC(2024, 1, day)).toISOString().slice(0, 10)),
     },
   },
   '1,000 related values': { 'tags.id': { hasAll: times(1000, (index) => index) } },
@@ -41,7 +41,7 @@ const FILTERS = {
 export function limits(it) {
   test.each(Object.keys(FILTERS))('%s', async (name) => {
     const filter = FILTERS[name];
-    if (it.lacks.includes('1,000 values') && /,000 (items|times|days|values)/.test(name))
+    if (it.lacks.includes('1,000 values') && /,000 (items|times|values)/.test(name))
       return expect(it.ids({ filter })).rejects.toThrow('cannot bind so many values');
     expect(await it.ids({ filter, fields: 'id', perPage: 100 })).toEqual(
       people.filter((row) => holds(row, filter)).map(({ id }) => id),
