@@ -27,7 +27,7 @@ export class Guards {
 
   constructor(
     readonly root: MongoModel,
-    readonly base: Pick<Probed, 'options' | 'selected'>,
+    readonly base: Pick<Probed, 'options' | 'selected'> & Partial<Probed>,
   ) {}
 
   for(relation: Guarded): Guard {

@@ -5,7 +5,7 @@ import { NO_LIMIT } from '../../back-end/back-end.js';
 import type { Selection } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import { Guards } from './guards.js';
-import { withStoredKeys } from './pipeline/key-filters.js';
+import { withListedKeys } from './pipeline/key-filters.js';
 import { Pipeline } from './pipeline/pipeline.js';
 import { expectTextFirst } from './pipeline/text-search.js';
 import { collectionOf, probe, type MongooseSource } from './probe.js';
@@ -47,7 +47,7 @@ export const toMongoQuery: (
       model,
       async write({ where, order, offset, limit = NO_LIMIT, selection }): Promise<MongoQuery> {
         const isConnected = collection.db.readyState === CONNECTED;
-        const wanted = isConnected ? await withStoredKeys(where, pipeline.guards, {}) : where;
+        const wanted = isConnected ? await withListedKeys(where, pipeline.guards, {}) : where;
         project(pipeline.match(wanted, base.filter).sort(order).window(offset, limit), selection);
         expectTextFirst(pipeline.stages);
         await pipeline.guards.fill();
