@@ -4,18 +4,30 @@ import { ANY_RUN, writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import { LIKE } from './common.js';
 
+/** A collation that only some servers have, in a comment that only they read. The last COLLATE wins. */
+const since = (version: string, collation: string): string =>
+  `utf8mb4_general_ci /*${version} COLLATE ${collation} */`;
+
 /** These ignore case, and an index finds every row that starts with a text. */
-const RELIABLE = "'utf8mb4_general_ci', 'utf8mb4_unicode_520_ci', 'utf8mb4_uca1400_ai_ci'";
+const RELIABLE = [
+  'utf8mb4_general_ci',
+  'utf8mb4_unicode_520_ci',
+  since('M!101001', 'utf8mb4_uca1400_ai_ci'),
+];
+
+/** These ignore case too, but need `beforeLastLetter`. */
+const UNRELIABLE = ['utf8mb4_unicode_ci', since('!80000', 'utf8mb4_0900_ai_ci')];
 
 /** The characters whose cases all of those collations take for equal. */
 const FOLDED = /^[ -~À-ÖØ-Þà-öø-þЁА-яё\p{Lo}]*/u;
 
 const isOrdinary = (character: string): boolean =>
-  character.length === 1 && /[\p{L}\p{N}]/u.test(character);
+  character.length === 1 && /[\p{LC}\p{Lo}\p{N}]/u.test(character);
 
 /**
  * With `utf8mb4_unicode_ci` or `utf8mb4_bin`, an index misses the rows in which an emoji or a tab
- * follows the prefix. If it ends before a known letter, none does.
+ * follows the prefix, and with `utf8mb4_0900_ai_ci` those in which U+FFFD does. If the prefix ends
+ * before a known letter, none does.
  */
 function beforeLastLetter(prefix: string): string {
   const characters = [...prefix];
@@ -27,13 +39,25 @@ export function prefixOf([first]: Pattern, ignoreCase: boolean): string {
   return ignoreCase ? FOLDED.exec(first.text)![0] : first.text;
 }
 
-/** The optimizer knows a column's collation, so it keeps only the LIKEs that apply. */
-export function startsAlike(column: Fragment, prefix: string, ignoreCase: boolean): Fragment {
-  const startsWith = (text: string): Fragment =>
-    sql`${column} LIKE ${bind(writePattern([{ kind: 'text', text }, ANY_RUN], LIKE))} ESCAPE '!'`;
-  const onlyUnder = (collations: string, test: Fragment): Fragment =>
-    sql`(COLLATION(${column}) NOT IN (${collations}) OR ${test})`;
-  const shorter = startsWith(beforeLastLetter(prefix));
-  const general = ignoreCase ? onlyUnder("'utf8mb4_unicode_ci'", shorter) : shorter;
-  return sql`${general} AND ${onlyUnder(RELIABLE, startsWith(prefix))}`;
+/**
+ * One LIKE for each collation. Naming it makes the test mean the same on every column, and an index
+ * serves the one that names its own. MySQL would use no index behind a test of `COLLATION(column)`.
+ */
+export function startsAlike(column: Fragment, prefix: string, ignoreCase: boolean): Fragment[] {
+  // No index serves an expression, and two named collations in one comparison are an error.
+  if (typeof column !== 'string' || /\bCOLLATE\b/i.test(column)) return [];
+  const startsWith = (text: string, collation?: string): Fragment => {
+    const pattern = bind(writePattern([{ kind: 'text', text }, ANY_RUN], LIKE));
+    const operand = collation
+      ? sql`CONVERT(${pattern} USING utf8mb4) COLLATE ${collation}`
+      : pattern;
+    return sql`${column} LIKE ${operand} ESCAPE '!'`;
+  };
+  const shorter = beforeLastLetter(prefix);
+  return [
+    ...RELIABLE.map((collation) => startsWith(prefix, collation)),
+    ...(ignoreCase
+      ? UNRELIABLE.map((collation) => startsWith(shorter, collation))
+      : [startsWith(shorter)]),
+  ];
 }

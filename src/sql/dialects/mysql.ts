@@ -64,7 +64,7 @@ function matchesExactly(column: Fragment, pattern: Pattern, ignoreCase: boolean)
 function matches(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
   const exact = matchesExactly(column, pattern, ignoreCase);
   const prefix = ignoresAccents(pattern) ? '' : prefixOf(pattern, ignoreCase);
-  return prefix ? sql`(${startsAlike(column, prefix, ignoreCase)} AND ${exact})` : exact;
+  return prefix ? chained([...startsAlike(column, prefix, ignoreCase), exact], 'AND') : exact;
 }
 
 /** For a value that a column's character set cannot hold, such as an emoji and `latin1`. */
