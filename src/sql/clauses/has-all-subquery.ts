@@ -34,12 +34,13 @@ export function coverSubquery(cover: Cover, from: FromClause, write: Write): Fra
   return sql`${cover.negated ? 'NOT EXISTS' : 'EXISTS'} (SELECT 1 FROM (${owners}) ${found} WHERE ${isOwner})`;
 }
 
+/** No test is written with `=`, which PostgreSQL expects to keep one group in 200. */
 function hasEach({ tests, isCountable }: Cover, rows: FromClause, write: Write): Fragment {
   // A converter may store two values as one, or find one in two forms.
   const isAsStored = ({ ref, value }: Compare): boolean =>
     !columnOf(ref).conversion && toStored(columnOf(ref), value) === value;
   if (isCountable && (tests as Compare[]).every(isAsStored))
-    return sql`COUNT(DISTINCT ${valueAt((tests[0] as Compare).ref, rows)}) = ${String(tests.length)}`;
-  const each = tests.map((test) => sql`MAX(CASE WHEN ${write(test, rows)} THEN 1 ELSE 0 END) = 1`);
+    return sql`COUNT(DISTINCT ${valueAt((tests[0] as Compare).ref, rows)}) >= ${String(tests.length)}`;
+  const each = tests.map((test) => sql`MAX(CASE WHEN ${write(test, rows)} THEN 1 ELSE 0 END) <> 0`);
   return chained(each, 'AND');
 }

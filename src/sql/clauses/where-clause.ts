@@ -1,5 +1,5 @@
 import { storedBound, storedForms } from '../../back-end/converted-operands.js';
-import { MOST_SEMI_JOINS, withCovers, type Cover } from '../../plan/filter/has-all.js';
+import { withCovers, type Cover } from '../../plan/filter/has-all.js';
 import { atMilliseconds } from '../../plan/filter/instants.js';
 import { fieldKey, groupedBy } from '../../plan/filter/share-relations.js';
 import { withoutJoins } from '../../plan/filter/without-joins.js';
@@ -22,6 +22,7 @@ import { arraysOf, columnOf, comparedAt, nativeSql, valueAt } from './expression
 import { FromClause, type Context } from './from-clause.js';
 import { coverSubquery } from './has-all-subquery.js';
 import { operand, toStored } from './operands.js';
+import { SemiJoins } from './semi-joins.js';
 import { dayBounds } from './text-times.js';
 
 /** Starts a statement, whose tables are called `t0`, `t1` and so on. */
@@ -30,20 +31,23 @@ export function newContext(dialect: Dialect, prefix = 't'): Context {
   return { dialect, newAlias: () => `${prefix}${count++}`, condition };
 }
 
-export function condition(where: Where, from: FromClause): Fragment {
+export function condition(where: Where, from: FromClause, joins?: SemiJoins): Fragment {
   const fitted = from.canJoin ? where : withoutJoins(where);
   if (typeof fitted === 'boolean') return fitted ? '1 = 1' : '1 = 0';
-  return write(fitted, from);
+  return fitted.kind === 'exists' ? conjunction([fitted], from, joins) : write(fitted, from, joins);
 }
 
 type Part = Predicate | Cover;
 
+/** `joins` is given where the planner merges the part into a join that has others. */
+type Writer<Node> = (node: Node, from: FromClause, joins?: SemiJoins) => Fragment;
+
 type Writers = {
-  [Kind in Part['kind']]: (node: Part & { kind: Kind }, from: FromClause) => Fragment;
+  [Kind in Part['kind']]: Writer<Part & { kind: Kind }>;
 };
 
 const WRITERS: Writers = {
-  and: (junction, from) => chained(conjuncts(withCovers(junction), from), 'AND'),
+  and: (junction, from, joins) => conjunction(withCovers(junction), from, joins),
   or: (junction, from) => chained(disjuncts(withCovers(junction), from), 'OR'),
   cover: (cover, from) => coverSubquery(cover, from, condition),
   compare,
@@ -57,19 +61,28 @@ const WRITERS: Writers = {
     test.negated ? sql`${asNumber(nativeSql(test, from))} = 0` : nativeSql(test, from),
 };
 
-function write(part: Part, from: FromClause): Fragment {
-  return (WRITERS[part.kind] as (node: Part, from: FromClause) => Fragment)(part, from);
+function write(part: Part, from: FromClause, joins?: SemiJoins): Fragment {
+  return (WRITERS[part.kind] as Writer<Part>)(part, from, joins);
 }
 
-/** Planners turn each EXISTS into a join and try all join orders, so later ones are wrapped to stop that. */
-function conjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
-  let semiJoins = 0;
-  return parts.map((part) => {
-    const isJoin = part.kind === 'exists' || part.kind === 'cover';
-    const isPlain = !isJoin || ++semiJoins <= MOST_SEMI_JOINS;
-    return isPlain ? write(part, from) : sql`${asNumber(write(part, from))} = 1`;
-  });
+/** The subqueries that are not to become joins go last, inside a CASE, which no planner takes apart. */
+function conjunction(parts: readonly Part[], from: FromClause, given?: SemiJoins): Fragment {
+  let joins = given;
+  const plain: Fragment[] = [];
+  const apart: Part[] = [];
+  for (const part of parts) {
+    if (part.kind !== 'exists' && part.kind !== 'cover') plain.push(write(part, from));
+    else if ((joins ??= new SemiJoins()).admits(part, parts))
+      plain.push(write(part, from, joins.nested()));
+    else apart.push(part);
+  }
+  if (apart.length === 0) return chained(plain, 'AND');
+  const tests = apart.map((part) => write(part, from));
+  return chained([...plain, isTrue(chained(tests, 'AND'))], 'AND');
 }
+
+/** PostgreSQL expects `= 1` to keep one row in 200, and then picks loops that suit only a few. */
+const isTrue = (test: Fragment): Fragment => sql`${asNumber(test)} <> 0`;
 
 /** Fewer patterns than this cost little more than a test in front of them would. */
 const MANY_PATTERNS = 5;
@@ -187,9 +200,14 @@ function overlap({ ref, needs, values, negated }: Overlap, from: FromClause): Fr
   return negatedIf(negated, arraysOf(ref, from).hold(valueAt(ref, from), needs, values));
 }
 
-function exists({ via, relation, where, negated }: Exists, from: FromClause): Fragment {
-  const rows = from.related(from.aliasOf(via), relation, where).written();
-  return sql`${negated ? 'NOT EXISTS' : 'EXISTS'} (SELECT 1 ${rows})`;
+function exists(
+  { via, relation, where, negated }: Exists,
+  from: FromClause,
+  joins?: SemiJoins,
+): Fragment {
+  const rows = from.related(from.aliasOf(via), relation, true);
+  if (where !== true) rows.require(condition(where, rows, joins ?? new SemiJoins().nested()));
+  return sql`${negated ? 'NOT EXISTS' : 'EXISTS'} (SELECT 1 ${rows.written()})`;
 }
 
 function comparable(
