@@ -2,6 +2,7 @@ import type { StoredOrder } from '../plan/plan-seek.js';
 import type { FieldRef, OrderKey, Predicate, ScopedRelation, Summary, Via } from '../plan/plan.js';
 import type { Signal } from '../query/signal.js';
 import type { Model } from '../schema/model.js';
+import type { Indexes } from './indexes.js';
 
 /** A row's primary key. Only the adapter that made it reads `values`. */
 export interface RowKey {
@@ -165,6 +166,10 @@ export interface BackEnd extends Omit<Adapter, 'readsFirstRows'> {
   hasTransactionEnded?(): boolean | Promise<boolean>;
   /** For `iterate`: how a part of the primary key that no cursor can hold compares with its `position`. */
   comparesKey?(ref: FieldRef): 'order' | 'equality' | undefined;
+  /** The indexes of the model's table. With them, `paging/` reads an order in parts that they give. */
+  indexes?(): Promise<Indexes>;
+  /** Whether this enum is sorted by the place of its value among the declared ones, which no index holds. */
+  sortsByRank?(ref: FieldRef): boolean;
   /** `readSummary` honours `withPositions`. */
   readonly readsGroupPositions?: boolean;
   /** Its reads see the rows as they were at the first, so an offset finds the same row each time. */

@@ -1,10 +1,11 @@
-import type { BackEnd, Cells, Output, RowsRead } from '../back-end/back-end.js';
-import { allOf, isNull, not } from '../plan/logic.js';
+import type { BackEnd, Cells, Output } from '../back-end/back-end.js';
+import { allOf } from '../plan/logic.js';
 import { planSeek, reversed, type Coordinate, type Position } from '../plan/plan-seek.js';
-import type { Plan, Predicate } from '../plan/plan.js';
+import type { Plan } from '../plan/plan.js';
 import { layoutOf, type Layout, type Row } from '../rows/layout.js';
 import { cachedBy } from '../schema/lazy.js';
 import { fillIncludes, IncludeBudget } from './includes.js';
+import { readInOrder } from './index-order.js';
 import type { Scheduler } from './scheduler.js';
 import {
   cannotAdvance,
@@ -112,8 +113,7 @@ async function readCells(
       const { rows, total } = await backEnd.readRowsAndCount(read);
       return { found: rows, total };
     }
-    const isSplit = !firstOf && order[0]!.nulls === 'last' && order[0]!.ref.via.length > 0;
-    return { found: await (isSplit ? nullsAfterwards(backEnd, read) : backEnd.readRows(read)) };
+    return { found: await readInOrder(backEnd, read) };
   }
 
   let found: Cells[] = [];
@@ -122,31 +122,9 @@ async function readCells(
     const within = allOf([where, inRange]);
     if (within === false || found.length === limit) continue;
     const read = { where: within, order, outputs, offset: 0, limit: limit - found.length };
-    found = found.concat(await backEnd.readRows(read));
+    found = found.concat(await readInOrder(backEnd, read));
   }
   return { found };
-}
-
-/**
- * Reads the rows whose first sort key is null only once the others run out. For the others, the
- * database can then start from the related table, in the order of its index.
- */
-async function nullsAfterwards(backEnd: BackEnd, read: RowsRead): Promise<readonly Cells[]> {
-  const [first, ...rest] = read.order;
-  const order = [{ ...first!, nullsSettled: true }, ...rest];
-  const missing = isNull(first!.ref);
-  const [filled, empty] = [not(missing), missing].map(
-    (one) => allOf([read.where, one]) as Predicate,
-  );
-  const found = await backEnd.readRows({ ...read, where: filled!, order });
-  if (found.length === read.limit) return found;
-  const isPastFilled = found.length === 0 && read.offset > 0;
-  const offset = isPastFilled ? Math.max(read.offset - (await backEnd.countRows(filled!)), 0) : 0;
-  const limit = read.limit - found.length;
-  return [
-    ...found,
-    ...(await backEnd.readRows({ ...read, where: empty!, order: rest, offset, limit })),
-  ];
 }
 
 /** How many leading keys a slice's first and last row share. */

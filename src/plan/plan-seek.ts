@@ -91,11 +91,11 @@ interface Step {
   readonly rest: readonly Where[];
 }
 
-const asNullable = cachedBy((ref: FieldRef): FieldRef =>
+export const asNullable = cachedBy((ref: FieldRef): FieldRef =>
   ref.nullable ? ref : { ...ref, nullable: true },
 );
 
-function stepAt(key: SeekKey, value: Coordinate): Step {
+export function stepAt(key: SeekKey, value: Coordinate): Step {
   const { direction, nulls, nullsAreSmallest, mayBeNull, hasOtherTypes } = key;
   const ref = mayBeNull || value === null ? asNullable(key.ref) : key.ref;
   const isNull: Where = ref.nullable && { kind: 'null', ref, negated: false };

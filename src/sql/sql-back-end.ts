@@ -1,14 +1,21 @@
-import type { BackEnd, Cells, RelatedRead, RelatedRow, RunLimits } from '../back-end/back-end.js';
+import type {
+  BackEnd,
+  Cells,
+  RelatedRead,
+  RelatedRow,
+  RowsRead,
+  RunLimits,
+} from '../back-end/back-end.js';
 import { withGroups } from '../back-end/groups.js';
-import { storedOrderOf } from './clauses/enum-order.js';
+import { isRanked, storedOrderOf } from './clauses/enum-order.js';
 import { columnOf } from './clauses/expressions.js';
 import type { Context } from './clauses/from-clause.js';
-import type { Dialect } from './dialects/dialect.js';
 import type { Statement } from './fragment.js';
+import { catalogueOf, hasCatalogue } from './running/catalogue.js';
 import type { Connection } from './running/connection.js';
 import { mayEstimate } from './running/estimates.js';
 import { transactionWatch } from './running/postgres-transaction.js';
-import { runSelect, runWithin, type Settings } from './running/runner.js';
+import { runSelect, runWithin } from './running/runner.js';
 import { sortedByWholeText } from './running/sort-length.js';
 import { selectRelated } from './statements/related.js';
 import {
@@ -20,6 +27,7 @@ import {
   type Select,
 } from './statements/rows.js';
 import { selectSummary, selectSummaryCount } from './statements/summary.js';
+import { carriesWide, maySort, selectRowsByKeys } from './statements/wide-rows.js';
 
 export interface SqlSource extends Root, Connection {
   /** The user's statement within `source`, if there is one. */
@@ -59,19 +67,32 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
     return found;
   }
 
+  // The catalogue is asked for all routes, so the question is not among the statements of one.
+  const catalogued = (): ReturnType<typeof catalogueOf> =>
+    catalogueOf(source.table, source, (text, values) =>
+      runWithin(source, { ...limits, observe: undefined })(text, values),
+    );
+  const isWholeTable = source.source.from === source.table.from && !source.table.storedIn;
+
+  async function readMysqlRows(read: RowsRead): Promise<Cells[]> {
+    const wide = isWholeTable && maySort(read, source.table) && (await catalogued()).value.wide;
+    const select = wide && carriesWide(read, wide) ? selectRowsByKeys : selectRows;
+    return sortedByWholeText(read, (settings, change) =>
+      runSelect(
+        run,
+        change ? { ...dialect, ...change } : dialect,
+        (context) => (change ? selectRows : select)(context, source, read),
+        { ...withBase, settings },
+      ),
+    );
+  }
+
   const backEnd: BackEnd = {
     model: source.table,
     nullsAreSmallest: dialect.nullsAreSmallest,
-    readRows(read) {
-      const readWith = (settings?: Settings, change?: Partial<Dialect>): Promise<Cells[]> =>
-        runSelect(
-          run,
-          change ? { ...dialect, ...change } : dialect,
-          (context) => selectRows(context, source, read),
-          { ...withBase, settings },
-        );
-      return dialect.sortsByStartOfText ? sortedByWholeText(read, readWith) : readWith();
-    },
+    readRows: dialect.sortsByStartOfText
+      ? readMysqlRows
+      : (read) => rowsOf((context) => selectRows(context, source, read)),
     readRelated,
     countRows: (where) => only((context) => selectCount(context, source, where)),
     ...withGroups({
@@ -95,6 +116,14 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
     },
     storedOrder: (ref) => storedOrderOf(ref, source.table, { dialect, run }),
   };
+  if (hasCatalogue(dialect) && !source.isDerived && !source.singleStatement) {
+    const isNarrowed = !isWholeTable || Boolean(source.source.guard);
+    backEnd.sortsByRank = isRanked;
+    backEnd.indexes = async () => {
+      const { value, took } = await catalogued();
+      return { all: value.indexes, isNarrowed, needsNullKeys: dialect.hasNullsOrder, took };
+    };
+  }
   if (dialect.hasEstimates && !source.hidesRows) {
     backEnd.estimateRows = async (where) =>
       (await mayEstimate({ ...source, run }, where))

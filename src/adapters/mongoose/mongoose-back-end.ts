@@ -10,6 +10,7 @@ import { withGroups } from '../../back-end/groups.js';
 import type { Predicate, Where } from '../../plan/plan.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { Guards, type Guard } from './guards.js';
+import { indexesOf } from './indexes.js';
 import { cellsOf, firstOfEach, grouped, inGroupOrder, positionsOf } from './pipeline/groups.js';
 import { withStoredKeys } from './pipeline/key-filters.js';
 import { HOME, PLACE } from './pipeline/lookup.js';
@@ -112,6 +113,8 @@ export function mongooseBackEnd(
     canSeek: ({ ref }) => ref.field.type !== 'opaque',
     storedOrder: ({ field: { type, values } }) =>
       type === 'enum' ? { members: values, hasOthers: true } : { hasOtherTypes: true },
+    indexes: () => indexesOf(model, base),
+    sortsByRank: ({ field }) => field.type === 'enum',
     limitedTo: (own) => mongooseBackEnd(model, base, own),
   };
 }

@@ -16,7 +16,7 @@ SELECT 1 FROM part LEFT JOIN pg_catalog.pg_class c ON c.oid = id WHERE relkind I
 ) AS whole`;
 
 const PART = /"(?:[^"]|"")+"|\w+/.source;
-const NAME = new RegExp(`^(?:${PART})(?:\\.(?:${PART})){0,2}$`);
+export const TABLE_NAME = new RegExp(`^(?:${PART})(?:\\.(?:${PART})){0,2}$`);
 
 /**
  * Whether no row is hidden in any table that `where` reads, on PostgreSQL. The catalogue is asked
@@ -41,6 +41,6 @@ export async function mayEstimate(
 
   const written = tables.map((from) => render(from, dialect.placeholders).text);
   const names = spelled ? await Promise.all(written.map(spelled)) : written;
-  if (!names.every((name) => NAME.test(name))) return false;
+  if (!names.every((name) => TABLE_NAME.test(name))) return false;
   return (await run(ALL_ARE_WHOLE, [JSON.stringify(names)]))[0]?.whole === true;
 }
