@@ -61,12 +61,13 @@ function without(
   pairs: readonly Pair[],
   entries: readonly RawEntry[],
 ): string {
-  const names: (string | undefined)[] = entries
-    .filter((entry) => parameters.includes(entry.parameter) && !isImplied(entry))
-    .map(({ name }) => name);
-  return queryString
-    .split('&')
-    .filter((part, index) => part !== '' && !names.includes(pairs[index]?.name))
-    .map((part) => `${escapeForLink(part)}&`)
-    .join('');
+  const names: (string | undefined)[] = [];
+  for (const entry of entries)
+    if (parameters.includes(entry.parameter) && !isImplied(entry)) names.push(entry.name);
+  // Escaping leaves `&` alone, so the parts still match the pairs.
+  const parts = escapeForLink(queryString).split('&');
+  let kept = '';
+  for (const [index, part] of parts.entries())
+    if (part !== '' && !names.includes(pairs[index]?.name)) kept += `${part}&`;
+  return kept;
 }

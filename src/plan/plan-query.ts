@@ -1,7 +1,6 @@
 import { isAddedByApp } from '../ast/marks.js';
 import type { FilterNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
-import { cachedBy } from '../schema/lazy.js';
 import { expectFewSubqueries, planFilter } from './filter/plan-filter.js';
 import { planSearch } from './filter/plan-search.js';
 import { shareRelations } from './filter/share-relations.js';
@@ -33,15 +32,16 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
   const asked = members.filter((member) => !isAddedByApp(member));
   const added = allOf(members.filter(isAddedByApp).map((one) => planFilter(one, model, unpinned)));
   const search = planSearch(locator);
-  const whereFor = cachedBy((filters: readonly FilterNode[]): Where => {
+  const whereFor = (filters: readonly FilterNode[]): Where => {
     const filtered = planFilter({ kind: 'and', filters }, model, locator, true);
     const sent = search === true ? filtered : shareRelations(allOf([filtered, search]));
     expectFewSubqueries(sent, query, 'filter');
     return allOf([scopes.own, sent, added]);
-  });
+  };
   const summary = planSummary(locator);
+  const where = whereFor(asked);
   return {
-    where: whereFor(asked),
+    where,
     scope: scopes.own,
     hidesRows: scopes.hideRows() || added !== true,
     order: planRootOrder(groupBy ? [] : sort, locator),
@@ -57,7 +57,9 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
     count: ast.count,
     hasCursors: query.hasCursors,
     limits: query.limits,
-    facets: planFacets(locator, asked, whereFor),
+    facets: planFacets(locator, asked, (filters) =>
+      filters === asked ? where : whereFor(filters),
+    ),
     distinct: isCombined ? planGrouping(distinct, sort, locator) : undefined,
     firstOf:
       distinct[0] && !isCombined ? distinct.map((path) => locator.refAt(model, path)) : undefined,

@@ -82,7 +82,7 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
         run,
         change ? { ...dialect, ...change } : dialect,
         (context) => (change ? selectRows : select)(context, source, read),
-        { ...withBase, settings },
+        { settings, ...withBase },
       ),
     );
   }

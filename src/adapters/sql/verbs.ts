@@ -62,9 +62,10 @@ function open<Prefix extends NamePrefix | undefined>(
   const { singleStatement } = options;
   if (singleStatement && database.dialect !== 'postgres')
     throw new Error('singleStatement needs PostgreSQL');
-  const own = { singleStatement, hidesRows: options.from !== undefined };
-  const connection = connectionOf(database, prepared, model!);
-  return { backEnd: sqlBackEnd(Object.assign(connection, prepared, own)) };
+  const { table, source, base, isDerived } = prepared;
+  const hidesRows = options.from !== undefined;
+  const root = { table, source, base, isDerived, singleStatement, hidesRows };
+  return { backEnd: sqlBackEnd(Object.assign(root, connectionOf(database, prepared, model!))) };
 }
 
 /**

@@ -38,6 +38,8 @@ export const ONLY_NULL =
 
 export type CustomOperators = Settings['customOperators'];
 
+const NONE: CustomOperators = Object.freeze({});
+
 /** The app's operators that suit a filter. Each wins over a built-in one of its name. */
 export function customOperatorsOf(
   rule: FilterRule,
@@ -45,7 +47,8 @@ export function customOperatorsOf(
   { model }: Catalogue,
   { customOperators }: Settings,
 ): CustomOperators {
-  const suitable = Object.entries(rule.toFilter ? {} : customOperators).filter(
+  if (rule.toFilter || Object.keys(customOperators).length === 0) return NONE;
+  const suitable = Object.entries(customOperators).filter(
     ([, { types }]) => !model || (field && types.includes(field.type)),
   );
   return Object.fromEntries(suitable);
