@@ -278,7 +278,11 @@ describe('a filter through a reference, on MongoDB', () => {
     await db.model('Author', schema, authors);
     Post = await db.model(
       'Post',
-      numbered({ author: { type: Number, ref: 'Author' }, shop: Number }),
+      numbered({
+        author: { type: Number, ref: 'Author' },
+        editors: [{ type: Number, ref: 'Author' }],
+        shop: Number,
+      }),
       posts,
     );
     if (SERVER) await Post.collection.createIndex({ author: 1 });
@@ -287,7 +291,7 @@ describe('a filter through a reference, on MongoDB', () => {
   async function listed(filter) {
     const rules = {
       schema: mongooseSchema(Post),
-      filters: ['shop', 'author.name', 'author.rank'],
+      filters: ['shop', 'author.name', 'author.rank', 'editors.name', 'editors.rank'],
       relationScopes: { author: { rank: { ne: 9 } } },
     };
     db.statements.length = 0;
@@ -325,6 +329,16 @@ describe('a filter through a reference, on MongoDB', () => {
     const { statements, total } = await listed({ shop: 7, 'author.name': { contains: '7' } });
     expect(total).toBeGreaterThan(0);
     expect(statements.filter(({ aggregate }) => aggregate === 'authors')).toEqual([]);
+  });
+
+  test('tests each lookup before it makes the next', async () => {
+    const [byRank, byName] = [{ rank: { gte: 0 } }, { name: { startsWith: 'a' } }];
+    const { statements } = await listed({
+      shop: 7,
+      and: [byRank, byName].map((some) => ({ editors: { some } })),
+    });
+    const stages = statements.at(-1).pipeline.map((stage) => Object.keys(stage)[0]);
+    expect(stages.slice(0, 5)).toEqual(['$match', '$lookup', '$match', '$lookup', '$match']);
   });
 
   if (SERVER)

@@ -44,7 +44,15 @@ export class Pipeline {
     const [local, joined] = [parts.filter(isLocal), parts.filter((part) => !isLocal(part))];
     const written = (group: typeof parts): Document[] => group.map((part) => this.condition(part));
     if (base || local.length > 0) this.add({ $match: allOfMongo([base ?? {}, ...written(local)]) });
-    return joined.length > 0 ? this.add({ $match: allOfMongo(written(joined)) }) : this;
+    const rest: Document[] = [];
+    for (const part of joined) {
+      const before = this.stages.length;
+      const condition = this.condition(part);
+      // Tested right after its lookup, a condition spares the later ones for the documents that fail it.
+      if (this.stages.length > before) this.add({ $match: condition });
+      else rest.push(condition);
+    }
+    return rest.length > 0 ? this.add({ $match: allOfMongo(rest) }) : this;
   }
 
   /** An include for which nobody chose an order takes the one that the schema gives to `populate`. */
