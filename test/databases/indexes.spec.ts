@@ -71,6 +71,8 @@ const VALUES = {
 };
 
 async function fill({ dialect, run }) {
+  // Some builds of MySQL still start with utf8mb3.
+  if (dialect === 'mysql') await run('ALTER DATABASE CHARACTER SET utf8mb4');
   const types = {
     ...COLUMNS,
     seen: dialect === 'postgres' ? 'TIMESTAMPTZ' : 'DATETIME',
