@@ -3,9 +3,10 @@ import { allOf, anyOf, exists } from '../../../plan/logic.js';
 import type { FieldRef, Predicate, ScopedRelation, Where } from '../../../plan/plan.js';
 import { Guards } from '../guards.js';
 import { runStages, type StatementLimits } from '../run-stages.js';
-import type { MongoField, MongoRelation } from '../schema/mongoose-model.js';
+import type { Document, MongoField, MongoRelation } from '../schema/mongoose-model.js';
 import { hasOwnWindow } from './lookup.js';
 import { Pipeline } from './pipeline.js';
+import { expectTextFirst } from './text-search.js';
 
 /** Each read of keys costs a statement. Past this many, the lookups stay. */
 const MOST_KEY_READS = 4;
@@ -34,11 +35,18 @@ export async function withStoredKeys(
   guards: Guards,
   limits: StatementLimits,
 ): Promise<Where> {
-  const tests = keyTestsIn(where);
-  const searches = tests.length <= MOST_KEY_READS && tests.some(([, test]) => !test.listsIds);
-  return searches && !(await leavesFew(where, guards, limits))
-    ? withKeysOf(tests, where, guards, limits)
-    : withListedKeys(where, guards, limits);
+  const { length } = keyTestsIn(where);
+  if (length === 0) return where;
+  const rest = await withListedKeys(where, guards, limits);
+  const tests = length > MOST_KEY_READS ? [] : keyTestsIn(rest);
+  if (tests.length === 0) return rest;
+  const { root, base } = guards;
+  const { stages } = new Pipeline(root, new Guards(root, base)).match(rest, base.filter ?? {});
+  // Whether a request is refused must not depend on how many documents match.
+  expectTextFirst(stages, base.hint);
+  return (await leavesFew(stages[0]!, guards, limits))
+    ? rest
+    : withKeysOf(tests, rest, guards, limits);
 }
 
 /** As `withStoredKeys`, for filters on `author._id` alone. The result's form does not depend on the data. */
@@ -62,13 +70,12 @@ function keyTestsIn(where: Where): [Predicate, KeyTest][] {
 
 /** Whether the conditions that need no lookup, such as a tenant's, leave only a few documents. */
 async function leavesFew(
-  where: Where,
+  local: Document,
   { root, base }: Guards,
   limits: StatementLimits,
 ): Promise<boolean> {
-  const [local] = new Pipeline(root, new Guards(root, base)).match(where, base.filter ?? {}).stages;
-  if (Object.keys(local!.$match as object).length === 0) return false;
-  const next = new Pipeline(root, new Guards(root, base)).add(local!).window(FEW_DOCUMENTS, 1);
+  if (Object.keys(local.$match as object).length === 0) return false;
+  const next = new Pipeline(root, new Guards(root, base)).add(local).window(FEW_DOCUMENTS, 1);
   return (await runStages(next.add({ $project: { _id: 1 } }), limits, base.hint)).length === 0;
 }
 
@@ -85,9 +92,8 @@ async function withKeysOf(
       .add({ $match: guards.for(relation).match })
       .match(wanted);
     if (!listsIds) pipeline.window(0, MOST_KEYS + 1);
-    // As one document, since a cursor's first batch ends at 101.
-    pipeline.add({ $group: { _id: null, ids: { $push: '$_id' } } });
-    const ids = ((await runStages(pipeline, limits))[0]?.ids ?? []) as unknown[];
+    const found = await runStages(pipeline.add({ $project: { _id: 1 } }), limits);
+    const ids = found.map(({ _id }) => _id);
     if (!listsIds && ids.length > MOST_KEYS) continue;
     const $in = relation.castTo ? [...ids, ...ids.map(String)] : ids;
     const native = { mongo: { [relation.path]: { $in } } };
