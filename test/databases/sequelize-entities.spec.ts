@@ -3,6 +3,7 @@ import { findFirst, iterate } from 'nestjs-dynamic-query/sequelize';
 import { DataTypes as Types, literal } from 'sequelize';
 import { testOrSkip } from '../support/skips.js';
 import { asJson, idsOf, list, onEachDatabase } from './support/sequelize-apps.js';
+import { statementLog } from './support/statement-log.js';
 
 const virtual = (get) => ({ type: Types.VIRTUAL, get });
 
@@ -50,7 +51,7 @@ onEachDatabase((it) => {
     JSON.parse(JSON.stringify(value, (key, one) => (key === 'password' ? undefined : one)));
 
   beforeEach(async () => {
-    statements = [];
+    statements = statementLog();
     db = it.open({ logging: (text) => statements.push(text) });
     ({ Author, Post, Reply, Label, Labelling } = defineModels(db));
     if (isFilled) return;

@@ -300,7 +300,8 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
       expect(plan).toMatch(
         isPostgres ? /Index Scan using by_time.*Index Cond/ : /"type":"range".*"key":"by_time"/,
       );
-      expect(plan).not.toMatch(/Sort|filesort/);
+      // On MySQL the page's own keys are put in order again, to be joined to the wide columns.
+      expect(plan.replace(/\{[^{}]*"<derived2>"[^{}]*\}/, '')).not.toMatch(/Sort|filesort/);
     });
   }
 

@@ -97,7 +97,8 @@ test.each([() => JSON.parse('broken'), () => Promise.reject(new Error('broken'))
 
 test('requests of one shape share no scope and no value', async () => {
   const sent = [];
-  const database = { dialect: 'postgres', run: (text, values) => (sent.push(values), []) };
+  const run = (text, values) => (/pg_index/.test(text) || sent.push(values), []);
+  const database = { dialect: 'postgres', run };
   const rules = { schema, filters: ['b'], sorts: ['c'], scope: (a) => ({ a }) };
   for (const user of [1, 2])
     await paginate(database, parseQuery(`filter[b]=${user * 10}&sort=c`, rules, user));

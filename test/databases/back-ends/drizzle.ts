@@ -7,6 +7,7 @@ import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
 import { connect, coreOf, related } from './drizzle-versions.js';
 import { lacksOf } from './lacks.js';
+import { statementLog } from '../support/statement-log.js';
 
 const TYPES = {
   postgres: (c) => ({
@@ -165,7 +166,7 @@ export async function openDrizzle(kind) {
   const tables = tablesOf(database.dialect);
   const all = related(tables, LINKS);
   const schemas = adapter.drizzleSchema(all, OPTIONS);
-  const statements = [];
+  const statements = statementLog();
   const logger = { logQuery: (text, values) => statements.push({ text, values }) };
   const { driver, client, ...own } = await CLIENTS[database.dialect](database);
   const db = await connect(driver, client, all, { logger });

@@ -4,6 +4,7 @@ import { OPENERS } from '../support/servers.js';
 import { openFilled } from '../support/tables.js';
 import { lacksOf } from './lacks.js';
 import { sqlSchemas } from './sql.js';
+import { statementLog } from '../support/statement-log.js';
 
 /** Neither builder has a client for sql.js. libsql has the interface of better-sqlite3. */
 OPENERS.sqliteForBuilders = async () => {
@@ -27,7 +28,7 @@ export const openEmpty = (kind) => OPENERS[openerOf(kind)]();
 export async function openBuilder(name, kind, adapter, connect, more) {
   const database = await openFilled(openerOf(kind));
   const schemas = sqlSchemas(database.dialect);
-  const statements = [];
+  const statements = statementLog();
   const db = connect(database, (statement) => statements.push(statement));
   return {
     ...database,

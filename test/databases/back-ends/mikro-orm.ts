@@ -5,6 +5,7 @@ import * as adapter from 'nestjs-dynamic-query/mikro-orm';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
 import { lacksOf } from './lacks.js';
+import { statementLog } from '../support/statement-log.js';
 
 const DRIVERS = {
   sqlite: async () => (await import('@mikro-orm/libsql')).LibSqlDriver,
@@ -16,7 +17,7 @@ const DRIVERS = {
 export async function connect({ dialect, url, poolSize, dump }, entities, options = {}) {
   const folder = dialect === 'sqlite' && mkdtempSync(`${tmpdir()}/dq-mikro-`);
   if (folder) writeFileSync(`${folder}/db`, dump());
-  const statements = [];
+  const statements = statementLog();
   const orm = await MikroORM.init({
     driver: await DRIVERS[dialect](),
     ...(folder ? { dbName: `${folder}/db` } : { clientUrl: url, pool: { min: 0, max: poolSize } }),

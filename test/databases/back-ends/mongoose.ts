@@ -5,6 +5,7 @@ import { BOSS } from '../support/contract.js';
 import { DATA, VALUES } from '../support/data.js';
 import { scratchName } from '../support/servers.js';
 import { lacksOf } from './lacks.js';
+import { statementLog } from '../support/statement-log.js';
 
 const required = (type, more = {}) => ({ type, required: true, ...more });
 const id = (type, alias = 'id') => ({ _id: { type, alias } });
@@ -120,7 +121,7 @@ export async function openMongoose(kind) {
       .map((one) => new models[name](one).toObject({ minimize: false }));
     await models[name].collection.insertMany(documents);
   }
-  const statements = [];
+  const statements = statementLog();
   connection.getClient().on('commandStarted', ({ command }) => statements.push(command));
   return {
     dialect: 'mongodb',

@@ -5,6 +5,7 @@ import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
 import { lacksOf } from './lacks.js';
 import { connect } from './sequelize-drivers.js';
+import { statementLog } from '../support/statement-log.js';
 
 const required = (type, more = {}) => ({ type, allowNull: false, ...more });
 const key = (type, more = {}) => ({ type, primaryKey: true, ...more });
@@ -96,7 +97,7 @@ function defineModels(sequelize, isPostgres) {
 export async function openSequelize(kind) {
   const database = await openFilled(kind);
   const isPostgres = database.dialect === 'postgres';
-  const statements = [];
+  const statements = statementLog();
   const sequelize = connect(database, {
     logging: (text) => statements.push({ text }),
   });

@@ -3,6 +3,7 @@ import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
 import { lacksOf } from './lacks.js';
+import { statementLog } from '../support/statement-log.js';
 
 const { sqlSchema } = adapter;
 const optional = (type, more = {}) => ({ type, nullable: true, ...more });
@@ -91,7 +92,7 @@ export function sqlSchemas(dialect) {
 export async function openSql(kind) {
   const database = await openFilled(kind);
   const schemas = sqlSchemas(database.dialect);
-  const statements = [];
+  const statements = statementLog();
   const connection = {
     dialect: database.dialect,
     run: (text, values) => (statements.push({ text, values }), database.run(text, values)),

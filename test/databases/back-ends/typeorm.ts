@@ -15,6 +15,7 @@ import {
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
 import { lacksOf } from './lacks.js';
+import { statementLog } from '../support/statement-log.js';
 
 function entities(dialect) {
   const isPostgres = dialect === 'postgres';
@@ -130,7 +131,7 @@ export async function openTypeorm(kind) {
   const database = await openFilled(kind, { localTimes: kind !== 'sqlite' && kind !== 'mysql' });
   const { dialect, url, poolSize } = database;
   const models = entities(dialect);
-  const statements = [];
+  const statements = statementLog();
   const ignore = () => undefined;
   const logger = {
     logQuery: (text, values) => statements.push({ text, values }),

@@ -3,6 +3,7 @@ import { parseQuery } from 'nestjs-dynamic-query/core';
 import { mongooseSchema, paginate } from 'nestjs-dynamic-query/mongoose';
 import { startMongoStandIn } from '../../../example-app/src/embedded/mongo-stand-in/server.js';
 import { scratchName } from '../support/servers.js';
+import { statementLog } from '../support/statement-log.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- these models are made on the spot, with no types
 export type Loose = any;
@@ -21,7 +22,7 @@ export const numbered = (paths, options = {}) =>
 export function connect() {
   const db = {
     connection: undefined as Loose,
-    statements: [] as Loose[],
+    statements: statementLog() as Loose[],
     /** A model, with these documents stored as they are. */
     async model(name, schema, documents: object[] = []) {
       const model = db.connection.model(name, schema);

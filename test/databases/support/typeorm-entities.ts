@@ -1,6 +1,7 @@
 import Libsql from 'libsql';
 import { DataSource, Entity } from 'typeorm';
 import { available, OPENERS } from './servers.js';
+import { statementLog } from './statement-log.js';
 
 export const TYPEORM_DATABASES = available('sqlite', 'postgres', 'mysql');
 
@@ -20,7 +21,7 @@ export const entity = (name, members) =>
 /** A database with the server's default collation, whose tables TypeORM makes. SQLite is a native one. */
 export async function openEntities(kind, entities, more = {}) {
   const database = kind === 'sqlite' ? undefined : await OPENERS[kind]({ defaults: true });
-  const statements = [];
+  const statements = statementLog();
   const ignore = () => undefined;
   const logger = {
     logQuery: (text) => statements.push(text),
