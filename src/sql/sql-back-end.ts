@@ -11,8 +11,8 @@ import { isRanked, storedOrderOf } from './clauses/enum-order.js';
 import { columnOf } from './clauses/expressions.js';
 import type { Context } from './clauses/from-clause.js';
 import type { Statement } from './fragment.js';
-import { catalogueOf, hasCatalogue } from './running/catalogue.js';
-import type { Connection } from './running/connection.js';
+import { hasCatalogue, indexesOf, wideFieldsOf } from './running/catalogue.js';
+import type { Connection, Run } from './running/connection.js';
 import { mayEstimate } from './running/estimates.js';
 import { transactionWatch } from './running/postgres-transaction.js';
 import { runSelect, runWithin } from './running/runner.js';
@@ -68,15 +68,15 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
   }
 
   // The catalogue is asked for all routes, so the question is not among the statements of one.
-  const catalogued = (): ReturnType<typeof catalogueOf> =>
-    catalogueOf(source.table, source, (text, values) =>
-      runWithin(source, { ...limits, observe: undefined })(text, values),
-    );
+  const unobserved: Run = (text, values) =>
+    runWithin(source, { ...limits, observe: undefined })(text, values);
   const isWholeTable = source.source.from === source.table.from && !source.table.storedIn;
 
   async function readMysqlRows(read: RowsRead): Promise<Cells[]> {
-    const wide = isWholeTable && maySort(read, source.table) && (await catalogued()).value.wide;
-    const select = wide && carriesWide(read, wide) ? selectRowsByKeys : selectRows;
+    const isSorted = isWholeTable && maySort(read, source.table);
+    const wide = isSorted ? await wideFieldsOf(source.table, source, unobserved) : undefined;
+    const select = wide?.value && carriesWide(read, wide.value) ? selectRowsByKeys : selectRows;
+    const began = performance.now();
     return sortedByWholeText(read, (settings, change) =>
       runSelect(
         run,
@@ -84,7 +84,7 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
         (context) => (change ? selectRows : select)(context, source, read),
         { settings, ...withBase },
       ),
-    );
+    ).finally(() => wide?.took(performance.now() - began));
   }
 
   const backEnd: BackEnd = {
@@ -120,8 +120,8 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
     const isNarrowed = !isWholeTable || Boolean(source.source.guard);
     backEnd.sortsByRank = isRanked;
     backEnd.indexes = async () => {
-      const { value, took } = await catalogued();
-      return { all: value.indexes, isNarrowed, needsNullKeys: dialect.hasNullsOrder, took };
+      const { value, took } = await indexesOf(source.table, source, unobserved);
+      return { all: value, isNarrowed, needsNullKeys: dialect.hasNullsOrder, took };
     };
   }
   if (dialect.hasEstimates && !source.hidesRows) {

@@ -1,28 +1,26 @@
 // What PostgreSQL and MySQL say of the indexes and columns of a route's table.
-import { catalogue, SMALL_TABLE, type Index, type IndexKey } from '../../back-end/indexes.js';
+import {
+  catalogue,
+  SMALL_TABLE,
+  type Index,
+  type Indexes,
+  type IndexKey,
+} from '../../back-end/indexes.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { render } from '../fragment.js';
 import type { Table } from '../tables/table.js';
 import type { Connection, Run } from './connection.js';
 import { TABLE_NAME } from './estimates.js';
 
-interface Catalogued {
-  readonly indexes: readonly Index[];
-  /** The TEXT, JSON and BLOB fields. Given only if the model's key is the table's, so that a join finds each row once. */
-  readonly wide?: ReadonlySet<string | undefined>;
-}
-
-const NOTHING: Catalogued = { indexes: [] };
-
 /** The field that is stored in a column. */
 type FieldOf = (column: unknown) => string | undefined;
 
-type Question = (
+type Question<T> = (
   run: Run,
   table: string,
   fieldOf: FieldOf,
   key: readonly string[],
-) => Promise<Catalogued>;
+) => Promise<T>;
 
 /**
  * PostgreSQL keeps ties that are short, and those whose rows lie together: asked for one such value,
@@ -44,7 +42,7 @@ function byName(keys: readonly (readonly [name: unknown, key: IndexKey])[]): Map
   return indexes;
 }
 
-const QUESTIONS: Partial<Record<Dialect['name'], Question>> = {
+const INDEXES: Partial<Record<Dialect['name'], Question<Index[]>>> = {
   async postgres(run, table, fieldOf) {
     const keys = (await run(POSTGRES_KEYS, [table])).map(({ name, col, flags, keeps }) => {
       const key: IndexKey = {
@@ -55,23 +53,13 @@ const QUESTIONS: Partial<Record<Dialect['name'], Question>> = {
       };
       return [name, key] as const;
     });
-    return { indexes: [...byName(keys).values()] };
+    return [...byName(keys).values()];
   },
 
-  async mysql(run, table, fieldOf, key) {
-    const columns = await run(`SHOW COLUMNS FROM ${table}`, []);
-    const fieldsOf = (some: typeof columns): Set<string | undefined> =>
-      new Set(some.map(({ Field }) => fieldOf(Field)));
-    const unique = fieldsOf(columns.filter(({ Key }) => Key === 'PRI'));
-    const wide =
-      unique.size === key.length && key.every((name) => unique.has(name))
-        ? fieldsOf(
-            columns.filter(({ Type }) => /^(medium|long)?(text|blob|json)/i.test(String(Type))),
-          )
-        : undefined;
+  async mysql(run, table, fieldOf) {
     // MySQL's own figure for a table's size may be a day old.
     const beyond = await run(`SELECT 1 FROM ${table} LIMIT 1 OFFSET ${SMALL_TABLE - 1}`, []);
-    if (beyond.length === 0) return { indexes: [], wide };
+    if (beyond.length === 0) return [];
     const keys = (await run(`SHOW INDEX FROM ${table}`, []))
       .filter((row) => row.Index_type === 'BTREE' && row.Visible !== 'NO' && row.Ignored !== 'YES')
       .map(({ Key_name, Column_name, Sub_part, Collation }) => {
@@ -84,31 +72,52 @@ const QUESTIONS: Partial<Record<Dialect['name'], Question>> = {
       });
     const named = byName(keys);
     const primary = named.get('PRIMARY') ?? [];
-    const indexes = Array.from(named.values(), (index) => [
+    return Array.from(named.values(), (index) => [
       ...index,
       ...primary.filter(({ field }) => !index.some((key) => key.field === field)),
     ]);
-    return { indexes, wide };
   },
 };
 
-export const hasCatalogue = ({ name }: Dialect): boolean => name in QUESTIONS;
+export const hasCatalogue = ({ name }: Dialect): boolean => name in INDEXES;
 
-const answers = catalogue(NOTHING);
+/** MySQL's TEXT, JSON and BLOB fields. Given only if the model's key is the table's, so that a join finds each row once. */
+const wideFields: Question<ReadonlySet<string | undefined> | undefined> = async (
+  run,
+  table,
+  fieldOf,
+  key,
+) => {
+  const columns = await run(`SHOW COLUMNS FROM ${table}`, []);
+  const fieldsOf = (some: typeof columns): Set<string | undefined> =>
+    new Set(some.map(({ Field }) => fieldOf(Field)));
+  const unique = fieldsOf(columns.filter(({ Key }) => Key === 'PRI'));
+  return unique.size === key.length && key.every((name) => unique.has(name))
+    ? fieldsOf(columns.filter(({ Type }) => /^(medium|long)?(text|blob|json)/i.test(String(Type))))
+    : undefined;
+};
 
-export function catalogueOf(
+type Answers<T> = (
   table: Table,
-  { dialect, spelled }: Pick<Connection, 'dialect' | 'spelled'>,
+  connection: Pick<Connection, 'dialect' | 'spelled'>,
   run: Run,
-): ReturnType<typeof answers> {
-  return answers(table, async () => {
-    const spell = async (text: string): Promise<string> => (spelled ? spelled(text) : text);
-    const name = await spell(render(table.storedIn ?? table.from, dialect.placeholders).text);
-    if (!TABLE_NAME.test(name.replaceAll('`', '"'))) return NOTHING;
-    const fields = new Map<string, string>();
-    for (const field of table.fields.values())
-      fields.set(field.expression('').slice(1).toLowerCase(), field.name);
-    const fieldOf: FieldOf = (column) => fields.get(dialect.quote(String(column)).toLowerCase());
-    return QUESTIONS[dialect.name]!(run, name, fieldOf, table.key);
-  });
+) => Promise<{ value: T; took: Indexes['took'] }>;
+
+export const indexesOf = answering<readonly Index[]>([], ({ name }) => INDEXES[name]!);
+
+export const wideFieldsOf = answering(undefined, () => wideFields);
+
+function answering<T>(unknown: T, questionFor: (dialect: Dialect) => Question<T>): Answers<T> {
+  const answers = catalogue(unknown);
+  return (table, { dialect, spelled }, run) =>
+    answers(table, async () => {
+      const spell = async (text: string): Promise<string> => (spelled ? spelled(text) : text);
+      const name = await spell(render(table.storedIn ?? table.from, dialect.placeholders).text);
+      if (!TABLE_NAME.test(name.replaceAll('`', '"'))) return unknown;
+      const fields = new Map<string, string>();
+      for (const field of table.fields.values())
+        fields.set(field.expression('').slice(1).toLowerCase(), field.name);
+      const fieldOf: FieldOf = (column) => fields.get(dialect.quote(String(column)).toLowerCase());
+      return questionFor(dialect)(run, name, fieldOf, table.key);
+    });
 }
