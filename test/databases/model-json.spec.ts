@@ -511,6 +511,14 @@ describe('load hooks', () => {
     expect(() => parseQuery('', { schema, fields: ['id', 'salary'] })).not.toThrow();
   });
 
+  test("Mongoose's pre('init') counts, but not the one that it adds for a virtual relation", () => {
+    const schema = new mongoose.Schema({ name: String, card: String });
+    schema.virtual('reports', { ref: 'Early', localField: '_id', foreignField: 'name' });
+    schema.pre('init', (raw: Loose) => void (raw.card = '****'));
+    const { model } = mongooseSchema(mongoose.model('Early', schema));
+    expect([factsOf(model).card, model.whyFieldsMustBeListed]).toEqual(['dropped rows', undefined]);
+  });
+
   function hide(row) {
     row.card = lastFour(row.card);
     row.salary = undefined;

@@ -93,6 +93,8 @@ export function ownJsonOf(
   };
 }
 
+const BUILT_IN_HOOKS = ['shardingPluginPostInit', 'virtualPreInit'];
+
 /** A subdocument has `init` hooks too. */
 function hooksIn({ schemas, prefixes }: Layout): LoadHook[] {
   return schemas.flatMap((schema, at) => {
@@ -101,9 +103,9 @@ function hooksIn({ schemas, prefixes }: Layout): LoadHook[] {
     const hooks = (prefix ? ['init'] : ['find', 'init']).flatMap((name) => posts.get(name) ?? []);
     hooks.push(...(hooksOf(schema, 'pre').get('init') ?? []));
     const methodNamed = methodsOf([schema.methods, schema.statics]);
-    // One with three parameters handles errors, and the sharding plugin is Mongoose's own.
+    // One with three parameters handles errors.
     return hooks
-      .filter(({ fn }) => fn.length < 3 && fn.name !== 'shardingPluginPostInit')
+      .filter(({ fn }) => fn.length < 3 && !BUILT_IN_HOOKS.includes(fn.name))
       .map(({ fn }) => ({ run: fn, methodNamed, prefix }));
   });
 }
