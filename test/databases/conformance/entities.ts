@@ -310,7 +310,7 @@ export function entities(it) {
     writing()('and a value in place of JSON that was not loaded', () =>
       expectStored({ fields: ['id'] }, async (person, { save }) => {
         person.settings = { ...person.settings, theme: 'light' };
-        await expect(save(person)).rejects.toThrow('settings was not loaded');
+        await expect(save(person)).rejects.toThrow(/settings.* would lose the rest/);
       }),
     );
 
