@@ -17,6 +17,7 @@ import { mayEstimate } from './running/estimates.js';
 import { transactionWatch } from './running/postgres-transaction.js';
 import { runSelect, runWithin } from './running/runner.js';
 import { sortedByWholeText } from './running/sort-length.js';
+import { carriesWide, maySort, selectRowsByKeys } from './statements/mysql-rows.js';
 import { selectRelated } from './statements/related.js';
 import {
   selectCount,
@@ -27,7 +28,6 @@ import {
   type Select,
 } from './statements/rows.js';
 import { selectSummary, selectSummaryCount } from './statements/summary.js';
-import { carriesWide, maySort, selectRowsByKeys } from './statements/wide-rows.js';
 
 export interface SqlSource extends Root, Connection {
   /** The user's statement within `source`, if there is one. */
