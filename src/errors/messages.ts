@@ -6,7 +6,7 @@ type Named = { readonly name: string };
 type Relative = { readonly relative?: true };
 
 const RELATIVE_TIME =
-  'must be a time such as now-7d or now-1M/M, within the years 1 to 9999; steps are in s, m, h, d, w, M or y, and after / comes d, w, M, Q or y';
+  'must be a time such as now-7d or now-1M/M, within the years 1 to 9999; it has at most 8 steps, in s, m, h, d, w, M or y, and after / comes d, w, M, Q or y';
 
 /** Every problem that the library reports: its code, and its message made from its parameters. */
 export const MESSAGES = {

@@ -17,7 +17,12 @@ import { mayEstimate } from './running/estimates.js';
 import { transactionWatch } from './running/postgres-transaction.js';
 import { runSelect, runWithin } from './running/runner.js';
 import { sortedByWholeText } from './running/sort-length.js';
-import { carriesWide, maySort, selectRowsByKeys } from './statements/mysql-rows.js';
+import {
+  carriesWide,
+  maySort,
+  selectRowsByKeys,
+  settingsForOrder,
+} from './statements/mysql-rows.js';
 import { selectRelated } from './statements/related.js';
 import {
   selectCount,
@@ -77,12 +82,12 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
     const wide = isSorted ? await wideFieldsOf(source.table, source, unobserved) : undefined;
     const select = wide?.value && carriesWide(read, wide.value) ? selectRowsByKeys : selectRows;
     const began = performance.now();
-    return sortedByWholeText(read, (settings, change) =>
+    return sortedByWholeText(read, (settings = [], change) =>
       runSelect(
         run,
         change ? { ...dialect, ...change } : dialect,
         (context) => (change ? selectRows : select)(context, source, read),
-        { settings, ...withBase },
+        { settings: [...settings, ...settingsForOrder(read)], ...withBase },
       ),
     ).finally(() => wide?.took(performance.now() - began));
   }

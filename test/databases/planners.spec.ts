@@ -160,6 +160,47 @@ function sqlPlans(name) {
         expect(tables.filter((row) => row.id === id).length).toBeLessThanOrEqual(5);
     });
 
+    test('a descending key holds where an index merge was weighed', async () => {
+      const slotAt = (n) => `2024-01-01 00:${`${n}`.padStart(2, '0')}:00`;
+      const rows = times(600, (n) => {
+        const id = (n * 7919) % 600;
+        return {
+          id: `${id}`.padStart(36, '0'),
+          owner: n % 7 < 3 ? 0 : n % 7,
+          slot: slotAt(Math.floor(n / 10)),
+          flag: n % 11,
+        };
+      });
+      await database.run(
+        'CREATE TABLE visit (id VARCHAR(36) PRIMARY KEY, owner INT NOT NULL, slot DATETIME(6) NOT NULL, flag INT NOT NULL, note VARCHAR(9), KEY (owner), KEY (slot), KEY (flag))',
+      );
+      await database.run('INSERT INTO visit (id, owner, slot, flag) VALUES ?', [
+        rows.map(Object.values),
+      ]);
+      await database.run('ANALYZE TABLE visit');
+      const fields = {
+        id: 'string',
+        owner: 'int',
+        slot: 'datetime',
+        flag: 'int',
+        note: 'string',
+      } as const;
+      const rules = {
+        schema: sqlSchema({ table: 'visit', key: 'id', fields }),
+        filters: ['*'],
+        sorts: ['id'],
+      };
+      for (const slot of times(5, slotAt)) {
+        const filter = { owner: 0, slot, or: [{ slot: { gt: '2001-01-01T00:00Z' } }, { flag: 0 }] };
+        const query = parseQuery({ filter, sort: '-id', perPage: 2, count: 'none' }, rules);
+        const matching = rows.filter((row) => row.owner === 0 && row.slot === slot);
+        const ids = ({ id }: Loose) => id;
+        expect((await paginate(database, query)).data.map(ids)).toEqual(
+          matching.map(ids).sort().reverse().slice(0, 2),
+        );
+      }
+    });
+
     const ENDS = [
       '',
       '😀',

@@ -1,13 +1,13 @@
-// MySQL carries every selected column through a sort. With TEXT, JSON or BLOB columns that is slow,
-// and MySQL 8 fails with "Out of sort memory".
+// What a read of rows must avoid on MySQL.
 import type { Cells, RowsRead } from '../../back-end/back-end.js';
-import type { FieldRef, Where } from '../../plan/plan.js';
+import type { FieldRef, Predicate, Where } from '../../plan/plan.js';
 import { isOwnStored } from '../../plan/shapes.js';
 import { columnOf } from '../clauses/expressions.js';
 import { FromClause, type Context } from '../clauses/from-clause.js';
 import { orderTerms, writeTerm } from '../clauses/order-clause.js';
 import { columnsFor } from '../clauses/select-list.js';
 import { joined, sql } from '../fragment.js';
+import type { Settings } from '../running/runner.js';
 import { keyColumns, type Table } from '../tables/table.js';
 import type { Root, Select } from './rows.js';
 
@@ -20,7 +20,10 @@ export function maySort({ where, order, firstOf }: RowsRead, { key }: Table): bo
   return !firstOf && !(order.every(({ ref }) => isKey(ref)) && isOnKey(where));
 }
 
-/** Whether a read returns wide columns that its sort can do without. */
+/**
+ * Whether a read returns TEXT, JSON or BLOB columns that its sort can do without. MySQL carries every
+ * selected column through a sort, which is slow with these, and may fail with "Out of sort memory".
+ */
 export function carriesWide(
   { outputs, order }: RowsRead,
   wide: ReadonlySet<string | undefined>,
@@ -53,4 +56,24 @@ export function selectRowsByKeys(context: Context, root: Root, read: RowsRead): 
   const found = from.written(...keys.map((key, at) => `${key(from.alias)} = page.k${at}`));
   const order = terms.map((term, at) => writeTerm({ ...term, expression: `page.o${at}` }));
   return { fragment: sql`SELECT ${columns} ${found} ORDER BY ${joined(order, ', ')}`, read: cells };
+}
+
+const isEquality = (test: Predicate): boolean =>
+  test.kind === 'compare' ? test.comparison === 'eq' : test.kind === 'in' || test.kind === 'null';
+
+const fieldsIn = (test: Predicate): unknown[] =>
+  'parts' in test ? test.parts.flatMap(fieldsIn) : 'ref' in test ? [test.ref.field] : [];
+
+/**
+ * For `a = 1 AND (a > 0 OR b = 2) ORDER BY id DESC`, MySQL 8.4 may weigh an index merge, then read
+ * the index on `a` backwards, and return the rows in ascending order.
+ */
+export function settingsForOrder({ where, order }: RowsRead): Settings {
+  if (where === true || where.kind !== 'and' || order.every(({ direction }) => direction === 'asc'))
+    return [];
+  const fixed = where.parts.filter(isEquality).flatMap(fieldsIn);
+  const isAtRisk = where.parts.some(
+    (part) => part.kind === 'or' && fieldsIn(part).some((field) => fixed.includes(field)),
+  );
+  return isAtRisk ? [['optimizer_switch', "'index_merge=off'"]] : [];
 }
