@@ -139,6 +139,8 @@ test("the client's omit", async () => {
 });
 
 test('the translator', async () => {
-  const args = toFindManyArgs(prisma, 'item', parseQuery('filter[price][lt]=2&sort=price', rules));
+  const args = toFindManyArgs(prisma, 'item', parseQuery('filter[price][lt]=2&sort=price', rules), {
+    jsonWithoutSecrets: ['extra'],
+  });
   assert.deepEqual(idsOf(await prisma.item.findMany(args)), [3, 1]);
 });

@@ -37,7 +37,7 @@ const internalsOf = cachedBy((client: Client): Internals => {
     // The option `omit` came in 5.16.
     ...(major === 5 && minor < 16 ? [] : ['_globalOmit', '_originalClient']),
     // Middleware went in 6.14.
-    ...('$use' in client ? ['_middlewares'] : []),
+    ...(major < 6 || (major === 6 && minor < 14) ? ['_middlewares'] : []),
   ]);
   const methods = ['getAllComputedFields', 'getAllQueryCallbacks', 'isEmpty'];
   expectInternals('Prisma', internals._extensions, methods);
