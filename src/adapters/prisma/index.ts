@@ -1,4 +1,4 @@
-export type { PrismaRow } from './schema/datamodel.js';
+export type { PrismaRow } from './schema/row-types.js';
 export { findFirst, iterate, paginate } from './verbs.js';
 export { prismaSchema } from './schema/prisma-model.js';
 export { toFindManyArgs } from './to-find-many-args.js';

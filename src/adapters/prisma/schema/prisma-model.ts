@@ -4,9 +4,10 @@ import type { ScopedRelation } from '../../../plan/plan.js';
 import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
 import { cachedBy } from '../../../schema/lazy.js';
 import { byName, type Model, type Schema, type Use } from '../../../schema/model.js';
-import type { Datamodel, PrismaRow, RelationFacts } from './datamodel.js';
+import type { Datamodel, RelationFacts } from './datamodel.js';
 import { DATAMODEL_FORMAT, providerOf } from './datamodel.js';
 import { toField } from './field-types.js';
+import type { PrismaRow } from './row-types.js';
 
 export interface PrismaRelation extends ScopedRelation {
   readonly target: PrismaModel;
