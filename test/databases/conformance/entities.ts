@@ -20,11 +20,13 @@ const ORMS = {
   typeorm: ({ dataSource, models }) => ({
     run: (text) => dataSource.query(text),
     save: (person) => dataSource.getRepository(models.person).save(person),
+    saveCopy: (copy) => dataSource.getRepository(models.person).save(copy),
     setTheme: (person, theme) => (person.settings.theme = theme),
   }),
-  sequelize: ({ sequelize }) => ({
+  sequelize: ({ sequelize, models }) => ({
     run: (text) => sequelize.query(text, { type: /^SELECT/.test(text) ? 'SELECT' : 'RAW' }),
     save: (person) => person.save({ returning: true }),
+    saveCopy: (copy) => models.person.update(copy, { where: { id: ID } }),
     // On SQLite the column is one of text, which Sequelize does not parse.
     setTheme: (person, theme) =>
       typeof person.settings === 'string'
@@ -42,6 +44,10 @@ const ORMS = {
       );
     },
     save: () => em.flush(),
+    async saveCopy(copy, other = orm.em.fork()) {
+      other.assign(await other.findOneOrFail(models.person, ID), copy, { ignoreUndefined: true });
+      await other.flush();
+    },
     setTheme: (person, theme) =>
       em.assign(person, { settings: { theme } }, { mergeObjectProperties: true }),
     reload: (person) => em.refresh(person, { populate: ['org'] }),
@@ -235,13 +241,12 @@ export function entities(it) {
       ...more,
     });
 
+    const HIDING_ORG = including('org', { relationScopes: { org: { code: '' } } });
+
     writing().each([
       ['a sensitive field', { sensitiveFields: ['nick', 'settings'] }],
       ['the fields that are not listed', { fields: ['id', 'order'] }],
-      [
-        'a related row that a scope hides',
-        including('org', { relationScopes: { org: { code: '' } } }),
-      ],
+      ['a related row that a scope hides', HIDING_ORG],
     ])('two saves keep %s', (_, rules) =>
       expectStored(rules, async (person, orm) => {
         const changes = await saveTwice(person, orm);
@@ -249,6 +254,53 @@ export function entities(it) {
         return changes;
       }),
     );
+
+    writing({ mongoose: 'a spread document has no fields' })(
+      'two saves of a spread copy keep the fields that it lacks, and a row that a scope hides',
+      () =>
+        expectStored(HIDING_ORG, async (person, { saveCopy }) => {
+          expect(person.org).toBeNull();
+          const values = it.name === 'sequelize' ? person.get() : person;
+          const copy = { ...values };
+          for (const list of ['tags', 'notes', 'reports']) delete copy[list];
+          return saveTwice(copy, { save: saveCopy });
+        }),
+    );
+
+    const onTypeorm = () =>
+      it.unless(it.name === 'typeorm' ? {} : { [it.name]: 'its save takes no plain object' });
+
+    onTypeorm().each([
+      ['JSON that was not loaded', { fields: ['id'] }, () => ({ settings: { theme: 'light' } })],
+      [
+        'JSON that lacks a secret',
+        { fields: ['id', 'settings'] },
+        ({ settings }) => ({ settings: { ...settings, theme: 'light' } }),
+      ],
+      [
+        'a list that lacks rows',
+        including('notes', { includes: [{ name: 'notes', limit: 1 }] }),
+        ({ notes }) => ({ notes: [...notes] }),
+      ],
+    ])('a copy with a new value for %s is refused', (_, rules, changesTo) =>
+      expectStored(rules, async (person, { save }) => {
+        await expect(save({ ...person, ...changesTo(person) })).rejects.toThrow('lose the rest');
+      }),
+    );
+
+    writing({
+      sequelize: 'a relation is cleared through its key',
+      mongoose: 'its store has no such column',
+    })('a related row that a scope shows can be cleared', () => {
+      const rules = including('org', { relationScopes: { org: { code: { ne: '' } } } });
+      return expectStored(rules, async (person, { save }) => {
+        const [store, { code }] = [storeOf(it), person.org];
+        await save(Object.assign(person, { org: null }));
+        const { org_code: stored } = await store.read();
+        await store.write({ org_code: code });
+        expect(stored).toBeNull();
+      });
+    });
 
     writing()('a field that was left out can be given a value, and then null', () =>
       expectStored({ fields: ['id'] }, async (person, { save }) => {

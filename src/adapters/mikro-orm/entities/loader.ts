@@ -4,6 +4,7 @@ import { keyValues, type EntityLoader } from '../../../rows/entities/entities.js
 import {
   fieldsLeftToHooks,
   isMaskedByToJson,
+  isPartial,
   withoutSensitive,
 } from '../../../rows/entities/kept.js';
 import {
@@ -30,7 +31,7 @@ import type { Session } from '../session.js';
 import { Collections } from './collections.js';
 import { showAs, shownFields } from './json.js';
 import { findWithin } from './limited-find.js';
-import { documentsOf, forbidSaving, helperOf, unload } from './partial-values.js';
+import { documentsOf, forbidSaving, helperOf, keepFromCopies, unload } from './partial-values.js';
 
 /** Loads a page's entities by their keys into the caller's entity manager, a relation at a time. */
 export function entityLoader(session: Session, model: Model, limits: RunLimits): EntityLoader {
@@ -126,6 +127,9 @@ class Graph {
     for (const [path, prop] of documentsOf(meta))
       if (valueAt(entity, path) === undefined)
         forbidSaving(em, entity, prop, [`${meta.className}.${path}`, 'absent']);
+    for (const { relation } of selection.includes.filter(isPartial))
+      if (entity[relation.name] === null && !this.ofApp.has(entity))
+        keepFromCopies(entity, relation.name);
     for (const { field, expression } of shownFields(selection)) {
       const { name } = field;
       // MikroORM leaves an embeddable out of JSON if only parts of it were asked for.

@@ -73,3 +73,18 @@ export function unload(entity: Entity, path: string, { name }: Property): void {
   owner[path.slice(dot + 1)] = undefined;
   markUnloaded(entity, name);
 }
+
+/** A null that may stand for a hidden row stays out of `{ ...entity }`, from where `assign` or `upsert` would store it. */
+export function keepFromCopies(entity: Entity, name: string): void {
+  const own = Object.getOwnPropertyDescriptor(entity, name);
+  if (!own?.enumerable) return;
+  Object.defineProperty(entity, name, {
+    enumerable: false,
+    get: own.get ?? ((): null => null),
+    set(value: unknown) {
+      if (value === null) return;
+      Object.defineProperty(entity, name, own);
+      entity[name] = value;
+    },
+  });
+}

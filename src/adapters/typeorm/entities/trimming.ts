@@ -41,23 +41,22 @@ export function trimmer(metadata: EntityMetadata, selection: Selection): (pair: 
     const own = ownMetadata(entity, metadata);
     const stored = own.columns.map(({ propertyPath }) => valueAt(entity, propertyPath));
     removeSensitive(entity, selection);
-    for (const [at, column] of own.columns.entries()) {
-      const value = valueAt(entity, column.propertyPath);
-      if (value !== undefined && !Object.is(value, stored[at]))
-        forbidSaving(entity, column, value, 'redacted');
+    let lacksColumns = false;
+    for (const [at, { propertyPath, isVirtual }] of own.columns.entries()) {
+      const value = valueAt(entity, propertyPath);
+      if (value === undefined) lacksColumns ||= !isVirtual;
+      else if (!Object.is(value, stored[at]))
+        forbidSaving(entity, own, propertyPath, value, 'redacted');
     }
-    for (const [name] of removed.filter(([, value]) => hasKeys(value))) {
-      const column = own.findColumnWithPropertyPathStrict(name);
-      if (column) forbidSaving(entity, column, undefined, 'absent');
-    }
+    if (lacksColumns) keepAbsent(entity, own);
+    for (const [name] of removed.filter(([, value]) => hasKeys(value)))
+      if (!own.findRelationWithPropertyPath(name))
+        forbidSaving(entity, own, name, undefined, 'absent');
     for (const { relation } of selection.includes.filter(isPartial)) {
-      const member = own.findRelationWithPropertyPath(relation.name);
-      if (!member) continue;
-      if (!relation.many) keepHiddenRow(entity, member);
-      else forbidSaving(entity, member, valueAt(entity, pathOf(relation.name)), 'narrowed');
+      const held = valueAt(entity, pathOf(relation.name));
+      if (relation.many) forbidSaving(entity, own, relation.name, held, 'narrowed');
+      else if (!held) keepHiddenRow(entity, own, relation.name);
     }
-    // A save goes by the repository's metadata, which may be that of any class in the table.
-    for (const one of [own, metadata, own.parentEntityMetadata ?? own]) keepAbsent(entity, one);
     for (const { field, expression } of selection.fields) {
       const isMissing =
         expression !== undefined ||
