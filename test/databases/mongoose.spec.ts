@@ -54,7 +54,11 @@ conformance(
     test('a plain find is used when it is enough', async () => {
       const query = parseQuery('filter[name]=$gt&sort=-order&fields=id&count=none', it.rules);
       expect(await toMongoQuery(it.models.person, query)).toEqual({
-        ...{ kind: 'find', filter: { fullName: { $eq: '$gt' } }, projection: { _id: 1 } },
+        ...{
+          kind: 'find',
+          filter: { $and: [{ fullName: { $eq: '$gt' } }] },
+          projection: { _id: 1 },
+        },
         ...{ sort: { order: -1, _id: 1 }, skip: 0, limit: 20 },
       });
       await paginate(it.models.person, query);
@@ -64,6 +68,19 @@ conformance(
           .kind,
       ).toBe('pipeline');
     });
+
+    test.each([{ tenant: 2 }, { or: [{ tenant: 2 }, { id: 0 }] }])(
+      'a later .where() or .or() only narrows the scope %j',
+      async (scope) => {
+        const query = parseQuery('fields=id', { extends: it.rules, scope });
+        const { filter } = (await toMongoQuery(it.models.person, query)) as { filter };
+        const listed = () => it.models.person.find(filter).lean();
+        expect(await listed()).not.toEqual([]);
+        expect(await listed().where('tenant', 1)).toEqual([]);
+        expect(await listed().where({ tenant: { $eq: 1 } })).toEqual([]);
+        expect(await listed().or([{ tenant: 1 }])).toEqual([]);
+      },
+    );
 
     test('the sort stages keep to the scope', async () => {
       const query = parseQuery('', { extends: it.rules, scope: { tenant: 2 } });

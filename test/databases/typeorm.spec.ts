@@ -28,6 +28,12 @@ conformance('typeorm', openTypeorm, ['sqlite', ...available('postgres', 'mysql')
     ).toEqual(expected);
   });
 
+  test("the translator's conditions stay when its builder becomes an update or a delete", () => {
+    const listed = () => toQueryBuilder(builder(), query('filter[order][gt]=41&fields=id'));
+    for (const write of [listed().delete(), listed().update().set({ nick: 'x' })])
+      expect(write.where('id = 1').getQueryAndParameters().join()).toContain('41');
+  });
+
   test('its joins repeat no row', async () => {
     const { data, meta } = await paginate(
       builder().innerJoin('p.tags', 'tag', 'tag.id > :id', { id: 2 }),

@@ -15,6 +15,7 @@ import {
   type Database,
   type DrizzleDialect,
 } from './dialects.js';
+import { keptByBuilders } from './kept-conditions.js';
 import { ENTRY } from './schema/described.js';
 import type { ColumnsOf, Selectable } from './schema/row-types.js';
 import { isSource, pathOf, type Entry } from './schema/table-info.js';
@@ -24,7 +25,7 @@ import { DRIZZLE } from './verbs.js';
 interface DrizzleQuery<Source> {
   /** For `db.select()`: the columns that the query asks for. */
   readonly fields: ColumnsOf<Source>;
-  /** The filter, the search and the scopes, in brackets. */
+  /** The filter, the search and the scopes, in brackets. A later `.where()` is added to it. */
   readonly where: SQL;
   readonly orderBy: SQL[];
   readonly limit: number;
@@ -74,7 +75,7 @@ export const toDrizzle: <Source extends Selectable>(
         ]);
         return {
           fields: Object.fromEntries(fields),
-          where: toSql(sql`(${joined(tests, ' AND ')})`),
+          where: keptByBuilders(toSql(sql`(${joined(tests, ' AND ')})`), db, table),
           orderBy: orderTerms(order, from).map((term) => toSql(writeTerm(term))),
           limit,
           offset,

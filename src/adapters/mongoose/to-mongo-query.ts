@@ -53,7 +53,7 @@ export const toMongoQuery: (
         await pipeline.guards.fill();
         const find = asFind(pipeline.stages);
         return find && !reachesSetters(find.filter, model)
-          ? { kind: 'find', ...find }
+          ? { kind: 'find', ...find, filter: underAnd(find.filter) }
           : { kind: 'pipeline', pipeline: pipeline.stages as unknown as PipelineStage[] };
       },
     };
@@ -89,6 +89,10 @@ export const toSortStages: (model: AnyModel, query: Query) => Promise<PipelineSt
       };
     },
   });
+
+/** On a Mongoose query, a later `.where()` replaces a path's condition and `.or()` widens an `$or`. Both only add to an `$and`. */
+const underAnd = (filter: Document): Document =>
+  Object.keys(filter).every((key) => key === '$and') ? filter : { $and: [filter] };
 
 function project(pipeline: Pipeline, { fields, includes }: Selection): void {
   const $project: Document = { _id: 1 };

@@ -37,8 +37,14 @@ export function sealed(builder: Builder): Builder {
   builder.expressionMap.wheres = [
     { ...inBrackets(builder.expressionMap.wheres), isSealed: true } as Clause,
   ];
-  return Object.setPrototypeOf(builder, sealingPrototype(builder.constructor as never));
+  return withSealing(builder);
 }
+
+const withSealing = (builder: Builder): Builder =>
+  Object.setPrototypeOf(builder, sealingPrototype(builder.constructor as never));
+
+/** Each may give a builder of another class, with the same conditions. */
+const CHANGES_OF_KIND = ['select', 'update', 'delete', 'softDelete', 'restore'] as const;
 
 const sealingPrototype = cachedBy((Base: new () => Builder): object => {
   const { prototype } = class extends Base {};
@@ -57,6 +63,12 @@ const sealingPrototype = cachedBy((Base: new () => Builder): object => {
           : [first];
       }
     };
+  }
+  for (const method of CHANGES_OF_KIND) {
+    prototype[method] = function (this: Builder, ...args: unknown[]): Builder {
+      const next: Builder = Base.prototype[method].apply(this, args);
+      return next === this ? next : withSealing(next);
+    } as never;
   }
   return prototype;
 });

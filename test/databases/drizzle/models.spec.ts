@@ -123,6 +123,21 @@ describe('toDrizzle', () => {
     }
   });
 
+  test('a later .where() only narrows its rows', async () => {
+    const { fields, where } = toDrizzle(db, post, query);
+    const listed = () => db.select(fields).from(post).$dynamic().where(where).orderBy(post.id);
+    const byAnn = eq(post.authorId, 1);
+    expect(idsOf(await listed().where(byAnn))).toEqual([1, 2]);
+    expect(idsOf(await listed().where(undefined))).toEqual([1, 2, 3]);
+    expect(idsOf(await listed().where(() => sql`${post.id} = 2 or ${post.id} > 3`))).toEqual([2]);
+    expect(idsOf(await listed().where(and(byAnn, where)).where(gt(post.id, 1)))).toEqual([2]);
+    for (const write of [db.update(post).set({ viewCount: 0 }), db.delete(post)])
+      expect(write.$dynamic().where(where).where(byAnn).toSQL().sql).toContain('removed_at');
+
+    const own = db.select(fields).from(post).$dynamic().where(byAnn).where(gt(post.id, 3));
+    expect(idsOf(await own)).toEqual([4, 5]);
+  });
+
   test('works in db.query', async () => {
     const parts = (source) => toDrizzle(db, source, query);
     const clauses = IS_ONE
