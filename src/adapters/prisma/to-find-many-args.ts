@@ -5,15 +5,15 @@ import { definite } from '../../plan/filter/no-undefined.js';
 import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
-import { refusingExtended } from './guards.js';
-import { nothingOf } from './keys.js';
-import { toOrderBy } from './order.js';
-import { allOfPrisma } from './rows.js';
+import { refusingExtended } from './extensions/guards.js';
+import { nothingOf } from './queries/keys.js';
+import { toOrderBy } from './queries/order.js';
+import { allOfPrisma } from './queries/rows.js';
 import type { PrismaModel, PrismaRelation } from './schema/prisma-model.js';
 import { withPlainTests } from './second-queries/computed-tests.js';
 import type { PrismaObject } from './values.js';
 import { PRISMA, prismaModelOf, type PrismaCall, type PrismaOptions } from './verbs.js';
-import { toWhere } from './where.js';
+import { toWhere } from './queries/where.js';
 
 /**
  * Translates a query to the arguments of one `findMany`. What needs a second query is a 400.

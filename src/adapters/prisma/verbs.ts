@@ -12,7 +12,7 @@ import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
 import { omissionsOf } from './internals.js';
-import { prismaBackEnd } from './prisma-back-end.js';
+import { prismaBackEnd } from './queries/back-end.js';
 import { delegateName, modelNamed, type PrismaModel } from './schema/prisma-model.js';
 
 type AnyRow = Record<string, unknown>;

@@ -2,7 +2,7 @@ import { byRank, comparatorFor, type Comparator } from '../../../memory/compare.
 import type { FieldRef } from '../../../plan/plan.js';
 import { mysql } from '../../../sql/dialects/mysql.js';
 import type { Client } from '../client.js';
-import type { LikeBehaviour } from '../patterns.js';
+import type { LikeBehaviour } from '../queries/patterns.js';
 import type { PrismaField } from './field-types.js';
 import type { PrismaModel } from './prisma-model.js';
 

@@ -7,9 +7,9 @@ import type { Subtotal } from '../../../memory/summary.js';
 import type { Aggregate, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
 import type { Model } from '../../../schema/model.js';
 import type { RunningDelegate } from '../client.js';
-import { batchesOf, keyFrom } from '../keys.js';
+import { batchesOf, keyFrom } from '../queries/keys.js';
 import type { PrismaModel } from '../schema/prisma-model.js';
-import { Selection } from '../selection.js';
+import { Selection } from '../queries/selection.js';
 import { fromPrisma, type PrismaObject } from '../values.js';
 import { parentageOf } from './parentage.js';
 

@@ -1,10 +1,10 @@
 import { comparatorFor, testerOf } from '../../../memory/compare.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../../plan/logic.js';
 import type { Expression, FieldRef, FieldTest, Leaf, NullTest, Where } from '../../../plan/plan.js';
-import { amongKeys, asNative, mostKeys, tooManyKeys } from '../keys.js';
-import type { Rows } from '../rows.js';
-import { Selection } from '../selection.js';
-import { COMPARISONS, toWhere } from '../where.js';
+import { amongKeys, asNative, mostKeys, tooManyKeys } from '../queries/keys.js';
+import type { Rows } from '../queries/rows.js';
+import { Selection } from '../queries/selection.js';
+import { COMPARISONS, toWhere } from '../queries/where.js';
 import { withTextsChecked } from './text-tests.js';
 
 type Test = FieldTest | NullTest;

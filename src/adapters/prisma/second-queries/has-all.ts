@@ -2,9 +2,9 @@ import type { RowKey } from '../../../back-end/back-end.js';
 import { chunked, MOST_SEMI_JOINS, withCovers, type Cover } from '../../../plan/filter/has-all.js';
 import { allOf, anyOf, mapLeaves } from '../../../plan/logic.js';
 import type { Where } from '../../../plan/plan.js';
-import { amongKeys, mostKeys, withKeys } from '../keys.js';
-import type { Rows } from '../rows.js';
-import { Selection } from '../selection.js';
+import { amongKeys, mostKeys, withKeys } from '../queries/keys.js';
+import type { Rows } from '../queries/rows.js';
+import { Selection } from '../queries/selection.js';
 import { isComputed } from './computed-tests.js';
 
 const TESTS_IN_A_STEP = 16;

@@ -1,7 +1,7 @@
 import type { RelatedRead, RowKey } from '../../../back-end/back-end.js';
-import { keyFrom, withKeys } from '../keys.js';
+import { keyFrom, withKeys } from '../queries/keys.js';
 import type { PrismaRelation } from '../schema/prisma-model.js';
-import type { Reader, Selection } from '../selection.js';
+import type { Reader, Selection } from '../queries/selection.js';
 import type { PrismaObject } from '../values.js';
 
 /** How to find the related rows of some parents, and to tell whose each one is. */

@@ -11,9 +11,9 @@ import {
   type Subtotal,
 } from '../../../memory/summary.js';
 import type { FieldRef, Summary } from '../../../plan/plan.js';
-import { toOrderBy } from '../order.js';
-import type { Rows } from '../rows.js';
-import { Selection } from '../selection.js';
+import { toOrderBy } from '../queries/order.js';
+import type { Rows } from '../queries/rows.js';
+import { Selection } from '../queries/selection.js';
 import { asShown, fromPrisma } from '../values.js';
 import { isLeftToDatabase, isOwn, subtotalsBy } from './aggregates.js';
 

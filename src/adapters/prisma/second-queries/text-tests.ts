@@ -4,11 +4,17 @@ import { fieldKey, groupedBy } from '../../../plan/filter/share-relations.js';
 import { withoutJoins } from '../../../plan/filter/without-joins.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../../plan/logic.js';
 import type { Exists, FieldRef, Leaf, Match, ScopedRelation, Where } from '../../../plan/plan.js';
-import { amongKeys, mostKeys, tooManyKeys } from '../keys.js';
-import { hasSigma, mayMatch, needsCheck, withBothSigmas, type LikeBehaviour } from '../patterns.js';
+import { amongKeys, mostKeys, tooManyKeys } from '../queries/keys.js';
+import {
+  hasSigma,
+  mayMatch,
+  needsCheck,
+  withBothSigmas,
+  type LikeBehaviour,
+} from '../queries/patterns.js';
 import type { PrismaModel } from '../schema/prisma-model.js';
 import type { PrismaObject } from '../values.js';
-import { toWhere } from '../where.js';
+import { toWhere } from '../queries/where.js';
 
 /** The rows whose text is to be checked. */
 export interface Candidates {

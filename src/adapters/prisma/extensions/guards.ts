@@ -1,14 +1,14 @@
 // Prisma runs a model's query extensions for its own calls alone: not for a relation inside another
 // model's call, and those of `findMany` not for `count`. So what they hide becomes a condition.
-import type { ScopedRelation, Where } from '../../plan/plan.js';
-import type { Model } from '../../schema/model.js';
-import { delegateOf, type Client } from './client.js';
-import { callbacksOf, isPlain } from './internals.js';
-import { amongKeys, asNative, keyFrom, mostKeys } from './keys.js';
+import type { ScopedRelation, Where } from '../../../plan/plan.js';
+import type { Model } from '../../../schema/model.js';
+import { delegateOf, type Client } from '../client.js';
+import { callbacksOf, isPlain } from '../internals.js';
+import { amongKeys, asNative, keyFrom, mostKeys } from '../queries/keys.js';
 import { ANY_MODEL, probe, type Probed } from './probe.js';
-import { delegateName, type PrismaModel } from './schema/prisma-model.js';
-import { Narrowing } from './second-queries/narrowing.js';
-import type { PrismaObject } from './values.js';
+import { delegateName, type PrismaModel } from '../schema/prisma-model.js';
+import { Narrowing } from './narrowing.js';
+import type { PrismaObject } from '../values.js';
 
 /** What the extensions of a client hide from one call. */
 export class Guards {

@@ -4,26 +4,26 @@ import type {
   RelatedRead,
   RunLimits,
   SummaryRead,
-} from '../../back-end/back-end.js';
-import { isCounts, withGroups } from '../../back-end/groups.js';
-import { allOf } from '../../plan/logic.js';
-import type { FieldRef, Where } from '../../plan/plan.js';
-import { DEFAULT_SETTINGS } from '../../rules/settings.js';
-import { asRefusal, type Client } from './client.js';
-import { withTimeout } from './connection.js';
-import { Guards } from './guards.js';
-import { isReplaced } from './internals.js';
+} from '../../../back-end/back-end.js';
+import { isCounts, withGroups } from '../../../back-end/groups.js';
+import { allOf } from '../../../plan/logic.js';
+import type { FieldRef, Where } from '../../../plan/plan.js';
+import { DEFAULT_SETTINGS } from '../../../rules/settings.js';
+import { asRefusal, type Client } from '../client.js';
+import { withTimeout } from '../connection.js';
+import { Guards } from '../extensions/guards.js';
+import { isReplaced } from '../internals.js';
 import { loadFirstOfEach, loadInOrder } from './order.js';
 import { readRelated } from './related.js';
 import { hasSmallestNulls, Rows } from './rows.js';
-import { storedOrderOf } from './schema/enum-order.js';
-import { isSeekable, type PrismaField } from './schema/field-types.js';
-import type { PrismaModel } from './schema/prisma-model.js';
-import { matching } from './second-queries/computed-tests.js';
-import { withCoversAsKeys } from './second-queries/has-all.js';
-import { readCounts, readSummary } from './second-queries/summary.js';
+import { storedOrderOf } from '../schema/enum-order.js';
+import { isSeekable, type PrismaField } from '../schema/field-types.js';
+import type { PrismaModel } from '../schema/prisma-model.js';
+import { matching } from '../second-queries/computed-tests.js';
+import { withCoversAsKeys } from '../second-queries/has-all.js';
+import { readCounts, readSummary } from '../second-queries/summary.js';
 import { Selection } from './selection.js';
-import type { PrismaObject } from './values.js';
+import type { PrismaObject } from '../values.js';
 
 const DEFAULT_LIMITS: RunLimits = {
   statementTimeout: undefined,

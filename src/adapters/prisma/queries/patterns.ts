@@ -1,11 +1,16 @@
-import { ANY_RUN, writePattern, type Pattern, type PatternPart } from '../../ast/like-pattern.js';
-import { allOf, anyOf, mapLeaves } from '../../plan/logic.js';
-import type { Exists, Leaf, Match, Where } from '../../plan/plan.js';
-import { accentedForms, baseLetters, ignoresAccents, SHORT_I } from '../../plan/text/accents.js';
-import { caseForms, respelled } from '../../plan/text/spellings.js';
-import { escapeLike } from '../../values/as-text.js';
-import { nativeNameOf, type PrismaField } from './schema/field-types.js';
-import type { PrismaObject } from './values.js';
+import {
+  ANY_RUN,
+  writePattern,
+  type Pattern,
+  type PatternPart,
+} from '../../../ast/like-pattern.js';
+import { allOf, anyOf, mapLeaves } from '../../../plan/logic.js';
+import type { Exists, Leaf, Match, Where } from '../../../plan/plan.js';
+import { accentedForms, baseLetters, ignoresAccents, SHORT_I } from '../../../plan/text/accents.js';
+import { caseForms, respelled } from '../../../plan/text/spellings.js';
+import { escapeLike } from '../../../values/as-text.js';
+import { nativeNameOf, type PrismaField } from '../schema/field-types.js';
+import type { PrismaObject } from '../values.js';
 
 /** A match that is left to the database's LIKE, whatever that makes of case and accents. */
 interface LooseMatch extends Match {

@@ -1,11 +1,11 @@
-import type { RelatedRead, RelatedRow } from '../../back-end/back-end.js';
-import { firstOfEach } from '../../memory/order.js';
+import type { RelatedRead, RelatedRow } from '../../../back-end/back-end.js';
+import { firstOfEach } from '../../../memory/order.js';
 import { batchesOf } from './keys.js';
 import { loadInOrder } from './order.js';
 import type { Rows } from './rows.js';
-import { parentageOf } from './second-queries/parentage.js';
+import { parentageOf } from '../second-queries/parentage.js';
 import { Selection } from './selection.js';
-import type { PrismaObject } from './values.js';
+import type { PrismaObject } from '../values.js';
 
 /** Prisma's own `include` loads every related row before it cuts, so they are read from their side. */
 export async function readRelated(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {

@@ -1,12 +1,12 @@
-import type { RowKey } from '../../back-end/back-end.js';
-import type { Comparator } from '../../memory/compare.js';
-import { cellsReader, firstOfEach, idOf, sorted } from '../../memory/order.js';
-import { isNull, not } from '../../plan/logic.js';
-import type { FieldRef, OrderKey } from '../../plan/plan.js';
+import type { RowKey } from '../../../back-end/back-end.js';
+import type { Comparator } from '../../../memory/compare.js';
+import { cellsReader, firstOfEach, idOf, sorted } from '../../../memory/order.js';
+import { isNull, not } from '../../../plan/logic.js';
+import type { FieldRef, OrderKey } from '../../../plan/plan.js';
 import { hasSmallestNulls, type Rows } from './rows.js';
-import type { PrismaModel } from './schema/prisma-model.js';
+import type { PrismaModel } from '../schema/prisma-model.js';
 import { Selection, type Reader } from './selection.js';
-import { nested, type PrismaObject } from './values.js';
+import { nested, type PrismaObject } from '../values.js';
 import { toWhere } from './where.js';
 
 /** Undefined if Prisma cannot state that order. */

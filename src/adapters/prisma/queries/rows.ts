@@ -1,21 +1,21 @@
-import type { ParameterName } from '../../ast/parameter-name.js';
-import type { RowKey, RunLimits } from '../../back-end/back-end.js';
-import { beyondBackEnd } from '../../back-end/refusals.js';
-import { accumulatorFor } from '../../memory/accumulators.js';
-import { byRank, comparatorFor, type Comparator } from '../../memory/compare.js';
-import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../plan/plan.js';
-import { delegateOf, observed, type Client, type RunningDelegate } from './client.js';
-import { isPlain, isReplaced } from './internals.js';
+import type { ParameterName } from '../../../ast/parameter-name.js';
+import type { RowKey, RunLimits } from '../../../back-end/back-end.js';
+import { beyondBackEnd } from '../../../back-end/refusals.js';
+import { accumulatorFor } from '../../../memory/accumulators.js';
+import { byRank, comparatorFor, type Comparator } from '../../../memory/compare.js';
+import type { FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from '../../../plan/plan.js';
+import { delegateOf, observed, type Client, type RunningDelegate } from '../client.js';
+import { isPlain, isReplaced } from '../internals.js';
 import { batchesOf, keyFrom, nothingOf, withKeys } from './keys.js';
 import type { LikeBehaviour } from './patterns.js';
-import { likeBehaviourOf, textOrderOf } from './schema/collations.js';
-import { providerOf } from './schema/datamodel.js';
-import { storedOrderOf } from './schema/enum-order.js';
-import { delegateName, type PrismaModel, type PrismaRelation } from './schema/prisma-model.js';
-import { relatedAggregates } from './second-queries/aggregates.js';
-import { withTextsChecked } from './second-queries/text-tests.js';
+import { likeBehaviourOf, textOrderOf } from '../schema/collations.js';
+import { providerOf } from '../schema/datamodel.js';
+import { storedOrderOf } from '../schema/enum-order.js';
+import { delegateName, type PrismaModel, type PrismaRelation } from '../schema/prisma-model.js';
+import { relatedAggregates } from '../second-queries/aggregates.js';
+import { withTextsChecked } from '../second-queries/text-tests.js';
 import { rowBehind, Selection, type WantedAggregate } from './selection.js';
-import { nested, type PrismaObject } from './values.js';
+import { nested, type PrismaObject } from '../values.js';
 import { toWhere } from './where.js';
 
 interface RowLimits extends RunLimits {

@@ -1,8 +1,8 @@
-import { beyondBackEnd } from '../../back-end/refusals.js';
-import { MOST_SEMI_JOINS } from '../../plan/filter/has-all.js';
-import { definite } from '../../plan/filter/no-undefined.js';
-import { withoutJoins } from '../../plan/filter/without-joins.js';
-import { allOf, mapLeaves, not } from '../../plan/logic.js';
+import { beyondBackEnd } from '../../../back-end/refusals.js';
+import { MOST_SEMI_JOINS } from '../../../plan/filter/has-all.js';
+import { definite } from '../../../plan/filter/no-undefined.js';
+import { withoutJoins } from '../../../plan/filter/without-joins.js';
+import { allOf, mapLeaves, not } from '../../../plan/logic.js';
 import type {
   Comparison,
   Exists,
@@ -11,12 +11,12 @@ import type {
   NullTest,
   Predicate,
   Where,
-} from '../../plan/plan.js';
+} from '../../../plan/plan.js';
 import { withBindableValues } from './bindable.js';
 import { needsCheck, toTextFilter } from './patterns.js';
-import type { PrismaField } from './schema/field-types.js';
-import type { PrismaRelation } from './schema/prisma-model.js';
-import { toPrisma, type PrismaObject } from './values.js';
+import type { PrismaField } from '../schema/field-types.js';
+import type { PrismaRelation } from '../schema/prisma-model.js';
+import { toPrisma, type PrismaObject } from '../values.js';
 
 /** Tests of computed fields, and of text that needs a check, must have been replaced before. */
 export function toWhere(where: Where): PrismaObject | false {

@@ -1,10 +1,10 @@
-import type { Output, RowKey } from '../../back-end/back-end.js';
-import { derivedReader } from '../../memory/evaluate.js';
-import type { Expression, FieldRef, RelatedAggregate, Via } from '../../plan/plan.js';
-import type { Field, Model } from '../../schema/model.js';
-import { asText } from '../../values/as-text.js';
+import type { Output, RowKey } from '../../../back-end/back-end.js';
+import { derivedReader } from '../../../memory/evaluate.js';
+import type { Expression, FieldRef, RelatedAggregate, Via } from '../../../plan/plan.js';
+import type { Field, Model } from '../../../schema/model.js';
+import { asText } from '../../../values/as-text.js';
 import { keyFrom } from './keys.js';
-import { asShown, fromPrisma, type PrismaObject } from './values.js';
+import { asShown, fromPrisma, type PrismaObject } from '../values.js';
 
 export type Reader<T = unknown> = (row: PrismaObject) => T;
 

@@ -1,10 +1,10 @@
-import type { RowKey } from '../../back-end/back-end.js';
-import { beyondBackEnd } from '../../back-end/refusals.js';
-import type { Leaf, Where } from '../../plan/plan.js';
-import { asText, isPlainObject } from '../../values/as-text.js';
-import { providerOf } from './schema/datamodel.js';
-import type { PrismaModel } from './schema/prisma-model.js';
-import type { PrismaObject } from './values.js';
+import type { RowKey } from '../../../back-end/back-end.js';
+import { beyondBackEnd } from '../../../back-end/refusals.js';
+import type { Leaf, Where } from '../../../plan/plan.js';
+import { asText, isPlainObject } from '../../../values/as-text.js';
+import { providerOf } from '../schema/datamodel.js';
+import type { PrismaModel } from '../schema/prisma-model.js';
+import type { PrismaObject } from '../values.js';
 
 export function keyFrom(values: readonly unknown[]): RowKey {
   return { id: JSON.stringify(values.map((value) => asText(value) ?? value)), values };

@@ -1,13 +1,13 @@
 // What an extension does cannot be read from it, so it is run on a `findMany` for no rows and observed.
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { isPlainObject } from '../../values/as-text.js';
-import { delegateOf, type Client } from './client.js';
-import { callbacksOf, hasMiddleware, isInBatch, originalOf, type Callback } from './internals.js';
-import { nothingOf } from './keys.js';
-import { delegateName, type PrismaModel } from './schema/prisma-model.js';
-import type { PrismaObject } from './values.js';
-import { hasEmptyOr } from './where.js';
+import { isPlainObject } from '../../../values/as-text.js';
+import { delegateOf, type Client } from '../client.js';
+import { callbacksOf, hasMiddleware, isInBatch, originalOf, type Callback } from '../internals.js';
+import { nothingOf } from '../queries/keys.js';
+import { delegateName, type PrismaModel } from '../schema/prisma-model.js';
+import type { PrismaObject } from '../values.js';
+import { hasEmptyOr } from '../queries/where.js';
 
 /** What a client's query extensions and middleware do to one model's `findMany`. */
 export interface Probed {

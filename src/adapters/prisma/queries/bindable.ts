@@ -1,11 +1,11 @@
-import type { FilterValue } from '../../ast/nodes.js';
-import { beyondBackEnd } from '../../back-end/refusals.js';
-import { comparatorFor } from '../../memory/compare.js';
-import { atMilliseconds } from '../../plan/filter/instants.js';
-import { isNull, not } from '../../plan/logic.js';
-import type { Compare, FieldTest, Where } from '../../plan/plan.js';
-import type { Field } from '../../schema/model.js';
-import { nativeNameOf, type PrismaField } from './schema/field-types.js';
+import type { FilterValue } from '../../../ast/nodes.js';
+import { beyondBackEnd } from '../../../back-end/refusals.js';
+import { comparatorFor } from '../../../memory/compare.js';
+import { atMilliseconds } from '../../../plan/filter/instants.js';
+import { isNull, not } from '../../../plan/logic.js';
+import type { Compare, FieldTest, Where } from '../../../plan/plan.js';
+import type { Field } from '../../../schema/model.js';
+import { nativeNameOf, type PrismaField } from '../schema/field-types.js';
 
 /** The nearest value that can be bound, below or above the one that was asked for. */
 interface Nearest {
