@@ -10,7 +10,7 @@ import { asRefusal } from './verbs.js';
 /** What a translator writes from. */
 export interface Translated extends Pick<
   Plan,
-  'where' | 'scope' | 'order' | 'selection' | 'offset'
+  'where' | 'scope' | 'order' | 'selection' | 'offset' | 'distinct' | 'firstOf'
 > {
   /** Undefined for every matching row. */
   readonly limit: number | undefined;
@@ -21,6 +21,7 @@ export interface RowAbilities {
   /** `joined`: lists too, but with no order or limit of their own. */
   readonly includes: 'none' | 'toOne' | 'joined' | 'any';
   readonly computedFields: boolean;
+  readonly distinct?: boolean;
 }
 
 interface Writer<Written> {
@@ -84,8 +85,9 @@ const BEYOND_ROWS = ['distinct', 'groupBy', 'facets', 'aggregate'] as const;
 /** One query object can hold no more than rows that are found by their offset. */
 function planFor(query: BoundQuery, options: JsonOption, rows?: RowAbilities): Translated {
   const plan = planQuery(query);
-  const parameter =
-    plan.paging === 'cursor' ? 'cursor' : BEYOND_ROWS.find((name) => query.ast[name]?.length);
+  const isBeyond = (name: (typeof BEYOND_ROWS)[number]): boolean =>
+    Boolean(query.ast[name]?.length) && !(name === 'distinct' && rows?.distinct);
+  const parameter = plan.paging === 'cursor' ? 'cursor' : BEYOND_ROWS.find(isBeyond);
   if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
   expectNoScopedJunction(plan);
   if (!rows) return plan;

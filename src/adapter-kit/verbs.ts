@@ -22,6 +22,9 @@ export interface IterateOptions extends RunOptions {
   readonly batchSize?: number;
 }
 
+/** What `paginate` reads, or `findFirst` and `iterate`. */
+export type Reads = 'page' | 'rows';
+
 /** What an adapter gives the kit for one call. */
 export interface Opened {
   readonly backEnd: BackEnd;
@@ -31,7 +34,13 @@ export interface Opened {
     limits: RunLimits,
   ) => EntityLoader | Promise<EntityLoader>;
   /** Refuses a plan that the back end cannot run, before anything is read. */
-  readonly expect?: (plan: Plan, query: BoundQuery, reads: 'page' | 'rows') => void;
+  readonly expect?: (plan: Plan, query: BoundQuery, reads: Reads) => void;
+  /** For a library with two ways to read: another back end, if that is to run this plan. */
+  readonly insteadFor?: (
+    plan: Plan,
+    limits: RunLimits,
+    reads: Reads,
+  ) => Promise<BackEnd | undefined> | undefined;
 }
 
 type Opening = Opened | (() => Promise<Opened>);
@@ -47,10 +56,10 @@ interface Prepared {
 }
 
 async function prepare(
-  { backEnd, entityLoader, expect }: Opened,
+  { backEnd, entityLoader, expect, insteadFor }: Opened,
   query: BoundQuery,
   options: Options,
-  reads: 'page' | 'rows',
+  reads: Reads,
   pinned?: Date,
 ): Promise<Prepared> {
   const { limits, newScheduler } = heldToLimits(backEnd, query, options);
@@ -62,6 +71,8 @@ async function prepare(
     );
   }
   const plan = planQuery(query, pinned, loader?.preloaded);
+  const other = insteadFor && (await insteadFor(plan, limits, reads));
+  if (other) return prepare({ backEnd: other }, query.over(other.model), options, reads, pinned);
   expect?.(plan, query, reads);
   const deliver: Prepared['deliver'] = (rows) =>
     loader && !isGrouped(plan) ? loader.load(rows, plan.selection) : rows;
@@ -71,8 +82,10 @@ async function prepare(
 /** What to throw in place of `error`. */
 export function asRefusal(query: BoundQuery, error: unknown): unknown {
   if (!(error instanceof LateProblem)) return error;
-  const { parameter, code, params } = error as LateProblem;
-  return query.refusal(parameter, code, params);
+  const { parameter, code, params, advice } = error as LateProblem;
+  const refusal = query.refusal(parameter, code, params);
+  if (advice) refusal.cause = advice;
+  return refusal;
 }
 
 export async function paginate(

@@ -9,7 +9,7 @@ interface Sign {
   readonly severity?: string;
   readonly name?: string;
   readonly message?: string;
-  /** Prisma hides the driver's code. Other libraries' messages may quote a client's value. */
+  /** For what Prisma gives no code for. Other libraries' messages may quote a client's value. */
   readonly prismaMessage?: RegExp;
 }
 
@@ -29,13 +29,11 @@ const SIGNS = {
   connectionEnded: [{ severity: 'FATAL' }, { code: '57P01', routine: 'ProcessInterrupts' }],
   transactionAborted: [{ code: '25P02' }],
   syntax: [{ code: '42601' }],
-  unknownEnumValue: [{ routine: 'enum_in' }],
+  unknownEnumValue: [{ routine: 'enum_in' }, { prismaMessage: /invalid input value for enum/ }],
   /** A value, such as an emoji, that a column's or a database's character set cannot hold. */
   unconvertibleText: [
-    { routine: 'report_untranslatable_char' }, // PostgreSQL
+    { code: '22P05' }, // PostgreSQL
     ...[1267, 1270, 1271, 3988].map((errno) => ({ errno })), // MySQL and MariaDB
-  ],
-  unconvertibleTextOnPrisma: [
     {
       prismaMessage:
         /Illegal mix of collations .*COERCIBLE|Conversion from collation .* impossible/,
@@ -55,10 +53,16 @@ function hasSign(error: Properties, { prismaMessage, ...properties }: Sign): boo
   );
 }
 
+/** Prisma has the driver's code only in its message. */
+function withinPrisma(error: Properties): Properties {
+  const [, code] = ('clientVersion' in error && /Code: `(\w+)`/.exec(String(error.message))) || [];
+  return { code, errno: Number(code) };
+}
+
 /** An ORM may have wrapped the driver's error, as its `parent` or its `cause`. */
 export function isDriverError(error: unknown, kind: DriverError): boolean {
   const own = Object(error) as Properties;
-  return [own, own.parent, own.cause].some((layer) =>
+  return [own, own.parent, own.cause, withinPrisma(own)].some((layer) =>
     SIGNS[kind].some((sign) => hasSign(Object(layer) as Properties, sign)),
   );
 }

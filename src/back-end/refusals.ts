@@ -3,6 +3,9 @@ import type { ParamsOf, ProblemCode } from '../errors/messages.js';
 
 /** A problem that shows only while a query runs. The client gets it as a 400, like any other. */
 export class LateProblem<Code extends ProblemCode = ProblemCode> extends Error {
+  /** What the app could change. It is for the log, and never reaches the client. */
+  advice?: string;
+
   constructor(
     readonly parameter: ParameterName | 'query',
     readonly code: Code,

@@ -45,6 +45,11 @@ export class BoundQuery {
     this.hasCursors = hasCursors(this.rules);
   }
 
+  /** The same query, for another description of its model that has the same members. */
+  over(model: Model): BoundQuery {
+    return Object.assign(Object.create(BoundQuery.prototype) as BoundQuery, this, { model });
+  }
+
   /** The same instant on every call. */
   clock(): Date {
     return (this.now ??= this.origin.clock.reading ?? new Date());

@@ -54,7 +54,7 @@ export interface Client {
 export function asRefusal(error: unknown): unknown {
   if (isDriverError(error, 'tooManyValues'))
     return beyondBackEnd('query', 'Prisma cannot bind so many values; narrow the request');
-  return isDriverError(error, 'unconvertibleTextOnPrisma')
+  return isDriverError(error, 'unconvertibleText')
     ? beyondBackEnd('filter', 'a value has characters that its column cannot hold')
     : error;
 }

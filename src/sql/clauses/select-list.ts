@@ -52,7 +52,9 @@ export class SelectList {
 
   keyOf(table: Table, via: Via = []): Reader<RowKey | null> {
     // Times are read as text, since a Date would lose their microseconds.
-    const names = keyColumns(table).map((key) => this.add(this.read(fieldRef(via, key), true)));
+    const names = keyColumns(table)
+      .map((key) => fieldRef(via, key))
+      .map((ref) => this.add(this.read(ref, true, valueAt(ref, this.from))));
     return (row) => {
       const values = names.map((name) => row[name]);
       return values[0] === null ? null : { id: idOf(values), values };
@@ -91,10 +93,15 @@ export class SelectList {
       row[rank] === null ? null : (membersOf(ref)![Number(row[rank])] ?? String(row[name]));
   }
 
-  private read(ref: FieldRef, timeAsText: boolean): Fragment {
+  private selected(ref: FieldRef): Fragment {
+    const value = valueAt(ref, this.from);
+    const { stored, array } = columnOf(ref);
+    return (!array && this.from.dialect.selected?.(value, stored)) || value;
+  }
+
+  private read(ref: FieldRef, timeAsText: boolean, value = this.selected(ref)): Fragment {
     const { readAsText, asText, arrays } = this.from.dialect;
     const { stored, array } = columnOf(ref);
-    const value = valueAt(ref, this.from);
     if (stored.isCommaList || (stored.isGuessed && stored.type !== 'datetime')) return value;
     const isText =
       stored.type === 'datetime' ? timeAsText : stored.json || readAsText.includes(stored.type);

@@ -191,13 +191,16 @@ function amongStored(
 
 function nullTest({ ref, negated }: NullTest, from: FromClause): Fragment {
   const value = valueAt(ref, from);
-  const { requiredIsNull } = from.dialect;
+  const { requiredIsNull, asText } = from.dialect;
+  if (columnOf(ref).stored.hasJsonNull)
+    return sql`COALESCE(${asText(value)}, 'null') ${negated ? '<>' : '='} 'null'`;
   if (!negated && !ref.field.nullable && requiredIsNull) return requiredIsNull(value);
   return sql`${value} IS ${negated ? 'NOT ' : ''}NULL`;
 }
 
 function overlap({ ref, needs, values, negated }: Overlap, from: FromClause): Fragment {
-  return negatedIf(negated, arraysOf(ref, from).hold(valueAt(ref, from), needs, values));
+  const stored = values.map((value) => columnOf(ref).toStored?.(value) ?? value);
+  return negatedIf(negated, arraysOf(ref, from).hold(valueAt(ref, from), needs, stored));
 }
 
 function exists(

@@ -66,6 +66,8 @@ export interface Dialect {
   /** The types that a driver could round or shift, and so are read as text. */
   readonly readAsText: readonly FieldType[];
   readonly asText: (column: Fragment) => Fragment;
+  /** What is selected for a value or a position, where a library's own reading would change it. */
+  readonly selected?: (value: Fragment, type: StoredType) => Fragment;
   /** How a float is read so that no digit is lost. */
   readonly wholeFloat?: (column: Fragment) => Fragment;
 

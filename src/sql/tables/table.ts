@@ -19,6 +19,8 @@ export interface StoredType extends ValueType {
   readonly isCommaList?: boolean;
   /** It is read as text and parsed, since drivers differ. */
   readonly json?: boolean;
+  /** JSON's own `null` counts as null. */
+  readonly hasJsonNull?: boolean;
 }
 
 /** A field and its place in the database. Plans made from a `Table` refer to these. */
