@@ -2,7 +2,7 @@
 import { within } from '../errors/expect.js';
 import type { Settings } from '../rules/settings.js';
 import type { Model, Relation } from '../schema/model.js';
-import { resolvePath } from '../schema/resolve-path.js';
+import { resolvePath, whyNotFollowed } from '../schema/resolve-path.js';
 import type { Condition } from './deciding-rules.js';
 import { FIELD_TESTS } from './field-tests.js';
 import { expectComparable } from './values.js';
@@ -42,7 +42,8 @@ function onPath(condition: Required<Condition>, model: Model, context: Context):
   // One version of @casl/prisma follows a dotted path, and another reads it as one name.
   if (!isMongo && path.includes('.')) throw new Error('a Prisma-style path cannot have dots');
   const target = resolvePath(model, path, 'relation');
-  if (!target) throw new Error(`it is no field or relation of ${model.name}`);
+  if (!target)
+    throw new Error(whyNotFollowed(model, path) ?? `it is no field or relation of ${model.name}`);
 
   const last = target.field ? undefined : target.relations.at(-1)!;
   const via = last ? target.relations.slice(0, -1) : target.relations;

@@ -3,7 +3,7 @@ import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { expectComputable } from '../schema/aggregates.js';
 import type { Computation, Field, Model, Relation } from '../schema/model.js';
-import { resolvePath } from '../schema/resolve-path.js';
+import { expectFollowed, resolvePath, whyNotFollowed } from '../schema/resolve-path.js';
 import { boundsOfDay, isDay } from '../values/time.js';
 import { allOf } from './logic.js';
 import type { Expression, FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from './plan.js';
@@ -40,7 +40,11 @@ export class Locator {
     const computed = model === this.root && this.rules.catalogue.model?.fields.get(path);
     if (computed && computed.computed) return { relations: [], field: computed };
     const resolved = resolvePath(model, path, prefer);
-    if (!resolved) throw new Error(`The query rules allow "${path}", which ${model.name} lacks`);
+    if (!resolved)
+      throw new Error(
+        whyNotFollowed(model, path) ?? `The query rules allow "${path}", which ${model.name} lacks`,
+      );
+    if (prefer === 'relation' && resolved.field) expectFollowed(model, path);
     if (resolved.relations.length === 0) return resolved;
     const relations = resolved.relations.map((relation, at, all) =>
       this.scoped(relation, all[at - 1]?.target ?? model),

@@ -1,7 +1,13 @@
 import { expectName, unknownName } from '../errors/expect.js';
 import { converterLimitation } from '../schema/converters/limitations.js';
 import type { Field, Model, Relation, Use } from '../schema/model.js';
-import { joinPath, pathOf, relationsAlong, resolvePath } from '../schema/resolve-path.js';
+import {
+  expectFollowed,
+  joinPath,
+  pathOf,
+  relationsAlong,
+  resolvePath,
+} from '../schema/resolve-path.js';
 import { looksSecret } from '../schema/secret-names.js';
 import { segmentsOf } from '../schema/sensitive-names.js';
 import { holdsAlong, isExcluded, isTransformed } from '../schema/serializer-rules.js';
@@ -87,7 +93,7 @@ export class Catalogue {
       throw new Error(`"${path}" is sensitive, so it cannot be allowed`);
     if (!this.model) return { path, relations: [] };
     const resolved = resolvePath(this.model, path, prefer);
-    if (!resolved) throw unknownName(`in ${this.model.name}`, path, this.namesNear(path));
+    if (!resolved) throw this.unknown(`in ${this.model.name}`, path);
     if (resolved.field?.hidden) throw new Error(`"${path}" is hidden, so it cannot be allowed`);
     const limitation = resolved.field && this.limitation({ kind: 'read', field: resolved.field });
     if (limitation) throw new Error(`"${path}" cannot be allowed: ${limitation}`);
@@ -137,7 +143,7 @@ export class Catalogue {
       .filter(({ path }) => prefix === '' || path.startsWith(`${prefix}.`));
     // Subdocuments may hold nothing but other subdocuments.
     if (model && own.length === 0 && prefix !== base) {
-      throw unknownName(`a relation of ${this.model?.name}`, prefix, this.namesNear(prefix));
+      throw this.unknown(`a relation of ${this.model?.name}`, prefix);
     }
     return own;
   }
@@ -148,10 +154,12 @@ export class Catalogue {
     return { relations, model: relations.at(-1)?.target ?? this.model };
   }
 
-  private namesNear(path: string): string[] {
+  private unknown(what: string, path: string): Error {
+    if (this.model) expectFollowed(this.model, path);
     const { relations, model } = this.nearestModel(path);
     const names = model ? [...model.fields.keys(), ...model.relations.keys()] : [];
-    return names.map((name) => joinPath(pathOf(relations), name));
+    const known = names.map((name) => joinPath(pathOf(relations), name));
+    return unknownName(what, path, known);
   }
 }
 

@@ -139,6 +139,11 @@ export interface Relation {
   readonly eager?: boolean;
   /** In a hierarchy of classes, the same relation as the topmost class has it. */
   readonly sameAs?: Relation;
+  /**
+   * Why no query can follow it. No path then leads through it, and its `target` must not be read.
+   * It may change, as when Mongoose registers a model late.
+   */
+  readonly whyUnusable?: string;
   readonly target: Model;
   /** The model of its junction table, if that has one. A table by name is looked up among `described`. */
   readonly through?: (described: readonly Model[]) => Model | undefined;
@@ -217,3 +222,7 @@ export interface Schema<Row = unknown> {
 export function byName<T extends { readonly name: string }>(items: readonly T[]): Map<string, T> {
   return new Map(items.map((item) => [item.name, item]));
 }
+
+/** A relation that the ORM knows, and that has no target or no joins here. */
+export const unusableRelation = <R extends Relation>(name: string, whyUnusable: string): R =>
+  ({ name, many: false, nullable: true, whyUnusable }) as R;

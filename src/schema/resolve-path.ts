@@ -22,7 +22,7 @@ export function resolvePath(
     if (segment === '') return undefined;
     name = name ? `${name}.${segment}` : segment;
     const relation = model.relations.get(name);
-    if (relation) {
+    if (relation && !relation.whyUnusable) {
       relations.push(relation);
       model = relation.target;
       name = '';
@@ -47,6 +47,27 @@ export function relationsAlong(root: Model, path: string): readonly Relation[] {
   return [];
 }
 
+/** The reason, if `path` would lead to or through a relation that no query can follow. */
+export function whyNotFollowed(root: Model, path: string): string | undefined {
+  const passed = relationsAlong(root, path);
+  const owner = passed.at(-1)?.target ?? root;
+  const next = [...owner.relations.values()].find(({ name }) =>
+    `${path}.`.startsWith(`${joinPath(pathOf(passed), name)}.`),
+  );
+  const reason = next?.whyUnusable;
+  return reason && `the relation "${owner.name}.${next.name}" cannot be followed: ${reason}`;
+}
+
+/** For a path of the app's that leads nowhere, before it is called unknown. */
+export function expectFollowed(root: Model, path: string): void {
+  const reason = whyNotFollowed(root, path);
+  if (reason) throw new Error(reason);
+}
+
+export const usableRelations = <R extends Relation>(model: {
+  readonly relations: ReadonlyMap<string, R>;
+}): R[] => [...model.relations.values()].filter(({ whyUnusable }) => !whyUnusable);
+
 export function targetAt(root: Model, relationPath: string): Model | undefined {
   return resolvePath(root, relationPath, 'relation')?.relations.at(-1)?.target;
 }
@@ -62,7 +83,7 @@ export function pathOf(relations: readonly Relation[]): string {
 export function modelsReachableFrom(root: Model): Model[] {
   const models = new Set([root]);
   for (const model of models) {
-    for (const relation of model.relations.values()) models.add(relation.target);
+    for (const relation of usableRelations(model)) models.add(relation.target);
   }
   return [...models];
 }

@@ -567,6 +567,136 @@ describe('mikro-orm with other setups', () => {
     });
   });
 
+  const to = (entity, more = {}) => ({ kind: 'm:1', entity, ...more });
+  const OPEN = { filters: { open: { name: 'open', cond: { shut: false }, default: true } } };
+  const shut = { type: 'boolean' };
+
+  async function fill(orm, ...inserts) {
+    await (orm.schema.createSchema ?? orm.schema.create).call(orm.schema);
+    for (const insert of inserts) await orm.em.execute(`INSERT INTO ${insert}`);
+  }
+
+  const pageOn = (orm, entity, input, rules = {}, options = {}) =>
+    paginate(
+      orm.em.fork().getRepository(entity),
+      parseQuery(input, { schema: mikroOrmSchema(entity), ...rules }),
+      options,
+    );
+
+  test.each([
+    ['a property', () => ({ type: 'integer' })],
+    ['another relation', (rack) => to(() => rack, { mapToPk: true })],
+  ])('a relation that shares its column with %s is followed both ways', (_, keyOn) => {
+    const rack = new EntitySchema({
+      name: 'Rack',
+      properties: {
+        id,
+        size: { type: 'integer' },
+        bins: { kind: '1:m', entity: () => bin, mappedBy: 'rack' },
+      },
+    });
+    const bin = new EntitySchema({
+      name: 'Bin',
+      properties: {
+        id,
+        rackId: { ...keyOn(rack), fieldName: 'rack_id' },
+        rack: to(() => rack, { fieldName: 'rack_id', persist: false }),
+      },
+    });
+    return using('sqlite', [rack, bin], async (orm) => {
+      await fill(
+        orm,
+        'rack (id, size) VALUES (1, 5), (2, 9)',
+        'bin (id, rack_id) VALUES (1, 2), (2, 1), (3, 2)',
+      );
+      const rules = { filters: ['rack.size'], sorts: ['rack.size'], includes: ['rack'] };
+      expect(idsOf((await pageOn(orm, bin, 'filter[rack.size]=9', rules)).data)).toEqual([1, 3]);
+      expect(idsOf((await pageOn(orm, bin, 'sort=rack.size', rules)).data)).toEqual([2, 1, 3]);
+      for (const entities of [false, true]) {
+        const bins = await pageOn(orm, bin, 'include=rack', rules, { entities });
+        expect(bins.data.map((one) => one.rack.size)).toEqual([9, 5, 9]);
+        const racks = await pageOn(orm, rack, 'include=bins', { includes: ['bins'] }, { entities });
+        expect(racks.data.map((one) => idsOf(one.bins))).toEqual([[2], [1, 3]]);
+      }
+    });
+  });
+
+  test('includes have the rows of `populate`, however far away a filter is', () => {
+    const realm = new EntitySchema({ name: 'Realm', properties: { id, shut }, ...OPEN });
+    const town = new EntitySchema({
+      name: 'Town',
+      properties: { id, shut, realm: to(() => realm) },
+      ...OPEN,
+    });
+    const road = new EntitySchema({ name: 'Road', properties: { id, town: to(() => town) } });
+    const owner = new EntitySchema({
+      name: 'Owner',
+      properties: { id, huts: { kind: '1:m', entity: () => hut, mappedBy: 'owner' } },
+    });
+    const hut = new EntitySchema({
+      name: 'Hut',
+      properties: {
+        id,
+        owner: to(() => owner),
+        road: to(() => road),
+        lane: to(() => road, { nullable: true }),
+      },
+    });
+    return using('sqlite', [realm, town, road, owner, hut], async (orm) => {
+      await fill(
+        orm,
+        'realm (id, shut) VALUES (1, 0), (2, 1)',
+        'town (id, shut, realm_id) VALUES (1, 0, 1), (2, 1, 1), (3, 0, 2)',
+        'road (id, town_id) VALUES (1, 1), (2, 2), (3, 3)',
+        'owner (id) VALUES (1)',
+        'hut (id, owner_id, road_id, lane_id) VALUES (1, 1, 1, 1), (2, 1, 2, 1), (3, 1, 3, 1), (4, 1, 1, 2), (5, 1, 1, 3)',
+      );
+      for (const path of ['owner', 'road', 'road.town', 'road.town.realm', 'lane', 'lane.town']) {
+        const [name] = path.split('.');
+        const shown = (huts) => Array.from(huts, (one) => [one.id, one[name]?.id]);
+        const found = await orm.em
+          .fork()
+          .find(hut, {}, { populate: [path], orderBy: { id: 'asc' } });
+        const { data, meta } = await pageOn(orm, hut, { include: path }, { includes: [path] });
+        expect([path, shown(data), meta.total]).toEqual([path, shown(found), found.length]);
+        const behind = `huts.${path}`;
+        const [parent] = (await pageOn(orm, owner, { include: behind }, { includes: [behind] }))
+          .data;
+        expect([path, shown(parent.huts)]).toEqual([path, shown(found)]);
+      }
+    });
+  });
+
+  test('a filter holds behind a relation that no query can follow', () => {
+    const pit = new EntitySchema({ name: 'Pit', properties: { id, shut }, ...OPEN });
+    const yard = new EntitySchema({ name: 'Yard', properties: { id } });
+    const formula = (...given) => `${given[VERSION === '6' ? 0 : 1]}.id + 0`;
+    const cart = new EntitySchema({
+      name: 'Cart',
+      properties: { id, pit: to(() => pit, { formula }) },
+    });
+    const sign = new EntitySchema({
+      name: 'Sign',
+      properties: { id, at: to(() => (VERSION === '6' ? pit : [pit, yard])) },
+    });
+    return using('sqlite', [pit, yard, cart, sign], async (orm) => {
+      await fill(
+        orm,
+        'pit (id, shut) VALUES (1, 0), (2, 1)',
+        'yard (id) VALUES (2)',
+        'cart (id) VALUES (1), (2)',
+        VERSION === '6'
+          ? 'sign (id, at_id) VALUES (1, 1), (2, 2)'
+          : "sign (id, at_type, at_id) VALUES (1, 'pit', 1), (2, 'pit', 2), (3, 'yard', 2)",
+      );
+      for (const entity of [cart, sign]) {
+        const found = idsOf(await orm.em.fork().find(entity, {}));
+        expect(found).not.toContain(2);
+        expect(idsOf((await pageOn(orm, entity, '')).data)).toEqual(found);
+      }
+    });
+  });
+
   if (VERSION === '6')
     test('a decorated class is read', async () => {
       const { Entity, PrimaryKey, Property } = await import('@mikro-orm/core');
@@ -607,7 +737,7 @@ describe('mikro-orm with other setups', () => {
         await expect(list(Disc)).rejects.toThrow('Disc, which has table-per-type inheritance');
         expect((await list(like)).data).toEqual([]);
         await expect(list(like, 'filter[liked.id]=1', { filters: ['liked.id'] })).rejects.toThrow(
-          'Like.liked, which is polymorphic',
+          '"Like.liked" cannot be followed: it is polymorphic',
         );
       });
     });

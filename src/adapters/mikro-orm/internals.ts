@@ -12,7 +12,13 @@ export type Filters = Record<string, boolean | object> | string[] | boolean;
 
 export interface Property extends Omit<
   EntityProperty,
-  'targetMeta' | 'formula' | 'filters' | 'polymorphic' | 'polymorphTargets' | 'through'
+  | 'targetMeta'
+  | 'formula'
+  | 'filters'
+  | 'polymorphic'
+  | 'polymorphTargets'
+  | 'through'
+  | 'discriminatorMap'
 > {
   readonly targetMeta?: Meta;
   readonly formula?: (first: unknown, second: unknown) => unknown;
@@ -20,6 +26,7 @@ export interface Property extends Omit<
   readonly polymorphic?: boolean;
   readonly polymorphTargets?: readonly Meta[];
   readonly through?: unknown;
+  readonly discriminatorMap?: Readonly<Record<string, unknown>>;
 }
 
 export interface Meta extends Pick<

@@ -33,6 +33,8 @@ export class Session {
   readonly schema: string | undefined;
   /** The transaction of the call, if it has one. */
   readonly transaction: unknown;
+  /** The relations that the query includes: those of its own entity, and those further on. */
+  readonly included = { own: new Set<Property>(), below: new Set<Property>() };
   private readonly known = new Map<unknown, Promise<unknown>>();
 
   constructor(

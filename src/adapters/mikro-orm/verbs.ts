@@ -7,6 +7,7 @@ import {
   type VerbOptions,
 } from '../../adapter-kit/define-adapter.js';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
+import type { Selection } from '../../plan/plan.js';
 import { type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
@@ -17,7 +18,7 @@ import { later } from './deferred-sql.js';
 import { entityLoader } from './entities/loader.js';
 import { allOf, EVERY_ROW, guardOf } from './guards.js';
 import type { Orm } from './orm.js';
-import { tableOf } from './schema/entity-table.js';
+import { tableOf, type EntityLink } from './schema/entity-table.js';
 import type { MikroOrmRow } from './schema/mikro-orm-schema.js';
 import { Session, type Repository, type SessionOptions } from './session.js';
 
@@ -40,9 +41,20 @@ interface MikroOrmVerb<V extends Verb> {
 }
 
 const rootGuard = async (session: Session, alias: string): Promise<string> =>
-  allOf([await guardOf(session, session.meta, alias), await session.base(alias)]);
+  allOf([
+    await guardOf(session, session.meta, alias, undefined, session.included.own),
+    await session.base(alias),
+  ]);
 
 const rootGuardOf = cachedBy((orm: Orm) => later(orm, rootGuard));
+
+/** As with `populate`, the filters behind an included relation may hide its owner. */
+function noteIncludes(session: Session, { includes, path }: Selection): void {
+  for (const { relation, selection } of includes) {
+    session.included[path ? 'below' : 'own'].add((relation as EntityLink).property);
+    noteIncludes(session, selection);
+  }
+}
 
 export const MIKRO_ORM: Signature = {
   source: {
@@ -65,7 +77,11 @@ const verbs = defineAdapter({
         hidesRows: (await rootGuard(session, 't0')) !== EVERY_ROW,
         ...connectionOf(session),
       });
-      return { backEnd, entityLoader: (_, limits) => entityLoader(session, table, limits) };
+      return {
+        backEnd,
+        entityLoader: (_, limits) => entityLoader(session, table, limits),
+        expect: ({ selection }) => noteIncludes(session, selection),
+      };
     };
   },
 });

@@ -2,7 +2,7 @@ import { isOnStoredKey } from '../../ast/marks.js';
 import type { ConditionNode, FilterValue } from '../../ast/nodes.js';
 import { POSITIVE_FORMS, type Operator } from '../../ast/operators.js';
 import type { Field, Model } from '../../schema/model.js';
-import { pathOf } from '../../schema/resolve-path.js';
+import { pathOf, whyNotFollowed } from '../../schema/resolve-path.js';
 import type { Locator } from '../locate.js';
 import { allOf, exists, not } from '../logic.js';
 import type { Via, Where } from '../plan.js';
@@ -37,7 +37,8 @@ export function planConditions(
     const isOnField =
       written !== 'isNull' ||
       isOnStoredKey(condition) ||
-      (isSent && bareReferences(locator.rules)(locator.root).has(asField.field!));
+      (isSent && bareReferences(locator.rules)(locator.root).has(asField.field!)) ||
+      whyNotFollowed(model, path) !== undefined;
     const { relations, field } = isOnField ? asField : locator.locate(model, path, 'relation');
     const alone = (operator: FieldOperator, operand: unknown): Where =>
       onSameRows([{ relations, field, operator, value: operand }], locator);

@@ -8,7 +8,7 @@ import type { Scope } from '../../rules/options.js';
 import type { Settings } from '../../rules/settings.js';
 import { isByHand } from '../../schema/identity.js';
 import type { Model } from '../../schema/model.js';
-import { joinPath, resolvePath } from '../../schema/resolve-path.js';
+import { joinPath, resolvePath, whyNotFollowed } from '../../schema/resolve-path.js';
 import { isDeferred } from '../../validate/app-filter/deferred-filter.js';
 import { isPlainObject } from '../../values/as-text.js';
 import type { ScopeCalls } from './scope-calls.js';
@@ -138,6 +138,7 @@ function pathsIn(filter: unknown, prefix = ''): string[] {
 
 /** A path that only starts well counts, so that it fails in the parser and is not passed over. */
 function startsIn(model: Model, path: string): boolean {
+  if (whyNotFollowed(model, path)) return true;
   const segments = path.split('.');
   return segments.some((_, at) => resolvePath(model, segments.slice(0, at + 1).join('.')));
 }

@@ -1,5 +1,6 @@
 import type { SortNode } from '../../ast/nodes.js';
 import { expectCount, expectList, expectOneOf, unknownName, within } from '../../errors/expect.js';
+import { whyNotFollowed } from '../../schema/resolve-path.js';
 import { wildcardPrefix, type Catalogue, type Target } from '../catalogue.js';
 import type { IncludeRule, RulesConfig } from '../rules-config.js';
 import type { Settings } from '../settings.js';
@@ -36,7 +37,10 @@ export function compileIncludes(
     find: ({ name }) => catalogue.find(name, 'relation'),
     compile: (rule, target) => {
       const { name, sort, limit, trim } = rule;
-      if (target.field) throw new Error(`"${name}" is a field, not a relation`);
+      if (target.field)
+        throw new Error(
+          whyNotFollowed(catalogue.model!, name) ?? `"${name}" is a field, not a relation`,
+        );
       const relation = target.relations.at(-1);
       if (relation?.many === false) expectFitsOneRow(rule);
       return within(name, () => {

@@ -12,7 +12,13 @@ import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { ONLY_NULL, suitableOperators } from '../../rules/whitelists/filter-operators.js';
 import { expectOperatorFits } from '../../schema/converters/limitations.js';
 import type { Computation, Model } from '../../schema/model.js';
-import { joinPath, resolvePath, targetAt } from '../../schema/resolve-path.js';
+import {
+  expectFollowed,
+  joinPath,
+  resolvePath,
+  targetAt,
+  whyNotFollowed,
+} from '../../schema/resolve-path.js';
 import { isPlainObject } from '../../values/as-text.js';
 import type { Clock } from '../../values/time.js';
 import { TEXT } from '../context.js';
@@ -89,6 +95,7 @@ function parsePath(
     const relations = model && resolvePath(model, path, 'relation')?.relations;
     const last = relations?.at(-1);
     if (model && (!last || relations?.find(({ many }) => many) !== last)) {
+      expectFollowed(model, path);
       throw new Error(`"${path}" must be a to-many relation, with none before it, to take ${kind}`);
     }
     return [
@@ -114,7 +121,8 @@ function parseCondition(
   }
   if (operand === undefined) throw new Error(`"${path}" is undefined`);
   const target = model && resolvePath(model, path);
-  if (model && !target) throw new Error(`"${path}" is not in ${model.name}`);
+  if (model && !target)
+    throw new Error(whyNotFollowed(model, path) ?? `"${path}" is not in ${model.name}`);
   if (target && !suitableOperators(target).includes(operator)) {
     const reason =
       target.field?.type === 'opaque' ? ONLY_NULL : `cannot have the operator ${operator}`;

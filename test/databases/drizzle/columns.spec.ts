@@ -222,6 +222,55 @@ for (const dialect of databases)
       ]);
     });
 
+    test('an integer is a time with `epoch`', async () => {
+      await database.run(
+        'CREATE TABLE ping (id INT, ms BIGINT, wide BIGINT, own BIGINT, seconds INT)',
+      );
+      const times = [new Date('2024-02-29T23:59:59Z'), new Date('2024-03-01T00:00:00Z')];
+      for (const [id, time] of times.entries())
+        await database.run(
+          `INSERT INTO ping VALUES (${id}, ${+time}, ${+time}, ${+time}, ${+time / 1000})`,
+        );
+      const big = (mode) => (c.bigint ? c.bigint({ mode }) : c.int());
+      const ping = c.table('ping', {
+        id: c.int().primaryKey(),
+        ms: big('number'),
+        wide: big('bigint'),
+        own: custom(c, 'bigint', Number, (cell) => new Date(Number(cell))),
+        seconds: c.int(),
+      });
+      const names = ['ms', 'wide', 'own', 'seconds'];
+      const types = Object.fromEntries(
+        names.map((name) => [
+          name,
+          { type: 'datetime', epoch: name === 'seconds' ? name : 'milliseconds' },
+        ]),
+      );
+      const own = { ...rules, schema: drizzleSchema(ping, { types }), groups: names };
+      for (const name of names) {
+        const { data } = await page({ filter: { [name]: '2024-03' } }, own);
+        expect(data.map((row) => row[name])).toEqual([times[1]]);
+        const groups = await page({ groupBy: `month(${name})` }, own);
+        expect(JSON.stringify(groups.data)).toMatch(/2024-02-01.*2024-03-01/);
+      }
+    });
+
+    test('a custom type with a collation is compared as its SQL type', async () => {
+      const type = {
+        postgres: 'varchar(9) COLLATE "C"',
+        mysql: 'varchar(9) CHARACTER SET ascii COLLATE ascii_bin',
+        sqlite: 'text COLLATE BINARY',
+      }[dialect];
+      await database.run(`CREATE TABLE gate (id INT, code ${type})`);
+      await database.run("INSERT INTO gate VALUES (1, 'xy'), (2, 'XY')");
+      const gate = c.table('gate', { id: c.int().primaryKey(), code: custom(c, type) });
+      const own = { ...rules, schema: drizzleSchema(gate) };
+      expect((await page('filter[code]=xy', own)).data).toEqual([{ id: 1, code: 'xy' }]);
+      expect((await page('sort=code', own)).data).toEqual(
+        await database.db.select().from(gate).orderBy(gate.code),
+      );
+    });
+
     test('binary keys carry includes, and a type that writes SQL is not compared', async () => {
       const type = { postgres: 'bytea', mysql: 'varbinary(4)', sqlite: 'blob' }[dialect];
       const hex = () =>

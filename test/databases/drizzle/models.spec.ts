@@ -161,6 +161,15 @@ test.each([
   [{ post: { softDelete: 'gone' } }, '"gone" is not a column of "post"'],
   [{ post: { through: { tags: 'author.posts' } } }, 'has "author.posts"'],
   [{ post: { types: { viewCount: 'uuid' } } }, '"post.viewCount" is stored as int'],
+  [
+    { post: { types: { viewCount: { type: 'datetime', epoch: 'days' } } } },
+    '"days" is not a choice',
+  ],
+  [{ post: { types: { viewCount: { type: 'int', epoch: 'seconds' } } } }, 'for a single datetime'],
+  [
+    { tag: { types: { label: { type: 'datetime', epoch: 'seconds' } } } },
+    'not stored as an integer',
+  ],
 ])('%j is refused', (options, message) => {
   expect(() => drizzleSchema(all, options).tag.model).toThrow(message);
 });
@@ -170,9 +179,13 @@ test('what could show hidden rows, or repeat a row, is refused', async () => {
     'are one table',
   );
   const loose = related({ author, post }, [['author.top', 'post.fans', { id: 'authorId' }]]);
-  expect(() => drizzleSchema(loose).post.model).toThrow(/"author.top" .*assumeOne/);
-  for (const options of [{ assumeOne: ['top'] }, { hidden: ['top'] }])
-    expect(drizzleSchema(loose, { author: options }).post.model.name).toBe('post');
+  const withTop = (options) =>
+    rowsOf('include=top', {
+      schema: drizzleSchema(loose, { author: { hidden: ['token'], ...options } }).author,
+      includes: ['top'],
+    });
+  await expect(withTop({})).rejects.toThrow(/"author.top" .*assumeOne/);
+  expect((await withTop({ assumeOne: ['top'] })).map(({ top }) => top.id)).toEqual([1, 3]);
   const open = drizzleSchema(post, { where: () => and() });
   await expect(paginate(db, trusted({}), { schema: open })).rejects.toThrow('must give SQL');
   await expect(
@@ -256,6 +269,8 @@ test('an unknown column type, another dialect and a missing schema are refused',
 
   test('a `where` that is inherited over a junction is refused by name', () => {
     const relations = define((r) => ({ tag: { posts: r.many.post() } }));
-    expect(() => read(relations).tag.model).toThrow(/"tag.posts" .*inherits a `where`/);
+    expect(() => parseQuery('', { schema: read(relations).tag, includes: ['posts'] })).toThrow(
+      /"tag.posts" .*inherits a `where`/,
+    );
   });
 });

@@ -1,5 +1,5 @@
 import { trusted } from 'nestjs-dynamic-query/core';
-import { paginate, toMongoQuery } from 'nestjs-dynamic-query/mongoose';
+import { mongooseSchema, paginate, toMongoQuery } from 'nestjs-dynamic-query/mongoose';
 import {
   asJson,
   connect,
@@ -316,5 +316,88 @@ describe('a reference to a discriminator', () => {
       entities,
     });
     expect(asJson(data[0].lines)).toEqual([{ _id: 1, clerk: null }]);
+  });
+});
+
+test('a reference can be followed once its model is registered', async () => {
+  const Van = await db.model('Van', numbered({ depot: { type: Number, ref: 'Depot' } }), [
+    { _id: 1, depot: 4 },
+    { _id: 2 },
+  ]);
+  expect(await ids(Van, 'filter[depot][isNull]=true', { filters: ['*'] })).toEqual([2]);
+  const rules = { includes: ['depot'] };
+  const declared = { ...rules, schema: mongooseSchema(Van.schema, { Depot: numbered({}) }) };
+  await expect(rowsOf(Van, 'include=depot', declared)).rejects.toThrow('cannot be followed');
+  await db.model('Depot', numbered({}), [{ _id: 4 }]);
+  expect((await rowsOf(Van, 'include=depot', rules))[0].depot).toEqual({ _id: 4 });
+});
+
+describe('a virtual whose name leads into subdocuments', () => {
+  let Trip;
+  beforeAll(async () => {
+    await db.model(
+      'Port',
+      numbered({ name: String }),
+      ['a', 'b'].map((name, at) => ({ _id: at + 1, name })),
+    );
+    const stop = () => numbered({ _id: false, portId: Number });
+    const schema = numbered(
+      {
+        home: Number,
+        start: stop(),
+        legs: [numbered({ _id: false, portId: Number, calls: [stop()] })],
+      },
+      { toJSON: { virtuals: true } },
+    );
+    const link = { ref: 'Port', foreignField: '_id', justOne: true };
+    for (const place of ['start', 'legs', 'legs.calls'])
+      schema.virtual(`${place}.port`, { ...link, localField: `${place}.portId` });
+    schema.virtual('legs.base', { ...link, localField: 'home' });
+    Trip = await db.model('Trip', schema, [
+      {
+        _id: 1,
+        start: { portId: 2 },
+        legs: [
+          { portId: 2, calls: [{ portId: 1 }] },
+          { portId: 1, calls: [] },
+        ],
+      },
+      { _id: 2, start: { portId: 1 }, legs: [{ portId: 1, calls: [{ portId: 2 }] }] },
+    ]);
+  });
+
+  const namesAt = (value, [first, ...rest]) =>
+    Array.isArray(value)
+      ? Array.from(value, (one) => namesAt(one, [first, ...rest]))
+      : first
+        ? namesAt(value[first], rest as Loose)
+        : (value?.name ?? null);
+
+  test.each([
+    ['start.port', [1]],
+    ['legs.port', [1]],
+    ['legs.calls.port', [2]],
+  ])('%s is included as it is populated, and filtered by', async (path, withB) => {
+    const shown = (rows) => namesAt(rows, path.split('.') as Loose);
+    const expected = shown(await Trip.find().sort('_id').populate(path).lean());
+    expect(expected.flat(2)).toContain('b');
+    const rules = { includes: [path], filters: [`${path}.name`] };
+    for (const entities of [false, true])
+      expect(shown((await pageOf(Trip, { include: path }, rules, { entities })).data)).toEqual(
+        expected,
+      );
+    expect(await ids(Trip, `filter[${path}.name]=b`, rules)).toEqual(withB);
+  });
+
+  test('a row that a scope hides leaves the others in their places', async () => {
+    const rules = { includes: ['legs.port'], relationScopes: { 'legs.port': { name: 'a' } } };
+    for (const entities of [false, true]) {
+      const { data } = await pageOf(Trip, 'include=legs.port', rules, { entities });
+      expect(namesAt(data, ['legs', 'port'])).toEqual([[null, 'a'], ['a']]);
+    }
+  });
+
+  test('one whose key is outside the array is refused by name', () => {
+    expect(() => queryOn(Trip, '', { includes: ['legs.base'] })).toThrow('legs.base');
   });
 });

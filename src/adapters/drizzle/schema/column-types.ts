@@ -2,11 +2,11 @@ import { Column, is } from 'drizzle-orm';
 import { toField } from '../../../schema/define-schema.js';
 import type { FieldType } from '../../../schema/model.js';
 import { SAFE_INTEGER } from '../../../schema/ranges.js';
-import { epochTime } from '../../../sql/tables/epoch-times.js';
+import { epochTime, type EpochUnit } from '../../../sql/tables/epoch-times.js';
 import { typeOfSql } from '../../../sql/tables/type-names.js';
 import { customType } from './custom-types.js';
 import { asStored, decoded, TIME_AS_TEXT, type Typed } from './stored-types.js';
-import type { DialectName, Entry } from './table-info.js';
+import { selectionOf, type DialectName, type Entry } from './table-info.js';
 
 type Reader = (column: Column, dialect: DialectName) => Typed;
 
@@ -100,19 +100,56 @@ function arrayOf({ exposed, stored, fromStored }: Typed): Typed {
   };
 }
 
-export function typeOf({ name, members, dialect, options }: Entry, field: string): Typed {
+const readerOf = ({ columnType }: Column): Reader | undefined =>
+  READERS.find(([names]) => names.test(columnType))?.[1];
+
+const isCustom = ({ columnType }: Column): boolean => columnType.endsWith('CustomColumn');
+
+/** Names a member that is not understood. It stops only the rules that reach its table. */
+export function whyUnreadable({ name, source, members, options }: Entry): string | undefined {
+  for (const field of Object.keys(selectionOf(source))) {
+    if (options.hidden?.includes(field)) continue;
+    const member = members.get(field);
+    const item = is(member, Column) && itemOf(member).item;
+    const fault = !member
+      ? 'is neither a column nor an expression with .as()'
+      : item && !readerOf(item) && !isCustom(item) && `has the unknown type ${item.columnType}`;
+    if (fault) return `"${name}.${field}" ${fault}; list it in \`hidden\``;
+  }
+  return undefined;
+}
+
+function inEpoch(path: string, own: Typed, declared: Typed['exposed'], unit: EpochUnit): Typed {
+  if (declared.type !== 'datetime' || declared.array)
+    throw new Error(`"${path}": \`epoch\` is for a single datetime`);
+  if (own.exposed.array || !/^(int|bigint)$/.test(own.stored.type))
+    throw new Error(`"${path}" is not stored as an integer, so it cannot have \`epoch\``);
+  return { exposed: { type: 'datetime' }, ...epochTime(unit) };
+}
+
+export function typeOf(entry: Entry, field: string): Typed {
+  const path = `${entry.name}.${field}`;
+  const given = entry.options.types?.[field];
+  const declared = given && toField(path, given);
+  const unit = typeof given === 'object' && given.epoch;
+  if (!unit) return columnType(entry, field, declared);
+  const isColumn = is(entry.members.get(field), Column);
+  const own = isColumn ? columnType(entry, field) : asStored({ type: 'bigint' });
+  return inEpoch(path, own, declared!, unit);
+}
+
+function columnType(
+  { name, members, dialect }: Entry,
+  field: string,
+  declared?: Typed['exposed'],
+): Typed {
   const path = `${name}.${field}`;
   const column = members.get(field)!;
-  const given = options.types?.[field];
-  const declared = given && toField(path, given);
   if (!is(column, Column)) return declared ? asStored(declared) : decoded();
 
   const { item, depth } = itemOf(column);
-  const isCustom = item.columnType.endsWith('CustomColumn');
-  if (isCustom && depth === 0) return customType(path, column, dialect, declared);
-  const read = READERS.find(([names]) => names.test(item.columnType))?.[1];
-  if (!read && !isCustom && !options.hidden?.includes(field))
-    throw new Error(`"${path}" has the unknown type ${item.columnType}; list it in \`hidden\``);
+  if (isCustom(item) && depth === 0) return customType(path, column, dialect, declared);
+  const read = readerOf(item);
   const single = read && depth < 2 ? read(item, dialect) : decoded();
   const own = depth > 0 ? arrayOf(single) : single;
   return declared ? narrowed(path, own, declared, dialect) : own;

@@ -1,8 +1,14 @@
 import { Column, is, Table } from 'drizzle-orm';
 import { unknownName } from '../../../errors/expect.js';
 import { identityOfTable } from '../../../schema/identity.js';
-import { byName, type Field, type Model, type Relation } from '../../../schema/model.js';
-import { typeOf } from './column-types.js';
+import {
+  byName,
+  unusableRelation,
+  type Field,
+  type Model,
+  type Relation,
+} from '../../../schema/model.js';
+import { typeOf, whyUnreadable } from './column-types.js';
 import { isDefined, relationsIn, type Route } from './declared-relations.js';
 import { mayBeMissing, routesOf } from './joins.js';
 import type { TableOptions } from './options.js';
@@ -15,11 +21,10 @@ export const ENTRY = Symbol.for('nestjs-dynamic-query.drizzle-entry');
 export interface Described extends Model {
   readonly [ENTRY]: Entry;
   readonly fields: ReadonlyMap<string, Field & { readonly typed: Typed }>;
-  readonly relations: ReadonlyMap<
-    string,
-    Relation & { readonly route: Route; readonly target: Described }
-  >;
+  readonly relations: ReadonlyMap<string, Followed>;
 }
+
+type Followed = Relation & { readonly route: Route; readonly target: Described };
 
 export function sourcesIn(all: Record<string, unknown>): [string, Entry['source']][] {
   return Object.entries(all).flatMap(([name, value]) => {
@@ -28,7 +33,7 @@ export function sourcesIn(all: Record<string, unknown>): [string, Entry['source'
   });
 }
 
-/** Reads every table at once, so that whatever is refused shows at start-up. */
+/** Reads every table at once, so that a wrong option shows at start-up. */
 export function describeAll(
   all: Record<string, unknown>,
   options: Readonly<Record<string, TableOptions | undefined>>,
@@ -39,19 +44,24 @@ export function describeAll(
   const models = new Map<string, Described>();
   for (const entry of entries.values()) {
     const { where, softDelete } = entry.options;
-    const relations = [...routesOf(entry, declaredOn)].map(([name, route]) => ({
-      name,
-      route,
-      many: route.many,
-      nullable: mayBeMissing(entry, route),
-      through: (): Described | undefined =>
-        route.junction && !route.junction.isOwner
-          ? models.get(route.junction.entry.name)
-          : undefined,
-      get target(): Described {
-        return models.get(route.target.name)!;
-      },
-    }));
+    const relations = [...routesOf(entry, declaredOn)].map(([name, route]): Followed => {
+      if (typeof route === 'string') return unusableRelation(name, route);
+      const reason = whyUnreadable(route.target);
+      if (reason) return unusableRelation(name, reason);
+      return {
+        name,
+        route,
+        many: route.many,
+        nullable: mayBeMissing(entry, route),
+        through: (): Described | undefined =>
+          route.junction && !route.junction.isOwner
+            ? models.get(route.junction.entry.name)
+            : undefined,
+        get target(): Described {
+          return models.get(route.target.name)!;
+        },
+      };
+    });
     models.set(entry.name, {
       [ENTRY]: entry,
       name: entry.name,

@@ -1,6 +1,7 @@
 import { lazy } from '../../../schema/lazy.js';
 import type { Model, Schema } from '../../../schema/model.js';
-import { describeAll, sourcesIn } from './described.js';
+import { whyUnreadable } from './column-types.js';
+import { describeAll, ENTRY, sourcesIn } from './described.js';
 import type { TableOptions } from './options.js';
 import type {
   OptionsOfAll,
@@ -47,10 +48,18 @@ function schemasOf(
   if (names.length === 0)
     throw new TypeError('drizzleSchema expects a table, a view, or an object that holds some');
   const models = lazy(() => describeAll(all, options));
-  const schemaOf = (name: string): Schema => ({
-    get model(): Model {
-      return models().get(name)!;
-    },
-  });
+  const schemaOf = (name: string): Schema => {
+    const model = lazy(() => {
+      const described = models().get(name)!;
+      const reason = whyUnreadable(described[ENTRY]);
+      if (reason) throw new Error(reason);
+      return described;
+    });
+    return {
+      get model(): Model {
+        return model();
+      },
+    };
+  };
   return Object.fromEntries(names.map((name) => [name, schemaOf(name)]));
 }

@@ -3,8 +3,14 @@ import { unknownName } from '../../../errors/expect.js';
 import type { Declared, FieldPairs, Route } from './declared-relations.js';
 import { selectionOf, type Entry } from './table-info.js';
 
-/** The relations of a table: Drizzle's own, less the hidden ones, and those of the option `through`. */
-export function routesOf(owner: Entry, declaredOn: (entry: Entry) => Declared): Map<string, Route> {
+/**
+ * The relations of a table: Drizzle's own, less the hidden ones, and those of the option `through`.
+ * One that cannot be followed has the reason, since Drizzle too minds it only once it is used.
+ */
+export function routesOf(
+  owner: Entry,
+  declaredOn: (entry: Entry) => Declared,
+): Map<string, Route | string> {
   const { hidden = [], assumeOne = [], through = {} } = owner.options;
   const declared = declaredOn(owner);
   const known = [...owner.members.keys(), ...declared.keys()];
@@ -14,7 +20,7 @@ export function routesOf(owner: Entry, declaredOn: (entry: Entry) => Declared): 
   if (stray !== undefined)
     throw unknownName(`a column or relation of "${owner.name}"`, stray, known);
 
-  const routes = new Map<string, Route>();
+  const routes = new Map<string, Route | string>();
   for (const [name, read] of declared) {
     if (hidden.includes(name)) continue;
     try {
@@ -22,10 +28,7 @@ export function routesOf(owner: Entry, declaredOn: (entry: Entry) => Declared): 
       if (!route.many && !assumeOne.includes(name)) expectOneRow(route);
       routes.set(name, route);
     } catch (cause) {
-      throw new Error(
-        `the relation "${owner.name}.${name}" must be mended or listed in \`hidden\`: ${(cause as Error).message}`,
-        { cause },
-      );
+      routes.set(name, (cause as Error).message);
     }
   }
   for (const [name, hops] of Object.entries(through)) {

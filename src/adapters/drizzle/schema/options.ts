@@ -1,9 +1,15 @@
 import type { SQL } from 'drizzle-orm';
-import { expectKeys, within } from '../../../errors/expect.js';
+import { expectKeys, expectOneOf, within } from '../../../errors/expect.js';
 import { TYPE_OPTIONS, type FieldOptions } from '../../../schema/define-schema.js';
 import type { FieldType } from '../../../schema/model.js';
+import type { EpochUnit } from '../../../sql/tables/epoch-times.js';
 
-export type DeclaredType = FieldType | Omit<FieldOptions, 'nullable' | 'hidden'>;
+interface TypeOptions extends Omit<FieldOptions, 'nullable' | 'hidden'> {
+  /** For a `datetime` that is stored as an integer: what it counts since 1970. */
+  readonly epoch?: EpochUnit;
+}
+
+export type DeclaredType = FieldType | TypeOptions;
 
 /** What Drizzle's metadata cannot say about a table or a view. */
 export interface TableOptions<
@@ -41,6 +47,10 @@ const OPTION_NAMES: readonly (keyof TableOptions)[] = [
 export function expectTableOptions(options: TableOptions): void {
   expectKeys(options, OPTION_NAMES);
   for (const [field, type] of Object.entries(options.types ?? {})) {
-    if (typeof type === 'object') within(`types: "${field}"`, () => expectKeys(type, TYPE_OPTIONS));
+    if (typeof type !== 'object') continue;
+    within(`types: "${field}"`, () => {
+      expectKeys(type, [...TYPE_OPTIONS, 'epoch']);
+      if ('epoch' in type) expectOneOf(type.epoch, ['seconds', 'milliseconds']);
+    });
   }
 }

@@ -85,7 +85,7 @@ export function entryOf(name: string, source: Table | View, options: TableOption
     throw new Error(`"${name}" is a ${kindOf(source)}; use PostgreSQL, MySQL or SQLite`);
   within(`drizzleSchema: "${name}"`, () => expectTableOptions(options));
 
-  const members = membersOf(name, source, options);
+  const members = membersOf(source);
   const isTable = is(source, Table);
   const config = isTable ? CONSTRAINTS[dialect](source as never) : NONE;
   const fieldsOf = ({ columns }: Listed): string[] => columns.map((one) => fieldOf(members, one));
@@ -131,16 +131,12 @@ export function fieldOf(members: Entry['members'], column: { readonly name?: str
 export const selectionOf = (source: Table | View): Record<string, unknown> =>
   is(source, View) ? getViewSelectedFields(source) : getTableColumns(source);
 
-function membersOf(name: string, source: Table | View, options: TableOptions): Entry['members'] {
+function membersOf(source: Table | View): Entry['members'] {
   const selected = selectionOf(source);
   const members = new Map<string, Member>();
   for (const field of Object.keys(selected)) {
     const member = memberAt(selected, field);
     if (member) members.set(field, member);
-    else if (!options.hidden?.includes(field))
-      throw new Error(
-        `"${name}.${field}" is neither a column nor an expression with .as(); list it in \`hidden\``,
-      );
   }
   return members;
 }

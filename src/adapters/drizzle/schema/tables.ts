@@ -1,7 +1,7 @@
 import { aliasedTableColumn, Column as DrizzleColumn, is, SQL, sql as tag } from 'drizzle-orm';
 import { cachedBy } from '../../../schema/lazy.js';
 import type { Model } from '../../../schema/model.js';
-import { byName, type Field } from '../../../schema/model.js';
+import { byName, unusableRelation, type Field } from '../../../schema/model.js';
 import { inEitherForm } from '../../../sql/clauses/text-times.js';
 import { joined, type Fragment } from '../../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Source, Table } from '../../../sql/tables/table.js';
@@ -40,20 +40,24 @@ export function tableOf(model: Described, own: DrizzleDialect): Table {
 function newTable(model: Described, own: DrizzleDialect): Table {
   const entry = model[ENTRY];
   const from = nameOf(entry, own);
-  const links = [...model.relations.values()].map((relation): Link => ({
-    name: relation.name,
-    many: relation.many,
-    nullable: relation.nullable,
-    lacksUnique: entry.options.assumeOne?.includes(relation.name),
-    ...joinsOf(entry, relation.route, own),
-    through(described): Table | undefined {
-      const junction = relation.through!(described);
-      return junction && tableOf(junction as Described, own);
-    },
-    get target(): Table {
-      return tableOf(relation.target, own);
-    },
-  }));
+  const links = [...model.relations.values()].map((relation): Link =>
+    relation.whyUnusable
+      ? unusableRelation(relation.name, relation.whyUnusable)
+      : {
+          name: relation.name,
+          many: relation.many,
+          nullable: relation.nullable,
+          lacksUnique: entry.options.assumeOne?.includes(relation.name),
+          ...joinsOf(entry, relation.route, own),
+          through(described): Table | undefined {
+            const junction = relation.through!(described);
+            return junction && tableOf(junction as Described, own);
+          },
+          get target(): Table {
+            return tableOf(relation.target, own);
+          },
+        },
+  );
   return {
     name: model.name,
     identity: model.identity,

@@ -3,8 +3,8 @@ import { later, refused } from '../deferred-sql.js';
 import { visibleKey } from '../guards.js';
 import { holdsKey, isRelation, propertiesOf, type Meta, type Property } from '../internals.js';
 import type { Orm } from '../orm.js';
-import type { Session } from '../session.js';
 import { shownTypeOf, typeOf } from './column-types.js';
+import { formulaOf } from './formulas.js';
 import { whyUnreadable } from './joins.js';
 import { isUnlisted, maskOf } from './unlisted.js';
 
@@ -16,16 +16,6 @@ function scalarsBehind(prop: Property): Property[] {
   return (targetKey ? [targetKey] : primaryKeys).flatMap((name) =>
     scalarsBehind(properties[name]!),
   );
-}
-
-function formulaOf(session: Session, meta: Meta, { formula }: Property, alias: string): string {
-  const { isVersion6, platform } = session.orm;
-  const [name, schema] = [meta.tableName, session.schemaOf(meta)];
-  const qualifiedName = schema ? `${schema}.${name}` : name;
-  const table = { alias, name, schema, qualifiedName, toString: (): string => alias };
-  const columns = meta.createColumnMappingObject?.(alias);
-  const written = isVersion6 ? formula!(table, columns) : formula!(columns, table);
-  return `(${typeof written === 'string' ? written : platform.quoteValue(written)})`;
 }
 
 export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Column[] } {
@@ -64,7 +54,7 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
     const { prop } = one;
     const { inSql = (text: string): string => text, ...type } = shownTypeOf(orm, prop);
     const value = prop.formula
-      ? later(orm, (session, alias) => formulaOf(session, meta, prop, alias))
+      ? later(orm, (session, alias) => formulaOf(orm, meta, prop, alias, session.schemaOf(meta)))
       : prop.stiFieldNames
         ? refused(
             orm,
@@ -81,7 +71,7 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
 
   // A foreign key is a field of the relation's name, unless a property of its own shows it.
   const key = new Map(scalars.map(({ name, prop }) => [prop.name, [name]]));
-  for (const one of all.filter(({ prop }) => holdsKey(prop) && !whyUnreadable(meta, prop))) {
+  for (const one of all.filter(({ prop }) => holdsKey(prop) && !whyUnreadable(orm, meta, prop))) {
     const { prop } = one;
     const isComposite = prop.fieldNames.length > 1;
     if (isComposite && !prop.primary) continue;

@@ -1,6 +1,7 @@
 import { cachedBy } from '../../../schema/lazy.js';
 import {
   byName,
+  unusableRelation,
   type Identity,
   type Model,
   type Relation,
@@ -94,7 +95,9 @@ function subclassesOf(orm: Orm, meta: Meta): Subclass[] {
 function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLink {
   const property = chain.at(-1)!;
   const target = property.targetMeta!;
-  const reason = whyUnreadable(meta, property);
+  const reason =
+    whyUnreadable(orm, meta, property) ?? whyNoTable(target)?.replace(/^/, 'it leads to ');
+  if (reason) return unusableRelation(name, reason);
   const ownFilters = property.filters !== undefined && {
     guard: later(orm, (session, alias) => guardOf(session, target, alias, property)),
   };
@@ -108,12 +111,12 @@ function toLink(orm: Orm, meta: Meta, name: string, chain: Property[]): EntityLi
     // Any request may add a filter that hides the related row.
     nullable: true,
     lacksUnique: !holdsKey(property),
-    unlisted: isUnlisted(meta, chain) || reason !== undefined,
+    unlisted: isUnlisted(meta, chain),
     sameAs: topmost(orm, meta, name),
     get target(): Table {
       return seen(tableOf(orm, target));
     },
-    ...(reason ? { on: [['', '']], guard: refused(orm, reason) } : joinsOf(orm, meta, property)),
+    ...joinsOf(orm, meta, property),
   };
 }
 

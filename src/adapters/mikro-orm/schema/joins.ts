@@ -2,6 +2,7 @@
 import type { ColumnPairs } from '../../../sql/tables/table.js';
 import { holdsKey, type Meta, type Property } from '../internals.js';
 import type { Orm } from '../orm.js';
+import { isJoinedByFormula } from './formulas.js';
 
 interface Route {
   readonly on: ColumnPairs;
@@ -14,19 +15,22 @@ export const keyColumnsOf = ({ primaryKeys, properties }: Meta): string[] =>
 const owningSide = (prop: Property): Property =>
   prop.mappedBy ? prop.targetMeta!.properties[prop.mappedBy]! : prop;
 
-/** Names a relation that no equality of columns can follow, and says why. */
-export function whyUnreadable(meta: Meta, prop: Property): string | undefined {
+/** Why no equality of columns can follow a relation. */
+export function whyUnreadable(orm: Orm, meta: Meta, prop: Property): string | undefined {
   const owning = owningSide(prop);
   const reasons = {
-    'is polymorphic': prop.polymorphic || owning.polymorphic,
-    'has `through`': prop.through,
-    'is joined by a formula': owning.formula,
-    'is kept inside JSON': owning.object,
-    'has a different column in each subclass': owning.stiFieldNames,
-    'is of an unknown kind': !/^[1m]:[1mn]$/.test(prop.kind),
+    'it is polymorphic': prop.polymorphic || owning.polymorphic,
+    'it has `through`': prop.through,
+    'it is joined by a formula': isJoinedByFormula(
+      orm,
+      owning === prop ? meta : prop.targetMeta!,
+      owning,
+    ),
+    'it is kept inside JSON': owning.object,
+    'it has a different column in each subclass': owning.stiFieldNames,
+    'it is of an unknown kind': !/^[1m]:[1mn]$/.test(prop.kind),
   };
-  const reason = Object.entries(reasons).find(([, holds]) => holds)?.[0];
-  return reason && `${meta.className}.${prop.name}, which ${reason}`;
+  return Object.entries(reasons).find(([, holds]) => holds)?.[0];
 }
 
 export function routeOf(orm: Orm, meta: Meta, prop: Property): Route {

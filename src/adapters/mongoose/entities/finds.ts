@@ -1,5 +1,5 @@
 import type { PopulateOptions } from 'mongoose';
-import { joinPath } from '../../../schema/resolve-path.js';
+import { joinPath, usableRelations } from '../../../schema/resolve-path.js';
 import { findOptionsFor } from '../guards.js';
 import { probe, type Probed } from '../probe.js';
 import {
@@ -27,7 +27,7 @@ const REDEFINING = ['localField', 'foreignField', 'justOne', 'connection', 'tran
 
 /** The relations that lead from a document to other collections, through its subdocuments too. */
 function relationAt(model: MongoModel, slot: string): MongoRelation[] | undefined {
-  for (const relation of model.relations.values()) {
+  for (const relation of usableRelations(model)) {
     const own = slotOf(relation);
     if (relation.foreignPath && own === slot) return [relation];
     if (relation.foreignPath || !slot.startsWith(`${own}.`)) continue;

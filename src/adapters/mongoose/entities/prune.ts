@@ -8,7 +8,7 @@ import {
 } from '../../../rows/entities/kept.js';
 import type { Pair } from '../../../rows/entities/walk.js';
 import type { CompiledRules } from '../../../rules/compiled-rules.js';
-import { joinPath } from '../../../schema/resolve-path.js';
+import { joinPath, usableRelations } from '../../../schema/resolve-path.js';
 import { looksSecret } from '../../../schema/secret-names.js';
 import { isPlainObject } from '../../../values/as-text.js';
 import {
@@ -52,7 +52,7 @@ export function pruner(
   const shown = shownIncludes(selection).map(({ relation }) => relation as MongoRelation);
   const included = shown.map(slotOf);
   const fields = [...model.fields.values()];
-  const relations = [...model.relations.values()];
+  const relations = usableRelations(model);
   const unshown = relations.filter(
     ({ name, foreignPath }) => foreignPath && !shown.some((one) => one.name === name),
   );

@@ -18,9 +18,21 @@ import {
 } from './mongoose-model.js';
 import { ownJsonOf, type OwnJson } from './own-json.js';
 import { typeOfPath } from './path-types.js';
-import { refRelation, relationTo, virtualRelation, type Follow } from './relations.js';
+import {
+  refRelation,
+  relationTo,
+  virtualInside,
+  virtualRelation,
+  type Follow,
+} from './relations.js';
 import { DEEPEST } from './sample-documents.js';
-import { isDocumentArray, membersOf, type Part } from './schema-parts.js';
+import {
+  isDocumentArray,
+  membersOf,
+  withOuterVirtuals,
+  type Part,
+  type Virtual,
+} from './schema-parts.js';
 import { withConverter } from './setters.js';
 import { isReshaped } from './shown-values.js';
 
@@ -101,6 +113,8 @@ interface Home {
   /** For subdocuments: what the top document hides, and the path to each level below it. */
   readonly json?: OwnJson;
   readonly prefixes?: readonly string[];
+  /** For subdocuments: the virtuals that an outer schema declares for them. */
+  readonly virtuals?: readonly Virtual[];
 }
 
 function describe(
@@ -111,7 +125,9 @@ function describe(
 ): MongoModel {
   const { base } = (home.collection ?? schema) as { base?: AnyModel['base'] };
   const showsGetters = home.showsGetters ?? Boolean(base?.get('toJSON')?.getters);
-  const { parts, virtuals } = membersOf(schema, showsGetters);
+  const { parts, virtuals: ownVirtuals } = membersOf(schema, showsGetters);
+  const virtuals = withOuterVirtuals(home.virtuals ?? [], ownVirtuals);
+  const arrays = parts.filter(({ type }) => isDocumentArray(type));
   const { json = ownJsonOf(schema, home.collection, showsGetters), prefixes = [''] } = home;
   const prefix = prefixes.at(-1)!;
   const stored = parts
@@ -135,7 +151,11 @@ function describe(
         ]
       : [];
 
-  function subdocumentsAt({ name: own, path, type, showsGetters }: Part): MongoRelation {
+  function subdocumentsAt(part: Part): MongoRelation {
+    const { name: own, path, type, showsGetters } = part;
+    const inside = virtuals.flatMap((one) =>
+      isAtOrBelow(one.path, path) ? virtualInside(part, one) : [],
+    );
     const enclosing = [...(home.enclosing ?? []), schema];
     // A schema that holds itself has no last level to load.
     const eager = !enclosing.includes(type.schema!);
@@ -147,7 +167,7 @@ function describe(
       describe(
         `${name}.${own}`,
         type.schema!,
-        { ...below, parent: home.parent?.relations.get(own)?.target },
+        { ...below, virtuals: inside, parent: home.parent?.relations.get(own)?.target },
         { owner: model, relation },
       ),
     );
@@ -179,7 +199,7 @@ function describe(
             : (refRelation(part, home.follow) ?? []),
         ),
       ...virtuals
-        .filter(isUsable)
+        .filter((one) => isUsable(one) && !arrays.some(({ path }) => isAtOrBelow(one.path, path)))
         .flatMap((virtual) => virtualRelation(virtual, parts, schema, home.follow) ?? []),
     ]),
   };

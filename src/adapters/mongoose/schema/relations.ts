@@ -20,6 +20,14 @@ export function relationTo(
     ...facts,
     // Nothing stops a reference from dangling.
     nullable: true,
+    get whyUnusable(): string | undefined {
+      try {
+        // Subdocuments are always there, and a schema that holds itself has no last level.
+        return facts.foreignPath && void target();
+      } catch (error) {
+        return (error as Error).message.replace('\n', ' ');
+      }
+    },
     get target(): MongoModel {
       return target();
     },
@@ -59,6 +67,18 @@ export function virtualRelation(
   if (getters && part && isReshaped(part.type, true)) return undefined;
   const facts = { name, virtual, many: !justOne, path, foreignPath, match, options };
   return relationTo(facts, target, part?.type ?? owner.path(path));
+}
+
+/**
+ * A virtual whose name leads into an array, as the subdocuments have it. Its `localField` starts at
+ * the schema that declares it, and makes a relation only if it leads into the same array.
+ */
+export function virtualInside({ path: array }: Part, virtual: Virtual): Virtual {
+  const inside = (path: string): string | undefined =>
+    path.startsWith(`${array}.`) ? path.slice(array.length + 1) : undefined;
+  const [path, local] = [inside(virtual.path)!, fixed(virtual.options.localField)];
+  const localField = typeof local === 'string' ? inside(virtual.prefix + local) : undefined;
+  return { ...virtual, name: path, path, prefix: '', options: { ...virtual.options, localField } };
 }
 
 interface SchemaTypes {

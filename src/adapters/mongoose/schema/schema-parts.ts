@@ -119,6 +119,11 @@ function declaredBy(
       ? withDiscriminators(inner, place, [...opened, inner])
       : [{ ...place, type }];
   });
-  // A virtual with a dotted name is on the subdocument too, where its `localField` starts.
-  return [...virtuals.filter(({ path }) => !parts.some((one) => one.path === path)), ...parts];
+  return withOuterVirtuals<Member>(virtuals, parts);
 }
+
+/** Mongoose copies a virtual with a dotted name to the subdocument, but populates by the outer one. */
+export const withOuterVirtuals = <M extends Member>(
+  outer: readonly M[],
+  inner: readonly M[],
+): M[] => [...outer, ...inner.filter(({ path }) => !outer.some((one) => one.path === path))];

@@ -64,3 +64,18 @@ export function targetOf({ type, propertyName }: RelationArgs): EntityClass {
   if (!table) throw new Error(`the entity behind "${propertyName}" has not been imported`);
   return table.target as EntityClass;
 }
+
+export const NOT_JOINED = 'neither of its sides has a join column or a join table';
+
+/** TypeORM accepts a relation that nothing joins, and fails once a query uses it. */
+export function mayBeJoined(args: RelationArgs): boolean {
+  const { target, propertyName, relationType, inverseSideProperty, isTreeChildren } = args;
+  const storage = getMetadataArgsStorage();
+  return Boolean(
+    relationType === 'many-to-one' ||
+    inverseSideProperty ||
+    isTreeChildren ||
+    storage.filterJoinColumns(target, propertyName)[0] ||
+    storage.findJoinTable(target, propertyName),
+  );
+}

@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import { identityOfClass, identityOfTable } from '../../../schema/identity.js';
 import { cachedBy, lazy } from '../../../schema/lazy.js';
-import { byName, type Identity, type Relation } from '../../../schema/model.js';
+import { byName, unusableRelation, type Identity, type Relation } from '../../../schema/model.js';
 import { isExcluded } from '../../../schema/serializer-rules.js';
 import { bind, joined, sql, type Fragment } from '../../../sql/fragment.js';
 import type { Column, ColumnPairs, Link, Table } from '../../../sql/tables/table.js';
@@ -14,6 +14,7 @@ import {
   toColumn,
   type ColumnMetadata,
 } from './entity-column.js';
+import { NOT_JOINED } from './entity-decorators.js';
 import { withOwnJson, type RowClass } from './own-json.js';
 
 type RelationMetadata = EntityMetadata['relations'][number];
@@ -107,6 +108,8 @@ function guardOf(metadata: EntityMetadata, withDeleted = false): Table['guard'] 
 }
 
 function toLink(metadata: EntityMetadata, relation: RelationMetadata): Link {
+  if (!relation.isOwning && !relation.inverseRelation?.isOwning)
+    return unusableRelation(relation.propertyPath, NOT_JOINED);
   const target = relation.inverseEntityMetadata;
   const isEnforced = relation.isWithJoinColumn && relation.createForeignKeyConstraints;
   const mayBeNull = relation.joinColumns.some((column) => column.isNullable);

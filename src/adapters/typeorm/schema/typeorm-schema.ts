@@ -4,6 +4,7 @@ import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js'
 import { cachedBy, lazy } from '../../../schema/lazy.js';
 import {
   byName,
+  unusableRelation,
   type Field,
   type Model,
   type Relation,
@@ -15,7 +16,9 @@ import {
   columnsOf,
   isTable,
   lineage,
+  mayBeJoined,
   nameOf,
+  NOT_JOINED,
   partsOf,
   relationsOf,
   subclassesOf,
@@ -185,6 +188,7 @@ function referencedType(owner: EntityClass, column: ColumnArgs): Declared['type'
 }
 
 function toRelation(part: Part, args: RelationArgs): Relation {
+  if (!mayBeJoined(args)) return unusableRelation(nameOf(part, args), NOT_JOINED);
   const target = lazy(() => modelOf(targetOf(args)));
   const isSoftDeleted = columnsOf(targetOf(args)).some(({ mode }) => mode === 'deleteDate');
   return {
