@@ -4,6 +4,7 @@ export type { SqlPiece, SqlTag } from './ast/filter-object.js';
 export type {
   AndNode,
   ConditionNode,
+  Direction,
   FieldsNode,
   FilterNode,
   FilterValue,
@@ -40,7 +41,7 @@ export {
   safeParseQueryAsync,
   type SafeParseResult,
 } from './query/parse-query.js';
-export { QueryOf } from './query/query-of.js';
+export { QueryOf, type PageRow, type RowUnder } from './query/query-of.js';
 export { trusted, type TrustedFilter } from './query/trusted.js';
 export { resolveQuery } from './resolve/resolve-query.js';
 export type {
@@ -59,6 +60,7 @@ export {
   type TransformTools,
   type Verdict,
 } from './rules/rules-config.js';
-export { defineSchema, type RowOf } from './schema/define-schema.js';
+export { defineSchema } from './schema/define-schema.js';
+export type { RowOf } from './schema/defined-row.js';
 export type { Schema } from './schema/model.js';
 export { querySchema, type QuerySchema } from './standard-schema/query-schema.js';

@@ -19,6 +19,8 @@ import {
 import { randomUUID } from 'node:crypto';
 import { expectKeys, within } from '../errors/expect.js';
 import { openApps } from '../query/open-apps.js';
+import type { NoneIs, WrongInModels } from '../rules/checked-filter.js';
+import type { ModelRule } from '../rules/options.js';
 import { CONFIGURATION, configure, type DynamicQueryOptions } from './configuration.js';
 import { DynamicQueryService } from './dynamic-query.service.js';
 import { keyBodyErrors } from './errors/body-errors.js';
@@ -89,6 +91,9 @@ export class DynamicQueryModule
    * class AppModule {}
    * ```
    */
+  static forRoot<const Models extends readonly ModelRule[] = readonly ModelRule[]>(
+    options?: DynamicQueryOptions & { readonly models?: Models } & NoneIs<WrongInModels<Models>>,
+  ): DynamicModule;
   static forRoot(options: DynamicQueryOptions = {}): DynamicModule {
     const configured = (): DynamicModule =>
       DynamicQueryModule.forRootAsync({ useFactory: () => options });

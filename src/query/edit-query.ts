@@ -4,6 +4,7 @@ import { addedByApp, isAddedByApp } from '../ast/marks.js';
 import { andNode, type AndNode, type ConditionNode, type FilterNode } from '../ast/nodes.js';
 import { within } from '../errors/expect.js';
 import { expectSafeCursors } from '../rules/access/concealment.js';
+import type { NoneIs, WrongPaths } from '../rules/checked-filter.js';
 import { compileSort, followedBy } from '../rules/whitelists/sort-rules.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
@@ -34,7 +35,12 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
  * await paginate(tracks, withFilter(query, { genreId: 1, milliseconds: { gt: 60_000 } }));
  * ```
  */
-export function withFilter<Q extends DynamicQueryDto>(query: Q, filter: FilterObject): Q {
+export function withFilter<
+  Q extends DynamicQueryDto,
+  const Filter extends FilterObject = FilterObject,
+  Rules = unknown,
+>(query: Q & { readonly '~rules'?: Rules }, filter: Filter & NoneIs<WrongPaths<Rules, Filter>>): Q;
+export function withFilter(query: DynamicQueryDto, filter: FilterObject): DynamicQueryDto {
   return edited(query, (current, { catalogue, settings }, clock) => {
     const added = within('withFilter', () =>
       parseAppFilter(filter, catalogue.model, { settings, clock }),

@@ -29,32 +29,54 @@ export type RowFor<Q> = Q extends { readonly '~rules'?: infer Rules } ? RowUnder
 
 type Has<Rules, List extends string> = [Entries<Rules, List>] extends [never] ? false : true;
 
-type RowUnder<Rules> =
-  | (unknown extends RowOf<Rules>
-      ? Record<string, unknown>
-      : Has<Rules, 'distinct'> extends true
-        ? Partial<Shown<RowOf<Rules>, Rules, ''>>
-        : Shown<RowOf<Rules>, Rules, ''>)
-  | (Has<Rules, 'groups'> extends true ? GroupRow : never);
+/**
+ * One row of a page under these rules: `RowUnder<typeof rules>`. The condition keeps this name in
+ * the declarations of generic code.
+ */
+export type RowUnder<Rules> = [Rules] extends [unknown]
+  ? | (unknown extends RowOf<Rules>
+        ? Record<string, unknown>
+        : Has<Rules, 'distinct'> extends true
+          ? Partial<Shown<Rules>>
+          : Shown<Rules>)
+    | (Has<Rules, 'groups'> extends true ? GroupRow : never)
+  : never;
 
-type Sensitive<Rules> =
-  'password' | 'passwordHash' | 'password_hash' | Literal<Entries<Rules, 'sensitiveFields'>>;
+/** The index leaves the result its own alias, `PageRow`. */
+type Shown<
+  Rules,
+  Fields = Texts<Entries<Rules, 'fields'> | Entries<Rules, 'defaultFields'>>,
+  Sensitive = Texts<Literal<Entries<Rules, 'sensitiveFields'>>>,
+> = [
+  PageRow<
+    WithComputed<RowOf<Rules>, Computed<Rules> & Own<Fields>>,
+    Fields,
+    Sensitive,
+    Extract<Sensitive, `${string}.${string}`>
+  >,
+][0];
+
+/** The same union made anew, without the alias `Entries`, which a declaration could not name. */
+type Texts<Entry> = (Entry extends string ? [Entry] : never)[0];
 
 type Literal<Name> = Name extends string ? (string extends Name ? never : Name) : never;
 
-type Below<Path, Prefix extends string> = string extends Path
-  ? '*'
-  : Path extends `${Prefix}${infer Rest}`
-    ? Rest extends `${string}.${string}`
-      ? never
-      : Rest
-    : never;
+type Computed<Rules> =
+  | (Rules extends { computed: infer All } ? keyof All : never)
+  | (Rules extends { extends: infer Base } ? Computed<Base> : never);
 
-/** The names that `fields` and `defaultFields` have at one level, such as `''` or `'album.'`. */
-type Listed<Rules, Prefix extends string> = Below<
-  Entries<Rules, 'fields'> | Entries<Rules, 'defaultFields'>,
-  Prefix
->;
+type WithComputed<Row, Names> = [Names] extends [never]
+  ? Row
+  : Row & Record<Names & string, unknown>;
+
+/** The paths that have no dot. Those that are known only at run time may be any. */
+type Own<Path> = string extends Path ? '*' : Exclude<Path, `${string}.${string}`>;
+
+type Below<Path, Name extends string> = string extends Path
+  ? string
+  : Path extends `${Name}.${infer Rest}`
+    ? Rest
+    : never;
 
 type Kind<Value> = unknown extends Value
   ? 'field'
@@ -68,34 +90,33 @@ type Kind<Value> = unknown extends Value
  * A relation is there only if it was included. A JSON column or an embedded object has the same
  * kind of type, so it is optional too.
  */
-type Presence<Row, Name extends keyof Row & string, Rules, Prefix extends string> =
-  Name | `${Prefix}${Name}` extends infer Names
-  ? [Extract<Names, Sensitive<Rules>>] extends [never]
-    ? Kind<Row[Name]> extends 'method'
-      ? 'never'
-      : Kind<Row[Name]> extends 'object'
-        ? 'maybe'
-        : [Listed<Rules, Prefix>] extends [never]
-          ? 'always'
-          : [Extract<Listed<Rules, Prefix>, Name | '*'>] extends [never]
-            ? 'never'
-            : 'maybe'
-    : 'never'
-  : never;
+type Presence<Name, Value, Listed, Sensitive> = Name extends
+  'password' | 'passwordHash' | 'password_hash' | Sensitive
+  ? 'never'
+  : Kind<Value> extends 'method'
+    ? 'never'
+    : Kind<Value> extends 'object'
+      ? 'maybe'
+      : [Listed] extends [never]
+        ? 'always'
+        : [Extract<Listed, Name | '*'>] extends [never]
+          ? 'never'
+          : 'maybe';
 
-type NamesThatAre<Wanted, Row, Rules, Prefix extends string> = {
-  [Name in keyof Row & string]: Presence<Row, Name, Rules, Prefix> extends Wanted ? Name : never;
+type NamesThatAre<Wanted, Row, Fields, Sensitive> = {
+  [Name in keyof Row & string]: Presence<Name, Row[Name], Own<Fields>, Sensitive> extends Wanted
+    ? Name
+    : never;
 }[keyof Row & string];
 
-type Inner<Value, Rules, Prefix extends string> = Value extends
-  Scalar | Uint8Array | null | undefined
+type Inner<Value, Fields, Names, Paths> = Value extends Scalar | Uint8Array | null | undefined
   ? Value
   : Value extends readonly (infer Item)[]
-    ? Inner<Item, Rules, Prefix>[]
+    ? Inner<Item, Fields, Names, Paths>[]
     : Value extends object
       ? string extends keyof Value
         ? Value
-        : Shown<Value, Rules, Prefix>
+        : PageRow<Value, Fields, Names, Paths>
       : Value;
 
 /** A scope or soft deletion may hide the row of any to-one relation. */
@@ -103,14 +124,18 @@ type OrMissing<Value> = Value extends Scalar | Uint8Array | readonly unknown[] |
   ? never
   : null;
 
-type Computed<Rules> =
-  | (Rules extends { computed: infer All } ? keyof All : never)
-  | (Rules extends { extends: infer Base } ? Computed<Base> : never);
-
-type Shown<Row, Rules, Prefix extends string> = Pick<
+/**
+ * What a page holds of `Row` under a `QueryOf`. Declarations name it; an app has no need to.
+ * `Fields` and `SensitivePaths` start at this row, so a model has one type behind all the relations
+ * that they do not name.
+ */
+export type PageRow<Row, Fields, SensitiveNames, SensitivePaths> = Pick<
   Row,
-  NamesThatAre<'always', Row, Rules, Prefix> & keyof Row
+  NamesThatAre<'always', Row, Fields, SensitiveNames | SensitivePaths> & keyof Row
 > & {
-  [Name in NamesThatAre<'maybe', Row, Rules, Prefix> & keyof Row & string]?:
-    Inner<Awaited<Row[Name]>, Rules, `${Prefix}${Name}.`> | OrMissing<Awaited<Row[Name]>>;
-} & (Prefix extends '' ? { [Name in Computed<Rules> & Listed<Rules, ''>]?: unknown } : unknown);
+  [
+    Name in NamesThatAre<'maybe', Row, Fields, SensitiveNames | SensitivePaths> & keyof Row & string
+  ]?:
+    | Inner<Awaited<Row[Name]>, Below<Fields, Name>, SensitiveNames, Below<SensitivePaths, Name>>
+    | OrMissing<Awaited<Row[Name]>>;
+};

@@ -1,6 +1,12 @@
 import type { Operator } from '../ast/operators.js';
 import type { Entries } from '../client/names.js';
-import type { Schema } from '../schema/model.js';
+import type {
+  ComputedNames,
+  FilterOption,
+  RowOf,
+  Complaint,
+  WrongInOption,
+} from './checked-filter.js';
 import type { RulesConfig } from './rules-config.js';
 
 type Element<T> = T extends readonly (infer Item)[] ? Item : T;
@@ -47,16 +53,6 @@ type CheckedEntry<Row, Entry, Computed> = Entry extends string
 type CheckedList<Row, List, Computed> = {
   readonly [Index in keyof List]: CheckedEntry<Row, List[Index], Computed>;
 };
-
-type RowOf<Rules> = Rules extends { schema: Schema<infer Row> }
-  ? Row
-  : Rules extends { extends: infer Base }
-    ? RowOf<Base>
-    : unknown;
-
-type ComputedNames<Rules> =
-  | (Rules extends { computed: infer Computed } ? keyof Computed : never)
-  | (Rules extends { extends: infer Base } ? ComputedNames<Base> : never);
 
 /** The words that come from swapping two neighbouring letters. */
 type Swapped<Word, Before extends string = ''> = Word extends `${infer A}${infer B}${infer Rest}`
@@ -112,6 +108,8 @@ type CheckedSort<Rules, Text> = [WrongSorts<Rules, SortNames<Text>>] extends [ne
   ? Text
   : `"${WrongSorts<Rules, SortNames<Text>>}" is no field and no name in sorts`;
 
+type CheckedFilters<Value, Wrong> = [Wrong] extends [never] ? Value : Complaint<Wrong>;
+
 type PathList =
   | 'filters'
   | 'sorts'
@@ -133,9 +131,11 @@ type Checked<Rules> = {
       ? CheckedSort<Rules, Rules[Key]>
       : Key extends 'operators'
         ? CheckedOperators<Rules[Key]>
-        : Key extends keyof RulesConfig
-          ? Rules[Key]
-          : `"${Key & string}" is not an option of the rules`;
+        : Key extends FilterOption
+          ? CheckedFilters<Rules[Key], WrongInOption<Rules, Key>>
+          : Key extends keyof RulesConfig
+            ? Rules[Key]
+            : `"${Key & string}" is not an option of the rules`;
 };
 
 /**
@@ -146,7 +146,8 @@ type Checked<Rules> = {
 type WhileGeneric<Rules> = ({ generic: unknown } & Record<string, never>)[[
   RowOf<Rules>,
   Entries<Rules, PathList>,
-] extends [unknown, unknown]
+  WrongInOption<Rules, FilterOption>,
+] extends [unknown, unknown, unknown]
   ? // eslint-disable-next-line @typescript-eslint/no-explicit-any
     any
   : 'generic'];

@@ -1,5 +1,6 @@
 import { expectKeys, within } from '../errors/expect.js';
 import { checkEach } from '../errors/mistakes.js';
+import type { RowOf } from './defined-row.js';
 import { lazy } from './lazy.js';
 import type { EnumValue } from './model.js';
 import {
@@ -22,8 +23,9 @@ export interface FieldOptions extends Omit<ValueType, 'values'> {
 }
 
 export interface RelationOptions {
-  /** A function when the two schemas refer to each other. */
-  readonly schema: Schema | (() => Schema);
+  /** A schema, or a function that returns one when the two refer to each other. */
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- with a signature, the compiler reads the other schema's type before it has one
+  readonly schema: Schema | Function;
   readonly many?: boolean;
   readonly nullable?: boolean;
 }
@@ -34,43 +36,6 @@ export interface SchemaDefinition {
   readonly fields: Readonly<Record<string, FieldType | FieldOptions>>;
   readonly relations?: Readonly<Record<string, RelationOptions>>;
 }
-
-export interface RowValues extends Record<FieldType, unknown> {
-  string: string;
-  int: number;
-  float: number;
-  bigint: string;
-  decimal: string;
-  boolean: boolean;
-  enum: string | number;
-  uuid: string;
-  objectId: string;
-  date: string;
-  datetime: Date;
-  time: string;
-  inet: string;
-  macaddr: string;
-}
-
-type OrNull<Options> = Options extends { nullable: true } ? null : never;
-
-type ValueOf<F> = F extends FieldType
-  ? RowValues[F]
-  : F extends { mapper: { from: (stored: never) => infer Mapped } }
-    ? Mapped | OrNull<F>
-    : F extends { type: infer T extends FieldType }
-      ? (F extends { array: true } ? RowValues[T][] : RowValues[T]) | OrNull<F>
-      : never;
-
-type RelatedOf<R> = R extends { schema: Schema<infer Row> | (() => Schema<infer Row>) }
-  ? R extends { many: true }
-    ? Row[]
-    : Row | OrNull<R>
-  : never;
-
-export type RowOf<D extends SchemaDefinition> = {
-  [Name in keyof D['fields']]: ValueOf<D['fields'][Name]>;
-} & (D extends { relations: infer R } ? { [Name in keyof R]: RelatedOf<R[Name]> } : unknown);
 
 export const TYPE_OPTIONS: readonly (keyof FieldOptions)[] = [
   'type',
@@ -148,7 +113,12 @@ export function toField(name: string, declared: FieldType | FieldOptions): Field
 }
 
 function toRelation(name: string, { schema, many = false, nullable }: RelationOptions): Relation {
-  const target = lazy(() => (typeof schema === 'function' ? schema() : schema).model);
+  const target = lazy(() => {
+    const given = (typeof schema === 'function' ? schema() : schema) as Schema | undefined;
+    if (!given?.model)
+      throw new Error(`The relation "${name}" needs a schema, or a function that returns one`);
+    return given.model;
+  });
   return {
     name,
     many,

@@ -257,4 +257,13 @@ describe('invalid rules', () => {
   ])('the schema %j is a mistake', (definition, message) => {
     expect(() => defineSchema(definition)).toThrow(message);
   });
+
+  test.each([[undefined], [() => undefined], [() => ({ id: 1 })]])(
+    'a relation whose schema is %p is a mistake',
+    (given) => {
+      const relations = { owner: { schema: given } };
+      const schema = defineSchema({ key: 'id', fields: { id: 'int' }, relations });
+      expect(() => parse('', { schema, filters: ['owner.id'] })).toThrow('"owner" needs a schema');
+    },
+  );
 });

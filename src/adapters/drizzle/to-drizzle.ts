@@ -22,7 +22,7 @@ import { isSource, pathOf, type Entry } from './schema/table-info.js';
 import { asDescribed, quoted, tableOf } from './schema/tables.js';
 import { DRIZZLE } from './verbs.js';
 
-interface DrizzleQuery<Source> {
+export interface DrizzleQuery<Source> {
   /** For `db.select()`: the columns that the query asks for. */
   readonly fields: ColumnsOf<Source>;
   /** The filter, the search and the scopes, in brackets. A later `.where()` is added to it. */

@@ -1,2 +1,3 @@
+export type { Schema } from '../../schema/model.js';
 export { sqlSchema } from '../../sql/tables/sql-schema.js';
 export { findFirst, iterate, paginate } from './verbs.js';

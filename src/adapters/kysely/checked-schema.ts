@@ -1,4 +1,4 @@
-import type { RowOf } from '../../schema/define-schema.js';
+import type { RowOf } from '../../schema/defined-row.js';
 import type { Schema } from '../../schema/model.js';
 import type { SqlSchemaDefinition, TableName } from '../../sql/tables/declared-table.js';
 import { sqlSchema } from '../../sql/tables/sql-schema.js';
@@ -60,7 +60,7 @@ interface Checks<DB, D extends SqlSchemaDefinition> {
   readonly relations?: { [Name in keyof D['relations']]: Junction<DB, D['relations'][Name]> };
 }
 
-type CheckedSqlSchema<DB> = <
+export type CheckedSqlSchema<DB> = <
   const D extends SqlSchemaDefinition & { readonly table: keyof DB & string },
 >(
   // Until the compiler has typed the functions within, it takes `D` for its constraint.

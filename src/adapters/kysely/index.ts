@@ -1,3 +1,4 @@
+export type { Schema } from '../../schema/model.js';
 export { sqlSchema } from '../../sql/tables/sql-schema.js';
-export { sqlSchemaFor } from './checked-schema.js';
+export { sqlSchemaFor, type CheckedSqlSchema } from './checked-schema.js';
 export { findFirst, iterate, paginate } from './verbs.js';

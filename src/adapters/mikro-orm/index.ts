@@ -1,3 +1,4 @@
-export { mikroOrmSchema } from './schema/mikro-orm-schema.js';
+export type { Schema } from '../../schema/model.js';
+export { mikroOrmSchema, type MikroOrmRow } from './schema/mikro-orm-schema.js';
 export { findFirst, iterate, paginate } from './verbs.js';
 export { toFilterQuery, toFindOptions } from './translators.js';

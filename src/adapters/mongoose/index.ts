@@ -1,3 +1,4 @@
+export type { Schema } from '../../schema/model.js';
 export { mongooseSchema, type MongooseRow } from './schema/mongoose-schema.js';
 export { findFirst, iterate, paginate } from './verbs.js';
 export { toMongoQuery, toSortStages, type MongoQuery } from './to-mongo-query.js';

@@ -1,3 +1,4 @@
+export type { Schema } from '../../schema/model.js';
 export type { Database } from './database.js';
 export { findFirst, iterate, paginate } from './verbs.js';
 export { sqlSchema } from '../../sql/tables/sql-schema.js';

@@ -1,5 +1,6 @@
 import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
-import { definedModel, expectDefinition, type RowOf } from '../../schema/define-schema.js';
+import { definedModel, expectDefinition } from '../../schema/define-schema.js';
+import type { RowOf } from '../../schema/defined-row.js';
 import { identityOfTable } from '../../schema/identity.js';
 import type { Field, Schema } from '../../schema/model.js';
 import { DEFINITION, type SqlField, type SqlSchemaDefinition } from './declared-table.js';

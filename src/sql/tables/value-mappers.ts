@@ -1,7 +1,7 @@
 import { expectFunction, expectKeys, expectOneOf } from '../../errors/expect.js';
 import { present } from '../../rows/present.js';
 import { maskOfReader, probeConverter, type Converted } from '../../schema/converters/probe.js';
-import type { RowValues } from '../../schema/define-schema.js';
+import type { RowValues } from '../../schema/defined-row.js';
 import type { FieldType, ValueType } from '../../schema/model.js';
 import type { Column } from './table.js';
 

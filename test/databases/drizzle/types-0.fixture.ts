@@ -40,6 +40,10 @@ defineRules({ schema: schemas.author, filters: ['*', 'posts.tags.label', 'posts.
 defineRules({ schema: schemas.author, filters: ['posts.tags.lable'] });
 // @ts-expect-error: hidden
 defineRules({ schema: schemas.post, sorts: ['author.token'] });
+defineRules({ schema: schemas.post, scope: { 'author.token': 'a scope may test it' } });
+defineRules({ schema: drizzleSchema(author, { hidden: ['token'] }), scope: { token: 'a' } });
+// @ts-expect-error: misspelt in a scope
+defineRules({ schema: schemas.post, scope: { 'author.tokn': 'a' } });
 // @ts-expect-error: not in the view
 defineRules({ schema: schemas.recent, sorts: ['name'] });
 defineRules({ schema: drizzleSchema(tag), sorts: ['label'] });

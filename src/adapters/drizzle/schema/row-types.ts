@@ -1,4 +1,5 @@
 // Row types are matched by shape, since Drizzle 0.45 and 1.0 export different types.
+import type { ModelRow, WrittenOut } from '../../../schema/model-row.js';
 import type { Schema } from '../../../schema/model.js';
 import type { TableOptions } from './options.js';
 
@@ -76,20 +77,31 @@ type Behind<All, Name extends keyof All, Relation> = TargetOf<
 
 type ThroughOf<Options> = OrNone<At<Options, 'through'>>;
 
-type RowOf<All, Options, Name extends keyof All> = OwnRow<
-  Selected<All[Name]>,
-  At<Options, Name>
-> & {
-  [Relation in Exclude<keyof RelationsOf<All, Name>, HiddenBy<At<Options, Name>>>]: Held<
-    RelationsOf<All, Name>[Relation],
-    RowOf<All, Options, Behind<All, Name, Relation>>
-  >;
-} & {
-  -readonly [Relation in keyof ThroughOf<At<Options, Name>>]: ThroughOf<
-    At<Options, Name>
-  >[Relation] extends `${infer Near}.${infer Far}`
-    ? RowOf<All, Options, Behind<All, Behind<All, Name, Near>, Far>>[]
+type Links<All, Name extends keyof All, Options> = {
+  [
+    Relation in Exclude<keyof RelationsOf<All, Name>, HiddenBy<Options>> | keyof ThroughOf<Options>
+  ]: At<ThroughOf<Options>, Relation> extends infer Hops
+    ? [Hops] extends [never]
+      ? Held<At<RelationsOf<All, Name>, Relation>, Behind<All, Name, Relation>>
+      : Hops extends `${infer Near}.${infer Far}`
+        ? Behind<All, Behind<All, Name, Near>, Far>[]
+        : never
     : never;
+};
+
+/** What the compiler needs of Drizzle's tables. Declarations name it; an app has no need to. */
+export type DrizzleModels<All, Options> = {
+  [Name in NamesIn<All>]: {
+    fields: OwnRow<Selected<All[Name]>, At<Options, Name>>;
+    relations: Links<All, Name, At<Options, Name>>;
+  };
+};
+
+/** The options that change a row's type. The others may hold a whole table's. */
+type Shaping<Options> = {
+  [Name in keyof Options]: {
+    [Key in keyof Options[Name] & ('hidden' | 'through')]: Options[Name][Key];
+  };
 };
 
 type RelationNames<All, Name extends keyof All> = keyof RelationsOf<All, Name> & string;
@@ -116,8 +128,25 @@ export type OptionsOfAll<All> = {
   >;
 };
 
-export type SchemaOfOne<Source, Options> = Schema<OwnRow<Selected<Source>, Options>>;
+/** Rows lack a hidden column, but a scope may test it. */
+type Hiding<Hidden> = [Hidden] extends [never] ? unknown : { readonly '~hidden'?: Hidden };
 
-export type SchemasOfAll<All, Options> = {
-  readonly [Name in NamesIn<All>]: Schema<RowOf<All, Options, Name>>;
+/** The condition keeps this alias out of declarations, which could not name it. */
+export type SchemaOfOne<Source, Options> = Source extends unknown
+  ? Schema<OwnRow<Selected<Source>, Options>> & Hiding<HiddenBy<Options>>
+  : never;
+
+/** What `drizzleSchema` gives for several tables. */
+export type DrizzleSchemas<Models, Hidden = never> = {
+  readonly [Name in keyof Models]: Schema<ModelRow<Models, Name>> & Hiding<Hidden>;
 };
+
+type HiddenInAny<Options> = { [Name in keyof Options]: HiddenBy<Options[Name]> }[keyof Options];
+
+type Writable<All> = { -readonly [Name in keyof All]: All[Name] };
+
+/** The members of `import * as schema` are read-only, and a declaration can refer to it by its path. */
+export type SchemasOfAll<All, Options> =
+  (<T>() => T extends All ? 1 : 0) extends <T>() => T extends Writable<All> ? 1 : 0
+    ? DrizzleSchemas<WrittenOut<DrizzleModels<All, Options>>, HiddenInAny<Options>>
+    : DrizzleSchemas<DrizzleModels<All, Shaping<Options>>, HiddenInAny<Options>>;
