@@ -1,11 +1,29 @@
-import type { DtoClass, Member } from '../params/dto-shape.js';
+import { plainToInstance } from 'class-transformer';
+import { documentedType, isHidden } from '../params/documented.js';
+import { isDtoClass, type DtoClass, type Member } from '../params/dto-shape.js';
 import type { Input } from '../params/input.js';
-import { settableMembers, type PipeOptions } from '../params/settable-members.js';
-import { arrayOf, queryParameter, valueSchema, type ParameterObject } from './schema-object.js';
+import { isRequired } from '../params/required-members.js';
+import {
+  constraintsInForce,
+  settableMembers,
+  type PipeOptions,
+} from '../params/settable-members.js';
+import { attempt } from '../schema/probes/attempt.js';
+import { TEXT } from '../validate/context.js';
+import {
+  arrayOf,
+  queryParameter,
+  valueSchema,
+  type ParameterObject,
+  type SchemaObject,
+} from './schema-object.js';
 
 /** The parameters of a `@PathParam`, a `@QueryParam` or a `@NestedQuery`. */
-export function inputParameters(input: Input): ParameterObject[] {
-  if (input.kind === 'nested') return leavesOf(input.type, input.pipes(), '', true, []);
+export function inputParameters(input: Input, controller: object): ParameterObject[] {
+  if (input.kind === 'nested') {
+    const pipes = input.pipes(controller);
+    return leavesOf(input.type, { pipes, prefix: '', isRequired: true, ancestors: [] });
+  }
   const { name, type, list, required, constraints, description } = input.rule;
   const value = valueSchema(
     type,
@@ -20,41 +38,119 @@ export function inputParameters(input: Input): ParameterObject[] {
   ];
 }
 
-function leavesOf(
-  type: DtoClass,
-  pipes: readonly PipeOptions[],
-  prefix: string,
-  isRequired: boolean,
-  ancestors: readonly DtoClass[],
-): ParameterObject[] {
+/** Where a class is, among those that nest it. */
+interface Place {
+  readonly pipes: readonly PipeOptions[];
+  readonly prefix: string;
+  readonly isRequired: boolean;
+  readonly ancestors: readonly DtoClass[];
+  readonly holder?: Member;
+}
+
+function leavesOf(type: DtoClass, place: Place): ParameterObject[] {
+  const { pipes, prefix, ancestors, holder } = place;
   if (ancestors.includes(type)) return [];
-  return [...settableMembers(type, pipes).values()].flatMap((member) => {
+  return [...settableMembers(type, pipes, holder).values()].flatMap((member) => {
+    if (isHidden(type, member.property, member.constraints[0]?.target)) return [];
     const name = prefix ? `${prefix}[${member.name}]` : member.name;
-    const required = isRequired && member.required;
-    if (!member.nested) return { ...leaf(type, member, name), required };
-    return leavesOf(member.nested, pipes, member.list ? `${name}[0]` : name, required, [
-      ...ancestors,
-      type,
-    ]);
+    const required = place.isRequired && isRequired(type, member, pipes);
+    const isNested = member.nested ?? member.discriminator;
+    if (!isNested || readsText(type, member) || (member.isOpen && !member.discriminator))
+      return { ...leaf(type, member, name, pipes), required };
+    return innerLeaves(member, {
+      pipes,
+      prefix: member.list ? `${name}[0]` : name,
+      isRequired: required,
+      ancestors: [...ancestors, type],
+      holder: member,
+    });
   });
 }
 
-function leaf(owner: DtoClass, member: Member, name: string): ParameterObject {
-  const value = valueSchema(member.type, member.constraints);
-  const documented = Reflect.getMetadata(
-    'swagger/apiModelProperties',
-    owner.prototype,
-    member.property,
-  );
-  return queryParameter(
-    member.list ? `${name}[]` : name,
-    member.list ? arrayOf(value) : value,
-    (documented as { description?: string } | undefined)?.description,
-    defaultOf(member.default),
-  );
+/** With a discriminator, the leaves of every class that it may choose. */
+function innerLeaves({ nested, discriminator }: Member, place: Place): ParameterObject[] {
+  if (!discriminator) return leavesOf(nested!, place);
+  const { property, subTypes } = discriminator;
+  const kinds = valueSchema({ type: 'enum', values: subTypes.map(({ name }) => name) });
+  const all = [
+    { ...queryParameter(`${place.prefix}[${property}]`, kinds), required: place.isRequired },
+    ...subTypes
+      .map(({ value }) => value)
+      .filter(isDtoClass)
+      .flatMap((type) => leavesOf(type, { ...place, isRequired: false })),
+  ];
+  return all.filter(({ name }, at) => all.findIndex((one) => one.name === name) === at);
 }
 
+/** Whether a member's transform wants one text, as `split` and `JSON.parse` do. */
+function readsText(owner: DtoClass, member: Member): boolean {
+  const { name, list, nested, isTransformed, hasType } = member;
+  if (!isTransformed) return false;
+  if (nested && !hasType) return true;
+  const sample = nested ? {} : '1';
+  const takes = (value: unknown): unknown =>
+    attempt(() => plainToInstance(owner, { [name]: value }));
+  return !takes(list ? [sample, sample] : sample);
+}
+
+function leaf(
+  owner: DtoClass,
+  member: Member,
+  name: string,
+  pipes: readonly PipeOptions[],
+): ParameterObject {
+  const { documented, isTransformed, isOpen, nested, property } = member;
+  const written = documentedType(documented);
+  const isText =
+    isTransformed && (nested !== undefined || (written.type === String && !written.list));
+  const list = member.list && !isText;
+  const value = isText
+    ? { ...valueSchema(TEXT), ...picked(documented, VALUE_KEYWORDS) }
+    : itemSchema(owner, member, pipes);
+  const schema = list ? arrayOf(value, picked(documented, ['minItems', 'maxItems'])) : value;
+  const isKeyed = isOpen && !isTransformed && !list;
+  const parameter = queryParameter(
+    // A transform is written for what Nest's own document makes a client send.
+    list && !isTransformed ? `${name}[]` : name,
+    isKeyed ? { type: 'object', additionalProperties: { type: 'string' } } : schema,
+    documented.description as string | undefined,
+    defaultOf(new owner()[property]),
+  );
+  return {
+    ...parameter,
+    ...picked(documented, ['deprecated', 'example']),
+    ...(isKeyed && { style: 'deepObject', explode: true }),
+    ...(list && readsText(owner, member) && { explode: false }),
+  };
+}
+
+const VALUE_KEYWORDS = ['format', 'pattern', 'minLength', 'maxLength', 'minimum', 'maximum'];
+
+/** What the constraints state comes first, then what the app has documented, then the type alone. */
+function itemSchema(owner: DtoClass, member: Member, pipes: readonly PipeOptions[]): SchemaObject {
+  const { type = TEXT, documented, property } = member;
+  const constraints = pipes
+    .flatMap(({ validatorOptions }) => constraintsInForce(owner, validatorOptions))
+    .filter(({ propertyName, validateIf }) => propertyName === property && !validateIf);
+  const [plain, narrowed] = [valueSchema(type), valueSchema(type, constraints)];
+  const unstated = VALUE_KEYWORDS.filter((key) => narrowed[key] === plain[key]);
+  const { values } = documentedType(documented);
+  return {
+    ...narrowed,
+    ...picked(documented, unstated),
+    ...(values && type.type !== 'enum' && { enum: values }),
+  };
+}
+
+const picked = (options: SchemaObject, keys: readonly string[]): SchemaObject =>
+  Object.fromEntries(
+    keys.flatMap((key) => (options[key] === undefined ? [] : [[key, options[key]]])),
+  );
+
 function defaultOf(value: unknown): string | false {
-  const text = [value].flat().map((one) => (one instanceof Date ? one.toISOString() : String(one)));
-  return value !== undefined && text.join('') !== '' && `Default: \`${text.join(',')}\`.`;
+  const items = [value].flat();
+  if (items.some((one) => one === undefined || (typeof one === 'object' && !(one instanceof Date))))
+    return false;
+  const text = items.map((one) => (one instanceof Date ? one.toISOString() : String(one)));
+  return text.join('') !== '' && `Default: \`${text.join(',')}\`.`;
 }

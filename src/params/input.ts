@@ -1,5 +1,6 @@
 import type { RawEntry } from '../parse/raw-query.js';
 import { leafOf } from '../parse/raw-tree.js';
+import { cachedBy } from '../schema/lazy.js';
 import type { ValueContext } from '../validate/context.js';
 import { membersOf, type DtoClass } from './dto-shape.js';
 import { nodeNamed } from './own-parameters.js';
@@ -7,7 +8,6 @@ import type { ParamRule } from './param-rule.js';
 import { parseDto } from './parse-dto.js';
 import { parseParam } from './parse-param.js';
 import type { PipeOptions } from './settable-members.js';
-import { validateDto } from './validate-dto.js';
 
 /** Something that a handler takes from the URL, beside the dynamic query. */
 export type Input =
@@ -15,11 +15,16 @@ export type Input =
   | {
       readonly kind: 'nested';
       readonly type: DtoClass;
-      /** The app's pipes are known only once the app is initialised. */
-      readonly pipes: () => readonly PipeOptions[];
+      readonly pipes: PipesFor;
     };
 
+/** Controllers that inherit a handler may differ in their pipes. An app adds more until it starts. */
+export type PipesFor = (controller: object) => readonly PipeOptions[];
+
+const onceStarted = cachedBy((pipes: PipesFor) => cachedBy(pipes));
+
 export interface Sent {
+  readonly controller: object;
   readonly entries: readonly RawEntry[];
   readonly pathParams: Readonly<Record<string, unknown>>;
 }
@@ -30,14 +35,8 @@ export function queryNamesOf(input: Input): string[] {
 }
 
 export function parseInput(context: ValueContext, input: Input, sent: Sent): unknown {
-  if (input.kind === 'nested') {
-    const nodes = queryNamesOf(input).flatMap(
-      (name) => nodeNamed(context, sent.entries, name) ?? [],
-    );
-    const instance = parseDto({ ...context, pipes: input.pipes() }, nodes, input.type);
-    validateDto(context.report, instance);
-    return instance;
-  }
+  if (input.kind === 'nested')
+    return parseDto(context, sent.entries, input.type, onceStarted(input.pipes)(sent.controller));
   const { name } = input.rule;
   if (input.kind === 'single') {
     return parseParam(context, nodeNamed(context, sent.entries, name), input.rule);

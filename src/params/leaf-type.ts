@@ -29,6 +29,7 @@ const BY_CONSTRUCTOR = new Map<unknown, ValueType>([
   [Boolean, BOOLEAN],
   [Date, INSTANT],
   [String, TEXT],
+  [BigInt, { type: 'bigint' }],
 ]);
 
 const BY_BOUND = new Map<unknown, ValueType>([
@@ -40,18 +41,23 @@ const BY_BOUND = new Map<unknown, ValueType>([
   ['maxDate', INSTANT],
 ]);
 
-/** The type of a DTO's property. Constraints come first: they are what the value must satisfy. */
-export function leafType(
-  constructors: readonly unknown[],
-  constraints: readonly ConstraintMetadata[],
-): ValueType {
+const firstIn = (types: Map<unknown, ValueType>, keys: readonly unknown[]): ValueType | undefined =>
+  keys.map((key) => types.get(key)).find((type) => type !== undefined);
+
+const namesOf = (constraints: readonly ConstraintMetadata[]): unknown[] =>
+  constraints.map(({ name }) => name);
+
+/** The type of the first of these constructors that stands for one. */
+export const declaredType = (constructors: readonly unknown[]): ValueType | undefined =>
+  firstIn(BY_CONSTRUCTOR, constructors);
+
+/** The type that a value must have to satisfy these constraints, if they name one. */
+export function constrainedType(constraints: readonly ConstraintMetadata[]): ValueType | undefined {
   const choice = constraints.find(({ name }) => name === 'isEnum' || name === 'isIn');
   const values = choice && enumValues(choice.constraints[0] as EnumLike);
   if (values?.every((value) => /string|number/.test(typeof value))) return { type: 'enum', values };
-  const candidates = [
-    ...constraints.map(({ name }) => BY_CONSTRAINT.get(name)),
-    ...constructors.map((type) => BY_CONSTRUCTOR.get(type)),
-    ...constraints.map(({ name }) => BY_BOUND.get(name)),
-  ];
-  return candidates.find((type) => type !== undefined) ?? TEXT;
+  return firstIn(BY_CONSTRAINT, namesOf(constraints));
 }
+
+export const typeOfBounds = (constraints: readonly ConstraintMetadata[]): ValueType | undefined =>
+  firstIn(BY_BOUND, namesOf(constraints));

@@ -2,10 +2,11 @@ import { expectKeys, expectOneOf, within } from '../errors/expect.js';
 import { compileConstraints, type AppConstraint } from '../rules/whitelists/app-constraints.js';
 import { enumValues, type EnumLike } from '../schema/define-schema.js';
 import { FIELD_TYPES, type FieldType, type ValueType } from '../schema/model.js';
+import { declaredType } from './leaf-type.js';
 
 /** Declares one parameter: its type, its validation and its documentation. */
 export interface ParamOptions {
-  /** Default `string`, or `enum` when `enum` is given. */
+  /** By default `enum` when `enum` is given, or else the parameter's TypeScript type. */
   readonly type?: Exclude<FieldType, 'opaque'>;
   /** A TypeScript enum, or a list of values. */
   readonly enum?: EnumLike;
@@ -25,6 +26,8 @@ export interface ParamRule {
   readonly name: string;
   readonly type: ValueType;
   readonly list: boolean;
+  /** The handler takes a `bigint`, and not its digits. */
+  readonly isBigint: boolean;
   readonly required: boolean;
   readonly default?: unknown;
   readonly constraints: readonly AppConstraint[];
@@ -45,13 +48,23 @@ const OPTION_NAMES: readonly (keyof ParamOptions)[] = [
 const TYPES = FIELD_TYPES.filter((type) => type !== 'opaque');
 const NUMERIC: readonly FieldType[] = ['int', 'float', 'bigint', 'decimal'];
 
-export function compileParam(name: string, options: ParamOptions): ParamRule {
+/** `declared` is the constructor that TypeScript records for the handler's parameter. */
+export function compileParam(name: string, options: ParamOptions, declared?: unknown): ParamRule {
   return within(`the parameter "${name}"`, () => {
     expectKeys(options, OPTION_NAMES);
+    const implied = declaredType([declared, [options.default].flat()[0]?.constructor]);
+    const type = valueType(options, implied);
+    const list = options.list ?? declared === Array;
+    if (list && !options.list && !options.type && !options.enum && !implied)
+      throw new Error(
+        "the type of its items is not known at run time; add { type: 'string' } or another",
+      );
+    expectFit(declared, type, list);
     return {
       name,
-      type: valueType(options),
-      list: options.list ?? false,
+      type,
+      list,
+      isBigint: type.type === 'bigint' && implied?.type === 'bigint',
       required: !options.optional && options.default === undefined,
       default: options.default,
       constraints: compileConstraints(name, options.constraints),
@@ -60,9 +73,32 @@ export function compileParam(name: string, options: ParamOptions): ParamRule {
   });
 }
 
-function valueType({ type: declared, enum: members, min, max }: ParamOptions): ValueType {
+const GIVES: Partial<Record<FieldType, readonly unknown[]>> = {
+  int: [Number],
+  float: [Number],
+  bigint: [String, BigInt],
+  boolean: [Boolean],
+  datetime: [Date],
+};
+
+function expectFit(declared: unknown, { type, values }: ValueType, list: boolean): void {
+  if (declared !== Array && !declaredType([declared])) return;
+  const given = list ? [Array] : (values?.map((one) => one.constructor) ?? GIVES[type] ?? [String]);
+  const other =
+    values && !list ? given.find((one) => one !== declared) : !given.includes(declared) && given[0];
+  const nameOf = (one: unknown): string => (one as { name: string }).name;
+  if (other)
+    throw new Error(
+      `it is declared as ${nameOf(declared)}, but its options make it ${nameOf(other)}`,
+    );
+}
+
+function valueType(
+  { type: declared, enum: members, min, max }: ParamOptions,
+  implied: ValueType | undefined,
+): ValueType {
   if (declared !== undefined) expectOneOf(declared, TYPES);
-  const type = members ? 'enum' : (declared ?? 'string');
+  const type = members ? 'enum' : (declared ?? implied?.type ?? 'string');
   const values = members && enumValues(members);
   if (type === 'enum' && !values?.length) throw new Error('an enum needs its values, in `enum`');
   if ((min ?? max) !== undefined && !NUMERIC.includes(type)) {

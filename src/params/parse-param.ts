@@ -1,5 +1,6 @@
 import type { FilterValue } from '../ast/nodes.js';
 import type { RawNode } from '../parse/raw-tree.js';
+import type { Settings } from '../rules/settings.js';
 import type { ValueType } from '../schema/model.js';
 import { isBlank, parseRepeated, type ValueContext } from '../validate/context.js';
 import { PlainValueDto, RequiredDto } from '../validate/dto/parameter.dto.js';
@@ -14,7 +15,7 @@ export function parseParam(
   rule: ParamRule,
 ): unknown {
   if (node && isGiven(context, node)) {
-    return parseTyped({ ...context, constraints: rule.constraints }, node, rule.type, rule.list);
+    return parseTyped({ ...context, constraints: rule.constraints }, node, rule);
   }
   if (rule.required) context.report.accepts(new RequiredDto(false), rule.name);
   // Each request gets its own copy of a list or a Date, in case the handler changes it.
@@ -31,14 +32,10 @@ export function isGiven({ settings }: ValueContext, { values, children }: RawNod
   );
 }
 
-export function parseTyped(
-  context: ValueContext,
-  node: RawNode,
-  type: ValueType,
-  list: boolean,
-): unknown {
-  const finish = (value: FilterValue): FilterValue =>
-    type.type === 'datetime' ? toDate(value, context.settings.timeZone) : value;
+function parseTyped(context: ValueContext, node: RawNode, rule: ParamRule): unknown {
+  const { type, list, isBigint } = rule;
+  const finish = (value: FilterValue): unknown =>
+    forHandler(value, type, context.settings, isBigint);
   if (list) {
     const items = listItems(context, [node], type);
     return items && parseItems(context, items, type)?.map(finish);
@@ -50,6 +47,13 @@ export function parseTyped(
 }
 
 /** A handler expects a Date, so a day stands for its first instant. */
-function toDate(value: FilterValue, timeZone: string): Date {
+export function forHandler(
+  value: FilterValue,
+  { type }: ValueType,
+  { timeZone }: Settings,
+  isBigint: boolean,
+): unknown {
+  if (isBigint) return BigInt(value as string);
+  if (type !== 'datetime') return value;
   return isDay(value) ? boundsOfDay(value, timeZone)[0] : new Date(value as string | Date);
 }

@@ -1,5 +1,9 @@
 import { getMetadataStorage, isDefined, ValidationTypes } from 'class-validator';
-import { constraintsOn, type ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
+import {
+  constraintsOn,
+  isCondition,
+  type ConstraintMetadata,
+} from '../rules/whitelists/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
 import { ownConstraints, type ProblemSpec } from './dto/constraint.js';
 
@@ -7,6 +11,8 @@ import { ownConstraints, type ProblemSpec } from './dto/constraint.js';
 export type Verdict = 'valid' | 'doubtful' | 'asynchronous';
 
 type Values = Record<string, unknown>;
+
+type Condition = (dto: object, value: unknown) => boolean;
 
 type Check = (dto: object) => Verdict;
 
@@ -24,9 +30,27 @@ export function checkCompiled(dto: object): Verdict {
   return verdict;
 }
 
-const checksOf = cachedBy((type: object): Check[] =>
-  constraintsOn(type).flatMap(compileConstraint),
-);
+const checksOf = cachedBy((type: object): Check[] => {
+  const all = constraintsOn(type);
+  return all
+    .filter((metadata) => !isCondition(metadata))
+    .flatMap((metadata) => {
+      const { propertyName, validateIf } = metadata;
+      const conditions = all
+        .filter((one) => isCondition(one) && one.propertyName === propertyName)
+        .map(({ constraints }) => constraints[0] as Condition)
+        .concat(validateIf ?? []);
+      const checks = compileConstraint(metadata);
+      if (conditions.length === 0) return checks;
+      const applies = (dto: object): boolean =>
+        conditions.every((holds) => holds(dto, (dto as Values)[propertyName]));
+      return checks.map(
+        (check): Check =>
+          (dto) =>
+            applies(dto) ? check(dto) : 'valid',
+      );
+    });
+});
 
 const PLAIN_TYPES = [ValidationTypes.CUSTOM_VALIDATION, ValidationTypes.IS_DEFINED];
 

@@ -71,7 +71,7 @@ test.each([
   [[], [NestedQuery(Item)], /Item has no decorated property/],
   [[], [NestedQuery(Untyped)], /Untyped.items: .*add @Type/],
 ])('a mistake names the route (%#)', async (methods, parameters, message) => {
-  const starting = createApp({ controllers: [controller(methods, parameters)] });
+  const starting = startApp({ controllers: [controller(methods, parameters)] });
   await expect(starting).rejects.toThrow(message);
   await expect(starting).rejects.toThrow('ThingsController.list');
 });

@@ -10,7 +10,7 @@ jest.unstable_mockModule('class-transformer/cjs/storage.js', () => ({
 }));
 const { NestedQuery } = await import('nestjs-dynamic-query');
 const { startApp } = await import('../support/app.js');
-const { SEES_DECORATORS } = await import('../../src/params/unseen-transforms.js');
+const { defaultMetadataStorage: imported } = await import('class-transformer/cjs/storage.js');
 
 class Extra {
   @IsOptional() @Exclude() tenant?: string;
@@ -29,7 +29,7 @@ class ExtraController {
 }
 
 test("class-transformer's decorators hold though its storage cannot be read", async () => {
-  expect(SEES_DECORATORS).toBe(false);
+  expect(imported.findExcludeMetadata(Extra, 'tenant')).toBeUndefined();
   const { get } = await startApp({ controllers: [ExtraController] });
   expect((await get('/?tenant=other')).status).toBe(400);
   const { body } = await get('/?role=admin&size=99&archived=false&ids=1&ids=2');

@@ -114,12 +114,21 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     ['code[$ne]=1', { code: ['takes a plain value, with nothing nested in it'] }],
     ['page=0', { page: ['page must not be less than 1'] }],
     ['unmarked[amount]=10', { 'unmarked.amount': ['amount must not be greater than 9'] }],
-    ['unmarked[amount]=x', { 'unmarked.amount': ['must be an integer'] }],
+    [
+      'unmarked[amount]=x',
+      {
+        'unmarked.amount': [
+          'amount must not be greater than 9',
+          'amount must be an integer number',
+        ],
+      },
+    ],
     ['fees[7][amount]=10', { 'fees.7.amount': ['amount must not be greater than 9'] }],
     ['tree[child][size]=0', { 'tree.child.size': ['size must not be less than 1'] }],
     ['json={', { json: ['has a value that cannot be read'] }],
     ['page_size=51', { page_size: ['pageSize must not be greater than 50'] }],
-    ['trimmed=1&trimmed=2', { trimmed: ['is given more than once, with different values'] }],
+    ['trimmed=1&trimmed=2', { trimmed: ['has a value that cannot be read'] }],
+    ['code=1&code=2', { code: ['is given more than once, with different values'] }],
   ])('%s is refused', async (text, errors) => {
     const { status, body } = await get(`/report?${text}`);
     expect({ status, errors: body.errors }).toEqual({ status: 400, errors });

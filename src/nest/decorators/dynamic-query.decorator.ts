@@ -5,6 +5,7 @@ import type { CheckedRules } from '../../rules/define-rules.js';
 import type { FromRequest } from '../../rules/options.js';
 import type { RulesConfig, RulesSource } from '../../rules/rules-config.js';
 import { constraintsOn } from '../../rules/whitelists/app-constraints.js';
+import { expectedTypeOf } from '../pipes/pipe-options.js';
 import {
   declare,
   readsBody,
@@ -12,6 +13,7 @@ import {
   type Declaration,
   type RouteOptions,
 } from '../routes/declaration.js';
+import { schemaOf, showSchemasTheirOwn } from '../routes/plain-parameters.js';
 import { bindParameter, plainQueries } from '../routes/route-arguments.js';
 
 /** With rules that each request chooses. */
@@ -90,7 +92,10 @@ function decorator(dynamic: Declaration['dynamic']): MethodDecorator {
 function takeOverPlainQueries(declaration: Declaration): void {
   const hasQuery = (): boolean =>
     [...declaration.bindings.values()].some((b) => b.kind === 'query' || b.kind === 'body');
-  const keyless = plainQueries(declaration).filter(({ data }) => data === undefined);
+  showSchemasTheirOwn(declaration);
+  const keyless = plainQueries(declaration)
+    .filter((one) => one.data === undefined && (isDynamicQueryType(one.type) || !schemaOf(one)))
+    .map((one) => ({ ...one, type: expectedTypeOf(one.pipes) ?? one.type }));
   for (const { index, type, pipes } of keyless) {
     if (isDynamicQueryType(type)) {
       bindParameter(declaration, index, { kind: 'query' });

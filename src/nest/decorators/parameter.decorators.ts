@@ -60,7 +60,7 @@ export function QueryRules(): ParameterDecorator {
  * ```
  */
 export function PathParam(name: string, options: ParamOptions = {}): ParameterDecorator {
-  return binder(() => ({ kind: 'path', name, options }));
+  return binder((type) => ({ kind: 'path', name, options, type }));
 }
 
 /**
@@ -75,7 +75,7 @@ export function PathParam(name: string, options: ParamOptions = {}): ParameterDe
  * ```
  */
 export function QueryParam(name: string, options: ParamOptions = {}): ParameterDecorator {
-  return binder(() => ({ kind: 'single', name, options }));
+  return binder((type) => ({ kind: 'single', name, options, type }));
 }
 
 /**

@@ -15,6 +15,7 @@ export interface Call {
   readonly request: HttpRequest;
   readonly response: unknown;
   readonly declaration: Declaration;
+  readonly controller: object;
 }
 
 export function callOf(declaration: Declaration, context: ExecutionContext): Call {
@@ -24,7 +25,7 @@ export function callOf(declaration: Declaration, context: ExecutionContext): Cal
       `${routeName(declaration)} is no HTTP route; use querySchema or parseQuery in place of the decorator`,
     );
   const [request, response] = context.getArgs<[HttpRequest, unknown]>();
-  return { declaration, request, response };
+  return { declaration, request, response, controller: context.getClass() };
 }
 
 export interface Payload extends Call {

@@ -1,4 +1,5 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
+import { declaredType } from '../../params/leaf-type.js';
 import { compileParam, type ParamOptions, type ParamRule } from '../../params/param-rule.js';
 import { parseParam } from '../../params/parse-param.js';
 import { leafOf } from '../../parse/raw-tree.js';
@@ -15,16 +16,21 @@ export class ParseValuePipe implements PipeTransform {
     this.ruleFor('value');
   }
 
-  transform(value: unknown, { data, type }: ArgumentMetadata): unknown {
-    const rule = this.ruleFor(data ?? type);
+  transform(value: unknown, { data, type, metatype }: ArgumentMetadata): unknown {
+    const rule = this.ruleFor(data ?? type, metatype);
     const report = new Report(settings.limits.errorPaths);
     const node = value === undefined || value === null ? undefined : leafOf(rule.name, value);
     const result = parseParam({ settings, report }, node, rule);
     return report.conclude(result, (tree) => new ValidationException(tree));
   }
 
-  private ruleFor(name: string): ParamRule {
-    if (!this.rules.has(name)) this.rules.set(name, compileParam(name, this.options));
-    return this.rules.get(name)!;
+  /** No app can be stopped from here, so the declared type counts only where the options give none. */
+  private ruleFor(name: string, metatype?: unknown): ParamRule {
+    const { options, rules } = this;
+    const declared = options.type || options.enum || options.list ? undefined : metatype;
+    const key = `${declaredType([declared])?.type} ${name}`;
+    if (!rules.has(key))
+      rules.set(key, compileParam(name, options, declared === Array ? undefined : declared));
+    return rules.get(key)!;
   }
 }

@@ -1,37 +1,18 @@
 import { ValidationPipe } from '@nestjs/common';
 import { NO_PIPES, type PipeOptions } from '../../params/settable-members.js';
-import { cachedBy } from '../../schema/lazy.js';
-import type { Configuration } from '../configuration.js';
-import type { Declaration } from '../routes/declaration.js';
 
-/** By the index of a parameter. Apps in one process share their declarations, but not their pipes. */
-const known = cachedBy<
-  Configuration,
-  (handler: Declaration) => Map<number, readonly PipeOptions[]>
->(() => cachedBy(() => new Map()));
-
-/** The options of the `ValidationPipe`s that would read a parameter on a plain route. */
-export function pipeOptionsOf(
-  app: Configuration,
-  declaration: Declaration,
-  index: number,
-): readonly PipeOptions[] {
-  return known(app)(declaration).get(index) ?? NO_PIPES;
+/** The options of the `ValidationPipe`s among these. */
+export function pipeOptionsOf(pipes: readonly unknown[]): readonly PipeOptions[] {
+  const found = pipes.flatMap(optionsOf);
+  return found.length > 0 ? found : NO_PIPES;
 }
 
-/** Controllers that inherit a handler share its declaration, so the pipes of them all count. */
-export function addPipeOptions(
-  app: Configuration,
-  declaration: Declaration,
-  routePipes: readonly unknown[],
-): void {
-  const byIndex = known(app)(declaration);
-  for (const [index, binding] of declaration.bindings) {
-    if (binding.kind !== 'nested') continue;
-    const found = [...routePipes, ...(binding.pipes ?? [])].flatMap(optionsOf);
-    byIndex.set(index, [...(byIndex.get(index) ?? []), ...(found[0] ? found : NO_PIPES)]);
-  }
-}
+/** The class that a `ValidationPipe` among these reads, in place of the parameter's own. */
+export const expectedTypeOf = (pipes: readonly unknown[] = []): unknown =>
+  pipes
+    .filter((pipe) => pipe instanceof ValidationPipe)
+    .map((pipe) => (pipe as unknown as { expectedType?: unknown }).expectedType)
+    .findLast(Boolean);
 
 const UNKNOWN: PipeOptions = { validatorOptions: { whitelist: true } };
 

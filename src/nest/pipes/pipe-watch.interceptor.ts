@@ -13,7 +13,6 @@ import { classOf, pipesOf, setInnermost } from '../routes/enhancers.js';
 import type { RouteRegistry } from '../routes/route.registry.js';
 import { callOf, type Call } from './carrier.js';
 import { DynamicQueryPipe } from './dynamic-query.pipe.js';
-import { addPipeOptions } from './pipe-options.js';
 import { WatchedCall } from './watched-call.js';
 
 /**
@@ -60,8 +59,7 @@ function isForeign(pipe: unknown): boolean {
 
 /** To be called once the app has all its pipes, and before Nest sets up the routes. */
 export function watchPipes(app: ApplicationConfig, registry: RouteRegistry): void {
-  const { endpoints, parser, configuration } = registry;
-  for (const one of endpoints) addPipeOptions(configuration, one.declaration, pipesOf(app, one));
+  const { endpoints, parser } = registry;
   // Controllers that inherit a handler share it, each with its own pipes.
   const atRisk = new Set(
     endpoints

@@ -52,7 +52,7 @@ export function parseRequest(route: Route, call: Call, errors: ErrorOptions): Ar
 
 function parseArguments(
   route: Route,
-  { request, response }: Call,
+  { request, response, controller }: Call,
   refuse: Refuse,
   chosen?: Chosen,
 ): Arguments {
@@ -75,7 +75,7 @@ function parseArguments(
     refuseUnknown(context, url.raw.entries, ownParams);
   }
 
-  const sent = { entries: url.raw.entries, pathParams: request.params ?? {} };
+  const sent = { controller, entries: url.raw.entries, pathParams: request.params ?? {} };
   for (const [index, input] of inputs) values[index] = parseInput(context, input, sent);
   if (!report.hasFailed) expectUnchangedQuery(route, request, url.pairs, chosen?.rules);
   return report.conclude(values, refuse);

@@ -2,9 +2,8 @@ import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
 import { declaredQueryNames } from '../../openapi/swagger-metadata.js';
 import { checkShape, isDtoClass } from '../../params/dto-shape.js';
-import { queryNamesOf, type Input } from '../../params/input.js';
+import { queryNamesOf, type Input, type PipesFor } from '../../params/input.js';
 import { compileParam } from '../../params/param-rule.js';
-import type { PipeOptions } from '../../params/settable-members.js';
 import { parameterNamed } from '../../parse/native-syntax.js';
 import type { SyntaxResponse } from '../../parse/syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';
@@ -23,7 +22,7 @@ import {
   type Binding,
   type Declaration,
 } from './declaration.js';
-import { plainQueries } from './route-arguments.js';
+import { expectKnownKeys, plainNames } from './plain-parameters.js';
 
 /** A handler's declarations, checked and ready for requests. */
 export interface Route {
@@ -41,27 +40,26 @@ export interface Route {
   readonly ownParams: readonly string[];
 }
 
+/** The pipes of a route, as one of the controllers that have it. */
+type RoutePipes = (controller: object) => readonly unknown[];
+
 export function compileRoute(
   declaration: Declaration,
   handler: object,
   configuration: Configuration,
   inherited: Settings,
+  routePipes: RoutePipes,
   onTyped: (rules: CompiledRules) => void,
 ): Route {
   const { dynamic } = declaration;
   const owner = routeName(declaration);
-  const inputs = within(`Invalid parameters for ${owner}`, () =>
-    inputsOf(declaration, configuration),
-  );
+  const inputs = within(`Invalid parameters for ${owner}`, () => inputsOf(declaration, routePipes));
   if (dynamic)
     within(`Invalid options for ${owner}`, () =>
       checkRouteOptions(dynamic.options, dynamic.isDocumented),
     );
   const inputNames = [...inputs.values()].flatMap(queryNamesOf);
-  const plainNames = plainQueries(declaration)
-    .flatMap(({ data }) => (typeof data === 'string' ? data : []))
-    .map((name) => name.split('[')[0]!);
-  const ownParams = [...new Set([...inputNames, ...plainNames, ...declaredQueryNames(handler)])];
+  const ownParams = ownParamsOf(declaration, inputs, handler);
   const compile = rulesCompiler({ owner, inherited, ownParams, onTyped });
   const isChosen = typeof dynamic?.rules === 'function';
   const documented = dynamic?.options.documented;
@@ -102,27 +100,49 @@ export function compileRoute(
   };
 }
 
+function ownParamsOf(declaration: Declaration, inputs: Route['inputs'], handler: object): string[] {
+  const inputNames = [...inputs.values()].flatMap(queryNamesOf);
+  return [...new Set([...inputNames, ...plainNames(declaration), ...declaredQueryNames(handler)])];
+}
+
+/** Under SWC, what Swagger's plugin knows of a class arrives after the routes are compiled. */
+export function hasNewParams({ declaration, inputs, ownParams }: Route, handler: object): boolean {
+  return ownParamsOf(declaration, inputs, handler).some((name) => !ownParams.includes(name));
+}
+
+/** Checks what that metadata may still supply, so it waits until the app starts. */
+export function checkOwnParams(route: Route, handler: object): void {
+  const { declaration, inputs, rules, inherited } = route;
+  const types = [...inputs.values()].flatMap((input) => ('type' in input ? input.type : []));
+  const refuses =
+    (declaration.dynamic ?? types[0]) && (rules?.settings ?? inherited).unknownParams === 'refuse';
+  within(`Invalid parameters for ${routeName(declaration)}`, () => {
+    types.forEach(checkShape);
+    if (refuses && declaredQueryNames(handler).length === 0) expectKnownKeys(declaration);
+  });
+}
+
 /** Where the request chooses the rules, any syntax may come with them. */
 export function mayFollowSyntax({ declaration, rules, syntaxResponse }: Route): boolean {
   if (typeof declaration.dynamic?.rules === 'function') return true;
   return rules !== undefined && syntaxResponse(rules) !== undefined;
 }
 
-function inputsOf(declaration: Declaration, configuration: Configuration): Map<number, Input> {
+function inputsOf(declaration: Declaration, routePipes: RoutePipes): Map<number, Input> {
   const { bindings, dynamic, errors } = declaration;
   if (errors.length > 0) throw new Error(errors.join('; '));
   const inputs = new Map<number, Input>();
   for (const [index, binding] of [...bindings].sort(([a], [b]) => a - b)) {
-    const input = toInput(binding, () => pipeOptionsOf(configuration, declaration, index));
+    const input = toInput(binding, routePipes);
     if (input) inputs.set(index, input);
     else if (!dynamic) throw new Error('@ParsedQuery and @QueryRules need @DynamicQuery');
   }
   return inputs;
 }
 
-function toInput(binding: Binding, pipes: () => readonly PipeOptions[]): Input | undefined {
+function toInput(binding: Binding, routePipes: RoutePipes): Input | undefined {
   if ('name' in binding) {
-    return { kind: binding.kind, rule: compileParam(binding.name, binding.options) };
+    return { kind: binding.kind, rule: compileParam(binding.name, binding.options, binding.type) };
   }
   if (binding.kind !== 'nested') return undefined;
   if (!isDtoClass(binding.type)) {
@@ -130,7 +150,8 @@ function toInput(binding: Binding, pipes: () => readonly PipeOptions[]): Input |
       'the class of @NestedQuery is not known at run time; write @NestedQuery(TheClass)',
     );
   }
-  checkShape(binding.type);
+  const pipes: PipesFor = (controller) =>
+    pipeOptionsOf([...routePipes(controller), ...(binding.pipes ?? [])]);
   return { kind: 'nested', type: binding.type, pipes };
 }
 

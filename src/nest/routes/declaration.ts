@@ -22,7 +22,12 @@ export interface ApiRouteOptions extends RouteOptions {
 /** What one of a handler's parameters is to receive. */
 export type Binding =
   | { readonly kind: 'query' | 'body' | 'rules' }
-  | { readonly kind: 'path' | 'single'; readonly name: string; readonly options: ParamOptions }
+  | {
+      readonly kind: 'path' | 'single';
+      readonly name: string;
+      readonly options: ParamOptions;
+      readonly type: unknown;
+    }
   | { readonly kind: 'nested'; readonly type: unknown; readonly pipes?: readonly unknown[] };
 
 /** All that the library's decorators have said about one handler. Nothing is checked yet. */

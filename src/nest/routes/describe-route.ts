@@ -61,7 +61,7 @@ export class RouteDescriber {
   describe(route: Route, handler: object, controller: { name: string }): OperationDoc {
     const { declaration, rules, inputs, readsBody } = route;
     const options = declaration.dynamic?.isDocumented ? declaration.dynamic.options : undefined;
-    const own = [...inputs.values()].flatMap(inputParameters);
+    const own = [...inputs.values()].flatMap((input) => inputParameters(input, controller));
     const status =
       (Reflect.getMetadata('__httpCode__', handler) as number | undefined) ??
       (Reflect.getMetadata('method', handler) === POST ? 201 : 200);

@@ -16,6 +16,7 @@ interface RouteArgument {
   readonly index: number;
   readonly data?: unknown;
   readonly pipes?: readonly unknown[];
+  readonly schema?: unknown;
 }
 
 /** One of Nest's own `@Query()`, `@Query('name')` or `@Body()` parameters. */
@@ -52,8 +53,8 @@ export function bindParameter(declaration: Declaration, index: number, binding: 
   const argument = {
     index,
     factory: (_: unknown, context: ExecutionContext) => {
-      const { request, response } = callOf(declaration, context);
-      return new Carrier({ declaration, request, response, index, parsed: undefined });
+      const { request, response, controller } = callOf(declaration, context);
+      return new Carrier({ declaration, request, response, controller, index, parsed: undefined });
     },
     pipes: [
       ModuleCheckPipe,
@@ -66,6 +67,12 @@ export function bindParameter(declaration: Declaration, index: number, binding: 
 
   eraseType(declaration, index);
   declaration.bindings.set(index, binding);
+}
+
+export function replaceSchema(handler: Handler, index: number, schema: unknown): void {
+  const [all, key] = [argumentsOf(handler), `${PREFIXES.query}${index}`];
+  const changed = { ...all, [key]: { ...all[key], schema } };
+  Reflect.defineMetadata(ROUTE_ARGUMENTS, changed, handler.prototype.constructor, handler.method);
 }
 
 /** Lets a message handler's `@Payload()` be a query only once something has validated it. */

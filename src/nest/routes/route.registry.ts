@@ -14,7 +14,13 @@ import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../co
 import { ArgumentParser, parseRequest } from '../requests/parse-request.js';
 import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-checks.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
-import { compileRoute, mayFollowSyntax, type Route } from './compile-route.js';
+import {
+  checkOwnParams,
+  compileRoute,
+  hasNewParams,
+  mayFollowSyntax,
+  type Route,
+} from './compile-route.js';
 import {
   declarationOf,
   knownRulesOf,
@@ -23,7 +29,7 @@ import {
   type Declaration,
 } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
-import { allEndpoints, type Endpoint } from './enhancers.js';
+import { allEndpoints, pipesOf, type Endpoint } from './enhancers.js';
 import { withOwnHandlers } from './own-handlers.js';
 import { guardPayload, plainQueries } from './route-arguments.js';
 import { BY_OWN_CLASS, isSerialized, serializerOf } from './route-serializer.js';
@@ -80,7 +86,8 @@ export class RouteRegistry implements OpenApp {
     within('Invalid options for DynamicQueryModule', () => prepareModels(this.settings));
     checkEach(this.waiting, (declaration) => this.currentRoute(declaration));
     checkEach(this.endpoints, (endpoint) => {
-      const route = this.routeOf(endpoint.declaration);
+      const route = this.currentRoute(endpoint.declaration);
+      checkOwnParams(route, endpoint.handler);
       expectNoSharedCache(route, endpoint, this.app);
       const { rules } = route;
       if (rules?.model)
@@ -143,11 +150,13 @@ export class RouteRegistry implements OpenApp {
     return route;
   }
 
-  /** The route, compiled again if a serializer has been put round it since. */
+  /** The route, compiled again if it has got a serializer or more parameters since. */
   private currentRoute(declaration: Declaration): Route {
     const route = this.routeOf(declaration);
+    const handler = Reflect.get(declaration.prototype, declaration.method) as object;
     const isStale =
-      !route.inherited.serializer && serializerOf(this.app, this.endpointsOf(declaration));
+      (!route.inherited.serializer && serializerOf(this.app, this.endpointsOf(declaration))) ||
+      hasNewParams(route, handler);
     return isStale ? this.compile(declaration) : route;
   }
 
@@ -156,7 +165,11 @@ export class RouteRegistry implements OpenApp {
     const serializer = serializerOf(app, this.endpointsOf(declaration));
     const handler = Reflect.get(declaration.prototype, declaration.method) as object;
     const settings = { ...configuration.settings, serializer };
-    const route = compileRoute(declaration, handler, configuration, settings, (rules) => {
+    const pipes = (controller: object): unknown[] => {
+      const endpoints = this.endpointsOf(declaration);
+      return pipesOf(app, endpoints.find((one) => one.controller === controller) ?? endpoints[0]!);
+    };
+    const route = compileRoute(declaration, handler, configuration, settings, pipes, (rules) => {
       // Rules with no schema, and those that a request chooses, are known only now.
       if (openApps.has(this))
         for (const endpoint of this.endpointsOf(declaration))
