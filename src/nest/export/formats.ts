@@ -1,7 +1,7 @@
-import type { ClassSerializerContextOptions } from '@nestjs/common';
 import { expectKeys, expectList, expectName, expectOneOf, within } from '../../errors/expect.js';
 import type { Plan } from '../../plan/plan.js';
 import { planColumns } from '../../rows/columns.js';
+import type { SerializerOptions } from '../serializer/serialize-downloads.js';
 import { serializedShape } from './serialized-shape.js';
 import {
   asJson,
@@ -21,7 +21,7 @@ export interface Preview {
   readonly rows: readonly unknown[];
   readonly plan: Plan | undefined;
   /** The options of each serializer that the rows go through. */
-  readonly serializers: readonly ClassSerializerContextOptions[];
+  readonly serializers: readonly SerializerOptions[];
 }
 
 export interface Writer {

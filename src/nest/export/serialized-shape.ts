@@ -1,10 +1,10 @@
-import type { ClassSerializerContextOptions } from '@nestjs/common';
 import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
 import type { Selection } from '../../plan/plan.js';
 import { asideFields, isSensitiveIn } from '../../rows/for-serializer.js';
 import { decoratorStorage } from '../../schema/decorator-storage.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { exposedName } from '../../schema/serializer-rules.js';
+import type { SerializerOptions } from '../serializer/serialize-downloads.js';
 import type { Shape } from './shape.js';
 
 const CLASS_TO_PLAIN = 1;
@@ -22,8 +22,10 @@ interface Place {
 export function serializedShape(
   planned: Shape,
   selection: Selection | undefined,
-  options: ClassSerializerContextOptions,
+  options: SerializerOptions,
 ): Shape {
+  const { schemaKeys } = options;
+  if (schemaKeys) return new Map([...planned].filter(([key]) => schemaKeys.includes(key)));
   // The executor reads that storage itself.
   decoratorStorage();
   const executor = new TransformOperationExecutor(CLASS_TO_PLAIN, options);

@@ -14,6 +14,7 @@ import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../co
 import { ArgumentParser, parseRequest } from '../requests/parse-request.js';
 import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-checks.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
+import { serializeBySchema } from '../serializer/serialize-by-schema.js';
 import {
   checkOwnParams,
   compileRoute,
@@ -76,6 +77,7 @@ export class RouteRegistry implements OpenApp {
 
   /** An app adds its global interceptors after the routes have been compiled. */
   heedSerializers(): void {
+    serializeBySchema();
     if (!this.all.some((endpoint) => isSerialized(this.app, endpoint))) return;
     this.settings = { ...this.configuration.settings, serializer: BY_OWN_CLASS };
     checkEach(this.routes.keys(), (declaration) => this.currentRoute(declaration));

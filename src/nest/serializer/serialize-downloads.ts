@@ -1,15 +1,20 @@
 import { ClassSerializerInterceptor, type ClassSerializerContextOptions } from '@nestjs/common';
 
+/** Those of a `ClassSerializerInterceptor`; or the keys of the Standard Schema that serializes. */
+export type SerializerOptions = ClassSerializerContextOptions & {
+  readonly schemaKeys?: readonly string[];
+};
+
 /** What one serializer does to each row of one request. */
 export interface RowSerializer {
-  readonly options: ClassSerializerContextOptions;
+  readonly options: SerializerOptions;
   readonly toPlain: (row: unknown) => unknown;
 }
 
 /** The method by which a download takes a serializer. */
 export const SERIALIZE_ROWS = Symbol.for('nestjs-dynamic-query.serialize-rows');
 
-interface Serializable {
+export interface Serializable {
   [SERIALIZE_ROWS]?(serializer: RowSerializer): void;
 }
 
