@@ -10,11 +10,16 @@ export function addedByApp<Node extends FilterNode>(node: Node): Node {
 
 export const isAddedByApp = (node: FilterNode): boolean => ADDED in node;
 
-const ON_KEY = Symbol.for('nestjs-dynamic-query.on-stored-key');
+const AS_SHOWN = Symbol.for('nestjs-dynamic-query.as-shown');
 
-/** Where a field and a relation share a name, marks an `isNull` as one of the field. */
-export function onStoredKey(node: ConditionNode): ConditionNode {
-  return Object.freeze(Object.defineProperty({ ...node }, ON_KEY, { value: true }));
+/**
+ * Marks a condition on a model's own field that must agree with JavaScript about the value that a row shows. `otherwise`
+ * is its answer for a stored value of which that cannot be told.
+ */
+export function asShown(node: ConditionNode, otherwise: boolean): ConditionNode {
+  return Object.freeze(Object.defineProperty({ ...node }, AS_SHOWN, { value: otherwise }));
 }
 
-export const isOnStoredKey = (node: ConditionNode): boolean => ON_KEY in node;
+/** Undefined for a condition that is not marked. */
+export const otherwiseOf = (node: ConditionNode): boolean | undefined =>
+  (node as { [AS_SHOWN]?: boolean })[AS_SHOWN];

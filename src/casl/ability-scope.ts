@@ -3,7 +3,7 @@ import type { FilterObject } from '../ast/filter-object.js';
 import { within } from '../errors/expect.js';
 import { deferredFilter } from '../validate/app-filter/deferred-filter.js';
 import { decidingRules, type Rule } from './deciding-rules.js';
-import { allOf, anyOf, toNode, type Filter } from './filters.js';
+import { allOf, anyOf, failingClosed, toNode, type Filter } from './filters.js';
 import { translate } from './translate.js';
 import { ALWAYS } from './verdict.js';
 
@@ -26,12 +26,15 @@ export function abilityScope<Ability extends AnyAbility>(
 ): FilterObject {
   const rules = decidingRules(ability, action, subject);
   return deferredFilter((model, settings) => {
-    const before = (allowed: Filter, { name, inverted, condition, hasDollars }: Rule): Filter => {
+    const before = (
+      allowed: Filter,
+      { name, inverted, condition, hasDollars, matcher }: Rule,
+    ): Filter => {
       const { yes, no, mayThrow } = condition
-        ? within(name, () => translate(condition, model, { settings, hasDollars }))
+        ? within(name, () => translate(condition, model, { settings, hasDollars, matcher }))
         : ALWAYS;
       return inverted ? allOf([no, allowed]) : anyOf([yes, allOf([!mayThrow || no, allowed])]);
     };
-    return toNode(rules.reduceRight(before, false));
+    return failingClosed(toNode(rules.reduceRight(before, false)));
   });
 }

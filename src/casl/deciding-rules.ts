@@ -2,6 +2,7 @@
 import type { AnyAbility } from '@casl/ability';
 import { within } from '../errors/expect.js';
 import { isPlainObject } from '../values/as-text.js';
+import { Matcher } from './matcher.js';
 
 /** A node of the tree that CASL parses conditions into. */
 export interface Condition {
@@ -17,6 +18,8 @@ export interface Rule {
   readonly condition?: Condition;
   /** The rule has Mongo's operators. Once parsed, some of those are named like Prisma's. */
   readonly hasDollars: boolean;
+  /** Set if there is a condition. */
+  readonly matcher: Matcher;
 }
 
 interface SubjectClass {
@@ -41,6 +44,7 @@ export function decidingRules(ability: AnyAbility, action: unknown, subject: unk
   expectOneSpelling(ability, action, type);
   const all = ability.possibleRulesFor(action, type);
   const last = all.findIndex(({ conditions, fields }) => !conditions && !fields);
+  let matcher: Matcher | undefined;
   return all.slice(0, last < 0 ? undefined : last + 1).map((rule) => {
     const { inverted, conditions, fields, priority } = rule;
     const call = `${inverted ? 'cannot' : 'can'} ${action} ${nameOf(type)}`;
@@ -50,7 +54,8 @@ export function decidingRules(ability: AnyAbility, action: unknown, subject: unk
       const condition = rule.ast as Condition | undefined;
       if (conditions && !condition)
         throw new Error('its conditions are neither Mongo-style nor Prisma-style');
-      return { name, inverted, condition, hasDollars: hasDollars(conditions) };
+      if (condition) matcher ??= new Matcher(rule);
+      return { name, inverted, condition, hasDollars: hasDollars(conditions), matcher: matcher! };
     });
   });
 }

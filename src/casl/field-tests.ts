@@ -1,7 +1,8 @@
 // What each of CASL's positive operators asks of one field.
 import type { FilterValue } from '../ast/nodes.js';
+import type { Field } from '../schema/model.js';
 import type { Condition } from './deciding-rules.js';
-import { anyOf, isNull, not, test, type Filter } from './filters.js';
+import { allOf, anyOf, isNull, not, test, type Filter } from './filters.js';
 import { inRange, onlyAt, RANGES } from './ranges.js';
 import { isAmongTexts, matchesRegex, TEXT_OPERATORS, textTest } from './text-tests.js';
 import { expectForm, isDate, typed, type Operand } from './values.js';
@@ -43,8 +44,16 @@ const isAmong: FieldTest = (operand, values) => {
 function equalsAny(operand: Operand, values: readonly unknown[]): Filter {
   const { field } = operand;
   if (field.type === 'string') return isAmongTexts(operand, members(operand, values) as string[]);
+  if (field.type === 'boolean')
+    return anyOf(members(operand, values).map((value) => isBoolean(field, value as boolean)));
   if (!values.some(isDate)) return test(field, 'in', members(operand, values));
   return anyOf(values.map((value) => onlyAt(operand, value)));
+}
+
+/** A column of booleans may hold any number. */
+function isBoolean(field: Field, value: boolean): Filter {
+  if ((field.singleForms ?? [false]).includes(value)) return test(field, 'in', [value]);
+  return allOf([not(test(field, 'in', [!value])), not(isNull(field))]);
 }
 
 const equals: FieldTest = (operand, value) => isAmong(operand, [value]);

@@ -1,5 +1,5 @@
 // Makes filter nodes, and folds constants as it goes.
-import { onStoredKey } from '../ast/marks.js';
+import { asShown } from '../ast/marks.js';
 import type { ConditionNode, FilterNode, FilterValue } from '../ast/nodes.js';
 import type { Operator, Quantifier } from '../ast/operators.js';
 import type { Field, Relation } from '../schema/model.js';
@@ -39,10 +39,23 @@ export function test(
   return Object.freeze({ kind: 'condition', path: name, operator, value }) as ConditionNode;
 }
 
-export const isNull = (field: Field): Filter => onStoredKey(test(field, 'isNull', true));
+export const isNull = (field: Field): Filter => test(field, 'isNull', true);
 
 /** The plan takes a to-one relation here too, as a list of one row or none. */
 export function quantified(kind: Quantifier, { name }: Relation, filter: Filter): Filter {
   if (filter === (kind === 'every')) return kind !== 'some';
   return Object.freeze({ kind, path: name, filter: toNode(filter) });
+}
+
+/** Where a back end cannot tell what CASL would make of a stored value, each test gives the answer that hides the row. */
+export function failingClosed(node: FilterNode, otherwise = false): FilterNode {
+  if (node.kind === 'condition') return asShown(node, otherwise);
+  if ('filters' in node)
+    return group(
+      node.kind,
+      node.filters.map((one) => failingClosed(one, otherwise)),
+    );
+  if (node.kind === 'native') return node;
+  const isReversed = node.kind === 'not' || node.kind === 'none';
+  return Object.freeze({ ...node, filter: failingClosed(node.filter, otherwise !== isReversed) });
 }

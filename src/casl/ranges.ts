@@ -1,4 +1,5 @@
-import { allOf, anyOf, isNull, not, test, type Filter } from './filters.js';
+import { beside, roundsAbove } from './decimals.js';
+import { allOf, anyOf, isNull, test, type Filter } from './filters.js';
 import { expectForm, isDate, typed, type Operand } from './values.js';
 import { exactly, type Verdict } from './verdict.js';
 
@@ -8,25 +9,31 @@ type Range = (typeof RANGES)[number];
 
 const DAY = 86_400_000;
 
+/** CASL asks JavaScript's `>`, to which null is 0. Whatever is not greater, it takes for less. */
+export const takesNull = (range: string, bound: unknown): boolean =>
+  0 > Number(bound) === range.startsWith('gt');
+
+function exceeds(operand: Operand, bound: number): Verdict {
+  if (operand.field.type === 'decimal') return roundsAbove(operand.field, bound);
+  return { yes: compared('gt', operand, bound), no: compared('lte', operand, bound) };
+}
+
 export function inRange(range: Range, operand: Operand, value: unknown): Verdict {
   const { field } = operand;
   if (field.array) throw new Error('a range cannot be translated for an array field');
-  // CASL asks JavaScript's `>`, to which null is 0. Whatever is not greater, it takes for less.
-  const isNullAbove = 0 > Number(value);
-  const isAsked = range.startsWith('gt');
-  const withNull = (filter: Filter): Filter =>
-    anyOf([filter, isNullAbove === isAsked && isNull(field)]);
+  const withNull = (filter: Filter, answer = true): Filter =>
+    anyOf([filter, takesNull(range, value) === answer && isNull(field)]);
 
   if (field.type === 'decimal' || field.type === 'bigint') {
     if (typeof value !== 'number' || !(Math.abs(value) <= Number.MAX_SAFE_INTEGER))
       throw new Error('its value must be a number, within the safe integers');
     // Text, a BigInt or a Decimal is never `===` to a number, so CASL takes an equal one for less.
     // Some drivers do give numbers, so for `gte` and `lt` an equal row has no certain answer.
-    const [least, most] = isAsked ? (['gt', range] as const) : ([range, 'lte'] as const);
-    return {
-      yes: withNull(compared(least, operand, value)),
-      no: not(withNull(compared(most, operand, value))),
-    };
+    const isAtBoundUnknown = range === 'gte' || range === 'lt';
+    const { yes: above } = exceeds(operand, value);
+    const { no: below } = exceeds(operand, isAtBoundUnknown ? beside(value, -1) : value);
+    const [yes, no] = range.startsWith('gt') ? [above, below] : [below, above];
+    return { yes: withNull(yes), no: withNull(no, false) };
   }
   if (field.type === 'string')
     throw new Error("the order of text is its collation's, and not JavaScript's");

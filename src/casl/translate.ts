@@ -5,12 +5,15 @@ import type { Model, Relation } from '../schema/model.js';
 import { resolvePath, whyNotFollowed } from '../schema/resolve-path.js';
 import type { Condition } from './deciding-rules.js';
 import { FIELD_TESTS } from './field-tests.js';
+import type { Matcher } from './matcher.js';
+import { RANGES, takesNull } from './ranges.js';
 import { expectComparable } from './values.js';
 import { all, ALWAYS, any, negated, some, type Verdict } from './verdict.js';
 
 interface Context {
   readonly settings: Settings;
   readonly hasDollars: boolean;
+  readonly matcher: Matcher;
 }
 
 const none = (parts: readonly Verdict[]): Verdict => negated(any(parts));
@@ -23,6 +26,7 @@ const POSITIVE_FORMS = new Map(Object.entries({ ne: 'eq', nin: 'in', notEquals: 
 
 export function translate(condition: Condition, model: Model, context: Context): Verdict {
   const { operator, field, value } = condition;
+  context.matcher.expectUsual(operator);
   if (field !== undefined)
     return within(`"${field}" ${operator}`, () =>
       onPath({ operator, field, value }, model, context),
@@ -50,8 +54,7 @@ function onPath(condition: Required<Condition>, model: Model, context: Context):
   const firstMany = via.findIndex(({ many }) => many);
   if (firstMany >= 0 && via.slice(firstMany).some(({ many }) => !many))
     throw new Error('CASL throws where a to-one relation in a list is null; use $elemMatch');
-  // To CASL, what is behind a missing row is less than any value.
-  const whenMissing = operator === 'lt' || operator === 'lte';
+  const whenMissing = via.length > 0 && holdsBehindMissingRow(condition, context.matcher);
   const behind = (verdict: Verdict): Verdict =>
     via.reduceRight((inner, relation) => some(relation, inner, whenMissing), verdict);
 
@@ -74,6 +77,13 @@ function onPath(condition: Required<Condition>, model: Model, context: Context):
   return all(members.map((member) => behind(FIELD_TESTS.get('eq')!(operand, member))));
 }
 
+/** What is behind a missing row is null to older matchers, and less than any value to the others. */
+function holdsBehindMissingRow({ operator, value }: Condition, matcher: Matcher): boolean {
+  if (!matcher.readsMissingAsNull) return operator === 'lt' || operator === 'lte';
+  if ((RANGES as readonly string[]).includes(operator)) return takesNull(operator, value);
+  return operator === 'in' ? (value as unknown[]).includes(null) : value === null;
+}
+
 function isAboutRows({ operator, value }: Condition): boolean {
   if (operator === 'elemMatch') return (value as Condition).field !== '__itself__';
   return operator === 'some' || operator === 'every' || operator === 'is';
@@ -89,7 +99,10 @@ function onRelation(
   const isEmpty = negated(some(relation, ALWAYS));
   if (relation.many) {
     if (operator === 'some' || operator === 'elemMatch') return some(relation, inner());
-    if (operator === 'every') return negated(some(relation, negated(inner())));
+    if (operator === 'every') {
+      const every = negated(some(relation, negated(inner())));
+      return context.matcher.everyNeedsARow ? all([negated(isEmpty), every]) : every;
+    }
     if (operator === 'size' && value === 0 && !isNested) return isEmpty;
   } else {
     if (operator === 'is') return some(relation, inner());

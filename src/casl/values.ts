@@ -2,7 +2,7 @@
 // in the very form that rows hold.
 import type { FilterValue } from '../ast/nodes.js';
 import type { Settings } from '../rules/settings.js';
-import { converterLimitation } from '../schema/converters/limitations.js';
+import { converterLimitation, whyNotAsShown } from '../schema/converters/limitations.js';
 import type { Conversion, Field, FieldType, Model } from '../schema/model.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { asText } from '../values/as-text.js';
@@ -50,15 +50,13 @@ const PRISMA_FORMS: typeof FORMS = {
 };
 
 export function expectComparable(field: Field, model: Model): void {
-  const { type, shown, values = [] } = field;
   if (field.computed) throw new Error('it is a computed field, which CASL does not see');
-  if (type === 'opaque') throw new Error('a type such as JSON cannot be compared');
-  const staysNumber = shown?.type === 'float' && type === 'float';
-  if (field.isConverted || (shown && !staysNumber))
-    throw new Error('a getter or a transformer decides what its rows hold');
+  if (field.type === 'opaque') throw new Error('a type such as JSON cannot be compared');
+  const { values = [] } = field;
   if (new Set(values.map((one) => String(one).toLowerCase())).size < values.length)
     throw new Error('its members differ only in case, which a collation may ignore');
   const limitation =
+    whyNotAsShown(field) ??
     model.limitation?.({ kind: 'filter', field, operator: 'eq' }) ??
     converterLimitation(field, 'eq');
   if (limitation) throw new Error(limitation);

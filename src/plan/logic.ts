@@ -1,8 +1,10 @@
 import type {
   Comparison,
   FieldRef,
+  FieldTest,
   Junction,
   Leaf,
+  NullTest,
   Predicate,
   ScopedRelation,
   Via,
@@ -48,6 +50,10 @@ const OPPOSITES: Record<Comparison, Comparison> = {
 /** Matches exactly the rows that `where` leaves out, null rows included. */
 export function not(where: Where): Where {
   if (typeof where === 'boolean') return !where;
+  if ('asShown' in where && where.asShown) {
+    const { otherwise, test } = where.asShown;
+    return markedAsShown(not({ ...where, asShown: undefined }), !otherwise, test);
+  }
   switch (where.kind) {
     case 'and':
       return anyOf(where.parts.map(not));
@@ -64,6 +70,16 @@ export function not(where: Where): Where {
     case 'native':
       return { ...where, negated: !where.negated };
   }
+}
+
+export function markedAsShown(
+  where: Where,
+  otherwise: boolean,
+  test?: FieldTest | NullTest,
+): Where {
+  return mapLeaves(where, (leaf) =>
+    'ref' in leaf ? { ...leaf, asShown: { otherwise, test: test ?? leaf } } : leaf,
+  );
 }
 
 /** The same `and`s and `or`s, over other leaves. */

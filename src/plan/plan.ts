@@ -63,9 +63,19 @@ export interface FieldRef {
 
 export type Comparison = 'eq' | 'ne' | 'gt' | 'gte' | 'lt' | 'lte';
 
-export interface Compare {
-  readonly kind: 'compare';
+/** A test of one field. */
+interface OfField {
   readonly ref: FieldRef;
+  /**
+   * The test decides access, and is about the value that a row shows, as JavaScript compares it:
+   * no collation counts. For a stored value of which that cannot be told, such as one of another
+   * type, its answer is `otherwise`. `test` is the positive test that this one is a part of.
+   */
+  readonly asShown?: { readonly otherwise: boolean; readonly test: FieldTest | NullTest };
+}
+
+export interface Compare extends OfField {
+  readonly kind: 'compare';
   readonly comparison: Comparison;
   /** For a `datetime`, always a Date. */
   readonly value: FilterValue;
@@ -77,26 +87,23 @@ export interface Compare {
   readonly ofOtherType?: boolean;
 }
 
-export interface Membership {
+export interface Membership extends OfField {
   readonly kind: 'in';
-  readonly ref: FieldRef;
   /** Never empty. */
   readonly values: readonly FilterValue[];
   readonly negated: boolean;
 }
 
-export interface Match {
+export interface Match extends OfField {
   readonly kind: 'match';
-  readonly ref: FieldRef;
   readonly pattern: Pattern;
   readonly ignoreCase: boolean;
   readonly negated: boolean;
 }
 
 /** Whether an array field holds any, or all, of `values`. */
-export interface Overlap {
+export interface Overlap extends OfField {
   readonly kind: 'overlap';
-  readonly ref: FieldRef;
   readonly needs: 'any' | 'all';
   /** Never empty. */
   readonly values: readonly FilterValue[];
@@ -109,9 +116,8 @@ export interface NativeTest extends NativePiece {
   readonly negated: boolean;
 }
 
-export interface NullTest {
+export interface NullTest extends OfField {
   readonly kind: 'null';
-  readonly ref: FieldRef;
   readonly negated: boolean;
 }
 

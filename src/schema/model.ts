@@ -111,6 +111,11 @@ export interface Field extends ValueType {
    * alone, or in the rows that Nest's serializer gets.
    */
   readonly mask?: 'always' | 'rows' | 'serializer';
+  /**
+   * The values of a `boolean` that have one stored form. Default: false alone, since most
+   * libraries show any other number as true.
+   */
+  readonly singleForms?: readonly boolean[];
   /** The field holds a list of values of its type. */
   readonly array?: boolean;
   readonly computed?: Computation;

@@ -174,6 +174,49 @@ test('$or, $nor and $not work in a matcher that has them', async () => {
   expect(await listed(abilityScope(ability, 'read', 'Person'))).toEqual(wanted);
 });
 
+describe("an operator that the ability's matcher gives another meaning is an error", () => {
+  const inAnyCase = (node, row) =>
+    String(row[node.field]).toLowerCase() === String(node.value).toLowerCase();
+  const withoutNull = (node, row) => row[node.field] !== null && row[node.field] < node.value;
+  const firstOnly = (node, row, { interpret }) => interpret(node.value[0], row);
+
+  test.each([
+    ['eq', inAnyCase, { name: 'a' }],
+    ['lt', withoutNull, { ratio: { $lt: 1 } }],
+    ['and', firstOnly, { id: 1, tenant: 1 }],
+    ['in', () => true, { notes: { $elemMatch: { stars: { $in: [1] } } } }],
+  ])('%s', async (operator, interpreter, conditions) => {
+    const conditionsMatcher = buildMongoQueryMatcher({}, { [operator]: interpreter });
+    const scopeWith = (own) =>
+      abilityScope(createMongoAbility([can(own)], { conditionsMatcher }), 'read', 'Person');
+    await expect(listed(scopeWith(conditions))).rejects.toThrow(
+      `gives ${operator} another meaning`,
+    );
+    expect(await listed(scopeWith({ id: { $gt: 1 } }))).toEqual(where(({ id }) => id > 1));
+  });
+
+  test('trying the matcher leaves the ability as it was', async () => {
+    const ability = createMongoAbility([can({ id: { $gt: 1 }, tenant: 2 })]);
+    const treeOf = () => JSON.stringify(ability.rulesFor('read', 'Person')[0].ast);
+    const before = treeOf();
+    const ids = await listed(abilityScope(ability, 'read', 'Person'));
+    expect([treeOf(), ids]).toEqual([before, where((one) => ability.can('read', one))]);
+  });
+});
+
+test.each([
+  ['Mongo', { 'org.size': null }],
+  ['Mongo', { 'org.size': { $in: [null, 1] } }],
+  ['Mongo', { 'org.size': { $gt: -1 } }],
+  ['Mongo', { [`${BOSS}.org`]: { $ne: null } }],
+  ['Prisma', { notes: { every: { stars: { gt: 0 } } } }],
+])('%s: %j follows the installed matcher where versions differ', async (style, conditions) => {
+  for (const rules of [[can(conditions)], [can(), cannot(conditions)]]) {
+    const ability = CREATE[style](rules);
+    expect(await listed(scopeOf(rules, style))).toEqual(where((one) => ability.can('read', one)));
+  }
+});
+
 test('an alias counts for its actions', async () => {
   const resolveAction = createAliasResolver({ access: ['read', 'update'] });
   const ability = createMongoAbility([can({ id: 3 }, { action: 'access' })], { resolveAction });

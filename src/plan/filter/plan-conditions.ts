@@ -1,10 +1,11 @@
-import { isOnStoredKey } from '../../ast/marks.js';
+import { otherwiseOf } from '../../ast/marks.js';
 import type { ConditionNode, FilterValue } from '../../ast/nodes.js';
 import { POSITIVE_FORMS, type Operator } from '../../ast/operators.js';
+import { whyNotAsShown } from '../../schema/converters/limitations.js';
 import type { Field, Model } from '../../schema/model.js';
 import { pathOf, whyNotFollowed } from '../../schema/resolve-path.js';
 import type { Locator } from '../locate.js';
-import { allOf, exists, not } from '../logic.js';
+import { allOf, exists, markedAsShown, not } from '../logic.js';
 import type { Via, Where } from '../plan.js';
 import { bareReferences } from './bare-references.js';
 import type { FieldOperator } from './field-tests.js';
@@ -34,9 +35,13 @@ export function planConditions(
   for (const condition of conditions) {
     const { path, operator: written, value } = condition;
     const asField = locator.locate(model, path);
+    const otherwise = otherwiseOf(condition);
+    if (otherwise !== undefined) {
+      judgedAlone.push(markedAsShown(testAsShown(condition, asField.field!, locator), otherwise));
+      continue;
+    }
     const isOnField =
       written !== 'isNull' ||
-      isOnStoredKey(condition) ||
       (isSent && bareReferences(locator.rules)(locator.root).has(asField.field!)) ||
       whyNotFollowed(model, path) !== undefined;
     const { relations, field } = isOnField ? asField : locator.locate(model, path, 'relation');
@@ -59,6 +64,14 @@ export function planConditions(
     }
   }
   return allOf([onSameRows(sharingRows, locator), ...judgedAlone]);
+}
+
+/** The adapter's model may know more than the rules' schema, and a required field may be missing. */
+function testAsShown({ operator, value }: ConditionNode, field: Field, { rules }: Locator): Where {
+  const reason = whyNotAsShown(field);
+  if (reason) throw new Error(`An access rule cannot test "${field.name}": ${reason}`);
+  const ref = { via: [], field, nullable: true };
+  return fieldTest(ref, operator as FieldOperator, value, rules.settings.timeZone);
 }
 
 /** Tests behind the same to-many relation go into one `exists`, at every depth. */

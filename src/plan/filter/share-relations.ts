@@ -49,6 +49,7 @@ function shareKey(part: Predicate, kind: Junction['kind']): string | undefined {
 
 /** The values of a test that is a plain `eq` or `in`. */
 export function valuesOf(test: Predicate): readonly FilterValue[] | undefined {
+  if ('asShown' in test && test.asShown) return undefined;
   if (test.kind === 'in') return test.negated ? undefined : test.values;
   const isPlain =
     test.kind === 'compare' && test.comparison === 'eq' && !test.micros && !test.stored;

@@ -27,3 +27,16 @@ export function expectOperatorFits(field: Field, operator: Operator, path = fiel
   const reason = converterLimitation(field, operator);
   if (reason) throw new Error(`"${path}" cannot have ${operator}: ${reason}`);
 }
+
+/** Why no test of the stored value tells what JavaScript would find in a row; undefined if one does. */
+export function whyNotAsShown({
+  type,
+  shown,
+  isConverted,
+  isChangedOnLoad,
+}: Field): string | undefined {
+  const staysNumber = shown?.type === 'float' && type === 'float';
+  if (isConverted || (shown && !staysNumber))
+    return 'a getter or a transformer decides what its rows hold';
+  return isChangedOnLoad ? 'a load hook decides what its rows hold' : undefined;
+}

@@ -18,6 +18,7 @@ import { ignoresAccents } from '../../plan/text/accents.js';
 import { SIGNS, type Dialect } from '../dialects/dialect.js';
 import { chained, joined, sql, type Fragment } from '../fragment.js';
 import type { Column } from '../tables/table.js';
+import { asShown } from './as-shown.js';
 import { arraysOf, columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
 import { FromClause, type Context } from './from-clause.js';
 import { coverSubquery } from './has-all-subquery.js';
@@ -62,6 +63,8 @@ const WRITERS: Writers = {
 };
 
 function write(part: Part, from: FromClause, joins?: SemiJoins): Fragment {
+  if ('asShown' in part && part.asShown)
+    return asShown(part, from, (test) => (WRITERS[test.kind] as Writer<Part>)(test, from));
   return (WRITERS[part.kind] as Writer<Part>)(part, from, joins);
 }
 

@@ -5,6 +5,7 @@ import type { FieldType } from '../../schema/model.js';
 import type { ZoneShifts } from '../../values/zone-shifts.js';
 import type { Fragment, Placeholders } from '../fragment.js';
 import type { StoredType } from '../tables/table.js';
+import type { ShownForms } from './shown-forms.js';
 
 export const SIGNS: Record<Comparison, string> = {
   eq: '=',
@@ -79,6 +80,8 @@ export interface Dialect {
   /** How a text column is compared with `values` for equality or order. */
   readonly comparableText?: (column: Fragment, values: readonly unknown[]) => Fragment;
 
+  /** For a test that must agree with JavaScript about the value that a row shows. */
+  readonly shown?: ShownForms;
   /** How a column that is declared as required is tested for null. */
   readonly requiredIsNull?: (column: Fragment) => Fragment;
   /** How a text column is sorted. */

@@ -23,6 +23,7 @@ import {
 } from './common.js';
 import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
 import { prefixOf, startsAlike } from './mysql-prefixes.js';
+import { MYSQL_SHOWN } from './shown-forms.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
 
@@ -162,6 +163,7 @@ export const mysql: Dialect = {
   timeAtEpoch: (seconds) =>
     sql`(TIMESTAMP '1970-01-01 00:00:00' + INTERVAL FLOOR(${seconds}) SECOND)`,
   calendar,
+  shown: MYSQL_SHOWN,
   sums: {},
   asDouble: (number) => sql`(${number} + 0e0)`,
   timeout: (select, ms) =>

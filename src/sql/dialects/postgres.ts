@@ -24,6 +24,7 @@ import {
   utcText,
 } from './common.js';
 import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
+import { POSTGRES_SHOWN } from './shown-forms.js';
 
 const asText = (column: Fragment): Fragment => sql`CAST(${column} AS TEXT)`;
 
@@ -131,6 +132,7 @@ export const postgres: Dialect = {
   },
   timeAtEpoch: (seconds) => sql`TO_TIMESTAMP(FLOOR(${seconds}))`,
   calendar,
+  shown: POSTGRES_SHOWN,
   sums: { float: sumAs('DOUBLE PRECISION') },
   asDouble: castTo('DOUBLE PRECISION'),
   timeout: 'setting',

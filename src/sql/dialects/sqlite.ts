@@ -28,6 +28,7 @@ import {
   utcText,
 } from './common.js';
 import type { Calendar, Dialect, JsonType } from './dialect.js';
+import { SQLITE_SHOWN } from './shown-forms.js';
 
 /** One time may be stored as `…:05`, `…:05.000` or `…:05.000000`, which differ as text. */
 const AGAINST_SPELLINGS: Record<Comparison, (first: Fragment, last: Fragment) => Fragment> = {
@@ -150,6 +151,7 @@ export const sqlite: Dialect = {
   arrays: arraysAsRows('json_each'),
   timeAtEpoch: (seconds) => sql`DATETIME(${seconds}, 'unixepoch')`,
   calendar,
+  shown: SQLITE_SHOWN,
   sums: { bigint: inHalves, decimal: inUnits },
   asDouble: castTo('REAL'),
   timeout: 'ignored',

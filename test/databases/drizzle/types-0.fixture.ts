@@ -74,3 +74,11 @@ export async function rows(): Promise<[string, string, string | null, number]> {
   await db.query.post.findMany({ where, orderBy });
   return [data[0]!.views, data[0]!.tags[0]!.label, data[0]!.author.name, own!.id];
 }
+
+export async function epochs(): Promise<[Date, number]> {
+  const schema = drizzleSchema(post, {
+    types: { views: { type: 'datetime', epoch: 'seconds' }, id: 'int' },
+  });
+  const [row] = (await paginate(db, trusted({}), { schema })).data;
+  return [row!.views, row!.id];
+}

@@ -44,10 +44,15 @@ const epoch: Reader = (column) => {
   return { exposed: { type: 'datetime' }, ...epochTime(isSeconds ? 'seconds' : 'milliseconds') };
 };
 
+const NUMBER_AS_BOOLEAN: Typed = {
+  ...asStored({ type: 'boolean', singleForms: [true] }),
+  fromStored: (cell) => (/^(number|bigint)$/.test(typeof cell) ? Number(cell) === 1 : cell),
+};
+
 /** By Drizzle's `columnType`. The first that fits counts, and a type that none fits is refused. */
 const READERS: readonly (readonly [RegExp, Reader])[] = [
   [/^SQLiteTimestamp$/, epoch],
-  [/^SQLiteBoolean$/, () => asStored({ type: 'boolean' })],
+  [/^(SQLite|MySql)Boolean$/, () => NUMBER_AS_BOOLEAN],
   [/^SQLite(BigInt|BlobJson|BlobBuffer)$/, () => decoded()],
   [/^(PgJsonb?|MySqlJson|SQLiteTextJson)$/, () => asStored({ type: 'opaque', json: true })],
   [/^(PgBig(Int|Serial)53|MySqlBigInt53|MySqlSerial)$/, wideNumber],

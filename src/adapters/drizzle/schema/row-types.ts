@@ -67,7 +67,11 @@ type HiddenBy<Options> = At<At<Options, 'hidden'>, number>;
 type Shown<Value> = Value extends bigint ? string : Value extends bigint[] ? string[] : Value;
 
 type OwnRow<Row, Options> = {
-  [Name in Exclude<keyof Row, HiddenBy<Options>>]: Shown<Row[Name]>;
+  [Name in Exclude<keyof Row, HiddenBy<Options>>]: [
+    At<At<At<Options, 'types'>, Name>, 'epoch'>,
+  ] extends [never]
+    ? Shown<Row[Name]>
+    : Date | Extract<Row[Name], null>;
 };
 
 type Behind<All, Name extends keyof All, Relation> = TargetOf<

@@ -8,6 +8,7 @@ import type { FieldTest, Membership, NativeTest, NullTest, Overlap } from '../..
 import { patternRegex } from '../../../plan/text/pattern-regex.js';
 import type { Document } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
+import { asShown } from './as-shown.js';
 import { ofOtherType, operandOf } from './positions.js';
 
 /** Matches nothing. A test for a missing `_id` would match the subdocuments that have none. */
@@ -30,6 +31,8 @@ export function nativeMatch({ native: { mongo }, negated }: NativeTest): Documen
 
 /** A client's value is always an operand, so it cannot inject an operator. Missing counts as null. */
 export function fieldMatch(test: FieldTest | NullTest, path: string): Document {
+  if (test.asShown)
+    return asShown(test, path, (own) => fieldMatch({ ...own, asShown: undefined }, path));
   const { field, nullable } = test.ref;
   if (test.kind === 'null') {
     // `$eq: null` would also match an array that holds a null.

@@ -244,7 +244,8 @@ function identityOfSchema(
 function toField(part: Part, schema: MongooseSchema): MongoField {
   const { name, path, type, hidden, nullable, isAmbiguous } = part;
   const optIn = part.optIn || path === schema.get('versionKey');
-  const facts = { name, path, hidden, nullable, optIn, schemaType: type };
+  const singleForms = type.instance === 'Boolean' ? [false, true] : undefined;
+  const facts = { name, path, hidden, nullable, optIn, singleForms, schemaType: type };
   const shown = isReshaped(type, part.showsGetters) ? { shown: { type: 'opaque' as const } } : {};
   if (isAmbiguous) return { ...facts, ...shown, type: 'opaque' };
   return { ...typeOfPath(type), ...facts, ...shown };
