@@ -110,13 +110,13 @@ function readObject(
 ): unknown {
   const { report, pipes, transformOptions, sources } = context;
   const { nested } = member;
-  const names = nested ? [...settableMembers(nested, pipes, member).keys()] : [];
-  if (!report.accepts(new KeysOnlyDto(node.values.length, names), node.source)) return made;
   const isInstance = isDtoClass((made as object | undefined)?.constructor) && !isPlainObject(made);
   if (isInstance && isMadeByApp && !member.hasType) {
     checkSizes(context, node);
     return made;
   }
+  const names = nested ? [...settableMembers(nested, pipes, member).keys()] : [];
+  if (!report.accepts(new KeysOnlyDto(node.values.length, names), node.source)) return made;
   // Without `@Type`, class-transformer does not know the class.
   const plain = isPlainObject(made) ? made : {};
   const instance = isInstance

@@ -61,11 +61,17 @@ const known = new WeakMap<DtoClass, { readonly plugin: unknown; readonly members
 export function membersOf(type: DtoClass): Members {
   const [earlier, plugin] = [known.get(type), pluginOf(type)];
   if (earlier && earlier.plugin === plugin) return earlier.members;
-  const [constraints, defaults, described] = [constraintsOn(type), new type(), fromPlugin(type)];
+  const [constraints, properties, described] = [
+    constraintsOn(type),
+    propertiesOf(type),
+    fromPlugin(type),
+  ];
+  // A class that only a transform makes may need arguments.
+  const defaults = properties.length > 0 ? attempt(() => new type()) : undefined;
   const members = byName(
-    propertiesOf(type).map((property) => {
+    properties.map((property) => {
       const own = constraints.filter(({ propertyName }) => propertyName === property);
-      return toMember(type, property, own, defaults[property], described[property]);
+      return toMember(type, property, own, defaults?.[property], described[property]);
     }),
   );
   known.set(type, { plugin, members });
@@ -80,6 +86,8 @@ export function checkShape(root: DtoClass): void {
       throw new Error(
         `${type.name} has no decorated property. If Swagger's plugin describes it, run the plugin in this build too; under SWC, call loadPluginMetadata before the app is initialised`,
       );
+    // class-transformer gives a constructor no arguments.
+    new type();
     for (const member of membersOf(type).values()) {
       const { property, nested, discriminator, validatesNested, isTransformed, isOpen } = member;
       if (isTransformed || discriminator) continue;

@@ -12,6 +12,7 @@ import {
 import { IntersectionType, OmitType, PartialType } from '@nestjs/swagger';
 import { Exclude, Expose, plainToInstance, Transform, Type } from 'class-transformer';
 import * as is from 'class-validator';
+import fc from 'fast-check';
 import { DynamicQuery, DynamicQueryDto } from 'nestjs-dynamic-query';
 import { startApp } from '../support/app.js';
 import { rules } from '../support/language.js';
@@ -92,6 +93,12 @@ const Base = dto({
 class Money {
   constructor(readonly text?: string) {}
 }
+class Weight {
+  @is.Min(1) grams: number;
+  constructor(sent) {
+    this.grams = Number(sent.grams ?? sent);
+  }
+}
 const IsVacant = is.ValidateBy({
   name: 'isVacant',
   validator: { validate: async (name) => name !== 'taken', defaultMessage: () => 'is taken' },
@@ -140,6 +147,7 @@ const CASES: [string, unknown, string[], unknown[]?][] = [
   ['a transform round a nested class', dto({ span: [Span, as(Span), by((v) => Object.assign(v, { unit: 'days' })), is.ValidateNested()] }), ['span[from]=2&span[unit]=years']],
   ['a transform that throws an exception of Nest', dto({ role: [String, by(() => { throw new ForbiddenException(); }), maybe] }), ['role=a', '']],
   ['a value class', dto({ price: [Money, by((v) => new Money(v)), is.IsInstance(Money)] }), ['price=9.50', '']],
+  ['a value class with constraints', dto({ weight: [Weight, by((v) => new Weight(v)), is.ValidateNested()] }), ['weight=2', 'weight=0', 'weight[grams]=2']],
   ['a class that stays text', dto({ id: [Money, is.IsMongoId()] }), ['id=507f1f77bcf86cd799439011', 'id=x']],
   ['a setter and a getter', dto({ name: [String, is.IsUppercase()], twice: [String, Expose()] }, class Own { kept; set name(v) { this.kept = v.toUpperCase(); } get name() { return this.kept; } get twice() { return this.kept + this.kept; } }), ['name=ab']],
   ['@Type of a number and a date', dto({ n: [Number, maybe, as(Number), is.IsInt(), is.Min(1)], at: [Date, maybe, as(Date), is.IsDate()] }), ['n=0x10', 'n=1.5', 'n=x', 'n=', 'at=2024-02-03', 'at=Feb 3 2024', 'at=x']],
@@ -208,6 +216,27 @@ describe('a list route and a plain route agree on', () => {
       }
     },
   );
+
+  test('and no shape of brackets makes the list route fail', async () => {
+    const names = CASES.flatMap(([, , queries], at) =>
+      queries.flatMap((query) => (/^\w+/.exec(query) ?? []).map((name) => [at, name] as const)),
+    );
+    const key = fc.constantFrom('', '0', '7', 'from', 'by', 'digits', 'length', 'then', 'valueOf');
+    const value = fc.constantFrom('', '1', 'card', 'a,b', 'null', '{}');
+    const pairs = fc.array(fc.tuple(fc.array(key, { maxLength: 3 }), value), {
+      minLength: 1,
+      maxLength: 3,
+    });
+    await fc.assert(
+      fc.asyncProperty(fc.constantFrom(...names), pairs, async ([at, name], sent) => {
+        const query = sent.map(
+          ([keys, text]) => `${name}${keys.map((one) => `[${one}]`).join('')}=${text}`,
+        );
+        expect((await get(`/${at}/list?${query.join('&')}`)).status).toBeLessThan(500);
+      }),
+      { seed: 1, numRuns: 200 },
+    );
+  });
 });
 
 test('controllers that inherit a handler each go by their own pipes', async () => {
