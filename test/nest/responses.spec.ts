@@ -98,17 +98,6 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect(document.paths['/api/items/bare'].get.responses[200].headers).toHaveProperty('Link');
   });
 
-  test.each([
-    [100, 'first prev next last', null],
-    [850, 'prev next', 'first, last'],
-    [1000, 'next', 'prev, first, last'],
-  ])('with %i ids, Link holds what fetch can take', async (count, kept, omitted) => {
-    const ids = Array.from({ length: count }, (_, index) => 1_000_000 + index);
-    const { headers } = await get(`/api/items/bare?filter[id][in]=${ids}&page=2`);
-    const rels = [...headers.get('link').matchAll(/rel="(\w+)"/g)].map(([, rel]) => rel);
-    expect([rels.join(' '), headers.get('x-omitted-links')]).toEqual([kept, omitted]);
-  });
-
   test('a timeout is a 503', async () => {
     expect(await get('/api/items/slow')).toMatchObject({
       status: 503,

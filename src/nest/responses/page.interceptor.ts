@@ -26,14 +26,13 @@ class PageInterceptor implements NestInterceptor {
   }
 
   private send(page: Page<unknown>, context: ExecutionContext): unknown {
-    const { headers, body } = this.options;
+    const { headers, body, maxHeaderBytes } = this.options;
     const [request, response] = context.getArgs<[object, HttpResponse]>();
     const reply = replyTo(request);
-    if (headers || reply)
-      setHeaders(response, {
-        ...(headers && headersOf(page, response)),
-        ...reply?.headers(page, response),
-      });
+    const ofSyntax = reply?.headers(page, response);
+    const others = headers && { ...response.getHeaders(), ...ofSyntax };
+    const ofPage = others && headersOf(page, others, maxHeaderBytes);
+    if (ofPage || ofSyntax) setHeaders(response, { ...ofPage, ...ofSyntax });
     if (!reply && typeof body === 'string') return body === 'page' ? page : page.data;
     const wrap = (one: Page<unknown>): unknown =>
       reply ? reply.body(one) : (body as Envelope).wrap(one);

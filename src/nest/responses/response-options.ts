@@ -1,4 +1,10 @@
-import { expectBoolean, expectFunction, expectKeys, expectOneOf } from '../../errors/expect.js';
+import {
+  expectBoolean,
+  expectCount,
+  expectFunction,
+  expectKeys,
+  expectOneOf,
+} from '../../errors/expect.js';
 import type { PageSchemas } from '../../openapi/response-schemas.js';
 import type { SchemaObject } from '../../openapi/schema-object.js';
 import type { Page } from '../../ast/page.js';
@@ -14,14 +20,17 @@ export interface Envelope {
 export interface ResponseOptions {
   /** Adds `X-Total-Count` and `Link`. Default: only with the body `array`. */
   readonly headers?: boolean;
+  /** `Link` leaves out the links that would make a response's headers longer. Default 4,096, as in nginx. */
+  readonly maxHeaderBytes?: number;
   /** Default `page`. */
   readonly body?: 'page' | 'array' | Envelope;
 }
 
 export function checkResponseOptions(options: ResponseOptions): void {
-  expectKeys(options, ['headers', 'body']);
+  expectKeys(options, ['headers', 'maxHeaderBytes', 'body']);
   const { headers = false, body = 'page' } = options;
   expectBoolean(headers);
+  if (options.maxHeaderBytes !== undefined) expectCount(options.maxHeaderBytes);
   if (typeof body === 'string') return expectOneOf(body, ['page', 'array']);
   expectFunction(body.wrap, 'wrap');
   expectFunction(body.schema, 'schema');
@@ -33,5 +42,9 @@ export function responseInForce(
 ): Required<ResponseOptions> {
   checkResponseOptions(route);
   const body = route.body ?? module.body ?? 'page';
-  return { body, headers: route.headers ?? module.headers ?? body === 'array' };
+  return {
+    body,
+    headers: route.headers ?? module.headers ?? body === 'array',
+    maxHeaderBytes: route.maxHeaderBytes ?? module.maxHeaderBytes ?? 4096,
+  };
 }

@@ -1,5 +1,6 @@
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Page } from '../../ast/page.js';
+import { cutShort } from '../../errors/wording.js';
 import { decodePairs } from '../../parse/decode-pairs.js';
 import { escapeForLink, splitUrl } from '../../parse/request-url.js';
 import type { AnsweredRequest, SyntaxResponse } from '../../parse/syntax.js';
@@ -45,7 +46,8 @@ export function replyInSyntax(
 }
 
 const WARNINGS = 'X-Query-Warnings';
-const LONGEST_WARNINGS = 4000;
+/** With this, all the headers still fit in the 4,096 bytes that nginx takes. */
+const LONGEST_WARNINGS = 1500;
 
 export const WARNINGS_HEADER = {
   [WARNINGS]: {
@@ -56,11 +58,13 @@ export const WARNINGS_HEADER = {
 
 /** As many paths as fit, in ASCII, because a bare array has no place for them. */
 function warningsIn({ meta }: Page<unknown>): string | undefined {
+  const warnings = Object.entries(meta.warnings ?? {});
+  if (!warnings[0]) return undefined;
   let room = LONGEST_WARNINGS;
-  const members = Object.entries(meta.warnings ?? {})
-    .map(([path, messages]) => `${asciiJson(path)}:${asciiJson(messages)}`)
-    .filter((member, index) => (room -= member.length + 1) >= 0 || index === 0);
-  return members.length > 0 ? `{${members.join()}}` : undefined;
+  const fitting = warnings.filter((one) => (room -= asciiJson(one).length) >= 0);
+  if (fitting[0]) return asciiJson(Object.fromEntries(fitting));
+  const [path, [message]] = warnings[0];
+  return asciiJson({ [cutShort(path)]: [cutShort(message!, 150)] });
 }
 
 const asciiJson = (value: unknown): string =>
