@@ -41,6 +41,8 @@ export function parseInput(context: ValueContext, input: Input, sent: Sent): unk
   if (input.kind === 'single') {
     return parseParam(context, nodeNamed(context, sent.entries, name), input.rule);
   }
-  const text = sent.pathParams[name];
+  const value = sent.pathParams[name];
+  // Express 5 gives a wildcard as its segments.
+  const text = Array.isArray(value) && !input.rule.list ? value.join('/') : value;
   return parseParam(context, text === undefined ? undefined : leafOf(name, text), input.rule);
 }
