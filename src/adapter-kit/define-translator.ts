@@ -10,7 +10,7 @@ import { asRefusal } from './verbs.js';
 /** What a translator writes from. */
 export interface Translated extends Pick<
   Plan,
-  'where' | 'scope' | 'order' | 'selection' | 'offset' | 'distinct' | 'firstOf'
+  'where' | 'scope' | 'order' | 'selection' | 'offset' | 'distinct' | 'firstOf' | 'groups'
 > {
   /** Undefined for every matching row. */
   readonly limit: number | undefined;
@@ -21,6 +21,8 @@ export interface RowAbilities {
   /** `joined`: lists too, but with no order or limit of their own. */
   readonly includes: 'none' | 'toOne' | 'joined' | 'any';
   readonly computedFields: boolean;
+  /** They may be the groups of `groupBy`, with their aggregates. */
+  readonly groups?: boolean;
   readonly distinct?: boolean;
 }
 
@@ -85,12 +87,15 @@ const BEYOND_ROWS = ['distinct', 'groupBy', 'facets', 'aggregate'] as const;
 /** One query object can hold no more than rows that are found by their offset. */
 function planFor(query: BoundQuery, options: JsonOption, rows?: RowAbilities): Translated {
   const plan = planQuery(query);
+  const groups = plan.groups && rows?.groups;
+  const held = { distinct: rows?.distinct, groupBy: groups, aggregate: groups, facets: false };
   const isBeyond = (name: (typeof BEYOND_ROWS)[number]): boolean =>
-    Boolean(query.ast[name]?.length) && !(name === 'distinct' && rows?.distinct);
+    Boolean(query.ast[name]?.length) && !held[name];
   const parameter = plan.paging === 'cursor' ? 'cursor' : BEYOND_ROWS.find(isBeyond);
   if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
   expectNoScopedJunction(plan);
   if (!rows) return plan;
+  if (groups) return { ...plan, limit: limitOf(plan, query) };
   expectHeld(plan.selection, rows);
   return {
     ...plan,

@@ -30,7 +30,8 @@ export interface Settings
         | 'onStatement'
       >
     >,
-    Pick<QueryOptions, 'syntax' | 'statementTimeout' | 'onStatement'> {
+    Pick<QueryOptions, 'syntax' | 'onStatement'> {
+  readonly statementTimeout?: number;
   readonly limits: Limits;
   /** The rules' own scopes, for the route's own rows. */
   readonly scopes: readonly Scope[];
@@ -124,7 +125,7 @@ const CHECKS: { [Name in keyof QueryOptions]-?: (value: Required<QueryOptions>[N
       throw new Error('expected a URL or a path');
   },
   syntax: (syntax) => expectFunction(syntax.read, 'read'),
-  statementTimeout: expectCount,
+  statementTimeout: (ms) => ms === false || expectCount(ms),
   parallelStatements: expectCount,
   onStatement: (listener) => expectFunction(listener, 'onStatement'),
   limits: (limits) => {
@@ -162,6 +163,7 @@ export function applyOptions(inherited: Settings, options: QueryOptions): Settin
     ...inherited,
     ...own,
     defaultPerPage,
+    statementTimeout: (own.statementTimeout ?? inherited.statementTimeout) || undefined,
     customOperators,
     scopes: [...inherited.scopes, ...routeScopesOf(own, inherited)],
     models: own.models

@@ -1,9 +1,16 @@
+import { DynamicQueryService } from 'nestjs-dynamic-query';
 import { defineRules, parseQuery } from 'nestjs-dynamic-query/core';
 import { paginate, sqlSchema, toSql, toWhere } from 'nestjs-dynamic-query/sql';
+import { createApp } from '../support/app.js';
 import { openSql } from './back-ends/sql.js';
 import { conformance } from './conformance/index.js';
+import { holds, worldOf } from './support/contract.js';
 import { DATA } from './support/data.js';
+import { forAll, personRules } from './support/routes.js';
+import { SCOPES, visiblePeople } from './support/scopes.js';
 import { available } from './support/servers.js';
+import { groupRowsOf } from './support/summaries.js';
+import { groupQueries, summaryRules } from './support/summary-routes.js';
 import { walk } from './support/walk.js';
 
 conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), (it) => {
@@ -33,6 +40,73 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
       }))
       .filter(({ people }) => people > 1);
     expect([data, meta.total]).toEqual([expected.reverse().slice(0, 2), expected.length]);
+  });
+
+  it.onlyOn('postgres', 'only there is a timeout a setting')(
+    "`statementTimeout: false` lifts the module's",
+    async () => {
+      const schema = sqlSchema({ key: 'timeout', fields: { timeout: 'string' } });
+      const from = "SELECT current_setting('statement_timeout') AS timeout";
+      const app = await createApp({ controllers: [], options: { statementTimeout: 7000 } });
+      const timeoutWith = async (rules) => {
+        const query = await app.get(DynamicQueryService).parse('', { schema, ...rules }, {});
+        return (await paginate(it.connection, query, { from })).data[0].timeout;
+      };
+      expect(await timeoutWith({ statementTimeout: undefined })).toBe('7s');
+      expect(await timeoutWith({ statementTimeout: false })).toBe('0');
+      await app.close();
+    },
+  );
+
+  describe('toSql with groupBy', () => {
+    const written = (query, more) =>
+      toSql(it.connection, parseQuery(query, personRules(it, { ...summaryRules(it), ...more })));
+    const run = ({ text, values }) => it.connection.run(text, values);
+    const totalOf = async ({ count }) => Number(Object.values((await run(count))[0])[0]);
+
+    test('each column has the path of its value in a page, and scopes hold', async () => {
+      const query = {
+        groupBy: ['org.name', 'status'],
+        aggregate: ['count', 'sum(order)'],
+        having: { 'countDistinct(name)': { gte: 1 } },
+        sort: ['-count'],
+      };
+      const expected = groupRowsOf(visiblePeople(), query);
+      const statement = written({ ...query, offset: 1, perPage: 3 }, SCOPES);
+      const rows = (await run(statement)).map(({ count, 'sum.order': sum, ...keys }) => ({
+        ...keys,
+        count: Number(count),
+        sum: sum === null ? null : Number(sum),
+      }));
+      expect(rows).toEqual(
+        expected.slice(1, 4).map(({ group, count, sum }) => ({
+          'group.org.name': group['org.name'],
+          'group.status': group.status,
+          count,
+          sum: sum.order,
+        })),
+      );
+      expect([rows.length, await totalOf(statement)]).toEqual([3, expected.length]);
+    });
+
+    test('any groups come in their order', () =>
+      forAll(20, groupQueries(it), async (asked) => {
+        const aggregate = [...new Set([...asked.aggregate, 'count'])];
+        const [query, filter] = [{ ...asked, aggregate }, { id: { gt: 2 } }];
+        const people = worldOf().person.filter((row) => holds(row, filter));
+        const expected = groupRowsOf(people, query).map(({ count }) => count);
+        const statement = written({ ...query, filter, perPage: 100 });
+        expect((await run(statement)).map(({ count }) => Number(count))).toEqual(expected);
+        expect(await totalOf(statement)).toBe(expected.length);
+      }));
+
+    test('an empty list keeps no group, and totals are still refused', async () => {
+      for (const none of [{ filter: { id: { in: [] } } }, { having: { count: { in: [] } } }]) {
+        const statement = written({ groupBy: 'status', ...none });
+        expect([await run(statement), await totalOf(statement)]).toEqual([[], 0]);
+      }
+      expect(() => written('aggregate=count')).toThrow('aggregate is not supported here');
+    });
   });
 
   test.each([

@@ -2,7 +2,7 @@ import type { Call } from '../../adapter-kit/call.js';
 import { defineTranslator } from '../../adapter-kit/define-translator.js';
 import type { JsonOption } from '../../adapter-kit/json-secrets.js';
 import { fieldRef } from '../../plan/locate.js';
-import type { FieldRef, Selection, Via } from '../../plan/plan.js';
+import type { FieldRef, NamedSummary, Selection, Via } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
 import { valueAt } from '../../sql/clauses/expressions.js';
@@ -11,6 +11,7 @@ import { orderBy } from '../../sql/clauses/order-clause.js';
 import { condition, newContext, outerTable } from '../../sql/clauses/where-clause.js';
 import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
 import { selectCount } from '../../sql/statements/rows.js';
+import { selectNamedGroups, selectSummaryCount } from '../../sql/statements/summary.js';
 import {
   prepare,
   TO_NARROW,
@@ -28,7 +29,7 @@ export interface Sql<Prefix> {
 type AnyPrefix = NamePrefix | undefined;
 
 /**
- * The statements for a page and its total, not run. Each column is named by its field's path.
+ * The statements for a page and its total, not run. Each column is named by its path in a row.
  *
  * @example
  * ```ts
@@ -43,7 +44,7 @@ export const toSql: <Prefix extends AnyPrefix = undefined>(
   options: ['from'],
   instead: { where: TO_NARROW },
   schemaFrom: 'sqlSchema',
-  rows: { includes: 'toOne', computedFields: true },
+  rows: { includes: 'toOne', computedFields: true, groups: true },
   open({ model, options }: Call<SqlOptions<unknown, AnyPrefix>>, target: SqlTarget<AnyPrefix>) {
     const { dialect, table, source, base, valuesFor } = prepare(target, model!, options.from);
     const written = (fragment: Fragment): Sql<AnyPrefix> => {
@@ -52,21 +53,38 @@ export const toSql: <Prefix extends AnyPrefix = undefined>(
     };
     return {
       model: table,
-      write({ where, order, selection, limit, offset }) {
+      write({ where, order, selection, groups, limit, offset }) {
+        const root = { table, source };
+        const window = limit ? dialect.window(limit, offset) : '';
+        if (groups) {
+          const read = { ...groups, where };
+          const all = selectNamedGroups(newContext(dialect), root, read, namesIn(groups));
+          const count = selectSummaryCount(newContext(dialect), root, read).fragment;
+          return { ...written(sql`${all} ${window}`), count: written(count) };
+        }
         const from = FromClause.of(source, newContext(dialect));
         const columns = refsIn(selection, []).map(
           (ref) =>
             sql`${valueAt(ref, from)} AS ${dialect.quote(joinPath(pathOf(ref.via), ref.field.name))}`,
         );
         const sorting = orderBy(order, from);
-        const window = limit ? dialect.window(limit, offset) : '';
         const rows = sql`SELECT ${joined(columns, ', ')} ${from.narrow(where).written()} ${sorting} ${window}`;
-        const count = selectCount(newContext(dialect), { table, source }, where).fragment;
+        const count = selectCount(newContext(dialect), root, where).fragment;
         return { ...written(rows), count: written(count) };
       },
     };
   },
 });
+
+/** Each has the path of its value in a row of `paginate`, such as `group.country` or `sum.total`. */
+function namesIn({ keys, aggregates }: NamedSummary): (readonly [FieldRef, string])[] {
+  return [
+    ...keys.map(({ ref, name }) => [ref, `group.${name}`] as const),
+    ...aggregates
+      .filter(({ isReturned }) => isReturned)
+      .map(({ ref, function: fn, name }) => [ref, name ? `${fn}.${name}` : fn] as const),
+  ];
+}
 
 function refsIn({ fields, includes }: Selection, via: Via): FieldRef[] {
   return [

@@ -1,6 +1,6 @@
 import type { Cells, Output, SummaryRead, SummaryWindow } from '../../back-end/back-end.js';
 import { mapRefs } from '../../plan/logic.js';
-import type { FieldRef, GroupKey } from '../../plan/plan.js';
+import type { FieldRef, GroupKey, Summary, Where } from '../../plan/plan.js';
 import { zoneShifts, type ZoneShifts } from '../../values/zone-shifts.js';
 import { AGGREGATES, resultColumn } from '../clauses/aggregates.js';
 import { isRanked } from '../clauses/enum-order.js';
@@ -12,6 +12,8 @@ import { joined, sql, type Fragment } from '../fragment.js';
 import { asUtcTime } from '../tables/epoch-times.js';
 import type { Column } from '../tables/table.js';
 import { countOf, type Root, type Select } from './rows.js';
+
+type Groups = Summary & { readonly where: Where };
 
 function keyAt(
   { of, bucket }: GroupKey,
@@ -31,7 +33,7 @@ function keyAt(
 }
 
 /** Values are named in an inner query, since GROUP BY cannot match expressions with parameters. */
-function grouped(context: Context, root: Root, { keys, aggregates, where }: SummaryRead): Fragment {
+function grouped(context: Context, root: Root, { keys, aggregates, where }: Groups): Fragment {
   const from = FromClause.of(root.source, context);
   const names = keys.map((_, at) => `g${at}`);
   const values = [
@@ -54,7 +56,7 @@ function grouped(context: Context, root: Root, { keys, aggregates, where }: Summ
 function groupsOf(
   context: Context,
   root: Root,
-  read: SummaryRead,
+  read: Groups,
 ): { from: FromClause; columns: Map<FieldRef, FieldRef> } {
   const columns = new Map<FieldRef, FieldRef>();
   const add = (ref: FieldRef, column: Omit<Column, 'expression'>, name: string): void => {
@@ -81,21 +83,36 @@ export function selectSummary(
   for (const { ref } of withPositions ? read.keys : [])
     outputs.push({ kind: 'position', ref: columns.get(ref)! });
   const cells = list.cells(outputs);
-  const keys = read.order.map((key) => ({ ...key, ref: columns.get(key.ref)! }));
-  // Values that an enum does not declare share a rank, but each is a group of its own.
-  const apart = keys.filter(({ ref }) => isRanked(ref)).map(({ ref }) => valueAt(ref, from));
-  const order = joined([orderBy(keys, from), ...apart], ', ');
-  const window = keys[0] ? context.dialect.window(limit, offset) : '';
+  const order = orderOf(read, columns, from);
+  const window = read.order[0] ? context.dialect.window(limit, offset) : '';
   return {
     fragment: sql`SELECT ${list.written()} ${from.written()} ${order} ${window}`,
     read: cells,
   };
 }
 
-export function selectSummaryCount(
+function orderOf({ order }: Groups, columns: Map<FieldRef, FieldRef>, from: FromClause): Fragment {
+  const keys = order.map((key) => ({ ...key, ref: columns.get(key.ref)! }));
+  // Values that an enum does not declare share a rank, but each is a group of its own.
+  const apart = keys.filter(({ ref }) => isRanked(ref)).map(({ ref }) => valueAt(ref, from));
+  return joined([orderBy(keys, from), ...apart], ', ');
+}
+
+/** All the groups in order, for the app to run. It selects the refs that have `names`. */
+export function selectNamedGroups(
   context: Context,
   root: Root,
-  read: SummaryRead,
-): Select<number> {
+  read: Groups,
+  names: readonly (readonly [FieldRef, string])[],
+): Fragment {
+  const { from, columns } = groupsOf(context, root, read);
+  const list = names.map(
+    ([ref, name]) => sql`${valueAt(columns.get(ref)!, from)} AS ${context.dialect.quote(name)}`,
+  );
+  const order = orderOf(read, columns, from);
+  return sql`SELECT ${joined(list, ', ')} ${from.written()} ${order}`;
+}
+
+export function selectSummaryCount(context: Context, root: Root, read: Groups): Select<number> {
   return countOf(groupsOf(context, root, read).from.written());
 }
