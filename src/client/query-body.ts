@@ -69,3 +69,11 @@ export function withOperators(own: unknown = {}, added: Filter): Filter {
   if (excluded.length === 0) delete all.notIn;
   return all;
 }
+
+/** A comma list with more items. One that names the same field as an earlier item takes its place. */
+export function added(list = '', more: readonly string[]): string {
+  const items = [list, ...more].join().split(',').filter(Boolean);
+  return [
+    ...new Map(items.map((item) => [item.replace(/^[-+ ]+|:.*/g, ''), item])).values(),
+  ].join();
+}

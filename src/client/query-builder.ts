@@ -9,7 +9,7 @@ import type {
   KnownGroupKey,
   Comparison,
 } from './summaries.js';
-import { merged, withOperators, type Filter, type QueryBody } from './query-body.js';
+import { added, merged, withOperators, type Filter, type QueryBody } from './query-body.js';
 import { pairsOf, read, write } from './query-string.js';
 import type { KnownList, OperatorFor, ToMany, ValueFor } from './types.js';
 
@@ -76,7 +76,7 @@ export class QueryBuilder<T = unknown> {
     if (value === undefined) return this.narrowed({}, [name]);
     if (value === null && (operator === 'eq' || operator === 'ne'))
       return this.narrowed({ [name]: { isNull: operator === 'eq' } });
-    if (/etween$/.test(operator) && (value as unknown[]).some(isOpen)) {
+    if (/^(b|notB)etween$/.test(operator) && (value as unknown[]).some(isOpen)) {
       // A range that lacks one end is open there.
       const [low, high] = value as unknown[];
       const open = !isOpen(low)
@@ -160,6 +160,13 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ sort: keys.join() });
   }
 
+  /** Adds keys after those of the sort. A field that it has keeps its place, in the new direction. */
+  addSort<Name extends string>(...keys: (Name & Known<T, 'sorts', Name, '-'>)[]): QueryBuilder<T>;
+  addSort(...keys: Signed<Names<T, 'sorts'> & string>[]): QueryBuilder<T>;
+  addSort(...keys: string[]): QueryBuilder<T> {
+    return this.changed({ sort: added(this.body.sort, keys) });
+  }
+
   select<Name extends string>(
     ...fields: (Name & Known<T, 'fields', Exclude<Name, '*' | `${string}.*`>, '-'>)[]
   ): QueryBuilder<T>;
@@ -174,6 +181,15 @@ export class QueryBuilder<T = unknown> {
   include(...relations: Names<T, 'includes'>[]): QueryBuilder<T>;
   include(...relations: string[]): QueryBuilder<T> {
     return this.changed({ include: relations.join() });
+  }
+
+  /** Adds relations to those that are included. */
+  addInclude<Name extends string>(
+    ...relations: (Name & Known<T, 'includes', Name>)[]
+  ): QueryBuilder<T>;
+  addInclude(...relations: Names<T, 'includes'>[]): QueryBuilder<T>;
+  addInclude(...relations: string[]): QueryBuilder<T> {
+    return this.changed({ include: added(this.body.include, relations) });
   }
 
   /** Includes a to-many relation, with the filter, the sort and the `perPage` of `branch` for each parent. */

@@ -120,4 +120,6 @@ export type ValueFor<T, Name, Operator, Value = One<TypeOf<T, Name>>> =
           ? readonly Value[]
           : Operator extends 'eq' | 'ne'
             ? Value | null
-            : Value);
+            : Operator extends Range | Text | Sets
+              ? Value
+              : Value | readonly Value[]);

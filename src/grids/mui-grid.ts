@@ -41,9 +41,11 @@ export interface MuiGridColumn {
   readonly field: string;
   readonly type?: string;
   readonly filterable?: boolean;
+  readonly valueOptions?: unknown;
+  getOptionValue?(option: never): unknown;
 }
 
-type Reader = (field: string, value: unknown) => MaybeCondition;
+type Reader = (field: string, value: unknown, column?: MuiGridColumn) => MaybeCondition;
 type Operators = Readonly<Record<string, Reader>>;
 
 const is =
@@ -102,6 +104,16 @@ const dateOperators = (write: (value: unknown) => unknown, isThen: Reader): Oper
 
 const optionOf = (value: unknown): unknown => (value as { value?: unknown } | null)?.value ?? value;
 
+const optionsOf = (values: unknown): unknown[] => [values].flat().map(optionOf);
+
+/** No operator tests an array for emptiness, but a cell is empty if it has none of the options. */
+function allOptionsOf(field: string, column?: MuiGridColumn): unknown[] {
+  const { valueOptions, getOptionValue = optionOf } = column ?? {};
+  if (!Array.isArray(valueOptions) || valueOptions.length === 0)
+    throw unsupported('an empty cell without an array of valueOptions', field);
+  return valueOptions.map((option) => getOptionValue(option as never));
+}
+
 const OPERATORS: Readonly<Record<string, Operators>> = {
   string: STRING,
   longText: STRING,
@@ -120,12 +132,19 @@ const OPERATORS: Readonly<Record<string, Operators>> = {
   singleSelect: {
     is: is('eq', optionOf),
     not: is('ne', optionOf),
-    isAnyOf: is('in', (values) => [values].flat().map(optionOf)),
+    isAnyOf: is('in', optionsOf),
+  },
+  multiSelect: {
+    contains: is('hasAny', optionsOf),
+    doesNotContain: is('hasNone', optionsOf),
+    isEmpty: (field, _, column) => where(field, 'hasNone', allOptionsOf(field, column)),
+    isNotEmpty: (field, _, column) => where(field, 'hasAny', allOptionsOf(field, column)),
   },
 };
 
 /** For a column whose definition was not given. */
 function likelyType({ operator, value }: FilterItem): string {
+  if (/contain/i.test(operator) && Array.isArray(value)) return 'multiSelect';
   if (/^[!<=>]+$/.test(operator) || (Array.isArray(value) && typeof value[0] === 'number'))
     return 'number';
   if (entryOf(STRING, operator))
@@ -147,7 +166,7 @@ function readItem(item: FilterItem, columns: readonly MuiGridColumn[]): MaybeCon
   const type = isBuiltIn && (column ? (column.type ?? 'string') : likelyType(item));
   const read = entryOf(entryOf(OPERATORS, type) ?? {}, operator);
   if (!read) throw unsupported(`the operator "${operator}"`, field);
-  return read(field, value);
+  return read(field, value, column);
 }
 
 /** `search` needs every word, so "any word" becomes filters on the text and number columns. */

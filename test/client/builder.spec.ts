@@ -244,3 +244,14 @@ describe('dashboards', () => {
     });
   });
 });
+
+test('addSort and addInclude keep what the builder has, and sortBy and include replace it', () => {
+  const base = buildQuery('sort[name]=desc&include=owner');
+  const more = base.addSort('-id').addInclude('tags', 'owner');
+  const keysOf = (query) => parse(String(query)).sort.map((key) => `${key.path} ${key.direction}`);
+  expect(keysOf(more)).toEqual(['name desc', 'id desc']);
+  expect(keysOf(more.addSort('by', 'name'))).toEqual(['name asc', 'id desc', 'owner.name asc']);
+  expect(more.toJSON().include).toBe('owner,tags');
+  expect(String(more.sortBy('id').include('tags'))).toBe('sort=id&include=tags');
+  expect(String(buildQuery().addSort().addInclude().addSort('id'))).toBe('sort=id');
+});

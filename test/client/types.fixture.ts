@@ -169,3 +169,13 @@ albums.sortBy(sortKey).sortBy().where<'id'>('id', 1);
 export const firstPage = <T>(builder: QueryBuilder<T>): QueryBuilder<T> => builder.page(1);
 export const byTitle = <Name extends 'title' | 'id'>(name: Name): QueryBuilder<Album> =>
   firstPage(albums).sortBy(name, `-${name}`).select(name);
+
+albums.addSort('-title', chosen).addInclude('artist', chosen);
+// @ts-expect-error: an added key is checked too
+albums.addSort('titel');
+// @ts-expect-error: and so is an added include
+albums.addInclude('artsit');
+// An operator of the app's may take a list.
+buildQuery().where('id', 'around', [1, 2]).where('id', 'near', 1);
+// @ts-expect-error: a built-in one with one value may not
+albums.where('id', 'gt', [1, 2]);

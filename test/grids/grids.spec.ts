@@ -79,6 +79,35 @@ describe('fromMuiGrid', () => {
   });
 });
 
+// This type is in the paid editions, so no grid is at hand to compare with.
+describe("MUI's multiSelect", () => {
+  const column = { field: 'tags', type: 'multiSelect', valueOptions: ['x', { value: 'y' }, 'z'] };
+  const read = (operator, value, columns = [column]) =>
+    fromMuiGrid({ filterModel: { items: [{ field: 'tags', operator, value }] } }, { columns });
+  const rows = [...ROWS, { id: 121, tags: null }];
+
+  test.each([
+    ['contains', ['x', { value: 'z' }], (tags) => tags.includes('x') || tags.includes('z')],
+    ['doesNotContain', ['x', 'z'], (tags) => !tags.includes('x') && !tags.includes('z')],
+    ['contains', [], () => true],
+    ['doesNotContain', undefined, () => true],
+    ['isEmpty', undefined, (tags) => tags.length === 0],
+    ['isNotEmpty', undefined, (tags) => tags.length > 0],
+  ])('%s %j', async (operator, value, holds) => {
+    const expected = rows.filter(({ tags }) => holds(tags ?? [])).map(({ id }) => id);
+    expect(await idsFor(read(operator, value), rows)).toEqual(expected);
+  });
+
+  test('a list tells the type, and emptiness needs the options', () => {
+    expect(read('contains', ['x'], []).toJSON().filter).toEqual({ tags: { hasAny: ['x'] } });
+    const byCode = { ...column, valueOptions: [{ code: 7 }], getOptionValue: ({ code }) => code };
+    expect(read('isEmpty', null, [byCode]).toJSON().filter).toEqual({ tags: { hasNone: [7] } });
+    expect(() => read('isEmpty', null, [{ ...column, valueOptions: () => [] }])).toThrow(
+      'valueOptions on the column "tags"',
+    );
+  });
+});
+
 test("MUI's quick filter with the logic or compares a decimal with number columns", () => {
   const filterModel = {
     items: [],

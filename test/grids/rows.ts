@@ -13,7 +13,7 @@ const schema = defineSchema({
     day: nullable('date'),
     at: nullable('datetime'),
     kind: { ...nullable('enum'), values: ['a', 'b', 'c'] },
-    tags: { type: 'string', array: true },
+    tags: { ...nullable('string'), array: true },
   },
 });
 
