@@ -1,4 +1,4 @@
-import type { ErrorNode } from './flatten.js';
+import type { ErrorNode } from './error-node.js';
 import { advice, listed, type Alternatives } from './wording.js';
 
 type Max = { readonly max: number };
@@ -52,7 +52,8 @@ export const MESSAGES = {
   quantifier_needs_many: () => 'applies only to a to-many relation',
   quantifier_needs_nesting: () =>
     'is behind another to-many relation; nest the quantifiers, as in [a][some][b][some]',
-  too_many_conditions: ({ max }: Max) => `must have at most ${max} conditions`,
+  too_many_conditions: ({ max, times }: Max & { times?: true }) =>
+    `must have at most ${max} conditions${times ? ', and each day, month or relative time in a list counts as one; list fewer, or use between' : ''}`,
   groups_too_deep: ({ max }: Max) => `must have at most ${max} levels of nested groups`,
   bad_list_index: () => 'is not a list item; write [] or an index, as in [0]',
   list_too_long: ({ max }: Max) => `must have at most ${max} items`,

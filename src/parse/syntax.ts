@@ -38,14 +38,19 @@ export interface RouteFacts {
   keyFields(include: string): readonly string[];
 }
 
+interface FilterOperators {
+  readonly allowed: readonly string[];
+  /** The `bareOperator`, if the filter's rule names one. */
+  readonly bare?: Operator;
+  /** The app's own operators that take a pair or a list. */
+  readonly customLists: readonly string[];
+}
+
 /** What a reader may know of the route. */
 export interface SyntaxRoute {
   /** Undefined if clients may not filter by that name; `unknown` for a relation, or with no schema. */
   filterType(name: string): FieldType | 'unknown' | undefined;
-  /** What a filter allows, and the `bareOperator` if its rule names one. */
-  filterOperators(
-    name: string,
-  ): { readonly allowed: readonly string[]; readonly bare?: Operator } | undefined;
+  filterOperators(name: string): FilterOperators | undefined;
   /** The handler reads this parameter itself, or the route ignores it. */
   isForeign(name: string): boolean;
   /** Whether the route offers a parameter that not every route has, such as `groupBy`. */
@@ -104,6 +109,8 @@ export interface Syntax {
   read(parameters: readonly SentParameter[], route: SyntaxRoute): readonly RawEntry[];
   /** The parameters whose value is JSON. In a parsed query, they may be objects or arrays already. */
   readonly jsonParameters?: readonly string[];
+  /** The key of the error for a required filter that is missing. Default `filter.<name>`. */
+  filterKey?(name: string): string;
   /** What links call `offset`. */
   readonly offsetName?: string;
   /** The end of a link, where a new name is not enough. It replaces the request's position and size. */

@@ -3,6 +3,7 @@ import type { Format } from '../parse/url-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { TRACKING_PARAMS } from '../rules/options.js';
 import { DEFAULT_SETTINGS } from '../rules/settings.js';
+import { sentLike } from '../rules/whitelists/filter-operators.js';
 import type { FilterTree } from '../rules/whitelists/filter-tree.js';
 import { cachedBy } from '../schema/lazy.js';
 import { joinPath, resolvePath } from '../schema/resolve-path.js';
@@ -21,8 +22,12 @@ export const formatOf = cachedBy((rules: CompiledRules): Format => {
     filterType: (name) => filters.get(name) && (filters.get(name)!.field?.type ?? 'unknown'),
     filterOperators(name) {
       const rule = filters.get(name);
-      const bare = rule?.namesBare ? rule.bareOperator : undefined;
-      return rule && { allowed: rule.operators, bare };
+      if (!rule) return undefined;
+      const { operators: allowed, customOperators } = rule;
+      const customLists = Object.keys(customOperators).filter(
+        (one) => sentLike(one, rule) !== 'eq',
+      );
+      return { allowed, bare: rule.namesBare ? rule.bareOperator : undefined, customLists };
     },
     isForeign: (name) =>
       ownParams.includes(name) || (matchesAny(ignoreParams, name) && !isTrackedColumn(name)),

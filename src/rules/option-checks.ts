@@ -23,7 +23,8 @@ export function expectCustomOperators(operators: CustomOperators): void {
     within(name, () => {
       const isTaken = groupNamed(name) ?? quantifierNamed(name);
       if (isTaken || !/^[a-z]\w*$/i.test(name)) throw new Error('choose another name');
-      expectKeys(operator, ['types', 'description', 'toFilter']);
+      expectKeys(operator, ['types', 'takes', 'description', 'toFilter']);
+      within('takes', () => expectOneOf(operator.takes ?? 'one', ['one', 'pair', 'list']));
       expectFunction(operator.toFilter, 'toFilter');
       if (!Array.isArray(operator.types))
         throw new Error('types must list the types that it suits');

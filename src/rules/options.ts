@@ -31,13 +31,19 @@ export interface SearchOptions {
   readonly ignoreAccents?: boolean;
 }
 
-export interface CustomOperator {
-  /** The types of the fields that it suits. Its value has the field's type. */
+interface OperatorOf<Value> {
+  /** The types of the fields that it suits. Its values have the field's type. */
   readonly types: readonly FieldType[];
   /** Shown in the OpenAPI document. */
   readonly description?: string;
-  toFilter(path: string, value: FilterValue): FilterObject;
+  toFilter(path: string, value: Value): FilterObject;
 }
+
+/** `takes` is `one` by default. A pair is sent as for `between`, and a list as for `in`. */
+export type CustomOperator =
+  | (OperatorOf<FilterValue> & { readonly takes?: 'one' })
+  | (OperatorOf<readonly [FilterValue, FilterValue]> & { readonly takes: 'pair' })
+  | (OperatorOf<readonly FilterValue[]> & { readonly takes: 'list' });
 
 export interface Limits {
   /** Bytes in the query string. Default 16,384. */
@@ -139,8 +145,8 @@ export abstract class QueryOptions {
   declare readonly baseUrl?: string;
   /** Another URL format, from `nestjs-dynamic-query/syntaxes`. */
   declare readonly syntax?: Syntax;
-  /** Milliseconds after which the database ends a statement, and the client gets a 503. */
-  declare readonly statementTimeout?: number;
+  /** Milliseconds after which the database ends a statement, and the client gets a 503. `false` lifts the module's. */
+  declare readonly statementTimeout?: number | false;
   /** The most statements that one request runs at a time. With 1, they run in turn. Default 4. */
   declare readonly parallelStatements?: number;
   /** Called after each statement, for logs and tracing. */

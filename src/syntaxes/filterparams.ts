@@ -13,6 +13,8 @@ type Conditions = Map<string, Map<string, RawEntry[]>>;
 
 /** `filter[param][price][gte][a]=1&filter[binding]=!a&filter[order]=desc(price)` */
 export const filterparams: Syntax = {
+  filterKey: (name) => `filter.param.${name}`,
+
   read(parameters, route) {
     const conditions: Conditions = new Map();
     const bindings = new Set<string>();

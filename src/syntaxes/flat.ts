@@ -11,6 +11,8 @@ const MEANINGS: Readonly<Record<string, ParameterName>> = { searchTerm: 'search'
 export const flat: Syntax = {
   read: (parameters, route) => parameters.map((sent) => read(sent, route)),
 
+  filterKey: (name) => name,
+
   document: (native) =>
     native
       .filter(({ name }) => !native.some(({ filter }) => filter?.name === name))

@@ -66,6 +66,7 @@ const PARSERS = new Map<string, Parser>([
 /** `filters={"status":"active"}&rangedFilters=[{"key":"price","start":1}]&orderKey=price&rows=5` */
 export const json: Syntax = {
   jsonParameters: ['filters', 'searchFilters', 'rangedFilters'],
+  filterKey: (name) => `filters.${name}`,
 
   read: (parameters, { limits }) => [
     ...parameters.flatMap(

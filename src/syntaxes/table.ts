@@ -9,6 +9,7 @@ import { asFilterEntries, type Expression } from './grouping.js';
 /** `filtered=[{"id":"name","value":"love"}]&sorted=[{"id":"id","desc":true}]&pageSize=5` */
 export const table: Syntax = {
   jsonParameters: ['filtered', 'sorted'],
+  filterKey: (name) => `filtered.${name}`,
 
   read: (parameters, route) =>
     parameters.flatMap((sent) => {

@@ -231,3 +231,15 @@ describe('includes', () => {
     expect(() => parse('', { includes: [rule] })).toThrow(message);
   });
 });
+
+test('too long a list of days says that its days are the cause', () => {
+  const more = { limits: { conditions: 2 } };
+  const days = '2024-01-01,2024-01-03,2024-01-05';
+  expect(errorsOf(`filter[at][in]=${days}`, more).filter).toEqual([
+    expect.stringMatching(/^must have at most 2 conditions, and each day.*between$/),
+  ]);
+  // On a date field, the days are plain values.
+  expect(errorsOf(`filter[day][in]=${days}&filter[id]=1&filter[name]=a`, more).filter).toEqual([
+    'must have at most 2 conditions',
+  ]);
+});

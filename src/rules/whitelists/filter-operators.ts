@@ -60,6 +60,14 @@ export const asBuiltIn = (
   { customOperators }: { readonly customOperators: CustomOperators },
 ): Operator | undefined => (Object.hasOwn(customOperators, name) ? undefined : (name as Operator));
 
+const SENT_LIKE = { one: 'eq', pair: 'between', list: 'in' } as const;
+
+/** The built-in operator whose operand has the form of this one's. */
+export const sentLike = (
+  name: string,
+  rule: { readonly customOperators: CustomOperators },
+): Operator => asBuiltIn(name, rule) ?? SENT_LIKE[rule.customOperators[name]!.takes ?? 'one'];
+
 const suitableByKind = new Map<string, readonly Operator[]>();
 
 /** The built-in operators that have a meaning for a field or a relation. */

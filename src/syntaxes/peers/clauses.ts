@@ -167,16 +167,22 @@ function translateTest(
   const test =
     route.filterType(sent.field) === 'date' ? { ...sent, value: asDays(sent.value) } : sent;
   const { operator, negated, needsRow } = test;
-  if (!negated) return leaf(test, scope, needsRow ? 'nullFails' : undefined);
-  if (operator === 'isNull') return leaf({ ...test, value: { text: 'false' } }, scope);
+  if (!negated) return leaf(test, route, scope, needsRow ? 'nullFails' : undefined);
+  if (operator === 'isNull') return leaf({ ...test, value: { text: 'false' } }, route, scope);
   const negative = NEGATIVES.get(operator);
   // An app's own operator may have the name of a negative one, but it then has the same purpose.
   if (negative && route.filterOperators(test.field)?.allowed.includes(negative))
-    return leaf({ ...test, operator: negative }, scope, 'nullFails');
-  return { kind: 'not', member: leaf(test, scope, 'nullMatches') };
+    return leaf({ ...test, operator: negative }, route, scope, 'nullFails');
+  return { kind: 'not', member: leaf(test, route, scope, 'nullMatches') };
 }
 
-function leaf(test: Test, scope: string, mode?: EntryMode): Expression {
+function takesOne({ field, operator }: Test, route: SyntaxRoute): boolean {
+  const isNamed = (name: string): boolean => name.toLowerCase() === operator.toLowerCase();
+  if (route.filterOperators(field)?.customLists.some(isNamed)) return false;
+  return OPERATORS[operatorNamed(operator) ?? 'eq'].arity === 'one';
+}
+
+function leaf(test: Test, route: SyntaxRoute, scope: string, mode?: EntryMode): Expression {
   const { name, source, field, operator, value } = test;
   const entry = ({ text, literal }: Value, ...index: string[]): RawEntry => {
     const keys = [within(scope, field), `$${operator}`, ...index];
@@ -185,7 +191,7 @@ function leaf(test: Test, scope: string, mode?: EntryMode): Expression {
   };
   if ('text' in value) return { kind: 'leaf', entries: [entry(value)] };
   // Where one value belongs, a list is that value repeated, which must then be the same.
-  if (value[0] && OPERATORS[operatorNamed(operator) ?? 'eq'].arity === 'one')
+  if (value[0] && takesOne(test, route))
     return { kind: 'leaf', entries: value.map((item) => entry(item)) };
   // As a literal with an index of its own, an item is not split at its commas.
   const items = value.map((item, at) => entry({ literal: 'string', ...item }, String(at)));

@@ -20,9 +20,12 @@ type SizeCode = Extract<
 >;
 
 /** A DTO for a size that must stay within a route's limit. */
-function sizeDto(code: SizeCode): new (size: number, max: number) => object {
+function sizeDto(
+  code: SizeCode,
+  more?: { times: true },
+): new (size: number, max: number) => object {
   class SizeDto {
-    @Must(({ size, max }: SizeDto) => size <= max, code, ({ max }) => ({ max }))
+    @Must(({ size, max }: SizeDto) => size <= max, code, ({ max }) => ({ max, ...more }))
     readonly size: number;
 
     constructor(
@@ -38,6 +41,7 @@ function sizeDto(code: SizeCode): new (size: number, max: number) => object {
 export const QueryBytesDto = sizeDto('query_too_long');
 export const ParameterCountDto = sizeDto('too_many_parameters');
 export const ConditionCountDto = sizeDto('too_many_conditions');
+export const ConditionAndTimeCountDto = sizeDto('too_many_conditions', { times: true });
 export const GroupDepthDto = sizeDto('groups_too_deep');
 export const ListLengthDto = sizeDto('list_too_long');
 export const TotalListItemsDto = sizeDto('too_many_list_items');

@@ -4,7 +4,7 @@ import { LIST_FORMS, operatorNamed } from '../../ast/operators.js';
 import { within } from '../../errors/expect.js';
 import { isListKey } from '../../parse/raw-query.js';
 import type { RawNode } from '../../parse/raw-tree.js';
-import { asBuiltIn } from '../../rules/whitelists/filter-operators.js';
+import { asBuiltIn, sentLike } from '../../rules/whitelists/filter-operators.js';
 import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
 import { operatorsIn, type RowScope } from '../../rules/whitelists/filter-tree.js';
 import { resolvePath } from '../../schema/resolve-path.js';
@@ -97,19 +97,34 @@ function parseCondition(
   operator: string,
   { scope, binding }: Place,
 ): FilterNode | undefined {
-  context.conditions++;
+  const earlier = context.conditions++;
   const builtIn = asBuiltIn(operator, rule);
-  const value = parseOperand(context, nodes, rule, builtIn ?? 'eq');
+  const value = parseOperand(context, nodes, rule, builtIn ?? sentLike(operator, rule));
   if (value === SKIPPED) return undefined;
   context.used?.set(rule.path, binding || context.used.get(rule.path) === true);
   if (value === undefined) return undefined;
 
   const path = relativeTo(scope, rule.path);
-  const custom = builtIn
-    ? rule.toFilter && { filter: rule.toFilter(value, builtIn) }
-    : { filter: rule.customOperators[operator]!.toFilter(path, value as FilterValue) };
-  if (custom) return parseCustom(context, custom.filter, path, scope, nodes[0]!.source);
-  return Object.freeze({ kind: 'condition', path, operator, value }) as ConditionNode;
+  const { source } = nodes[0]!;
+  if (builtIn && !rule.toFilter)
+    return Object.freeze({ kind: 'condition', path, operator, value }) as ConditionNode;
+  if (builtIn) return parseCustom(context, rule.toFilter!(value, builtIn), path, scope, source);
+
+  const { takes } = rule.customOperators[operator]!;
+  // An `and` of no values would be the app's error, and so a 500.
+  if (takes === 'list' && (value as readonly FilterValue[]).length === 0)
+    return void context.report.accepts(new RefusalDto('must have at least one value'), source);
+  const filter = rule.customOperators[operator]!.toFilter(path, value as never);
+  const node = parseCustom(context, filter, path, scope, source);
+  // A list that becomes one condition for each item must not get round the limit.
+  if (node && takes === 'list')
+    context.conditions = Math.max(context.conditions, earlier + conditionsIn(node));
+  return node;
+}
+
+function conditionsIn(node: FilterNode): number {
+  if ('filters' in node) return node.filters.reduce((sum, one) => sum + conditionsIn(one), 0);
+  return 'filter' in node ? conditionsIn(node.filter) : 1;
 }
 
 function parseCustom(

@@ -5,6 +5,8 @@ export interface FilterContext extends Context {
   /** The path of the whole filter, under which its limits are reported. */
   readonly source: string;
   conditions: number;
+  /** Some of `conditions` are the days, months or relative times of a list. */
+  countsTimes?: boolean;
   /** The paths filtered by, and whether in a `binding` place. Only for required or default filters. */
   readonly used: Map<string, boolean> | undefined;
 }

@@ -6,7 +6,12 @@ import { ROOT_SCOPE, type FilterTree } from '../../rules/whitelists/filter-tree.
 import { allows, isBlank, type Context } from '../context.js';
 import { BranchesDto, FilterObjectDto, QuantifierDto } from '../dto/filter.dto.js';
 import { FilterNameDto } from '../dto/name.dto.js';
-import { ConditionCountDto, GroupDepthDto, TotalListItemsDto } from '../dto/size.dto.js';
+import {
+  ConditionAndTimeCountDto,
+  ConditionCountDto,
+  GroupDepthDto,
+  TotalListItemsDto,
+} from '../dto/size.dto.js';
 import { inIndexOrder } from '../lists.js';
 import { inUrlAndBody, type Parameters } from '../parameters/parameters.js';
 import { bothFilters } from './both-filters.js';
@@ -33,18 +38,20 @@ export function parseFilter(
   const members = parts ? bothFilters(context, parse(parts[0]), parse(parts[1])) : parse(entries);
   const searches = parseFieldSearches(context, parameters);
   checkTally(context);
-  members.push(...applyRequiredAndDefaults(context, members.length === 0), ...searches, ...scopes);
+  const isInBody =
+    used !== undefined && Object.values(parameters).some((own) => own.at(-1)?.inBody);
+  const defaults = applyRequiredAndDefaults(context, members.length === 0, isInBody);
+  members.push(...defaults, ...searches, ...scopes);
   return andNode(members);
 }
 
 /** Adds one filter's conditions to those of the request, and holds the sum to the limits. */
-export function checkTally({ report, settings, tally, conditions, source }: FilterContext): void {
+export function checkTally(context: FilterContext): void {
+  const { report, settings, tally, conditions, source } = context;
   if (conditions === 0) return;
   const { limits } = settings;
-  report.accepts(
-    new ConditionCountDto((tally.conditions += conditions), limits.conditions),
-    source,
-  );
+  const Dto = context.countsTimes ? ConditionAndTimeCountDto : ConditionCountDto;
+  report.accepts(new Dto((tally.conditions += conditions), limits.conditions), source);
   if (tally.listItems > 0)
     report.accepts(new TotalListItemsDto(tally.listItems, limits.totalListItems), source);
 }

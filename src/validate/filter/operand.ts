@@ -74,8 +74,10 @@ function parseTimes(
     const value = parseValue(context, item, field);
     const isRange = typeof value === 'string' && (field.type === 'datetime' || isSpan(value));
     // The list itself has been counted as one.
-    if ((isRange || isRelative(item.text)) && costly++ > 0 && ++counted.conditions > most)
-      return undefined;
+    if ((isRange || isRelative(item.text)) && costly++ > 0) {
+      counted.countsTimes = true;
+      if (++counted.conditions > most) return undefined;
+    }
     values.push(value);
   }
   return values.includes(undefined) ? undefined : Object.freeze(values as FilterValue[]);

@@ -13,13 +13,16 @@ import type { FilterContext } from './filter-context.js';
 export function applyRequiredAndDefaults(
   context: FilterContext,
   isUnfiltered: boolean,
+  isInBody: boolean,
 ): FilterNode[] {
   const { rules, report, used, source, clock } = context;
+  // A JSON body has one form, whatever the URL's.
+  const syntax = isInBody ? undefined : rules.settings.syntax;
+  const keyOf = (name: string): string => syntax?.filterKey?.(name) ?? `${source}.${name}`;
   const defaults: FilterNode[] = [];
   for (const rule of rules.requiredOrDefault) {
     const isBinding = used?.get(rule.path);
-    if (rule.required)
-      report.accepts(new RequiredDto(isBinding === true), `${source}.${rule.name}`);
+    if (rule.required) report.accepts(new RequiredDto(isBinding === true), keyOf(rule.name));
     else if (isBinding === undefined) defaults.push(defaultFilterOf(rule, rules, clock));
   }
   if (isUnfiltered && rules.initialFilter) {

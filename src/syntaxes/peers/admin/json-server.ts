@@ -37,6 +37,7 @@ const response: SyntaxResponse = {
 /** `_start=0&_end=10&_sort=name&_order=asc&price_gte=1`, from ra-data-json-server and Refine. */
 export const jsonServer: Syntax = {
   response,
+  filterKey: (name) => name,
 
   read(parameters, route) {
     const reading = new Reading(parameters, route);
