@@ -1,44 +1,65 @@
-/** The part of class-validator's `ValidationError` that is read here. */
-export interface ErrorNode {
-  readonly property?: string;
-  readonly constraints?: Readonly<Record<string, string>>;
-  readonly contexts?: Readonly<Record<string, unknown>>;
-  readonly children?: readonly ErrorNode[];
-}
+import type { ErrorNode } from './error-node.js';
+import type { ParamsOf, ProblemCode } from './messages.js';
+
+export type { ErrorNode };
 
 /** Messages by dotted path. */
 export type ErrorMap = Record<string, string[]>;
 
-/** One failed constraint. */
-export interface Problem {
+interface ProblemOf<Code, Params> {
   /** The dotted path of what the client sent. */
   readonly path: string;
   /** Stable across releases, unlike `message`. */
-  readonly code: string;
-  readonly params: Readonly<Record<string, unknown>>;
+  readonly code: Code;
+  readonly params: Readonly<Params & Record<string, unknown>>;
   readonly message: string;
 }
 
-/** Lists a tree's problems in document order. It keeps its own stack: trees may be very deep. */
+type OwnParams<Code extends ProblemCode> = [ParamsOf<Code>] extends [undefined]
+  ? unknown
+  : ParamsOf<Code>;
+
+type OwnParamName = { [Code in ProblemCode]: keyof OwnParams<Code> }[ProblemCode];
+
+/**
+ * An app's code may be any text, so no test of `code` rules this case out. With `never` for the
+ * library's parameters, it leaves their types as they are.
+ */
+type AppParams = Record<OwnParamName, never> & {
+  /** The arguments of the constraint's decorator. */
+  constraints?: readonly unknown[];
+};
+
+/** One failed constraint. A test of its `code` gives `params` their types. */
+export type Problem =
+  | { [Code in ProblemCode]: ProblemOf<Code, OwnParams<Code>> }[ProblemCode]
+  | ProblemOf<string, AppParams>;
+
+/** Each node in document order, with its parent's path. It keeps its own stack: trees may be very deep. */
+function* nodesIn(errors: readonly ErrorNode[]): Generator<{ node: ErrorNode; parent: string }> {
+  const pending = errors.map((node) => ({ node, parent: '' })).reverse();
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    yield next;
+    const parent = dotted(next.parent, next.node.property ?? '');
+    for (const node of [...(next.node.children ?? [])].reverse()) pending.push({ node, parent });
+  }
+}
+
+const dotted = (parent: string, name: string): string =>
+  parent && name !== '' ? `${parent}.${name}` : parent || String(name);
+
 export function problemsIn(
   errors: readonly ErrorNode[],
   described = (node: ErrorNode): ErrorNode => node,
 ): Problem[] {
-  const problems: Problem[] = [];
-  const pending = errors.map((node) => ({ node, parent: '' })).reverse();
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const { node, parent } = next;
-    const name = String(node.property ?? '');
-    const path = parent && name ? `${parent}.${name}` : parent || name;
+  return [...nodesIn(errors)].flatMap(({ node, parent }) => {
+    const path = dotted(parent, node.property ?? '');
     const { constraints, contexts } = described(node);
-    for (const [code, message] of Object.entries(constraints ?? {})) {
-      problems.push({ path, code, params: { ...(contexts?.[code] as object) }, message });
-    }
-    for (const child of [...(node.children ?? [])].reverse()) {
-      pending.push({ node: child, parent: path });
-    }
-  }
-  return problems;
+    return Object.entries(constraints ?? {}).map(
+      ([code, message]) =>
+        ({ path, code, params: { ...(contexts?.[code] as object) }, message }) as Problem,
+    );
+  });
 }
 
 export function toErrorMap(problems: readonly Problem[]): ErrorMap {
@@ -55,9 +76,11 @@ export function flattenValidationErrors(errors: readonly ErrorNode[]): ErrorMap 
   return toErrorMap(problemsIn(errors));
 }
 
-/** Lists the messages of a class-validator error tree, in order and without their paths. */
+/** Lists the messages of a class-validator error tree as Nest does: `address.city must be a string`. */
 export function listValidationMessages(errors: readonly ErrorNode[]): string[] {
-  return problemsIn(errors).map(({ message }) => message);
+  return [...nodesIn(errors)].flatMap(({ node, parent }) =>
+    Object.values(node.constraints ?? {}).map((message) => dotted(parent, message)),
+  );
 }
 
 const MOST_IN_SUMMARY = 5;

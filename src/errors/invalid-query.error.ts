@@ -7,7 +7,7 @@ import {
   type Problem,
 } from './flatten.js';
 
-const BRAND = Symbol.for('nestjs-dynamic-query.invalid-query');
+export const INVALID_QUERY = Symbol.for('nestjs-dynamic-query.invalid-query');
 
 /** A client's query was refused. */
 export class InvalidQueryError extends Error {
@@ -23,13 +23,13 @@ export class InvalidQueryError extends Error {
     this.errors = toErrorMap(this.problems);
   }
 
-  get [BRAND](): true {
+  get [INVALID_QUERY](): true {
     return true;
   }
 
   /** Holds across the ESM and CommonJS builds. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return typeof value === 'object' && value !== null && BRAND in value;
+    return typeof value === 'object' && value !== null && INVALID_QUERY in value;
   }
 }
 

@@ -1,4 +1,4 @@
-const BRAND = Symbol.for('nestjs-dynamic-query.query-timeout');
+export const QUERY_TIMEOUT = Symbol.for('nestjs-dynamic-query.query-timeout');
 
 /** The database ended a statement at the route's `statementTimeout`. */
 export class QueryTimeoutError extends Error {
@@ -11,12 +11,12 @@ export class QueryTimeoutError extends Error {
     });
   }
 
-  get [BRAND](): true {
+  get [QUERY_TIMEOUT](): true {
     return true;
   }
 
   /** Holds across the ESM and CommonJS builds. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return typeof value === 'object' && value !== null && BRAND in value;
+    return typeof value === 'object' && value !== null && QUERY_TIMEOUT in value;
   }
 }

@@ -10,7 +10,6 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import {
-  APP_FILTER,
   APP_PIPE,
   ApplicationConfig,
   HttpAdapterHost,
@@ -24,6 +23,8 @@ import type { ModelRule } from '../rules/options.js';
 import { CONFIGURATION, configure, type DynamicQueryOptions } from './configuration.js';
 import { DynamicQueryService } from './dynamic-query.service.js';
 import { keyBodyErrors } from './errors/body-errors.js';
+import { keepErrorTargets } from './errors/error-targets.js';
+import { convertBeforeFilters } from './errors/http-exceptions.js';
 import { ValidationExceptionFilter } from './errors/validation-exception.filter.js';
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
 import { watchPipes } from './pipes/pipe-watch.interceptor.js';
@@ -81,7 +82,10 @@ export class DynamicQueryModule
       this.app,
       endpoints.filter(({ declaration }) => this.registry.maySendHeaders(declaration)),
     );
-    keyBodyErrors(this.adapterHost.httpAdapter.getInstance(), this.registry);
+    const { httpAdapter } = this.adapterHost;
+    keyBodyErrors(httpAdapter.getInstance(), this.registry);
+    convertBeforeFilters(httpAdapter, this.registry.configuration.errors);
+    keepErrorTargets();
   }
 
   /**
@@ -127,7 +131,14 @@ export class DynamicQueryModule
         RouteRegistry,
         DynamicQueryService,
         { provide: APP_PIPE, useClass: DynamicQueryPipe },
-        { provide: APP_FILTER, useClass: ValidationExceptionFilter },
+        ValidationExceptionFilter,
+        {
+          // Nest asks the last filter first, and adds those of `APP_FILTER` after it has run this.
+          provide: 'The last exception filter',
+          inject: [ApplicationConfig, ValidationExceptionFilter],
+          useFactory: (app: ApplicationConfig, filter: ValidationExceptionFilter) =>
+            app.addGlobalFilter(filter),
+        },
       ],
       exports: [CONFIGURATION, RouteRegistry, DynamicQueryService],
     };

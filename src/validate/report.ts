@@ -1,9 +1,9 @@
-import { validate, validateSync, type ValidationError } from 'class-validator';
+import { getMetadataStorage, validate, validateSync, type ValidationError } from 'class-validator';
 import { problemsIn, toErrorMap, type ErrorMap, type ErrorNode } from '../errors/flatten.js';
 import type { Refuse } from '../errors/invalid-query.error.js';
 import { messageFor } from '../errors/messages.js';
 import { cutShort } from '../errors/wording.js';
-import { constraintsOn } from '../rules/whitelists/app-constraints.js';
+import { constraintsOn, type ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
 import { cachedBy } from '../schema/lazy.js';
 import { checkCompiled } from './compiled-constraints.js';
 import type { ProblemSpec } from './dto/constraint.js';
@@ -19,11 +19,17 @@ export function withArguments({
 }: ValidationError): ErrorNode {
   const declared = target?.constructor ? declaredOn(target.constructor) : [];
   const parameters = Object.keys(constraints ?? {}).map((code) => {
-    const decorator = declared.find((one) => one.propertyName === property && one.name === code);
+    const decorator = declared.find((one) => one.propertyName === property && reports(one, code));
     const args = decorator?.constraints && { constraints: decorator.constraints };
     return [code, { ...args, ...(contexts?.[code] as object) }] as const;
   });
   return { constraints, contexts: Object.fromEntries(parameters) };
+}
+
+/** With `@Validate(Rule)`, the code is the name of the rule, and the decorator has none. */
+function reports({ name, constraintCls }: ConstraintMetadata, code: string): boolean {
+  const rules = getMetadataStorage().getTargetValidatorConstraints(constraintCls);
+  return name === code || rules.some((rule) => rule.name === code);
 }
 
 const MOST_PROBLEMS_PER_PATH = 10;

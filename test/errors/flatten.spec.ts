@@ -1,3 +1,4 @@
+import { ValidationPipe } from '@nestjs/common';
 import { Type } from 'class-transformer';
 import { ArrayMaxSize, IsInt, ValidateNested, validateSync } from 'class-validator';
 import { flattenValidationErrors, listValidationMessages } from 'nestjs-dynamic-query/core';
@@ -20,8 +21,17 @@ test('a node keeps both its constraints and its children, and indexes are in the
   });
   expect(listValidationMessages(errors)).toEqual([
     'fees must contain no more than 1 elements',
-    'amount must be an integer number',
+    'fees.1.amount must be an integer number',
   ]);
+});
+
+test("listValidationMessages gives the list of Nest's own ValidationPipe", async () => {
+  const sent = { fees: [{ amount: 'x' }, { amount: 1 }, 7, {}] };
+  const refusalOf = (options) =>
+    new ValidationPipe(options).transform(sent, { type: 'body', metatype: Bill }).catch((e) => e);
+  const listed = await refusalOf({ exceptionFactory: listValidationMessages });
+  expect(listed).toContain('fees.3.amount must be an integer number');
+  expect(listed).toEqual((await refusalOf({})).getResponse().message);
 });
 
 test('two nodes with one path are merged, and the input is left alone', () => {

@@ -9,10 +9,11 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 import { Type } from 'class-transformer';
-import { IsInt, Max, ValidateNested } from 'class-validator';
+import { IsInt, Max, Validate, ValidateNested, ValidatorConstraint } from 'class-validator';
 import {
   ApiDynamicQuery,
   DynamicQueryDto,
+  NestedQuery,
   parseQuery,
   ValidateArrayPipe,
   validationExceptionFactory as exceptionFactory,
@@ -23,8 +24,40 @@ import { conformsTo } from '../support/openapi.js';
 
 const rules = { schema: item, filters: [{ name: 'id', constraints: [Max(5)] }] };
 
+@ValidatorConstraint({ name: 'notAbove' })
+class NotAbove {
+  validate = (value, { constraints }) => !(value > constraints[0]);
+}
+
 class Fee {
   @IsInt() amount: number;
+}
+
+class Parcel {
+  @Type(() => Number) @Max(30) @Validate(NotAbove, [40]) weight: number;
+}
+
+class Shipment {
+  @Max(900) weight: number;
+  @ValidateNested({ each: true }) @Type(() => Parcel) parcels: Parcel[];
+}
+
+@Controller()
+class ParcelsController {
+  @Get('parcel')
+  inQuery(@NestedQuery() parcel: Parcel) {
+    return parcel;
+  }
+
+  @Post('shipment')
+  nested(@Body() shipment: Shipment) {
+    return shipment;
+  }
+
+  @Post('parcels')
+  many(@Body(new ValidateArrayPipe(Parcel)) parcels: Parcel[]) {
+    return parcels;
+  }
 }
 
 class Bill {
@@ -64,7 +97,7 @@ class BillsController {
 describe.each(PLATFORMS)('on %s', (platform) => {
   const start = (errors) =>
     startApp({
-      controllers: [BillsController],
+      controllers: [BillsController, ParcelsController],
       platform,
       options: { errors },
       prepare: (app) => app.useGlobalPipes(new ValidationPipe({ exceptionFactory })),
@@ -127,6 +160,31 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       page: ['deve ser pelo menos 1'],
       limit: ['must be an integer'],
     });
+  });
+
+  test("a constraint has its own class's arguments, in a query and in a body", async () => {
+    const body = ({ problems }) => problems.map(({ path, params }) => [path, params.constraints]);
+    const { get, post } = await start({ body });
+    const at = (path) => [
+      [path, [40]],
+      [path, [30]],
+    ];
+    expect((await get('/parcel?weight=50')).body).toEqual(at('weight'));
+    expect((await post('/parcels', [{ weight: 50 }])).body).toEqual(at('0.weight'));
+    expect((await post('/shipment', { weight: 901, parcels: [{ weight: 50 }] })).body).toEqual([
+      ['weight', [900]],
+      ...at('parcels.0.weight'),
+    ]);
+  });
+
+  test("an app's own exception factory gets no target that Nest leaves out", async () => {
+    await start();
+    const pipe = new ValidationPipe({ exceptionFactory: (errors) => errors });
+    const errors = await pipe
+      .transform({ parcels: [{}] }, { type: 'body', metatype: Shipment })
+      .catch((thrown) => thrown);
+    expect(JSON.stringify(errors)).toContain('parcels');
+    expect(JSON.stringify(errors)).not.toContain('target');
   });
 
   test('an app can reshape the body', async () => {

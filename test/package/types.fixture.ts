@@ -7,6 +7,7 @@ import {
   withFilter,
   type DynamicQueryDto,
   type Page,
+  type Problem,
   type RulesConfig,
   type Schema,
   trusted,
@@ -144,3 +145,30 @@ export async function asBefore<Row extends object>(query: DynamicQueryDto, own: 
   const generic: Page<Row> = await paginate(own, query);
   return [inferred, generic, await rows(query, query)];
 }
+
+export function reworded({ code, params }: Problem): unknown {
+  if (code === 'list_too_long') return params.max.toFixed();
+  if (code === 'not_sortable') return params.allowed.join() + params.suggestion?.trim();
+  // @ts-expect-error: this code has no such parameter
+  if (code === 'too_small') return params.max.toFixed();
+  // @ts-expect-error: and this one is a number
+  if (code === 'too_many_digits') return params.scale.trim();
+  return code === 'minLength' ? params.constraints?.[0] : params.anyOther;
+}
+
+defineRules({
+  customOperators: {
+    near: { types: ['int'], toFilter: (path, value) => ({ [path]: value }) },
+    inside: {
+      types: ['int'],
+      takes: 'pair',
+      toFilter: (path, [gt, lt]) => ({ [path]: { gt, lt } }),
+    },
+    anyOf: {
+      types: ['int'],
+      takes: 'list',
+      toFilter: (path, all) => ({ or: all.map((eq) => ({ [path]: { eq } })) }),
+    },
+  },
+  statementTimeout: false,
+});

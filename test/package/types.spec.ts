@@ -91,6 +91,8 @@ test('misspelt rules do not compile, and the examples in the manual and in doc c
     // The examples that are tests are run in a real app, by `.ci/installs`.
     blocksIn(page, 'ts')
       .filter((code) => !/^\/\/ \S+spec\.ts/.test(code))
+      // `.ci/peers` compiles and runs this one, with its package.
+      .filter((code) => !code.includes("from 'nestjs-i18n'"))
       .map((code, index) => {
         const file = /^\/\/ src\/(\S+)/.exec(code)?.[1];
         return file

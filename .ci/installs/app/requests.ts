@@ -2,14 +2,27 @@
 // request in their own way.
 import { deepStrictEqual } from 'node:assert';
 import type { IncomingMessage } from 'node:http';
-import { Body, Controller, Get, Module, Post, Query, type INestApplication } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import {
+  Body,
+  Catch,
+  Controller,
+  Get,
+  HttpException,
+  Module,
+  Post,
+  Query,
+  type ArgumentsHost,
+  type INestApplication,
+} from '@nestjs/common';
+import { APP_FILTER, BaseExceptionFilter, NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import {
   defineSchema,
   DynamicQuery,
   DynamicQueryDto,
   DynamicQueryModule,
+  parseQuery,
+  QueryTimeoutError,
 } from 'nestjs-dynamic-query';
 import { paginate } from 'nestjs-dynamic-query/array';
 
@@ -32,10 +45,36 @@ class NotesController {
   search(@Body() query: DynamicQueryDto) {
     return paginate(NOTES, query);
   }
+
+  @Get('by-hand')
+  byHand() {
+    return parseQuery('page=0', rules);
+  }
+
+  @Get('slow')
+  slow() {
+    throw new QueryTimeoutError(50, undefined);
+  }
 }
 
 @Module({ imports: [DynamicQueryModule.forRoot()], controllers: [NotesController] })
 class NotesModule {}
+
+/** It adds 10 to a status, to show that it ran. */
+@Catch()
+class Everything extends BaseExceptionFilter {
+  override catch(error: unknown, host: ArgumentsHost): void {
+    const status = error instanceof HttpException ? error.getStatus() + 10 : 500;
+    super.catch(new HttpException({}, status), host);
+  }
+}
+
+@Module({
+  imports: [DynamicQueryModule.forRoot()],
+  controllers: [NotesController],
+  providers: [{ provide: APP_FILTER, useClass: Everything }],
+})
+class FilteredModule {}
 
 type Ids = (path: string, type?: string, body?: string) => Promise<number[] | number>;
 type Request = IncomingMessage & { query: object; param?: unknown };
@@ -54,7 +93,21 @@ async function withApp(app: INestApplication, check: (ids: Ids) => Promise<void>
   }
 }
 
+/** This rests on Nest's order of filters, and on its `ExceptionsHandler`. */
+async function checkFilters(): Promise<void> {
+  const express = await NestFactory.create(FilteredModule, { logger: false });
+  const fastify = await NestFactory.create(FilteredModule, new FastifyAdapter(), { logger: false });
+  for (const app of [express, fastify])
+    await withApp(app, async (ids) => {
+      deepStrictEqual(await ids('/notes?page=0'), 410);
+      deepStrictEqual(await ids('/notes', 'application/json', '{,}'), 410);
+      deepStrictEqual(await ids('/notes/by-hand'), 410);
+      deepStrictEqual(await ids('/notes/slow'), 513);
+    });
+}
+
 export async function checkRequests(): Promise<void> {
+  await checkFilters();
   const express = await NestFactory.create(NotesModule, { logger: false });
   let isNest10 = false;
   express.use((request: Request, _response: unknown, next: () => void) => {

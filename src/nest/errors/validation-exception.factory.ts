@@ -2,6 +2,7 @@ import type { ValidationError } from 'class-validator';
 import { problemsIn, type ErrorNode } from '../../errors/flatten.js';
 import { DEFAULT_SETTINGS } from '../../rules/settings.js';
 import { Report, withArguments } from '../../validate/report.js';
+import { targetOf } from './error-targets.js';
 import { ValidationException } from './validation.exception.js';
 
 /**
@@ -13,7 +14,6 @@ export function validationExceptionFactory(
 ): ValidationException {
   const report = new Report(DEFAULT_SETTINGS.limits.errorPaths);
   const tree = [errors].flat().map((error) => (typeof error === 'string' ? toNode(error) : error));
-  const described = (node: ErrorNode): ErrorNode => withArguments(node as ValidationError);
   for (const { path, code, params, message } of problemsIn(tree, described)) {
     report.add(path || 'body', [
       { constraints: { [code]: message }, contexts: { [code]: params } },
@@ -23,3 +23,8 @@ export function validationExceptionFactory(
 }
 
 const toNode = (message: string): ErrorNode => ({ constraints: { invalid: message } });
+
+function described(node: ErrorNode): ErrorNode {
+  const error = node as ValidationError;
+  return withArguments({ ...error, target: targetOf(error) });
+}

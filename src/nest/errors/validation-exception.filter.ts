@@ -4,18 +4,14 @@ import { throwError, type Observable } from 'rxjs';
 import { InvalidQueryError } from '../../errors/invalid-query.error.js';
 import { QueryTimeoutError } from '../../errors/query-timeout.error.js';
 import { CONFIGURATION, type Configuration } from '../configuration.js';
-import {
-  answerTo,
-  answerToTimeout,
-  contentTypeOf,
-  type Answer,
-  type ErrorOptions,
-} from './error-format.js';
+import { answerTo, answerToTimeout, contentTypeOf, type ErrorOptions } from './error-format.js';
+import { asHttpException, type OwnError } from './http-exceptions.js';
 import { ValidationException } from './validation.exception.js';
 
-type Caught = ValidationException | InvalidQueryError | QueryTimeoutError;
-
-/** Answers bad input with the map from dotted paths to messages, and a timeout with a 503. The module installs it. */
+/**
+ * Answers bad input with the map from dotted paths to messages, and a timeout with a 503.
+ * The module installs it, and any filter of the app's comes before it.
+ */
 @Catch(ValidationException, InvalidQueryError, QueryTimeoutError)
 export class ValidationExceptionFilter implements ExceptionFilter {
   /** Only Nest makes one. This signature keeps what it injects out of the public types. */
@@ -25,35 +21,28 @@ export class ValidationExceptionFilter implements ExceptionFilter {
     @Inject(CONFIGURATION) private readonly configuration: Configuration,
   ) {}
 
-  catch(exception: Caught, host: ArgumentsHost): void {
+  catch(exception: OwnError, host: ArgumentsHost): void {
     const { errors } = this.configuration;
     if (host.getType() !== 'http') return answerMessage(exception, host, errors) as void;
     const { httpAdapter } = this.adapterHost;
     const response: unknown = host.switchToHttp().getResponse();
     if (httpAdapter.isHeadersSent(response)) return void httpAdapter.end(response);
-    const { body, status } = answer(exception, errors, host.switchToHttp().getRequest());
+    const answer = asHttpException(exception, errors, host.switchToHttp().getRequest());
     httpAdapter.setHeader(response, 'Content-Type', `${contentTypeOf(errors)}; charset=utf-8`);
-    httpAdapter.reply(response, JSON.stringify(body), status);
+    httpAdapter.reply(response, JSON.stringify(answer.getResponse()), answer.getStatus());
   }
-}
-
-function answer(
-  exception: Caught,
-  options: ErrorOptions,
-  request?: unknown,
-): Pick<Answer, 'status' | 'body'> {
-  return exception instanceof QueryTimeoutError
-    ? answerToTimeout(exception, options)
-    : answerTo(exception.problems, options, request);
 }
 
 /** The app's options `message` and `body` are left out, since they expect an HTTP request. */
 function answerMessage(
-  exception: Caught,
+  exception: OwnError,
   host: ArgumentsHost,
   { status, format }: ErrorOptions,
 ): Observable<never> | void {
-  const { body } = answer(exception, { status, format });
+  const { body } =
+    exception instanceof QueryTimeoutError
+      ? answerToTimeout(exception, { format })
+      : answerTo(exception.problems, { status, format }, undefined);
   // A microservice sends what the filter returns. What it throws is an unhandled rejection.
   if (host.getType() === 'rpc') return throwError(() => body);
   // GraphQL makes its own answer of what is thrown.
