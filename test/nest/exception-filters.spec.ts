@@ -44,9 +44,15 @@ function controllerWith(...filters) {
     @Get('plain/500') broken() {
       throw new Error('broken');
     }
-    @Get('list') @DynamicQuery(rules) list(@Query() _query: DynamicQueryDto) {}
-    @Post('list') @DynamicQuery(rules) search(@ParsedQuery('body') _query) {}
-    @Get('pipe') pipe(@Query('page', new ParseValuePipe({ type: 'int' })) _page) {}
+    @Get('list') @DynamicQuery(rules) list(@Query() query: DynamicQueryDto) {
+      return query;
+    }
+    @Post('list') @DynamicQuery(rules) search(@ParsedQuery('body') query) {
+      return query;
+    }
+    @Get('pipe') pipe(@Query('page', new ParseValuePipe({ type: 'int' })) page) {
+      return page;
+    }
     @Get('guard') @UseGuards({ canActivate: refuse }) guarded() {}
     @Get('handler') byHand() {
       refuse();

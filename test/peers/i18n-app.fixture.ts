@@ -23,9 +23,15 @@ class Label {
 
 @Controller()
 class Labels {
-  @Get('list') @DynamicQuery(rules) list(@Query() _query: DynamicQueryDto) {}
-  @Post('list') @DynamicQuery(rules) search(@Body() _query: DynamicQueryDto) {}
-  @Post('label') add(@Body() _label: Label) {}
+  @Get('list') @DynamicQuery(rules) list(@Query() query: DynamicQueryDto) {
+    return query;
+  }
+  @Post('list') @DynamicQuery(rules) search(@Body() query: DynamicQueryDto) {
+    return query;
+  }
+  @Post('label') add(@Body() label: Label) {
+    return label;
+  }
   @Get('by-hand') byHand() {
     parseQuery('perPage=500', rules);
   }

@@ -19,7 +19,7 @@ beforeAll(async () => {
     'i18n/en/errors.json': '{}',
   };
   const paths = { 'nestjs-i18n': ['../../test/peers/node_modules/nestjs-i18n/dist/index.d.ts'] };
-  complaints = await compile('i18n', files, { paths, noUnusedParameters: false });
+  complaints = await compile('i18n', files, { paths });
   fs.mkdirSync(`${FOLDER}/node_modules`);
   const installed = path.resolve('test/peers/node_modules/nestjs-i18n');
   fs.symlinkSync(installed, `${FOLDER}/node_modules/nestjs-i18n`);
