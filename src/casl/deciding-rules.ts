@@ -2,14 +2,7 @@
 import type { AnyAbility } from '@casl/ability';
 import { within } from '../errors/expect.js';
 import { isPlainObject } from '../values/as-text.js';
-import { Matcher } from './matcher.js';
-
-/** A node of the tree that CASL parses conditions into. */
-export interface Condition {
-  readonly operator: string;
-  readonly field?: string;
-  readonly value: unknown;
-}
+import { Matcher, type Condition } from './matcher.js';
 
 export interface Rule {
   /** The rule's name in error messages. */

@@ -1,8 +1,8 @@
 // What each of CASL's positive operators asks of one field.
 import type { FilterValue } from '../ast/nodes.js';
 import type { Field } from '../schema/model.js';
-import type { Condition } from './deciding-rules.js';
 import { allOf, anyOf, isNull, not, test, type Filter } from './filters.js';
+import type { Condition } from './matcher.js';
 import { inRange, onlyAt, RANGES } from './ranges.js';
 import { isAmongTexts, matchesRegex, TEXT_OPERATORS, textTest } from './text-tests.js';
 import { expectForm, isDate, typed, type Operand } from './values.js';

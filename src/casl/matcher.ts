@@ -1,6 +1,12 @@
 // What an operator means is up to the ability's matcher, which differs between versions of CASL
 // and may be the app's own. So each operator is tried on samples before it is translated.
-import type { Condition } from './deciding-rules.js';
+
+/** A node of the tree that CASL parses conditions into. */
+export interface Condition {
+  readonly operator: string;
+  readonly field?: string;
+  readonly value: unknown;
+}
 
 /** A rule of CASL's, whose matcher is bound to the very object that is its `ast`. */
 interface MatchingRule {
