@@ -134,6 +134,8 @@ const CASES = {
     ['JSON', { type: 'int', array: true }, ["'[5]'", `'["5"]'`, "'[6]'"], [5]],
   ],
   postgres: [
+    ['TEXT COLLATE blind', 'string', TEXTS, ['ab', { $regex: /^a/ }, { $regex: /^AB$/i }]],
+    ['TEXT COLLATE blind', ENUM, TEXTS, ['ab']],
     ['CITEXT', ENUM, TEXTS, ['ab', { $nin: ['ab', 'cd'] }]],
     ['CHAR(3)', 'string', ["'ab'", "'abc'"], ['ab', 'ab ', { $regex: /b$/ }]],
     ['CHAR(3)', ENUM, ["'ab'", "'abc'"], ['ab']],

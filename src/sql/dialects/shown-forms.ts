@@ -20,7 +20,7 @@ const postgresText: OfColumn = (column) => sql`CAST(${column} AS TEXT)`;
 
 export const POSTGRES_SHOWN: ShownForms = {
   // A cast would take the padding off a CHAR.
-  text: (column) => sql`CASE WHEN ${column} IS NOT NULL THEN CONCAT(${column}) END`,
+  text: (column) => sql`CASE WHEN ${column} IS NOT NULL THEN CONCAT(${column}) COLLATE "C" END`,
   // To PostgreSQL, NaN is above every number. To JavaScript it is above none.
   float: (column) =>
     sql`CAST(REPLACE(${postgresText(column)}, 'NaN', '-Infinity') AS DOUBLE PRECISION)`,
