@@ -72,7 +72,7 @@ export const asTimeout = (error: unknown, ms: number | undefined): unknown =>
   ms && isDriverError(error, 'timeout') ? new QueryTimeoutError(ms, error) : error;
 
 /** `backEnd` completes "cannot be enforced on". */
-export const timeoutUnavailable = (backEnd: string): Error =>
+export const timeoutUnavailable = (backEnd: string, advice?: string): Error =>
   new Error(
-    `statementTimeout cannot be enforced on ${backEnd}. Leave it out, and set a timeout in the database or its driver`,
+    `statementTimeout cannot be enforced on ${backEnd}. Leave it out, and set a timeout in the database or its driver${advice ? `. ${advice}` : ''}`,
   );

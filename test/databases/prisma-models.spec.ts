@@ -1,6 +1,7 @@
 // What a Prisma schema can say of models and relations, and text under default collations.
 import { parseQuery } from 'nestjs-dynamic-query/core';
 import { iterate, paginate, prismaSchema, toFindManyArgs } from 'nestjs-dynamic-query/prisma';
+import { watched } from './back-ends/prisma.js';
 import { connect, generated } from './support/prisma-client.js';
 import { available, OPENERS } from './support/servers.js';
 import { walk } from './support/walk.js';
@@ -87,7 +88,12 @@ const statementsFor = (kind) => [
 
 const idsOf = (rows) => rows.map(({ id }) => id);
 
-describe.each([...available('postgres', 'mysql'), 'sqlite'])('on %s', (kind) => {
+const CASES = [...available('postgres', 'mysql'), 'sqlite'].flatMap((kind) => [
+  [kind, 'a plain client'],
+  [kind, 'second queries'],
+]);
+
+describe.each(CASES)('on %s, with %s', (kind, way) => {
   let prisma, close, datamodel;
   const rulesOf = (model, more) => ({
     schema: prismaSchema(datamodel, model),
@@ -106,6 +112,7 @@ describe.each([...available('postgres', 'mysql'), 'sqlite'])('on %s', (kind) => 
     const made = await generated(kind, modelsFor(kind), 'relationMode = "prisma"');
     ({ datamodel } = made);
     ({ prisma, close } = await connect(made.PrismaClient, database));
+    if (way === 'second queries') prisma = watched(prisma);
   });
   afterAll(() => close());
 
@@ -222,7 +229,9 @@ describe.each([...available('postgres', 'mysql'), 'sqlite'])('on %s', (kind) => 
 
   test('a check of text keeps to scannedRows, and is not for the translator', async () => {
     const [request, rules] = ['filter[name][contains]=the', { limits: { scannedRows: 10 } }];
-    await expect(page(request, 'Owner', rules)).rejects.toThrow('more than 10 rows');
+    const found = page(request, 'Owner', rules);
+    if (way === 'second queries') await expect(found).rejects.toThrow('more than 10 rows');
+    else expect((await found).meta.total).toBe(MANY);
     const query = parseQuery(request, rulesOf('Owner'));
     expect(() => toFindManyArgs(prisma, 'owner', query)).toThrow('second query');
   });

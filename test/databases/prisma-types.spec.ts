@@ -1,6 +1,7 @@
 // Every scalar and native type, against Prisma's own findMany.
 import { parseQuery } from 'nestjs-dynamic-query/core';
 import { paginate, prismaSchema } from 'nestjs-dynamic-query/prisma';
+import { watched } from './back-ends/prisma.js';
 import { asJson } from './conformance/index.js';
 import { connect, generated } from './support/prisma-client.js';
 import { available, OPENERS } from './support/servers.js';
@@ -112,13 +113,25 @@ const HOSTILE = [
 const idsOf = (rows) => rows.map(({ id }) => id);
 const servers = available('postgres', 'mysql');
 
-describe.each([...servers, 'sqlite'])('on %s', (kind) => {
+/** Only SQL can run this scope. */
+const IN_SQL = { scope: { $native: { sql: (sql) => sql`1 = 1` } } };
+
+const CASES = [...servers, 'sqlite'].flatMap((kind) => [
+  [kind, 'SQL'],
+  [kind, 'second queries'],
+]);
+
+describe.each(CASES)('on %s, with %s', (kind, way) => {
   const columns = COLUMNS[kind].map((column, index) => ({ ...column, name: `c${index}` }));
   // On PostgreSQL, each has a list of its first two values beside it.
   const lists =
     kind === 'postgres' ? columns.filter(({ type }) => !/Xml|Bit|Timetz/.test(type)) : [];
   let prisma, close, rules;
-  const page = (request) => paginate(prisma, 'thing', parseQuery(request, rules));
+  const pageBy = (own, request, more) =>
+    own === 'SQL'
+      ? paginate(prisma, 'thing', parseQuery(request, { ...rules, ...IN_SQL, ...more }))
+      : paginate(watched(prisma), 'thing', parseQuery(request, { ...rules, ...more }));
+  const page = (request, more) => pageBy(way, request, more);
   const ids = async (filter) => idsOf((await page({ filter, fields: 'id' })).data);
 
   beforeAll(async () => {
@@ -183,6 +196,31 @@ describe.each([...servers, 'sqlite'])('on %s', (kind) => {
     expect(await ids({ [name]: { isNull: false } })).toEqual([1, 2, 3, 5]);
   });
 
+  if (way === 'SQL')
+    test('both ways give the same rows and results, value for value', async () => {
+      const fields = ['*', 'same.*', 'others.*'];
+      const more = { fields, includes: ['same', 'others'], aggregates: ['*'], groups: ['*'] };
+      const numbers = columns.filter(
+        ({ type }) => /^(Int|BigInt|Decimal)/.test(type) && !/Oid/.test(type),
+      );
+      const ordered = columns.filter(
+        ({ type, can }) => can === 'compare' && !/^String|Time\b(?!\?)|Timetz|Oid/.test(type),
+      );
+      const requests = [
+        { include: 'same,others' },
+        ...sortable.map(({ name }) => ({ facets: name, fields: 'id' })),
+        ...numbers.map(({ name }) => ({ aggregate: `sum(${name})`, fields: 'id' })),
+        ...ordered.map(({ name }) => ({ aggregate: `min(${name}),max(${name})`, groupBy: name })),
+      ];
+      for (const request of requests) {
+        const [own, other] = [
+          await page(request, more),
+          await pageBy('second queries', request, more),
+        ];
+        expect([request, own]).toStrictEqual([request, other]);
+      }
+    });
+
   test.each(sortable)('$type is sorted and counted', async ({ name }) => {
     for (const [sign, sort] of [
       ['', 'asc'],
@@ -190,7 +228,7 @@ describe.each([...servers, 'sqlite'])('on %s', (kind) => {
     ]) {
       const orderBy = [{ [name]: { sort, nulls: 'last' } }, { id: 'asc' }];
       const expected = idsOf(await find(name, orderBy));
-      // Behind a scope, the order is made in memory.
+      // Behind a scope, second queries make the order in memory.
       for (const path of [name, `same.${name}`]) {
         const walks = await walk({ page }, { sort: sign + path, fields: 'id', perPage: 2 });
         expect([path, ...walks.map(idsOf)]).toEqual([path, expected, expected]);
@@ -233,12 +271,9 @@ describe.each([...servers, 'sqlite'])('on %s', (kind) => {
       const list = `${name}s`;
       const hasItems = /compare|equal/.test(can) && !/^DateTime(?!.*Date$)/.test(type);
       const operators = hasItems ? ['isNull', 'has'] : ['isNull'];
-      const own = { ...rules, filters: [{ name: list, operators }] };
+      const own = { filters: [{ name: list, operators }] };
       const rows = async (filter) =>
-        asJson(
-          (await paginate(prisma, 'thing', parseQuery({ filter, fields: ['id', name, list] }, own)))
-            .data,
-        );
+        asJson((await page({ filter, fields: ['id', name, list] }, own)).data);
       const [first, second] = await rows({});
       expect(first[list]).toEqual([first[name], second[name]]);
       expect(idsOf(await rows({ [list]: { isNull: true } }))).toEqual([4]);

@@ -16,6 +16,16 @@ const second = DATA.person.filter(({ tenant }) => tenant === 2);
 const servers = available('postgres', 'mysql');
 const databases = servers.length > 0 ? [...servers, 'sqlite'] : ['pglite'];
 
+const SECOND = 'second queries';
+
+conformance(
+  'prisma',
+  (kind) => openPrisma(kind, SECOND),
+  databases,
+  () => undefined,
+  SECOND,
+);
+
 conformance('prisma', openPrisma, databases, (it) => {
   const REQUESTS = [
     'sort=shownName',
@@ -278,7 +288,7 @@ conformance('prisma', openPrisma, databases, (it) => {
       await transaction.tag.updateMany({ data: { label: 'inside' } });
       const query = parseQuery('filter[tags.label]=inside&include=tags', {
         extends: it.rules,
-        statementTimeout: it.dialect === 'mysql' ? undefined : 5000,
+        statementTimeout: 5000,
       });
       expect((await paginate(transaction, 'person', query)).data[0].tags[0]).toEqual({
         label: 'inside',
@@ -299,12 +309,12 @@ conformance('prisma', openPrisma, databases, (it) => {
       toFindManyArgs(
         it.prisma,
         'person',
-        parseQuery('filter[order][gt]=1&sort=-nick&fields=id,tags.label&page=2', rules),
+        parseQuery('filter[order][gt]=1&sort=nick&fields=id,tags.label&page=2', rules),
         { where: { tenant: 1 } },
       ),
     ).toEqual({
       where: { tenant: 1, AND: [{ order: { gt: 1 } }] },
-      orderBy: [{ nick: { sort: 'desc', nulls: 'last' } }, { id: 'asc' }],
+      orderBy: [{ nick: { sort: 'asc', nulls: 'last' } }, { id: 'asc' }],
       select: { id: true, tags: { select: { label: true }, orderBy: [{ id: 'asc' }] } },
       skip: 20,
       take: 20,

@@ -18,7 +18,7 @@ fs.writeFileSync(
 const entry = ENGINE === 'query engine' ? 'wasm' : 'index';
 const { PrismaClient } = (await import(`./client/${entry}.js`)).default;
 const source = fs.readFileSync('datamodel.ts', 'utf8');
-const datamodel = JSON.parse(source.slice(source.indexOf('{'), source.lastIndexOf('}') + 1));
+const datamodel = JSON.parse(source.slice(source.indexOf('{'), source.lastIndexOf(' as const')));
 
 const pool = new pg.Pool({ connectionString: DATABASE_URL });
 const prisma = new PrismaClient({ adapter: new PrismaPg(pool) });
@@ -84,6 +84,32 @@ for (const [request, ids] of [
     assert.deepEqual(met, ids);
   });
 }
+
+test('SQL gives the rows that findMany gives', async () => {
+  const texts = [];
+  const onStatement = ({ text }) => texts.push(text);
+  const request = 'include=shop.items&sort=id';
+  const scope = { $native: { sql: (sql) => sql`1 = 1` } };
+  assert.deepEqual((await page(request, { scope, onStatement })).data, (await page(request)).data);
+  assert.deepEqual(new Set(texts.map((text) => text.slice(0, 6))), new Set(['SELECT']));
+  const groups = (client) =>
+    page(
+      'groupBy=month(day),size&aggregate=sum(price)',
+      { groups: ['day', 'size'], aggregates: ['price'], cursor: false },
+      client,
+    );
+  const watching = prisma.$extends({ query: { $allOperations: ({ args, query }) => query(args) } });
+  assert.deepEqual(await groups(prisma), await groups(watching));
+});
+
+test("SQL keeps to the driver adapter's schema", async () => {
+  await pool.query(
+    `CREATE SCHEMA other; CREATE TABLE other."Item" AS SELECT * FROM "Item" WHERE id = 2`,
+  );
+  const client = new PrismaClient({ adapter: new PrismaPg(pool, { schema: 'other' }) });
+  const { data } = await page('sort=a', { limits: { scannedRows: 1 } }, client);
+  assert.deepEqual(idsOf(data), [2]);
+});
 
 test('includes, totals and facets', async () => {
   const { data, meta } = await page('include=shop.items&facets=size,shop.name&perPage=2');

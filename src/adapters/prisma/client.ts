@@ -46,7 +46,7 @@ export interface Client {
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<PrismaObject[]>;
   $transaction<T>(work: (client: Client) => Promise<T>, options: object): Promise<T>;
   /** The client of a transaction has none. */
-  readonly $connect?: unknown;
+  readonly $connect?: () => Promise<void>;
   $extends(extension: object): Client;
 }
 

@@ -10,6 +10,7 @@ import {
   type FieldFacts,
   type ModelFacts,
   type RelationFacts,
+  type TableFacts,
 } from './schema/datamodel.js';
 
 interface Named {
@@ -78,48 +79,64 @@ function keyOf({ fields, primaryKey, uniqueFields }: DmmfModel): readonly string
   return candidates.find((names) => names.every(isRequired)) ?? [];
 }
 
+const schemaOf = (model: DmmfModel, { blocks }: Source): TableFacts['schema'] =>
+  model.schema ?? blocks.get(model.name)?.schema;
+
+/** Side A is the model whose name comes first, or the field's if both sides are one model. */
+function junctionOf(
+  [model, field]: readonly [DmmfModel, DmmfField],
+  [target, back]: readonly [DmmfModel, DmmfField],
+  source: Source,
+): RelationFacts['junction'] {
+  const isA = model === target ? field.name < back.name : model.name < target.name;
+  const schema = schemaOf(isA ? model : target, source);
+  return { table: `_${field.relationName!}`, schema, column: isA ? 'A' : 'B' };
+}
+
+/** Undefined if its other side is under `@ignore`, so that the client has neither. */
+function relationOf(model: DmmfModel, field: DmmfField, source: Source): RelationFacts | undefined {
+  const { type, relationName, relationFromFields, relationToFields } = field;
+  const target = source.models.find(({ name }) => name === type)!;
+  const back = target.fields.find(
+    (other) => other.relationName === relationName && other !== field,
+  );
+  if (!back) return undefined;
+  const hasView = [model, target].some(({ name }) => source.blocks.get(name)?.isView);
+  const keys = relationFromFields?.length
+    ? {
+        fields: relationFromFields,
+        references: relationToFields,
+        unchecked: hasView || !source.hasForeignKeys || undefined,
+      }
+    : {};
+  const junction =
+    field.isList && back.isList ? junctionOf([model, field], [target, back], source) : undefined;
+  return { model: type, back: back.name, ...keys, junction, ...shapeOf(field) };
+}
+
+function fieldOf(model: DmmfModel, field: DmmfField, { enums, blocks }: Source): FieldFacts {
+  const members = enums.find(({ name }) => name === field.type)?.values;
+  return {
+    type: members ? 'Enum' : field.type,
+    native: field.nativeType?.flat() ?? blocks.get(model.name)?.nativeTypes.get(field.name),
+    column: field.dbName ?? undefined,
+    values: members?.map(({ name }) => name),
+    labels: members?.map(storedName),
+    ...shapeOf(field),
+  };
+}
+
 function factsOf(model: DmmfModel, source: Source): ModelFacts {
-  const { models, enums, blocks } = source;
-  const block = blocks.get(model.name);
-  const isMysql = source.provider === 'mysql';
   const fields: Record<string, FieldFacts> = {};
   const relations: Record<string, RelationFacts> = {};
   for (const field of model.fields) {
-    const { name, type, kind, relationName, relationFromFields, relationToFields } = field;
-    if (relationName) {
-      const others = models.find((other) => other.name === type)!.fields;
-      const back = others.find(
-        (other) => other.relationName === relationName && other !== field,
-      )?.name;
-      // Its other side is under `@ignore`, so the client has neither.
-      if (!back) continue;
-      const isChecked = source.hasForeignKeys && !block?.isView && !blocks.get(type)?.isView;
-      const keys = relationFromFields?.length
-        ? {
-            fields: relationFromFields,
-            references: relationToFields,
-            unchecked: !isChecked || undefined,
-          }
-        : {};
-      relations[name] = { model: type, back, ...keys, ...shapeOf(field) };
-    } else if (kind !== 'unsupported') {
-      const members = enums.find((one) => one.name === type)?.values;
-      fields[name] = {
-        type: members ? 'Enum' : type,
-        native: field.nativeType?.flat() ?? block?.nativeTypes.get(name),
-        column: (isMysql && field.dbName) || undefined,
-        values: members?.map((member) => member.name),
-        stored: members && {
-          schema: model.schema ?? block?.schema,
-          table: storedName(model),
-          column: storedName(field),
-          labels: members.map(storedName),
-        },
-        ...shapeOf(field),
-      };
-    }
+    const relation = field.relationName && relationOf(model, field, source);
+    if (relation) relations[field.name] = relation;
+    else if (!field.relationName && field.kind !== 'unsupported')
+      fields[field.name] = fieldOf(model, field, source);
   }
-  return { key: keyOf(model), table: isMysql ? storedName(model) : undefined, fields, relations };
+  const place = { table: storedName(model), schema: schemaOf(model, source) };
+  return { key: keyOf(model), ...place, fields, relations };
 }
 
 function generate({ generator, datasources, dmmf, datamodel: text = '' }: GenerateParams): null {
@@ -139,8 +156,14 @@ function generate({ generator, datasources, dmmf, datamodel: text = '' }: Genera
   const output = generator.output.value;
   const file = output.endsWith('.ts') ? output : path.join(output, 'datamodel.ts');
   mkdirSync(path.dirname(file), { recursive: true });
-  const code = `export const datamodel = ${JSON.stringify(datamodel, null, 2)} as const;\n`;
-  writeFileSync(file, `// Written by \`prisma generate\`. Do not edit.\n${code}`);
+  const code = [
+    '// Written by `prisma generate`. Do not edit.',
+    `const facts = ${JSON.stringify(datamodel, null, 2)} as const;`,
+    // Declaration files can name an interface, where they would write out every model.
+    'export interface Datamodel { format: typeof facts.format; provider: string; models: typeof facts.models }',
+    'export const datamodel: Datamodel = facts;\n',
+  ];
+  writeFileSync(file, code.join('\n'));
   return null;
 }
 

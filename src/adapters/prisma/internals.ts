@@ -13,19 +13,38 @@ export interface Call {
 
 export type Callback = (call: Call) => Promise<unknown>;
 
+/** A field of a result extension. */
+export interface ResultField {
+  readonly name: string;
+  readonly needs: readonly string[];
+  readonly compute: (row: object, model: string) => unknown;
+}
+
+interface ConnectionInfo {
+  readonly schemaName?: string;
+}
+
+/** Before Prisma 6.6 it is connected, and has `getConnectionInfo`. Later ones have `connect`. */
+export interface DriverAdapter {
+  readonly adapterName?: string;
+  readonly options?: { readonly schema?: string };
+  readonly config?: { readonly max?: number };
+  getConnectionInfo?(): { readonly ok: boolean; readonly value?: ConnectionInfo };
+  connect?(): Promise<{ getConnectionInfo(): ConnectionInfo; dispose(): Promise<void> }>;
+}
+
 interface Internals {
   readonly _clientVersion?: string;
   readonly _globalOmit?: Omissions;
   readonly _extensions: {
-    getAllComputedFields(model: string): object | undefined;
+    getAllComputedFields(model: string): Readonly<Record<string, ResultField>> | undefined;
     getAllQueryCallbacks(model: string, method: string): Callback[];
     isEmpty(): boolean;
   };
   readonly _middlewares?: { length(): number };
-  readonly _engineConfig: {
-    adapter?: { options?: { schema?: string }; config?: { max?: number } };
-  };
+  readonly _engineConfig: { readonly adapter?: DriverAdapter | null };
   readonly _originalClient?: Client;
+  readonly _appliedParent: Client;
 }
 
 const internalsOf = cachedBy((client: Client): Internals => {
@@ -34,6 +53,7 @@ const internalsOf = cachedBy((client: Client): Internals => {
   expectInternals('Prisma', client, [
     '_extensions',
     '_engineConfig',
+    '_appliedParent',
     // The option `omit` came in 5.16.
     ...(major === 5 && minor < 16 ? [] : ['_globalOmit', '_originalClient']),
     // Middleware went in 6.14.
@@ -48,12 +68,34 @@ const internalsOf = cachedBy((client: Client): Internals => {
 export const omissionsOf = (client: Client): Omissions | undefined =>
   internalsOf(client)._globalOmit;
 
+export const resultFieldsOf = (client: Client, model: string): Record<string, ResultField> =>
+  internalsOf(client)._extensions.getAllComputedFields(model) ?? {};
+
 /** Whether a result extension gives this field another value than the stored one. */
 export const isReplaced = (client: Client, model: string, field: string): boolean =>
-  field in (internalsOf(client)._extensions.getAllComputedFields(model) ?? {});
+  Object.hasOwn(resultFieldsOf(client, model), field);
 
 export const callbacksOf = (client: Client, name: string, method: string): Callback[] =>
   internalsOf(client)._extensions.getAllQueryCallbacks(name, method);
+
+/** Whether a query extension sees the statements of `$queryRawUnsafe`. */
+export const hasRawCallbacks = (client: Client): boolean =>
+  callbacksOf(client, '$none', '$queryRawUnsafe').length > 0;
+
+/**
+ * Whether one of a model's methods is not Prisma's own: a model extension or the app has replaced it, or
+ * the app has put another client's model in this one. Prisma makes its own anew on each access.
+ */
+export function isOverridden(client: Client, name: string, methods: string[]): boolean {
+  const { _appliedParent } = internalsOf(client);
+  const delegate = Reflect.get(client, name) as PrismaObject;
+  const isBase = client.$connect !== undefined && internalsOf(client)._extensions.isEmpty();
+  return (
+    Object.hasOwn(originalOf(client), name) ||
+    (isBase && delegate !== Reflect.get(_appliedParent, name)) ||
+    methods.some((method) => Reflect.get(delegate, method) === Reflect.get(delegate, method))
+  );
+}
 
 export const hasMiddleware = (client: Client): boolean =>
   Boolean(internalsOf(client)._middlewares?.length());
@@ -65,17 +107,25 @@ export const isPlain = (client: Client): boolean =>
 /** The client that this one came from, with no extension and in no transaction. */
 export const originalOf = (client: Client): Client => internalsOf(client)._originalClient ?? client;
 
-/** The PostgreSQL schema that the driver adapter was given. */
-export const driverSchemaOf = (client: Client): string | undefined =>
-  internalsOf(client)._engineConfig.adapter?.options?.schema;
+/** Undefined where Prisma connects by itself, or through Accelerate. */
+export const driverAdapterOf = (client: Client): DriverAdapter | undefined =>
+  internalsOf(client)._engineConfig.adapter ?? undefined;
 
-/** The size of its pool that the driver adapter for PostgreSQL was given. */
-export const poolSizeOf = (client: Client): number | undefined =>
-  internalsOf(client)._engineConfig.adapter?.config?.max;
+interface WithParams {
+  readonly __internalParams: { readonly transaction?: { readonly kind: string } };
+}
 
 /** Whether the call is one of a `$transaction([...])`. */
 export function isInBatch(call: Call): boolean {
   expectInternals('Prisma', call, ['__internalParams']);
-  const { __internalParams } = call as { __internalParams?: { transaction?: { kind: string } } };
-  return __internalParams?.transaction?.kind === 'batch';
+  return (call as Call & WithParams).__internalParams.transaction?.kind === 'batch';
+}
+
+/** The call as an extension sees it in an interactive transaction. */
+export function asInTransaction(call: Call): Call {
+  const { __internalParams } = call as Call & WithParams;
+  const params = { transaction: { kind: 'itx' } };
+  return __internalParams.transaction
+    ? call
+    : ({ ...call, __internalParams: { ...__internalParams, ...params } } as Call);
 }

@@ -2,13 +2,16 @@ import { defineTranslator } from '../../adapter-kit/define-translator.js';
 import type { JsonOption } from '../../adapter-kit/json-secrets.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import { definite } from '../../plan/filter/no-undefined.js';
-import type { Include, OrderKey, Selection, Where } from '../../plan/plan.js';
+import type { FieldRef, Include, OrderKey, Selection, Where } from '../../plan/plan.js';
+import { isOwnStored } from '../../plan/shapes.js';
 import type { Query } from '../../query/app-query.js';
+import { joinPath, pathOf } from '../../schema/resolve-path.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
 import { refusingExtended } from './extensions/guards.js';
 import { nothingOf } from './queries/keys.js';
 import { toOrderBy } from './queries/order.js';
 import { allOfPrisma } from './queries/rows.js';
+import { isCollated, type PrismaField } from './schema/field-types.js';
 import type { PrismaModel, PrismaRelation } from './schema/prisma-model.js';
 import { withPlainTests } from './second-queries/computed-tests.js';
 import type { PrismaObject } from './values.js';
@@ -30,18 +33,23 @@ export const toFindManyArgs: <C, Name extends ModelName<C>>(
   options?: PrismaOptions<C[Name], unknown> & JsonOption,
 ) => ArgsOf<C[Name]> = defineTranslator({
   ...PRISMA,
-  rows: { includes: 'any', computedFields: false },
+  rows: { includes: 'any', computedFields: false, distinct: true },
   open(call: PrismaCall, client: Client, delegate: string) {
     const [model, base] = [prismaModelOf(call, client, delegate), call.options.where];
     return {
       model,
-      write({ where, order, selection, offset, limit }) {
-        expectNoExtension(client, { where, order, selection });
+      write({ where, order, selection, offset, limit, distinct, firstOf = distinct?.refs }) {
+        const rows = distinct
+          ? { order: distinct.order, selection: { ...selection, fields: firstOf!, includes: [] } }
+          : { order, selection };
+        const alike = firstOf && { distinct: firstOf.map(nameInDistinct) };
+        expectNoExtension(client, { where, ...rows });
         const own = toWhere(withPlainTests(where, model.datamodel.provider));
         return {
           where: own ? allOfPrisma(base ? [definite(base), own] : [own]) : nothingOf(model),
-          orderBy: orderByOf(order, model),
-          select: selectOf(selection),
+          orderBy: orderByOf(rows.order, model),
+          select: selectOf(rows.selection),
+          ...alike,
           skip: offset,
           ...(limit && { take: limit }),
         };
@@ -49,6 +57,22 @@ export const toFindManyArgs: <C, Name extends ModelName<C>>(
     };
   },
 });
+
+/** Prisma's `distinct` takes a model's own fields, and compares their values in JavaScript. */
+function nameInDistinct(ref: FieldRef): string {
+  const field = ref.field as PrismaField;
+  const isAlike =
+    isOwnStored(ref) &&
+    !field.isFine &&
+    field.type !== 'opaque' &&
+    !(field.type === 'string' && isCollated(field));
+  if (isAlike) return field.name;
+  const path = joinPath(pathOf(ref.via), field.name);
+  throw beyondBackEnd(
+    'distinct',
+    `findMany cannot tell the values of "${path}" apart as the database does`,
+  );
+}
 
 function expectNoExtension(
   client: Client,

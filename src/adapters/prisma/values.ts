@@ -5,6 +5,25 @@ import { toTime } from '../../values/dates.js';
 
 export type PrismaObject = Record<string, unknown>;
 
+interface Decimal {
+  toFixed(): string;
+}
+
+/** No import reaches the class that a generated client uses, so it is taken from a result. */
+let decimalClass: (new (text: string) => Decimal) | undefined;
+
+export function decimalText(cell: Decimal): string {
+  decimalClass = cell.constructor as typeof decimalClass;
+  return cell.toFixed();
+}
+
+/** Undoes `decimalText`. */
+export const asDecimal = (text: unknown): unknown =>
+  decimalClass ? new decimalClass(String(text)) : text;
+
+export const isDecimal = (cell: unknown): cell is Decimal =>
+  typeof cell === 'object' && typeof (cell as Decimal | null)?.toFixed === 'function';
+
 export function toPrisma({ type, singlePrecision }: Field, value: FilterValue): unknown {
   if (type === 'bigint') return BigInt(value as string);
   if (singlePrecision) return Math.fround(value as number);
@@ -18,12 +37,15 @@ export function fromPrisma(field: Field, cell: unknown): unknown {
   if (field.array && Array.isArray(cell)) return cell.map((item) => fromPrisma(field, item));
   if (field.type === 'date') return asText(cell)!.slice(0, 10);
   if (field.type === 'time') return toTime(asText(cell)!.slice(11, -1));
+  if (isDecimal(cell) && field.type === 'decimal') return decimalText(cell);
   return field.type === 'bigint' || field.type === 'decimal' ? asText(cell) : cell;
 }
 
 /** A value from `fromPrisma`, in the form that rows have it. */
-export const asShown = (field: Field, value: unknown): unknown =>
-  field.type === 'time' && value !== null ? toPrisma(field, value as string) : value;
+export function asShown(field: Field, value: unknown): unknown {
+  if (!field.shown || value === null) return value;
+  return field.type === 'time' ? toPrisma(field, value as string) : asDecimal(value);
+}
 
 /** `{ a: { b: inner } }` for the names `a` and `b`. */
 export function nested(names: readonly { readonly name: string }[], inner: unknown): PrismaObject {

@@ -10,9 +10,9 @@ import { definite } from '../../plan/filter/no-undefined.js';
 import { modelOf, type Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { keyedLike } from '../../schema/keyed.js';
+import { openBothWays } from './choice/both-ways.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
 import { omissionsOf } from './internals.js';
-import { prismaBackEnd } from './queries/back-end.js';
 import { delegateName, modelNamed, type PrismaModel } from './schema/prisma-model.js';
 
 type AnyRow = Record<string, unknown>;
@@ -72,7 +72,7 @@ const verbs = defineAdapter({
   open(call: PrismaCall, client: Client, delegate: string) {
     const { where } = call.options;
     const model = prismaModelOf(call, client, delegate);
-    return { backEnd: prismaBackEnd(client, model, where ? definite(where) : undefined) };
+    return openBothWays(client, model, where ? definite(where) : undefined);
   },
 });
 

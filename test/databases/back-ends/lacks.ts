@@ -18,16 +18,11 @@ const LACKS = {
   'mikro-orm on mysql': ['arrays'],
   'mikro-orm on sqlite': ['arrays', 'microseconds', 'stored microseconds'],
   mongoose: ['microseconds', 'stored microseconds', 'estimates'],
-  prisma: [
-    'numeric enums',
-    'embedded objects',
-    'microseconds',
-    'expressions',
-    'cursors on counts',
-    'estimates',
-  ],
+  prisma: ['numeric enums', 'embedded objects'],
   'prisma on mysql': ['arrays'],
-  'prisma on sqlite': ['arrays', '1,000 values'],
+  'prisma on sqlite': ['arrays', 'microseconds', 'stored microseconds'],
+  'second queries': ['microseconds', 'expressions', 'cursors on counts', 'estimates'],
+  'second queries on sqlite': ['1,000 values'],
   sequelize: ['numeric enums', 'embedded objects', 'composite foreign keys'],
   'sequelize on mysql': ['arrays'],
   'sequelize on sqlite': ['arrays'],
@@ -35,5 +30,7 @@ const LACKS = {
   'typeorm on sqlite': ['arrays'],
 };
 
-export const lacksOf = (name, database) =>
-  [name, `${name} on ${dialectOf(database)}`].flatMap((place) => LACKS[place] ?? []);
+export const lacksOf = (name, database, way = name) =>
+  [name, way]
+    .flatMap((one) => [one, `${one} on ${dialectOf(database)}`])
+    .flatMap((place) => LACKS[place] ?? []);

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { withFilter } from 'nestjs-dynamic-query/core';
 import * as adapter from 'nestjs-dynamic-query/prisma';
 import { connect, generated } from '../support/prisma-client.js';
 import { openFilled } from '../support/tables.js';
@@ -18,15 +19,13 @@ async function generatedFor(dialect) {
     .replaceAll('Timestamptz', 'DateTime')
     .replace(/@db\..*/g, (type) => (dialect === 'mysql' ? type : ''));
   const { PrismaClient, datamodel: own } = await generated(dialect, models);
-  // The suite takes these for a UUID, a day, a decimal with a scale and a time with microseconds.
+  // The suite takes these for a UUID, a day and a decimal with a scale.
   const datamodel = JSON.parse(JSON.stringify(own));
-  for (const [model, field] of [
-    ['Person', 'uid'],
-    ['Person', 'born'],
-    ['Person', 'price'],
-    ['Event', 'at'],
-  ])
-    datamodel.models[model].fields[field].native = postgres.models[model].fields[field].native;
+  const { fields } = datamodel.models.Person;
+  for (const name of ['uid', 'born', 'price'])
+    fields[name].native = postgres.models.Person.fields[name].native;
+  // Prisma has no days on SQLite, so its calls read a time and SQL reads a day.
+  if (dialect === 'sqlite') fields.born.column = 'born_day';
   return { PrismaClient, datamodel };
 }
 
@@ -45,14 +44,26 @@ function changedThrough(prisma) {
   return { run, setEvents };
 }
 
-export async function openPrisma(kind) {
+/** An extension that changes nothing, which is enough to keep SQL away. */
+export const watched = (prisma) =>
+  prisma.$extends({ query: { $allModels: { findMany: ({ args, query }) => query(args) } } });
+
+export async function openPrisma(kind, way = 'prisma') {
   const database = await openFilled(kind);
   const { dialect } = database;
   const { PrismaClient, datamodel } = await generatedFor(dialect);
-  if (dialect === 'sqlite') await database.run(timesIn('user', 'born', 'seen_at', 'local_at'));
-  const { prisma, statements, close } = await connect(PrismaClient, database, {
+  if (dialect === 'sqlite') {
+    await database.run('ALTER TABLE user ADD born_day TEXT; UPDATE user SET born_day = born');
+    await database.run(timesIn('user', 'born', 'seen_at', 'local_at'));
+  }
+  const {
+    prisma: base,
+    statements,
+    close,
+  } = await connect(PrismaClient, database, {
     omit: { person: { secret: true } },
   });
+  const prisma = way === 'prisma' ? base : watched(base);
   const names = { person: 'Person', note: 'Note', org: 'Org', tag: 'Tag', event: 'Event' };
   const schemas = Object.fromEntries(
     Object.entries(names).map(([model, name]) => [model, adapter.prismaSchema(datamodel, name)]),
@@ -60,19 +71,24 @@ export async function openPrisma(kind) {
   return {
     ...database,
     ...(dialect === 'sqlite' && changedThrough(prisma)),
-    lacks: lacksOf('prisma', kind),
+    lacks: lacksOf('prisma', kind, way),
     schemas,
     statements,
     prisma,
     PrismaClient,
     // Prisma has no soft deletion of its own, so an app says it in these two ways.
     relationScopes: { person: { org: LIVE, payer: LIVE, notes: LIVE } },
-    call: (method, model, query, options) =>
-      adapter[method](prisma, model, query, {
+    call(method, model, query, options) {
+      const isHidden = /note|org/.test(model);
+      // The option `where` would keep SQL away.
+      const [asked, where] =
+        way === 'prisma' && isHidden ? [withFilter(query, LIVE)] : [query, LIVE];
+      return adapter[method](prisma, model, asked, {
         schema: schemas[model],
-        ...(/note|org/.test(model) && { where: LIVE }),
+        ...(isHidden && { where }),
         ...options,
-      }),
+      });
+    },
     inTransaction: (work) =>
       prisma.$transaction((transaction) =>
         work({

@@ -77,7 +77,7 @@ export function aggregates(it) {
     ];
     expect(await read('sum(big)', within)).toEqual(sumOf(within));
     expect(BigInt(sumOf(beyond).sum.big)).toBeGreaterThan(2n ** 64n);
-    const isSqlite = it.dialect === 'sqlite' && it.name !== 'prisma';
+    const isSqlite = it.dialect === 'sqlite' && it.way !== 'second queries';
     if (isSqlite) await expect(read('sum(big)', beyond)).rejects.toThrow('more than 64 bits');
     else expect(await read('sum(big)', beyond)).toEqual(sumOf(beyond));
   });

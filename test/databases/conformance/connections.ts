@@ -89,16 +89,15 @@ export function connections(it) {
 
   test('a timeout changes no page, or is refused where nothing would enforce it', async () => {
     const page = it.page('', { extends: it.rules, statementTimeout: 5000 });
-    if (it.name === 'prisma' && it.dialect === 'mysql')
-      await expect(page).rejects.toThrow('cannot be enforced on Prisma with the provider mysql');
+    if (it.way === 'second queries' && it.dialect === 'mysql')
+      await expect(page).rejects.toThrow(/cannot be enforced on Prisma.*pass the base client/);
     else expect(await page).toEqual(await it.page(''));
   });
 
   describe('on a pool', () => {
-    const REFUSES = { 'prisma on mysql': 'it refuses a timeout' };
     const WAITS_ITSELF = 'the library waits for a connection and sends the statement in one call';
 
-    onServer(REFUSES)('a statement that is held up ends with a 503, and frees its connection', () =>
+    onServer()('a statement that is held up ends with a 503, and frees its connection', () =>
       withClient(it, { poolSize: 2 }, async ({ pool }) => {
         await setEvents();
         await pool.paginate(eventsWithin());
@@ -112,7 +111,11 @@ export function connections(it) {
 
     for (const [title, ms, reasons] of [
       ['', undefined, { prisma: WAITS_ITSELF, 'mikro-orm': WAITS_ITSELF }],
-      [', with a timeout too', 5000, { ...REFUSES, 'mikro-orm on mysql': WAITS_ITSELF }],
+      [
+        ', with a timeout too',
+        5000,
+        { 'prisma on mysql': WAITS_ITSELF, 'mikro-orm on mysql': WAITS_ITSELF },
+      ],
     ]) {
       onServer(reasons)(`a signal drops a statement that waits for a connection${title}`, () =>
         withClient(it, { poolSize: 1 }, async ({ pool }) => {
@@ -135,7 +138,7 @@ export function connections(it) {
       );
     }
 
-    onServer(REFUSES)('a lost connection fails its own request alone', () =>
+    onServer()('a lost connection fails its own request alone', () =>
       withClient(it, { poolSize: 2 }, async ({ pool }) => {
         await setEvents();
         await pool.paginate(eventsWithin());
@@ -162,7 +165,7 @@ export function connections(it) {
   describe.each(Object.entries(ONE_CONNECTION))('on %s', (_, onOne) => {
     const OWN_FUNCTION = { sql: "the app's own `transaction` decides" };
 
-    onServer({ ...OWN_FUNCTION, 'prisma on mysql': 'it refuses a timeout' }).each([
+    onServer({ ...OWN_FUNCTION, 'prisma on mysql': 'MySQL prepares no BEGIN' }).each([
       ['ROLLBACK', [1, 2]],
       ['COMMIT', [1, 2, 3, 4]],
     ])("a timeout leaves the app's own BEGIN open until its %s", async (end, kept) => {

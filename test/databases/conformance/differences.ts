@@ -16,7 +16,7 @@ export function differences(it) {
     };
     const page = it.page('fields=one&perPage=1', personRules(it, { computed, fields: ['one'] }));
     if (it.lacks.includes('expressions'))
-      await expect(page).rejects.toThrow(/"one" cannot be allowed: Prisma has no expressions/);
+      await expect(page).rejects.toMatchObject(refusal('query'));
     else expect((await page).data).toEqual([{ one: 1 }]);
   });
 
@@ -57,7 +57,7 @@ export function differences(it) {
   test('a column with microseconds', async () => {
     await it.setEvents([1, 2].map((id) => ({ id, at: '2024-01-01T00:00:00.000Z', text: null })));
     const rules = { schema: it.schemas.event, filters: ['at'], sorts: ['at'], cursor: true };
-    const isRefused = it.name === 'prisma';
+    const isRefused = it.way === 'second queries' && it.dialect !== 'sqlite';
     const { meta } = await it.page('sort=at&perPage=1', rules, 'event');
     expect(formatOf(meta.nextCursor)).toBe(isRefused ? 2 : 1);
     const ids = it.ids('filter[at][lt]=2024-01-01T00:00:00.000001Z', rules, 'event');
@@ -77,7 +77,7 @@ export function differences(it) {
       'distinct=theme',
       'include=reports',
     ]) {
-      if (it.name === 'prisma')
+      if (it.way === 'second queries')
         await expect(it.page(request, rules)).rejects.toMatchObject(
           refusal(/\w+/.exec(request)[0]),
         );
@@ -90,7 +90,7 @@ export function differences(it) {
       or: [{ 'org.size': { ne: size } }, { 'payer.size': size }],
     }));
     const ids = it.ids({ filter: { and } });
-    if (it.name === 'prisma') await expect(ids).rejects.toMatchObject(refusal('filter'));
+    if (it.way === 'second queries') await expect(ids).rejects.toMatchObject(refusal('filter'));
     else expect((await ids).length).toBeGreaterThan(0);
   });
 

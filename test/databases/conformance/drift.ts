@@ -86,7 +86,8 @@ export function drift(it) {
   test('values that an enum does not declare', async () => {
     await alter(WIDENED);
     await overwrite(6, 'status', "it's new");
-    if (it.name === 'prisma') {
+    // On SQLite, an enum is sorted by SQL.
+    if (it.name === 'prisma' && (it.dialect !== 'sqlite' || it.way === 'second queries')) {
       const rules = personRules(it, { defaultSort: '-status', defaultFields: ['id'] });
       return expect(walk(it, { perPage: 1 }, rules)).rejects.toThrow("it's new");
     }

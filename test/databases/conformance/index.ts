@@ -65,30 +65,38 @@ const partsFor = (name, database) =>
   hasServers || name === 'array' || (name === 'sql' && database === 'sqlite') ? PARTS : QUICK_PARTS;
 
 /** What a part can use while its tests are collected. The rest of `it` comes with the open back end. */
-function declared(name, database) {
-  const [dialect, lacks] = [dialectOf(database), lacksOf(name, database)];
-  const places = [database, dialect].flatMap((place) => [`${name} on ${place}`, place]);
+function declared(name, database, way) {
+  const [dialect, lacks] = [dialectOf(database), lacksOf(name, database, way)];
+  const places = [database, dialect].flatMap((place) => [
+    `${name} on ${place}`,
+    `${way} on ${place}`,
+    place,
+  ]);
   return {
     name,
+    way,
     database,
     dialect,
     lacks,
     /** `it.unless({ array: why, sqlite: why, 'prisma on mysql': why })(title, run)` */
-    unless: (reasons) => testUnless([...places, name], reasons),
+    unless: (reasons) => testUnless([...places, name, way], reasons),
     /** `it.onlyOn('postgres', why)(title, run)`. `place` is a dialect, or several. */
     onlyOn: (place, why, otherReasons = {}) =>
       [place].flat().includes(dialect)
-        ? testUnless([...places, name], otherReasons)
+        ? testUnless([...places, name, way], otherReasons)
         : testOrSkip(why),
     /** `it.needs('statements')(title, run)`, for what is listed in back-ends/lacks.ts. */
     needs: (feature) => testOrSkip(lacks.includes(feature) && `${name} lacks ${feature}`),
   };
 }
 
-/** The same tests for every back end, on each of `databases`; and then `own`, for that back end alone. */
-export function conformance(name, open, databases, own) {
-  describe.each(databases)(`${name} on %s`, (database) => {
-    const it = declared(name, database);
+/**
+ * The same tests for every back end, on each of `databases`; and then `own`, for that back end alone.
+ * `way` names another way in which the same adapter reads.
+ */
+export function conformance(name, open, databases, own, way = name) {
+  describe.each(databases)(`${way === name ? name : `${name} with ${way}`} on %s`, (database) => {
+    const it = declared(name, database, way);
     beforeAll(async () => {
       const backEnd = await open(database);
       Object.assign(it, backEnd, { paths: pathsOn(backEnd), rules: personRules(backEnd) });

@@ -63,7 +63,7 @@ export function missingRows(it) {
       const { data } = await page(request);
       expect([sort, data.length, lost({ data })]).toEqual([sort, total, 3]);
       // Prisma cannot place the nulls of a required field.
-      if (it.name !== 'prisma' && sort.startsWith('person'))
+      if (it.way !== 'second queries' && sort.startsWith('person'))
         expect(lost({ data: data.slice(-3) })).toBe(3);
       for (const offset of [total - 5, total - 3, total - 1, total + 1]) {
         const { data: rows, meta } = await page({ ...request, offset, perPage: 3 });

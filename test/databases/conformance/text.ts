@@ -39,7 +39,7 @@ export function text(it) {
   };
   const search = (term, options) => found({ search: `"${term}"` }, options);
   const filter = (operator, value) => found({ filter: { text: { [operator]: value } } });
-  const isPrismaOnPostgres = () => it.name === 'prisma' && it.dialect === 'postgres';
+  const isPrismaOnPostgres = () => it.way === 'second queries' && it.dialect === 'postgres';
 
   test.each(['Crème', 'Việt', '한글', 'がっこう'])('%s is found in either form', async (word) => {
     const both = inBothForms([word]);

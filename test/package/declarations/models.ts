@@ -136,8 +136,7 @@ export const APPS = {
       ${classes({ list: (to) => `Collection<${to}>` })}`,
     source: "import('@mikro-orm/core').EntityRepository<models.Visit>",
   },
-  prisma: { ...prisma(`export const datamodel = ${prismaFacts};`), size: 'listedOnce' },
-  'prisma-named': prisma(`const facts = ${prismaFacts};
+  prisma: prisma(`const facts = ${prismaFacts};
     export interface Datamodel { format: 1; provider: string; models: typeof facts.models }
     export const datamodel: Datamodel = facts;`),
   drizzle: drizzle('models'),

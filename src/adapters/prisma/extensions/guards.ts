@@ -1,5 +1,6 @@
 // Prisma runs a model's query extensions for its own calls alone: not for a relation inside another
 // model's call, and those of `findMany` not for `count`. So what they hide becomes a condition.
+import { timeoutUnavailable } from '../../../back-end/driver-errors.js';
 import type { ScopedRelation, Where } from '../../../plan/plan.js';
 import type { Model } from '../../../schema/model.js';
 import { delegateOf, type Client } from '../client.js';
@@ -24,6 +25,7 @@ export class Guards {
     private readonly client: Client,
     private readonly root: PrismaModel,
     private readonly base: PrismaObject | undefined,
+    private readonly statementTimeout: number | undefined,
   ) {}
 
   /** The app's and the extensions' conditions on the route's own rows. */
@@ -51,12 +53,22 @@ export class Guards {
     return copy(this.narrowing);
   }
 
+  /** For a model whose rows come from its own `findMany`, so that its extensions run by themselves. */
+  async expectTimeoutOn(model: PrismaModel): Promise<void> {
+    if (this.statementTimeout) await this.probed(model, ANY_MODEL);
+  }
+
   private probedRoot(): Promise<Probed> {
     return (this.ofRoot ??= this.probed(this.root, delegateName(this.root.name), this.base));
   }
 
   private async probed(model: PrismaModel, peer: string, where?: PrismaObject): Promise<Probed> {
     const probed = await probe(this.client, model, peer, where);
+    // A transaction of ours would not hold its statement, or would take it off a replica.
+    if (probed.isSentElsewhere && this.statementTimeout && model.datamodel.provider !== 'sqlite')
+      throw timeoutUnavailable(
+        `${delegateName(model.name)}.findMany, which an extension sends in a transaction of its own or through another client`,
+      );
     if (probed.mapsRows) this.mapped.add(model.name);
     return probed;
   }

@@ -3,7 +3,14 @@ import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isPlainObject } from '../../../values/as-text.js';
 import { delegateOf, type Client } from '../client.js';
-import { callbacksOf, hasMiddleware, isInBatch, originalOf, type Callback } from '../internals.js';
+import {
+  asInTransaction,
+  callbacksOf,
+  hasMiddleware,
+  isInBatch,
+  originalOf,
+  type Callback,
+} from '../internals.js';
 import { nothingOf } from '../queries/keys.js';
 import { delegateName, type PrismaModel } from '../schema/prisma-model.js';
 import type { PrismaObject } from '../values.js';
@@ -17,6 +24,8 @@ export interface Probed {
   readonly dropsRows?: boolean;
   /** An extension may give other values than `groupBy` does. */
   readonly mapsRows?: boolean;
+  /** An extension sends the call in a transaction of its own, or through another client. */
+  readonly isSentElsewhere?: boolean;
 }
 
 /** No model has this name, so its callbacks are those that every model has. */
@@ -33,7 +42,7 @@ export async function probe(
   const callbacks = callbacksOf(client, name, 'findMany');
   if (callbacks.length === 0 && !hasMiddleware(client)) return {};
 
-  let [sent, isFiltered, isMapped] = [given, false, false];
+  let [sent, isFiltered, isMapped, hasArrived] = [given, false, false, false];
   const none = Object.defineProperties([], {
     filter: { value: () => ((isFiltered = true), none) },
     map: { value: () => ((isMapped = true), none) },
@@ -43,12 +52,15 @@ export async function probe(
     (callback: Callback): Callback =>
     async (call) => {
       sent = call.args.where ?? {};
-      if ((await callback(call)) !== none) replacing.push(callback);
+      // An extension for replicas leaves the calls of a transaction where they are.
+      const seen = client.$connect ? call : asInTransaction(call);
+      if ((await callback(seen)) !== none) replacing.push(callback);
       return none;
     };
   const last: Callback = async (call) => {
     // A batch waits until each of its statements has been sent.
     if (isInBatch(call)) await call.query({ ...call.args, take: 0 });
+    else hasArrived = true;
     return none;
   };
   const watched = [...callbacks, last].reduce(
@@ -74,6 +86,7 @@ export async function probe(
     where: isChanged ? (hasEmptyOr(where) ? nothingOf(model) : where) : undefined,
     dropsRows: isFiltered || !isShared,
     mapsRows: isMapped,
+    isSentElsewhere: !hasArrived,
   };
 }
 

@@ -6,6 +6,8 @@ import type {
   SummaryRead,
 } from '../../../back-end/back-end.js';
 import { isCounts, withGroups } from '../../../back-end/groups.js';
+import type { Indexes } from '../../../back-end/indexes.js';
+import { LateProblem } from '../../../back-end/refusals.js';
 import { allOf } from '../../../plan/logic.js';
 import type { FieldRef, Where } from '../../../plan/plan.js';
 import { DEFAULT_SETTINGS } from '../../../rules/settings.js';
@@ -30,14 +32,22 @@ const DEFAULT_LIMITS: RunLimits = {
   scannedRows: DEFAULT_SETTINGS.limits.scannedRows,
 };
 
+/** What is known of a call from the side of SQL. */
+export interface Findings {
+  /** Why the call does not run as SQL though it needs to, and what to change. */
+  readonly advice: () => string | undefined;
+  readonly indexes: (limits: RunLimits) => Promise<Indexes>;
+}
+
 export function prismaBackEnd(
   client: Client,
   model: PrismaModel,
   base: PrismaObject | undefined,
+  findings?: Findings,
   limits = DEFAULT_LIMITS,
 ): BackEnd {
   const { statementTimeout } = limits;
-  const guards = new Guards(client, model, base);
+  const guards = new Guards(client, model, base, statementTimeout);
 
   // A page, its total and its facets have the same condition.
   let latest:
@@ -47,9 +57,14 @@ export function prismaBackEnd(
     const conditions = await guards.conditions();
     const run = (current: Client): Promise<T> =>
       work(new Rows(current, model, { ...limits, mapped: guards.mapped }, conditions));
-    return withTimeout(client, model.datamodel.provider, statementTimeout, run).catch((error) => {
-      throw asRefusal(error);
-    });
+    const { provider } = model.datamodel;
+    return withTimeout(client, provider, statementTimeout, run, findings?.advice()).catch(
+      (error) => {
+        const refusal = asRefusal(error);
+        if (refusal instanceof LateProblem) refusal.advice = findings?.advice();
+        throw refusal;
+      },
+    );
   }
 
   async function onMatching<T>(
@@ -121,6 +136,7 @@ export function prismaBackEnd(
     },
     // The related rows themselves come from their own model's `findMany`.
     async readRelated(asked) {
+      await guards.expectTimeoutOn(asked.relation.target as PrismaModel);
       const { where, ...read } = await guards.narrowed<
         Omit<RelatedRead, 'where'> & { where: Where }
       >(asked, (to) => ({
@@ -149,6 +165,7 @@ export function prismaBackEnd(
       return sources?.every(isReadAsStored) ?? false;
     },
     storedOrder: (ref) => storedOrderOf(client, model, ref),
-    limitedTo: (own) => prismaBackEnd(client, model, base, own),
+    indexes: findings && ((): Promise<Indexes> => findings.indexes(limits)),
+    limitedTo: (own) => prismaBackEnd(client, model, base, findings, own),
   };
 }

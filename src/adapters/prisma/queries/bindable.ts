@@ -13,14 +13,20 @@ interface Nearest {
   readonly isBelow: boolean;
 }
 
-const tooFine = (): Error => beyondBackEnd('filter', 'Prisma compares times to the millisecond');
-
 const LAST_TIME = '23:59:59.999';
 
-function nearestTime(time: string, field: Field): Nearest | undefined {
+/** Whether the test's value has microseconds that its column may hold, and Prisma would drop. */
+export function isTooFine(test: Exclude<FieldTest, { kind: 'match' }>): boolean {
+  const { isFine, type } = test.ref.field as PrismaField;
+  if (!isFine) return false;
+  if (type !== 'time') return test.kind === 'compare' && test.micros !== undefined;
+  const times = test.kind === 'compare' ? [test.value] : test.values;
+  return times.some((time) => (time as string).length > LAST_TIME.length);
+}
+
+function nearestTime(time: string): Nearest | undefined {
   if (time === '24:00:00') return { value: LAST_TIME, isBelow: true };
   if (time.length <= LAST_TIME.length) return undefined;
-  if ((field as PrismaField).isFine) throw tooFine();
   return { value: time.slice(0, LAST_TIME.length), isBelow: true };
 }
 
@@ -36,7 +42,7 @@ function nearestMoney(amount: string, field: Field): Nearest | undefined {
 
 /** Undefined if the value itself can be bound. */
 function nearest(field: Field, value: FilterValue): Nearest | undefined {
-  if (field.type === 'time') return nearestTime(value as string, field);
+  if (field.type === 'time') return nearestTime(value as string);
   const isMoney = field.type === 'decimal' && nativeNameOf(field) === 'Money';
   return isMoney ? nearestMoney(value as string, field) : undefined;
 }
@@ -44,6 +50,7 @@ function nearest(field: Field, value: FilterValue): Nearest | undefined {
 /** An equivalent test, with no value that Prisma or the column would round. */
 export function withBindableValues(test: FieldTest): Where {
   if (test.kind === 'match') return test;
+  if (isTooFine(test)) throw beyondBackEnd('filter', 'Prisma compares times to the millisecond');
   if (test.kind === 'compare') return bindableCompare(test);
   const values = test.values.filter((value) => !nearest(test.ref.field, value));
   if (values.length === test.values.length) return test;
@@ -52,8 +59,7 @@ export function withBindableValues(test: FieldTest): Where {
 }
 
 function bindableCompare(test: Compare): Where {
-  const { ref, comparison, value, micros } = test;
-  if (micros && (ref.field as PrismaField).isFine) throw tooFine();
+  const { ref, comparison, value } = test;
   const near = nearest(ref.field, value);
   if (!near) return atMilliseconds(test);
   if (comparison === 'eq' || comparison === 'ne') return comparison === 'ne' && not(isNull(ref));

@@ -1,3 +1,4 @@
+import type { ParameterName } from '../../../ast/parameter-name.js';
 import type { RowKey } from '../../../back-end/back-end.js';
 import type { Comparator } from '../../../memory/compare.js';
 import { cellsReader, firstOfEach, idOf, sorted } from '../../../memory/order.js';
@@ -32,12 +33,14 @@ function toTerm(
     return { [expression.relation.name]: { _count: direction } };
   const isTextEnum = field.type === 'enum' && model.datamodel.provider === 'sqlite';
   if (expression || isTextEnum || via.some(({ scope }) => scope !== undefined)) return undefined;
-  if (nulls && field.nullable) return nested([...via, field], { sort: direction, nulls });
-  // Prisma takes `nulls` only for an optional field, not for a required one behind an optional relation.
   const native = hasSmallestNulls(model) === (direction === 'asc') ? 'first' : 'last';
-  return !nulls || nullsSettled || nulls === native
-    ? nested([...via, field], direction)
-    : undefined;
+  const isAsNative = !nulls || nullsSettled || nulls === native;
+  // On MySQL, Prisma places nulls by a key of its own, which no index holds.
+  const isLeftOut = isAsNative && model.datamodel.provider === 'mysql';
+  if (nulls && field.nullable && !isLeftOut)
+    return nested([...via, field], { sort: direction, nulls });
+  // Prisma takes `nulls` only for an optional field, not for a required one behind an optional relation.
+  return isAsNative ? nested([...via, field], direction) : undefined;
 }
 
 export interface Window {
@@ -62,6 +65,17 @@ export async function loadInOrder(
     : loadSortedInMemory(rows, selection, window);
 }
 
+/** All the rows, in any order that `loadInOrder` gives. */
+export const scanInOrder = (
+  rows: Rows,
+  selection: Selection,
+  order: readonly OrderKey[],
+  parameter: ParameterName,
+): Promise<PrismaObject[]> =>
+  rows.withinLimit(selection, parameter, (limit) =>
+    loadInOrder(rows, selection, { order, offset: 0, limit }),
+  );
+
 /** As `loadInOrder`, but of the rows that share their values of `refs`, only the first counts. */
 export async function loadFirstOfEach(
   rows: Rows,
@@ -71,8 +85,8 @@ export async function loadFirstOfEach(
 ): Promise<PrismaObject[]> {
   const slim = new Selection(rows.model);
   const [keyOf, cellsOf] = [slim.key(), cellsReader(refs, (ref) => slim.value(ref))];
-  const all = await loadInOrder(rows, slim, { order, offset: 0, limit: rows.scannedRows + 1 });
-  const firsts = firstOfEach(rows.withinScan(all, 'distinct'), (row) => idOf(cellsOf(row), refs));
+  const all = await scanInOrder(rows, slim, order, 'distinct');
+  const firsts = firstOfEach(all, (row) => idOf(cellsOf(row), refs));
   return reloaded(rows, selection, firsts.slice(offset, offset + limit), keyOf);
 }
 

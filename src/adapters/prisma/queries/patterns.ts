@@ -43,6 +43,15 @@ export function needsCheck(leaf: Leaf): leaf is Match {
   return provider !== 'sqlite' || !charactersOf(pattern).every(isAsAsked);
 }
 
+/** Whether Prisma's LIKE is right under any locale. ILIKE may take `İ` for `i`, or fold ASCII alone. */
+export function isExactInPrisma(test: Match): boolean {
+  const isLocal = (character: string): boolean =>
+    /[iI\P{ASCII}]/u.test(character) && /\p{Changes_When_Casemapped}/u.test(character);
+  const { ref, pattern, ignoreCase } = test;
+  const usesIlike = ignoreCase && (ref.field as PrismaField).provider === 'postgresql';
+  return !needsCheck(test) && !(usesIlike && charactersOf(pattern).some(isLocal));
+}
+
 /** Each spelling costs a LIKE. */
 const MOST_SPELLINGS = 8;
 /** Combining marks and curly apostrophes are so rare that one spelling with them finds few rows. */
@@ -134,11 +143,16 @@ const LIKE = {
   text: escapeLike,
 };
 
-/** Prisma does not escape the operands of `startsWith` and its like, so they can hold a whole pattern. */
+/** Prisma's manual lets the operands of `startsWith` and `endsWith` hold wildcards, so they can hold a whole pattern. */
 export function toTextFilter({ ref, pattern, ignoreCase }: Match): PrismaObject {
   const isSqlite = (ref.field as PrismaField).provider === 'sqlite';
   const like = writePattern(pattern, isSqlite ? { ...LIKE, text: (text): string => text } : LIKE);
-  if (ignoreCase && !isSqlite) return { equals: like, mode: 'insensitive' };
+  const filter = asEnds(pattern, like);
+  if (ignoreCase && !isSqlite) filter.mode = 'insensitive';
+  return filter;
+}
+
+function asEnds(pattern: Pattern, like: string): PrismaObject {
   if (pattern.at(-1)?.kind === 'anyRun') return { startsWith: like };
   if (pattern[0]?.kind === 'anyRun') return { endsWith: like };
   const hasRun = pattern.some(({ kind }) => kind === 'anyRun');

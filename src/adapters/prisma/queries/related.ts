@@ -1,11 +1,16 @@
 import type { RelatedRead, RelatedRow } from '../../../back-end/back-end.js';
 import { firstOfEach } from '../../../memory/order.js';
 import { batchesOf } from './keys.js';
-import { loadInOrder } from './order.js';
+import { loadInOrder, scanInOrder } from './order.js';
 import type { Rows } from './rows.js';
 import { parentageOf } from '../second-queries/parentage.js';
 import { Selection } from './selection.js';
 import type { PrismaObject } from '../values.js';
+
+interface Pair {
+  readonly parentId: string;
+  readonly row: PrismaObject;
+}
 
 /** Prisma's own `include` loads every related row before it cuts, so they are read from their side. */
 export async function readRelated(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {
@@ -18,30 +23,33 @@ export async function readRelated(root: Rows, read: RelatedRead): Promise<Relate
 }
 
 async function readBatch(root: Rows, read: RelatedRead): Promise<RelatedRow[]> {
-  const { relation, outputs, order, perParent, limit } = read;
-  const parentage = parentageOf(read);
+  const { owner, relation, outputs, order, perParent, limit } = read;
+  const parentage = parentageOf(root.of({ target: owner }), read);
   const rows = await root.of(relation).narrowed(parentage.where).fitting(read.where);
   if (!rows) return [];
   const selection = new Selection(rows.model);
   const readers = outputs.map((output) => selection.output(output));
   const cellsOf = (row: PrismaObject): unknown[] => readers.map((reader) => reader(row));
 
+  async function pairs(from: Selection, load: () => Promise<PrismaObject[]>): Promise<Pair[]> {
+    const parentsOf = parentage.readerIn(from);
+    const found: Pair[] = [];
+    for (const row of await load())
+      for (const parentId of await parentsOf(row)) found.push({ parentId, row });
+    return found;
+  }
+
   if (perParent === undefined) {
-    const parentsOf = parentage.readerIn(selection);
-    const found = await loadInOrder(rows, selection, { order, offset: 0, limit });
-    return found.flatMap((row) =>
-      parentsOf(row).map(({ id }) => ({ parentId: id, cells: cellsOf(row) })),
+    const all = await pairs(selection, () =>
+      loadInOrder(rows, selection, { order, offset: 0, limit }),
     );
+    return all.map(({ parentId, row }) => ({ parentId, cells: cellsOf(row) }));
   }
 
   const slim = new Selection(rows.model);
-  const [keyOf, parentsOf] = [slim.key(), parentage.readerIn(slim)];
-  const all = rows.withinScan(
-    await loadInOrder(rows, slim, { order, offset: 0, limit: rows.scannedRows + 1 }),
-    'include',
-  );
-  const pairs = all.flatMap((row) => parentsOf(row).map(({ id }) => ({ parentId: id, row })));
-  const kept = firstOfEach(pairs, ({ parentId }) => parentId, perParent)
+  const keyOf = slim.key();
+  const all = await pairs(slim, () => scanInOrder(rows, slim, order, 'include'));
+  const kept = firstOfEach(all, ({ parentId }) => parentId, perParent)
     .slice(0, limit)
     .map(({ parentId, row }) => ({ parentId, key: keyOf(row)! }));
   const found = await rows.loadByKeys(

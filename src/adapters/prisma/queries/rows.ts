@@ -11,8 +11,14 @@ import type { LikeBehaviour } from './patterns.js';
 import { likeBehaviourOf, textOrderOf } from '../schema/collations.js';
 import { providerOf } from '../schema/datamodel.js';
 import { storedOrderOf } from '../schema/enum-order.js';
-import { delegateName, type PrismaModel, type PrismaRelation } from '../schema/prisma-model.js';
+import {
+  backOf,
+  delegateName,
+  type PrismaModel,
+  type PrismaRelation,
+} from '../schema/prisma-model.js';
 import { relatedAggregates } from '../second-queries/aggregates.js';
+import { findUnmatched } from '../second-queries/unmatched.js';
 import { withTextsChecked } from '../second-queries/text-tests.js';
 import { rowBehind, Selection, type WantedAggregate } from './selection.js';
 import { nested, type PrismaObject } from '../values.js';
@@ -83,20 +89,20 @@ export class Rows {
   }
 
   /** All the rows of a related model. */
-  of({ target }: ScopedRelation): Rows {
+  of({ target }: Pick<ScopedRelation, 'target'>): Rows {
     return new Rows(this.client, target as PrismaModel, this.limits);
   }
 
   /** The rows that `relation` leads to from these, and maybe more. */
   behind(relation: ScopedRelation): Rows {
     const all = this.of(relation);
-    const back = all.model.relations.get((relation as PrismaRelation).facts.back)!;
+    const back = backOf(relation as PrismaRelation);
     if (this.conditions.every((one) => Object.keys(one).length === 0)) return all;
     return all.narrowed({ [back.name]: { [back.many ? 'some' : 'is']: this.where } });
   }
 
   async load(
-    { select, scoped, counts, aggregates }: Selection,
+    { select, scoped, byText, counts, aggregates }: Selection,
     { orderBy = this.keyOrder, ...window }: { orderBy?: object; take: number; skip?: number },
   ): Promise<PrismaObject[]> {
     for (const [args, { relation, where }] of counts) {
@@ -104,6 +110,7 @@ export class Rows {
       args.where ??= (await related.fitting(where))?.where ?? nothingOf(related.model);
     }
     const rows = await this.delegate.findMany({ where: this.where, select, orderBy, ...window });
+    for (const joined of byText) await findUnmatched(this, rows, joined);
     for (const via of scoped) await this.hideOutOfScope(rows, via);
     for (const [node, wanted] of aggregates) await this.aggregate(rows, node, wanted);
     return rows;
@@ -134,15 +141,28 @@ export class Rows {
   }
 
   /** Loads every row, for work that Prisma cannot ask of the database. */
-  async scan(
+  scan(
     selection: Selection,
     parameter: ParameterName | 'query',
     orderBy?: object,
   ): Promise<PrismaObject[]> {
-    return this.withinScan(
-      await this.load(selection, { take: this.scannedRows + 1, orderBy }),
-      parameter,
+    return this.withinLimit(selection, parameter, (take) =>
+      this.load(selection, { take, orderBy }),
     );
+  }
+
+  /** Rows that have related ones are counted first, so that a refusal loads none of those. */
+  async withinLimit(
+    selection: Selection,
+    parameter: ParameterName | 'query',
+    load: (take: number) => Promise<PrismaObject[]>,
+  ): Promise<PrismaObject[]> {
+    const take = this.scannedRows + 1;
+    if (selection.readsRelations) {
+      const length = await this.delegate.count({ where: this.where, orderBy: this.keyOrder, take });
+      this.withinScan({ length }, parameter);
+    }
+    return this.withinScan(await load(take), parameter);
   }
 
   withinScan<T extends { length: number }>(found: T, parameter: ParameterName | 'query'): T {
@@ -197,7 +217,8 @@ export class Rows {
     const keys = [...new Map(owners.flatMap((key) => (key ? [[key.id, key]] : []))).values()];
     const related = keys[0] && (await this.of(node.relation).fitting(node.where));
     const owner = node.via.at(-1)?.target ?? this.model;
-    const found = related && (await relatedAggregates(related, node, owner, keys));
+    const found =
+      related && (await relatedAggregates(related, node, this.of({ target: owner }), keys));
     for (const [at, row] of rows.entries())
       results.set(row, (found?.get(owners[at]?.id ?? '') ?? accumulatorFor(node)).result());
   }

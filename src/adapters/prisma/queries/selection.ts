@@ -1,8 +1,11 @@
 import type { Output, RowKey } from '../../../back-end/back-end.js';
+import { beyondBackEnd } from '../../../back-end/refusals.js';
 import { derivedReader } from '../../../memory/evaluate.js';
 import type { Expression, FieldRef, RelatedAggregate, Via } from '../../../plan/plan.js';
 import type { Field, Model } from '../../../schema/model.js';
 import { asText } from '../../../values/as-text.js';
+import { isCollated } from '../schema/field-types.js';
+import { textKeysOf, type PrismaRelation } from '../schema/prisma-model.js';
 import { keyFrom } from './keys.js';
 import { asShown, fromPrisma, type PrismaObject } from '../values.js';
 
@@ -21,11 +24,19 @@ export interface WantedAggregate {
   readonly results: Map<PrismaObject, unknown>;
 }
 
+export interface JoinedByText {
+  readonly via: Via;
+  readonly select: PrismaObject;
+}
+
 /** Builds one `select`, and the functions that read its result. */
 export class Selection {
   readonly select: PrismaObject = {};
   /** The paths to scoped to-one relations, parents first. `select` cannot narrow those. */
   readonly scoped: Via[] = [];
+
+  /** The to-one relations whose rows Prisma may fail to match, parents first. */
+  readonly byText: JoinedByText[] = [];
 
   /** The arguments of each count. Its `where` is left to the load, since that may take a query. */
   readonly counts = new Map<PrismaObject, RelatedAggregate>();
@@ -33,6 +44,10 @@ export class Selection {
   readonly aggregates = new Map<RelatedAggregate, WantedAggregate>();
 
   constructor(readonly model: Model) {}
+
+  get readsRelations(): boolean {
+    return this.aggregates.size > 0 || Object.values(this.select).some((one) => one !== true);
+  }
 
   output(output: Output): Reader {
     if (output.kind === 'key') return this.key(output.via);
@@ -81,7 +96,7 @@ export class Selection {
       case 'json':
         return derivedReader(expression, field, (ref) => this.value(ref));
       case 'native':
-        throw new Error('Prisma has no expressions');
+        throw beyondBackEnd('query', `Prisma cannot compute "${field.name}"`);
     }
   }
 
@@ -89,12 +104,22 @@ export class Selection {
     return via.reduce((select, relation, depth) => {
       if (!select[relation.name]) {
         // A `select` must not be empty, and the check of a scope needs the key.
-        select[relation.name] = {
-          select: Object.fromEntries(relation.target.key.map((name) => [name, true])),
-        };
-        if (relation.scope !== undefined) this.scoped.push(via.slice(0, depth + 1));
+        const inner = Object.fromEntries(relation.target.key.map((name) => [name, true]));
+        select[relation.name] = { select: inner };
+        const path = via.slice(0, depth + 1);
+        if (relation.scope !== undefined) this.scoped.push(path);
+        if (mayGoUnmatched(relation as PrismaRelation)) {
+          const { key } = via[depth - 1]?.target ?? this.model;
+          for (const name of [...key, ...((relation as PrismaRelation).facts.fields ?? [])])
+            select[name] = true;
+          this.byText.push({ via: path, select: inner });
+        }
       }
       return (select[relation.name] as { select: PrismaObject }).select;
     }, this.select);
   }
 }
+
+/** A foreign key with no row gives such a case away. On the other side, only the type can. */
+const mayGoUnmatched = (relation: PrismaRelation): boolean =>
+  textKeysOf(relation).some((key) => relation.facts.fields !== undefined || isCollated(key));

@@ -1,8 +1,7 @@
 import { beyondBackEnd } from '../../../back-end/refusals.js';
-import { MOST_SEMI_JOINS } from '../../../plan/filter/has-all.js';
 import { definite } from '../../../plan/filter/no-undefined.js';
 import { withoutJoins } from '../../../plan/filter/without-joins.js';
-import { allOf, mapLeaves, not } from '../../../plan/logic.js';
+import { mapLeaves } from '../../../plan/logic.js';
 import type {
   Comparison,
   Exists,
@@ -12,7 +11,9 @@ import type {
   Predicate,
   Where,
 } from '../../../plan/plan.js';
+import { SemiJoins } from '../../../sql/clauses/semi-joins.js';
 import { withBindableValues } from './bindable.js';
+import { nothingOf } from './keys.js';
 import { needsCheck, toTextFilter } from './patterns.js';
 import type { PrismaField } from '../schema/field-types.js';
 import type { PrismaRelation } from '../schema/prisma-model.js';
@@ -69,12 +70,13 @@ function fit(where: Where): Where {
 export const hasEmptyOr = ({ OR }: { OR?: unknown } = {}): boolean =>
   Array.isArray(OR) && OR.length === 0;
 
-function write(predicate: Predicate): PrismaObject {
+function write(predicate: Predicate, joins = new SemiJoins()): PrismaObject {
   if ('parts' in predicate) {
-    const { parts } = predicate;
-    return predicate.kind === 'and' ? { AND: conjuncts(parts) } : { OR: parts.map(write) };
+    const { kind, parts } = predicate;
+    if (kind === 'and') return { AND: conjuncts(parts, joins) };
+    return { OR: parts.map((part) => write(part)) };
   }
-  if (predicate.kind === 'exists') return exists(predicate);
+  if (predicate.kind === 'exists') return conjuncts([predicate], joins)[0]!;
   if (predicate.kind === 'native') return native(predicate);
   const { field, expression } = predicate.ref;
   if (expression || needsCheck(predicate))
@@ -87,14 +89,20 @@ function write(predicate: Predicate): PrismaObject {
     : test;
 }
 
-/** Planners turn each EXISTS into a join and try all join orders, so later ones are wrapped to stop that. */
-function conjuncts(parts: readonly Predicate[]): PrismaObject[] {
-  const related = parts.filter(({ kind }) => kind === 'exists');
-  const hidden = related.slice(MOST_SEMI_JOINS);
-  const plain = parts.filter((part) => !hidden.includes(part)).map(write);
-  return hidden.length < 2
-    ? parts.map(write)
-    : [...plain, { NOT: write(not(allOf(hidden)) as Predicate) }];
+/** Planners try every order of the subqueries that they can join. None can under an OR, so the later ones go there. */
+function conjuncts(parts: readonly Predicate[], joins: SemiJoins): PrismaObject[] {
+  const apart: Exists[] = [];
+  const plain = parts.flatMap<PrismaObject>((part) => {
+    if (part.kind !== 'exists') return write(part);
+    if (!part.relation.many) return exists(part, joins);
+    if (joins.admits({ ...part, negated: false }, parts)) return exists(part, joins.nested());
+    apart.push(part);
+    return [];
+  });
+  if (!apart[0]) return plain;
+  const { name, target } = apart[0].relation as PrismaRelation;
+  const tests = apart.map((part) => exists(part, new SemiJoins().nested()));
+  return [...plain, { OR: [{ AND: tests }, { [name]: { some: nothingOf(target) } }] }];
 }
 
 /** `Prisma.AnyNull`, as a client sends it. Rows show JSON's null and the database's alike. */
@@ -142,8 +150,8 @@ function fieldTest(test: FieldTest): PrismaObject {
   return test.negated ? { NOT: { [field.name]: filter } } : { [field.name]: filter };
 }
 
-function exists({ relation, where, negated }: Exists): PrismaObject {
-  const inner = where === true ? {} : write(where);
+function exists({ relation, where, negated }: Exists, joins: SemiJoins): PrismaObject {
+  const inner = where === true ? {} : write(where, joins);
   if (relation.many) return { [relation.name]: { [negated ? 'none' : 'some']: inner } };
   // `is: null` asks whether every column of the foreign key is null, and looks for no row.
   const { fields = [], optional, unchecked } = (relation as PrismaRelation).facts;

@@ -4,7 +4,8 @@ import { mysql } from '../../../sql/dialects/mysql.js';
 import type { Client } from '../client.js';
 import type { LikeBehaviour } from '../queries/patterns.js';
 import type { PrismaField } from './field-types.js';
-import type { PrismaModel } from './prisma-model.js';
+import { namespaceOf, qualified } from './namespace.js';
+import { factsOf, type PrismaModel } from './prisma-model.js';
 
 /** For MySQL. Undefined if the column has no collation, as a binary one has not. */
 async function collationOf(
@@ -12,10 +13,11 @@ async function collationOf(
   root: PrismaModel,
   { via, field }: FieldRef,
 ): Promise<string | undefined> {
-  const { table } = root.datamodel.models[(via.at(-1)?.target ?? root).name]!;
+  const facts = factsOf((via.at(-1)?.target ?? root) as PrismaModel);
+  const table = qualified(facts, await namespaceOf(client, 'mysql'), mysql.quote);
   const column = mysql.quote((field as PrismaField).facts.column ?? field.name);
   const [found] = await client.$queryRawUnsafe(
-    `SELECT COLLATION(MAX(${column})) AS name FROM ${mysql.quote(table!)} WHERE FALSE`,
+    `SELECT COLLATION(MAX(${column})) AS name FROM ${table} WHERE FALSE`,
   );
   return /^[a-z\d]+_\w+$/.exec(String(found!.name))?.[0];
 }

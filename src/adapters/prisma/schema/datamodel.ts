@@ -1,5 +1,5 @@
 /** Raised whenever the generator writes something new. */
-export const DATAMODEL_FORMAT = 1;
+export const DATAMODEL_FORMAT = 2;
 
 /** What the generator writes: the facts of a Prisma schema that its client does not keep. */
 export interface Datamodel {
@@ -9,10 +9,14 @@ export interface Datamodel {
   readonly models: Readonly<Record<string, ModelFacts>>;
 }
 
-export interface ModelFacts {
+export interface TableFacts {
+  readonly table: string;
+  /** Set by `@@schema`. Otherwise the client chooses it. */
+  readonly schema?: string;
+}
+
+export interface ModelFacts extends TableFacts {
   readonly key: readonly string[];
-  /** For MySQL, where a column's collation must be looked up. */
-  readonly table?: string;
   readonly fields: Readonly<Record<string, FieldFacts>>;
   readonly relations: Readonly<Record<string, RelationFacts>>;
 }
@@ -22,21 +26,13 @@ export interface FieldFacts {
   readonly type: string;
   /** `@db.Decimal(10, 2)` is `['Decimal', '10', '2']`. */
   readonly native?: readonly string[];
-  /** For MySQL, if it is not the field's name. */
+  /** If it is not the field's name. */
   readonly column?: string;
   readonly values?: readonly string[];
-  /** For an enum: where the database has it. */
-  readonly stored?: StoredEnum;
+  /** The database's name for each of the values. */
+  readonly labels?: readonly string[];
   readonly optional?: true;
   readonly list?: true;
-}
-
-export interface StoredEnum {
-  readonly schema?: string;
-  readonly table: string;
-  readonly column: string;
-  /** The database's name for each of the values. */
-  readonly labels: readonly string[];
 }
 
 export interface RelationFacts {
@@ -45,6 +41,8 @@ export interface RelationFacts {
   readonly back: string;
   readonly fields?: readonly string[];
   readonly references?: readonly string[];
+  /** For an implicit many-to-many relation. `column` holds the keys of this side's rows. */
+  readonly junction?: TableFacts & { readonly column: 'A' | 'B' };
   /** No foreign key sees to it that `fields` lead to a row. */
   readonly unchecked?: true;
   readonly optional?: true;
@@ -55,15 +53,15 @@ export interface RelationFacts {
 export interface Provider {
   /** How many values Prisma binds in one statement. */
   readonly mostValues: number;
-  /** Whether LIKE heeds letter case and escapes as it is told, or its rows must be checked. */
-  readonly like?: 'exact' | 'loose';
+  /** Its SQL is known, and so is what its LIKE does. */
+  readonly hasSql?: true;
   readonly nullsAreSmallest: boolean;
 }
 
 const PROVIDERS: Readonly<Record<string, Provider>> = {
-  postgresql: { mostValues: 32_766, like: 'exact', nullsAreSmallest: false },
-  mysql: { mostValues: 65_535, like: 'loose', nullsAreSmallest: true },
-  sqlite: { mostValues: 999, like: 'loose', nullsAreSmallest: true },
+  postgresql: { mostValues: 32_766, hasSql: true, nullsAreSmallest: false },
+  mysql: { mostValues: 65_535, hasSql: true, nullsAreSmallest: true },
+  sqlite: { mostValues: 999, hasSql: true, nullsAreSmallest: true },
   sqlserver: { mostValues: 2098, nullsAreSmallest: true },
 };
 

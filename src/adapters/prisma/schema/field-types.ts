@@ -97,3 +97,7 @@ export function isSeekable({ type, isFine, provider, facts }: PrismaField): bool
 
 export const nativeNameOf = (field: Field): string | undefined =>
   (field as Partial<PrismaField>).facts?.native?.[0];
+
+/** Whether the database may take two texts for equal that JavaScript does not, by the type alone. */
+export const isCollated = ({ provider, facts }: PrismaField): boolean =>
+  /mysql|sqlserver/.test(provider) || /^(Citext|Char)$/.test(facts.native?.[0] ?? '');

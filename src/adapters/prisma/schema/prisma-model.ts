@@ -4,9 +4,9 @@ import type { ScopedRelation } from '../../../plan/plan.js';
 import { keyedBy, namedKey, type SchemaOptions } from '../../../schema/keyed.js';
 import { cachedBy } from '../../../schema/lazy.js';
 import { byName, type Model, type Schema, type Use } from '../../../schema/model.js';
-import type { Datamodel, RelationFacts } from './datamodel.js';
+import type { Datamodel, ModelFacts, RelationFacts } from './datamodel.js';
 import { DATAMODEL_FORMAT, providerOf } from './datamodel.js';
-import { toField } from './field-types.js';
+import { toField, type PrismaField } from './field-types.js';
 import type { PrismaRow } from './row-types.js';
 
 export interface PrismaRelation extends ScopedRelation {
@@ -16,6 +16,7 @@ export interface PrismaRelation extends ScopedRelation {
 
 export interface PrismaModel extends Model {
   readonly datamodel: Datamodel;
+  readonly fields: ReadonlyMap<string, PrismaField>;
   readonly relations: ReadonlyMap<string, PrismaRelation>;
 }
 
@@ -56,6 +57,22 @@ export function modelNamed(
 }
 
 export const delegateName = (model: string): string => model[0]!.toLowerCase() + model.slice(1);
+
+export const factsOf = ({ datamodel, name }: PrismaModel): ModelFacts => datamodel.models[name]!;
+
+export const backOf = ({ target, facts }: PrismaRelation): PrismaRelation =>
+  target.relations.get(facts.back)!;
+
+/** The text fields, on either side, that a relation's rows are matched by. */
+export function textKeysOf(relation: PrismaRelation): PrismaField[] {
+  return [relation, backOf(relation)]
+    .flatMap(({ target, facts }) =>
+      (facts.junction ? target.key : (facts.references ?? [])).map((name) =>
+        target.fields.get(name)!,
+      ),
+    )
+    .filter(({ type }) => type === 'string');
+}
 
 const models = cachedBy((datamodel: Datamodel) =>
   cachedBy((omissions: Omissions) => {
@@ -98,12 +115,14 @@ const withSomeKey = cachedBy((model: PrismaModel): PrismaModel => {
 });
 
 function limitationOf(use: Use, datamodel: Datamodel): string | undefined {
-  if (use.field.computed?.kind === 'native') return 'Prisma has no expressions';
+  const { provider } = datamodel;
+  if (use.field.computed?.kind === 'native' && !providerOf(datamodel).hasSql)
+    return `a native computed field needs PostgreSQL, MySQL or SQLite, and Prisma's provider is ${provider}`;
   if (use.kind !== 'filter') return undefined;
   if (use.field.array && use.field.type === 'time' && use.operator !== 'isNull')
     return 'Prisma cannot look for a time in a list';
   const isText = /text|pattern/.test(OPERATORS[use.operator].family);
-  return isText && !providerOf(datamodel).like
-    ? `text operators need PostgreSQL, MySQL or SQLite, and Prisma's provider is ${datamodel.provider}`
+  return isText && !providerOf(datamodel).hasSql
+    ? `text operators need PostgreSQL, MySQL or SQLite, and Prisma's provider is ${provider}`
     : undefined;
 }

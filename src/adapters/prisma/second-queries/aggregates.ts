@@ -5,13 +5,13 @@ import type { RowKey } from '../../../back-end/back-end.js';
 import { accumulatorFor, type Accumulator } from '../../../memory/accumulators.js';
 import type { Subtotal } from '../../../memory/summary.js';
 import type { Aggregate, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
-import type { Model } from '../../../schema/model.js';
+import { isOwnStored } from '../../../plan/shapes.js';
 import type { RunningDelegate } from '../client.js';
-import { batchesOf, keyFrom } from '../queries/keys.js';
+import { batchesOf } from '../queries/keys.js';
 import type { PrismaModel } from '../schema/prisma-model.js';
 import { Selection } from '../queries/selection.js';
 import { fromPrisma, type PrismaObject } from '../values.js';
-import { parentageOf } from './parentage.js';
+import { parentageOf, type Owners } from './parentage.js';
 
 /** What aggregates use of the rows that they are over. */
 interface Rows {
@@ -28,17 +28,22 @@ interface Rows {
 
 type Wanted = Pick<Aggregate, 'function' | 'of'>;
 
-export const isOwn = ({ via, expression }: FieldRef): boolean => via.length === 0 && !expression;
+const keepsValues = ({ function: fn }: Wanted): boolean => fn === 'min' || fn === 'max';
 
 /** Prisma has no casts, so some of its sums would be rounded or overflow. */
-export function isLeftToDatabase({ function: fn, of }: Wanted, rows: Rows): boolean {
-  if (!of || !isOwn(of)) return !of;
+export function isExactInDatabase(wanted: Wanted, provider: string): boolean {
+  const { function: fn, of } = wanted;
+  if (!of || !isOwnStored(of)) return !of;
   if (fn === 'countDistinct') return true;
   const { type, singlePrecision, shown } = of.field;
   // On SQLite it also cuts the fraction off a decimal's minimum and maximum.
-  if (rows.model.datamodel.provider === 'sqlite' && /decimal|float|bigint/.test(type)) return false;
-  return fn === 'min' || fn === 'max' ? rows.isShownAsStored(of) : !singlePrecision && !shown;
+  if (provider === 'sqlite' && /decimal|float|bigint/.test(type)) return false;
+  return keepsValues(wanted) || (!singlePrecision && !shown);
 }
+
+export const isLeftToDatabase = (wanted: Wanted, rows: Rows): boolean =>
+  isExactInDatabase(wanted, rows.model.datamodel.provider) &&
+  (!keepsValues(wanted) || rows.isShownAsStored(wanted.of!));
 
 const PRISMA_NAMES: Partial<Record<Aggregate['function'], string>> = {
   sum: '_sum',
@@ -89,29 +94,29 @@ export async function subtotalsBy(
 export async function relatedAggregates(
   all: Rows,
   node: RelatedAggregate,
-  owner: Model,
+  owners: Owners,
   keys: readonly RowKey[],
 ): Promise<Map<string, Accumulator>> {
   const found = new Map(keys.map(({ id }) => [id, accumulatorFor(node)]));
   let read = 0;
   for (const parents of batchesOf(keys, all.model, all.where)) {
-    const { where, foreignKey, readerIn } = parentageOf({
-      owner,
+    const { where, foreignKey, readerIn } = parentageOf(owners, {
       relation: node.relation,
       parents,
     });
     const rows = all.narrowed(where);
+    const selection = new Selection(all.model);
+    const parentsOf = readerIn(selection);
     if (foreignKey && isLeftToDatabase(node, all)) {
       for (const { row, values, counts } of await subtotalsBy(rows, foreignKey, [node], 'query'))
-        found.get(keyFrom(foreignKey.map((name) => row[name])).id)!.add(values[0], counts![0]!);
+        for (const id of await parentsOf(row)) found.get(id)!.add(values[0], counts![0]!);
       continue;
     }
-    const selection = new Selection(all.model);
-    const [parentsOf, valueOf] = [readerIn(selection), node.of && selection.value(node.of)];
+    const valueOf = node.of && selection.value(node.of);
     const scanned = await rows.scan(selection, 'query');
     all.withinScan({ length: (read += scanned.length) }, 'query');
     for (const row of scanned)
-      for (const { id } of parentsOf(row)) found.get(id)!.add(valueOf?.(row), 1);
+      for (const id of await parentsOf(row)) found.get(id)!.add(valueOf?.(row), 1);
   }
   return found;
 }

@@ -11,14 +11,15 @@ import {
   type Subtotal,
 } from '../../../memory/summary.js';
 import type { FieldRef, Summary } from '../../../plan/plan.js';
+import { isOwnStored } from '../../../plan/shapes.js';
 import { toOrderBy } from '../queries/order.js';
 import type { Rows } from '../queries/rows.js';
 import { Selection } from '../queries/selection.js';
 import { asShown, fromPrisma } from '../values.js';
-import { isLeftToDatabase, isOwn, subtotalsBy } from './aggregates.js';
+import { isLeftToDatabase, subtotalsBy } from './aggregates.js';
 
 const isInDatabase = (rows: Rows, { keys, aggregates }: Summary): boolean =>
-  keys.every(({ of }) => isOwn(of) && rows.isShownAsStored(of)) &&
+  keys.every(({ of }) => isOwnStored(of) && rows.isShownAsStored(of)) &&
   aggregates.every((one) => isLeftToDatabase(one, rows));
 
 /** Facets or distinct values. Where Prisma can sort them, there may be any number of groups. */
@@ -105,7 +106,7 @@ async function keyComparator(
   const { type, name } = ref.field;
   const isCollated = type === 'string' || type === 'inet' || type === 'opaque';
   if (
-    !isOwn(ref) ||
+    !isOwnStored(ref) ||
     !rows.isShownAsStored(ref) ||
     !isCollated ||
     rows.model.datamodel.provider === 'mysql'
