@@ -68,12 +68,16 @@ onEachDatabase((it) => {
     await Labelling.create({ postId: 2, labelId: 1, password: 'x', weight: 3 });
   });
 
+  // Unless it is told, findAll leaves the order of a list to the database.
+  const BY_REPLY = [['replies', 'seq', 'ASC']];
+
   test.each([
     ['the default scope', {}],
-    ['lists and a junction', { include: ['replies', 'labels'] }],
+    ['lists and a junction', { include: ['replies', 'labels'] }, BY_REPLY],
     [
       'an include with a where',
       { include: [{ association: 'replies', where: { isShown: true } }] },
+      BY_REPLY,
     ],
     [
       'a separate include',
@@ -88,11 +92,12 @@ onEachDatabase((it) => {
       'an include that only narrows',
       { include: [{ association: 'replies', attributes: [], required: true }] },
     ],
-  ])('entities are what findAll gives for %s', async (_, base) => {
+  ])('entities are what findAll gives for %s', async (_, base, thenBy = []) => {
     const found = await entities('', {}, base);
     expect(found[0]).toBeInstanceOf(Post);
     expect(found[0].author).toBeInstanceOf(Author);
-    expect(asJson(found)).toEqual(withoutPasswords(await Post.findAll({ ...base, order: ['id'] })));
+    const own = await Post.findAll({ ...base, order: ['id', ...thenBy] });
+    expect(asJson(found)).toEqual(withoutPasswords(own));
   });
 
   test("a client's fields do not make the model's toJSON fail", async () => {

@@ -7,6 +7,7 @@ import { Column, PrimaryColumn } from 'typeorm';
 import { documentOf, startApp } from '../support/app.js';
 import { conformsTo } from '../support/openapi.js';
 import { asJson } from './conformance/index.js';
+import { MYSQL_TYPE } from './support/servers.js';
 import { entity, openEntities, TYPEORM_DATABASES } from './support/typeorm-entities.js';
 import { walk } from './support/walk.js';
 
@@ -111,6 +112,12 @@ const EVERYWHERE = [
   ],
 ];
 
+const ONLY_ON_MARIADB = [
+  ['uuid', UUIDS, BOTH],
+  ['inet4', ['10.0.0.2', '10.0.0.10', '9.0.0.1'], BOTH],
+  ['inet6', ['2001:db8::1', '::1', 'fe80::2'], BOTH],
+];
+
 const COLUMNS = {
   sqlite: [
     ...all('character, nchar, nvarchar, clob, varying character, native character', TEXTS, BOTH),
@@ -190,9 +197,7 @@ const COLUMNS = {
     ['enum', ['a', 'z', 'm'], BOTH, LABELS],
     ['enum', [2, 10, 1], BOTH, NUMBERED],
     ['set', [['z', 'a'], ['m'], ['a']], FILTER, LABELS],
-    ['uuid', UUIDS, BOTH],
-    ['inet4', ['10.0.0.2', '10.0.0.10', '9.0.0.1'], BOTH],
-    ['inet6', ['2001:db8::1', '::1', 'fe80::2'], BOTH],
+    ...(MYSQL_TYPE === 'mariadb' ? ONLY_ON_MARIADB : []),
     ['bit', [1, 0, 1], SORT],
     [
       'bit',

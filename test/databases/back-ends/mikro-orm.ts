@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { EntitySchema, MikroORM } from '@mikro-orm/core';
 import * as adapter from 'nestjs-dynamic-query/mikro-orm';
 import { VALUES } from '../support/data.js';
+import { MYSQL_TYPE } from '../support/servers.js';
 import { openFilled } from '../support/tables.js';
 import { lacksOf } from './lacks.js';
 import { statementLog } from '../support/statement-log.js';
@@ -10,7 +11,10 @@ import { statementLog } from '../support/statement-log.js';
 const DRIVERS = {
   sqlite: async () => (await import('@mikro-orm/libsql')).LibSqlDriver,
   postgres: async () => (await import('@mikro-orm/postgresql')).PostgreSqlDriver,
-  mysql: async () => (await import('@mikro-orm/mariadb')).MariaDbDriver,
+  mysql: async () =>
+    MYSQL_TYPE === 'mysql'
+      ? (await import('@mikro-orm/mysql')).MySqlDriver
+      : (await import('@mikro-orm/mariadb')).MariaDbDriver,
 };
 
 /** MikroORM on a database from `OPENERS`. A SQLite one is copied to a file, which `close` removes. */

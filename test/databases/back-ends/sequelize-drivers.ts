@@ -3,7 +3,7 @@ import * as mariadb from 'mariadb';
 import mysql2 from 'mysql2';
 import pg from 'pg';
 import { Sequelize } from 'sequelize';
-import { available, OPENERS } from '../support/servers.js';
+import { available, MYSQL_TYPE, OPENERS } from '../support/servers.js';
 
 const asBit = (value) => (typeof value === 'boolean' ? Number(value) : value);
 
@@ -57,7 +57,7 @@ Object.assign(OPENERS, {
 export function sequelizeDatabases() {
   const found = available('pglite', 'postgres', 'mysql');
   if (found.includes('pglite')) return found;
-  return [...found, ...(found.includes('mysql') ? ['mariadb'] : []), 'libsql'];
+  return [...found, ...(MYSQL_TYPE === 'mariadb' ? ['mariadb'] : []), 'libsql'];
 }
 
 export function connect(

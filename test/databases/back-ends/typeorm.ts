@@ -13,6 +13,7 @@ import {
   RelationId,
 } from 'typeorm';
 import { VALUES } from '../support/data.js';
+import { MYSQL_TYPE } from '../support/servers.js';
 import { openFilled } from '../support/tables.js';
 import { lacksOf } from './lacks.js';
 import { statementLog } from '../support/statement-log.js';
@@ -141,7 +142,7 @@ export async function openTypeorm(kind) {
   const connection = {
     sqlite: () => ({ type: 'sqljs', database: database.dump() }),
     postgres: () => ({ type: 'postgres', url, poolSize, installExtensions: false }),
-    mysql: () => ({ type: 'mariadb', url, poolSize, timezone: 'Z', charset: 'utf8mb4' }),
+    mysql: () => ({ type: MYSQL_TYPE, url, poolSize, timezone: 'Z', charset: 'utf8mb4' }),
   }[dialect]();
   const dataSource = await new DataSource({
     ...connection,

@@ -18,7 +18,7 @@ export function onEachDatabase(tests) {
     let database;
     beforeAll(async () => {
       database = await OPENERS[kind]();
-      if (database.dialect === 'mysql') await database.run('ALTER DATABASE CHARACTER SET DEFAULT');
+      if (database.dialect === 'mysql') await database.run('ALTER DATABASE CHARACTER SET utf8mb4');
       it.run = database.run;
       it.open = ({ define, ...options } = {}) => {
         opened.push(connect(database, { define: { timestamps: false, ...define }, ...options }));

@@ -9,6 +9,16 @@ const { TEST_POSTGRES_URL, TEST_MYSQL_URL, TEST_MONGODB_URL } = process.env;
 
 export const hasServers = Boolean(TEST_POSTGRES_URL || TEST_MYSQL_URL || TEST_MONGODB_URL);
 
+async function mysqlType() {
+  const connection = await mysql.createConnection(TEST_MYSQL_URL);
+  const [[{ version }]] = await connection.query('SELECT VERSION() AS version');
+  await connection.end();
+  return version.includes('MariaDB') ? 'mariadb' : 'mysql';
+}
+
+/** What the server at TEST_MYSQL_URL is, as the ORMs name it. The tests call either `mysql`. */
+export const MYSQL_TYPE = TEST_MYSQL_URL && (await mysqlType());
+
 /** Of the databases that a back end supports: the servers if any is named, else the embedded ones. */
 export function available(...supported) {
   const servers = [TEST_POSTGRES_URL && 'postgres', TEST_MYSQL_URL && 'mysql'].filter((name) =>
@@ -60,6 +70,16 @@ export const OPENERS = {
     return { ...database, isEmbedded: true };
   },
 
+  async 'pglite in this process'() {
+    const pglite = new (await import('@electric-sql/pglite')).PGlite();
+    const run = async (text, values = []) =>
+      (values.length > 0 ? await pglite.query(text, values) : (await pglite.exec(text)).at(-1))
+        .rows;
+    await run("SET timezone = 'UTC'");
+    const close = async () => pglite.closed || pglite.close();
+    return { dialect: 'postgres', isEmbedded: true, pglite, run, close };
+  },
+
   async postgres({ defaults = false } = {}) {
     const [admin, name] = [postgresAt(TEST_POSTGRES_URL, 1, () => undefined), scratchName()];
     await admin.run(
@@ -78,7 +98,7 @@ export const OPENERS = {
     ];
     const run = async (text, values = []) => (await connection.query(text, values))[0];
     await run(
-      `CREATE DATABASE ${name} ${defaults ? '' : 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin'}`,
+      `CREATE DATABASE ${name} CHARACTER SET utf8mb4 ${defaults ? '' : 'COLLATE utf8mb4_bin'}`,
     );
     await run(`USE ${name}`);
     const close = () => run(`DROP DATABASE ${name}`).then(() => connection.end());

@@ -1,6 +1,6 @@
 import Libsql from 'libsql';
 import { DataSource, Entity } from 'typeorm';
-import { available, OPENERS } from './servers.js';
+import { available, MYSQL_TYPE, OPENERS } from './servers.js';
 import { statementLog } from './statement-log.js';
 
 export const TYPEORM_DATABASES = available('sqlite', 'postgres', 'mysql');
@@ -32,7 +32,7 @@ export async function openEntities(kind, entities, more = {}) {
   const connection = {
     sqlite: { type: 'better-sqlite3', driver: Libsql, database: ':memory:' },
     postgres: { type: 'postgres', url: database?.url },
-    mysql: { type: 'mariadb', url: database?.url, charset: 'utf8mb4' },
+    mysql: { type: MYSQL_TYPE, url: database?.url, charset: 'utf8mb4' },
   }[kind];
   const dataSource = await new DataSource({
     ...connection,
