@@ -22,7 +22,7 @@ export default {
     ...(process.env.TEST_PEERS ? [] : ['/test/peers/']),
   ],
   testTimeout: 60_000,
-  maxWorkers: 2,
+  maxWorkers: Number(process.env.TEST_WORKERS ?? 2),
   workerIdleMemoryLimit: '1GB',
   setupFiles: ['reflect-metadata'],
   setupFilesAfterEnv: ['<rootDir>/test/support/set-up.ts'],

@@ -20,9 +20,12 @@ export const blocksIn = (page, language) =>
 export function importExample(page, file) {
   const path = `.cache/examples/${file}`;
   fs.mkdirSync('.cache/examples', { recursive: true });
+  // Another process may be reading the file.
+  const draft = `${path}.${process.pid}`;
   fs.writeFileSync(
-    path,
+    draft,
     blocksIn(page, 'ts').find((code) => code.startsWith(`// src/${file}\n`)),
   );
+  fs.renameSync(draft, path);
   return import(`../../${path}`);
 }

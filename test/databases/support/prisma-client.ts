@@ -37,9 +37,11 @@ export async function generated(dialect, models, settings = '') {
   ])
     hash.update(fs.readFileSync(file));
   const folder = path.resolve('.cache/prisma', hash.digest('hex').slice(0, 16));
-  const file = path.join(folder, 'schema.prisma');
-  if (!fs.existsSync(path.join(folder, 'datamodel.ts'))) {
-    fs.mkdirSync(folder, { recursive: true });
+  if (!fs.existsSync(folder)) {
+    // Another process may want the same client, so it gets its name only when it is whole.
+    const draft = `${folder}-${process.pid}`;
+    const file = path.join(draft, 'schema.prisma');
+    fs.mkdirSync(draft, { recursive: true });
     fs.writeFileSync(file, schema);
     await promisify(execFile)(
       process.execPath,
@@ -53,6 +55,10 @@ export async function generated(dialect, models, settings = '') {
         },
       },
     );
+    await fs.promises.rename(draft, folder).catch((error) => {
+      if (!fs.existsSync(folder)) throw error;
+      fs.rmSync(draft, { recursive: true });
+    });
   }
   return {
     ...(await import(path.join(folder, 'client/client.ts'))),
