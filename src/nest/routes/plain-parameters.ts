@@ -3,9 +3,10 @@ import { documentedProperties } from '../../params/documented.js';
 import { isDtoClass } from '../../params/dto-shape.js';
 import { isStandardSchema, keysOf, type StandardSchema } from '../../params/schema-keys.js';
 import { exposedName } from '../../schema/serializer-rules.js';
-import { rootOf } from '../requests/read-names.js';
 import type { Declaration } from './declaration.js';
 import { plainQueries, replaceSchema, type PlainQuery } from './route-arguments.js';
+
+const beforeBrackets = (name: string): string => name.split('[')[0]!;
 
 /** The app's own schema of a whole `@Query()`. nestjs-zod keeps it on the class. */
 export function schemaOf({ data, schema, type }: PlainQuery): StandardSchema | undefined {
@@ -24,9 +25,7 @@ function namesOf(argument: PlainQuery): string[] {
 }
 
 export const plainNames = (declaration: Declaration): string[] =>
-  plainQueries(declaration)
-    .flatMap(namesOf)
-    .map((name) => name.split('[')[0]!);
+  plainQueries(declaration).flatMap(namesOf).map(beforeBrackets);
 
 export function expectKnownKeys(declaration: Declaration): void {
   if (plainQueries(declaration).some((one) => schemaOf(one) && namesOf(one).length === 0))
@@ -39,11 +38,13 @@ export function expectKnownKeys(declaration: Declaration): void {
 export function showSchemasTheirOwn(declaration: Declaration): void {
   for (const argument of plainQueries(declaration)) {
     const schema = argument.schema ? schemaOf(argument) : undefined;
-    const names = new Set(schema && keysOf(schema).map(rootOf));
+    const names = new Set(schema && keysOf(schema).map(beforeBrackets));
     if (!schema || names.size === 0) continue;
     const standard = schema['~standard'];
     const validate: typeof standard.validate = (query, options) => {
-      const own = Object.entries(query as object).filter(([name]) => names.has(rootOf(name)));
+      const own = Object.entries(query as object).filter(([name]) =>
+        names.has(beforeBrackets(name)),
+      );
       return standard.validate(Object.fromEntries(own), options);
     };
     const value = Object.create(standard, { validate: { value: validate } }) as object;
