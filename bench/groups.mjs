@@ -23,7 +23,6 @@ const REQUESTS = [
     name: 'Sums by country, the largest first',
     query: 'groupBy=billingCountry&sort=-sum(total)',
     sql: byHand('billing_country', '3 DESC, 1'),
-    onPrisma: true,
   },
   {
     name: 'Sums by a field of a relation',
@@ -38,11 +37,10 @@ const REQUESTS = [
   },
 ];
 
-async function compare({ run, adapters }, { name, query, sql, onPrisma, keyOf = (key) => key }) {
+async function compare({ run, adapters }, { name, query, sql, keyOf = (key) => key }) {
   const url = (input) =>
     `${query}&aggregate=count,sum(total)&perPage=100&filter[id][ne]=${skipped(input)}`;
-  // Prisma cannot group by a relation or a bucket, and refuses to load this many rows for it.
-  const ours = Object.entries(adapters).filter(([adapter]) => onPrisma || adapter !== 'prisma');
+  const ours = Object.entries(adapters);
   const expected = (await run(sql, [skipped(1)])).map((row) => [
     keyOf(row.key),
     Number(row.count),

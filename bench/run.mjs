@@ -12,6 +12,7 @@ const PARTS = [
   'lists',
   'relations',
   'groups',
+  'prisma',
   'libraries',
   'database',
   'network',
