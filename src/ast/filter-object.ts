@@ -8,9 +8,9 @@ export type SqlTag = (text: TemplateStringsArray, ...values: unknown[]) => SqlPi
 
 /** A condition or an expression in a back end's own language. Give the ones that the app uses. */
 export interface Native {
-  /** For TypeORM, Sequelize and raw SQL. `column` gives the column of a field's path. */
+  /** For every adapter over SQL, Prisma too. `column` gives the column of a field's path. */
   readonly sql?: (sql: SqlTag, column: (path: string) => SqlPiece) => SqlPiece;
-  /** A `where` object. Prisma has no expressions. */
+  /** A `where` object, for Prisma's own queries. Without `sql` beside it, Prisma can run no SQL. */
   readonly prisma?: object;
   /** A query document as a condition; an aggregation expression as a computed field. */
   readonly mongo?: unknown;

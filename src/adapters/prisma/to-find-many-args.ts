@@ -6,8 +6,9 @@ import type { FieldRef, Include, OrderKey, Selection, Where } from '../../plan/p
 import { isOwnStored } from '../../plan/shapes.js';
 import type { Query } from '../../query/app-query.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
+import { Reach } from './choice/reach.js';
 import type { ArgsOf, Client, ModelName } from './client.js';
-import { refusingExtended } from './extensions/guards.js';
+import { expectJudgedAsStored, refusingExtended } from './extensions/guards.js';
 import { nothingOf } from './queries/keys.js';
 import { toOrderBy } from './queries/order.js';
 import { allOfPrisma } from './queries/rows.js';
@@ -44,6 +45,7 @@ export const toFindManyArgs: <C, Name extends ModelName<C>>(
           : { order, selection };
         const alike = firstOf && { distinct: firstOf.map(nameInDistinct) };
         expectNoExtension(client, { where, ...rows });
+        expectJudgedAsStored(client, new Reach({ where, ...rows }));
         const own = toWhere(withPlainTests(where, model.datamodel.provider));
         return {
           where: own ? allOfPrisma(base ? [definite(base), own] : [own]) : nothingOf(model),

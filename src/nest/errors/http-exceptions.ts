@@ -1,9 +1,11 @@
 import {
+  Logger,
   ServiceUnavailableException,
   type ArgumentsHost,
   type HttpException,
 } from '@nestjs/common';
 import { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js';
+import { summaryOf } from '../../errors/flatten.js';
 import { INVALID_QUERY, InvalidQueryError } from '../../errors/invalid-query.error.js';
 import { QUERY_TIMEOUT, QueryTimeoutError } from '../../errors/query-timeout.error.js';
 import { acrossBuilds } from '../../schema/lazy.js';
@@ -36,6 +38,8 @@ export function asHttpException(
   return answerRequest(Object.assign(new ValidationException([]), marks), options, request);
 }
 
+const logger = new Logger('DynamicQueryModule');
+
 const EXTENDED = Symbol.for('nestjs-dynamic-query.extended');
 
 const optionsByAdapter = acrossBuilds('error-options', () => new WeakMap<object, ErrorOptions>());
@@ -64,6 +68,9 @@ export function convertBeforeFilters(httpAdapter: object, options: ErrorOptions)
 
 /** What the app's `message` or `body` throws goes to the filters too. Nothing else would catch it. */
 function converted(error: OwnError, options: ErrorOptions, host: ArgumentsHost): Error {
+  // A back end's refusal may come with advice for the app, which the client is not to see.
+  if (typeof error.cause === 'string' && 'problems' in error)
+    logger.warn(`${summaryOf(error.problems)}. ${error.cause}`);
   try {
     return asHttpException(error, options, host.switchToHttp().getRequest());
   } catch (thrown) {

@@ -67,23 +67,26 @@ export async function generated(dialect, models, settings = '') {
 }
 
 const DRIVERS = {
-  async postgres({ url, poolSize }) {
+  async postgres({ url, poolSize, adapterOptions }) {
     const { PrismaPg } = await import('@prisma/adapter-pg');
-    return { adapter: new PrismaPg({ connectionString: url, max: poolSize }) };
+    return { adapter: new PrismaPg({ connectionString: url, max: poolSize }, adapterOptions) };
   },
 
-  async mysql({ url }) {
+  async mysql({ url, adapterOptions }) {
     const { PrismaMariaDb } = await import('@prisma/adapter-mariadb');
-    return { adapter: new PrismaMariaDb(url) };
+    return { adapter: new PrismaMariaDb(url, adapterOptions) };
   },
 
   /** Runs on a file with a copy of the database. */
-  async sqlite({ dump }) {
+  async sqlite({ dump, adapterOptions }) {
     const { PrismaLibSql } = await import('@prisma/adapter-libsql');
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'dq-prisma-'));
     fs.writeFileSync(path.join(folder, 'data.db'), dump());
     return {
-      adapter: new PrismaLibSql({ url: `file:${path.join(folder, 'data.db')}`, intMode: 'bigint' }),
+      adapter: new PrismaLibSql(
+        { url: `file:${path.join(folder, 'data.db')}`, intMode: 'bigint' },
+        adapterOptions,
+      ),
       dispose: () => fs.rmSync(folder, { recursive: true }),
     };
   },
@@ -93,7 +96,7 @@ const DRIVERS = {
 export async function connect(PrismaClient, database, options = {}) {
   const { adapter, dispose } = await DRIVERS[database.dialect](database);
   const prisma = new PrismaClient({
-    adapter,
+    adapter: database.wrap?.(adapter) ?? adapter,
     log: [{ level: 'query', emit: 'event' }],
     ...options,
   });

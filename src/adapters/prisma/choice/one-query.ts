@@ -15,11 +15,12 @@ import type {
   Where,
 } from '../../../plan/plan.js';
 import { isOwnStored } from '../../../plan/shapes.js';
+import { isShownOtherwise } from '../queries/as-shown.js';
 import { isTooFine } from '../queries/bindable.js';
 import { mostKeys } from '../queries/keys.js';
 import { toOrderBy } from '../queries/order.js';
 import { isExactInPrisma } from '../queries/patterns.js';
-import { isCollated, isSeekable, type PrismaField } from '../schema/field-types.js';
+import { isCollated, isSeekable, nativeNameOf, type PrismaField } from '../schema/field-types.js';
 import { textKeysOf, type PrismaModel, type PrismaRelation } from '../schema/prisma-model.js';
 import { isExactInDatabase } from '../second-queries/aggregates.js';
 import { withPlainTests } from '../second-queries/computed-tests.js';
@@ -62,7 +63,9 @@ const seeksOnlyInSql = ({ ref: { field } }: OrderKey): boolean =>
 const isPlainSelection = ({ fields, includes }: Selection): boolean =>
   fields.every(isPlainValue) && includes.every(isPlainInclude);
 
-function isPlainValue({ via, expression }: FieldRef): boolean {
+function isPlainValue({ via, field, expression }: FieldRef): boolean {
+  // Prisma's driver adapter fails on such a list.
+  if (field.array && nativeNameOf(field) === 'Citext') return false;
   if (!expression) return via.every((one) => one.scope === undefined && isMatchedAlike(one));
   // For `_count`, Prisma groups the whole related table.
   if (expression.kind === 'aggregate' || expression.kind === 'native') return false;
@@ -100,5 +103,10 @@ function isPlainWhere(where: Where, model: PrismaModel): boolean {
 function isPlainTest(test: Exclude<Leaf, { kind: 'exists' }>): boolean {
   if (test.kind === 'native') return test.native.prisma !== undefined && !test.negated;
   if (test.ref.expression) return false;
+  if (test.asShown && needsSqlAsShown(test.ref.field as PrismaField)) return false;
   return test.kind === 'match' ? isExactInPrisma(test) : test.kind === 'null' || !isTooFine(test);
 }
+
+/** SQLite may hold a time in a form that Prisma reads, and does not compare. */
+const needsSqlAsShown = (field: PrismaField): boolean =>
+  isShownOtherwise(field) || (field.provider === 'sqlite' && field.type === 'datetime');

@@ -1,7 +1,9 @@
 import type { SqlPiece } from '../../../ast/filter-object.js';
 import type {
   FieldRef,
+  FieldTest,
   NativePiece,
+  NullTest,
   OrderKey,
   Plan,
   Selection,
@@ -24,8 +26,12 @@ export class Reach {
   /** The fields that a response shows in another way: in a computed field, a group or an aggregate. */
   readonly derived: Place[] = [];
 
-  constructor(plan: Plan) {
-    const { selection, distinct, facets, firstOf = [] } = plan;
+  /** The fields that a pattern tests, and those that an access rule tests as rows show them. */
+  readonly matched: Place[] = [];
+  readonly judged: Place[] = [];
+
+  constructor(plan: Pick<Plan, 'where' | 'order' | 'selection'> & Partial<Plan>) {
+    const { selection, distinct, facets = [], firstOf = [] } = plan;
     const { model } = selection;
     const summary = plan.groups ?? plan.totals;
     this.models.add(model);
@@ -60,8 +66,16 @@ export class Reach {
     if (typeof where === 'boolean') return;
     if ('parts' in where) where.parts.forEach((part) => this.where(part, model));
     else if (where.kind === 'native') this.native(where, model, false);
-    else if (where.kind !== 'exists') this.ref(where.ref, model);
+    else if (where.kind !== 'exists') this.test(where, model);
     else this.where(where.where, this.via([...where.via, where.relation], model));
+  }
+
+  private test({ kind, ref, asShown }: FieldTest | NullTest, from: Model): void {
+    this.ref(ref, from);
+    if (ref.expression) return;
+    const place: Place = [ref.via.at(-1)?.target ?? from, ref.field.name];
+    if (kind === 'match') this.matched.push(place);
+    if (asShown) this.judged.push(place);
   }
 
   private ref({ via, field, expression }: FieldRef, from: Model, isShown = false): void {

@@ -3,8 +3,9 @@
 import { timeoutUnavailable } from '../../../back-end/driver-errors.js';
 import type { ScopedRelation, Where } from '../../../plan/plan.js';
 import type { Model } from '../../../schema/model.js';
+import type { Reach } from '../choice/reach.js';
 import { delegateOf, type Client } from '../client.js';
-import { callbacksOf, isPlain } from '../internals.js';
+import { callbacksOf, isPlain, isReplaced } from '../internals.js';
 import { amongKeys, asNative, keyFrom, mostKeys } from '../queries/keys.js';
 import { ANY_MODEL, probe, type Probed } from './probe.js';
 import { delegateName, type PrismaModel } from '../schema/prisma-model.js';
@@ -108,4 +109,13 @@ export function refusingExtended(client: Client): Narrowing {
       `Prisma would not run the query extension of ${target.name} for the relation "${name}". Use paginate, or give that relation a scope in \`relationScopes\``,
     );
   });
+}
+
+/** An access rule judges the value that rows show, which no filter reaches if an extension replaces it. */
+export function expectJudgedAsStored(client: Client, { judged }: Reach): void {
+  const [model, field] = judged.find(([{ name }, one]) => isReplaced(client, name, one)) ?? [];
+  if (model)
+    throw new Error(
+      `An access rule cannot test "${field}": a result extension of ${model.name} decides what its rows hold`,
+    );
 }

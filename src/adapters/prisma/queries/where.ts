@@ -12,6 +12,7 @@ import type {
   Where,
 } from '../../../plan/plan.js';
 import { SemiJoins } from '../../../sql/clauses/semi-joins.js';
+import { withOddValues } from './as-shown.js';
 import { withBindableValues } from './bindable.js';
 import { nothingOf } from './keys.js';
 import { needsCheck, toTextFilter } from './patterns.js';
@@ -63,7 +64,8 @@ function fit(where: Where): Where {
     // Prisma has no such test for a required field, and fails on a row that holds a null there.
     if (leaf.kind === 'null' && !leaf.ref.field.nullable) return leaf.negated;
     if (leaf.kind === 'native' && hasEmptyOr(leaf.native.prisma)) return leaf.negated;
-    return leaf.kind === 'null' || leaf.kind === 'native' ? leaf : withBindableValues(leaf);
+    if (leaf.kind === 'null' || leaf.kind === 'native') return leaf;
+    return leaf.asShown ? fit(withOddValues(leaf)) : withBindableValues(leaf);
   });
 }
 

@@ -31,8 +31,15 @@ const PAST_MILLISECOND: Record<Comparison, (column: Fragment, time: Fragment) =>
   lte: (column, time) => sql`${column} <= ${time}`,
 };
 
+const isOddBoolean = (column: Fragment): Fragment => sql`${column} NOT IN (0, 1)`;
+
+/** A time that is not in the form in which Prisma sends one. */
+const isOddTime = (time: Fragment): Fragment =>
+  sql`CASE WHEN ${time} IS NULL THEN FALSE WHEN TYPEOF(${bind(new Date(0))}) <> 'text' THEN TYPEOF(${time}) = 'text' ELSE STRFTIME('%Y-%m-%dT%H:%M:%f+00:00', ${time}) IS NOT ${time} END`;
+
 const onSqlite: Dialect = {
   ...sqlite,
+  shown: { isOdd: { ...sqlite.shown!.isOdd, boolean: isOddBoolean, datetime: isOddTime } },
   keepsTimesAsText: false,
   utc: bind,
   compareUtc: (column, comparison, value, micros) =>
@@ -50,8 +57,15 @@ const onSqlite: Dialect = {
   },
 };
 
+const onMysql: Dialect = {
+  ...mysql,
+  readAsText: AS_TEXT,
+  // A prepared statement gives all the digits of a FLOAT.
+  shown: { float: mysql.wholeFloat, isOdd: { ...mysql.shown!.isOdd, boolean: isOddBoolean } },
+};
+
 export const DIALECTS: Readonly<Record<string, Dialect>> = {
   postgresql: onPostgres,
-  mysql: { ...mysql, readAsText: AS_TEXT },
+  mysql: onMysql,
   sqlite: onSqlite,
 };

@@ -77,11 +77,13 @@ function toColumn(field: PrismaField): Column {
 
 function storedTypeOf(field: PrismaField): StoredType {
   const { type, values, min, max, precision, scale, singlePrecision, facts, provider } = field;
-  const json = facts.type === 'Json' && !facts.list;
+  const isJson = facts.type === 'Json' && !facts.list;
+  // On PostgreSQL, Prisma parses it. A cast to text would be made for every row that is sorted.
+  const json = isJson && provider !== 'postgresql';
   const native = nativeNameOf(field);
   return {
     ...{ type, values, min, max, precision, scale, singlePrecision, json },
-    hasJsonNull: json && facts.optional,
+    hasJsonNull: isJson && facts.optional,
     nativeEnum: provider !== 'sqlite',
     comparedAs: native === 'Money' && !facts.list ? 'number' : undefined,
     // Prisma drops its offset, so no cursor can hold it.
@@ -93,6 +95,7 @@ function storedTypeOf(field: PrismaField): StoredType {
 function itemReader(field: PrismaField): ((cell: unknown) => unknown) | undefined {
   const { values, labels } = field.facts;
   if (labels) return (cell) => values![labels.indexOf(cell as string)] ?? cell;
+  if (field.type === 'boolean') return (cell) => (typeof cell === 'number' ? cell === 1 : cell);
   // A `Timetz` comes as a Date.
   return (
     field.shown && ((cell): unknown => (typeof cell === 'string' ? asShown(field, cell) : cell))

@@ -54,6 +54,8 @@ export function toField(name: string, facts: FieldFacts, provider: string): Pris
     ...type,
     ...(facts.list && type.shown && { shown: { ...type.shown, array: true } }),
     ...(facts.list && { sortable: false }),
+    // Prisma's versions differ on what a stored 2 is.
+    ...(type.type === 'boolean' && { singleForms: [false, true] }),
     name,
     facts,
     provider,
