@@ -21,13 +21,20 @@ export function findOptionsFor(
   return { ...(session ? { session } : {}), ...(withDeleted && { withDeleted }) };
 }
 
+interface Base extends Partial<Probed> {
+  readonly options: Probed['options'];
+  readonly selected: Selected;
+  /** An index keeps the root's keys distinct under the base query's collation. */
+  readonly hasDistinctKeys?: boolean;
+}
+
 /** The conditions of related collections. They are left empty while a pipeline is written. */
 export class Guards {
   private readonly pending: { readonly guard: Guard; readonly relation: Guarded }[] = [];
 
   constructor(
     readonly root: MongoModel,
-    readonly base: Pick<Probed, 'options' | 'selected'> & Partial<Probed>,
+    readonly base: Base,
   ) {}
 
   for(relation: Guarded): Guard {

@@ -7,13 +7,41 @@ import {
   type IndexKey,
 } from '../../back-end/indexes.js';
 import type { Probed } from './probe.js';
-import type { MongoField, MongoModel } from './schema/mongoose-model.js';
+import {
+  keyPathsOf,
+  type Document,
+  type MongoField,
+  type MongoModel,
+} from './schema/mongoose-model.js';
 
 const answers = catalogue<readonly Index[]>([]);
 
 export async function indexesOf(model: MongoModel, { filter }: Probed): Promise<Indexes> {
   const { value, took } = await answers(model, () => listed(model));
   return { all: value, isNarrowed: Object.keys(filter).length > 0, took };
+}
+
+const uniqueIndexes = catalogue<readonly mongo.IndexDescriptionInfo[]>([]);
+
+/** Whether an index keeps the keys distinct under the base query's collation. */
+export async function hasDistinctKeys(model: MongoModel, { options }: Probed): Promise<boolean> {
+  const collection = model.collection.collection as unknown as mongo.Collection;
+  const { value } = await uniqueIndexes(model, async () =>
+    (await collection.indexes()).filter(
+      ({ name, unique, partialFilterExpression }) =>
+        name === '_id_' || (unique && !partialFilterExpression),
+    ),
+  );
+  const wanted = Object.entries({
+    strength: 3,
+    caseLevel: false,
+    ...(options.collation as object),
+  });
+  return value.some(
+    ({ key, collation }) =>
+      Object.keys(key).every((path) => keyPathsOf(model, model).includes(path)) &&
+      wanted.every(([name, setting]) => (collation as Document | undefined)?.[name] === setting),
+  );
 }
 
 /** No session is passed, since a transaction allows none of these commands. */

@@ -10,7 +10,8 @@ import { withGroups } from '../../back-end/groups.js';
 import type { Predicate, Where } from '../../plan/plan.js';
 import { cachedBy } from '../../schema/lazy.js';
 import { Guards, type Guard } from './guards.js';
-import { indexesOf } from './indexes.js';
+import { hasDistinctKeys, indexesOf } from './indexes.js';
+import { exactlyAmong, holdsText, isCollated, withExactKeys } from './pipeline/exact-keys.js';
 import { cellsOf, firstOfEach, grouped, inGroupOrder, positionsOf } from './pipeline/groups.js';
 import { withStoredKeys } from './pipeline/key-filters.js';
 import { HOME, PLACE } from './pipeline/lookup.js';
@@ -36,9 +37,14 @@ export function mongooseBackEnd(
   const withKeysRead = cachedBy((where: Predicate) =>
     withStoredKeys(where, new Guards(model, base), limits),
   );
-  const matching = async (where: Predicate | true): Promise<Pipeline> => {
+  const hasLooseKey = isCollated(base) && hasTextKey(model, model);
+  const matching = async (where: Predicate | true, isGrouped = false): Promise<Pipeline> => {
     const wanted: Where = where === true || (await withKeysRead(where));
-    return new Pipeline(model, new Guards(model, base)).match(wanted, base.filter);
+    if (!hasLooseKey || isGrouped)
+      return new Pipeline(model, new Guards(model, base)).match(wanted, base.filter);
+    const known = { ...base, hasDistinctKeys: await hasDistinctKeys(model, base) };
+    const guards = new Guards(model, known);
+    return new Pipeline(model, guards).match(withExactKeys(wanted, guards), base.filter);
   };
   const run = (pipeline: Pipeline): Promise<Document[]> => runStages(pipeline, limits, base.hint);
   const count = async (pipeline: Pipeline): Promise<number> =>
@@ -48,7 +54,7 @@ export function mongooseBackEnd(
     read: SummaryRead,
     { offset, limit, withPositions }: SummaryWindow,
   ): Promise<Cells[]> {
-    const groups = inGroupOrder(grouped(await matching(read.where), read), read);
+    const groups = inGroupOrder(grouped(await matching(read.where, true), read), read);
     return (await run(groups.window(offset, limit))).map((group) => [
       ...cellsOf(group, read, model),
       ...(withPositions ? positionsOf(group, read) : []),
@@ -56,7 +62,7 @@ export function mongooseBackEnd(
   }
 
   const countSummary = async (read: SummaryRead): Promise<number> =>
-    count(grouped(await matching(read.where), read));
+    count(grouped(await matching(read.where, true), read));
 
   return {
     model,
@@ -126,6 +132,9 @@ function selectorOf(relation: MongoRelation, guards: Guards): Pick<Guard, 'selec
   return target.collection === guards.root.collection ? guards.base : guards.for({ target });
 }
 
+const hasTextKey = (model: MongoModel, root: MongoModel): boolean =>
+  keyPathsOf(model, root).some((path) => holdsText(model, path));
+
 /** The documents or subdocuments with these keys. */
 function withKeys(model: MongoModel, keys: readonly RowKey[], guards: Guards): Pipeline {
   const homes = keys.map(({ values }) => (model.within ? (values[0] as unknown[]) : values));
@@ -143,5 +152,9 @@ function withKeys(model: MongoModel, keys: readonly RowKey[], guards: Guards): P
   const isAmong = {
     $in: [[`$${HOME}`, `$${PLACE}`], { $literal: keys.map(({ values }) => values) }],
   };
-  return model.within ? inside(model).add({ $match: { $expr: isAmong } }) : inside(model);
+  const found = model.within ? inside(model).add({ $match: { $expr: isAmong } }) : inside(model);
+  if (!isCollated(guards.base) || !hasTextKey(topOf(model), guards.root)) return found;
+  const paths = model.within ? [HOME, PLACE] : keyPathsOf(model, guards.root);
+  const exact = keys.map(({ values }) => [...values]);
+  return found.add({ $match: exactlyAmong(paths, exact) });
 }

@@ -55,7 +55,7 @@ function hasOneOf(keys: readonly OrderKey[], found: readonly Cells[]): Where {
   const { ref } = keys[0]!;
   const isAsShown = ['int', 'bigint', 'string'].includes(ref.field.type) && !ref.field.isConverted;
   if (keys.length === 1 && isAsShown)
-    return { kind: 'in', ref, values: found.flat() as FilterValue[], negated: false };
+    return { kind: 'in', ref, values: found.flat() as FilterValue[], negated: false, stored: true };
   const isRow = (cells: Cells): Where =>
     allOf(keys.map((key, at) => compareStored(key.ref, 'eq', cells[at] as FilterValue)));
   return anyOf(found.map(isRow));

@@ -64,6 +64,9 @@ export function groupStages(group: Document, inputs: readonly Input[]): Document
   ];
 }
 
+/** MongoDB writes a date as text only if its year has four digits. */
+const [FIRST_DAY, LAST_DAY] = [new Date('0001-01-02'), new Date('9999-12-31')];
+
 /** The first day of a bucket, as its midnight in UTC, which is how a `date` is stored. */
 export function bucketOf(
   value: string,
@@ -72,6 +75,12 @@ export function bucketOf(
   // MongoDB wants a zone's name in its exact letter case.
   const timezone = new Intl.DateTimeFormat('en-US', { timeZone }).resolvedOptions().timeZone;
   const dateString = { $dateToString: { date: value, format: '%Y-%m-%d', timezone } };
-  const date = timezone === 'UTC' ? value : { $dateFromString: { dateString } };
+  const canBeWritten = { $and: [{ $gte: [value, FIRST_DAY] }, { $lt: [value, LAST_DAY] }] };
+  const local =
+    timezone === 'UTC'
+      ? value
+      : { $cond: [canBeWritten, { $dateFromString: { dateString } }, value] };
+  // Documents may be older than their schema, and hold any type.
+  const date = { $cond: [{ $eq: [{ $type: value }, 'date'] }, local, null] };
   return { $dateTrunc: { date, unit, startOfWeek: 'monday' } };
 }

@@ -4,6 +4,7 @@ import type { FieldRef, Predicate, ScopedRelation, Where } from '../../../plan/p
 import { Guards } from '../guards.js';
 import { runStages, type StatementLimits } from '../run-stages.js';
 import type { Document, MongoField, MongoRelation } from '../schema/mongoose-model.js';
+import { holdsText, isCollated } from './exact-keys.js';
 import { hasOwnWindow } from './lookup.js';
 import { Pipeline } from './pipeline.js';
 import { expectTextFirst } from './text-search.js';
@@ -87,6 +88,8 @@ async function withKeysOf(
 ): Promise<Where> {
   const local = new Map<Predicate, Where>();
   for (const [part, { relation, where: wanted, negated, listsIds }] of tests) {
+    // The collation would also find the references that only resemble a key.
+    if (isCollated(base) && holdsText(relation.target, '_id')) continue;
     const guards = new Guards(root, base);
     const pipeline = new Pipeline(relation.target, guards)
       .add({ $match: guards.for(relation).match })

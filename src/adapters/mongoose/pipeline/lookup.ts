@@ -1,5 +1,6 @@
 import type { Guards } from '../guards.js';
 import { keyPathsOf, type Document, type MongoRelation } from '../schema/mongoose-model.js';
+import { exactlyShared, holdsText, isCollated } from './exact-keys.js';
 
 /** A subdocument is known by its document's key, and by its indexes on the way from there. */
 export const [HOME, PLACE] = ['_dqHome', '_dqPlace'];
@@ -23,15 +24,19 @@ export function lookup(
   if (foreignPath) {
     // A missing reference would otherwise match every document that lacks the foreign field.
     const present = foreignPath === '_id' ? [] : [{ $match: { [foreignPath]: { $ne: null } } }];
+    // `populate` gives each document the very key that it refers to, whatever the collation.
+    const isLoose = isCollated(inner.guards.base) && holdsText(target, foreignPath);
     pipeline.unshift(
       ...present,
+      ...(isLoose ? [{ $match: exactlyShared('$$keys', `$${foreignPath}`) }] : []),
       { $match: inner.guards.for(relation).match },
       ...ownWindow(relation),
     );
     const localField = castTo ? as : prefix + path;
+    const keys = isLoose && { let: { keys: { $ifNull: [`$${localField}`, null] } } };
     return [
       ...(castTo ? [{ $set: { [as]: cast(`$${prefix}${path}`, castTo) } }] : []),
-      { $lookup: { from, localField, foreignField: foreignPath, pipeline, as } },
+      { $lookup: { from, localField, foreignField: foreignPath, ...keys, pipeline, as } },
     ];
   }
 

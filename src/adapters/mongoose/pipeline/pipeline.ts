@@ -16,6 +16,7 @@ import type { Guards } from '../guards.js';
 import type { Document, MongoField, MongoModel, MongoRelation } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
 import { groupStages } from './aggregates.js';
+import { hashOf, mayTie } from './exact-keys.js';
 import { expressionOf } from './expressions.js';
 import { lookup, ownOrder } from './lookup.js';
 import { allOfMongo, fieldMatch, nativeMatch, negatedIf, NOTHING } from './match.js';
@@ -71,6 +72,7 @@ export class Pipeline {
       }
       const { type, values } = ref.field;
       $sort[type === 'enum' ? this.computed(rankOf(path, values!)) : path] ??= sign;
+      if (mayTie(ref, this.model, this.guards)) $sort[this.computed(hashOf(`$${path}`))] = sign;
     }
     return order.length > 0 ? this.add({ $sort: { ...$sort, ...last } }) : this;
   }

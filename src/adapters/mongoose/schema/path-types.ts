@@ -71,7 +71,7 @@ export function fromBson(field: Field, cell: unknown): unknown {
   if (!TO_BSON[field.type] || isPlainObject(cell)) return cell;
   const text = asText(cell)!;
   return field.type === 'date'
-    ? text.slice(0, 10)
+    ? text.replace(/T.*/, '')
     : field.type === 'decimal'
       ? withoutExponent(text)
       : text;
