@@ -1,14 +1,15 @@
 // The errors of drivers that the library acts on. Any other is passed on as it is.
 import { QueryTimeoutError } from '../errors/query-timeout.error.js';
 
-/** An error has a sign if it has all of its properties. */
+/** An error has a sign if it has all of its properties. A pattern stands for any text that it matches. */
 interface Sign {
-  readonly code?: string | number;
+  readonly code?: string | number | RegExp;
   readonly errno?: number;
-  readonly routine?: string;
+  readonly routine?: string | RegExp;
+  readonly where?: RegExp;
   readonly severity?: string;
   readonly name?: string;
-  readonly message?: string;
+  readonly message?: string | RegExp;
   /** For what Prisma gives no code for. Other libraries' messages may quote a client's value. */
   readonly prismaMessage?: RegExp;
 }
@@ -39,6 +40,17 @@ const SIGNS = {
         /Illegal mix of collations .*COERCIBLE|Conversion from collation .* impossible/,
     },
   ],
+  beyondLatin1: [{ code: '22P05', message: /UTF8.*LATIN1\b/ }],
+  /** PostgreSQL has read a value as an integer, and it is none or too large. */
+  unfitInteger: [
+    { routine: /^(pg_strtoint|pg_atoi|scanint8)/ },
+    { prismaMessage: /(syntax|range) for type (smallint|integer|bigint)/ },
+  ],
+  /** PostgreSQL refuses a parameter for its type or its domain, or a character for its encoding. */
+  unfitValue: [
+    { code: /^(22...|23514)$/, where: /^.*\$\d+.*$/ },
+    { code: '22P05', message: /UTF8\W.*\W(LATIN|WIN|ISO_|KOI|EUC_)/ },
+  ],
   tooManyValues: [{ code: 'P2029' }],
 } satisfies Record<string, readonly Sign[]>;
 
@@ -46,17 +58,21 @@ export type DriverError = keyof typeof SIGNS;
 
 type Properties = Readonly<Record<string, unknown>>;
 
+const fits = (found: unknown, wanted: unknown): boolean =>
+  wanted instanceof RegExp ? typeof found === 'string' && wanted.test(found) : found === wanted;
+
 function hasSign(error: Properties, { prismaMessage, ...properties }: Sign): boolean {
   if (prismaMessage) return 'clientVersion' in error && prismaMessage.test(String(error.message));
   return Object.entries(properties).every(
-    ([name, value]) => error[name] === value || (name === 'code' && error.originalCode === value),
+    ([name, value]) =>
+      fits(error[name], value) || (name === 'code' && fits(error.originalCode, value)),
   );
 }
 
 /** Prisma has the driver's code only in its message. */
 function withinPrisma(error: Properties): Properties {
   const [, code] = ('clientVersion' in error && /Code: `(\w+)`/.exec(String(error.message))) || [];
-  return { code, errno: Number(code) };
+  return { code, errno: Number(code), message: error.message };
 }
 
 /** An ORM may have wrapped the driver's error, as its `parent` or its `cause`. */

@@ -1,5 +1,6 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { cachedBy } from '../schema/lazy.js';
+import { toDecimal } from '../values/numbers.js';
 import { FIELD_TESTS } from './filter/field-tests.js';
 import { allOf, anyOf, not } from './logic.js';
 import type { Compare, Comparison, FieldRef, OrderKey, Where } from './plan.js';
@@ -148,15 +149,17 @@ function stepAmong(
 const INSTANT = /^(\d{4}-.*\.\d{3})(\d{3})?Z$/;
 
 export function compareStored(ref: FieldRef, comparison: Comparison, value: FilterValue): Compare {
-  const isTime = (ref.field.stored ?? ref.field).type === 'datetime';
-  const [, millis, micros] = (isTime && INSTANT.exec(String(value))) || [];
-  const exact = millis ? new Date(`${millis}Z`) : value;
+  const { type } = ref.field.stored ?? ref.field;
+  const [, millis, micros] = (type === 'datetime' && INSTANT.exec(String(value))) || [];
+  const digits = type === 'float' && typeof value === 'string' ? toDecimal(value) : undefined;
+  const exact = millis ? new Date(`${millis}Z`) : digits ? Number(digits) : value;
   return {
     kind: 'compare',
     ref,
     comparison,
     value: exact,
     micros: Number(micros) || undefined,
+    digits,
     stored: !membersOf(ref)?.includes(value),
   };
 }

@@ -96,3 +96,40 @@ test('a timeout is refused, since nothing would enforce it', async () => {
     'statementTimeout cannot be enforced on the dialect mssql',
   );
 });
+
+describe('what its manual forbids', () => {
+  const bin = sqlSchema({
+    table: 'bin',
+    key: 'id',
+    fields: { id: 'int', depotId: 'int', codes: { type: 'int', array: true } },
+  });
+  const schema = sqlSchema({
+    table: 'depot',
+    key: 'id',
+    fields: { id: 'int', closes: 'time' },
+    relations: { bins: { schema: bin, many: true, on: { id: 'depotId' } } },
+  });
+  const queryOf = (filter) => parseQuery({ filter }, { schema, filters: ['closes', 'bins.codes'] });
+  const whereOf = (filter) => toWhere(target, queryOf(filter), { alias: 'd' });
+
+  test('no aggregate holds a subquery', () => {
+    const and = [1, 2, 3, 4, 5, 6].map((has) => ({ bins: { some: { codes: { has } } } }));
+    const { text } = whereOf({ and });
+    expect([text.match(/EXISTS/g).length, text.includes('MAX(')]).toEqual([6, false]);
+  });
+
+  test.each([
+    [{ lt: '24:00' }, "d.[closes] <= CAST('23:59:59.9999999' AS TIME)", []],
+    [{ gte: '24:00' }, "d.[closes] > CAST('23:59:59.9999999' AS TIME)", []],
+    [{ eq: '24:00' }, '1 = 0', []],
+    [{ in: ['24:00', '18:00'] }, 'd.[closes] IN (CAST(@p1 AS TIME))', ['18:00:00']],
+  ])('no time is 24:00: %j', (closes, text, values) => {
+    expect(whereOf({ closes })).toEqual({ text: `(${text})`, values });
+  });
+
+  test('a time is read as text, since the driver would give a day in 1970', async () => {
+    const texts = [];
+    await paginate({ ...target, run: (text) => (texts.push(text), []) }, queryOf({}));
+    expect(texts[0]).toContain('CONVERT(NVARCHAR(MAX), t0.[closes], 126)');
+  });
+});

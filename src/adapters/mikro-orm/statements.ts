@@ -1,15 +1,13 @@
+import { arrayLiteral } from '../../sql/dialects/postgres-text.js';
 import { offsetMs } from '../../values/time.js';
 import { filled, marked } from './deferred-sql.js';
 import type { Orm } from './orm.js';
 import type { Session } from './session.js';
 
-const quotedItem = (item: unknown): string =>
-  item === null ? 'NULL' : `"${String(item).replace(/["\\]/g, '\\$&')}"`;
-
 /** MikroORM writes values into the text. On PostgreSQL, a quoted one takes its column's type. */
 export function parameter(value: unknown, { dialect, zone }: Orm): unknown {
   if (value === undefined || dialect.name !== 'postgres') return value ?? null;
-  if (Array.isArray(value)) return `{${value.map(quotedItem).join(',')}}`;
+  if (Array.isArray(value)) return arrayLiteral(value);
   if (value instanceof Date && /^[+-]/.test(zone))
     return new Date(value.getTime() + offsetMs(zone)).toISOString().replace('Z', zone);
   return /^(number|bigint|boolean)$/.test(typeof value) ? String(value) : value;

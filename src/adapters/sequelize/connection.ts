@@ -3,6 +3,7 @@ import type { RunLimits } from '../../back-end/back-end.js';
 import { cachedBy } from '../../schema/lazy.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import { mysql } from '../../sql/dialects/mysql.js';
+import { arrayLiteral } from '../../sql/dialects/postgres-text.js';
 import { postgresInUtc } from '../../sql/dialects/postgres.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import {
@@ -52,7 +53,7 @@ interface Stringifier {
 /** A value as a literal for PostgreSQL. In quotes, it takes the type of what it is compared with. */
 export function postgresLiteral({ sequelize }: SequelizeModel, value: unknown): string {
   const untyped = Array.isArray(value)
-    ? `{${value.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`).join(',')}}`
+    ? arrayLiteral(value)
     : typeof value === 'number'
       ? String(value)
       : value;

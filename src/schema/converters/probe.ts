@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Conversion, Field, FieldType, ValueType } from '../model.js';
 import { attempt } from '../probes/attempt.js';
+import { throughNumbers } from './bits.js';
 import { dayShownBy, inverseOf } from './inverses.js';
 import { maskOfConverter } from './masks.js';
 import {
@@ -28,7 +29,7 @@ export interface Converter {
 
 export type Converted = Pick<Field, 'conversion' | 'isConverted' | 'mask'>;
 
-type Stored = ValueType & { readonly epochStep?: number };
+type Stored = ValueType & { readonly epochStep?: number; readonly isBits?: boolean };
 type Functions = Pick<Conversion, 'to' | 'from'>;
 
 /** A sample on its way to the column and back. */
@@ -39,7 +40,8 @@ interface Trip {
 }
 
 /** What can be asked of a field of the type `shown`, which `converter` keeps in a column of the type `stored`. */
-export function probeConverter(converter: Converter, shown: ValueType, stored: Stored): Converted {
+export function probeConverter(own: Converter, shown: ValueType, stored: Stored): Converted {
+  const converter = stored.isBits ? throughNumbers(own) : own;
   const { type } = shown;
   const given = guarded(converter, type, stored.type);
   const mask = maskOfConverter(given, type, stored);

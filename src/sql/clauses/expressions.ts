@@ -1,5 +1,6 @@
 import type { AggregateFunction } from '../../ast/aggregates.js';
 import type { SqlPiece, SqlTag } from '../../ast/filter-object.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Expression, FieldRef, NativePiece, RelatedAggregate } from '../../plan/plan.js';
 import type { Dialect, JsonType } from '../dialects/dialect.js';
 import { bind, joined, sql, type Fragment } from '../fragment.js';
@@ -36,7 +37,13 @@ export function comparedAt(ref: FieldRef, from: FromClause): Fragment {
   return convert ? convert(valueAt(ref, from)) : valueAt(ref, from);
 }
 
-/** The same, in the form in which a function takes it. */
+/** The number that a native field shows, if its expression is not sorted and sought by that. */
+export function roundedAt(ref: FieldRef, from: FromClause): Fragment | undefined {
+  if (ref.expression?.kind !== 'native') return undefined;
+  return from.dialect.rounded?.[ref.field.type]?.(valueAt(ref, from));
+}
+
+/** A field's value, in the form in which a function takes it. */
 export const inputAt = (fn: AggregateFunction, ref: FieldRef, from: FromClause): Fragment =>
   (keepsValues(fn) ? valueAt : comparedAt)(ref, from);
 
@@ -82,6 +89,8 @@ function relatedAggregate(node: RelatedAggregate, from: FromClause): Fragment {
     const found = sql`(SELECT ${relatedAggregate({ ...node, via: via.slice(1) }, owner)} ${owner.written()})`;
     return of ? found : sql`COALESCE(${found}, 0)`;
   }
+  if (of?.expression && from.dialect.aggregatesPlainValues)
+    throw beyondBackEnd('query', `SQL Server cannot aggregate the computed "${of.field.name}"`);
   const rows = from.related(from.aliasOf(via), relation, where);
   const result = of
     ? AGGREGATES[fn](inputAt(fn, of, rows), columnOf(of), from.dialect)
@@ -101,9 +110,14 @@ const tag: SqlTag = (text, ...values) => {
   );
 };
 
+function asStored(ref: FieldRef): FieldRef {
+  const { storedExpression: expression } = ref.field as Column;
+  return expression ? { ...ref, field: { ...ref.field, expression } as Column } : ref;
+}
+
 export function nativeSql({ native, refTo }: NativePiece, from: FromClause): Fragment {
   from.noteNative();
-  const piece = native.sql?.(tag, (path) => new Piece(valueAt(refTo(path), from)));
+  const piece = native.sql?.(tag, (path) => new Piece(valueAt(asStored(refTo(path)), from)));
   if (piece instanceof Piece) return sql`(${piece.sqlPiece})`;
   throw new Error(
     'A native filter or field needs `sql`, a function that returns sql`...`, on this back end',

@@ -1,8 +1,9 @@
 import type { FilterValue } from '../../ast/nodes.js';
 import { storedValue } from '../../back-end/converted-operands.js';
+import type { Comparison } from '../../plan/plan.js';
 import { rangeOf } from '../../schema/ranges.js';
 import { toBigint, toFloat } from '../../values/numbers.js';
-import type { Dialect } from '../dialects/dialect.js';
+import { SIGNS, type Dialect } from '../dialects/dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import type { Column, StoredType } from '../tables/table.js';
 
@@ -15,6 +16,8 @@ export function toStored(column: Omit<Column, 'expression'>, value: FilterValue)
 export function operand(dialect: Dialect, type: StoredType, value: unknown): Fragment {
   if (type.type === 'datetime' && value instanceof Date && !dialect.compareTime)
     return dialect.utc(value);
+  if (type.type === 'datetime' && typeof value === 'string' && dialect.timeAsRead)
+    return dialect.timeAsRead(value);
   if (type.type === 'date' && value instanceof Date) {
     // PostgreSQL would take the parameter for a date too, and cut its time off.
     const time = dialect.utc(value);
@@ -26,6 +29,20 @@ export function operand(dialect: Dialect, type: StoredType, value: unknown): Fra
   const isWritable = value !== null && (type.type !== 'datetime' || value instanceof Date);
   const write = isWritable && dialect.operands[outgrows(type, value) ? 'decimal' : type.type];
   return write ? write(value as never, type) : bind(value);
+}
+
+/** Compares a column with a stored value. */
+export function comparing(
+  dialect: Dialect,
+  column: Fragment,
+  comparison: Comparison,
+  value: unknown,
+  type: StoredType,
+): Fragment {
+  return (
+    dialect.compareOdd?.(column, comparison, value, type) ??
+    sql`${column} ${SIGNS[comparison]} ${operand(dialect, type, value)}`
+  );
 }
 
 /** A converter may turn a good value into a number that its integer column cannot hold. */

@@ -2,7 +2,7 @@ import type { Direction } from '../../ast/nodes.js';
 import type { FieldRef, OrderKey } from '../../plan/plan.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import { isRanked, rankOf } from './enum-order.js';
-import { columnOf, comparedAt, valueAt } from './expressions.js';
+import { roundedAt, columnOf, comparedAt, valueAt } from './expressions.js';
 import type { FromClause } from './from-clause.js';
 
 export interface OrderTerm {
@@ -48,5 +48,5 @@ function ranked(ref: FieldRef, from: FromClause): Fragment {
   const { type, isGuessed } = columnOf(ref).stored;
   const { sortedText } = from.dialect;
   if (sortedText && type === 'string' && !isGuessed) return sortedText(valueAt(ref, from));
-  return (type === 'time' ? comparedAt : valueAt)(ref, from);
+  return roundedAt(ref, from) ?? (type === 'time' ? comparedAt : valueAt)(ref, from);
 }

@@ -1,16 +1,14 @@
-import { types } from 'node:util';
 import type { Cells, Output, RowKey } from '../../back-end/back-end.js';
 import { fieldRef } from '../../plan/locate.js';
 import { membersOf } from '../../plan/plan-seek.js';
 import type { FieldRef, Via } from '../../plan/plan.js';
 import { isOwnStored } from '../../plan/shapes.js';
-import type { FieldType } from '../../schema/model.js';
-import { offsetMs } from '../../values/time.js';
 import { joined, render, sql, type Fragment } from '../fragment.js';
 import type { ResultRow } from '../running/connection.js';
-import { keyColumns, type Link, type Table } from '../tables/table.js';
+import { keyColumns, type Column, type Link, type Table } from '../tables/table.js';
+import { fromBits, fromJson, POSITIONS, toInstant, toInstants } from './cells.js';
 import { isRanked, memberAt, rankOf } from './enum-order.js';
-import { columnOf, comparedAt, valueAt } from './expressions.js';
+import { roundedAt, columnOf, comparedAt, valueAt } from './expressions.js';
 import type { FromClause } from './from-clause.js';
 
 type Reader<T = unknown> = (row: ResultRow) => T;
@@ -54,7 +52,7 @@ export class SelectList {
     // Times are read as text, since a Date would lose their microseconds.
     const names = keyColumns(table)
       .map((key) => fieldRef(via, key))
-      .map((ref) => this.add(this.read(ref, true, valueAt(ref, this.from))));
+      .map((ref) => this.add(this.whole(ref) ?? this.read(ref, true, valueAt(ref, this.from))));
     return (row) => {
       const values = names.map((name) => row[name]);
       return values[0] === null ? null : { id: idOf(values), values };
@@ -63,11 +61,11 @@ export class SelectList {
 
   private value(ref: FieldRef): Reader {
     const { stored, array, fromStored } = columnOf(ref);
+    const { compareTime, arrays } = this.from.dialect;
     const isTimeText =
-      stored.type === 'datetime' && !array && !stored.isGuessed && !this.from.dialect.compareTime;
+      stored.type === 'datetime' && !stored.isGuessed && !compareTime && !(array && !arrays.asJson);
     const name = this.add(this.read(ref, isTimeText));
-    const parse =
-      (array && !stored.isCommaList) || stored.json ? fromJson : isTimeText ? toDate : undefined;
+    const parse = parserFor(columnOf(ref), isTimeText);
     const read: Reader = parse ? (row) => parse(row[name]) : (row) => row[name];
     return fromStored ? (row) => fromStored(read(row)) : read;
   }
@@ -75,13 +73,21 @@ export class SelectList {
   private position(ref: FieldRef): Reader {
     if (membersOf(ref)) return this.member(ref);
     const { type, comparedAs } = columnOf(ref).stored;
-    const whole = type === 'float' && this.from.dialect.wholeFloat;
-    const asCompared = comparedAs && this.from.dialect.asText(comparedAt(ref, this.from));
-    const name = this.add(
-      whole ? whole(valueAt(ref, this.from)) : (asCompared ?? this.read(ref, true)),
-    );
+    const { dialect } = this.from;
+    const asCompared = comparedAs && dialect.asText(comparedAt(ref, this.from));
+    const name = this.add(asCompared ?? this.whole(ref) ?? this.read(ref, true));
     const convert = POSITIONS[type];
-    return (row) => (convert && row[name] !== null ? convert(row[name] as string) : row[name]);
+    return (row) =>
+      convert && row[name] !== null ? convert(row[name] as string, dialect) : row[name];
+  }
+
+  /** How a number is read so that no digit is lost, if `read` would lose some. */
+  private whole(ref: FieldRef): Fragment | undefined {
+    const { type } = columnOf(ref).stored;
+    const { wholeFloat, wholeInteger } = this.from.dialect;
+    if (type === 'int' && !ref.expression) return wholeInteger?.(valueAt(ref, this.from));
+    if (type !== 'float') return undefined;
+    return roundedAt(ref, this.from) ?? wholeFloat?.(valueAt(ref, this.from));
   }
 
   private member(ref: FieldRef): Reader {
@@ -106,7 +112,10 @@ export class SelectList {
     const isText =
       stored.type === 'datetime' ? timeAsText : stored.json || readAsText.includes(stored.type);
     if (!array) return isText ? asText(value) : value;
-    return (isText || stored.type === 'enum') && arrays.asText ? arrays.asText(value) : value;
+    // JSON would change these, so unless they are read as text they are left to the driver.
+    if (!arrays.asJson || (/^(datetime|decimal|opaque)$/.test(stored.type) && !isText))
+      return value;
+    return arrays.asJson(value, isText || stored.type === 'enum');
   }
 
   private add(expression: Fragment): string {
@@ -137,6 +146,15 @@ export function columnsFor(outputs: readonly Output[], root: Table, from: FromCl
   return { columns, cells };
 }
 
+function parserFor(
+  { stored, array }: Pick<Column, 'stored' | 'array'>,
+  isTimeText: boolean,
+): ((cell: unknown) => unknown) | undefined {
+  if (isTimeText) return array ? toInstants : toInstant;
+  if ((array && !stored.isCommaList) || stored.json) return fromJson;
+  return stored.type === 'boolean' && !stored.isGuessed ? fromBits : undefined;
+}
+
 export function behind(start: Via, ref: FieldRef): FieldRef {
   return start.length === 0 ? ref : { ...ref, via: [...start, ...ref.via] };
 }
@@ -144,30 +162,3 @@ export function behind(start: Via, ref: FieldRef): FieldRef {
 /** A driver may give one integer as a number and an equal one, from a wider column, as text. */
 const idOf = (values: readonly unknown[]): string =>
   values.length === 1 && typeof values[0] !== 'object' ? String(values[0]) : JSON.stringify(values);
-
-const TIME = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d)?)(?:\.(\d+))?)? ?(?:Z|([+-][\d:]+))?$/;
-
-/** Text with no offset is in UTC. What is no time at all, such as `infinity`, stays as it is. */
-function toIso(text: string): string {
-  const [, day, clock = '00:00', fraction = '', offset] = TIME.exec(text) ?? [];
-  const instant = Date.parse(`${day}T${clock}Z`) - (offset ? offsetMs(offset) : 0);
-  if (Number.isNaN(instant)) return text;
-  return new Date(instant).toISOString().replace('.000', `.${fraction.padEnd(6, '0').slice(0, 6)}`);
-}
-
-const toDate = (cell: unknown): unknown =>
-  typeof cell === 'string' ? new Date(toIso(cell)) : cell;
-
-const fromJson = (cell: unknown): unknown => (typeof cell === 'string' ? JSON.parse(cell) : cell);
-
-/** JSON has no NaN or Infinity. */
-const toNumber = (cell: string): unknown =>
-  Number.isFinite(Number(cell)) ? Number(cell) : String(cell);
-
-const POSITIONS: Partial<Record<FieldType, (cell: string) => unknown>> = {
-  datetime: toIso,
-  int: toNumber,
-  float: toNumber,
-  // libSQL gives bytes in a form that it cannot bind.
-  opaque: (cell: unknown) => (types.isArrayBuffer(cell) ? Buffer.from(cell) : cell),
-};

@@ -8,10 +8,10 @@ import type { FromClause } from './from-clause.js';
 const columnNames = new WeakMap<Column['expression'], string>();
 
 /** For a column that may hold times in either form. */
-export function inEitherForm(name: string): Pick<Column, 'expression'> {
+export function inEitherForm(name: string): Pick<Column, 'expression' | 'storedExpression'> {
   const expression = (alias: string): string => `RTRIM(REPLACE(${alias}.${name}, 'T', ' '), 'Z')`;
   columnNames.set(expression, name);
-  return { expression };
+  return { expression, storedExpression: (alias) => `${alias}.${name}` };
 }
 
 /** Both forms start with the day, so an index on such a column serves these bounds. */

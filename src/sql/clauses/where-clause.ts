@@ -7,6 +7,7 @@ import type {
   Compare,
   Exists,
   FieldRef,
+  Junction,
   Match,
   Membership,
   NullTest,
@@ -15,14 +16,14 @@ import type {
   Where,
 } from '../../plan/plan.js';
 import { ignoresAccents } from '../../plan/text/accents.js';
-import { SIGNS, type Dialect } from '../dialects/dialect.js';
+import type { Dialect } from '../dialects/dialect.js';
 import { chained, joined, sql, type Fragment } from '../fragment.js';
 import type { Column } from '../tables/table.js';
 import { asShown } from './as-shown.js';
-import { arraysOf, columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
+import { arraysOf, roundedAt, columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
 import { FromClause, type Context } from './from-clause.js';
 import { coverSubquery } from './has-all-subquery.js';
-import { operand, toStored } from './operands.js';
+import { comparing, operand, toStored } from './operands.js';
 import { SemiJoins } from './semi-joins.js';
 import { dayBounds } from './text-times.js';
 
@@ -48,8 +49,8 @@ type Writers = {
 };
 
 const WRITERS: Writers = {
-  and: (junction, from, joins) => conjunction(withCovers(junction), from, joins),
-  or: (junction, from) => chained(disjuncts(withCovers(junction), from), 'OR'),
+  and: (junction, from, joins) => conjunction(partsOf(junction, from), from, joins),
+  or: (junction, from) => chained(disjuncts(partsOf(junction, from), from), 'OR'),
   cover: (cover, from) => coverSubquery(cover, from, condition),
   compare,
   in: membership,
@@ -61,6 +62,10 @@ const WRITERS: Writers = {
   native: (test, from) =>
     test.negated ? sql`${asNumber(nativeSql(test, from))} = 0` : nativeSql(test, from),
 };
+
+/** A cover puts its tests in aggregates, and a test of an array or of JSON may be a subquery. */
+const partsOf = (junction: Junction, { dialect }: FromClause): readonly Part[] =>
+  dialect.aggregatesPlainValues ? junction.parts : withCovers(junction);
 
 function write(part: Part, from: FromClause, joins?: SemiJoins): Fragment {
   if ('asShown' in part && part.asShown)
@@ -116,7 +121,8 @@ function compare(test: Compare, from: FromClause): Fragment {
   const column = columnOf(ref);
   const { epochStep } = column.stored;
   // A cursor's value is a stored one, but a client may have written a time for a computed field.
-  if (isStored && !(epochStep && value instanceof Date)) return compareStored(test, value, from);
+  if (isStored && !(epochStep && value instanceof Date))
+    return compareStored(test, test.digits ?? value, from);
   const isEquality = comparison === 'eq' || comparison === 'ne';
   if (!column.conversion) {
     const stored = toStored(column, value);
@@ -130,7 +136,10 @@ function compare(test: Compare, from: FromClause): Fragment {
 }
 
 function equality(test: Compare, forms: readonly unknown[], from: FromClause): Fragment {
-  return forms.length === 1 && !isUuidText(columnOf(test.ref), from.dialect)
+  const column = columnOf(test.ref);
+  const isPlain =
+    !isUuidText(column, from.dialect) && !from.dialect.lacks?.(forms[0], column.stored);
+  return forms.length === 1 && isPlain
     ? compareStored(test, forms[0], from)
     : amongStored(test.ref, forms, test.comparison === 'ne', from);
 }
@@ -145,7 +154,9 @@ function compareStored(
   const { epochStep } = column.stored;
   // No integer lies within a millisecond, so half of one stands for any microseconds.
   const stored = epochStep && micros ? (whole as number) + 0.5 / epochStep : whole;
-  const left = comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
+  const left =
+    (isStored && roundedAt(ref, from)) ||
+    comparable(ref, [stored], from, comparison === 'eq' || comparison === 'ne');
   if (stored instanceof Date && column.stored.type === 'datetime') {
     const test = ((!isStored && dialect.compareTime) || dialect.compareUtc)(
       left,
@@ -156,7 +167,7 @@ function compareStored(
     // A cursor must also pass over texts that are no time, which have no day to go by.
     return isStored ? test : chained([...dayBounds(ref, from, comparison, stored), test], 'AND');
   }
-  return sql`${left} ${SIGNS[comparison]} ${operand(dialect, column.stored, stored)}`;
+  return comparing(dialect, left, comparison, stored, column.stored);
 }
 
 /** A database may hold a UUID as text, and in upper case, though rows show it in lower. */
@@ -174,12 +185,19 @@ function membership({ ref, values, negated }: Membership, from: FromClause): Fra
   return amongStored(ref, forms, negated, from);
 }
 
+/** Those of `values` that a row can have. */
+function held(ref: FieldRef, values: readonly unknown[], from: FromClause): readonly unknown[] {
+  const { lacks } = from.dialect;
+  return lacks ? values.filter((value) => !lacks(value, columnOf(ref).stored)) : values;
+}
+
 function amongStored(
   ref: FieldRef,
-  forms: readonly unknown[],
+  given: readonly unknown[],
   negated: boolean,
   from: FromClause,
 ): Fragment {
+  const forms = held(ref, given, from);
   if (forms.length === 0) return negated ? nullTest({ kind: 'null', ref, negated }, from) : '1 = 0';
   const column = columnOf(ref);
   if (column.stored.type === 'datetime' && from.dialect.keepsTimesAsText) {
@@ -202,7 +220,10 @@ function nullTest({ ref, negated }: NullTest, from: FromClause): Fragment {
 }
 
 function overlap({ ref, needs, values, negated }: Overlap, from: FromClause): Fragment {
-  const stored = values.map((value) => columnOf(ref).toStored?.(value) ?? value);
+  const given = values.map((value) => columnOf(ref).toStored?.(value) ?? value);
+  const stored = held(ref, given, from);
+  if (stored.length < (needs === 'all' ? given.length : 1))
+    return negated ? nullTest({ kind: 'null', ref, negated }, from) : '1 = 0';
   return negatedIf(negated, arraysOf(ref, from).hold(valueAt(ref, from), needs, stored));
 }
 

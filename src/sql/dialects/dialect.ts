@@ -27,6 +27,8 @@ export type TimeComparer = (
 ) => Fragment;
 
 export interface Calendar {
+  /** Where a stored date may be on no calendar, as 0000-00-00 is. It is then in no bucket. */
+  readonly isRealDate?: (value: Fragment) => Fragment;
   /** The day that a time falls on. `stored` shifts a column with no zone, and `utc` one that has. */
   readonly dayOf: (time: Fragment, stored: ZoneShifts, utc: ZoneShifts) => Fragment;
   readonly startOf: Record<Exclude<CalendarUnit, 'day'>, (day: Fragment) => Fragment>;
@@ -64,6 +66,17 @@ export interface Dialect {
 
   /** How a value is written, for the types that cannot simply be bound. */
   readonly operands: Partial<Record<FieldType, (value: never, type: StoredType) => Fragment>>;
+  /** How a stored time that was read as text is written, if it cannot simply be bound. */
+  readonly timeAsRead?: (text: string) => Fragment;
+  /** A value that equals nothing stored, and that the database would refuse. */
+  readonly lacks?: (value: unknown, type: StoredType) => boolean;
+  /** Compares with a value that cannot be an operand. Undefined for any other. */
+  readonly compareOdd?: (
+    column: Fragment,
+    comparison: Comparison,
+    value: unknown,
+    type: StoredType,
+  ) => Fragment | undefined;
   /** The types that a driver could round or shift, and so are read as text. */
   readonly readAsText: readonly FieldType[];
   readonly asText: (column: Fragment) => Fragment;
@@ -71,6 +84,10 @@ export interface Dialect {
   readonly selected?: (value: Fragment, type: StoredType) => Fragment;
   /** How a float is read so that no digit is lost. */
   readonly wholeFloat?: (column: Fragment) => Fragment;
+  /** The same for an `int` column, which may hold more than a number does. */
+  readonly wholeInteger?: (column: Fragment) => Fragment;
+  /** By type: the number that a native expression shows, where it is compared with hidden digits. */
+  readonly rounded?: Partial<Record<FieldType, (value: Fragment) => Fragment>>;
 
   readonly matches: (column: Fragment, pattern: Pattern, ignoreCase: boolean) => Fragment;
   /** A cheap test that holds at least for the rows that match one of `patterns`, in any case. */
@@ -109,9 +126,12 @@ export interface Dialect {
   readonly arrays: {
     readonly length: (column: Fragment) => Fragment;
     readonly hold: (column: Fragment, needs: 'any' | 'all', values: readonly unknown[]) => Fragment;
-    readonly asText?: (column: Fragment) => Fragment;
+    /** How an array type is read, whose items may be of a type that the driver does not know. */
+    readonly asJson?: (column: Fragment, itemsAsText: boolean) => Fragment;
   };
 
+  /** An aggregate function takes no subquery. */
+  readonly aggregatesPlainValues?: boolean;
   readonly runsOneAtATime?: boolean;
   /** `EXPLAIN` tells how many rows the planner expects. */
   readonly hasEstimates?: boolean;

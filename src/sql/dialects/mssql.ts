@@ -9,6 +9,7 @@ import {
 } from '../../plan/text/accents.js';
 import { digitsOf } from '../../values/numbers.js';
 import { bind, sql, type Fragment } from '../fragment.js';
+import type { StoredType } from '../tables/table.js';
 import {
   arraysAsRows,
   asBit,
@@ -101,7 +102,14 @@ const calendar: Calendar = {
   },
 };
 
-/** SQL Server 2016 or later. Written from its manual: no server has run it. */
+/** A `time` ends just before midnight here. */
+const isEndOfDay = (value: unknown, { type }: StoredType): boolean =>
+  type === 'time' && value === '24:00:00';
+
+/**
+ * SQL Server 2016 or later. Written from its manual: no server has run it. So it is frozen, and a
+ * feature that needs new SQL refuses it by name.
+ */
 export const mssql: Dialect = {
   name: 'mssql',
   quote: (name) => `[${name.replaceAll(']', ']]')}]`,
@@ -119,7 +127,12 @@ export const mssql: Dialect = {
     date: (value) => sql`CAST(${bind(value)} AS DATE)`,
     time: (value) => sql`CAST(${bind(value)} AS TIME)`,
   },
-  readAsText: ['bigint', 'decimal', 'date'],
+  lacks: isEndOfDay,
+  compareOdd: (column, comparison, value, type) =>
+    isEndOfDay(value, type)
+      ? sql`${column} ${comparison.startsWith('lt') ? '<=' : '>'} CAST('23:59:59.9999999' AS TIME)`
+      : undefined,
+  readAsText: ['bigint', 'decimal', 'date', 'time'],
   // Style 126 is ISO 8601.
   asText: (column) => sql`CONVERT(NVARCHAR(MAX), ${column}, 126)`,
   matches(column, pattern, ignoreCase) {
@@ -140,4 +153,5 @@ export const mssql: Dialect = {
   calendar,
   sums: { int: sumAs('BIGINT'), bigint: sumAs('DECIMAL(38,0)') },
   asDouble: castTo('FLOAT'),
+  aggregatesPlainValues: true,
 };

@@ -2,6 +2,7 @@ import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { isDriverError } from '../../back-end/driver-errors.js';
 import { ignoresAccents } from '../../plan/text/accents.js';
 import { patternRegex } from '../../plan/text/pattern-regex.js';
+import { toDate } from '../../values/dates.js';
 import { digitsOf } from '../../values/numbers.js';
 import { bind, chained, sql, type Fragment } from '../fragment.js';
 import {
@@ -21,12 +22,13 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
-import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
+import { inUtc, SIGNS, type Calendar, type Dialect, type JsonType } from './dialect.js';
 import { prefixOf, startsAlike } from './mysql-prefixes.js';
 import { MYSQL_SHOWN } from './shown-forms.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
 
+const asText = (column: Fragment): Fragment => sql`CAST(${column} AS CHAR)`;
 const unicode = (text: Fragment): Fragment => sql`CONVERT(${text} USING utf8mb4)`;
 const likeOperand = (pattern: Pattern): Fragment => unicode(bind(writePattern(pattern, LIKE)));
 /** In hex, whatever the connection's character set. */
@@ -90,7 +92,12 @@ const EPOCH = 62_167_219_200_000;
 const newYearsDay = (day: Fragment): Fragment =>
   sql`(${day} - INTERVAL (DAYOFYEAR(${day}) - 1) DAY)`;
 
+/** What `TO_DAYS` gives for 0001-01-01. Arithmetic fails on the days before it. */
+const FIRST_DAY = '366';
+
 const calendar: Calendar = {
+  isRealDate: (value) =>
+    sql`TO_DAYS(${value}) >= ${FIRST_DAY} AND DAY(${value}) <= DAY(LAST_DAY(${value}))`,
   dayOf(time, zone) {
     if (shiftsNothing(zone)) return sql`DATE(${time})`;
     const thresholds = zone.thresholds.map((at) => seconds(at + EPOCH)).join();
@@ -99,7 +106,8 @@ const calendar: Calendar = {
       ? sql`ELT(INTERVAL(TO_SECONDS(${time}), ${thresholds}) + 1, ${shifts})`
       : shifts;
     // A shift past the year 9999 gives null.
-    return sql`DATE(COALESCE(${time} + INTERVAL ${shift} SECOND, ${time}))`;
+    const shifted = sql`CASE WHEN TO_DAYS(${time}) > ${FIRST_DAY} THEN ${time} + INTERVAL ${shift} SECOND END`;
+    return sql`DATE(COALESCE(${shifted}, ${time}))`;
   },
   startOf: {
     week: (day) => sql`(${day} - INTERVAL WEEKDAY(${day}) DAY)`,
@@ -138,11 +146,22 @@ export const mysql: Dialect = {
     // MySQL would take a number for the position of an enum's member.
     enum: (value) => bind(String(value)),
     datetime: instant,
-    time: (value) => sql`CAST(${bind(value)} AS TIME(6))`,
+    // A prepared statement would read a bare parameter as a date, if it could be one.
+    time: (value) => sql`CAST(CONCAT(${bind(value)}) AS TIME(6))`,
   },
+  // A table may hold dates such as 0000-00-00, which a strict session refuses as operands.
+  compareOdd: (column, comparison, value, { type }) =>
+    type.startsWith('date') && typeof value === 'string' && !toDate(value.slice(0, 10))
+      ? sql`${asText(column)} ${SIGNS[comparison]} ${bind(value)}`
+      : undefined,
   readAsText: ['bigint', 'decimal', 'date'],
-  asText: (column) => sql`CAST(${column} AS CHAR)`,
+  asText,
   wholeFloat: (column) => sql`(${column} + 0e0)`,
+  // 200 / 60 shows as 3.3333, and may be compared as 3.333333333.
+  rounded: {
+    float: (value) => sql`(${asText(value)} + 0e0)`,
+    decimal: (value) => sql`CAST(${asText(value)} AS DECIMAL(65,30))`,
+  },
   matches,
   compareTime: driverComparer(instant, (column, n) => sql`${column} - INTERVAL ${n} MICROSECOND`),
   compareUtc: utcComparer(utc),

@@ -1,8 +1,5 @@
 import type { CalendarUnit } from '../../ast/aggregates.js';
-import { writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { isDriverError, type DriverError } from '../../back-end/driver-errors.js';
-import { accentedRegex, ignoresAccents } from '../../plan/text/accents.js';
-import { caseForms } from '../../plan/text/spellings.js';
 import type { ZoneShifts } from '../../values/zone-shifts.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import {
@@ -12,9 +9,7 @@ import {
   doubleQuoted,
   driverComparer,
   escapedIn,
-  hasText,
   isoText,
-  LIKE,
   limitAndOffset,
   LINE_COMMENT,
   quotedBy,
@@ -24,12 +19,23 @@ import {
   utcText,
 } from './common.js';
 import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
+import { arrayLiteral, asText, avoiding, matches, mayMatchAny } from './postgres-text.js';
 import { POSTGRES_SHOWN } from './shown-forms.js';
 
-const asText = (column: Fragment): Fragment => sql`CAST(${column} AS TEXT)`;
+const asNumeric = (value: unknown): Fragment => sql`CAST(${bind(value)} AS NUMERIC)`;
+
+/**
+ * postgres.js passes a time's parameter through a Date, which has no microseconds, no infinity and no
+ * era, and takes the year 50 for 1950. A literal takes the column's type as a parameter does.
+ */
+const timeLiteral = (text: string): Fragment =>
+  /^[\w :.+-]+$/.test(text) ? `'${text}'` : bind(text);
 
 /** A column with no zone ignores the offset. */
-const utc: Dialect['utc'] = (value, micros) => bind(`${utcText(value, micros)}+00`);
+const utc: Dialect['utc'] = (value, micros) => {
+  const text = `${utcText(value, micros)}+00`;
+  return micros || text.startsWith('00') ? timeLiteral(text) : bind(text);
+};
 
 const JSON_TYPES: Record<JsonType, readonly [json: string, sql: string]> = {
   string: ['string', 'TEXT'],
@@ -42,7 +48,13 @@ type Remedy = readonly [after: DriverError, change: () => Partial<Dialect>];
 const REMEDIES: readonly Remedy[] = [
   // A model may declare a value that the enum type does not have yet, and then no row has it.
   ['unknownEnumValue', () => ({ comparableEnum: asText })],
-  // The plan adds these to a client's text. Windows code pages have `’`, and Latin-1 does not.
+  // A parameter takes its column's type, which may be a narrower number than the declared.
+  [
+    'unfitInteger',
+    () => ({ operands: { ...postgres.operands, int: asNumeric, float: asNumeric } }),
+  ],
+  ['beyondLatin1', () => avoiding(/[^\0-\xff]/gu)],
+  // The plan adds these to a client's text. Windows code pages have `’`, and other encodings do not.
   ['unconvertibleText', () => avoiding(/[\p{M}ʼẞ]/gu)],
   ['unconvertibleText', () => avoiding(/[\p{M}ʼẞ‘’]/gu)],
 ];
@@ -51,7 +63,10 @@ function remedies(untried: readonly Remedy[]): Dialect['afterError'] {
   return (error) => {
     const remedy = untried.find(([after]) => isDriverError(error, after));
     if (!remedy) return undefined;
-    return { ...remedy[1](), afterError: remedies(untried.filter((one) => one !== remedy)) };
+    // The lesser remedies for text would undo the one for Latin-1.
+    const isSpent = (one: Remedy): boolean =>
+      one === remedy || (remedy[0] === 'beyondLatin1' && one[0] === 'unconvertibleText');
+    return { ...remedy[1](), afterError: remedies(untried.filter((one) => !isSpent(one))) };
   };
 }
 
@@ -109,19 +124,20 @@ export const postgres: Dialect = {
     String.raw`(?<![\w$])\$\d+|\\?\?`,
   ),
   operands: {
-    decimal: (value) => sql`CAST(${bind(value)} AS NUMERIC)`,
+    decimal: asNumeric,
+    date: (day) => (/^\d{4}-\d\d-\d\d$/.test(day) ? bind(day) : timeLiteral(day)),
     enum: (value) => bind(String(value)),
     inet: (value) => sql`CAST(${bind(value)} AS INET)`,
   },
+  timeAsRead: timeLiteral,
   readAsText: ['bigint', 'decimal', 'date'],
   asText,
+  // What is declared as a float may be a `numeric`, with more digits.
+  wholeFloat: asText,
   casts: { number: (column) => sql`CAST(${column} AS NUMERIC)`, text: asText },
 
   matches,
-  // ILIKE lower-cases the column anew for each pattern, and this does so once. COALESCE keeps the
-  // planner from counting the same condition twice in its estimate of the rows.
-  mayMatchAny: (column, patterns) =>
-    sql`COALESCE(LOWER(${asText(column)}) LIKE ANY (${bind(patterns.map(loosePattern))}), TRUE)`,
+  mayMatchAny,
   compareTime: driverComparer(bind, (column, n) => sql`${column} - INTERVAL '${n} microseconds'`),
   compareUtc: utcComparer(utc),
   utc,
@@ -142,67 +158,10 @@ export const postgres: Dialect = {
   arrays: {
     length: (column) => sql`cardinality(${column})`,
     hold: (column, needs, values) =>
-      sql`${column} ${needs === 'all' ? '@>' : '&&'} ${bind(values)}`,
-    asText: (column) => sql`CAST(${column} AS TEXT[])`,
+      sql`${column} ${needs === 'all' ? '@>' : '&&'} ${bind(arrayLiteral(values))}`,
+    asJson: (column, itemsAsText) =>
+      asText(sql`TO_JSON(${itemsAsText ? sql`CAST(${column} AS TEXT[])` : column})`),
   },
 };
 
 export const postgresInUtc = inUtc(postgres);
-
-/** In lower case, with a wildcard for each letter whose lower case depends on the collation. */
-function loosePattern(pattern: Pattern): string {
-  const text = (literal: string): string =>
-    literal
-      .replace(/[\\%_]/g, '\\$&')
-      .replace(/[iI\P{ASCII}]+/gu, '%')
-      .toLowerCase();
-  return writePattern(pattern, { anyRun: '%', anyCharacter: '%', text });
-}
-
-/** In the C locale, ILIKE folds ASCII alone, and other locales differ on the rest. */
-const FOREIGN_CASE = /(?!\p{ASCII})\p{Changes_When_Casemapped}/u;
-
-/** The plan adds these to a client's text, and encodings other than UTF-8 lack them. */
-const RARE = /[\u0300-\u036f]|[ʼẞ]/u;
-
-/** An escape is a code in the database's own encoding, and is never refused. */
-const escapeOf = (character: string): string =>
-  `\\U${character.codePointAt(0)!.toString(16).padStart(8, '0')}`;
-
-function matches(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
-  const text = asText(column);
-  if (ignoresAccents(pattern)) return sql`${text} ~ ${bind(regexOf(pattern, ignoreCase))}`;
-  if (ignoreCase && (hasText(pattern, FOREIGN_CASE) || hasText(pattern, RARE)))
-    return sql`${text} ~ ${bind(regexOf(pattern, true).replace(new RegExp(RARE, 'gu'), escapeOf))}`;
-  const like = sql`${text} ${ignoreCase ? 'ILIKE' : 'LIKE'} ${bind(writePattern(pattern, LIKE))} ESCAPE '!'`;
-  if (!ignoreCase || !hasText(pattern, /i/i)) return like;
-  // ILIKE takes `İ` for `i`, so its rows beyond ASCII are checked. The planner expects nearly all
-  // rows to pass a test of this form, which leaves its estimate as it was.
-  const isFalseHit = sql`OCTET_LENGTH(${text}) > LENGTH(${text}) AND ${text} !~ ${bind(regexOf(pattern, true))}`;
-  return sql`(${like} AND CASE WHEN ${isFalseHit} THEN NULL ELSE 1 END IS NOT NULL)`;
-}
-
-/** For a database whose encoding lacks these characters, so that no row has them. */
-function avoiding(lacking: RegExp): Partial<Dialect> {
-  const substituted = (value: unknown): Fragment =>
-    bind(typeof value === 'string' ? value.replace(lacking, '\x1a') : value);
-  return {
-    operands: { ...postgres.operands, string: substituted },
-    matches(column, pattern, ignoreCase): Fragment {
-      const regex = regexOf(pattern, ignoreCase);
-      const escaped = regex.replace(ignoresAccents(pattern) ? /\P{ASCII}/gu : lacking, escapeOf);
-      if (escaped === regex) return matches(column, pattern, ignoreCase);
-      return sql`${asText(column)} ~ ${bind(escaped)}`;
-    },
-  };
-}
-
-function regexOf(pattern: Pattern, ignoreCase: boolean): string {
-  const literal = (character: string): string => {
-    const forms = ignoreCase ? caseForms(character) : [];
-    return forms.length > 1 ? `[${forms.join('')}]` : character.replace(/[!-/:-@[-`{-~]/, '\\$&');
-  };
-  const text = (run: string, ignoreAccents?: boolean): string =>
-    ignoreAccents ? accentedRegex(run, ignoreCase, literal) : Array.from(run, literal).join('');
-  return `^${writePattern(pattern, { anyRun: '.*', anyCharacter: '.', text })}$`;
-}

@@ -8,6 +8,7 @@ import {
   SHORT_I,
 } from '../../plan/text/accents.js';
 import { caseForms } from '../../plan/text/spellings.js';
+import { toFloat } from '../../values/numbers.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import type { StoredType } from '../tables/table.js';
 import {
@@ -75,6 +76,21 @@ function inHalves(value: Fragment): Fragment {
   return sql`((${high} + (${low} >> 32)) * 4294967296 + (${low} & 4294967295))`;
 }
 
+const SAFE = String(Number.MAX_SAFE_INTEGER);
+
+const INFINITIES = new Map([
+  ['Infinity', '9e999'],
+  ['-Infinity', '-9e999'],
+]);
+
+/** A column of numbers may hold any text, which a cast would turn into 0. */
+const numberAs =
+  (type: string) =>
+  (value: unknown): Fragment =>
+    typeof value === 'string' && toFloat(value) === undefined
+      ? bind(value)
+      : castTo(type)(bind(value));
+
 const LARGEST_EXACT_SCALE = 15;
 
 /** SQLite keeps a decimal as a double, so it is added in whole units, or cut to the digits that hold. */
@@ -116,14 +132,17 @@ export const sqlite: Dialect = {
   runsOneAtATime: true,
   tokens: anyOf(quotedBy("'"), quotedBy('"'), quotedBy('`'), BLOCK_COMMENT, LINE_COMMENT, '\\?'),
   operands: {
-    bigint: (value) => sql`CAST(${bind(value)} AS INTEGER)`,
-    decimal: (value) => sql`CAST(${bind(value)} AS NUMERIC)`,
+    bigint: numberAs('INTEGER'),
+    decimal: numberAs('NUMERIC'),
+    float: (value) => INFINITIES.get(value) ?? bind(value),
     boolean: asBit,
     // Native drivers bind every number as a float, which a text column would see as `1.0`.
     enum: (value) => (Number.isInteger(value) ? sql`CAST(${bind(value)} AS INTEGER)` : bind(value)),
     time: (value) => paddedTime(bind(value)),
   },
   readAsText: ['bigint'],
+  wholeInteger: (column) =>
+    sql`CASE WHEN TYPEOF(${column}) = 'integer' AND ${column} NOT BETWEEN -${SAFE} AND ${SAFE} THEN CAST(${column} AS TEXT) ELSE ${column} END`,
   comparableTime: paddedTime,
   casts: { number: (column) => column, text: (column) => sql`CAST(${column} AS TEXT)` },
   asText: (column) => sql`CAST(${column} AS TEXT)`,

@@ -1,6 +1,6 @@
 import type { RunLimits } from '../../back-end/back-end.js';
 import { asTimeout, isDriverError, timeoutUnavailable } from '../../back-end/driver-errors.js';
-import { beyondBackEnd, transactionEnded } from '../../back-end/refusals.js';
+import { beyondBackEnd, LateProblem, transactionEnded } from '../../back-end/refusals.js';
 import type { Signal } from '../../query/signal.js';
 import type { Context } from '../clauses/from-clause.js';
 import { newContext } from '../clauses/where-clause.js';
@@ -73,6 +73,14 @@ export async function sendWithin<T>(
   return timing(connection, statementTimeout)(text, signal, send);
 }
 
+/** A value that the database will not even compare is the client's error. */
+function asRefusedValue(error: unknown): unknown {
+  if (!isDriverError(error, 'unfitValue')) return error;
+  const reason = 'has a value that the database cannot hold';
+  const problem = new LateProblem('query', 'value_refused', { reason });
+  return Object.assign(problem, { advice: (error as Error).message });
+}
+
 /** Writes a SELECT and reads its rows. After an error that the dialect has a remedy for, it tries again. */
 export async function runSelect<T>(
   run: Run,
@@ -96,10 +104,10 @@ export async function runSelect<T>(
     return (await run(select ?? text, values)).map(read);
   } catch (error) {
     const change = dialect.afterError?.(error);
-    if (!change) throw error;
+    if (!change) throw asRefusedValue(error);
     // In a transaction that the error has aborted, the second error would only hide the cause.
     return runSelect(run, { ...dialect, ...change }, write, options).catch((second: unknown) => {
-      throw isDriverError(second, 'transactionAborted') ? error : second;
+      throw isDriverError(second, 'transactionAborted') ? asRefusedValue(error) : second;
     });
   }
 }

@@ -2,7 +2,7 @@ import type { RelatedRead, RelatedRow, RowKey } from '../../back-end/back-end.js
 import type { Via } from '../../plan/plan.js';
 import { byName } from '../../schema/model.js';
 import { FromClause, type Context } from '../clauses/from-clause.js';
-import { operand } from '../clauses/operands.js';
+import { comparing, operand } from '../clauses/operands.js';
 import { orderBy } from '../clauses/order-clause.js';
 import { behind, SelectList } from '../clauses/select-list.js';
 import { chained, joined, sql, type Fragment } from '../fragment.js';
@@ -83,17 +83,20 @@ export function hasKey(
   keys: readonly RowKey[],
   { dialect, alias }: FromClause,
 ): Fragment {
-  const parts = keyColumns(table).map((column, index) => ({
-    column: column.expression(alias),
-    valueIn: (key: RowKey): Fragment => operand(dialect, column.stored, key.values[index]),
+  const parts = keyColumns(table).map(({ expression, stored }) => ({
+    column: expression(alias),
+    stored,
   }));
-  const [first] = parts;
-  if (first && parts.length === 1) {
-    return sql`${first.column} IN (${joined(keys.map(first.valueIn), ', ')})`;
+  const { column, stored } = parts[0]!;
+  const isOdd = ({ values }: RowKey): unknown =>
+    dialect.compareOdd?.(column, 'eq', values[0], stored);
+  if (parts.length === 1 && !keys.some(isOdd)) {
+    const list = keys.map(({ values }) => operand(dialect, stored, values[0]));
+    return sql`${column} IN (${joined(list, ', ')})`;
   }
-  const isKey = (key: RowKey): Fragment =>
+  const isKey = ({ values }: RowKey): Fragment =>
     chained(
-      parts.map(({ column, valueIn }) => sql`${column} = ${valueIn(key)}`),
+      parts.map((part, at) => comparing(dialect, part.column, 'eq', values[at], part.stored)),
       'AND',
     );
   return chained(keys.map(isKey), 'OR');

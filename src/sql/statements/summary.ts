@@ -23,13 +23,14 @@ function keyAt(
   const { calendar, compareTime } = from.dialect;
   const value = valueAt(of, from);
   if (!bucket) return value;
-  const { dayOf, startOf } = calendar;
+  const { dayOf, startOf, isRealDate } = calendar;
   const shiftsFrom = (zone: string): ZoneShifts => zoneShifts(zone, bucket.timeZone);
   const { epochStep } = columnOf(of).stored;
   const time = epochStep ? asUtcTime(value, epochStep, from.dialect) : value;
   const zone = compareTime && !epochStep ? driverZone : 'UTC';
   const day = of.field.type === 'date' ? value : dayOf(time, shiftsFrom(zone), shiftsFrom('UTC'));
-  return bucket.unit === 'day' ? day : startOf[bucket.unit](day);
+  const start = bucket.unit === 'day' ? day : startOf[bucket.unit](day);
+  return isRealDate ? sql`CASE WHEN ${isRealDate(time)} THEN ${start} END` : start;
 }
 
 /** Values are named in an inner query, since GROUP BY cannot match expressions with parameters. */

@@ -15,6 +15,8 @@ export interface StoredType extends ValueType {
   readonly isGuessed?: boolean;
   /** An integer that counts a time from 1970, in steps of this many milliseconds. */
   readonly epochStep?: number;
+  /** MySQL gives a BIT as bytes, but compares it as a number. */
+  readonly isBits?: boolean;
   /** An array that is kept as text, with commas between its items. */
   readonly isCommaList?: boolean;
   /** It is read as text and parsed, since drivers differ. */
@@ -26,6 +28,8 @@ export interface StoredType extends ValueType {
 /** A field and its place in the database. Plans made from a `Table` refer to these. */
 export interface Column extends Field {
   readonly expression: (alias: string) => string;
+  /** The column itself, which a native fragment gets, if `expression` puts it in another form. */
+  readonly storedExpression?: (alias: string) => string;
   /** Differs from the field's own type when the ORM transforms values. */
   readonly stored: StoredType;
   /** The library's own conversion of a filter's value, as to an epoch. The app's is `conversion`. */

@@ -75,7 +75,8 @@ const TYPE_NAMES = Object.entries<TypeReader | SqlType>({
     comparedAs: 'text',
   },
   '(int[48]|num|ts|tstz|date)(multi)?range': { type: 'string', comparedAs: 'text' },
-  'interval( [a-z ]+)?|bytea|cube|bit|(var)?binary|(tiny|medium|long)?blob': {
+  bit: { type: 'opaque', sortable: true, isBits: true },
+  'interval( [a-z ]+)?|bytea|cube|(var)?binary|(tiny|medium|long)?blob': {
     type: 'opaque',
     sortable: true,
   },

@@ -49,7 +49,8 @@ export function customType(
     const given = declared.type === 'bigint' ? BigInt(value as string) : value;
     const written: unknown = column.mapToDriverValue(given);
     writesSql ||= is(written, SQL);
-    if (stored.type === 'opaque') return ArrayBuffer.isView(written) ? written : undefined;
+    if (stored.type === 'opaque' && !stored.isBits)
+      return ArrayBuffer.isView(written) ? written : undefined;
     // For Drizzle, a time with no zone is in UTC.
     const mayLackZone = stored.type === 'datetime' && typeof written === 'string';
     return mayLackZone ? written.replace(/\d:\d\d:\d\d(\.\d+)?$/, '$&Z') : written;

@@ -1,6 +1,7 @@
 import { ArrayType, types } from '@mikro-orm/core';
 import { present } from '../../../rows/present.js';
 import type { EnumValue } from '../../../schema/model.js';
+import { toInstant } from '../../../sql/clauses/cells.js';
 import { epochTime } from '../../../sql/tables/epoch-times.js';
 import type { StoredType } from '../../../sql/tables/table.js';
 import { typeOfSql } from '../../../sql/tables/type-names.js';
@@ -27,8 +28,9 @@ function sqlType({ dialect }: Orm, declared: string): StoredType {
 function toDate({ platform, zone }: Orm, cell: unknown): unknown {
   if (cell instanceof Date) return cell;
   if (typeof cell !== 'string' || /^-?\d+$/.test(cell)) return new Date(Number(cell));
-  const hasZone = zone === 'local' || /:\d\d(\.\d+)?(Z|[+-][\d:]+)/.test(cell);
-  return platform.parseDate(hasZone ? cell : cell + zone);
+  const zoned = zone === 'local' ? cell : cell.replace(/(?<=[ T][\d:.]+)(?=( BC)?$)/, zone);
+  const isUsual = /^[1-9]\d{3}-.*[^C]$/.test(zoned);
+  return isUsual ? platform.parseDate(zoned) : toInstant(zoned);
 }
 
 /** The column as the driver gives it, before any custom type. */

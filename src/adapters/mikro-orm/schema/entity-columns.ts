@@ -66,6 +66,7 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
       ...common(one),
       ...maskOf(meta, one.chain, type.mask),
       expression: (alias) => inSql(value(alias)),
+      storedExpression: value,
     };
   });
 
@@ -95,6 +96,7 @@ export function columnsOf(orm: Orm, meta: Meta): { key: string[]; columns: Colum
         name,
         hidden: isComposite,
         expression,
+        storedExpression: value,
       });
       return name;
     });

@@ -101,8 +101,7 @@ function arrayOf(item: DataType | string, database: Database): AttributeType {
   // The database would refuse some of the values that a client may send for these.
   if (type === 'opaque' || more.array || more.comparedAs || /^cidr/i.test(name)) return ANYTHING;
   const each = { type, values, min, max, precision, scale, singlePrecision, nativeEnum };
-  // The driver does not parse an array of CITEXT, so it is read as one of enums is: through a cast.
-  return { ...each, array: true, ...(/^citext/i.test(name) && { stored: { type: 'enum' } }) };
+  return { ...each, array: true };
 }
 
 function typeOfSqlText(written: string, database: Database): AttributeType {

@@ -90,22 +90,12 @@ function declaredAs(propertyType: unknown): Shown | undefined {
 }
 
 /** A column's transformers, as one. */
-function converterOf({ transformer, type }: Declared, readsNumber: boolean): Converter {
+function converterOf({ transformer }: Declared, readsNumber: boolean): Converter {
   const all = [transformer ?? []].flat();
   const to = (value: unknown): unknown => all.reduce((next, one) => one.to(next), value);
   const from = (stored: unknown): unknown => all.reduceRight((next, one) => one.from(next), stored);
   // SQLite's drivers give a bigint as a number.
-  if (readsNumber) return { to, from: (stored) => from(Number(stored)) };
-  if (type !== 'bit') return { to, from };
-  // MySQL gives a BIT as bytes, but compares it as a number.
-  return {
-    to(value): unknown {
-      const stored = to(value);
-      return Buffer.isBuffer(stored) ? stored.readUIntBE(0, stored.length) : stored;
-    },
-    from: (stored: unknown) =>
-      from(typeof stored === 'number' && stored < 256 ? Buffer.of(stored) : stored),
-  };
+  return { to, from: readsNumber ? (stored): unknown => from(Number(stored)) : from };
 }
 
 export function propertyTypeOf(owner: unknown, property: string): unknown {

@@ -43,7 +43,7 @@ export function toColumn(metadata: EntityMetadata, column: ColumnMetadata): Colu
     hidden: !column.isSelect,
     unlisted: isUnlisted(metadata, column),
     optIn: isOfSubclass(metadata, column) || (column.isDiscriminator && column.isVirtual),
-    expression: expressionOf(metadata, column),
+    ...expressionsOf(metadata, column),
     stored: {
       ...stored,
       nativeEnum: dialect !== sqlite && /enum$/.test(String(column.type)),
@@ -52,17 +52,23 @@ export function toColumn(metadata: EntityMetadata, column: ColumnMetadata): Colu
   };
 }
 
-function expressionOf(metadata: EntityMetadata, column: ColumnMetadata): Column['expression'] {
+function expressionsOf(
+  metadata: EntityMetadata,
+  column: ColumnMetadata,
+): Pick<Column, 'expression' | 'storedExpression'> {
   const { query, precision } = column;
   const name = quoted(column);
   const plain: Column['expression'] = query
     ? (alias) => `(${query(alias)})`
     : (alias) => `${alias}.${name}`;
-  if (!dataSourceOf(metadata).driver.spatialTypes.includes(column.type)) return plain;
+  if (!dataSourceOf(metadata).driver.spatialTypes.includes(column.type))
+    return { expression: plain };
   // These are the forms in which TypeORM reads a shape.
-  if (dialectOf(metadata) !== postgres) return (alias) => `ST_AsText(${plain(alias)})`;
-  return (alias) =>
-    `CAST(ST_AsGeoJSON(${plain(alias)}${precision ? `, ${precision}` : ''}) AS JSON)`;
+  const expression: Column['expression'] =
+    dialectOf(metadata) === postgres
+      ? (alias) => `CAST(ST_AsGeoJSON(${plain(alias)}${precision ? `, ${precision}` : ''}) AS JSON)`
+      : (alias) => `ST_AsText(${plain(alias)})`;
+  return { expression, storedExpression: plain };
 }
 
 function ownerOf(metadata: EntityMetadata, member: Member): unknown {
