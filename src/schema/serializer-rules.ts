@@ -19,6 +19,19 @@ export function isForGroups(owner: unknown, property: string): boolean {
   return Boolean(decoratorStorage().findExposeMetadata(owner, property)?.options.groups?.length);
 }
 
+/** Whether a class exposes a property to one of `groups`. */
+export function isShownTo(
+  owner: unknown,
+  property: string,
+  groups: readonly string[] = [],
+): boolean {
+  const exposed =
+    typeof owner === 'function'
+      ? decoratorStorage().findExposeMetadata(owner, property)
+      : undefined;
+  return exposed?.options.groups?.some((group) => groups.includes(group)) ?? false;
+}
+
 /** Whether a class has getters or transforms for the serializer, which may read any of `properties`. */
 export function computesOutput(owner: unknown, properties: readonly string[]): boolean {
   if (typeof owner !== 'function') return false;

@@ -75,6 +75,11 @@ class HolderDto {
   @Expose() @Type(() => CardDto) cards;
 }
 
+class AdminDto {
+  @Expose() id;
+  @Expose({ groups: ['admin'] }) score;
+}
+
 const db = new DataSource({
   type: 'sqljs',
   entities: [Holder, Card, SecretCard],
@@ -166,6 +171,8 @@ test.each([
   { enableCircularCheck: true, exposeUnsetFields: false },
   { type: Holder, strategy: 'excludeAll' },
   { type: HolderDto, excludeExtraneousValues: true },
+  { type: AdminDto, excludeExtraneousValues: true },
+  { type: AdminDto, excludeExtraneousValues: true, groups: ['admin'] },
 ])('rows are serialised as their entities are, with the options %j', async (options) => {
   await expectAsEntities(await start({ ...GLOBAL, options }));
 });
@@ -233,6 +240,20 @@ test.each([
   expect(body.data).toHaveLength(3);
   expect(JSON.stringify(body.data)).not.toMatch(/Ada|"score"|"id"|"pin"/);
 });
+
+test.each(['/list', '/instances'])(
+  "on %s, another class shows a field only to the entity's groups",
+  async (path) => {
+    class OpenDto {
+      @Expose() score;
+    }
+    const rowWith = async (groups) => {
+      const options = { type: OpenDto, excludeExtraneousValues: true, groups };
+      return (await (await start({ ...GLOBAL, options })).get(path)).body.data[0];
+    };
+    expect([await rowWith(['admin']), await rowWith(['guest'])]).toEqual([{ score: 7 }, {}]);
+  },
+);
 
 describe('an entity that reads a related row', () => {
   @Entity()

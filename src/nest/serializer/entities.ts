@@ -1,6 +1,6 @@
 import { isSensitiveIn, listedRows, type ListedRow } from '../../rows/for-serializer.js';
 import { joinPath } from '../../schema/resolve-path.js';
-import { exposedName } from '../../schema/serializer-rules.js';
+import { exposedName, isShownTo } from '../../schema/serializer-rules.js';
 
 type Members = Record<string, unknown>;
 
@@ -20,7 +20,10 @@ export class Entities {
   private readonly rows = new Map<unknown, Pick<ListedRow, 'selection'> & { row: Members }>();
 
   /** `ownClassesDecide` is false where the serializer goes by another class, or by none. */
-  constructor(private readonly ownClassesDecide: boolean) {}
+  constructor(
+    private readonly ownClassesDecide: boolean,
+    private readonly groups: readonly string[] | undefined,
+  ) {}
 
   /** `value` with entities in place of its listed rows, or `value` itself if it has none. */
   in(value: unknown): unknown {
@@ -96,7 +99,11 @@ export class Entities {
         name in values
           ? values[name]
           : keys.reduce((at, key) => (at as Members)[key], values as unknown);
-      const isShown = isOffered && this.ownClassesDecide;
+      const place = keys.length > 1 ? entity.embedded.get(keys.slice(0, -1).join('.')) : instance;
+      // Another class knows nothing of the entity's groups, so those are tested here.
+      const isShown =
+        isOffered &&
+        (this.ownClassesDecide || isShownTo(place?.constructor, keys.at(-1)!, this.groups));
       keys.reduce((owner: Members | undefined, key, depth) => {
         if (!isObject(owner)) return undefined;
         const path = keys.slice(0, depth + 1).join('.');

@@ -41,7 +41,10 @@ function serialized(value: unknown, options: Options, toPlain: ToPlain): unknown
   const byOwnClass = (entity: unknown): boolean =>
     !ignoreDecorators && (!type || entity instanceof type);
   const listed = listedRows.known!.get(value as object);
-  const entities = new Entities(byOwnClass(listed ? listed.entity.blank(listed.values) : value));
+  const entities = new Entities(
+    byOwnClass(listed ? listed.entity.blank(listed.values) : value),
+    options.groups,
+  );
   const source = entities.in(value);
   const plain = toPlain(source, options);
   entities.prune(plain, source);
