@@ -6,7 +6,7 @@ import { escapeRegex } from '../values/as-text.js';
 import { FilterSchema } from './filter-schema.js';
 import { besideFilter, besideIncludeFilter, isTaken } from './query-parameters.js';
 import { anyOf, arrayOf, type SchemaObject } from './schema-object.js';
-import { groupSortNames, HAVING } from './summary-parameters.js';
+import { HAVING } from './summary-parameters.js';
 
 export interface BodySchema {
   readonly schema: SchemaObject;
@@ -26,8 +26,7 @@ export function bodySchema(rules: CompiledRules, referTo: (name: string) => stri
   const properties: Record<string, SchemaObject> = {};
   if (isTaken('filter', rules))
     properties.filter = { description: FILTER, allOf: [filters.filter()] };
-  const groupSorts = isTaken('groupBy', rules) ? groupSortNames(rules) : [];
-  for (const parameter of besideFilter(rules, groupSorts)) {
+  for (const parameter of besideFilter(rules)) {
     const { name, description } = parameter;
     const plain = inJson(parameter);
     const schema = name === 'include' ? anyOf([plain, includesObject(rules, filters)]) : plain;

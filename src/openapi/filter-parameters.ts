@@ -3,7 +3,7 @@ import type { DocumentedParameter } from '../parse/syntax.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { asBuiltIn } from '../rules/whitelists/filter-operators.js';
 import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
-import type { FieldType } from '../schema/model.js';
+import type { Field, FieldType } from '../schema/model.js';
 import { arrayOf, codes, paragraph, valueSchema, type SchemaObject } from './schema-object.js';
 
 /** The type of a value that has none yet: there is no schema, or a transform gets it first. */
@@ -106,7 +106,9 @@ export function notesOn({
   const written = (_: string, value: unknown): unknown =>
     typeof value === 'bigint' ? String(value) : value;
   return [
-    field?.type === 'datetime' && 'A date alone means that whole day.',
+    field?.type === 'date' && 'A day, such as `2024-03-31`.',
+    field?.type === 'datetime' &&
+      'A time, such as `2024-03-31T14:30:00Z`. A date alone means that whole day.',
     field?.type.startsWith('date') === true &&
       !field.array &&
       'It may also be a month (`2024-03`) or a relative time (`now-7d`, `now/w`).',
@@ -131,15 +133,30 @@ function commonOperators(
     .slice(0, MOST_INPUTS_PER_FIELD);
 }
 
+const MONTH = '\\d{4}-(0[1-9]|1[0-2])';
+const DAY = `${MONTH}-(0[1-9]|[12]\\d|3[01])`;
+const RELATIVE = 'now([+-]\\d+[smhdwMy])*(/[dwMQy])?';
+const TIME_OF_DAY = '^(([01]?\\d|2[0-3]):[0-5]\\d(:[0-5]\\d(\\.\\d+)?)?|24:00(:00)?)$';
+
+/** A filter takes days, months and relative times, which a client that checks a format would not send. */
+export const sentValue: typeof valueSchema = (type, constraints) => {
+  if (type.type === 'time') return { type: 'string', pattern: TIME_OF_DAY };
+  if (type.type !== 'date' && type.type !== 'datetime') return valueSchema(type, constraints);
+  const exact = type.type === 'date' ? DAY : `${DAY}([T ]\\d\\d:\\d\\d.*)?`;
+  const forms = (type as Field).array ? exact : `(${exact}|${MONTH}|${RELATIVE})`;
+  return { type: 'string', pattern: `^${forms}$` };
+};
+
 export function operandSchema(
   rule: CompiledFilter,
   operator: string,
   maxItems: number,
-  schemaOf = valueSchema,
+  schemaOf = sentValue,
 ): SchemaObject {
   if (asBuiltIn(operator, rule) === 'isNull') return { type: 'boolean' };
   const constraints = rule.constraints.flatMap(({ metadata }) => metadata);
-  const value = schemaOf(rule.transform ? TEXT : (rule.field ?? TEXT), constraints);
+  // The constraints hold for what a transform gives.
+  const value = rule.transform ? schemaOf(TEXT) : schemaOf(rule.field ?? TEXT, constraints);
   const arity = arityOf(operator, rule);
   return arity === 'one'
     ? value

@@ -7,44 +7,33 @@ import {
   type FilterTree,
   type RowScope,
 } from '../rules/whitelists/filter-tree.js';
-import type { Field } from '../schema/model.js';
-import { meaningOf, notesOn, operandSchema, TEXT } from './filter-parameters.js';
+import { meaningOf, notesOn, operandSchema, sentValue, TEXT } from './filter-parameters.js';
 import {
   anyOf,
   arrayOf,
+  capitalised,
+  NULL,
   orNull,
   paragraph,
-  valueSchema,
   type SchemaObject,
 } from './schema-object.js';
 
 type Properties = Record<string, SchemaObject>;
 
 const ANY_VALUE = anyOf([{ type: 'string' }, { type: 'number' }, { type: 'boolean' }]);
-const NULL = { type: 'string', nullable: true, enum: [null] };
 const QUANTIFIERS = {
   some: 'At least one related row fits this filter.',
   every: 'Every related row fits this filter, or there is none.',
   none: 'No related row fits this filter.',
 };
 
-const MONTH = '\\d{4}-\\d\\d';
-const RELATIVE = 'now([+-]\\d+[smhdwMy])*(/[dwMQy])?';
-
-/** JSON may give a long number without quotes, and a day for a time. */
-const jsonValue: typeof valueSchema = (type, constraints) => {
+/** JSON may give a long number without quotes. */
+const jsonValue: typeof sentValue = (type, constraints) => {
   if (type === TEXT) return ANY_VALUE;
-  const schema = valueSchema(type, constraints);
+  const schema = sentValue(type, constraints);
   if (type.type === 'bigint') return anyOf([schema, { type: 'integer' }]);
-  if (type.type === 'decimal') return anyOf([schema, { type: 'number' }]);
-  if (type.type !== 'date' && type.type !== 'datetime') return schema;
-  const exact = `${MONTH}-\\d\\d${type.type === 'date' ? '' : '([T ].+)?'}`;
-  const forms = (type as Field).array ? exact : `(${exact}|${MONTH}|${RELATIVE})`;
-  return { type: 'string', pattern: `^${forms}$` };
+  return type.type === 'decimal' ? anyOf([schema, { type: 'number' }]) : schema;
 };
-
-const capitalised = (text: string): string =>
-  text.replace(/(?:^|[^a-z\d]+)([a-z\d]?)/gi, (_, first: string) => first.toUpperCase());
 
 /** Describes a route's filter as JSON. Groups nest, so its parts are named and referred to. */
 export class FilterSchema {
@@ -166,7 +155,7 @@ export class FilterSchema {
   ): SchemaObject {
     const schema = operandSchema(rule, operator, this.rules.settings.limits.listItems, jsonValue);
     if (!/^(eq|ne)$/.test(operator) || !allowed.includes('isNull')) return schema;
-    return schema.type ? orNull(schema) : anyOf([schema, NULL]);
+    return orNull(schema);
   }
 
   /** With no schema, the names that a `'*'` covers are not known. */

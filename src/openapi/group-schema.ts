@@ -1,8 +1,17 @@
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { allowedAggregates, resultField } from '../rules/whitelists/aggregate-rules.js';
 import type { Field } from '../schema/model.js';
-import { anyOf, objectOf, orNull, valueSchema, type SchemaObject } from './schema-object.js';
+import { isTaken } from './query-parameters.js';
+import {
+  anyOf,
+  arrayOf,
+  objectOf,
+  orNull,
+  valueSchema,
+  type SchemaObject,
+} from './schema-object.js';
 
+export const COUNT = { type: 'integer', minimum: 0 };
 const DAY = orNull({ type: 'string', format: 'date' });
 
 function heldBy(field: Field | undefined, nullable = field?.nullable): SchemaObject {
@@ -19,20 +28,37 @@ export function withGroups(row: SchemaObject, group: SchemaObject): SchemaObject
 }
 
 /** A row of a page under `groupBy`. It holds only what the client asked for. */
-export function groupSchema({ groups, aggregates }: CompiledRules): SchemaObject {
-  const keys = [...groups.rules.values()].map(({ name, field, buckets }) => {
+export function groupSchema(rules: CompiledRules): SchemaObject {
+  const keys = [...rules.groups.rules.values()].map(({ name, field, buckets }) => {
     const value = heldBy(field, true);
     return [name, field?.type === 'datetime' && buckets[0] ? anyOf([value, DAY]) : value] as const;
   });
+  const group = objectOf(Object.fromEntries(keys), []);
+  return objectOf({ group, ...aggregatesOf(rules) }, ['group']);
+}
+
+function aggregatesOf({ aggregates }: CompiledRules): Record<string, SchemaObject> {
   const results: Record<string, Record<string, SchemaObject>> = {};
   for (const allowed of allowedAggregates(aggregates).slice(1))
     (results[allowed.function] ??= {})[allowed.rule!.name] = heldBy(resultField(allowed));
-  return objectOf(
-    {
-      group: objectOf(Object.fromEntries(keys), []),
-      count: { type: 'integer', minimum: 0 },
-      ...Object.fromEntries(Object.entries(results).map(([fn, each]) => [fn, objectOf(each, [])])),
-    },
-    ['group'],
-  );
+  const byFunction = Object.entries(results).map(([fn, each]) => [fn, objectOf(each, [])] as const);
+  return { count: COUNT, ...Object.fromEntries(byFunction) };
+}
+
+/** What a page's `meta` may hold of facets and aggregates. */
+export function summariesInMeta(rules: CompiledRules): Record<string, SchemaObject> {
+  const { facets } = rules;
+  const valuesOf = (field?: Field): SchemaObject =>
+    arrayOf(objectOf({ value: heldBy(field, true), count: COUNT }));
+  const byName = Array.from(facets.rules, ([name, { field }]) => [name, valuesOf(field)] as const);
+  return {
+    ...(isTaken('facets', rules) && {
+      facets: {
+        ...objectOf(Object.fromEntries(byName), []),
+        ...(facets.openPrefixes.length > 0 && { additionalProperties: valuesOf() }),
+      },
+      truncatedFacets: arrayOf({ type: 'string' }),
+    }),
+    ...(isTaken('aggregate', rules) && { aggregate: objectOf(aggregatesOf(rules), []) }),
+  };
 }

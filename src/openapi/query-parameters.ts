@@ -9,28 +9,30 @@ import { filterParameters } from './filter-parameters.js';
 import { codes, nameList, queryParameter, type ParameterObject } from './schema-object.js';
 import {
   GROUP_SORT,
-  groupSortParameters,
+  groupSortNames,
   havingParameters,
   summaryParameters,
 } from './summary-parameters.js';
 
 /** The parameters of a dynamic route, under the literal names that Swagger UI will send. */
 export function queryParameters(rules: CompiledRules, allOperators: boolean): ParameterObject[] {
+  const { syntax } = rules.settings;
   const native = [
     ...(isTaken('filter', rules) ? filterParameters(rules, allOperators) : []),
-    ...besideFilter(rules),
-    ...(isTaken('groupBy', rules) && isTaken('sort', rules) ? groupSortParameters(rules) : []),
+    // Another syntax would offer the keys of groups as those of rows.
+    ...besideFilter(rules, !syntax),
     ...(isTaken('having', rules) ? havingParameters(rules, allOperators) : []),
     ...(isTaken('include', rules) ? includeParameters(rules, allOperators) : []),
   ];
-  return (rules.settings.syntax?.document?.(native) ?? native).map(
+  return (syntax?.document?.(native) ?? native).map(
     ({ name, schema, description, required = false, explode }) => ({
       name,
       in: 'query',
       required,
       schema,
       description,
-      explode,
+      // That is the default, but orval joins a list with commas unless it is stated.
+      explode: explode ?? (schema.type === 'array' || undefined),
     }),
   );
 }
@@ -59,17 +61,14 @@ export function besideIncludeFilter(
   ].filter((parameter) => parameter !== false);
 }
 
-export function besideFilter(
-  rules: CompiledRules,
-  groupSorts: readonly string[] = [],
-): DocumentedParameter[] {
+export function besideFilter(rules: CompiledRules, sortsGroups = true): DocumentedParameter[] {
   const { search, fields, includes, facets, distinct, defaultFields, defaultIncludes } = rules;
   const byDefault = (names: readonly string[]): string | false =>
     names.length > 0 && `Default: \`${names.join(',')}\`.`;
   return [
     searchParameter(rules),
     nameList('searchBy', search, search.names, 'Narrows `search` to these fields.'),
-    sortParameter(rules, groupSorts),
+    sortParameter(rules, sortsGroups && isTaken('groupBy', rules) ? groupSortNames(rules) : []),
     nameList(
       'fields',
       fields,

@@ -2,6 +2,8 @@ import type { ConstraintMetadata } from '../rules/whitelists/app-constraints.js'
 import type { Whitelist } from '../rules/whitelists/whitelist.js';
 import type { FieldType, ValueType } from '../schema/model.js';
 import { rangeOf } from '../schema/ranges.js';
+import { isPlainObject } from '../values/as-text.js';
+import { narrowed } from './constraint-keywords.js';
 
 /** An OpenAPI 3.0 schema. */
 export type SchemaObject = Readonly<Record<string, unknown>>;
@@ -57,38 +59,12 @@ const SCHEMAS: Record<FieldType, (type: ValueType) => SchemaObject> = {
   opaque: () => ({}),
 };
 
-type Keywords = (argument: never, second: never) => SchemaObject;
-
-const TEXT_KEYWORDS: Record<string, Keywords> = {
-  minLength: (minLength) => ({ minLength }),
-  maxLength: (maxLength) => ({ maxLength }),
-  isLength: (minLength, maxLength) => ({ minLength, maxLength }),
-  isEmail: () => ({ format: 'email' }),
-  isUuid: () => ({ format: 'uuid' }),
-  isUrl: () => ({ format: 'uri' }),
-  isDateString: () => ({ format: 'date-time' }),
-  matches: (pattern: RegExp) => (pattern.flags === '' ? { pattern: pattern.source } : {}),
-};
-
-const NUMBER_KEYWORDS: Record<string, Keywords> = {
-  min: (minimum) => ({ minimum }),
-  max: (maximum) => ({ maximum }),
-  isPositive: () => ({ minimum: 0, exclusiveMinimum: true }),
-  isNegative: () => ({ maximum: 0, exclusiveMaximum: true }),
-};
-
 /** The schema of one value, narrowed by those of the app's constraints that OpenAPI can state. */
 export function valueSchema(
   type: ValueType,
   constraints: readonly ConstraintMetadata[] = [],
 ): SchemaObject {
-  if (constraints.length === 0) return SCHEMAS[type.type](type);
-  const isNumber = type.type === 'int' || type.type === 'float';
-  const keywords = type.type === 'string' ? TEXT_KEYWORDS : isNumber ? NUMBER_KEYWORDS : {};
-  const narrowings = constraints.map(({ name = '', constraints: args }) =>
-    keywords[name]?.(args?.[0] as never, args?.[1] as never),
-  );
-  return Object.assign({}, SCHEMAS[type.type](type), ...narrowings) as SchemaObject;
+  return narrowed(SCHEMAS[type.type](type), type.type, constraints);
 }
 
 export function arrayOf(items: SchemaObject, more: SchemaObject = {}): SchemaObject {
@@ -108,7 +84,12 @@ export function objectOf(
   return { type: 'object', properties, ...(required.length > 0 && { required }) };
 }
 
+/** OpenAPI 3.0 has no type for null. */
+export const NULL = { type: 'string', nullable: true, enum: [null] };
+
 export function orNull(schema: SchemaObject): SchemaObject {
+  // Beside a reference, `nullable` has no effect.
+  if (schema.$ref ?? schema.anyOf) return anyOf([schema, NULL]);
   const members = schema.enum as unknown[] | undefined;
   return {
     ...schema,
@@ -116,6 +97,28 @@ export function orNull(schema: SchemaObject): SchemaObject {
     ...(members && { enum: [...members, null] }),
   };
 }
+
+/** `schema` with `change` applied to each schema in it, the innermost first. */
+export function mapSchemas(
+  schema: SchemaObject,
+  change: (schema: SchemaObject) => SchemaObject,
+): SchemaObject {
+  const inner = (one: unknown): unknown =>
+    Array.isArray(one) ? one.map(inner) : isPlainObject(one) ? mapSchemas(one, change) : one;
+  const mapped = Object.entries(schema).map(([keyword, value]) => {
+    if (/^(items|additionalProperties|not|(all|any|one)Of)$/.test(keyword))
+      return [keyword, inner(value)];
+    if (keyword !== 'properties' || !value) return [keyword, value];
+    return [
+      keyword,
+      Object.fromEntries(Object.entries(value).map(([name, one]) => [name, inner(one)])),
+    ];
+  });
+  return change(Object.fromEntries(mapped) as SchemaObject);
+}
+
+export const capitalised = (text: string): string =>
+  text.replace(/(?:^|[^a-z\d]+)([a-z\d]?)/gi, (_, first: string) => first.toUpperCase());
 
 /** Swagger UI prefills and sends every default and example, so those go in descriptions. */
 export function queryParameter(
@@ -149,27 +152,8 @@ export function nameList(
 /** A class that @nestjs/swagger turns into a named schema. */
 export type ApiModel = abstract new (...args: never[]) => unknown;
 
-/**
- * Swagger names the schemas of classes alone. It lays a class's extensions over the schema that
- * it derives, so an empty class can carry any schema.
- */
-export function namedSchema(
-  name: string,
-  schema: SchemaObject,
-  uses: readonly ApiModel[] = [],
-): ApiModel {
-  const model = Object.defineProperty(class {}, 'name', { value: name });
-  Reflect.defineMetadata('swagger/apiExtension', schema, model);
-  Reflect.defineMetadata('swagger/apiExtraModels', uses, model);
-  return model;
-}
-
 export function nameOf(model: ApiModel): string {
   const renamings = Reflect.getOwnMetadata('swagger/apiSchema', model) as
     { name?: string }[] | undefined;
   return renamings?.at(-1)?.name ?? model.name;
-}
-
-export function referenceTo(model: ApiModel): SchemaObject {
-  return { $ref: `#/components/schemas/${nameOf(model)}` };
 }

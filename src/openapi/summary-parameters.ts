@@ -41,12 +41,6 @@ export const groupSortNames = ({ groups, aggregates }: CompiledRules): string[] 
 export const GROUP_SORT =
   'With `groupBy`, the keys are its fields and the aggregates that are asked for.';
 
-/** Another spelling of `sort`, so that the keys for rows keep a list of their own. */
-export function groupSortParameters(rules: CompiledRules): DocumentedParameter[] {
-  const keys = groupSortNames(rules).flatMap((name) => [name, `-${name}`]);
-  return [nameList('sort[]', rules.groups, keys, 'The sort of groups.', GROUP_SORT) || []].flat();
-}
-
 /** Unless all are to be shown, those are the bounds of counts and sums. */
 export function havingParameters(rules: CompiledRules, showAll: boolean): DocumentedParameter[] {
   const { settings } = rules;

@@ -204,6 +204,8 @@ export interface Model {
   /** Why the back end cannot do something; undefined if it can. */
   readonly limitation?: (use: Use) => string | undefined;
   readonly entity?: () => EntityClass;
+  /** For a schema that has no `entity`: the class of its rows, or of the embedded object at a path. */
+  readonly classAt?: (path: string) => unknown;
   /** The model that this one copies for another table or database schema. */
   readonly variantOf?: Model;
   /** The model whose rows include all of this one's, as under single-table inheritance. */

@@ -52,6 +52,25 @@ test.each(['express', 'fastify'])('"Try it out" works on %s', async (PLATFORM) =
   });
 });
 
+test('it sends a relative time, a month and a day, and holds back what is no time', async () => {
+  const { origin, get } = client((await runExample()).origin);
+  const { page, row, execute } = await openForm(origin, '/invoices');
+  const name = 'filter[invoiceDate][lte]';
+  const type = async (text) => {
+    await row(name).locator('input').fill(text);
+    await page.waitForTimeout(800);
+  };
+  await type('soon');
+  await page.click('.execute');
+  await row(name).locator('input.invalid').waitFor();
+  for (const text of ['now-7d', '2024-03', '2024-03-31', '2024-03-31T14:30:00Z']) {
+    await type(text);
+    const { url, status, body } = await execute();
+    expect([new URL(url).searchParams.get(name), status]).toEqual([text, 200]);
+    expect(body.data).toEqual((await get(`/invoices?${name}=${text}`)).body.data);
+  }
+});
+
 async function photograph(page, path) {
   const { x, y, width } = await page.locator('.opblock.is-open').evaluate((block) => {
     window.scrollTo(0, 0);

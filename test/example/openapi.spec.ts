@@ -2,12 +2,26 @@ import { Validator } from '@seriousme/openapi-schema-validator';
 import { client } from '../support/app.js';
 import { compile, node } from '../support/compile.js';
 import { runExample } from '../support/example-app.js';
-import { asQueryString, conformsTo, samplesOf } from '../support/openapi.js';
+import {
+  asQueryString,
+  expectTrueDocuments,
+  readerOf,
+  withCompanions,
+} from '../support/openapi.js';
 
-let origin, get, document;
+const IN_PREVIEW = `
+  import { NestFactory } from '@nestjs/core';
+  import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+  import { AppModule } from './example-app/dist/app.module.js';
+  const app = await NestFactory.create(AppModule.over({}), { preview: true, logger: false });
+  const about = new DocumentBuilder().setOpenAPIVersion('3.1.0').build();
+  console.log(JSON.stringify(SwaggerModule.createDocument(app, about)));`;
+
+let origin, get, document, fits, samplesOf;
 beforeAll(async () => {
   ({ origin, get } = client((await runExample()).origin));
   document = (await get('/docs-json')).body;
+  ({ fits, samplesOf } = readerOf(document));
 });
 
 test('the document is valid, and names no sensitive field', async () => {
@@ -15,16 +29,14 @@ test('the document is valid, and names no sensitive field', async () => {
   expect(JSON.stringify(document)).not.toContain('birthDate');
 });
 
-/** `having` and the sort of groups mean something only beside `groupBy`. */
-function groupsFor({ name }, value, parameters) {
-  if (!/^(having|sort\[)/.test(name)) return '';
-  const groups = parameters.find((one) => one.name === 'groupBy').schema.items.enum;
-  const keys = name === 'sort[]' ? [value].flat().map((key) => key.replace(/^-/, '')) : [];
-  const [by, aggregate] = [true, false].map((is) =>
-    keys.filter((key) => groups.includes(key) === is),
-  );
-  return `&groupBy=${by.join() || groups[0]}&aggregate=${aggregate}`;
-}
+test('it is true of every list, in OpenAPI 3.0 and 3.1', async () => {
+  const env = { ...process.env, BACKEND: '' };
+  const { output } = await node(['--input-type=module', '-e', IN_PREVIEW], { env });
+  const lists = Object.keys(document.paths).filter((path) => !/echo|export|\{|^\/$/.test(path));
+  expect(lists.length).toBeGreaterThan(15);
+  const app = { ...client(origin), get: (path) => get(path, { 'x-customer-id': '1' }) };
+  await expectTrueDocuments([document, JSON.parse(output)], app, lists, 200);
+});
 
 test.each(['/tracks', '/albums', '/artists', '/employees', '/customers', '/invoices'])(
   '%s takes each documented parameter, and answers as documented',
@@ -37,15 +49,17 @@ test.each(['/tracks', '/albums', '/artists', '/employees', '/customers', '/invoi
     for (const parameter of parameters) {
       for (const value of parameter.name === 'cursor'
         ? [nextCursor]
-        : samplesOf(parameter.schema)) {
-        const text = asQueryString(parameter, value) + groupsFor(parameter, value, parameters);
+        : samplesOf(parameter.schema).slice(0, parameter.name.includes('[') ? 2 : undefined)) {
+        const text = withCompanions([parameter, value], parameters, samplesOf)
+          .map(([input, sent]) => asQueryString(input, sent))
+          .join('&');
         const { status, body } = await get(`${path}?${text}`);
         expect({ text, status }).toEqual({ text, status: 200 });
         bodies.push(body);
       }
     }
-    expect(conformsTo(document, { type: 'array', items: schemaFor(200) }, bodies)).toBe(true);
-    expect(conformsTo(document, schemaFor(400), (await get(`${path}?page=x`)).body)).toBe(true);
+    expect(fits({ type: 'array', items: schemaFor(200) }, bodies)).toBe(true);
+    expect(fits(schemaFor(400), (await get(`${path}?page=x`)).body)).toBe(true);
   },
 );
 
@@ -93,13 +107,13 @@ test.each([
   }
   const { schema } = responses[200].content['application/json'];
   for (const query of queries)
-    expect(conformsTo(document, schema, (await get(`${path}?${query}`)).body)).toBe(true);
-  expect(conformsTo(document, schema, (await get('/tracks')).body)).not.toBe(true);
+    expect(fits(schema, (await get(`${path}?${query}`)).body)).toBe(true);
+  expect(fits(schema, (await get('/tracks')).body)).not.toBe(true);
 });
 
 test('the body of a search is documented, and its example works', async () => {
   const { schema } = document.paths['/tracks/search'].post.requestBody.content['application/json'];
-  const accepts = (body) => conformsTo(document, schema, body) === true;
+  const accepts = (body) => fits(schema, body) === true;
   const filters = [{ id: 1 }, { bytes: { in: [1] } }, { or: [{ composer: null }] }];
   expect(filters.map((filter) => accepts({ filter, sort: '-id' }))).toEqual([true, true, true]);
   const wrong = [{ nmae: 'a' }, { bytes: { in: ['a'] } }, { or: [{ not: { nmae: 'a' } }] }];
@@ -127,7 +141,7 @@ test('a generated client compiles and gets the right rows', async () => {
     // @ts-expect-error: the value does not suit a number
     () => api.POST('/tracks/search', { body: { filter: { not: { bytes: { gt: 'a' } } } } });
     // @ts-expect-error: the sort is not allowed
-    () => api.GET('/tracks', { params: { query: { sort: ['genre.name'] } } });
+    () => api.GET('/tracks', { params: { query: { sort: ['playlists.name'] } } });
   `;
   expect(await compile('client', { 'api.ts': types.output, 'main.ts': program })).toBe('');
   const { output } = await node(['.cache/client/out/main.js', origin]);

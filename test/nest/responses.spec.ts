@@ -266,8 +266,8 @@ describe('dashboards', () => {
     );
     expect(parameters.aggregate.items.enum).toEqual(['count', 'sum(total)']);
     expect(parameters.groupBy.items.enum).toContain('quarter(at)');
-    expect(parameters['sort[]'].items.enum).toContain('-sum(total)');
-    const { SalesListRow, SalesTypedItem, PageMeta } = components.schemas;
+    expect(parameters.sort.items.enum).toContain('-sum(total)');
+    const { SalesListRow, SalesTypedItem, SalesListMeta } = components.schemas;
     expect(SalesListRow.required).toBeUndefined();
     expect(SalesListRow.properties.sum.properties.total).toMatchObject({
       type: 'string',
@@ -277,6 +277,6 @@ describe('dashboards', () => {
       'SaleDto',
       'SalesTypedGroup',
     ]);
-    expect(PageMeta.properties.aggregate).toBeDefined();
+    expect(SalesListMeta.properties.aggregate.properties.sum).toEqual(SalesListRow.properties.sum);
   });
 });

@@ -21,7 +21,7 @@ import {
 } from 'nestjs-dynamic-query';
 import { createApp, documentOf, startApp } from '../support/app.js';
 import { item, Level, rules } from '../support/language.js';
-import { asQueryString, samplesOf } from '../support/openapi.js';
+import { asQueryString, readerOf } from '../support/openapi.js';
 
 class ItemDto {
   @ApiProperty() id: number;
@@ -68,7 +68,7 @@ class ItemsController {
 
   @Get('own')
   @ApiOperation({ summary: 'Mine', description: 'My words.' })
-  @ApiQuery({ name: 'page', description: 'My page.', required: false, type: Number })
+  @ApiQuery({ name: 'page', description: 'My page.', required: false, type: 'integer', minimum: 1 })
   @ApiOkResponse({ description: 'My rows.' })
   @ApiDynamicQuery(narrow)
   @ApiQuery({ name: 'lang', required: false, type: String })
@@ -119,16 +119,20 @@ test('filters have their literal names, types and bounds', () => {
   expect(parameters('/items')).toMatchObject({
     'filter[price][gte]': { required: false, schema: { type: 'string', format: 'decimal' } },
     'filter[id][in][]': {
+      explode: true,
       schema: { type: 'array', items: { type: 'integer', maximum: 2 ** 31 - 1 } },
     },
-    'filter[level][eq]': { schema: { type: 'integer', enum: [0, 5] } },
-    'filter[at][lte]': { schema: { format: 'date-time' } },
+    'filter[level][eq]': { schema: { $ref: '#/components/schemas/ItemLevel' } },
     'filter[owner][isNull]': { schema: { type: 'boolean' } },
     'filter[name][eq]': { description: expect.stringContaining('`startsWith`') },
     sort: { explode: false, description: expect.stringContaining('Default: `-name`') },
     include: { schema: { items: { enum: ['owner', 'tags'] } } },
     perPage: { schema: { maximum: 100 }, description: expect.stringContaining('Default: 20') },
   });
+  expect(document.components.schemas.ItemLevel).toEqual({ type: 'integer', enum: [0, 5] });
+  expect(readerOf(document).samplesOf(parameters('/items')['filter[at][lte]'].schema)).toEqual([
+    ...['2024-03-31', '2024-03', '2024-03-31T14:30:00Z', 'now-7d', 'now-1M/M'],
+  ]);
   expect(operation('/items').description).toMatch(/filter\[or\]\[0\].*filter\[tags\]\[some\]/s);
 });
 
@@ -152,8 +156,11 @@ test('nothing is prefilled, and no sensitive name appears', () => {
 });
 
 test.each(['/all', '/own', '/untyped'])('%s accepts every documented parameter', async (path) => {
+  const { samplesOf } = readerOf(document);
   for (const parameter of operation(path).parameters) {
-    for (const value of samplesOf(parameter.schema)) {
+    const samples = samplesOf(parameter.schema);
+    expect([parameter.name, samples.length > 0]).toEqual([parameter.name, true]);
+    for (const value of parameter.name.startsWith('filter') ? samples.slice(0, 2) : samples) {
       const text = asQueryString(parameter, value);
       expect({ text, errors: (await get(`${path}?${text}`)).body.errors }).toEqual({ text });
     }
@@ -166,9 +173,11 @@ test('responses have named schemas', () => {
   expect(bodySchema('/items', 400)).toEqual({ $ref: '#/components/schemas/ValidationFailure' });
   expect(schemas.ItemsListRow.properties).toMatchObject({
     price: { type: 'string' },
-    owner: { type: 'object', nullable: true, properties: { name: { type: 'string' } } },
-    tags: { type: 'array', items: { required: ['id', 'name'] } },
+    owner: { anyOf: [{ $ref: '#/components/schemas/OwnerRow' }, { enum: [null] }] },
+    tags: { type: 'array', items: { $ref: '#/components/schemas/TagsRow' } },
   });
+  expect(schemas.OwnerRow.properties.name).toEqual({ type: 'string' });
+  expect(schemas.TagsRow.required).toEqual(['id', 'name']);
   expect(schemas.ItemDtoPage.properties.data.items).toEqual({
     $ref: '#/components/schemas/ItemDto',
   });

@@ -1,6 +1,17 @@
 import Ajv from 'ajv';
 import Ajv2020 from 'ajv/dist/2020.js';
-import { IsPositive } from 'class-validator';
+import {
+  IsDateString,
+  IsNegative,
+  IsPositive,
+  IsUrl,
+  Length,
+  Matches,
+  Max,
+  MaxLength,
+  Min,
+} from 'class-validator';
+import addFormats from 'ajv-formats';
 import fc from 'fast-check';
 import { querySchema, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { item } from '../support/language.js';
@@ -219,6 +230,39 @@ test('whatever JSON the schema takes, the parser finds no wrong name or shape in
   );
   expect(taken).toBeGreaterThan(200);
 });
+
+const TEXTS = ['ab', 'AB', 'a-b', '12-34', 'a'.repeat(9), 'example.com', '2024-03-31'];
+const NUMBERS = [-2, -1, -0.5, 0, 0.5, 1, 2, 6];
+
+test.each([
+  ['id', 'IsPositive, Min(1)', [IsPositive(), Min(1)], NUMBERS, 'the same as'],
+  ['id', 'Max(-1), IsNegative', [Max(-1), IsNegative()], NUMBERS, 'the same as'],
+  ['id', 'Max(1), Max(5)', [Max(1), Max(5)], NUMBERS, 'the same as'],
+  ['weight', 'IsPositive, Min(1)', [IsPositive(), Min(1)], NUMBERS, 'the same as'],
+  ['weight', 'IsNegative, Max(5)', [IsNegative(), Max(5)], NUMBERS, 'the same as'],
+  ['name', 'two patterns', [Matches(/^a/), Matches('b$')], TEXTS, 'the same as'],
+  ['name', 'two lengths', [MaxLength(3), Length(3, 20)], TEXTS, 'the same as'],
+  ['name', 'a needless escape', [Matches(new RegExp('^\\d+\\-\\d+$'))], TEXTS, 'more than'],
+  ['name', 'a loose hyphen', [Matches(/^[\w-.]{3}$/)], TEXTS, 'more than'],
+  ['name', 'a flag', [Matches('^ab$', 'i')], TEXTS, 'more than'],
+  ['name', 'IsUrl', [IsUrl()], TEXTS, 'more than'],
+  ['name', 'IsDateString', [IsDateString()], TEXTS, 'more than'],
+])(
+  'on %s with %s, each dialect allows what the parser does',
+  (name, _, constraints, values, extent) => {
+    const own = { schema: item, filters: [{ name, operators: ['eq'], constraints }] };
+    const bodies = values.map((value) => ({ filter: { [name]: value } }));
+    const parsed = bodies.filter((body) => !safeParseQuery(body, own).errors);
+    expect(parsed.length).toBeGreaterThan(0);
+    for (const target of ['draft-07', 'openapi-3.0']) {
+      const ajv = addFormats(new Ajv({ strict: false, logger: false, validateSchema: false }));
+      const isValid = ajv.compile(jsonSchema(target, own));
+      expect(bodies.filter((body) => isValid(body))).toEqual(
+        extent === 'more than' ? bodies : parsed,
+      );
+    }
+  },
+);
 
 test('it suits a tool: an object at the root, plain keys, and no sensitive or hidden name', () => {
   const schema = jsonSchema('draft-2020-12', {

@@ -25,8 +25,10 @@ export function createApp({
   return NestFactory.create(AppModule, adapter, { logger, abortOnError: false, preview });
 }
 
-export const documentOf = (app) =>
-  JSON.parse(JSON.stringify(SwaggerModule.createDocument(app, new DocumentBuilder().build())));
+export function documentOf(app, openapi = '3.0.0') {
+  const config = { ...new DocumentBuilder().build(), openapi };
+  return JSON.parse(JSON.stringify(SwaggerModule.createDocument(app, config)));
+}
 
 /** Starts a real app on a free port. It is closed after the file's last test. */
 export async function startApp(definition) {

@@ -1,6 +1,5 @@
 import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
-import { declaredQueryNames } from '../../openapi/swagger-metadata.js';
 import { checkShape, isDtoClass } from '../../params/dto-shape.js';
 import { queryNamesOf, type Input, type PipesFor } from '../../params/input.js';
 import { compileParam } from '../../params/param-rule.js';
@@ -45,7 +44,7 @@ type RoutePipes = (controller: object) => readonly unknown[];
 
 export function compileRoute(
   declaration: Declaration,
-  handler: object,
+  apiQueryNames: readonly string[],
   configuration: Configuration,
   inherited: Settings,
   routePipes: RoutePipes,
@@ -59,7 +58,7 @@ export function compileRoute(
       checkRouteOptions(dynamic.options, dynamic.isDocumented),
     );
   const inputNames = [...inputs.values()].flatMap(queryNamesOf);
-  const ownParams = ownParamsOf(declaration, inputs, handler);
+  const ownParams = ownParamsOf(declaration, inputs, apiQueryNames);
   const compile = rulesCompiler({ owner, inherited, ownParams, onTyped });
   const isChosen = typeof dynamic?.rules === 'function';
   const documented = dynamic?.options.documented;
@@ -100,25 +99,32 @@ export function compileRoute(
   };
 }
 
-function ownParamsOf(declaration: Declaration, inputs: Route['inputs'], handler: object): string[] {
+function ownParamsOf(
+  declaration: Declaration,
+  inputs: Route['inputs'],
+  apiQueryNames: readonly string[],
+): string[] {
   const inputNames = [...inputs.values()].flatMap(queryNamesOf);
-  return [...new Set([...inputNames, ...plainNames(declaration), ...declaredQueryNames(handler)])];
+  return [...new Set([...inputNames, ...plainNames(declaration), ...apiQueryNames])];
 }
 
 /** Under SWC, what Swagger's plugin knows of a class arrives after the routes are compiled. */
-export function hasNewParams({ declaration, inputs, ownParams }: Route, handler: object): boolean {
-  return ownParamsOf(declaration, inputs, handler).some((name) => !ownParams.includes(name));
+export function hasNewParams(
+  { declaration, inputs, ownParams }: Route,
+  apiQueryNames: readonly string[],
+): boolean {
+  return ownParamsOf(declaration, inputs, apiQueryNames).some((name) => !ownParams.includes(name));
 }
 
 /** Checks what that metadata may still supply, so it waits until the app starts. */
-export function checkOwnParams(route: Route, handler: object): void {
+export function checkOwnParams(route: Route, apiQueryNames: readonly string[]): void {
   const { declaration, inputs, rules, inherited } = route;
   const types = [...inputs.values()].flatMap((input) => ('type' in input ? input.type : []));
   const refuses =
     (declaration.dynamic ?? types[0]) && (rules?.settings ?? inherited).unknownParams === 'refuse';
   within(`Invalid parameters for ${routeName(declaration)}`, () => {
     types.forEach(checkShape);
-    if (refuses && declaredQueryNames(handler).length === 0) expectKnownKeys(declaration);
+    if (refuses && apiQueryNames.length === 0) expectKnownKeys(declaration);
   });
 }
 

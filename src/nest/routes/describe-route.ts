@@ -1,102 +1,115 @@
+import type { ApplicationConfig } from '@nestjs/core';
+import { schemaNamesIn } from '../../openapi/app-names.js';
 import { bodySchema } from '../../openapi/body-schema.js';
-import { groupSchema, withGroups } from '../../openapi/group-schema.js';
+import { COMPONENTS, Components } from '../../openapi/components.js';
+import type { ResponseDoc } from '../../openapi/declared-responses.js';
 import { inputParameters } from '../../openapi/input-parameters.js';
-import { isTaken, operationDescription, queryParameters } from '../../openapi/query-parameters.js';
-import {
-  errorModel,
-  PAGE_HEADERS,
-  PAGE_SHAPES,
-  pageResponse,
-  rowOrGroup,
-  type PageSchemas,
-} from '../../openapi/response-schemas.js';
-import { rowSchema } from '../../openapi/row-schema.js';
-import {
-  namedSchema,
-  nameOf,
-  type ApiModel,
-  type SchemaObject,
-} from '../../openapi/schema-object.js';
-import type { OperationDoc, ResponseDoc } from '../../openapi/swagger-metadata.js';
-import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { enumNamer } from '../../openapi/named-enums.js';
+import { pageSchema, type PageSource } from '../../openapi/page-schema.js';
+import { operationDescription, queryParameters } from '../../openapi/query-parameters.js';
+import { errorSchema, PAGE_HEADERS, PAGE_SHAPES } from '../../openapi/response-schemas.js';
+import { capitalised, type SchemaObject } from '../../openapi/schema-object.js';
+import { declaredIn, declaredOn, type OperationDoc } from '../../openapi/swagger-metadata.js';
+import { fromPlugin } from '../../params/documented.js';
 import { lazy } from '../../schema/lazy.js';
 import { contentTypeOf, type ErrorOptions } from '../errors/error-format.js';
 import { WARNINGS_HEADER } from '../responses/syntax-responses.js';
 import type { Route } from './compile-route.js';
-import type { ApiRouteOptions, Declaration } from './declaration.js';
+import { declarationOf } from './declaration.js';
+import type { Endpoint } from './enhancers.js';
+import { convertOnOlderSwagger } from './older-swagger.js';
+import { parameterTypes } from './route-arguments.js';
+import { knownSerializerOf, serializerSchemaOf } from './route-serializer.js';
 
 const POST = 1;
 
-function bodyDoc(rules: CompiledRules, prefix: string): OperationDoc['body'] {
-  const { schema, definitions } = bodySchema(
-    rules,
-    (name) => `#/components/schemas/${prefix}${name}`,
-  );
-  return {
-    // Without an example, Swagger UI would fill in every property.
-    schema: { ...schema, example: 'filter' in (schema.properties as object) ? { filter: {} } : {} },
-    // Swagger would make each an object, where a condition may be a value too.
-    models: Array.from(definitions, ([name, definition]) =>
-      namedSchema(prefix + name, { type: undefined, properties: undefined, ...definition }),
-    ),
-  };
+type Described = Pick<PageSource, 'rules' | 'name' | 'withEnums'>;
+
+/** All that may bring a class of the app's into the document. */
+function mentionsOf(endpoint: Endpoint): unknown[] {
+  const { controller, handler, prototype, method } = endpoint;
+  const rowType = declarationOf(prototype, method)?.dynamic?.options.type;
+  const fromSwagger = [
+    declaredOn(handler),
+    declaredIn(controller),
+    fromPlugin(controller as never),
+  ];
+  return [...fromSwagger, parameterTypes(endpoint), rowType];
 }
 
-function rowModel(
-  name: string,
-  rules: CompiledRules,
-  type?: ApiModel,
-  group?: SchemaObject,
-): ApiModel {
-  if (type) return group ? rowOrGroup(name, type, group) : type;
-  return namedSchema(`${name}Row`, group ? withGroups(rowSchema(rules), group) : rowSchema(rules));
-}
+/** `TracksController.list` gives `TracksList`. */
+const nameOf = ({ controller, method }: Endpoint): string =>
+  (controller as { name: string }).name.replace(/Controller$/, '') +
+  method.replace(/^./, capitalised);
 
-/** Writes the OpenAPI operations of one app, whose schemas need names that differ. */
+/** Writes the OpenAPI operations of one app. */
 export class RouteDescriber {
-  private readonly names = new Set<string>();
+  private readonly components: Components;
 
-  constructor(private readonly errors: ErrorOptions) {}
+  constructor(
+    private readonly errors: ErrorOptions,
+    private readonly app: ApplicationConfig,
+    endpoints: readonly Endpoint[],
+  ) {
+    const appNames = lazy(() => schemaNamesIn([errors.type, endpoints.map(mentionsOf)]));
+    this.components = new Components(appNames);
+    convertOnOlderSwagger(app, this.components);
+  }
 
-  describe(route: Route, handler: object, controller: { name: string }): OperationDoc {
+  describe(route: Route, endpoint: Endpoint): OperationDoc {
     const { declaration, rules, inputs, readsBody } = route;
+    const { handler, controller } = endpoint;
     const options = declaration.dynamic?.isDocumented ? declaration.dynamic.options : undefined;
     const own = [...inputs.values()].flatMap((input) => inputParameters(input, controller));
     const status =
       (Reflect.getMetadata('__httpCode__', handler) as number | undefined) ??
       (Reflect.getMetadata('method', handler) === POST ? 201 : 200);
-    if (!options || !rules) {
-      return { description: undefined, parameters: own, responses: [{ status }, this.refusal()] };
-    }
-    const name = lazy(() => this.nameFor(controller, declaration));
-    const isNative = !readsBody && !rules.settings.syntax;
+    const modelsOf: OperationDoc['modelsOf'] = (parts) => this.components.usedBy(parts);
+    if (!options || !rules)
+      return { parameters: own, responses: [{ status }, this.refusal()], modelsOf };
+
+    const withEnums = enumNamer(rules, (...named) => this.components.named(...named));
+    const described = { rules, name: nameOf(endpoint), withEnums };
+    const ours = readsBody ? [] : queryParameters(rules, options.operators === 'all');
     return {
-      description: isNative ? operationDescription(rules) : undefined,
-      parameters: readsBody
-        ? own
-        : [...own, ...queryParameters(rules, options.operators === 'all')],
-      body: readsBody ? bodyDoc(rules, name()) : undefined,
-      responses: [{ status, ...this.page(route, rules, options, name) }, this.refusal()],
+      description: readsBody || rules.settings.syntax ? undefined : operationDescription(rules),
+      parameters: [...own, ...ours.map((one) => ({ ...one, schema: withEnums(one.schema) }))],
+      body: readsBody ? this.body(described) : undefined,
+      responses: [{ status, ...this.page(route, endpoint, described) }, this.refusal()],
+      modelsOf,
     };
+  }
+
+  private body({ rules, name, withEnums }: Described): SchemaObject {
+    const names = new Map<string, string>();
+    const { schema, definitions } = bodySchema(rules, (part) => {
+      if (!names.has(part)) names.set(part, this.components.reserve(name + part));
+      return COMPONENTS + names.get(part)!;
+    });
+    for (const [part, definition] of definitions)
+      this.components.define(names.get(part)!, withEnums(definition));
+    // Without an example, Swagger UI would fill in every property.
+    const example = 'filter' in (schema.properties as object) ? { filter: {} } : {};
+    return { ...withEnums(schema), example };
   }
 
   private page(
     { declaration, response, syntaxResponse }: Route,
-    rules: CompiledRules,
-    { type }: ApiRouteOptions,
-    ownName: () => string,
+    endpoint: Endpoint,
+    described: Described,
   ): Omit<ResponseDoc, 'status'> {
+    const { rules } = described;
+    const { options } = declaration.dynamic!;
     const ofSyntax = syntaxResponse(rules);
     const body = ofSyntax ?? response.body;
-    const hasOwnShape =
-      ofSyntax !== undefined || declaration.dynamic?.options.response !== undefined;
-    const hasGroups = isTaken('groupBy', rules);
-    const name = type && !hasOwnShape && !hasGroups ? nameOf(type) : ownName();
-    const row = rowModel(name, rules, type, hasGroups ? groupSchema(rules) : undefined);
-    const shape =
-      typeof body === 'string'
-        ? PAGE_SHAPES[body]
-        : (parts: PageSchemas): SchemaObject => body.schema(parts);
+    const source: PageSource = {
+      ...described,
+      type: options.type,
+      shape: typeof body === 'string' ? PAGE_SHAPES[body] : (parts) => body.schema(parts),
+      hasOwnShape: ofSyntax !== undefined || options.response !== undefined,
+      serializer: knownSerializerOf(this.app, endpoint),
+      serializerSchema: serializerSchemaOf(this.app, endpoint),
+    };
     const headers = {
       ...(response.headers && PAGE_HEADERS),
       ...Object.fromEntries(
@@ -110,29 +123,23 @@ export class RouteDescriber {
     return {
       description: 'One page of rows.',
       contentType: 'application/json',
-      ...pageResponse(`${name}Page`, row, shape),
+      schema: pageSchema(source, this.components),
       headers: Object.keys(headers).length > 0 ? headers : undefined,
     };
   }
 
   private refusal(): ResponseDoc {
-    const { status = 400, format = 'nest', type } = this.errors;
+    const { components, errors } = this;
+    const { status = 400, format = 'nest', type, body } = errors;
     return {
       status,
       description: 'The request is not valid.',
-      contentType: contentTypeOf(this.errors),
-      model: type ?? (this.errors.body ? undefined : errorModel(format, status)),
+      contentType: contentTypeOf(errors),
+      schema: type
+        ? components.of(type)
+        : body
+          ? { type: 'object' }
+          : components.named(...errorSchema(format, status)),
     };
-  }
-
-  /** `TracksController.list` gives `TracksList`. */
-  private nameFor({ name: served }: { name: string }, { method }: Declaration): string {
-    const controller = served.replace(/Controller$/, '');
-    const action = String(method).replace(/^./, (letter) => letter.toUpperCase());
-    const plain = (controller + action).replace(/[^\w.-]/g, '_');
-    let name = plain;
-    for (let count = 2; this.names.has(name); count++) name = `${plain}${count}`;
-    this.names.add(name);
-    return name;
   }
 }

@@ -3,7 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { isDynamicQueryType } from '../../ast/dynamic-query.dto.js';
 import { within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
-import { writeOperation } from '../../openapi/swagger-metadata.js';
+import { declaredQueryNames, writeOperation } from '../../openapi/swagger-metadata.js';
 import { openApps, type OpenApp } from '../../query/open-apps.js';
 import { prepareModels } from '../../query/prepare-rules.js';
 import { hasModelScopes } from '../../query/scopes/scopes.js';
@@ -59,13 +59,13 @@ export class RouteRegistry implements OpenApp {
 
   constructor(
     @Inject(CONFIGURATION) readonly configuration: Configuration,
-    @Inject(ModulesContainer) modules: ModulesContainer,
+    @Inject(ModulesContainer) readonly modules: ModulesContainer,
     @Inject(ApplicationConfig) private readonly app: ApplicationConfig,
   ) {
     expectOneConfiguration(configuration, modules);
     this.settings = configuration.settings;
-    this.describer = new RouteDescriber(configuration.errors);
     this.all = withOwnHandlers(allEndpoints(modules));
+    this.describer = new RouteDescriber(configuration.errors, app, this.all);
     checkEach(this.all, (endpoint) => this.register(endpoint));
   }
 
@@ -89,7 +89,7 @@ export class RouteRegistry implements OpenApp {
     checkEach(this.waiting, (declaration) => this.currentRoute(declaration));
     checkEach(this.endpoints, (endpoint) => {
       const route = this.currentRoute(endpoint.declaration);
-      checkOwnParams(route, endpoint.handler);
+      checkOwnParams(route, this.apiQueryNames(endpoint.declaration));
       expectNoSharedCache(route, endpoint, this.app);
       const { rules } = route;
       if (rules?.model)
@@ -132,12 +132,11 @@ export class RouteRegistry implements OpenApp {
       (binding) => 'name' in binding || binding.kind === 'nested',
     );
     if (!declaration.dynamic?.isDocumented && !hasInputs) return;
-    const controller = prototype.constructor;
-    writeOperation(controller, handler, () =>
+    writeOperation(endpoint, () =>
       // In Nest's preview mode, no provider ever sets the ORM up.
       this.isWaiting(declaration)
-        ? { description: undefined, parameters: [], responses: [] }
-        : this.describer.describe(this.currentRoute(declaration), handler, controller),
+        ? { parameters: [], responses: [], modelsOf: () => [] }
+        : this.describer.describe(this.currentRoute(declaration), endpoint),
     );
   }
 
@@ -155,23 +154,22 @@ export class RouteRegistry implements OpenApp {
   /** The route, compiled again if it has got a serializer or more parameters since. */
   private currentRoute(declaration: Declaration): Route {
     const route = this.routeOf(declaration);
-    const handler = Reflect.get(declaration.prototype, declaration.method) as object;
     const isStale =
       (!route.inherited.serializer && serializerOf(this.app, this.endpointsOf(declaration))) ||
-      hasNewParams(route, handler);
+      hasNewParams(route, this.apiQueryNames(declaration));
     return isStale ? this.compile(declaration) : route;
   }
 
   private compile(declaration: Declaration): Route {
     const { app, configuration } = this;
     const serializer = serializerOf(app, this.endpointsOf(declaration));
-    const handler = Reflect.get(declaration.prototype, declaration.method) as object;
+    const named = this.apiQueryNames(declaration);
     const settings = { ...configuration.settings, serializer };
     const pipes = (controller: object): unknown[] => {
       const endpoints = this.endpointsOf(declaration);
       return pipesOf(app, endpoints.find((one) => one.controller === controller) ?? endpoints[0]!);
     };
-    const route = compileRoute(declaration, handler, configuration, settings, pipes, (rules) => {
+    const route = compileRoute(declaration, named, configuration, settings, pipes, (rules) => {
       // Rules with no schema, and those that a request chooses, are known only now.
       if (openApps.has(this))
         for (const endpoint of this.endpointsOf(declaration))
@@ -186,6 +184,10 @@ export class RouteRegistry implements OpenApp {
       if (source) this.routeNames.set(source, routeName(declaration));
     this.routes.set(declaration, { ...route, compile });
     return this.routes.get(declaration)!;
+  }
+
+  private apiQueryNames(declaration: Declaration): string[] {
+    return this.endpointsOf(declaration).flatMap(declaredQueryNames);
   }
 
   private endpointsOf(declaration: Declaration): Endpoint[] {

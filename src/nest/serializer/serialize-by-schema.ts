@@ -19,14 +19,18 @@ const EXTENDED = Symbol.for('nestjs-dynamic-query.extended');
 
 const knownKeys = cachedBy(keysOf);
 
+type Interceptor = { new (): unknown; prototype: { serialize: Serialize } };
+
+/** Before Nest 12 there is none. */
+export const schemaSerializerClass = (): Interceptor | undefined =>
+  Reflect.get(common, 'StandardSchemaSerializerInterceptor') as unknown as Interceptor | undefined;
+
 /**
  * Nest 12's `StandardSchemaSerializerInterceptor` applies a row's schema to each item of an array.
  * It is extended to do so for the rows of a page or a download. Other values go on as before.
  */
 export function serializeBySchema(): void {
-  // Before Nest 12 there is none.
-  const interceptor = Reflect.get(common, 'StandardSchemaSerializerInterceptor') as
-    { prototype: { serialize: Serialize } } | undefined;
+  const interceptor = schemaSerializerClass();
   if (!interceptor || EXTENDED in interceptor.prototype.serialize) return;
   const original = interceptor.prototype.serialize;
   const serialize: Serialize = function (this: unknown, response, schema, options) {

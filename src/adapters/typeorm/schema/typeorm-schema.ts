@@ -78,6 +78,7 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
     [OF_ENTITY]: true,
     name: entity.name,
     identity: identityOfClass(entity),
+    classAt: (path) => parts.find(({ prefix }) => prefix === (path && `${path}.`))?.type,
     get parent(): Model | undefined {
       const base = lineage(entity).find(
         (type) => isTable(type) && subclassesOf(type).includes(entity),

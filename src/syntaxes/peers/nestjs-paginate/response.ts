@@ -143,12 +143,18 @@ const object = (properties: object, required: string[]): Record<string, unknown>
   required,
 });
 
+const FACET = object({ value: {}, count: COUNT }, ['value', 'count']);
+
 const META = object(
   {
     ...{ itemsPerPage: COUNT, totalItems: COUNT, currentPage: COUNT, totalPages: COUNT },
     ...{ sortBy: { type: 'array', items: TEXTS }, search: TEXT, searchBy: TEXTS, select: TEXTS },
     filter: { type: 'object', additionalProperties: { anyOf: [TEXT, TEXTS] } },
     cursor: TEXT,
+    facets: { type: 'object', additionalProperties: { type: 'array', items: FACET } },
+    truncatedFacets: TEXTS,
+    aggregate: { type: 'object', additionalProperties: true },
+    warnings: { type: 'object', additionalProperties: TEXTS },
   },
   ['sortBy'],
 );
