@@ -1,5 +1,5 @@
 import type { ModulesContainer } from '@nestjs/core';
-import { expectKeys, within } from '../errors/expect.js';
+import { expectBoolean, expectKeys, within } from '../errors/expect.js';
 import type { QueryOptions } from '../rules/options.js';
 import { moduleSettings, OPTION_NAMES, type Settings } from '../rules/settings.js';
 import { checkErrorOptions, type ErrorOptions } from './errors/error-format.js';
@@ -8,12 +8,15 @@ import { checkResponseOptions, type ResponseOptions } from './responses/response
 export interface DynamicQueryOptions extends QueryOptions {
   readonly errors?: ErrorOptions;
   readonly response?: ResponseOptions;
+  /** For tests and development: a list that does not fit its documented schema is a 500. It needs Ajv. */
+  readonly validateResponses?: boolean;
 }
 
 export interface Configuration {
   readonly settings: Settings;
   readonly errors: ErrorOptions;
   readonly response: ResponseOptions;
+  readonly validateResponses: boolean;
   readonly hasOptions: boolean;
 }
 
@@ -21,14 +24,16 @@ export const CONFIGURATION = 'DynamicQueryModule.forRoot(), which the root modul
 
 export function configure(options: DynamicQueryOptions): Configuration {
   return within('Invalid options for DynamicQueryModule', () => {
-    expectKeys(options, [...OPTION_NAMES, 'errors', 'response']);
-    const { errors = {}, response = {} } = options;
+    expectKeys(options, [...OPTION_NAMES, 'errors', 'response', 'validateResponses']);
+    const { errors = {}, response = {}, validateResponses = false } = options;
     within('response', () => checkResponseOptions(response));
     within('errors', () => checkErrorOptions(errors));
+    within('validateResponses', () => expectBoolean(validateResponses));
     return {
       settings: moduleSettings(options),
       errors,
       response,
+      validateResponses,
       hasOptions: Object.keys(options).length > 0,
     };
   });

@@ -29,6 +29,7 @@ import { ValidationExceptionFilter } from './errors/validation-exception.filter.
 import { DynamicQueryPipe } from './pipes/dynamic-query.pipe.js';
 import { watchPipes } from './pipes/pipe-watch.interceptor.js';
 import { cacheHeaders } from './responses/cached-headers.js';
+import { ResponseCheckInterceptor } from './responses/response-check.interceptor.js';
 import { RouteRegistry } from './routes/route.registry.js';
 import { serializePages } from './serializer/serialize-pages.js';
 
@@ -46,6 +47,8 @@ let withNoOptions: DynamicModule | undefined;
 export class DynamicQueryModule
   implements NestModule, OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown
 {
+  private responseCheck: ResponseCheckInterceptor | undefined;
+
   /** Only Nest makes one. This signature keeps what it injects out of the public types. */
   constructor(registry: object, adapterHost: HttpAdapterHost, app: ApplicationConfig);
   constructor(
@@ -59,14 +62,25 @@ export class DynamicQueryModule
     openApps.add(this.registry);
   }
 
-  onApplicationBootstrap(): void {
+  async onApplicationBootstrap(): Promise<void> {
+    const {
+      registry,
+      app: config,
+      adapterHost: { httpAdapter },
+    } = this;
     try {
-      this.registry.finish();
+      registry.finish();
+      await this.responseCheck?.load(
+        { modules: registry.modules, config, httpAdapter },
+        registry.endpoints
+          .filter((one) => one.declaration.dynamic?.isDocumented)
+          .map((one) => one.handler),
+      );
     } catch (error) {
       this.onApplicationShutdown();
       throw error;
     }
-    if (this.registry.settings.serializer) serializePages();
+    if (registry.settings.serializer) serializePages();
   }
 
   onApplicationShutdown(): void {
@@ -86,6 +100,10 @@ export class DynamicQueryModule
     keyBodyErrors(httpAdapter.getInstance(), this.registry);
     convertBeforeFilters(httpAdapter, this.registry.configuration.errors);
     keepErrorTargets();
+    if (this.registry.configuration.validateResponses)
+      this.app
+        .getGlobalInterceptors()
+        .unshift((this.responseCheck = new ResponseCheckInterceptor()));
   }
 
   /**
