@@ -163,3 +163,26 @@ describe.each(['LATIN1', 'WIN1251'])('a character that %s lacks', (encoding) => 
     }),
   );
 });
+
+onServer('a sort with no index turns only the page into text', () => {
+  const setUp = [
+    `CREATE TABLE ping AS SELECT id, TIMESTAMPTZ '2024-01-01' + id % 7 * INTERVAL '1 day' AS at
+     FROM generate_series(1, 30) id`,
+  ];
+  const schema = sqlSchema({ table: 'ping', key: 'id', fields: { id: 'int', at: 'datetime' } });
+  return withDatabase(setUp, async (database) => {
+    const plans: string[][] = [];
+    async function run(text, values) {
+      if (text.includes('FROM "ping"')) {
+        const plan = await database.run(`EXPLAIN (VERBOSE) ${text}`, values);
+        plans.push(plan.map((row) => row['QUERY PLAN']));
+      }
+      return database.run(text, values);
+    }
+    const query = parseQuery('sort=-at&perPage=3&count=none', { schema, sorts: ['at'] });
+    expect(idsOf(await paginate({ dialect: 'postgres', run }, query))).toEqual([6, 13, 20]);
+    const lineOf = (text) => plans[0].findLastIndex((line) => line.includes(text));
+    expect(lineOf('::text')).toBeGreaterThan(0);
+    expect(lineOf('::text')).toBeLessThan(lineOf('Limit'));
+  });
+});

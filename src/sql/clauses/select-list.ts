@@ -12,10 +12,18 @@ import { roundedAt, columnOf, comparedAt, valueAt } from './expressions.js';
 import type { FromClause } from './from-clause.js';
 
 type Reader<T = unknown> = (row: ResultRow) => T;
+type Form = (value: Fragment) => Fragment;
+
+/** A select list in two steps: the values as they are stored, and then the forms to read them in. */
+export interface InSteps {
+  readonly stored: Fragment;
+  readonly converted: Fragment;
+}
 
 /** The columns that a statement selects, and how their cells are read from its result. */
 export class SelectList {
   private readonly names = new Map<Fragment, string>();
+  private readonly forms = new Map<Fragment, { value: Fragment; form: Form }>();
 
   constructor(
     private readonly root: Table,
@@ -27,6 +35,18 @@ export class SelectList {
       Array.from(this.names, ([expression, name]) => sql`${expression} AS ${name}`),
       ', ',
     );
+  }
+
+  /** Undefined if nothing is converted. */
+  inSteps(): InSteps | undefined {
+    if (this.forms.size === 0) return undefined;
+    const [stored, converted]: [Fragment[], Fragment[]] = [[], []];
+    for (const [expression, name] of this.names) {
+      const { value = expression, form } = this.forms.get(expression) ?? {};
+      stored.push(sql`${value} AS ${name}`);
+      converted.push(form ? sql`${form(name)} AS ${name}` : name);
+    }
+    return { stored: joined(stored, ', '), converted: joined(converted, ', ') };
   }
 
   /** `start` leads from the statement's first table to the rows that `outputs` are about. */
@@ -87,7 +107,9 @@ export class SelectList {
     const { wholeFloat, wholeInteger } = this.from.dialect;
     if (type === 'int' && !ref.expression) return wholeInteger?.(valueAt(ref, this.from));
     if (type !== 'float') return undefined;
-    return roundedAt(ref, this.from) ?? wholeFloat?.(valueAt(ref, this.from));
+    return (
+      roundedAt(ref, this.from) ?? (wholeFloat && this.inForm(wholeFloat, valueAt(ref, this.from)))
+    );
   }
 
   private member(ref: FieldRef): Reader {
@@ -111,11 +133,17 @@ export class SelectList {
     if (stored.isCommaList || (stored.isGuessed && stored.type !== 'datetime')) return value;
     const isText =
       stored.type === 'datetime' ? timeAsText : stored.json || readAsText.includes(stored.type);
-    if (!array) return isText ? asText(value) : value;
+    if (!array) return isText ? this.inForm(asText, value) : value;
     // JSON would change these, so unless they are read as text they are left to the driver.
     if (!arrays.asJson || (/^(datetime|decimal|opaque)$/.test(stored.type) && !isText))
       return value;
-    return arrays.asJson(value, isText || stored.type === 'enum');
+    return this.inForm((list) => arrays.asJson!(list, isText || stored.type === 'enum'), value);
+  }
+
+  private inForm(form: Form, value: Fragment): Fragment {
+    const expression = form(value);
+    this.forms.set(expression, { value, form });
+    return expression;
   }
 
   private add(expression: Fragment): string {
@@ -126,6 +154,7 @@ export class SelectList {
 
 interface Columns {
   readonly columns: Fragment;
+  readonly inSteps: InSteps | undefined;
   readonly cells: Reader<Cells>;
 }
 
@@ -139,11 +168,13 @@ export function columnsFor(outputs: readonly Output[], root: Table, from: FromCl
   const list = new SelectList(root, from);
   const cells = list.cells(outputs);
   const columns = list.written();
+  const inSteps = dialect.convertsBeforeSorting ? list.inSteps() : undefined;
   if (outputs.every((output) => output.kind !== 'key' && isOwnStored(output.ref))) {
     const { text, values } = render(columns, '?');
-    if (values.length === 0) written.set(outputs, { columns: text, cells, dialect, alias });
+    if (values.length === 0)
+      written.set(outputs, { columns: text, inSteps, cells, dialect, alias });
   }
-  return { columns, cells };
+  return { columns, inSteps, cells };
 }
 
 function parserFor(

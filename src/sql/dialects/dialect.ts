@@ -61,6 +61,8 @@ export interface Dialect {
   readonly comparesEnumsAsText?: boolean;
   /** ORDER BY sees only the start of a long text, unless `withSetting` asks for more. */
   readonly sortsByStartOfText?: boolean;
+  /** The select list is worked out for every row that is sorted, and not just for the page. */
+  readonly convertsBeforeSorting?: boolean;
   /** A TIMESTAMP is read in the session's zone, unless `withSetting` gives another. */
   readonly readsTimesInSessionZone?: boolean;
 

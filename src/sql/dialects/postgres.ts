@@ -114,6 +114,7 @@ export const postgres: Dialect = {
   hasNullsOrder: true,
   hasEstimates: true,
   typesParametersByColumn: true,
+  convertsBeforeSorting: true,
   tokens: anyOf(
     String.raw`(?<![\w$])[eE]${escapedIn("'")}`,
     quotedBy("'"),

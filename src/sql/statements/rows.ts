@@ -1,9 +1,10 @@
 import type { Cells, RowsRead } from '../../back-end/back-end.js';
 import type { Where } from '../../plan/plan.js';
+import { isOwnStored } from '../../plan/shapes.js';
 import { valueAt } from '../clauses/expressions.js';
 import { FromClause, type Context } from '../clauses/from-clause.js';
-import { orderBy } from '../clauses/order-clause.js';
-import { columnsFor } from '../clauses/select-list.js';
+import { orderBy, orderTerms, writeTerm } from '../clauses/order-clause.js';
+import { columnsFor, type InSteps } from '../clauses/select-list.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import type { Connection, ResultRow } from '../running/connection.js';
 import type { Source, Table } from '../tables/table.js';
@@ -22,7 +23,9 @@ export interface Root extends Pick<Connection, 'driverZone'> {
 
 export function selectRows(context: Context, root: Root, read: RowsRead): Select<Cells> {
   const from = FromClause.of(root.source, context);
-  const { columns, cells } = columnsFor(read.outputs, root.table, from);
+  const { columns, inSteps, cells } = columnsFor(read.outputs, root.table, from);
+  if (inSteps && !read.firstOf && !isByKey(read, root.table))
+    return { fragment: convertedAfterSorting(inSteps, read, from), read: cells };
   const order = orderBy(read.order, from);
   const shared = read.firstOf?.map((ref) => valueAt(ref, from));
   const rows = from.narrow(read.where).written();
@@ -34,6 +37,25 @@ export function selectRows(context: Context, root: Root, read: RowsRead): Select
     fragment: sql`SELECT * FROM (${numbered}) numbered WHERE place = 1 ORDER BY overall ${window}`,
     read: cells,
   };
+}
+
+/** The key has an index, so nothing is sorted. */
+const isByKey = ({ order: [first] }: RowsRead, { key }: Table): boolean =>
+  !first || (isOwnStored(first.ref) && first.ref.field.name === key[0]);
+
+function convertedAfterSorting(list: InSteps, read: RowsRead, from: FromClause): Fragment {
+  const terms = orderTerms(read.order, from);
+  const keys = terms.map(({ expression }, at) => sql`${expression} AS o${String(at)}`);
+  const byName = terms.map(({ direction, nulls }, at) => ({
+    expression: `o${at}`,
+    direction,
+    nulls,
+  }));
+  const order = sql`ORDER BY ${joined(byName.map(writeTerm), ', ')}`;
+  const rows = from.narrow(read.where).written();
+  const window = from.dialect.window(read.limit, read.offset);
+  const page = sql`SELECT ${list.stored}, ${joined(keys, ', ')} ${rows} ${order} ${window}`;
+  return sql`SELECT ${list.converted} FROM (${page}) page ${order}`;
 }
 
 export function countOf(rows: Fragment): Select<number> {
