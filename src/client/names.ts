@@ -20,6 +20,7 @@ type RulesKey =
   | 'defaultFields'
   | 'defaultIncludes'
   | 'initialFilter'
+  | 'pathFilters'
   | 'relationScopes'
   | 'withDeleted'
   | 'unpaged'
@@ -66,18 +67,25 @@ export type IsRules<T> = T extends
       : false
     : false;
 
-export type RowOf<T> =
-  IsRules<T> extends false
-    ? T
-    : T extends { schema: { '~row'?: infer Row } }
-      ? Row
-      : T extends { extends: infer Base }
-        ? RowOf<Base>
-        : unknown;
+/** The row of the last schema that some rules, or a list of them, have. */
+export type SchemaRow<Rules> = Rules extends { schema: { readonly '~row'?: infer Row } }
+  ? Row
+  : Rules extends { extends: infer Base }
+    ? SchemaRow<Base>
+    : Rules extends readonly [...infer Earlier, infer Last]
+      ? unknown extends SchemaRow<Last>
+        ? SchemaRow<Earlier>
+        : SchemaRow<Last>
+      : unknown;
+
+export type RowOf<T> = IsRules<T> extends false ? T : SchemaRow<T>;
+
+/** The rules that `extends` holds, as a union. */
+export type Each<Base> = Base extends readonly (infer One)[] ? One : Base;
 
 export type Entries<Rules, List extends string> =
   | (Rules extends Record<List, readonly (infer Entry)[]> ? Entry : never)
-  | (Rules extends { extends: infer Base } ? Entries<Base, List> : never);
+  | (Rules extends { extends: infer Base } ? Entries<Each<Base>, List> : never);
 
 type NameOf<Entry, Row> = Entry extends { name: infer Name extends string }
   ? Name

@@ -1,5 +1,5 @@
 import type { At, Item, Related, Scalar } from './model-paths.js';
-import type { Entries, Known, Names, RowOf, Within } from './names.js';
+import type { Each, Entries, Known, Names, RowOf, Within } from './names.js';
 
 /** What `Known` is to `Names`, for `ToMany`. Rules have few names, so they go by that list. */
 export type KnownList<T, Name> = [Name] extends [ListsAmong<T, Name>]
@@ -44,7 +44,7 @@ type TypeIn<Rule> = Rule extends { count: string } | { length: string }
 
 type ComputedIn<Rules, Name> =
   | (Rules extends { computed: infer All } ? All[Name & keyof All] : never)
-  | (Rules extends { extends: infer Base } ? ComputedIn<Base, Name> : never);
+  | (Rules extends { extends: infer Base } ? ComputedIn<Each<Base>, Name> : never);
 
 type TypeOf<T, Name> = unknown extends T
   ? unknown

@@ -5,16 +5,19 @@ import { Report } from '../validate/report.js';
 import { validateQuery } from '../validate/validate-query.js';
 import { Clock } from '../values/time.js';
 import { edited, originOf, sealWithOrigin, type Origin, type QuerySource } from './origin.js';
+import { pathScopesOf } from './scopes/path-scopes.js';
 import { withScopesRun } from './scopes/run-scopes.js';
 import { ScopeCalls } from './scopes/scope-calls.js';
-import { hasScopeFunction, hasScopes, Scopes } from './scopes/scopes.js';
+import { hasScopes, Scopes, scopesNeedRequest } from './scopes/scopes.js';
 
 /** A validated query with its origin attached. The result is good only if `report` has no failure. */
 export function createQuery(source: QuerySource, report: Report): DynamicQueryDto {
   const { raw, reparse, rules, refuse, calls, signal } = source;
   const clock = source.clock ?? new Clock();
   const clientClock = new Clock(() => pinnedTime(source) ?? clock.now());
-  const scopes = hasScopes(rules) ? new Scopes(rules, calls, clock) : undefined;
+  const scopes = hasScopes(rules)
+    ? new Scopes(rules, calls, clock, pathScopesOf(rules, calls, refuse))
+    : undefined;
   const tally = { conditions: 0, listItems: 0 };
   const context = { rules, settings: rules.settings, report, clock: clientClock, tally };
   const query = validateQuery(
@@ -74,7 +77,7 @@ export async function withContext(
     const calls = new ScopeCalls(context);
     return withScopesRun(origin.rules, calls, () => createdAgain({ ...origin, calls }));
   }
-  if (hasScopeFunction(origin.rules)) throw new Error('The scopes of this query have already run');
+  if (scopesNeedRequest(origin.rules)) throw new Error('The scopes of this query have already run');
   return query;
 }
 

@@ -1,7 +1,7 @@
 import { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { GroupRow } from '../ast/page.js';
 import type { Scalar } from '../client/model-paths.js';
-import type { Entries, RowOf } from '../client/names.js';
+import type { Each, Entries, RowOf } from '../client/names.js';
 
 /**
  * A validated query whose type carries its rules: `QueryOf<typeof rules>`. For it, an adapter's rows
@@ -63,7 +63,7 @@ type Literal<Name> = Name extends string ? (string extends Name ? never : Name) 
 
 type Computed<Rules> =
   | (Rules extends { computed: infer All } ? keyof All : never)
-  | (Rules extends { extends: infer Base } ? Computed<Base> : never);
+  | (Rules extends { extends: infer Base } ? Computed<Each<Base>> : never);
 
 type WithComputed<Row, Names> = [Names] extends [never]
   ? Row

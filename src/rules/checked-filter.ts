@@ -1,22 +1,17 @@
 import type { Group, Operator, Quantifier } from '../ast/operators.js';
 import type { Related, Scalar } from '../client/model-paths.js';
+import type { Each, SchemaRow } from '../client/names.js';
 import type { ModelRule } from './options.js';
-
-export type RowOf<Rules> = Rules extends { schema: { readonly '~row'?: infer Row } }
-  ? Row
-  : Rules extends { extends: infer Base }
-    ? RowOf<Base>
-    : unknown;
 
 export type ComputedNames<Rules> =
   | (Rules extends { computed: infer Computed } ? keyof Computed : never)
-  | (Rules extends { extends: infer Base } ? ComputedNames<Base> : never);
+  | (Rules extends { extends: infer Base } ? ComputedNames<Each<Base>> : never);
 
 /** The columns that a schema has, though its rows do not. */
 type HiddenNames<Rules> = Rules extends { schema: infer Own }
   ? Own['~hidden' & keyof Own] & string
   : Rules extends { extends: infer Base }
-    ? HiddenNames<Base>
+    ? HiddenNames<Each<Base>>
     : never;
 
 /** `true` if `Path` is one of `Names`, or the start of one that has dots. */
@@ -34,7 +29,7 @@ type Leads<Row, Path extends string, Hidden> = unknown extends Row
             : never);
 
 type IsPath<Rules, Path extends string> =
-  Leads<RowOf<Rules>, Path, HiddenNames<Rules>> | Starts<Path, ComputedNames<Rules>>;
+  Leads<SchemaRow<Rules>, Path, HiddenNames<Rules>> | Starts<Path, ComputedNames<Rules>>;
 
 /** Keywords ignore letter case and may start with `$`. */
 type Keyword<Key extends string> = Lowercase<Key extends `$${infer Bare}` ? Bare : Key>;
@@ -84,7 +79,7 @@ export type WrongInModels<Models> = Models extends readonly (infer Entry)[]
     : never
   : never;
 
-export type FilterOption = 'scope' | 'initialFilter' | 'relationScopes' | 'models';
+export type FilterOption = 'scope' | 'initialFilter' | 'pathFilters' | 'relationScopes' | 'models';
 
 /** The wrong paths in those options of the rules that hold filter objects. */
 export type WrongInOption<Rules, Key> = Key extends keyof Rules
@@ -92,7 +87,9 @@ export type WrongInOption<Rules, Key> = Key extends keyof Rules
     ? WrongInModels<Rules[Key]>
     : Key extends 'relationScopes'
       ? WrongInRelations<Rules, Rules[Key]>
-      : WrongPaths<Rules, Rules[Key]>
+      : Key extends 'pathFilters'
+        ? WrongPaths<Rules, Record<Rules[Key][keyof Rules[Key]] & string, 0>>
+        : WrongPaths<Rules, Rules[Key]>
   : never;
 
 /** No value has this type, and the compiler's message shows the path. */

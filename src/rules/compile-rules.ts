@@ -11,6 +11,7 @@ import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
 import { concealing } from './access/concealment.js';
 import { expectSpeltRight } from './access/model-rules.js';
+import { compilePathFilters } from './access/path-filters.js';
 import { expectScope } from './access/scopes.js';
 import { ALL_VISIBLE, Catalogue } from './catalogue.js';
 import type { CompiledRules } from './compiled-rules.js';
@@ -55,6 +56,7 @@ export const RULE_NAMES: readonly (keyof RulesConfig)[] = [
   'defaultFields',
   'defaultIncludes',
   'initialFilter',
+  'pathFilters',
   'relationScopes',
   'withDeleted',
   'unpaged',
@@ -104,6 +106,7 @@ export function compileRules(
     part('distinctRows', (choice = false) => expectBoolean(choice));
     part('unpaged', (cap) => cap === undefined || expectCount(cap));
     const lists = {
+      pathFilters: attempt('pathFilters', () => compilePathFilters(lineage, full)),
       relationScopes: attempt('relationScopes', () => relationScopesOf(lineage, model)),
       withDeleted: part('withDeleted', (paths) => relationsWithDeleted(paths, model)),
       defaultSort: sorts && part('defaultSort', (text) => compileSort(text, catalogue, sorts)),

@@ -1,6 +1,7 @@
 import type { FilterObject } from '../ast/filter-object.js';
 import type { SortNode } from '../ast/nodes.js';
 import type { Model } from '../schema/model.js';
+import type { PathFilter } from './access/path-filters.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { Scope } from './options.js';
 import type { Settings } from './settings.js';
@@ -25,6 +26,7 @@ export interface CompiledRules {
   /** The filters that are required or have a default. */
   readonly requiredOrDefault: readonly CompiledFilter[];
   readonly initialFilter: FilterObject | undefined;
+  readonly pathFilters: readonly PathFilter[];
   readonly relationScopes: readonly (readonly [path: string, scope: Scope])[];
   readonly withDeleted: readonly string[];
   readonly sorts: Whitelist<CompiledSort>;

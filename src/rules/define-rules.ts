@@ -1,12 +1,6 @@
 import type { Operator } from '../ast/operators.js';
-import type { Entries } from '../client/names.js';
-import type {
-  ComputedNames,
-  FilterOption,
-  RowOf,
-  Complaint,
-  WrongInOption,
-} from './checked-filter.js';
+import type { Each, Entries, SchemaRow } from '../client/names.js';
+import type { ComputedNames, FilterOption, Complaint, WrongInOption } from './checked-filter.js';
 import type { RulesConfig } from './rules-config.js';
 
 type Element<T> = T extends readonly (infer Item)[] ? Item : T;
@@ -94,12 +88,13 @@ type SortAliases<Rules> =
         ? Name
         : never
       : never)
-  | (Rules extends { extends: infer Base } ? SortAliases<Base> : never);
+  | (Rules extends { extends: infer Base } ? SortAliases<Each<Base>> : never);
 
 type WrongSorts<Rules, Name> = Name extends string
   ? string extends Name
     ? never
-    : Name extends '' | SortAliases<Rules> | ComputedNames<Rules> | CheckedPath<RowOf<Rules>, Name>
+    : Name extends
+          '' | SortAliases<Rules> | ComputedNames<Rules> | CheckedPath<SchemaRow<Rules>, Name>
       ? never
       : Name
   : never;
@@ -126,7 +121,7 @@ type PathList =
 
 type Checked<Rules> = {
   readonly [Key in keyof Rules]: Key extends PathList
-    ? CheckedList<RowOf<Rules>, Rules[Key], ComputedNames<Rules>>
+    ? CheckedList<SchemaRow<Rules>, Rules[Key], ComputedNames<Rules>>
     : Key extends 'defaultSort' | 'appendSort'
       ? CheckedSort<Rules, Rules[Key]>
       : Key extends 'operators'
@@ -144,7 +139,7 @@ type Checked<Rules> = {
  * that is not `any`.
  */
 type WhileGeneric<Rules> = ({ generic: unknown } & Record<string, never>)[[
-  RowOf<Rules>,
+  SchemaRow<Rules>,
   Entries<Rules, PathList>,
   WrongInOption<Rules, FilterOption>,
 ] extends [unknown, unknown, unknown]

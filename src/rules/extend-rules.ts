@@ -16,10 +16,15 @@ const LISTS = [
 
 /** The rules that `config` builds on, the most basic first, and then itself. */
 export function lineageOf(config: RulesConfig): RulesConfig[] {
-  if (!('extends' in config)) return [config];
-  // A circular import leaves it undefined, and the base's scope would silently be lost.
-  if (!config.extends) throw new Error('extends: expected rules');
-  return [...lineageOf(config.extends), config];
+  const lineage: RulesConfig[] = [];
+  for (const base of 'extends' in config ? [config.extends].flat() : []) {
+    // A circular import leaves it undefined, and the base's scope would silently be lost.
+    if (!base || typeof base !== 'object' || Array.isArray(base))
+      throw new Error('extends: expected rules');
+    // What two bases share counts once, or it would undo what the first of them changed.
+    lineage.push(...lineageOf(base).filter((one) => one === base || !lineage.includes(one)));
+  }
+  return [...lineage, config];
 }
 
 /** A later entry replaces an earlier one of the same name. */

@@ -125,8 +125,8 @@ export type ComputedRule =
  * It is a class only so that it can be imported plainly and used as a handler's parameter type.
  */
 export abstract class RulesConfig extends QueryOptions {
-  /** Rules to build on. Lists add up, scopes all hold, and anything else is replaced. */
-  declare readonly extends?: RulesConfig;
+  /** Rules to build on, in order. Lists add up, scopes all hold, and anything else is replaced. */
+  declare readonly extends?: RulesConfig | readonly RulesConfig[];
   /** Without it, values stay text until an adapter types them from its own model. */
   declare readonly schema?: Schema;
   /** Fields that are not stored. The lists below say what clients may do with them. */
@@ -156,6 +156,8 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly defaultIncludes?: readonly string[];
   /** Holds only when the client sends no filter at all. */
   declare readonly initialFilter?: FilterObject;
+  /** By a parameter of the route's path: the field that must equal it, as in a scope. */
+  declare readonly pathFilters?: Readonly<Record<string, string>>;
   /** By dotted path: the related rows that exist, as far as this route's clients can tell. */
   declare readonly relationScopes?: Readonly<Record<string, Scope>>;
   /** The relations behind which soft-deleted rows are shown, by dotted path. */

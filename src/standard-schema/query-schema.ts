@@ -6,7 +6,7 @@ import { standaloneCompiler } from '../query/open-apps.js';
 import { isValidated, rulesOf } from '../query/origin.js';
 import { parseBody } from '../query/parse-input.js';
 import { NO_CALLS, NO_REQUEST_YET } from '../query/scopes/scope-calls.js';
-import { hasScopeFunction } from '../query/scopes/scopes.js';
+import { scopesNeedRequest } from '../query/scopes/scopes.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { Report } from '../validate/report.js';
@@ -77,7 +77,7 @@ function resultOf(rules: CompiledRules, value: unknown): Result | Promise<Result
 function parse(rules: CompiledRules, body: unknown): DynamicQueryDto | Promise<DynamicQueryDto> {
   const { limits } = rules.settings;
   const raw = parseBody(body, limits, refuse);
-  const calls = hasScopeFunction(rules) ? NO_REQUEST_YET : NO_CALLS;
+  const calls = scopesNeedRequest(rules) ? NO_REQUEST_YET : NO_CALLS;
   const report = new Report(limits.errorPaths);
   return report.conclude(createQuery({ raw, rules, refuse, calls }, report), refuse);
 }

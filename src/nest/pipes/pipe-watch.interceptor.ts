@@ -7,9 +7,11 @@ import {
 } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import { tap, type Observable } from 'rxjs';
+import { attempt } from '../../schema/probes/attempt.js';
 import type { ArgumentParser } from '../requests/parse-request.js';
-import { routeName, type Declaration } from '../routes/declaration.js';
+import { routeName, waitsForOrm, type Declaration } from '../routes/declaration.js';
 import { classOf, pipesOf, setInnermost } from '../routes/enhancers.js';
+import { gatePathPipes } from '../routes/path-parameters.js';
 import type { RouteRegistry } from '../routes/route.registry.js';
 import { callOf, type Call } from './carrier.js';
 import { DynamicQueryPipe } from './dynamic-query.pipe.js';
@@ -66,7 +68,12 @@ export function watchPipes(app: ApplicationConfig, registry: RouteRegistry): voi
       .filter((one) => one.declaration.hasOwnPipes || pipesOf(app, one).some(isForeign))
       .map(({ handler }) => handler),
   );
-  for (const { handler, declaration } of endpoints) {
+  for (const endpoint of endpoints) {
+    const { handler, declaration } = endpoint;
+    const isWaiting = waitsForOrm(declaration, registry.settings.models);
+    const route = isWaiting ? undefined : attempt(() => registry.routeOf(declaration));
+    const hasAppPipes = pipesOf(app, endpoint).some((pipe) => classOf(pipe) !== DynamicQueryPipe);
+    gatePathPipes(route, endpoint, hasAppPipes);
     const watch = atRisk.has(handler) ? new PipeWatchInterceptor(declaration, parser) : undefined;
     setInnermost(handler, PipeWatchInterceptor, watch);
   }

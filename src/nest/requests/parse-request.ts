@@ -4,6 +4,7 @@ import { parseInput } from '../../params/input.js';
 import { refuseUnknown } from '../../params/own-parameters.js';
 import { createQuery } from '../../query/create-query.js';
 import { isValidated } from '../../query/origin.js';
+import { pathScopesOf } from '../../query/scopes/path-scopes.js';
 import { withScopesRun } from '../../query/scopes/run-scopes.js';
 import { ScopeCalls } from '../../query/scopes/scope-calls.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
@@ -19,6 +20,7 @@ import type { Route } from '../routes/compile-route.js';
 import type { Declaration } from '../routes/declaration.js';
 import { expectUnchangedQuery } from './changed-query.js';
 import { whenClientLeaves } from './client-left.js';
+import { checkPath, checksPathFirst } from './check-path.js';
 import { readUrl, urlOf, withBody } from './request-input.js';
 
 /** What a dynamic route's rules are for one request. */
@@ -38,9 +40,13 @@ export function parseRequest(route: Route, call: Call, errors: ErrorOptions): Ar
   const refuse: Refuse = (tree) => new ValidationException(tree, errors, request);
   const source = route.declaration.dynamic?.rules;
   if (!source) return parseArguments(route, call, refuse);
-  return after(typeof source === 'function' ? source(request) : source, (config) => {
+  const choose = (): RulesConfig | Promise<RulesConfig> =>
+    typeof source === 'function' ? source(request) : source;
+  return after(after(checkPath(route, call, refuse), choose), (config) => {
     const rules = route.compile(config);
     const calls = new ScopeCalls(request, scopeRefusalOf(route));
+    // A bad value is refused before a scope function can read it.
+    pathScopesOf(rules, calls, refuse);
     return withScopesRun(
       rules,
       calls,
@@ -76,7 +82,11 @@ function parseArguments(
   }
 
   const sent = { controller, entries: url.raw.entries, pathParams: request.params ?? {} };
-  for (const [index, input] of inputs) values[index] = parseInput(context, input, sent);
+  for (const [index, input] of inputs) {
+    const isChecked = input.kind === 'path' && checksPathFirst(route);
+    const own = isChecked ? { settings, report: new Report(1, { appChecksDone: true }) } : context;
+    values[index] = parseInput(own, input, sent);
+  }
   if (!report.hasFailed) expectUnchangedQuery(route, request, url.pairs, chosen?.rules);
   return report.conclude(values, refuse);
 }

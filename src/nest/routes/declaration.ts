@@ -1,8 +1,9 @@
 import type { ApiModel } from '../../openapi/schema-object.js';
 import type { ParamOptions } from '../../params/param-rule.js';
+import { lineageOf } from '../../rules/extend-rules.js';
 import type { ModelRule } from '../../rules/options.js';
 import type { RulesConfig, RulesSource } from '../../rules/rules-config.js';
-import type { Schema } from '../../schema/model.js';
+import { attempt } from '../../schema/probes/attempt.js';
 import type { ResponseOptions } from '../responses/response-options.js';
 
 export interface RouteOptions {
@@ -76,11 +77,9 @@ export const knownRulesOf = ({ dynamic }: Declaration): RulesConfig | undefined 
 
 /** Whether an ORM has yet to set up the schema of the route's rules, or one in `models`. */
 export function waitsForOrm(declaration: Declaration, moduleModels: readonly ModelRule[]): boolean {
-  let own: Schema | undefined;
-  const models = [...moduleModels];
-  for (let rules = knownRulesOf(declaration); rules; rules = rules.extends) {
-    own ??= rules.schema;
-    if (Array.isArray(rules.models)) models.push(...rules.models);
-  }
+  // Compiling the rules reports any mistake in them.
+  const lineage = attempt(() => lineageOf(knownRulesOf(declaration) ?? {})) ?? [];
+  const own = lineage.findLast(({ schema }) => schema)?.schema;
+  const models = [...moduleModels, ...lineage.flatMap((rules) => rules.models ?? [])];
   return [own, ...models.map((rule) => rule?.schema)].some((schema) => schema?.isPending);
 }

@@ -7,7 +7,7 @@ import { routeName, type Binding, type Declaration } from './declaration.js';
 
 // How Nest records a handler's parameters. It exports neither name.
 const ROUTE_ARGUMENTS = '__routeArguments__';
-const PREFIXES = { query: '4:', body: '3:' };
+const PREFIXES = { query: '4:', body: '3:', path: '5:' };
 const CARRIER_PREFIX = 'dynamicQuery__customRouteArgs__:';
 
 type Handler = Pick<Declaration, 'prototype' | 'method'>;
@@ -19,7 +19,7 @@ interface RouteArgument {
   readonly schema?: unknown;
 }
 
-/** One of Nest's own `@Query()`, `@Query('name')` or `@Body()` parameters. */
+/** One of Nest's own `@Query()`, `@Query('name')`, `@Body()` or `@Param()` parameters. */
 export interface PlainQuery extends RouteArgument {
   readonly type: unknown;
 }
@@ -77,19 +77,25 @@ export function replaceSchema(handler: Handler, index: number, schema: unknown):
 
 /** Lets a message handler's `@Payload()` be a query only once something has validated it. */
 export function guardPayload(handler: Handler, index: number, moduleHasScope: boolean): void {
+  appendPipe(handler, 'body', index, new ValidatedPayloadPipe(routeName(handler), moduleHasScope));
+  eraseType(handler, index);
+}
+
+export function appendPipe(
+  handler: Handler,
+  from: keyof typeof PREFIXES,
+  index: number,
+  pipe: object,
+): void {
   const { prototype, method } = handler;
-  const [all, key] = [argumentsOf(handler), `${PREFIXES.body}${index}`];
-  const pipes = [
-    ...(all[key]!.pipes ?? []),
-    new ValidatedPayloadPipe(routeName(handler), moduleHasScope),
-  ];
+  const [all, key] = [argumentsOf(handler), `${PREFIXES[from]}${index}`];
+  const pipes = [...(all[key]!.pipes ?? []).filter((one) => one !== pipe), pipe];
   Reflect.defineMetadata(
     ROUTE_ARGUMENTS,
     { ...all, [key]: { ...all[key], pipes } },
     prototype.constructor,
     method,
   );
-  eraseType(handler, index);
 }
 
 /** The app's own ValidationPipe skips a parameter of type Object, whatever its options. */

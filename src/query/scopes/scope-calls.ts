@@ -25,6 +25,10 @@ export class ScopeCalls {
     return this.request === NOT_YET;
   }
 
+  get pathParams(): Readonly<Record<string, unknown>> | undefined {
+    return (this.request as { params?: Record<string, unknown> } | undefined)?.params;
+  }
+
   get sent(): SentValues {
     return (this.watcher ??= new SentValues(this.request));
   }

@@ -38,7 +38,8 @@ export const hasModelScopes = ({ moduleScopes, models }: Settings): boolean =>
   moduleScopes.length > 0 || models.some(({ scope }) => scope);
 
 export const hasScopes = (rules: CompiledRules): boolean =>
-  rules.settings.scopes.length + rules.relationScopes.length > 0 || hasModelScopes(rules.settings);
+  rules.settings.scopes.length + rules.pathFilters.length + rules.relationScopes.length > 0 ||
+  hasModelScopes(rules.settings);
 
 /** With no schema, an entry may turn out to replace the module's scope, so that one waits too. */
 function rootScopesOf({ model, settings }: CompiledRules): readonly Scope[] {
@@ -60,6 +61,9 @@ export const hasScopeFunction = (rules: CompiledRules): boolean =>
     ...rules.settings.models.map(({ scope }) => scope),
   ].some((scope) => typeof scope === 'function');
 
+export const scopesNeedRequest = (rules: CompiledRules): boolean =>
+  rules.pathFilters.length > 0 || hasScopeFunction(rules);
+
 /** The scopes of one request, as filters. */
 export class Scopes {
   /** What the module and `models` ask of the rules' own model. */
@@ -73,6 +77,7 @@ export class Scopes {
     private readonly rules: CompiledRules,
     private readonly calls: ScopeCalls,
     private readonly clock: Clock,
+    ofPath: readonly Scope[] = [],
   ) {
     const { settings, relationScopes, model } = rules;
     const own = rules.catalogue.model;
@@ -81,7 +86,7 @@ export class Scopes {
       model
         ? this.rootLimit([model]).filters
         : rootScopesOf(rules).map((scope) => this.parse(scope, own)),
-      settings.scopes.map((scope) => this.parse(scope, own)),
+      [...settings.scopes, ...ofPath].map((scope) => this.parse(scope, own)),
       relationScopes.map(([path, scope]) => ({
         path,
         filter: this.parse(scope, own && targetAt(own, path)),
