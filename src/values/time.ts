@@ -1,6 +1,8 @@
+import { recent } from './recent.js';
+
 export const DAY_MS = 86_400_000;
 
-const formatters = new Map<string, Intl.DateTimeFormat>();
+const formatters = recent<Intl.DateTimeFormat>(500);
 
 /** Reads `+02:00`, `-0330`, `+02` or `-03:06:28`. */
 export function offsetMs(offset: string): number {
@@ -8,16 +10,22 @@ export function offsetMs(offset: string): number {
   return (offset.includes('-') ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
 }
 
-export function zoneOffsetAt(instant: number, timeZone: string): number {
-  if (timeZone === 'UTC') return 0;
-  let formatter = formatters.get(timeZone);
-  if (!formatter) {
-    formatter = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-    formatters.set(timeZone, formatter);
-  }
-  const text = formatter.format(instant);
-  return offsetMs(text.slice(text.indexOf('GMT')));
+/** Gives texts such as `GMT+02:00`. They cost less to compare than to read. */
+export function offsetTextsOf(timeZone: string): (instant: number) => string {
+  // With no other part, a whole date would be written too.
+  const { format } = formatters(
+    timeZone,
+    () =>
+      new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset', weekday: 'narrow' }),
+  );
+  return (instant) => {
+    const text = format(instant);
+    return text.slice(text.indexOf('GMT'));
+  };
 }
+
+export const zoneOffsetAt = (instant: number, timeZone: string): number =>
+  timeZone === 'UTC' ? 0 : offsetMs(offsetTextsOf(timeZone)(instant));
 
 /**
  * The instant at which clocks in `timeZone` show `wallTime`, given as though it were in UTC.
@@ -44,12 +52,19 @@ export function boundsOfDay(day: string, timeZone: string): [start: Date, end: D
   ];
 }
 
-/** What `now` means. It is read when something first asks for it, and stays the same after that. */
+/**
+ * What `now` means, and where. The time is read when something first asks for it, and stays the
+ * same after that.
+ */
 export class Clock {
   /** Undefined until something has asked. */
   reading: Date | undefined;
 
-  constructor(private readonly read: () => Date = () => new Date()) {}
+  constructor(
+    private readonly read: () => Date = () => new Date(),
+    /** Given where the request decides the zone, in place of the one in the settings. */
+    readonly timeZone?: string,
+  ) {}
 
   now(): Date {
     return (this.reading ??= this.read());

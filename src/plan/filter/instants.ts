@@ -1,5 +1,7 @@
 import type { FilterValue } from '../../ast/nodes.js';
+import { pathOf } from '../../schema/resolve-path.js';
 import { boundsOfDay, isDay } from '../../values/time.js';
+import type { Period } from '../../values/zone-shifts.js';
 import { allOf, isNull, not } from '../logic.js';
 import type { Compare, Comparison, FieldRef, Where } from '../plan.js';
 
@@ -63,4 +65,17 @@ export function atMilliseconds(test: Compare): Where {
   if (!micros) return test;
   if (comparison === 'eq' || comparison === 'ne') return comparison === 'ne' && not(isNull(ref));
   return { ...test, comparison: comparison.startsWith('gt') ? 'gt' : 'lte', micros: undefined };
+}
+
+/** The instants between which a field lies in every row that fits `where`. An end may be infinite. */
+export function periodOf({ field, via }: FieldRef, where: Where): Period {
+  let [start, end] = [-Infinity, Infinity];
+  const tests = typeof where === 'boolean' ? [] : where.kind === 'and' ? where.parts : [where];
+  for (const test of tests) {
+    if (test.kind !== 'compare' || !(test.value instanceof Date) || test.ofOtherType) continue;
+    if (test.ref.field !== field || pathOf(test.ref.via) !== pathOf(via)) continue;
+    if (/^(eq|gt)/.test(test.comparison)) start = Math.max(start, test.value.getTime());
+    if (/^(eq|lt)/.test(test.comparison)) end = Math.min(end, test.value.getTime());
+  }
+  return { start, end };
 }

@@ -1,4 +1,5 @@
 import type { Cells, Output, SummaryRead, SummaryWindow } from '../../back-end/back-end.js';
+import { periodOf } from '../../plan/filter/instants.js';
 import { mapRefs } from '../../plan/logic.js';
 import type { FieldRef, GroupKey, Summary, Where } from '../../plan/plan.js';
 import { zoneShifts, type ZoneShifts } from '../../values/zone-shifts.js';
@@ -19,12 +20,14 @@ function keyAt(
   { of, bucket }: GroupKey,
   from: FromClause,
   { driverZone = 'local' }: Root,
+  where: Where,
 ): Fragment {
   const { calendar, compareTime } = from.dialect;
   const value = valueAt(of, from);
   if (!bucket) return value;
   const { dayOf, startOf, isRealDate } = calendar;
-  const shiftsFrom = (zone: string): ZoneShifts => zoneShifts(zone, bucket.timeZone);
+  const period = periodOf(of, where);
+  const shiftsFrom = (zone: string): ZoneShifts => zoneShifts(zone, bucket.timeZone, period);
   const { epochStep } = columnOf(of).stored;
   const time = epochStep ? asUtcTime(value, epochStep, from.dialect) : value;
   const zone = compareTime && !epochStep ? driverZone : 'UTC';
@@ -38,7 +41,7 @@ function grouped(context: Context, root: Root, { keys, aggregates, where }: Grou
   const from = FromClause.of(root.source, context);
   const names = keys.map((_, at) => `g${at}`);
   const values = [
-    ...keys.map((key, at) => sql`${keyAt(key, from, root)} AS ${names[at]!}`),
+    ...keys.map((key, at) => sql`${keyAt(key, from, root, where)} AS ${names[at]!}`),
     ...aggregates.map(
       ({ function: fn, of }, at) => sql`${of ? inputAt(fn, of, from) : '1'} AS v${String(at)}`,
     ),

@@ -124,6 +124,16 @@ export function aggregates(it) {
         Array(2).fill(days.filter((day) => day === group.at).length),
       );
     }
+    // Only the years that the filter lets through have their clock changes worked out.
+    for (const [filter, isKept] of [
+      ['filter[at][between]=2024-04-06,2024-09-07', (day) => /^2024-(04|09-07)/.test(day)],
+      ['filter[at][gte]=2024-05-01', (day) => day > '2024-05'],
+      ['filter[at][lt]=2024-05-01', (day) => day < '2024-05'],
+      ['filter[not][at][between]=2024-01-01,2024-12-31', (day) => !day.startsWith('2024')],
+    ] as const) {
+      const page = await it.page(`groupBy=day(at)&${filter}`, rules, 'event');
+      expect(page.data).toEqual(data.filter(({ group }) => isKept(group.at)));
+    }
   });
 
   test('iterate gives every group', async () => {
