@@ -1,7 +1,7 @@
 import { OPERATORS, type Arity, type Operator } from '../ast/operators.js';
 import type { DocumentedParameter } from '../parse/syntax.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { asBuiltIn } from '../rules/whitelists/filter-operators.js';
+import { asBuiltIn, sentLike } from '../rules/whitelists/filter-operators.js';
 import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
 import type { Field, FieldType } from '../schema/model.js';
 import { arrayOf, codes, paragraph, valueSchema, type SchemaObject } from './schema-object.js';
@@ -94,7 +94,7 @@ export const meaningOf = (operator: string, rule: CompiledFilter): string | unde
     : rule.customOperators[operator]!.description;
 
 export const arityOf = (operator: string, rule: CompiledFilter): Arity =>
-  OPERATORS[asBuiltIn(operator, rule) ?? 'eq'].arity;
+  OPERATORS[sentLike(operator, rule)].arity;
 
 export function notesOn({
   name,
@@ -158,7 +158,8 @@ export function operandSchema(
   // The constraints hold for what a transform gives.
   const value = rule.transform ? schemaOf(TEXT) : schemaOf(rule.field ?? TEXT, constraints);
   const arity = arityOf(operator, rule);
+  const least = asBuiltIn(operator, rule) ? {} : { minItems: 1 };
   return arity === 'one'
     ? value
-    : arrayOf(value, arity === 'two' ? { minItems: 2, maxItems: 2 } : { maxItems });
+    : arrayOf(value, arity === 'two' ? { minItems: 2, maxItems: 2 } : { ...least, maxItems });
 }

@@ -1,6 +1,7 @@
+import { Ajv2020 } from 'ajv/dist/2020.js';
 import { paginate } from 'nestjs-dynamic-query/array';
 import { buildQuery } from 'nestjs-dynamic-query/client';
-import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
+import { defineSchema, parseQuery, querySchema, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { crud, dollar, flat, jsonServer, reactAdmin, table } from 'nestjs-dynamic-query/syntaxes';
 import { refusal } from '../support/language.js';
 
@@ -64,6 +65,18 @@ test.each([
 ])('%s is refused', (input, problem) => {
   const { problems } = refusal(() => parseQuery(input, rules));
   expect(problems.map(({ path, code }) => `${path}: ${code}`)).toEqual([problem]);
+});
+
+test.each([
+  [{ inside: [1, 2] }, true],
+  [{ inside: [1, 2, 3] }, false],
+  [{ after: [1, 2, 3] }, true],
+  [{ after: [] }, false],
+])('the JSON Schema agrees with the parser on %j', (id, isValid) => {
+  const schema = querySchema(rules)['~standard'].jsonSchema.input({ target: 'draft-2020-12' });
+  const sent = { filter: { id } };
+  expect(new Ajv2020({ strict: false }).validate(schema, sent)).toBe(isValid);
+  expect(safeParseQuery(sent, rules).success).toBe(isValid);
 });
 
 test('an unknown `takes` is an error', () => {
