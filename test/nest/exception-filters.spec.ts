@@ -158,6 +158,20 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect(caught).toEqual(expected);
   });
 
+  test("a filter for the library's class finds that class's properties", async () => {
+    @Catch(InvalidQueryError)
+    class Own {
+      catch({ statusCode, message, problems }, host) {
+        host.switchToHttp().getResponse().status(statusCode).send([message, problems[0].code]);
+      }
+    }
+    const { get } = await start({ providers: provided(Own) });
+    expect(await get('/handler')).toMatchObject({
+      status: 400,
+      body: ['Validation failed: page must be at least 1', 'too_small'],
+    });
+  });
+
   test("the library's filter can be put before the app's", async () => {
     const { get } = await start({
       providers: provided(envelopeFor()),

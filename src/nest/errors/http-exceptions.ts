@@ -27,15 +27,14 @@ export function asHttpException(
 ): HttpException {
   if (error instanceof ValidationException) return answerRequest(error, options, request);
   if ('getResponse' in error) return error as unknown as HttpException;
-  const { statusCode, stack } = error;
+  const { statusCode, message, stack, cause } = error;
+  const kept = { statusCode, message, stack, cause };
   if (error instanceof QueryTimeoutError) {
     const exception = new ServiceUnavailableException(answerToTimeout(error, options).body);
-    const { message, cause } = error;
-    return Object.assign(exception, { [QUERY_TIMEOUT]: true, statusCode, stack, message, cause });
+    return Object.assign(exception, kept, { [QUERY_TIMEOUT]: true });
   }
-  const { problems } = error;
-  const marks = { [INVALID_QUERY]: true, statusCode, stack, problems, cause: error };
-  return answerRequest(Object.assign(new ValidationException([]), marks), options, request);
+  const exception = Object.assign(new ValidationException([]), { problems: error.problems });
+  return Object.assign(answerRequest(exception, options, request), kept, { [INVALID_QUERY]: true });
 }
 
 const logger = new Logger('DynamicQueryModule');
