@@ -34,6 +34,7 @@ export {
 } from './ast/page.js';
 export { withContext } from './query/create-query.js';
 export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';
+export { GroupsOf, type GroupUnder } from './query/groups-of.js';
 export {
   parseQuery,
   parseQueryAsync,

@@ -34,7 +34,7 @@ export abstract class DynamicQueryDto {
   declare readonly distinct: readonly string[];
   /** What to compute: for each group, or else over all the matching rows. */
   declare readonly aggregate?: readonly AggregateNode[];
-  /** With it, the rows of the page are groups, and `sort` is over those. */
+  /** With it, the rows of the page are groups, and `sort` is over those. Empty, it makes one group. */
   declare readonly groupBy?: readonly GroupNode[];
   declare readonly having?: readonly HavingNode[];
   /** On a lenient route: what was left out, as messages by dotted path. */

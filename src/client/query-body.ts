@@ -27,6 +27,7 @@ export interface QueryBody {
   readonly offset?: number;
   readonly cursor?: string;
   readonly count?: string;
+  readonly all?: boolean;
 }
 
 export const isObject = (value: unknown): value is Filter =>

@@ -273,6 +273,11 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ count });
   }
 
+  /** Lets an action reach every row, which it refuses to do for a query with no condition. */
+  all(): QueryBuilder<T> {
+    return this.changed({ all: true });
+  }
+
   /** The JSON body. */
   toJSON(): QueryBody {
     return JSON.parse(JSON.stringify(this.body)) as QueryBody;

@@ -42,6 +42,7 @@ export function read(input: string | URLSearchParams): QueryBody {
       body[name] = [body[name] ?? [], /^(false|0|no|off)$/i.test(value) ? [] : field].flat().join();
     else if (NAME_LISTS.test(name))
       body[name] = [body[name] ?? [], field ? `${field}:${value}` : value].flat().join();
+    else if (name === 'all' && value === 'true') body.all = true;
     else if (SINGLES.test(name))
       body[name] = /^[po].* \d+$/.test(`${name} ${value}`) ? Number(value) : value;
   }

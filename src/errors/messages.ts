@@ -43,6 +43,7 @@ export const MESSAGES = {
   conflicting_parameters: ({ other }: { other: string }) => `cannot be combined with ${other}`,
 
   filter_needs_field: () => 'needs a field in brackets, as in [field]=value or [field][op]=value',
+  needs_condition: () => 'must leave out some rows; to act on all of them, send all=true',
   not_filterable: (name: Alternatives) => `is not filterable; ${advice(name)}`,
   operator_not_allowed: ({ suggestion, allowed }: Alternatives) =>
     `is not an allowed operator; ${suggestion ? `did you mean "${suggestion}"? Use` : 'use'} one of: ${listed(allowed)}`,
@@ -121,6 +122,7 @@ export const MESSAGES = {
   too_many_aggregates: ({ max }: Max) => `must have at most ${max} aggregates`,
   too_many_group_fields: ({ max }: Max) => `must have at most ${max} fields`,
   needs_groups: () => 'keeps some groups, so it needs groupBy',
+  totals_in_file: () => 'needs groupBy, since a download has no place for totals',
   having_needs_aggregate: () => 'needs an aggregate in brackets, as in [count][gte]=5',
   value_refused: ({ reason }: { reason: string }) => reason,
   beyond_back_end: ({ reason }: { reason: string }) => `is not supported here: ${reason}`,

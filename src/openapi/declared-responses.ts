@@ -5,6 +5,8 @@ export interface ResponseDoc {
   readonly description?: string;
   /** Without it, this stands for the success that Swagger assumes until a response is declared. */
   readonly contentType?: string;
+  /** Further content types, with the same schema. */
+  readonly otherTypes?: readonly string[];
   readonly schema?: SchemaObject;
   readonly headers?: object;
 }
@@ -51,10 +53,11 @@ function toEntry(ours: ResponseDoc, theirs: ResponseEntry): ResponseEntry {
   if (hasType || (theirs.schema ?? theirs.standardSchema)) return { ...theirs, ...headers };
   const samples = Object.entries({ example, examples }).filter(([, one]) => one !== undefined);
   const media = { schema, ...Object.fromEntries(samples), ...content?.[contentType] };
+  const others = content ? [] : (ours.otherTypes ?? []).map((other) => [other, { schema }]);
   return {
     ...rest,
     ...headers,
     description: theirs.description || (ours.description ?? ''),
-    content: { ...content, [contentType]: media },
+    content: { ...content, [contentType]: media, ...Object.fromEntries(others) },
   };
 }

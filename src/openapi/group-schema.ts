@@ -59,6 +59,7 @@ export function summariesInMeta(rules: CompiledRules): Record<string, SchemaObje
       },
       truncatedFacets: arrayOf({ type: 'string' }),
     }),
-    ...(isTaken('aggregate', rules) && { aggregate: objectOf(aggregatesOf(rules), []) }),
+    ...(isTaken('aggregate', rules) &&
+      rules.returns === 'page' && { aggregate: objectOf(aggregatesOf(rules), []) }),
   };
 }

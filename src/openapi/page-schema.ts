@@ -51,8 +51,13 @@ export function pageSchema(source: PageSource, components: Components): SchemaOb
   );
 }
 
-function itemSchema(source: PageSource, components: Components): SchemaObject {
+/** The schema of one row, or of one group. */
+export function itemSchema(source: PageSource, components: Components): SchemaObject {
   const { rules, name, type, serializer, withEnums } = source;
+  if (rules.returns === 'groups')
+    return type
+      ? components.of(type)
+      : components.named(`${name}Group`, withEnums(groupSchema(rules)));
   const group = isTaken('groupBy', rules) ? groupSchema(rules) : undefined;
   if (type && !group) return components.of(type);
   if (type) {

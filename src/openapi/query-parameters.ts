@@ -10,6 +10,7 @@ import { codes, nameList, queryParameter, type ParameterObject } from './schema-
 import {
   GROUP_SORT,
   groupSortNames,
+  groupSortParameter,
   havingParameters,
   summaryParameters,
 } from './summary-parameters.js';
@@ -68,7 +69,9 @@ export function besideFilter(rules: CompiledRules, sortsGroups = true): Document
   return [
     searchParameter(rules),
     nameList('searchBy', search, search.names, 'Narrows `search` to these fields.'),
-    sortParameter(rules, sortsGroups && isTaken('groupBy', rules) ? groupSortNames(rules) : []),
+    rules.returns === 'groups'
+      ? groupSortParameter(rules)
+      : sortParameter(rules, sortsGroups && isTaken('groupBy', rules) ? groupSortNames(rules) : []),
     nameList(
       'fields',
       fields,
@@ -99,6 +102,11 @@ export function besideFilter(rules: CompiledRules, sortsGroups = true): Document
     ),
     ...summaryParameters(rules),
     ...pagingParameters(rules),
+    queryParameter(
+      'all',
+      { type: 'boolean' },
+      'Acts on every row. Without it, a condition is needed.',
+    ),
   ]
     .filter((parameter) => parameter !== false)
     .filter(({ name }) => isTaken(name, rules));
@@ -179,7 +187,9 @@ function pagingParameters({ settings }: CompiledRules): ParameterObject[] {
 }
 
 /** What the form cannot show: groups, and quantifiers on the route's to-many relations. */
-export function operationDescription({ filters, filterTree }: CompiledRules): string | undefined {
+export function operationDescription(rules: CompiledRules): string | undefined {
+  const { filters, filterTree } = rules;
+  if (!isTaken('filter', rules)) return undefined;
   if (filters.names.length === 0 && filters.openPrefixes.length === 0) return undefined;
   const paragraphs = [
     'Filters are written `filter[field][operator]=value`, and all of them must hold. ' +

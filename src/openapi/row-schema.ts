@@ -38,7 +38,7 @@ export function rowSchema(
   serializer?: KnownSerializer,
 ): SchemaObject {
   const { catalogue } = rules;
-  const combined = rules.distinctRows ? [] : [rules.distinct];
+  const combined = rules.distinctRows || rules.returns === 'row' ? [] : [rules.distinct];
   const targets = [rules.includes, rules.fields, rules.defaultFields, ...combined].flatMap(
     (list): Target[] => [...list.rules.values()],
   );

@@ -14,20 +14,27 @@ export const HAVING =
   'Keeps the groups whose aggregate fits. It may be any aggregate, asked for or not, and needs `groupBy`.';
 
 export function summaryParameters(rules: CompiledRules): (ParameterObject | false)[] {
-  const { aggregates, groups, settings } = rules;
+  const { aggregates, groups, settings, returns } = rules;
   return [
     nameList(
       'aggregate',
       aggregates,
       allowedAggregates(aggregates).map(textOf),
-      'What to compute over all the matching rows, in `meta.aggregate`.',
-      allowsAny(groups) && 'With `groupBy` it is computed for each group, and defaults to `count`.',
+      ...(returns === 'page'
+        ? [
+            'What to compute over all the matching rows, in `meta.aggregate`.',
+            allowsAny(groups) &&
+              'With `groupBy` it is computed for each group, and defaults to `count`.',
+          ]
+        : ['What to compute for each group. Default: `count`.']),
     ),
     nameList(
       'groupBy',
       groups,
       groupTexts(groups),
-      'Returns groups in place of rows.',
+      returns === 'groups'
+        ? 'Without it, all the rows are one group.'
+        : 'Returns groups in place of rows.',
       [...groups.rules.values()].some(({ buckets }) => buckets[0]) &&
         `A bucket such as \`month(…)\` has its first day as its value, in the zone ${settings.timeZone}.`,
     ),
@@ -40,6 +47,16 @@ export const groupSortNames = ({ groups, aggregates }: CompiledRules): string[] 
 
 export const GROUP_SORT =
   'With `groupBy`, the keys are its fields and the aggregates that are asked for.';
+
+/** The `sort` of a route that returns nothing but groups. */
+export const groupSortParameter = (rules: CompiledRules): ParameterObject | false =>
+  nameList(
+    'sort',
+    rules.groups,
+    groupSortNames(rules).flatMap((name) => [name, `-${name}`]),
+    'Sort keys, the most significant first; `-` sorts downwards.',
+    GROUP_SORT,
+  );
 
 /** Unless all are to be shown, those are the bounds of counts and sums. */
 export function havingParameters(rules: CompiledRules, showAll: boolean): DocumentedParameter[] {

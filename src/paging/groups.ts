@@ -39,9 +39,14 @@ export function summaryRead({ where }: Plan, summary: Summary): SummaryRead | un
 
 /** The aggregates of all the matching rows. */
 export async function readTotals(backEnd: BackEnd, plan: Plan): Promise<Aggregates> {
-  const read = summaryRead(plan, plan.totals!);
+  return aggregatesIn(await onlyGroup(backEnd, plan, plan.totals!), plan.totals!);
+}
+
+/** A summary with no keys has its one group even if no row matches. */
+async function onlyGroup(backEnd: BackEnd, plan: Plan, summary: Summary): Promise<Cells> {
+  const read = summaryRead(plan, summary);
   const [cells = []] = read ? await backEnd.readSummary(read, { offset: 0, limit: 1 }) : [];
-  return aggregatesIn(cells, plan.totals!);
+  return cells;
 }
 
 /** The groups of `groupBy`, or those of `distinct`, which have no aggregates. */
@@ -65,6 +70,8 @@ async function groupCells(
   window: { offset: number; limit: number },
 ): Promise<readonly Cells[]> {
   const { where, distinct, groups } = plan;
+  if (groups?.keys.length === 0)
+    return window.offset > 0 ? [] : [await onlyGroup(backEnd, plan, groups)];
   if (groups) {
     const read = summaryRead(plan, groups);
     return read ? backEnd.readSummary(read, window) : [];

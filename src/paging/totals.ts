@@ -32,6 +32,7 @@ export function countsEarly(
 
 export async function countAll(backEnd: BackEnd, plan: Plan): Promise<Total> {
   const { where, distinct, firstOf = distinct?.refs, groups, hidesRows } = plan;
+  if (groups?.keys.length === 0) return { total: 1 };
   if (where === false) return { total: 0 };
   if (firstOf) return { total: await backEnd.countGroups(where, firstOf) };
   if (groups) {

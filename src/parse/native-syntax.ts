@@ -22,6 +22,7 @@ const SPELLINGS = new Map<string, ParameterName>([
   ['aggregate', 'aggregate'],
   ['groupBy', 'groupBy'],
   ['having', 'having'],
+  ['all', 'all'],
 ]);
 
 export const parameterNamed = (name: string): ParameterName | undefined => SPELLINGS.get(name);

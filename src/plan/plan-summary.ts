@@ -48,7 +48,7 @@ export function planSummary(locator: Locator): NamedSummary | undefined {
     keys: [...keys.values()],
     aggregates: [...aggregates.values()],
     having: allOf(having.map((one) => planHaving(one, aggregates.get(one.path)!.ref, timeZone))),
-    order: [...order.values()],
+    order: keys.size > 0 ? [...order.values()] : [],
   };
 }
 

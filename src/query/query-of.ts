@@ -2,6 +2,7 @@ import { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { GroupRow } from '../ast/page.js';
 import type { Scalar } from '../client/model-paths.js';
 import type { Each, Entries, RowOf } from '../client/names.js';
+import type { GroupUnder } from './groups-of.js';
 
 /**
  * A validated query whose type carries its rules: `QueryOf<typeof rules>`. For it, an adapter's rows
@@ -24,8 +25,12 @@ export abstract class QueryOf<Rules> extends DynamicQueryDto {
 /** Takes only a `QueryOf`. Any other query, and `any`, goes on to an adapter's next signature. */
 export type Typed<Q> = Q & (0 extends 1 & Q ? never : '~rules' extends keyof Q ? unknown : never);
 
-/** One row of a page, for a `QueryOf`. */
-export type RowFor<Q> = Q extends { readonly '~rules'?: infer Rules } ? RowUnder<Rules> : never;
+/** One row of a page, for a `QueryOf` or a `GroupsOf`. */
+export type RowFor<Q> = Q extends { readonly '~rules'?: infer Rules }
+  ? '~groups' extends keyof Q
+    ? GroupUnder<Rules>
+    : RowUnder<Rules>
+  : never;
 
 type Has<Rules, List extends string> = [Entries<Rules, List>] extends [never] ? false : true;
 

@@ -59,6 +59,8 @@ function resolve(bound: BoundQuery): ResolvedQuery {
     throw bound.refusal('cursor', 'beyond_back_end', { reason: 'this route pages by number' });
   const plan = planQuery(bound);
   expectNoScopedJunction(plan);
+  // A resolved summary with no keys stands for totals beside rows.
+  if (plan.groups?.keys.length === 0) throw bound.refusal('groupBy', 'required');
   const { where, order, selection, distinct, firstOf, groups, offset } = plan;
   const limit = bound.namesNoPage ? NO_LIMIT : plan.limit;
   const summary = groups ?? plan.totals;

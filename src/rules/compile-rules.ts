@@ -17,6 +17,7 @@ import { ALL_VISIBLE, Catalogue } from './catalogue.js';
 import type { CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
+import { settingsFor, type Returns } from './returns.js';
 import type { RulesConfig } from './rules-config.js';
 import { applyOptions, OPTION_NAMES, type Settings } from './settings.js';
 import { compileAggregates, compileGroups } from './whitelists/aggregate-rules.js';
@@ -33,6 +34,8 @@ export interface RulesContext {
   readonly inherited: Settings;
   /** Parameters that the handler reads itself. */
   readonly ownParams: readonly string[];
+  /** Default `page`. */
+  readonly returns?: Returns;
   /** Called with the rules once they have a model, which may be only at their first use. */
   readonly onTyped?: (rules: CompiledRules) => void;
 }
@@ -82,7 +85,9 @@ export function compileRules(
       compile: (value: RulesConfig[Key]) => T,
     ): T => attempt(key, () => compile(config[key]));
 
-    const settings = mistakes.try(() => lineage.reduce(applyOptions, context.inherited));
+    const settings = mistakes.try(() =>
+      settingsFor(context.returns, lineage.reduce(applyOptions, context.inherited)),
+    );
     const model = adapterModel ?? within('schema', () => modelOf(config.schema));
     if (model?.key.length === 0)
       throw new Error(
@@ -127,6 +132,7 @@ export function compileRules(
       owner: context.owner,
       settings,
       ownParams: context.ownParams,
+      returns: context.returns ?? 'page',
       model,
       catalogue,
       filters,

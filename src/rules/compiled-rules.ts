@@ -4,6 +4,7 @@ import type { Model } from '../schema/model.js';
 import type { PathFilter } from './access/path-filters.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { Scope } from './options.js';
+import type { Returns } from './returns.js';
 import type { Settings } from './settings.js';
 import type { CompiledAggregate, CompiledGroup } from './whitelists/aggregate-rules.js';
 import type { CompiledFilter } from './whitelists/filter-rules.js';
@@ -18,6 +19,7 @@ export interface CompiledRules {
   readonly owner: string;
   readonly settings: Settings;
   readonly ownParams: readonly string[];
+  readonly returns: Returns;
   /** The model as its schema gave it. The catalogue's has the computed fields too. */
   readonly model: Model | undefined;
   readonly catalogue: Catalogue;
@@ -48,12 +50,12 @@ export interface CompiledRules {
   readonly typedBy: (model: Model) => CompiledRules;
 }
 
-export function hasCursors({ settings, unpaged }: CompiledRules): boolean {
-  return settings.cursor && unpaged === undefined;
+export function hasCursors({ settings, unpaged, returns }: CompiledRules): boolean {
+  return settings.cursor && unpaged === undefined && returns === 'page';
 }
 
 /** The route's rules, as they hold for the filter and the sort of one include. */
 export function rulesWithin(rules: CompiledRules, query: IncludeQueryRules): CompiledRules {
   const none = { requiredOrDefault: [], initialFilter: undefined, defaultSort: [], appendSort: [] };
-  return { ...rules, ...query, ...none };
+  return { ...rules, ...query, ...none, returns: 'page' };
 }

@@ -1,6 +1,7 @@
 import type { CountMode, PagingNode } from '../ast/nodes.js';
 import type { Cursor } from '../cursor/cursor.js';
 import { decodeCursor } from '../cursor/encoding.js';
+import { hasCursors } from '../rules/compiled-rules.js';
 import type { Settings } from '../rules/settings.js';
 import type { ValueType } from '../schema/model.js';
 import { parseScalar, TEXT, type Context } from './context.js';
@@ -22,7 +23,7 @@ export function parsePaging(context: Context, parameters: Parameters): PagingNod
   const offsetName = givenName(parameters.offset);
   const cursorName = givenName(parameters.cursor);
   const DepthDto =
-    settings.cursor && !givenName(parameters.groupBy) ? DeepOffsetDto : SkippedRowsDto;
+    hasCursors(rules) && !givenName(parameters.groupBy) ? DeepOffsetDto : SkippedRowsDto;
 
   const isUnpaged =
     parameters.perPage?.some(({ mode }) => mode === 'unpaged') &&

@@ -75,8 +75,8 @@ function decorator(dynamic: Declaration['dynamic']): MethodDecorator {
     if (declaration.dynamic) declaration.errors.push('it has @DynamicQuery twice');
     declaration.dynamic = dynamic;
     for (const { index, type, data } of plainQueries(declaration, 'body')) {
-      if (data === undefined && isDynamicQueryType(type))
-        bindParameter(declaration, index, { kind: 'body' });
+      if (isDynamicQueryType(type))
+        bindParameter(declaration, index, { kind: 'body', key: data as string | undefined });
     }
     takeOverPlainQueries(declaration);
     // A search creates nothing, so it does not answer 201.

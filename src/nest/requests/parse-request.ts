@@ -62,7 +62,7 @@ function parseArguments(
   refuse: Refuse,
   chosen?: Chosen,
 ): Arguments {
-  const { declaration, inputs, ownParams, readsBody } = route;
+  const { declaration, inputs, ownParams, body } = route;
   const settings = chosen?.rules.settings ?? route.inherited;
   const url = readUrl(route, request, refuse, chosen?.rules);
   const report = new Report(settings.limits.errorPaths);
@@ -70,8 +70,9 @@ function parseArguments(
   const values: unknown[] = [];
   if (chosen) {
     const { config, rules, calls } = chosen;
-    const { raw, reparse } = readsBody ? withBody(url, request, rules, refuse) : url;
-    const signal = whenClientLeaves(response);
+    const { raw, reparse } = body ? withBody(url, request, body, rules, refuse) : url;
+    // An action must not stop halfway because a tab was closed.
+    const signal = rules.returns === 'action' ? undefined : whenClientLeaves(response);
     const query = createQuery({ raw, reparse, rules, refuse, calls, signal }, report);
     const shape = route.syntaxResponse(rules);
     if (shape) replyInSyntax(request, shape, urlOf(request), query);

@@ -15,7 +15,9 @@ import {
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { BodyBytesDto } from '../../validate/dto/size.dto.js';
 import type { HttpRequest } from '../pipes/carrier.js';
+import type { BodyLayout } from '../routes/body-layout.js';
 import type { Route } from '../routes/compile-route.js';
+import { queryIn } from './query-in-body.js';
 import { readAs, rootOf } from './read-names.js';
 import { rewrittenUrlOf, urlOf } from './request-urls.js';
 import { storedQueries } from './server-query.js';
@@ -58,6 +60,7 @@ export function readUrl(
 export function withBody(
   url: Input,
   request: HttpRequest,
+  layout: BodyLayout,
   { settings }: CompiledRules,
   refuse: Refuse,
 ): Input {
@@ -69,7 +72,8 @@ export function withBody(
     throw refuse([problemNode('query', 'not_json', { type: cutShort(mediaTypeOf(request)) })]);
   const bytes = Number(headers['content-length'] ?? 0);
   expectSize(new BodyBytesDto(bytes, settings.limits.bodyBytes), refuse);
-  const { entries } = parseBody(isEmpty ? (body ?? {}) : body, settings.limits, refuse);
+  const query = queryIn(isEmpty ? (body ?? {}) : body, layout, settings, refuse);
+  const { entries } = parseBody(query, settings.limits, refuse);
   // Body parsers put U+FFFD in place of bytes that are not UTF-8, and a filter on that finds nothing.
   if (entries.some(({ value }) => value.includes('\ufffd')))
     throw refuse([problemNode('query', 'bad_body_encoding')]);

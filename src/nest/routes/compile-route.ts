@@ -8,15 +8,18 @@ import type { SyntaxResponse } from '../../parse/syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';
 import { RULE_NAMES } from '../../rules/compile-rules.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { RETURNS } from '../../rules/returns.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
 import { OPTION_NAMES, type Settings } from '../../rules/settings.js';
 import { isSupported } from '../../validate/parameters/supported-parameters.js';
 import type { Configuration } from '../configuration.js';
 import { pipeOptionsOf } from '../pipes/pipe-options.js';
 import { responseInForce, type ResponseOptions } from '../responses/response-options.js';
+import { bodyLayoutOf, type BodyLayout } from './body-layout.js';
 import {
   readsBody,
   routeName,
+  sendsPages,
   type ApiRouteOptions,
   type Binding,
   type Declaration,
@@ -30,7 +33,8 @@ export interface Route {
   readonly compile: (config: RulesConfig) => CompiledRules;
   /** The route's rules; or, where the request chooses them, those that are documented. */
   readonly rules: CompiledRules | undefined;
-  readonly readsBody: boolean;
+  /** Set if the query is in a JSON body. */
+  readonly body: BodyLayout | undefined;
   readonly response: Required<ResponseOptions>;
   /** The response of these rules' syntax, unless the route sends another. */
   readonly syntaxResponse: (rules: CompiledRules) => SyntaxResponse | undefined;
@@ -59,7 +63,8 @@ export function compileRoute(
     );
   const inputNames = [...inputs.values()].flatMap(queryNamesOf);
   const ownParams = ownParamsOf(declaration, inputs, apiQueryNames);
-  const compile = rulesCompiler({ owner, inherited, ownParams, onTyped });
+  const returns = dynamic?.options.returns;
+  const compile = rulesCompiler({ owner, inherited, ownParams, returns, onTyped });
   const isChosen = typeof dynamic?.rules === 'function';
   const documented = dynamic?.options.documented;
   if (isChosen && dynamic.isDocumented && !documented) {
@@ -91,7 +96,7 @@ export function compileRoute(
     inherited,
     compile,
     rules,
-    readsBody: readsBody(declaration),
+    body: within(`Invalid parameters for ${owner}`, () => bodyLayoutOf(declaration)),
     response,
     syntaxResponse,
     inputs,
@@ -161,7 +166,7 @@ function toInput(binding: Binding, routePipes: RoutePipes): Input | undefined {
   return { kind: 'nested', type: binding.type, pipes };
 }
 
-const FOR_ROUTES: readonly (keyof ApiRouteOptions)[] = ['response'];
+const FOR_ROUTES: readonly (keyof ApiRouteOptions)[] = ['returns', 'response'];
 const FOR_DOCUMENTS: readonly (keyof ApiRouteOptions)[] = ['documented', 'type', 'operators'];
 
 const FOR_RULES: readonly string[] = [...OPTION_NAMES, ...RULE_NAMES];
@@ -181,5 +186,11 @@ function checkRouteOptions(options: ApiRouteOptions, isDocumented: boolean): voi
     if (key === 'errors') throw new Error('"errors" belongs in DynamicQueryModule.forRoot()');
   });
   expectKeys(options, known);
+  const { returns = 'page' } = options;
+  within('returns', () => expectOneOf(returns, RETURNS));
+  if (options.response && !sendsPages(options))
+    throw new Error(`"response" shapes a page, and returns: '${returns}' gives none`);
+  if (options.type && (returns === 'file' || returns === 'action'))
+    throw new Error(`"type" describes a row, and returns: '${returns}' gives none`);
   within('operators', () => expectOneOf(options.operators ?? 'common', ['common', 'all']));
 }

@@ -2,11 +2,14 @@ import type { ApiModel } from '../../openapi/schema-object.js';
 import type { ParamOptions } from '../../params/param-rule.js';
 import { lineageOf } from '../../rules/extend-rules.js';
 import type { ModelRule } from '../../rules/options.js';
+import type { Returns } from '../../rules/returns.js';
 import type { RulesConfig, RulesSource } from '../../rules/rules-config.js';
 import { attempt } from '../../schema/probes/attempt.js';
 import type { ResponseOptions } from '../responses/response-options.js';
 
 export interface RouteOptions {
+  /** What the route answers with. That decides which parameters it takes. Default `page`. */
+  readonly returns?: Returns;
   /** Replaces the module's `response`. */
   readonly response?: ResponseOptions;
 }
@@ -22,7 +25,9 @@ export interface ApiRouteOptions extends RouteOptions {
 
 /** What one of a handler's parameters is to receive. */
 export type Binding =
-  | { readonly kind: 'query' | 'body' | 'rules' }
+  | { readonly kind: 'query' | 'rules' }
+  /** With `key`, the query is that member of the body. */
+  | { readonly kind: 'body'; readonly key?: string }
   | {
       readonly kind: 'path' | 'single';
       readonly name: string;
@@ -60,6 +65,9 @@ export function declare(prototype: object, method: string | symbol): Declaration
 export function declarationOf(prototype: object, method: string | symbol): Declaration | undefined {
   return Reflect.getMetadata(DECLARATION, prototype, method) as Declaration | undefined;
 }
+
+export const sendsPages = ({ returns = 'page' }: RouteOptions): boolean =>
+  returns === 'page' || returns === 'groups';
 
 export const readsBody = ({ bindings }: Declaration): boolean =>
   [...bindings.values()].some(({ kind }) => kind === 'body');

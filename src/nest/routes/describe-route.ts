@@ -5,7 +5,9 @@ import { COMPONENTS, Components } from '../../openapi/components.js';
 import type { ResponseDoc } from '../../openapi/declared-responses.js';
 import { inputParameters } from '../../openapi/input-parameters.js';
 import { enumNamer } from '../../openapi/named-enums.js';
-import { pageSchema, type PageSource } from '../../openapi/page-schema.js';
+import { download, missingRow } from '../../openapi/other-responses.js';
+import { withOwnKeys } from '../../openapi/own-body-keys.js';
+import { itemSchema, pageSchema, type PageSource } from '../../openapi/page-schema.js';
 import { operationDescription, queryParameters } from '../../openapi/query-parameters.js';
 import { errorSchema, PAGE_HEADERS, PAGE_SHAPES } from '../../openapi/response-schemas.js';
 import { capitalised, type SchemaObject } from '../../openapi/schema-object.js';
@@ -14,6 +16,7 @@ import { fromPlugin } from '../../params/documented.js';
 import { lazy } from '../../schema/lazy.js';
 import { contentTypeOf, type ErrorOptions } from '../errors/error-format.js';
 import { WARNINGS_HEADER } from '../responses/syntax-responses.js';
+import type { BodyLayout } from './body-layout.js';
 import type { Route } from './compile-route.js';
 import { declarationOf } from './declaration.js';
 import type { Endpoint } from './enhancers.js';
@@ -57,7 +60,7 @@ export class RouteDescriber {
   }
 
   describe(route: Route, endpoint: Endpoint): OperationDoc {
-    const { declaration, rules, inputs, readsBody } = route;
+    const { declaration, rules, inputs, body } = route;
     const { handler, controller } = endpoint;
     const options = declaration.dynamic?.isDocumented ? declaration.dynamic.options : undefined;
     const own = [...inputs.values()].flatMap((input) => inputParameters(input, controller));
@@ -70,17 +73,21 @@ export class RouteDescriber {
 
     const withEnums = enumNamer(rules, (...named) => this.components.named(...named));
     const described = { rules, name: nameOf(endpoint), withEnums };
-    const ours = readsBody ? [] : queryParameters(rules, options.operators === 'all');
+    const ours = body ? [] : queryParameters(rules, options.operators === 'all');
     return {
-      description: readsBody || rules.settings.syntax ? undefined : operationDescription(rules),
+      description: body || rules.settings.syntax ? undefined : operationDescription(rules),
       parameters: [...own, ...ours.map((one) => ({ ...one, schema: withEnums(one.schema) }))],
-      body: readsBody ? this.body(described) : undefined,
-      responses: [{ status, ...this.page(route, endpoint, described) }, this.refusal()],
+      body: body && this.body(described, body),
+      responses: [
+        { status, ...this.success(route, endpoint, described) },
+        this.refusal(),
+        ...(rules.returns === 'row' ? [missingRow(this.components)] : []),
+      ],
       modelsOf,
     };
   }
 
-  private body({ rules, name, withEnums }: Described): SchemaObject {
+  private body({ rules, name, withEnums }: Described, layout: BodyLayout): SchemaObject {
     const names = new Map<string, string>();
     const { schema, definitions } = bodySchema(rules, (part) => {
       if (!names.has(part)) names.set(part, this.components.reserve(name + part));
@@ -90,15 +97,17 @@ export class RouteDescriber {
       this.components.define(names.get(part)!, withEnums(definition));
     // Without an example, Swagger UI would fill in every property.
     const example = 'filter' in (schema.properties as object) ? { filter: {} } : {};
-    return { ...withEnums(schema), example };
+    return withOwnKeys(withEnums(schema), example, layout, this.components);
   }
 
-  private page(
+  private success(
     { declaration, response, syntaxResponse }: Route,
     endpoint: Endpoint,
     described: Described,
   ): Omit<ResponseDoc, 'status'> {
     const { rules } = described;
+    if (rules.returns === 'action') return {};
+    if (rules.returns === 'file') return download(endpoint);
     const { options } = declaration.dynamic!;
     const ofSyntax = syntaxResponse(rules);
     const body = ofSyntax ?? response.body;
@@ -110,6 +119,9 @@ export class RouteDescriber {
       serializer: knownSerializerOf(this.app, endpoint),
       serializerSchema: serializerSchemaOf(this.app, endpoint),
     };
+    const contentType = 'application/json';
+    if (rules.returns === 'row')
+      return { description: 'The row.', contentType, schema: itemSchema(source, this.components) };
     const headers = {
       ...(response.headers && PAGE_HEADERS),
       ...Object.fromEntries(
@@ -121,8 +133,8 @@ export class RouteDescriber {
       ...(ofSyntax && rules.settings.lenient && WARNINGS_HEADER),
     };
     return {
-      description: 'One page of rows.',
-      contentType: 'application/json',
+      description: `One page of ${rules.returns === 'groups' ? 'groups' : 'rows'}.`,
+      contentType,
       schema: pageSchema(source, this.components),
       headers: Object.keys(headers).length > 0 ? headers : undefined,
     };

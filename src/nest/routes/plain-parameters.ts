@@ -15,7 +15,7 @@ export function schemaOf({ data, schema, type }: PlainQuery): StandardSchema | u
   return data === undefined && !isOurs ? found : undefined;
 }
 
-function namesOf(argument: PlainQuery): string[] {
+export function namesOf(argument: PlainQuery): string[] {
   const { data, type } = argument;
   if (typeof data === 'string') return [data];
   const schema = schemaOf(argument);

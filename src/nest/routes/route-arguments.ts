@@ -8,6 +8,8 @@ import { routeName, type Binding, type Declaration } from './declaration.js';
 // How Nest records a handler's parameters. It exports neither name.
 const ROUTE_ARGUMENTS = '__routeArguments__';
 const PREFIXES = { query: '4:', body: '3:', path: '5:' };
+const RESPONSE_OR_NEXT = /^[12]:/;
+const PASSTHROUGH = '__responsePassthrough__';
 const CARRIER_PREFIX = 'dynamicQuery__customRouteArgs__:';
 
 type Handler = Pick<Declaration, 'prototype' | 'method'>;
@@ -30,6 +32,14 @@ function argumentsOf({ prototype, method }: Handler): Record<string, RouteArgume
 
 export function parameterTypes({ prototype, method }: Handler): unknown[] {
   return (Reflect.getMetadata('design:paramtypes', prototype, method) ?? []) as unknown[];
+}
+
+/** With `@Res()` or `@Next()`, Nest does not send what the handler returns. */
+export function answersItself(handler: Handler): boolean {
+  return (
+    Object.keys(argumentsOf(handler)).some((key) => RESPONSE_OR_NEXT.test(key)) &&
+    !Reflect.getMetadata(PASSTHROUGH, handler.prototype.constructor, handler.method)
+  );
 }
 
 export function plainQueries(

@@ -13,6 +13,7 @@ import { attempt } from '../../schema/probes/attempt.js';
 import { CONFIGURATION, expectOneConfiguration, type Configuration } from '../configuration.js';
 import { ArgumentParser, parseRequest } from '../requests/parse-request.js';
 import { expectCacheKeepsMasks, expectNoSharedCache } from '../responses/cache-checks.js';
+import { refuseMissingRows } from '../responses/missing-row.interceptor.js';
 import { shapeResponses } from '../responses/page.interceptor.js';
 import { serializeBySchema } from '../serializer/serialize-by-schema.js';
 import {
@@ -26,13 +27,14 @@ import {
   declarationOf,
   knownRulesOf,
   routeName,
+  sendsPages,
   waitsForOrm,
   type Declaration,
 } from './declaration.js';
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, pipesOf, type Endpoint } from './enhancers.js';
 import { withOwnHandlers } from './own-handlers.js';
-import { guardPayload, plainQueries } from './route-arguments.js';
+import { answersItself, guardPayload, plainQueries } from './route-arguments.js';
 import { BY_OWN_CLASS, isSerialized, serializerOf } from './route-serializer.js';
 
 type OwnEndpoint = Endpoint & { readonly declaration: Declaration };
@@ -147,7 +149,10 @@ export class RouteRegistry implements OpenApp {
   private add(declaration: Declaration): Route {
     const handler = Reflect.get(declaration.prototype, declaration.method) as object;
     const route = this.compile(declaration);
-    if (declaration.dynamic) shapeResponses(handler, route.response, mayFollowSyntax(route));
+    const options = declaration.dynamic?.options;
+    if (options && sendsPages(options))
+      shapeResponses(handler, route.response, mayFollowSyntax(route));
+    if (options?.returns === 'row' && !answersItself(declaration)) refuseMissingRows(handler);
     return route;
   }
 

@@ -24,8 +24,8 @@ export async function seekableGroups(
   backEnd: BackEnd,
   plan: Plan,
 ): Promise<SeekableGroups | undefined> {
-  if (!backEnd.readsGroupPositions) return undefined;
   const summary = summaryOf(plan);
+  if (!backEnd.readsGroupPositions || summary.keys.length === 0) return undefined;
   const narrowsRows = summary.keys.every(({ bucket }) => !bucket);
   const [keys, cells]: [SeekKey[], number[]] = [[], []];
   for (const key of summary.order) {

@@ -93,6 +93,11 @@ export class KeysOnlyDto {
   }
 }
 
+export const ActionConditionDto = dtoFor<boolean>(Equals(true, says('needs_condition')));
+
+/** A download has no `meta` to hold the aggregates of all its rows. */
+export const FileAggregateDto = dtoFor<boolean>(Equals(true, says('totals_in_file')));
+
 export const TransformedDto = dtoFor<boolean>(Equals(true, says('unreadable_value')));
 
 export const MixedFormsDto = dtoFor<boolean>(Equals(false, says('mixed_field_forms')));

@@ -14,6 +14,7 @@ import {
 } from '../dto/size.dto.js';
 import { inIndexOrder } from '../lists.js';
 import { inUrlAndBody, type Parameters } from '../parameters/parameters.js';
+import { expectCondition } from './action-condition.js';
 import { bothFilters } from './both-filters.js';
 import { parseConditions } from './conditions.js';
 import { parseFieldSearches } from './field-searches.js';
@@ -38,6 +39,7 @@ export function parseFilter(
   const members = parts ? bothFilters(context, parse(parts[0]), parse(parts[1])) : parse(entries);
   const searches = parseFieldSearches(context, parameters);
   checkTally(context);
+  if (rules.returns === 'action') expectCondition(context, parameters, [...members, ...searches]);
   const isInBody =
     used !== undefined && Object.values(parameters).some((own) => own.at(-1)?.inBody);
   const defaults = applyRequiredAndDefaults(context, members.length === 0, isInBody);

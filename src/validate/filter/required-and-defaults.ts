@@ -16,6 +16,7 @@ export function applyRequiredAndDefaults(
   isInBody: boolean,
 ): FilterNode[] {
   const { rules, report, used, source, clock } = context;
+  if (rules.returns === 'row') return [];
   // A JSON body has one form, whatever the URL's.
   const syntax = isInBody ? undefined : rules.settings.syntax;
   const keyOf = (name: string): string => syntax?.filterKey?.(name) ?? `${source}.${name}`;

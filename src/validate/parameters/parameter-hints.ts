@@ -22,6 +22,7 @@ const SYNONYMS: Record<string, readonly string[]> = {
   having: [],
   facets: ['aggs'],
   distinct: ['groupby'],
+  all: ['selectall'],
 };
 
 export function parameterAlternatives(name: string, rules: CompiledRules): Alternatives {

@@ -1,5 +1,6 @@
 import { isReserved, type ParameterName } from '../../ast/parameter-name.js';
 import { hasCursors, type CompiledRules } from '../../rules/compiled-rules.js';
+import { NOT_TAKEN } from '../../rules/returns.js';
 import { allowsAny } from '../../rules/whitelists/whitelist.js';
 
 const isPaged = ({ unpaged }: CompiledRules): boolean => unpaged === undefined;
@@ -11,7 +12,8 @@ const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> =
   searchInAny: ({ search }) => allowsAny(search),
   facets: ({ facets }) => allowsAny(facets),
   distinct: ({ distinct }) => allowsAny(distinct),
-  aggregate: ({ aggregates, groups }) => allowsAny(aggregates) || allowsAny(groups),
+  aggregate: ({ aggregates, groups, returns }) =>
+    allowsAny(groups) || (allowsAny(aggregates) && returns !== 'file'),
   groupBy: ({ groups }) => allowsAny(groups),
   having: ({ groups }) => allowsAny(groups),
   cursor: hasCursors,
@@ -25,7 +27,7 @@ export function isSupported(parameter: ParameterName, rules: CompiledRules): boo
   const isTheApps =
     !isReserved(parameter) &&
     (ownParams.includes(parameter) || matchesAny(settings.ignoreParams, parameter));
-  if (isTheApps) return false;
+  if (isTheApps || NOT_TAKEN[rules.returns].has(parameter)) return false;
   return NEEDS[parameter]?.(rules) ?? true;
 }
 
