@@ -114,8 +114,9 @@ test('what a client can see of the rules is in the document', async () => {
     'filter[weight][near]': { description: 'Is within one.' },
     facets: { schema: { items: { enum: ['status'] } } },
     cursor: { required: false },
-    count: { schema: { enum: ['none'] } },
+    count: { schema: { $ref: '#/components/schemas/CountMode' } },
   });
+  expect(document.components.schemas.CountMode.enum).toEqual(['none']);
   expect(Object.keys(document.components.schemas.DocumentedListRow.properties)).toEqual([
     'id',
     'tagCount',
