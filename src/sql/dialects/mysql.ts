@@ -82,7 +82,7 @@ const OVER_UNICODE: Partial<Dialect> = {
 function withOptions(select: string, setting: string, hint: string): string {
   const start = '/*M! SET STATEMENT ';
   if (!select.startsWith(start))
-    return `${start}${setting} FOR */ ${select.replace('SELECT', `SELECT /*+ ${hint} */`)}`;
+    return `${start}${setting} FOR */ ${select.replace(/SELECT/i, `$& /*+ ${hint} */`)}`;
   return start + `${setting}, ${select.slice(start.length)}`.replace('/*+ ', `/*+ ${hint} `);
 }
 
