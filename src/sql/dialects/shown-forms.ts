@@ -44,8 +44,8 @@ export const MYSQL_SHOWN: ShownForms = {
   // A FLOAT is sent with six digits.
   float: (column) => sql`(CAST(${column} AS CHAR) + 0e0)`,
   isOdd: {
-    // ZEROFILL.
-    bigint: (column) => sql`CAST(${column} AS CHAR) LIKE '0_%'`,
+    // ZEROFILL. Beside `= 7`, MySQL puts a bare 7 in the column's place, except in a subquery.
+    bigint: (column) => sql`EXISTS (SELECT 1 FROM DUAL WHERE CAST(${column} AS CHAR) LIKE '0_%')`,
     uuid: isInMixedCase,
     date: hasZeroPart,
     datetime: hasZeroPart,
