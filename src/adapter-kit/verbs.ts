@@ -33,6 +33,8 @@ export interface Opened {
     query: BoundQuery,
     limits: RunLimits,
   ) => EntityLoader | Promise<EntityLoader>;
+  /** `iterate` calls it at once. It gives the test of whether the call's transaction has ended. */
+  readonly watchTransaction?: () => BackEnd['hasTransactionEnded'];
   /** Refuses a plan that the back end cannot run, before anything is read. */
   readonly expect?: (plan: Plan, query: BoundQuery, reads: Reads) => void;
   /** For a library with two ways to read: another back end, if that is to run this plan. */
@@ -125,7 +127,9 @@ const plans = acrossBuilds('iterated-plans', () => new WeakMap<object, Plan>());
 export const planBehind = (rows: object): Plan | undefined => plans.get(rows);
 
 export function iterate(opening: Opening, given: Query, options: Options): AsyncGenerator {
-  const rows: AsyncGenerator = rowsOf(opening, given, options, (plan) => plans.set(rows, plan));
+  const hasEnded = typeof opening === 'function' ? undefined : opening.watchTransaction?.();
+  const onPlan = (plan: Plan): unknown => plans.set(rows, plan);
+  const rows: AsyncGenerator = rowsOf(opening, given, options, onPlan, hasEnded);
   // A hook may take its tenant from an `AsyncLocalStorage`, which the reader of the rows has left.
   const context = new AsyncResource('DynamicQuery');
   for (const method of ['next', 'return', 'throw'] as const)
@@ -141,28 +145,29 @@ async function* rowsOf(
   given: Query,
   options: Options,
   onPlan: (plan: Plan) => void,
+  hasEnded: BackEnd['hasTransactionEnded'],
 ): AsyncGenerator {
   const [opened, query] = await bind(opening, given);
+  const expectTransaction = async (): Promise<void> => {
+    if (await (hasEnded ? hasEnded() : opened.backEnd.hasTransactionEnded?.()))
+      throw transactionEnded();
+  };
   const { batchSize = 500, signal } = options;
   try {
-    await expectTransaction(opened.backEnd);
+    await expectTransaction();
     for await (const { rows, hasMore } of batches(opened, query, options, { batchSize, onPlan })) {
       // The transaction may have ended between two statements of the batch.
-      await expectTransaction(opened.backEnd);
+      await expectTransaction();
       for (const row of rows) {
         signal?.throwIfAborted();
         yield row;
       }
-      if (hasMore) await expectTransaction(opened.backEnd);
+      if (hasMore) await expectTransaction();
     }
   } catch (error) {
     // `pipe` leaves its source's errors unhandled, so a client could end the process by leaving.
     if (!query.signal?.endedDownload(error)) throw error;
   }
-}
-
-async function expectTransaction(backEnd: BackEnd): Promise<void> {
-  if (await backEnd.hasTransactionEnded?.()) throw transactionEnded();
 }
 
 async function bind(opening: Opening, given: Query): Promise<[Opened, BoundQuery]> {

@@ -357,7 +357,8 @@ conformance('sql', openSql, available('sqlite', 'pglite', 'postgres', 'mysql'), 
   if (/postgres|mysql/.test(it.database)) {
     test.each(['-at', 'at'])('a deep cursor on %s seeks in an index', async (sort) => {
       const isPostgres = it.dialect === 'postgres';
-      const numbers = isPostgres ? 'generate_series(1, 50000) seq' : 'seq_1_to_50000';
+      const digits = `(${Array.from({ length: 37 }, (_, n) => `SELECT ${n} AS n`).join(' UNION ')})`;
+      const numbers = `(SELECT (a.n * 37 + b.n) * 37 + c.n AS seq FROM ${digits} a, ${digits} b, ${digits} c ORDER BY seq) numbers`;
       const at = isPostgres
         ? "now() + seq / 3 * INTERVAL '1 second'"
         : 'NOW() + INTERVAL seq DIV 3 SECOND';

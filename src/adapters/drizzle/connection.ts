@@ -13,6 +13,7 @@ import {
   type Run,
   type Runs,
 } from '../../sql/running/connection.js';
+import { watchFromNow } from '../../sql/running/postgres-transaction.js';
 import { aloneOn } from '../../sql/running/queue.js';
 import { dialectOf, type Database, type DrizzleDialect } from './dialects.js';
 import { kindOf } from './schema/table-info.js';
@@ -118,9 +119,18 @@ function hasPlainQuery(pool: Pool): boolean {
 }
 
 /** A transaction of better-sqlite3 or sql.js cannot wait, so it ends before a first row is read. */
-export function isSynchronousTransaction(database: Database): boolean {
-  const { rollback, resultKind } = database as unknown as Runner;
-  return typeof rollback === 'function' && resultKind === 'sync';
+const isSynchronous = ({ resultKind }: Runner): boolean => resultKind === 'sync';
+
+/** For a transaction whose end does not pass through Drizzle's session: whether that has come. */
+export function unseenEnd(
+  database: Database,
+  run: Run,
+): (() => boolean | Promise<boolean>) | undefined {
+  const db = database as unknown as Runner;
+  if (typeof db.rollback !== 'function') return undefined;
+  if (isSynchronous(db)) return () => true;
+  // postgres.js sends the COMMIT itself, and then still runs statements on that connection.
+  return 'savepoint' in Object(db.session.client) ? watchFromNow(run) : undefined;
 }
 
 export function connectionOf(database: Database, own: DrizzleDialect): Connection {
@@ -132,7 +142,7 @@ export function connectionOf(database: Database, own: DrizzleDialect): Connectio
   const dialect: Dialect =
     'execProtocol' in client ? { ...dialectOf(own), timeout: 'ignored' } : dialectOf(own);
   if (typeof db.rollback === 'function') {
-    const hasEnded = isSynchronousTransaction(database) ? undefined : transactionWatch(db.session);
+    const hasEnded = isSynchronous(db) ? undefined : transactionWatch(db.session);
     return { dialect, kind: 'transaction', run, hasEnded };
   }
   if ('totalCount' in client || 'getConnection' in client) {

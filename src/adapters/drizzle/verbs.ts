@@ -12,7 +12,7 @@ import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { sql } from '../../sql/fragment.js';
 import { sqlBackEnd } from '../../sql/sql-back-end.js';
-import { connectionOf, isSynchronousTransaction } from './connection.js';
+import { connectionOf, unseenEnd } from './connection.js';
 import { drizzleDialectOf, fragmentOf, type Database } from './dialects.js';
 import { asDescribed, tableOf } from './schema/tables.js';
 
@@ -57,11 +57,10 @@ function open({ model, options: { where } }: Call<DrizzleOptions<unknown>>, db: 
     guard: table.guard,
   };
   const root = { table, source: source ?? table, hidesRows: source !== undefined };
-  const backEnd = sqlBackEnd(Object.assign(root, connectionOf(db, own)));
+  const connection = connectionOf(db, own);
   return {
-    backEnd: isSynchronousTransaction(db)
-      ? { ...backEnd, hasTransactionEnded: () => true }
-      : backEnd,
+    backEnd: sqlBackEnd(Object.assign(root, connection)),
+    watchTransaction: () => unseenEnd(db, connection.run),
   };
 }
 

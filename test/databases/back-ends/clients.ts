@@ -4,6 +4,7 @@
 import mysql from 'mysql2/promise';
 import { parseQuery } from 'nestjs-dynamic-query/core';
 import pg from 'pg';
+import { postgresJs, RAW_DRIVERS } from './drivers.js';
 
 const pgPool = ({ url, poolSize }) =>
   new pg.Pool({ connectionString: url, max: poolSize }).on('error', () => undefined);
@@ -24,6 +25,19 @@ async function lending(pool, work) {
   } finally {
     client.off('error', ignore).release();
   }
+}
+
+function usualDriver(target) {
+  const pool = driverPool(target);
+  const runOn = (client) => async (text, values) => rowsOf(await client.query(text, values));
+  const holdConnection = (work) => lending(pool, (client) => work(runOn(client)));
+  const transaction = (work) =>
+    holdConnection((run) =>
+      run('BEGIN')
+        .then(() => work(run))
+        .finally(() => run('ROLLBACK')),
+    );
+  return { run: runOn(pool), holdConnection, transaction, close: () => pool.end() };
 }
 
 const CLIENTS = {
@@ -100,18 +114,28 @@ const CLIENTS = {
 
   async drizzle(target, adapter) {
     const { connect } = await import('./drizzle-versions.js');
-    const pool = driverPool(target);
-    async function on(client) {
-      const db = await connect(target.dialect === 'mysql' ? 'mysql2' : 'node-postgres', client);
+    async function on(driver, client, rowsIn = rowsOf) {
+      const db = await connect(driver, client);
       return {
-        run: async (text) => rowsOf(await db.execute(text)),
+        run: async (text) => rowsIn(await db.execute(text)),
         paginate: (query, options) =>
           adapter.paginate(db, query, { schema: target.schemas.event, ...options }),
       };
     }
+    if (target.through === 'postgres.js') {
+      const [many, one] = [postgresJs(target), postgresJs({ ...target, poolSize: 1 })];
+      return {
+        pool: await on('postgres-js', many, Array.from),
+        // Drizzle cannot take a reserved connection, so this is how an app has a single one.
+        single: (work) => on('postgres-js', one, Array.from).then(work),
+        close: () => Promise.all([many.end({ timeout: 1 }), one.end()]),
+      };
+    }
+    const pool = driverPool(target);
+    const driver = target.dialect === 'mysql' ? 'mysql2' : 'node-postgres';
     return {
-      pool: await on(pool),
-      single: (work) => lending(pool, (client) => on(client).then(work)),
+      pool: await on(driver, pool),
+      single: (work) => lending(pool, (client) => on(driver, client).then(work)),
       close: () => pool.end(),
     };
   },
@@ -151,27 +175,15 @@ const CLIENTS = {
   },
 
   async sql(target, adapter) {
-    const pool = driverPool(target);
-    const runOn = (client) => async (text, values) => rowsOf(await client.query(text, values));
-    const holdConnection = (work) => lending(pool, (client) => work(runOn(client)));
-    const transaction = (work) =>
-      holdConnection((run) =>
-        run('BEGIN')
-          .then(() => work(run))
-          .finally(() => run('ROLLBACK')),
-      );
-    const database = { dialect: target.dialect, parallel: true, holdConnection, transaction };
-    const run = runOn(pool);
+    const { close, ...client } = (RAW_DRIVERS[target.through] ?? usualDriver)(target);
+    const database = { ...client, dialect: target.dialect, parallel: true };
     return {
       pool: {
-        run,
+        run: client.run,
         paginate: (query, options) =>
-          adapter.paginate({ ...database, run }, query, {
-            schema: target.schemas.event,
-            ...options,
-          }),
+          adapter.paginate(database, query, { schema: target.schemas.event, ...options }),
       },
-      close: () => pool.end(),
+      close,
     };
   },
 };

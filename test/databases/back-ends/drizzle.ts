@@ -5,6 +5,7 @@ import initSqlJs from 'sql.js';
 import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
+import { postgresJs } from './drivers.js';
 import { connect, coreOf, related } from './drizzle-versions.js';
 import { lacksOf } from './lacks.js';
 import { statementLog } from '../support/statement-log.js';
@@ -159,20 +160,26 @@ const CLIENTS = {
     const client = mysql.createPool({ uri: url, charset: 'utf8mb4', connectionLimit: poolSize });
     return { driver: 'mysql2', client, close: () => client.end().then(close) };
   },
+  'postgres.js'(database) {
+    const client = postgresJs(database);
+    return { driver: 'postgres-js', client, close: () => client.end().then(database.close) };
+  },
+  PGlite: ({ pglite }) => ({ driver: 'pglite', client: pglite }),
 };
 
-export async function openDrizzle(kind) {
+export async function openDrizzle(kind, through?) {
   const database = await openFilled(kind);
   const tables = tablesOf(database.dialect);
   const all = related(tables, LINKS);
   const schemas = adapter.drizzleSchema(all, OPTIONS);
   const statements = statementLog();
   const logger = { logQuery: (text, values) => statements.push({ text, values }) };
-  const { driver, client, ...own } = await CLIENTS[database.dialect](database);
+  const { driver, client, ...own } = await CLIENTS[through ?? database.dialect](database);
   const db = await connect(driver, client, all, { logger });
   return {
     ...database,
     ...own,
+    through,
     lacks: lacksOf('drizzle', kind),
     db,
     all,
@@ -184,7 +191,7 @@ export async function openDrizzle(kind) {
     inTransaction: (work) =>
       db.transaction((tx) =>
         work({
-          run: async (text) => (await tx.execute(sql.raw(text))).rows,
+          run: (text) => tx.execute(sql.raw(text)).then((result) => result.rows ?? [...result]),
           paginate: (query) => adapter.paginate(tx, query),
           iterate: (query, options) => adapter.iterate(tx, query, options),
         }),

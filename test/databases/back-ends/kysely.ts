@@ -1,3 +1,4 @@
+import * as kysely from 'kysely';
 import {
   CompiledQuery,
   Kysely,
@@ -6,9 +7,11 @@ import {
   PostgresDialect,
   SqliteDialect,
 } from 'kysely';
+import { PostgresJSDialect } from 'kysely-postgres-js';
 import mysql from 'mysql2';
 import * as adapter from 'nestjs-dynamic-query/kysely';
 import pg from 'pg';
+import { postgresJs } from './drivers.js';
 import { openBuilder } from './kysely-and-knex.js';
 
 const DIALECTS = {
@@ -21,10 +24,14 @@ const DIALECTS = {
       pool: mysql.createPool({ uri: url, charset: 'utf8mb4', connectionLimit: poolSize }),
     }),
   sqlite: ({ handle }) => new SqliteDialect({ database: handle }),
+  'postgres.js': (database) => new PostgresJSDialect({ postgres: postgresJs(database) }),
+  PGlite: ({ pglite }) => new kysely['PGliteDialect']({ pglite }),
 };
 
+const dialectFor = (database) => DIALECTS[database.through ?? database.dialect](database);
+
 export const connectKysely = (database, config = {}) =>
-  new Kysely({ dialect: DIALECTS[database.dialect](database), ...config });
+  new Kysely({ dialect: dialectFor(database), ...config });
 
 /** Kysely's log tells of a statement when it has ended, so its connections are watched instead. */
 function watched(dialect, onStatement) {
@@ -42,17 +49,18 @@ function watched(dialect, onStatement) {
   return Object.assign(dialect, { createDriver: () => driver });
 }
 
-export const openKysely = (kind) =>
+export const openKysely = (kind, through?) =>
   openBuilder(
     'kysely',
     kind,
     adapter,
     (database, onStatement) =>
       new Kysely({
-        dialect: watched(DIALECTS[database.dialect](database), onStatement),
+        dialect: watched(dialectFor({ ...database, through }), onStatement),
         plugins: [new ParseJSONResultsPlugin()],
       }),
     (db) => ({
+      through,
       inTransaction: (work) =>
         db.transaction().execute((transaction) =>
           work({

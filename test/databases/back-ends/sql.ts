@@ -2,6 +2,7 @@ import * as adapter from 'nestjs-dynamic-query/sql';
 import { BOSS } from '../support/contract.js';
 import { VALUES } from '../support/data.js';
 import { openFilled } from '../support/tables.js';
+import { RAW_DRIVERS } from './drivers.js';
 import { lacksOf } from './lacks.js';
 import { statementLog } from '../support/statement-log.js';
 
@@ -89,52 +90,56 @@ export function sqlSchemas(dialect) {
   return { person, note, org, tag, event };
 }
 
-export async function openSql(kind) {
+const ownClient = ({ run, pool }) => ({
+  run,
+  async transaction(work) {
+    const client = await pool.connect();
+    try {
+      await client.query('BEGIN');
+      return await work(async (text, values) => (await client.query(text, values)).rows);
+    } finally {
+      // After an error, PostgreSQL takes this for a rollback.
+      await client.query('COMMIT').finally(() => client.release());
+    }
+  },
+  close: async () => undefined,
+});
+
+/** `driver` is a name in drivers.ts. By default the tests' own connection is used. */
+export async function openSql(kind, driver?) {
   const database = await openFilled(kind);
   const schemas = sqlSchemas(database.dialect);
   const statements = statementLog();
+  const client = driver ? RAW_DRIVERS[driver](database) : ownClient(database);
   const connection = {
     dialect: database.dialect,
-    run: (text, values) => (statements.push({ text, values }), database.run(text, values)),
-    async transaction(work) {
-      const client = await database.pool.connect();
-      try {
-        await client.query('BEGIN');
-        return await work(async (text, values) => (await client.query(text, values)).rows);
-      } finally {
-        await client.query('ROLLBACK').finally(() => client.release());
-      }
-    },
+    run: (text, values) => (statements.push({ text, values }), client.run(text, values)),
+    transaction: client.transaction,
   };
   return {
     ...database,
+    through: driver,
     lacks: lacksOf('sql', kind),
     schemas,
     statements,
     connection,
     call: (method, model, query, options) =>
       adapter[method](connection, query, { schema: schemas[model], ...options }),
-    async inTransaction(work) {
-      const client = await database.pool.connect();
-      const run = async (text, values) => (await client.query(text, values)).rows;
-      const joined = { ...connection, run, transaction: (inner) => inner(run) };
-      try {
-        await run('BEGIN');
-        await work({
+    inTransaction: (work) =>
+      client.transaction((run) => {
+        const joined = { ...connection, run, transaction: (inner) => inner(run) };
+        return work({
           run,
           paginate: (query) => adapter.paginate(joined, query),
           iterate: (query, options) => adapter.iterate(joined, query, options),
         });
-      } finally {
-        // After an error, PostgreSQL takes this for a rollback.
-        await run('COMMIT').finally(() => client.release());
-      }
-    },
+      }),
+    close: () => client.close().then(database.close),
     withBase: (model, query, lastId) =>
       adapter.paginate(connection, query, { from: `SELECT * FROM ${model} WHERE id <= ${lastId}` }),
     async translated(query) {
       const { text, values } = adapter.toSql(connection, query);
-      return database.run(text, values);
+      return client.run(text, values);
     },
   };
 }

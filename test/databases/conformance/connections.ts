@@ -110,7 +110,15 @@ export function connections(it) {
     );
 
     for (const [title, ms, reasons] of [
-      ['', undefined, { prisma: WAITS_ITSELF, 'mikro-orm': WAITS_ITSELF }],
+      [
+        '',
+        undefined,
+        {
+          prisma: WAITS_ITSELF,
+          'mikro-orm': WAITS_ITSELF,
+          'drizzle with postgres.js': WAITS_ITSELF,
+        },
+      ],
       [
         ', with a timeout too',
         5000,
@@ -138,20 +146,23 @@ export function connections(it) {
       );
     }
 
-    onServer()('a lost connection fails its own request alone', () =>
-      withClient(it, { poolSize: 2 }, async ({ pool }) => {
-        await setEvents();
-        await pool.paginate(eventsWithin());
-        await whileLocked(async () => {
-          const failure = pool.paginate(eventsWithin(30_000)).catch((error) => error);
-          const pid = await blocked();
-          await it.run(it.pool ? `SELECT pg_terminate_backend(${pid})` : `KILL ${pid}`);
-          expect(await failure).toHaveProperty('stack');
-          // An error that nothing listens for would be thrown when the socket closes.
-          await sleep(50);
-        });
-        expect(idsOf((await pool.paginate(eventsWithin(5000))).data)).toEqual([1, 2]);
-      }),
+    const KEEPS_IT = 'postgres.js 3.4.7 puts a lost connection that was reserved back in its pool';
+    onServer({ 'kysely with postgres.js': KEEPS_IT })(
+      'a lost connection fails its own request alone',
+      () =>
+        withClient(it, { poolSize: 2 }, async ({ pool }) => {
+          await setEvents();
+          await pool.paginate(eventsWithin());
+          await whileLocked(async () => {
+            const failure = pool.paginate(eventsWithin(30_000)).catch((error) => error);
+            const pid = await blocked();
+            await it.run(it.pool ? `SELECT pg_terminate_backend(${pid})` : `KILL ${pid}`);
+            expect(await failure).toHaveProperty('stack');
+            // An error that nothing listens for would be thrown when the socket closes.
+            await sleep(50);
+          });
+          expect(idsOf((await pool.paginate(eventsWithin(5000))).data)).toEqual([1, 2]);
+        }),
     );
   });
 

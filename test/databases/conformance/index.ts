@@ -72,6 +72,7 @@ function declared(name, database, way) {
     `${way} on ${place}`,
     place,
   ]);
+  places.push(`${name} with ${way}`);
   return {
     name,
     way,

@@ -43,7 +43,8 @@ export function statements(it) {
         values: expect.any(Array),
       });
       expect(inTurn.atOnce()).toBe(1);
-      if (it.dialect === 'sqlite' || it.name === 'sql') expect(usual.atOnce()).toBe(1);
+      const isSingle = it.dialect === 'sqlite' || (it.name === 'drizzle' && it.pglite);
+      if (isSingle || it.name === 'sql') expect(usual.atOnce()).toBe(1);
       else expect([2, 3, 4]).toContain(usual.atOnce());
     },
   );

@@ -208,7 +208,10 @@ export function text(it) {
     let hits = 0;
     for (const [texts, searches] of fc.sample(cases, { seed: 20_240, numRuns: 40 })) {
       await store(texts);
-      for (const [term, options] of searches) {
+      // Such a search is an `eq`, which follows the column's collation.
+      const isEq = ({ mode, caseSensitive, ignoreAccents }) =>
+        mode === 'exact' && caseSensitive && !ignoreAccents;
+      for (const [term, options] of searches.filter(([, one]) => !(it.isCaseBlind && isEq(one)))) {
         const expected = texts.filter((one) => finds(term, one, options));
         hits += expected.length;
         expect([term, options, await search(term, options)]).toEqual([term, options, expected]);

@@ -83,7 +83,7 @@ export const OPENERS = {
   async postgres({ defaults = false } = {}) {
     const [admin, name] = [postgresAt(TEST_POSTGRES_URL, 1, () => undefined), scratchName()];
     await admin.run(
-      `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LC_COLLATE 'C' LC_CTYPE 'C.UTF-8' ${defaults ? "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'" : ''}`,
+      `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LC_COLLATE 'C' LC_CTYPE 'C.UTF-8' ${defaults ? "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'" : 'LOCALE_PROVIDER libc'}`,
     );
     await admin.run(`ALTER DATABASE ${name} SET timezone = 'UTC'`);
     return postgresAt(within(TEST_POSTGRES_URL, name), 5, () =>
