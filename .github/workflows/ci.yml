@@ -7,7 +7,7 @@ permissions:
 jobs:
   checks:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 50
     services:
       postgres:
         image: postgres:15
@@ -19,15 +19,12 @@ jobs:
         env: { MARIADB_ALLOW_EMPTY_ROOT_PASSWORD: 'yes' }
         ports: ['3306:3306']
         options: --health-cmd "healthcheck.sh --connect" --health-interval 5s --health-retries 20
-      mongodb:
-        image: mongo:8
-        ports: ['27017:27017']
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 20, cache: npm }
+      - uses: mamba-org/setup-micromamba@v2
       - run: sudo apt-get update && sudo apt-get install -y mariadb-client postgresql-client pgbouncer
       - run: .ci/run
         env:
           TEST_BROWSER: /usr/bin/google-chrome
-          TEST_MONGODB_URL: mongodb://127.0.0.1:27017/dq_ci

@@ -14,10 +14,11 @@ export const table = sqlSchema({
 });
 export const node = prismaSchema(
   {
-    format: 1,
+    format: 2,
     provider: 'postgresql',
     models: {
       Node: {
+        table: 'node',
         key: ['id'],
         fields: { id: { type: 'Int' } },
         relations: { next: { model: 'Node', back: '' } },
