@@ -1,4 +1,4 @@
-// The apps that install the package. Their table in docs/getting-started.md must agree.
+// The apps that install the package. Their table in docs/compatibility.md must agree.
 const nest = (version, swagger) => ({
   '@nestjs/common': version,
   '@nestjs/core': version,
@@ -70,4 +70,25 @@ export const APPS = [
       'reflect-metadata': '0.2',
     },
   },
+];
+
+const lowest = (name, like, version, swagger, more) => {
+  const { dependencies, ...app } = APPS.find((one) => one.name === like);
+  const all = { ...dependencies, ...nest(version, swagger), ...more };
+  // The first packages of Nest 11 name Nest 10 as their peer.
+  const npmrc = 'legacy-peer-deps=true';
+  return { ...app, name, from: 'tarball', swc: false, jest: false, npmrc, dependencies: all };
+};
+
+/** The lowest version of each peer range. Each runs only when it is named. */
+export const LOWEST_APPS = [
+  lowest('lowest-10', 'nest-10', '10.2.0', '7.1.16', {
+    'class-validator': '0.14.0',
+    rxjs: '7.2.0',
+    'reflect-metadata': '0.1.13',
+  }),
+  lowest('lowest-swagger-8', 'nest-10', '10', '8.0.0'),
+  lowest('lowest-11', 'nest-11', '11.0.0', '11.0.0', { 'reflect-metadata': '0.2.0' }),
+  // Some of Nest's packages have no 12.0.0.
+  lowest('lowest-12', 'nest-12', '12.0.1', '12.0.0', { typeorm: '1.0.0' }),
 ];

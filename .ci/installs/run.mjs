@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { APPS } from './apps.mjs';
+import { APPS, LOWEST_APPS } from './apps.mjs';
 import { followGuide } from './guide.mjs';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -105,7 +105,8 @@ const BUILD_WITH_SWC = `
     fs.writeFileSync('dist/' + file.replace(/ts$/, 'js'), code);
   }`;
 
-function checkApp({ name, node: version, from, type, swc, jest, compilerOptions, dependencies }) {
+function checkApp(app) {
+  const { name, node: version, from, type, swc, jest, compilerOptions, dependencies } = app;
   const isEsm = type === 'module';
   const options = {
     target: 'es2021',
@@ -142,6 +143,7 @@ function checkApp({ name, node: version, from, type, swc, jest, compilerOptions,
         extensionsToTreatAsEsm: isEsm ? ['.ts'] : [],
         moduleNameMapper: { '^(\\./.*)\\.js$': ['$1.js', '$1.ts'] },
       },
+      '.npmrc': app.npmrc ?? '',
       'requests.http': block('http'),
       'src/quick-start.ts': block('ts'),
       'src/user.entity.ts': own('user.entity.ts'),
@@ -177,3 +179,4 @@ for (const nest of [11, 12])
   if (chosen.length === 0 || chosen.includes(`guide-${nest}`))
     await followGuide(nest, { root, scratch, tarball });
 APPS.filter(({ name }) => chosen.length === 0 || chosen.includes(name)).forEach(checkApp);
+LOWEST_APPS.filter(({ name }) => chosen.includes(name)).forEach(checkApp);
