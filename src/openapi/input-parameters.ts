@@ -8,6 +8,7 @@ import {
   settableMembers,
   type PipeOptions,
 } from '../params/settable-members.js';
+import type { PathFilter } from '../rules/access/path-filters.js';
 import { attempt } from '../schema/probes/attempt.js';
 import { TEXT } from '../validate/context.js';
 import {
@@ -36,6 +37,20 @@ export function inputParameters(input: Input, controller: object): ParameterObje
       ? { ...parameter, in: 'path', required: true }
       : { ...parameter, required },
   ];
+}
+
+/** The parameters of `pathFilters`, less those that the handler declares among its `own`. */
+export function pathFilterParameters(
+  filters: readonly PathFilter[],
+  own: readonly ParameterObject[],
+): ParameterObject[] {
+  return filters
+    .filter(({ name }) => !own.some((one) => one.in === 'path' && one.name === name))
+    .map(({ name, field = TEXT }) => ({
+      ...queryParameter(name, valueSchema(field)),
+      in: 'path',
+      required: true,
+    }));
 }
 
 /** Where a class is, among those that nest it. */

@@ -1,5 +1,6 @@
-import { Body, Controller, Get, Param, ParseIntPipe, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, Module, Param, ParseIntPipe, Post, Query } from '@nestjs/common';
 import { BadRequestException, ValidationPipe } from '@nestjs/common';
+import { RouterModule } from '@nestjs/core';
 import { IsNumberString } from 'class-validator';
 import {
   ApiDynamicQuery,
@@ -7,6 +8,7 @@ import {
   defineSchema,
   DynamicQuery,
   DynamicQueryDto,
+  DynamicQueryModule,
   parseQuery,
   PathParam,
   querySchema,
@@ -14,7 +16,7 @@ import {
   withoutFilter,
 } from 'nestjs-dynamic-query';
 import { paginate } from 'nestjs-dynamic-query/array';
-import { PLATFORMS, startApp } from '../support/app.js';
+import { createApp, documentOf, PLATFORMS, startApp } from '../support/app.js';
 
 const schema = defineSchema({ key: 'id', fields: { id: 'int', shelfId: 'int', title: 'string' } });
 const BOOKS = [
@@ -52,7 +54,7 @@ class ShelvesController {
 
   @Post('books')
   @ApiDynamicQuery(onShelf)
-  search(@PathParam('shelf') _shelf: number, @Body() query: DynamicQueryDto) {
+  search(@PathParam('shelf', { type: 'int' }) _shelf: number, @Body() query: DynamicQueryDto) {
     return idsFor(query);
   }
 
@@ -141,4 +143,37 @@ test.each([
   [undefined, 'pathFilters: expected a plain object'],
 ])('the path filters %j are refused', (pathFilters, message) => {
   expect(() => parseQuery('', { schema, pathFilters })).toThrow(message);
+});
+
+test('the document has the parameter once, with the type of its field', async () => {
+  const { paths } = documentOf(await createApp({ controllers: [ShelvesController] }));
+  for (const { parameters } of Object.values<{ parameters }>(paths['/shelves/{shelf}/books']))
+    expect(parameters.filter((one) => one.in === 'path')).toMatchObject([
+      { name: 'shelf', required: true, schema: { type: 'integer' } },
+    ]);
+});
+
+describe('a controller whose own path lacks the parameter', () => {
+  @Controller(':shelfName/books')
+  class BooksController {
+    @Get()
+    @DynamicQuery(onShelf)
+    list(@Query() query: DynamicQueryDto) {
+      return idsFor(query);
+    }
+  }
+
+  test('stops the app', () =>
+    expect(startApp({ controllers: [BooksController] })).rejects.toThrow(
+      `BooksController.list: pathFilters: the route's path has no ":shelf"`,
+    ));
+
+  test("may get it from its module's path", async () => {
+    @Module({ controllers: [BooksController] })
+    class BooksModule {}
+    const routes = RouterModule.register([{ path: 'shelves/:shelf', module: BooksModule }]);
+    const imports = [DynamicQueryModule.forRoot(), BooksModule, routes];
+    const { get } = await startApp({ controllers: [], imports });
+    expect((await get('/shelves/5/top/books')).body).toEqual([2]);
+  });
 });

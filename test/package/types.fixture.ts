@@ -105,6 +105,25 @@ export const open = defineRules({
 });
 export const narrow = defineRules({ extends: open, fields: ['id', 'name', 'company.name'] });
 
+const mixin = defineRules({ computed: { staffCount: { count: 'company.staff' } } });
+export const several = defineRules({
+  extends: [narrow, mixin, { sorts: [{ name: 'alias', path: 'name' }] }],
+  filters: ['note', 'staffCount'],
+  pathFilters: { id: 'company.id' },
+  defaultSort: 'alias',
+});
+// @ts-expect-error: the schema of any base counts
+defineRules({ extends: [open, mixin], filters: ['nmae'] });
+// @ts-expect-error: a path filter names a field
+defineRules({ extends: [mixin, open], pathFilters: { id: 'company.di' } });
+
+export async function ofSeveral(query: QueryOf<typeof several>) {
+  const row = (await paginate(users, query)).data[0]!;
+  // @ts-expect-error: the first base does not list it
+  void row.note;
+  return row.name?.trim();
+}
+
 export async function rows(query: QueryOf<typeof open>, few: QueryOf<typeof narrow>) {
   const row = (await paginate(users, withFilter(query, { id: 1 }))).data[0]!;
   const sure: [number, string | null, string | undefined] = [row.id, row.note, row.company?.name];

@@ -3,7 +3,7 @@ import { schemaNamesIn } from '../../openapi/app-names.js';
 import { bodySchema } from '../../openapi/body-schema.js';
 import { COMPONENTS, Components } from '../../openapi/components.js';
 import type { ResponseDoc } from '../../openapi/declared-responses.js';
-import { inputParameters } from '../../openapi/input-parameters.js';
+import { inputParameters, pathFilterParameters } from '../../openapi/input-parameters.js';
 import { enumNamer } from '../../openapi/named-enums.js';
 import { download, missingRow } from '../../openapi/other-responses.js';
 import { withOwnKeys } from '../../openapi/own-body-keys.js';
@@ -76,7 +76,13 @@ export class RouteDescriber {
     const ours = body ? [] : queryParameters(rules, options.operators === 'all');
     return {
       description: body || rules.settings.syntax ? undefined : operationDescription(rules),
-      parameters: [...own, ...ours.map((one) => ({ ...one, schema: withEnums(one.schema) }))],
+      parameters: [
+        ...own,
+        ...[...pathFilterParameters(rules.pathFilters, own), ...ours].map((one) => ({
+          ...one,
+          schema: withEnums(one.schema),
+        })),
+      ],
       body: body && this.body(described, body),
       responses: [
         { status, ...this.success(route, endpoint, described) },

@@ -34,6 +34,7 @@ import {
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, pipesOf, type Endpoint } from './enhancers.js';
 import { withOwnHandlers } from './own-handlers.js';
+import { expectPathParams } from './path-parameters.js';
 import { answersItself, guardPayload, plainQueries } from './route-arguments.js';
 import { BY_OWN_CLASS, isSerialized, serializerOf } from './route-serializer.js';
 
@@ -94,10 +95,11 @@ export class RouteRegistry implements OpenApp {
       checkOwnParams(route, this.apiQueryNames(endpoint.declaration));
       expectNoSharedCache(route, endpoint, this.app);
       const { rules } = route;
-      if (rules?.model)
-        within(`Invalid query rules for ${rules.owner}`, () =>
-          expectCacheKeepsMasks(rules, endpoint, this.app),
-        );
+      if (rules)
+        within(`Invalid query rules for ${rules.owner}`, () => {
+          expectPathParams(rules, endpoint, this.app, this.modules);
+          if (rules.model) expectCacheKeepsMasks(rules, endpoint, this.app);
+        });
     });
   }
 
