@@ -1,5 +1,7 @@
 import type { FilterValue } from '../ast/nodes.js';
 import { cachedBy } from '../schema/lazy.js';
+import type { FieldType } from '../schema/model.js';
+import { toDate } from '../values/dates.js';
 import { toDecimal } from '../values/numbers.js';
 import { FIELD_TESTS } from './filter/field-tests.js';
 import { allOf, anyOf, not } from './logic.js';
@@ -147,19 +149,28 @@ function stepAmong(
 }
 
 const INSTANT = /^(\d{4}-.*\.\d{3})(\d{3})?Z$/;
+/** SQLite keeps a time as it was written, and sorts `:05` before `:05.000`. */
+const SPELT_TIME = /^(.{10}) ((?:[01]\d|2[0-3])(?::[0-5]\d){2})(?:\.(\d{1,6}))?(?: ?\+00:00)?$/;
+
+/** A position's text in the usual form of its type, if it is a spelling that says more than that. */
+export function unspelt(type: FieldType, value: unknown): string | number | undefined {
+  if (typeof value !== 'string') return undefined;
+  if (type === 'float') return toDecimal(value) === value ? Number(value) : undefined;
+  const [, day, clock, fraction = ''] = (type === 'datetime' && SPELT_TIME.exec(value)) || [];
+  return day && toDate(day) && `${day}T${clock}.${fraction.padEnd(6, '0')}Z`;
+}
 
 export function compareStored(ref: FieldRef, comparison: Comparison, value: FilterValue): Compare {
   const { type } = ref.field.stored ?? ref.field;
-  const [, millis, micros] = (type === 'datetime' && INSTANT.exec(String(value))) || [];
-  const digits = type === 'float' && typeof value === 'string' ? toDecimal(value) : undefined;
-  const exact = millis ? new Date(`${millis}Z`) : digits ? Number(digits) : value;
+  const usual = unspelt(type, value) ?? value;
+  const [, millis, micros] = (type === 'datetime' && INSTANT.exec(String(usual))) || [];
   return {
     kind: 'compare',
     ref,
     comparison,
-    value: exact,
+    value: millis ? new Date(`${millis}Z`) : usual,
     micros: Number(micros) || undefined,
-    digits,
+    spelling: usual === value ? undefined : (value as string),
     stored: !membersOf(ref)?.includes(value),
   };
 }

@@ -81,8 +81,8 @@ export interface Compare extends OfField {
   readonly value: FilterValue;
   /** Microseconds past the Date's millisecond, from 1 to 999. */
   readonly micros?: number;
-  /** For a `float` that is stored with more digits than `value` holds: all of them. */
-  readonly digits?: string;
+  /** The stored text, where it says more than `value`: all of a float's digits, or a time's spelling. */
+  readonly spelling?: string;
   /** The value came from a `position` cell, so it is in the database's terms, not the ORM's. */
   readonly stored?: boolean;
   /** Matches only stored values of another type that sort on that side. Needs `hasOtherTypes`. */

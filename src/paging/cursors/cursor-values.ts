@@ -1,8 +1,7 @@
-import { membersOf, type Coordinate } from '../../plan/plan-seek.js';
+import { membersOf, unspelt, type Coordinate } from '../../plan/plan-seek.js';
 import type { FieldRef, OrderKey, Plan } from '../../plan/plan.js';
 import { parseValue } from '../../query/parse-value.js';
 import { asText } from '../../values/as-text.js';
-import { toDecimal } from '../../values/numbers.js';
 import { isKey } from '../seek-keys.js';
 
 export const keyOrder = (plan: Plan): OrderKey[] =>
@@ -22,9 +21,7 @@ export function typed(ref: FieldRef, value: unknown): Coordinate | undefined {
   if (membersOf(ref)) return membersOf(ref)!.find((member) => member === value) as Coordinate;
   // A UUID that is stored as text sorts by its own spelling.
   if (type.type === 'uuid' && parseValue(text, type) === text.toLowerCase()) return text;
-  // A float may be stored as a decimal, with more digits than a number holds.
-  if (type.type === 'float' && toDecimal(text) === value && parseValue(text, type) !== undefined)
-    return text;
+  if (unspelt(type.type, value) !== undefined && parseValue(text, type) !== undefined) return text;
   if (type.type !== 'datetime') return parseValue(text, type) as Coordinate | undefined;
   const isInstant = /^[^.]{19}\.(\d{3}){1,2}Z$/.test(text) && text[10] === 'T';
   return isInstant && parseValue(text, type) !== undefined ? text : undefined;

@@ -5,6 +5,7 @@ import { asText } from '../../values/as-text.js';
 import { toDate } from '../../values/dates.js';
 import { toDecimal, toFloat } from '../../values/numbers.js';
 import { offsetMs } from '../../values/time.js';
+import { AS_WRITTEN } from '../dialects/sqlite.js';
 import type { Dialect } from '../dialects/dialect.js';
 
 const TIME =
@@ -29,10 +30,10 @@ export function toInstant(cell: unknown): unknown {
 
 /** A time that ISO 8601 would not lead back to, such as `infinity` or a zero date, stays as it is. */
 function timePosition(text: string, { keepsTimesAsText }: Dialect): string {
+  if (keepsTimesAsText) return text[10] === 'T' ? AS_WRITTEN + text : text;
   const [, year, day, clock = '00:00', fraction = '', offset, era] = TIME.exec(text) ?? [];
   if (era || !toDate(`${year}${day}`)) return text;
   const shift = offset ? offsetMs(offset) : 0;
-  if (keepsTimesAsText && (clock.length < 8 || fraction.length > 6 || shift !== 0)) return text;
   const iso = new Date(Date.parse(`${year}${day}T${clock}Z`) - shift).toJSON() as string | null;
   if (!iso || !toDate(iso.slice(0, 10))) return text;
   return iso.replace('.000', `.${fraction.padEnd(6, '0').slice(0, 6)}`);

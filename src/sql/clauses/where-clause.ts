@@ -122,7 +122,7 @@ function compare(test: Compare, from: FromClause): Fragment {
   const { epochStep } = column.stored;
   // A cursor's value is a stored one, but a client may have written a time for a computed field.
   if (isStored && !(epochStep && value instanceof Date))
-    return compareStored(test, test.digits ?? value, from);
+    return compareStored(test, test.spelling ?? value, from);
   const isEquality = comparison === 'eq' || comparison === 'ne';
   if (!column.conversion) {
     const stored = toStored(column, value);

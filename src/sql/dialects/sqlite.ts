@@ -76,6 +76,9 @@ function inHalves(value: Fragment): Fragment {
   return sql`((${high} + (${low} >> 32)) * 4294967296 + (${low} & 4294967295))`;
 }
 
+/** In front of a stored time that would pass for a position in ISO 8601, which has another spelling here. */
+export const AS_WRITTEN = '\0';
+
 const SAFE = String(Number.MAX_SAFE_INTEGER);
 
 const INFINITIES = new Map([
@@ -140,6 +143,7 @@ export const sqlite: Dialect = {
     enum: (value) => (Number.isInteger(value) ? sql`CAST(${bind(value)} AS INTEGER)` : bind(value)),
     time: (value) => paddedTime(bind(value)),
   },
+  timeAsRead: (text) => bind(text.replace(AS_WRITTEN, '')),
   readAsText: ['bigint'],
   wholeInteger: (column) =>
     sql`CASE WHEN TYPEOF(${column}) = 'integer' AND ${column} NOT BETWEEN -${SAFE} AND ${SAFE} THEN CAST(${column} AS TEXT) ELSE ${column} END`,

@@ -130,6 +130,18 @@ export const ODD_COLUMNS = {
     column('words', 'text', 'string', TEXTS, { isKey: true }),
     column('flag', 'boolean', 'boolean', ['1', '0', '2', '-1']),
     column(
+      'spelt',
+      'datetime',
+      'datetime',
+      quoted(...['.000 +00:00', '.000', '.0', ''].map((end) => `2024-05-01 10:00:05${end}`)),
+    ),
+    column(
+      'iso',
+      'datetime',
+      'datetime',
+      quoted('2024-05-01T10:00:06.000Z', '2024-05-01T10:00:05.000Z', '2024-05-01 10:00:04'),
+    ),
+    column(
       'bare',
       'datetime',
       'datetime',
