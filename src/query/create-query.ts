@@ -18,7 +18,7 @@ export function createQuery(source: QuerySource, report: Report): DynamicQueryDt
   const scopes = hasScopes(rules)
     ? new Scopes(rules, calls, clock, pathScopesOf(rules, calls, refuse))
     : undefined;
-  const tally = { conditions: 0, listItems: 0 };
+  const tally = { conditions: 0, listItems: 0, isProvisional: false };
   const context = { rules, settings: rules.settings, report, clock: clientClock, tally };
   const query = validateQuery(
     context,
@@ -36,6 +36,7 @@ export function createQuery(source: QuerySource, report: Report): DynamicQueryDt
     clientClock,
     scopes,
     edits: NO_EDITS,
+    isProvisional: tally.isProvisional,
   });
 }
 
@@ -52,7 +53,7 @@ function pinnedTime({ raw, rules }: QuerySource): Date | undefined {
 export function typedBy(model: Model, query: DynamicQueryDto): DynamicQueryDto {
   const origin = originOf(query);
   const known = origin.rules.model;
-  if (known === model || (known && !model.supersedesSchema)) return query;
+  if (known === model || (known && !model.supersedesSchema && !origin.isProvisional)) return query;
   const rules = origin.rules.typedBy(model);
   return createdAgain({ ...origin, rules, raw: origin.reparse?.(rules) ?? origin.raw });
 }

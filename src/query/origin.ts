@@ -35,6 +35,8 @@ export interface Origin extends QuerySource {
   /** Undefined if the rules have none. */
   readonly scopes: Scopes | undefined;
   readonly edits: readonly Edit[];
+  /** It has a value that only the adapter's model can judge. */
+  readonly isProvisional: boolean;
   /** Called with each query that an edit makes from this one. */
   readonly onEdit?: (edited: DynamicQueryDto) => void;
 }

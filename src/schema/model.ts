@@ -33,6 +33,11 @@ export interface ValueType {
   readonly values?: readonly EnumValue[];
   readonly min?: number | bigint;
   readonly max?: number | bigint;
+  /**
+   * The bounds of this `int` do not hold on SQLite, and the schema does not know the database. A value
+   * beyond them is judged by the adapter's own model.
+   */
+  readonly mayBeWider?: boolean;
   /** The digits of a `decimal`: in all, and after the point. */
   readonly precision?: number;
   readonly scale?: number;

@@ -25,6 +25,11 @@ const DEFAULT_RANGES: Partial<Record<FieldType, Range>> = {
   bigint: integerRange(64),
 };
 
+export function isInRange(number: number | bigint, type: ValueType): boolean {
+  const { min, max } = rangeOf(type);
+  return number >= min && number <= max;
+}
+
 /** The bounds of an `int`, `bigint` or `float`. */
 export function rangeOf({ type, min, max, singlePrecision }: ValueType): Range {
   const widest = DEFAULT_RANGES[type] ?? (singlePrecision ? SINGLE_PRECISION : DOUBLE_PRECISION);

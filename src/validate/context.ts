@@ -5,6 +5,7 @@ import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Settings } from '../rules/settings.js';
 import type { AppConstraint } from '../rules/whitelists/app-constraints.js';
 import type { Field, ValueType } from '../schema/model.js';
+import { isInRange } from '../schema/ranges.js';
 import type { Clock } from '../values/time.js';
 import { LiteralDto, PlainValueDto, SingleValueDto } from './dto/parameter.dto.js';
 import { VALUE_DTOS, type ValueDtoClass } from './dto/value.dto.js';
@@ -18,13 +19,21 @@ export interface ValueContext {
   readonly constraints?: readonly AppConstraint[];
   /** Without it, a time cannot be relative or a whole month. */
   readonly clock?: Clock;
+  readonly tally?: Tally;
+}
+
+export interface Tally {
+  /** What the request's filters have used so far of the limits that they share. */
+  conditions: number;
+  listItems: number;
+  /** A value is good on some databases only, so the adapter's model must judge it. */
+  isProvisional: boolean;
 }
 
 export interface Context extends ValueContext {
   readonly rules: CompiledRules;
   readonly clock: Clock;
-  /** What the request's filters have used so far of the limits that they share. */
-  readonly tally: { conditions: number; listItems: number };
+  readonly tally: Tally;
 }
 
 /** Also the type of a field that no schema has described yet. */
@@ -44,7 +53,7 @@ export function allows({ settings, report }: ValueContext, dto: object, source: 
 }
 
 export function parseValue(
-  { settings, report, constraints, clock }: ValueContext,
+  { settings, report, constraints, clock, tally }: ValueContext,
   { text, source, literal }: Sourced,
   type: ValueType,
   Dto: ValueDtoClass = VALUE_DTOS[type.type],
@@ -56,6 +65,7 @@ export function parseValue(
     return;
   const dto = new Dto(text, type, settings, clockFor(type, clock));
   if (!report.accepts(dto, source)) return undefined;
+  if (tally && type.mayBeWider && !isInRange(dto.value as number, type)) tally.isProvisional = true;
   constraints?.forEach(({ dtoFor }) => report.checkAppValue(dtoFor(dto.value), source));
   return dto.value;
 }

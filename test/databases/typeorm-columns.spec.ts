@@ -349,15 +349,20 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
     'an integer of %d is a value: %s',
     async (value, isValue) => {
       const { name } = columns.find(({ type }) => type === 'integer');
-      const query = parseQuery(
-        { filter: { [name]: { lt: value } } },
-        { filters: [name], fields: ['id'] },
-      );
-      const found = await paginate(things, query).then(
-        ({ data }) => idsOf(data),
-        (error) => error.statusCode,
-      );
-      expect(found).toEqual(isValue ? [1, 2, 3] : 400);
+      for (const own of [{}, { schema }]) {
+        for (const [operator, sent] of Object.entries({ lt: value, notIn: [value, 7] })) {
+          const query = parseQuery(
+            { filter: { [name]: { [operator]: sent } } },
+            { filters: [name], fields: ['id'], ...own },
+          );
+          const found = await paginate(things, query).then(
+            ({ data }) => idsOf(data),
+            ({ problems }) => problems[0].code,
+          );
+          const rows = operator === 'lt' ? [1, 2, 3] : [2, 3, 4];
+          expect(found).toEqual(isValue ? rows : 'too_large');
+        }
+      }
     },
   );
 });

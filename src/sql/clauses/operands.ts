@@ -1,7 +1,7 @@
 import type { FilterValue } from '../../ast/nodes.js';
 import { storedValue } from '../../back-end/converted-operands.js';
 import type { Comparison } from '../../plan/plan.js';
-import { rangeOf } from '../../schema/ranges.js';
+import { isInRange } from '../../schema/ranges.js';
 import { toBigint, toFloat } from '../../values/numbers.js';
 import { SIGNS, type Dialect } from '../dialects/dialect.js';
 import { bind, sql, type Fragment } from '../fragment.js';
@@ -48,9 +48,8 @@ export function comparing(
 /** A converter may turn a good value into a number that its integer column cannot hold. */
 function outgrows(type: StoredType, value: unknown): boolean {
   if (type.type !== 'int' && type.type !== 'bigint') return false;
-  const { min, max } = rangeOf(type);
-  if (typeof value === 'number') return !Number.isInteger(value) || value < min || value > max;
+  if (typeof value === 'number') return !Number.isInteger(value) || !isInRange(value, type);
   if (typeof value !== 'string' || toFloat(value) === undefined) return false;
   const whole = toBigint(value);
-  return whole === undefined || whole < min || whole > max;
+  return whole === undefined || !isInRange(whole, type);
 }

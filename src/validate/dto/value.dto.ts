@@ -3,7 +3,7 @@ import { parseLikePattern, type Pattern } from '../../ast/like-pattern.js';
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Settings } from '../../rules/settings.js';
 import type { EnumValue, FieldType, ValueType } from '../../schema/model.js';
-import { rangeOf } from '../../schema/ranges.js';
+import { rangeOf, SAFE_INTEGER, type Range } from '../../schema/ranges.js';
 import { toInet, toMacAddress } from '../../values/addresses.js';
 import { toDate, toDateTime, toTime } from '../../values/dates.js';
 import { toBoolean, toEnum, toObjectId, toUuid } from '../../values/keywords.js';
@@ -61,14 +61,16 @@ interface Bounded extends ValueDto {
 const shown = (bound: number | bigint): number | string =>
   typeof bound === 'bigint' ? String(bound) : bound;
 
+const accepted = (type: ValueType): Range => (type.mayBeWider ? SAFE_INTEGER : rangeOf(type));
+
 const InRange: PropertyDecorator = (target, property) => {
   Must(
-    ({ magnitude, type }: Bounded) => magnitude === undefined || magnitude >= rangeOf(type).min,
+    ({ magnitude, type }: Bounded) => magnitude === undefined || magnitude >= accepted(type).min,
     'too_small',
     ({ type }) => ({ min: shown(rangeOf(type).min) }),
   )(target, property);
   Must(
-    ({ magnitude, type }: Bounded) => magnitude === undefined || magnitude <= rangeOf(type).max,
+    ({ magnitude, type }: Bounded) => magnitude === undefined || magnitude <= accepted(type).max,
     'too_large',
     ({ type }) => ({ max: shown(rangeOf(type).max) }),
   )(target, property);

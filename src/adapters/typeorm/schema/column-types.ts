@@ -50,7 +50,11 @@ export function storedType(column: Declared, database?: Dialect['name']): Stored
     : typeof type === 'string' || type === Number
       ? typeOfSql(type === Number ? 'int' : String(type), { ...column, database })
       : { type: BY_CONSTRUCTOR.get(type) ?? 'opaque' };
-  if (!array) return single;
+  const isPlainInt = type === Number || /^int(eger)?$/.test(String(type));
+  if (!array)
+    return isPlainInt && !values && !column.unsigned && !database
+      ? { ...single, mayBeWider: true }
+      : single;
   return transformer || single.type === 'opaque' || single.comparedAs
     ? ANYTHING
     : { ...single, array };
