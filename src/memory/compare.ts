@@ -34,15 +34,27 @@ export function fineTime(time: Date | string, micros = 0): string {
   return time.toISOString().replace('Z', `${String(micros).padStart(3, '0')}Z`);
 }
 
+const microsOf = (time: Date | string): number =>
+  typeof time === 'string' ? Number(/\.\d{3}(\d{3})Z$/.exec(time)?.[1] ?? 0) : 0;
+
+const millisOf = (time: Date | string): number =>
+  typeof time === 'string' ? Date.parse(time) : time.getTime();
+
 function byTime(a: Date | string, b: Date | string): number {
-  const isFine = typeof a === 'string' || typeof b === 'string';
-  return isFine ? bySize(fineTime(a), fineTime(b)) : a.getTime() - b.getTime();
+  if (typeof a === 'string' && typeof b === 'string' && a[4] === '-' && b[4] === '-')
+    return bySize(a, b);
+  return millisOf(a) - millisOf(b) || microsOf(a) - microsOf(b);
 }
+
+/** A day sorts as its text does only while its year has four digits. */
+const byDay = (a: string, b: string): number =>
+  a.length > 10 || b.length > 10 ? Date.parse(a) - Date.parse(b) : bySize(a, b);
 
 const COMPARATORS: Partial<Record<Field['type'], (a: never, b: never) => number>> = {
   string: byCodePoint,
   bigint: byDigits,
   decimal: byDigits,
+  date: byDay,
   datetime: byTime,
 };
 

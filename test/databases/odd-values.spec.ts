@@ -1,6 +1,7 @@
 // Every column type with the odd values that old tables hold, on every adapter and driver.
 import { isDeepStrictEqual } from 'node:util';
-import { parseQuery } from 'nestjs-dynamic-query/core';
+import * as array from 'nestjs-dynamic-query/array';
+import { defineSchema, parseQuery } from 'nestjs-dynamic-query/core';
 import { READERS } from './back-ends/odd-readers.js';
 import { ODD_COLUMNS, openOdd } from './support/odd-columns.js';
 import { available } from './support/servers.js';
@@ -118,6 +119,49 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
           expect(wanted.length).toBeGreaterThan(0);
         }
       },
+    );
+  });
+});
+
+describe('in an array', () => {
+  const days = [
+    '-000043-03-15',
+    '-000001-01-01',
+    '0000-06-01',
+    '0001-01-01',
+    '9999-12-31',
+    '+012345-01-01',
+  ];
+  // Each list is in ascending order.
+  const VALUES = {
+    float: [-Infinity, -0, 5e-324, 0.1, Number.MAX_VALUE, Infinity],
+    datetime: days.map((day) => new Date(`${day}T00:00:00Z`)),
+    string: ['', '\0', ' ', 'a', 'a ', 'x'.repeat(201)],
+  };
+
+  test.each(Object.entries(VALUES))(
+    'a walk by a %s meets the rows in their order',
+    async (type, values) => {
+      const rows = values.flatMap((value, at) =>
+        [0, 6].map((more) => ({ id: 6 - at + more, value })),
+      );
+      const schema = defineSchema({ key: 'id', fields: { id: 'int', value: type as 'float' } });
+      const queryOf = (request) => parseQuery(request, { schema, sorts: ['value'], cursor: true });
+      const stored = [...rows].reverse();
+      const page = (request) => array.paginate(stored, queryOf(request));
+      const ways = await walk({ page }, { sort: 'value', perPage: 1 });
+      ways.push(await collect(array.iterate(stored, queryOf('sort=value'), { batchSize: 1 })));
+      expect(ways.map(idsOf)).toEqual([rows, rows, rows].map(idsOf));
+    },
+  );
+
+  test('buckets hold every row once', async () => {
+    const rows = VALUES.datetime.map((at, id) => ({ id, at }));
+    const schema = defineSchema({ key: 'id', fields: { id: 'int', at: 'datetime' } });
+    const query = parseQuery('groupBy=year(at)', { schema, groups: ['at'] });
+    const { data } = await array.paginate(rows, query);
+    expect(data.flatMap(({ group }) => Object.values(group))).toEqual(
+      days.map((day) => day.replace(/\d\d-\d\d$/, '01-01')),
     );
   });
 });
