@@ -130,6 +130,6 @@ describe('what its manual forbids', () => {
   test('a time is read as text, since the driver would give a day in 1970', async () => {
     const texts = [];
     await paginate({ ...target, run: (text) => (texts.push(text), []) }, queryOf({}));
-    expect(texts[0]).toContain('CONVERT(NVARCHAR(MAX), t0.[closes], 126)');
+    expect(texts[0]).toContain('CONVERT(NVARCHAR, t0.[closes], 126)');
   });
 });

@@ -132,7 +132,9 @@ export const mssql: Dialect = {
     isEndOfDay(value, type)
       ? sql`${column} ${comparison.startsWith('lt') ? '<=' : '>'} CAST('23:59:59.9999999' AS TIME)`
       : undefined,
-  readAsText: ['bigint', 'decimal', 'date', 'time'],
+  readAsText: ['bigint', 'decimal', 'date'],
+  // The driver would give a time as a Date in 1970.
+  selected: (value, { type }) => (type === 'time' ? sql`CONVERT(NVARCHAR, ${value}, 126)` : value),
   // Style 126 is ISO 8601.
   asText: (column) => sql`CONVERT(NVARCHAR(MAX), ${column}, 126)`,
   matches(column, pattern, ignoreCase) {
