@@ -33,6 +33,8 @@ export {
   type PageMeta,
 } from './ast/page.js';
 export { withContext } from './query/create-query.js';
+export { describeRules } from './query/describe-rules.js';
+export type { RulesDescription } from './query/description.js';
 export { conditionsOn, withFilter, withoutFilter, withSort } from './query/edit-query.js';
 export { GroupsOf, type GroupUnder } from './query/groups-of.js';
 export {

@@ -14,6 +14,7 @@ import { BoundQuery } from '../query/bound-query.js';
 import { onceScopesHaveRun } from '../query/scopes/scope-calls.js';
 import type { EntityLoader } from '../rows/entities/entities.js';
 import type { Row } from '../rows/layout.js';
+import type { Labels } from '../rules/labels.js';
 import { acrossBuilds } from '../schema/lazy.js';
 import { heldToLimits, type RunOptions } from './run-limits.js';
 
@@ -121,14 +122,17 @@ export async function findFirst(
   return null;
 }
 
-const plans = acrossBuilds('iterated-plans', () => new WeakMap<object, Plan>());
+/** A plan, with what the rules call its columns. */
+export type LabelledPlan = Plan & { readonly labels: Labels };
+
+const plans = acrossBuilds('iterated-plans', () => new WeakMap<object, LabelledPlan>());
 
 /** The plan behind what `iterate` returned, once its first row has been asked for. */
-export const planBehind = (rows: object): Plan | undefined => plans.get(rows);
+export const planBehind = (rows: object): LabelledPlan | undefined => plans.get(rows);
 
 export function iterate(opening: Opening, given: Query, options: Options): AsyncGenerator {
   const hasEnded = typeof opening === 'function' ? undefined : opening.watchTransaction?.();
-  const onPlan = (plan: Plan): unknown => plans.set(rows, plan);
+  const onPlan = (plan: LabelledPlan): unknown => plans.set(rows, plan);
   const rows: AsyncGenerator = rowsOf(opening, given, options, onPlan, hasEnded);
   // A hook may take its tenant from an `AsyncLocalStorage`, which the reader of the rows has left.
   const context = new AsyncResource('DynamicQuery');
@@ -144,7 +148,7 @@ async function* rowsOf(
   opening: Opening,
   given: Query,
   options: Options,
-  onPlan: (plan: Plan) => void,
+  onPlan: (plan: LabelledPlan) => void,
   hasEnded: BackEnd['hasTransactionEnded'],
 ): AsyncGenerator {
   const [opened, query] = await bind(opening, given);
@@ -180,13 +184,13 @@ async function* batches(
   opened: Opened,
   query: BoundQuery,
   options: Options,
-  walk?: { readonly batchSize: number; readonly onPlan: (plan: Plan) => void },
+  walk?: { readonly batchSize: number; readonly onPlan: (plan: LabelledPlan) => void },
 ): AsyncGenerator<{ rows: object[]; hasMore: boolean }, void, undefined> {
   try {
     const { plan, newScheduler, deliver } = await onceScopesHaveRun(() =>
       prepare(opened, query, options, 'rows'),
     );
-    walk?.onPlan(plan);
+    walk?.onPlan({ ...plan, labels: query.rules.labels });
     const run = <T>(read: (scheduler: Scheduler) => T | Promise<T>): Promise<T> =>
       onceScopesHaveRun(() => read(newScheduler()));
     for await (const { rows, hasMore } of batchesOf(run, plan, walk?.batchSize))

@@ -54,6 +54,28 @@ export function merged(first: Filter, second: Filter): Filter {
   }, first);
 }
 
+/** The filter less its conditions on one field, however they are spelt. A group with nothing left goes too. */
+export function withoutField(filter: Filter, name: string): Filter {
+  const kept = Object.entries(filter).flatMap(([key, value]): [string, unknown][] => {
+    if (key === name) return [];
+    const isBelow = name.startsWith(`${key}.`);
+    if (typeof value !== 'object' || !value || !(isBelow || isGroup(key) || isQuantifier(key)))
+      return [[key, value]];
+    const rest = isBelow ? name.slice(key.length + 1) : name;
+    const before = (Array.isArray(value) ? value : [value]) as Filter[];
+    const left = before
+      .map((one) => (isObject(one) ? withoutField(one, rest) : one))
+      .filter((one, at) => !isEmpty(one) || isEmpty(before[at]!));
+    return left.length > 0 || before.length === 0
+      ? [[key, Array.isArray(value) ? left : left[0]]]
+      : [];
+  });
+  return Object.fromEntries(kept);
+}
+
+export const isEmpty = (filter: Filter): boolean =>
+  isObject(filter) && Object.keys(filter).length === 0;
+
 /** Without indexes, each field of a group is a branch. */
 export function branches(group: unknown): Filter[] {
   return Array.isArray(group)

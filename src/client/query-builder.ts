@@ -9,7 +9,15 @@ import type {
   KnownGroupKey,
   Comparison,
 } from './summaries.js';
-import { added, merged, withOperators, type Filter, type QueryBody } from './query-body.js';
+import {
+  added,
+  isEmpty,
+  merged,
+  withoutField,
+  withOperators,
+  type Filter,
+  type QueryBody,
+} from './query-body.js';
 import { pairsOf, read, write } from './query-string.js';
 import type { KnownList, OperatorFor, ToMany, ValueFor } from './types.js';
 
@@ -93,6 +101,18 @@ export class QueryBuilder<T = unknown> {
     return this.narrowed({
       [name]: { [operator]: Array.isArray(value) ? value.map(toJson) : toJson(value) },
     });
+  }
+
+  /** Removes the conditions on a field, also from groups. */
+  without<Name extends string>(name: Name & Known<T, 'filters', Name>): QueryBuilder<T>;
+  without(name: Names<T, 'filters'>): QueryBuilder<T>;
+  without(name: string): QueryBuilder<T> {
+    const filter = withoutField(this.body.filter ?? {}, name);
+    const { body } = this.changed({ filter: isEmpty(filter) ? undefined : filter });
+    return new QueryBuilder(
+      body,
+      this.omitted.filter((one) => one !== name),
+    );
   }
 
   and(...branches: Branch<T>[]): QueryBuilder<T> {

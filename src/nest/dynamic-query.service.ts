@@ -1,5 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
+import { descriptionOf } from '../query/describe-rules.js';
+import type { RulesDescription } from '../query/description.js';
 import { parseWith, type QueryInput } from '../query/parse-query.js';
 import { rulesCompiler } from '../query/prepare-rules.js';
 import type { RulesSource } from '../rules/rules-config.js';
@@ -28,5 +30,18 @@ export class DynamicQueryService {
    */
   parse(input: QueryInput, rules: RulesSource, request?: unknown): Promise<DynamicQueryDto> {
     return parseWith(compilerFor(this.registry.settings), input, rules, request);
+  }
+
+  /**
+   * `describeRules`, with all the module's options. Rules that are a function get `request`.
+   *
+   * @example
+   * ```ts
+   * const { filters } = await queries.describe(trackRules, { user: { id: 7 } });
+   * ```
+   */
+  async describe(rules: RulesSource, request?: unknown): Promise<RulesDescription> {
+    const config = typeof rules === 'function' ? await rules(request) : rules;
+    return descriptionOf(compilerFor(this.registry.settings)(config));
   }
 }

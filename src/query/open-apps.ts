@@ -25,7 +25,10 @@ export const openApps = acrossBuilds('open-apps', () => new Set<OpenApp>());
  * module protects: either they repeat those options, which then mean what they do there, or they
  * are none of its routes'.
  */
-export function standaloneCompiler(owner: string): Compile {
+export function standaloneCompiler(
+  owner: string,
+  instead = 'parse(input, rules, request)',
+): Compile {
   const compilerOf = (inherited: Partial<Settings>): Compile =>
     rulesCompiler({ owner, inherited: { ...DEFAULT_SETTINGS, ...inherited }, ownParams: [] });
   const alone = compilerOf({});
@@ -43,7 +46,7 @@ export function standaloneCompiler(owner: string): Compile {
       if (route)
         throw new Error(
           `${owner} would run the rules of ${route} without the module's ${lost.join(' and ')}. ` +
-            'Inject DynamicQueryService, and call its parse(input, rules, request)',
+            `Inject DynamicQueryService, and call its ${instead}`,
         );
       const hasScopes = settings.moduleScopes.length + settings.moduleModels.length > 0;
       if (hasScopes && lost.every((option) => option === 'sensitiveFields'))

@@ -18,9 +18,15 @@ import type { CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { settingsFor, type Returns } from './returns.js';
+import { compileLabels } from './labels.js';
 import type { RulesConfig } from './rules-config.js';
 import { applyOptions, OPTION_NAMES, type Settings } from './settings.js';
-import { compileAggregates, compileGroups } from './whitelists/aggregate-rules.js';
+import {
+  allowedAggregates,
+  compileAggregates,
+  compileGroups,
+  textOf,
+} from './whitelists/aggregate-rules.js';
 import { compileFilters } from './whitelists/filter-rules.js';
 import { FilterTree } from './whitelists/filter-tree.js';
 import { compileDefaultIncludes, compileIncludes } from './whitelists/include-rules.js';
@@ -54,6 +60,7 @@ export const RULE_NAMES: readonly (keyof RulesConfig)[] = [
   'distinctRows',
   'aggregates',
   'groups',
+  'labels',
   'defaultSort',
   'appendSort',
   'defaultFields',
@@ -127,6 +134,21 @@ export function compileRules(
       groups: part('groups', (entries) => compileGroups(entries, catalogue)),
     };
     mistakes.throwIfAny();
+    const { fields, defaultFields, search, facets, groups, aggregates } = lists;
+    const names = (): string[] => [
+      ...[
+        filters,
+        sorts,
+        includes,
+        fields,
+        defaultFields,
+        search,
+        facets,
+        groups,
+        aggregates,
+      ].flatMap((list) => list.names),
+      ...allowedAggregates(aggregates).map(textOf),
+    ];
 
     const compiled: CompiledRules = {
       owner: context.owner,
@@ -145,6 +167,7 @@ export function compileRules(
       defaultsByLevel: new Map(),
       includes,
       distinctRows: config.distinctRows ?? false,
+      labels: within('labels', () => compileLabels(lineage, names, full)),
       unpaged: config.unpaged,
       typedBy: cachedBy((typing: Model) => compileRules(written, context, typing)),
       ...lists,

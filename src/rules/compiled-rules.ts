@@ -5,6 +5,7 @@ import type { PathFilter } from './access/path-filters.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { Scope } from './options.js';
 import type { Returns } from './returns.js';
+import type { Labels } from './labels.js';
 import type { Settings } from './settings.js';
 import type { CompiledAggregate, CompiledGroup } from './whitelists/aggregate-rules.js';
 import type { CompiledFilter } from './whitelists/filter-rules.js';
@@ -45,6 +46,7 @@ export interface CompiledRules {
   readonly distinctRows: boolean;
   readonly aggregates: Whitelist<CompiledAggregate>;
   readonly groups: Whitelist<CompiledGroup>;
+  readonly labels: Labels;
   readonly unpaged: number | undefined;
   /** Compiles rules that have no schema again, over an adapter's model. */
   readonly typedBy: (model: Model) => CompiledRules;

@@ -146,6 +146,8 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly aggregates?: readonly (string | AggregateRule)[];
   /** The fields for `groupBy`. */
   declare readonly groups?: readonly (string | GroupRule)[];
+  /** What people see in place of a name, in `describeRules` and in CSV headers. */
+  declare readonly labels?: Readonly<Record<string, string>>;
   /** Written like the `sort` parameter. It may use fields that `sorts` does not list. */
   declare readonly defaultSort?: string;
   /** Keys that follow every sort, unless it already has their field. */

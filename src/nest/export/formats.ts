@@ -1,7 +1,12 @@
-import { expectKeys, expectList, expectName, expectOneOf, within } from '../../errors/expect.js';
+import type { LabelledPlan } from '../../adapter-kit/verbs.js';
+import { expectKeys, expectList, expectOneOf, within } from '../../errors/expect.js';
 import type { Plan } from '../../plan/plan.js';
 import { planColumns } from '../../rows/columns.js';
+import { isThenable } from '../../values/maybe-async.js';
+import { resolvedZone } from '../../values/zone-names.js';
 import type { SerializerOptions } from '../serializer/serialize-downloads.js';
+import { expectColumn, headerOf, type ExportColumn } from './columns.js';
+import { localizer, type Localizer } from './local-times.js';
 import { serializedShape } from './serialized-shape.js';
 import {
   asJson,
@@ -19,7 +24,7 @@ import {
 /** What is known of the rows before any is written. */
 export interface Preview {
   readonly rows: readonly unknown[];
-  readonly plan: Plan | undefined;
+  readonly plan: LabelledPlan | undefined;
   /** The options of each serializer that the rows go through. */
   readonly serializers: readonly SerializerOptions[];
 }
@@ -38,21 +43,47 @@ export const FORMATS: Readonly<Record<ExportOptions['format'], Format>> = {
   csv: { type: 'text/csv; charset=utf-8', writer: csvWriter },
   ndjson: {
     type: 'application/x-ndjson',
-    writer: () => ({ header: '', line: (row) => `${jsonText(row)}\n` }),
+    writer({ plan }, options) {
+      const local = localizerFor(options, plan);
+      return { header: '', line: (row) => `${jsonText(local(row))}\n` };
+    },
   },
 };
 
-function csvWriter(preview: Preview, { columns, delimiter = ',' }: ExportOptions): Writer {
+const localizerFor = ({ timeZone }: ExportOptions, plan: Plan | undefined): Localizer =>
+  timeZone ? localizer(timeZone, plan) : (value): unknown => value;
+
+function csvWriter(preview: Preview, options: ExportOptions): Writer {
+  const { delimiter = ',' } = options;
+  const { plan } = preview;
+  const local = localizerFor(options, plan);
   const writer = (names: readonly string[], cells: (row: Members) => unknown[]): Writer => ({
     header: BYTE_ORDER_MARK + (names.length > 0 ? csvLine(names, delimiter) : ''),
     line: (row) => csvLine(cells(membersOf(row)), delimiter),
   });
-  if (columns) return writer(columns, (row) => columns.map((path) => valueAt(row, path)));
+  const columns = options.columns?.map((one) => (typeof one === 'string' ? { path: one } : one));
+  if (columns) {
+    const cellOf = ({ path, format }: ExportColumn, row: Members): unknown => {
+      const value = valueAt(row, path);
+      return asJson(local(format ? expectSettled(format(value ?? null, row), path) : value, path));
+    };
+    return writer(
+      columns.map(({ path, header }: ExportColumn) => header ?? headerOf([path], plan)),
+      (row) => columns.map((column) => cellOf(column, row)),
+    );
+  }
   const shape = widened(plannedShape(preview), preview.rows.map(membersOf));
   return writer(
-    columnsIn(shape).map((keys) => keys.join('.')),
-    (row) => cellsOf(shape, row),
+    columnsIn(shape).map((keys) => headerOf(keys, plan)),
+    (row) => cellsOf(shape, local(row)),
   );
+}
+
+/** A promise would be written as `{}`. */
+function expectSettled(value: unknown, path: string): unknown {
+  if (!isThenable(value)) return value;
+  value.then(undefined, () => undefined);
+  throw new TypeError(`The format of the column "${path}" must not be asynchronous`);
 }
 
 function plannedShape({ plan, serializers }: Preview): Shape | undefined {
@@ -104,17 +135,21 @@ export interface ExportOptions {
   /** CSV only: one character. Default `,`. */
   readonly delimiter?: string;
   /** CSV only: the dotted paths to write, in place of all that the rows hold. */
-  readonly columns?: readonly string[];
+  readonly columns?: readonly (string | ExportColumn)[];
+  /** Writes times in this zone, with its offset. Default: in UTC. */
+  readonly timeZone?: string;
 }
 
 export function checkExportOptions(options: ExportOptions): void {
-  expectKeys(options, ['format', 'filename', 'delimiter', 'columns']);
-  const { format, filename = '', delimiter = ',', columns } = options;
+  expectKeys(options, ['format', 'filename', 'delimiter', 'columns', 'timeZone']);
+  const { format, filename = '', delimiter = ',', columns, timeZone } = options;
   within('format', () => expectOneOf(format, ['csv', 'ndjson']));
   if (typeof filename !== 'string') throw new Error('filename: expected text');
   if (typeof delimiter !== 'string' || !/^[^"\r\n]$/u.test(delimiter))
     throw new Error('delimiter: expected one character, and no double quote or line break');
-  within('columns', () => expectList(columns).forEach(expectName));
+  within('columns', () => expectList(columns).forEach(expectColumn));
+  if (timeZone !== undefined && !(typeof timeZone === 'string' && resolvedZone(timeZone)))
+    throw new Error(`timeZone: "${String(timeZone)}" is no time zone`);
   if (columns?.length === 0) throw new Error('columns: expected at least one');
   if (format !== 'csv' && (options.delimiter ?? columns) !== undefined)
     throw new Error('delimiter and columns are for the format csv');

@@ -1,5 +1,4 @@
-import { planBehind } from '../../adapter-kit/verbs.js';
-import type { Plan } from '../../plan/plan.js';
+import { planBehind, type LabelledPlan } from '../../adapter-kit/verbs.js';
 
 export type Rows = AsyncIterable<unknown> | Iterable<unknown>;
 
@@ -18,7 +17,7 @@ export class RowSource {
     this.iterator = each(rows);
   }
 
-  get plan(): Plan | undefined {
+  get plan(): LabelledPlan | undefined {
     return planBehind(this.rows);
   }
 

@@ -64,13 +64,15 @@ const noColumn = (path: string): Error =>
     `A row holds "${path}", which the header has no column for. Give exportRows the option columns.`,
   );
 
-/** The value at a dotted path. Through a list, it is the list of each item's value. */
-export function valueAt(owner: unknown, path: string): unknown {
-  if (Array.isArray(owner)) return owner.map((item) => valueAt(asJson(item), path));
+/** The value at a dotted path, as the row holds it. Through a list, it is the list of each item's value. */
+export function valueAt(holder: unknown, path: string): unknown {
+  const owner = asJson(holder);
+  if (Array.isArray(owner)) return owner.map((item) => valueAt(item, path));
   if (!hasMembers(owner)) return undefined;
-  if (Object.hasOwn(owner, path)) return memberOf(owner, path);
-  const key = Object.keys(owner).find((one) => path.startsWith(`${one}.`));
-  return key === undefined ? undefined : valueAt(memberOf(owner, key), path.slice(key.length + 1));
+  const keys = Object.keys(owner);
+  if (keys.includes(path)) return owner[path];
+  const key = keys.find((one) => path.startsWith(`${one}.`));
+  return key === undefined ? undefined : valueAt(owner[key], path.slice(key.length + 1));
 }
 
 export type Members = Record<string, unknown>;

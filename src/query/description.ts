@@ -1,0 +1,36 @@
+import type { CalendarUnit, FieldFunction } from '../ast/aggregates.js';
+import type { EnumValue, FieldType } from '../schema/model.js';
+
+export interface Described {
+  /** What clients write. */
+  readonly name: string;
+  /** Default: the name. */
+  readonly label: string;
+}
+
+export interface DescribedFilter extends Described {
+  /** For an array field, that of its items. */
+  readonly type: FieldType | 'relation';
+  readonly nullable: boolean;
+  /** Built-in and custom. */
+  readonly operators: readonly string[];
+  /** The members of an enum. */
+  readonly values?: readonly EnumValue[];
+  readonly array?: true;
+  readonly required?: true;
+  readonly description?: string;
+}
+
+/** All that clients may ask of a route, as JSON. */
+export interface RulesDescription {
+  readonly filters: readonly DescribedFilter[];
+  readonly sorts: readonly Described[];
+  readonly fields: readonly Described[];
+  readonly includes: readonly Described[];
+  readonly search: readonly Described[];
+  readonly facets: readonly Described[];
+  /** `buckets` is there for a date or a time. */
+  readonly groups: readonly (Described & { readonly buckets?: readonly CalendarUnit[] })[];
+  readonly aggregates: readonly (Described & { readonly functions: readonly FieldFunction[] })[];
+  readonly maxPerPage: number;
+}
