@@ -55,7 +55,7 @@ export type {
   ResolvedSortKey,
 } from './resolve/resolved.js';
 export { defineRules } from './rules/define-rules.js';
-export type { ModelRule, StatementEvent } from './rules/options.js';
+export type { FilterTools, ModelRule, RuleTools, StatementEvent } from './rules/options.js';
 export {
   RulesConfig,
   type FilterRule,

@@ -11,7 +11,7 @@ import { planQuery } from '../plan/plan-query.js';
 import { isGrouped, type Plan } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
-import { onceScopesHaveRun } from '../query/scopes/scope-calls.js';
+import { onceFunctionsHaveRun } from '../query/request/waiting.js';
 import type { EntityLoader } from '../rows/entities/entities.js';
 import type { Row } from '../rows/layout.js';
 import type { Labels } from '../rules/labels.js';
@@ -97,7 +97,7 @@ export async function paginate(
   options: Options,
 ): Promise<Page<unknown>> {
   const opened = typeof opening === 'function' ? await opening() : opening;
-  return onceScopesHaveRun(async () => {
+  return onceFunctionsHaveRun(async () => {
     const query = new BoundQuery(given, opened.backEnd.model);
     try {
       const cursor = query.sentCursor();
@@ -176,7 +176,7 @@ async function* rowsOf(
 
 async function bind(opening: Opening, given: Query): Promise<[Opened, BoundQuery]> {
   const opened = typeof opening === 'function' ? await opening() : opening;
-  return [opened, await onceScopesHaveRun(() => new BoundQuery(given, opened.backEnd.model))];
+  return [opened, await onceFunctionsHaveRun(() => new BoundQuery(given, opened.backEnd.model))];
 }
 
 /** Without `walk`, only the first row is wanted. */
@@ -187,14 +187,14 @@ async function* batches(
   walk?: { readonly batchSize: number; readonly onPlan: (plan: LabelledPlan) => void },
 ): AsyncGenerator<{ rows: object[]; hasMore: boolean }, void, undefined> {
   try {
-    const { plan, newScheduler, deliver } = await onceScopesHaveRun(() =>
+    const { plan, newScheduler, deliver } = await onceFunctionsHaveRun(() =>
       prepare(opened, query, options, 'rows'),
     );
     walk?.onPlan({ ...plan, labels: query.rules.labels });
     const run = <T>(read: (scheduler: Scheduler) => T | Promise<T>): Promise<T> =>
-      onceScopesHaveRun(() => read(newScheduler()));
+      onceFunctionsHaveRun(() => read(newScheduler()));
     for await (const { rows, hasMore } of batchesOf(run, plan, walk?.batchSize))
-      yield { rows: await onceScopesHaveRun<object[]>(() => deliver(rows)), hasMore };
+      yield { rows: await onceFunctionsHaveRun<object[]>(() => deliver(rows)), hasMore };
   } catch (error) {
     throw asRefusal(query, error);
   }

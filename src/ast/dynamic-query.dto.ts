@@ -37,6 +37,8 @@ export abstract class DynamicQueryDto {
   /** With it, the rows of the page are groups, and `sort` is over those. Empty, it makes one group. */
   declare readonly groupBy?: readonly GroupNode[];
   declare readonly having?: readonly HavingNode[];
+  /** The zone of the client's days and buckets, if the client or a `timeZone` function chose it. */
+  declare readonly timeZone?: string;
   /** On a lenient route: what was left out, as messages by dotted path. */
   declare readonly warnings?: Readonly<Record<string, readonly string[]>>;
 }

@@ -28,6 +28,7 @@ type RulesKey =
   | 'maxPerPage'
   | 'sensitiveFields'
   | 'timeZone'
+  | 'timeZoneParam'
   | 'blankFilters'
   | 'unknownParams'
   | 'ignoreParams'

@@ -298,6 +298,11 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ all: true });
   }
 
+  /** The IANA zone of this query's days and buckets, on a route with `timeZoneParam`. */
+  timeZone(timeZone: string | undefined): QueryBuilder<T> {
+    return this.changed({ timeZone });
+  }
+
   /** The JSON body. */
   toJSON(): QueryBody {
     return JSON.parse(JSON.stringify(this.body)) as QueryBody;

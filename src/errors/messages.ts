@@ -87,6 +87,7 @@ export const MESSAGES = {
       ? RELATIVE_TIME
       : 'must be a real date or time in ISO 8601 form, such as 2024-03-31 or 2024-03-31T14:30:00Z',
   not_a_time: () => 'must be a time of day, such as 09:30 or 09:30:15',
+  not_a_time_zone: () => 'must be the name of an IANA time zone, such as Europe/Berlin',
   not_an_ip_address: () => 'must be an IP address, such as 192.0.2.1 or 2001:db8::/32',
   not_a_mac_address: () => 'must be a MAC address, such as 08:00:2b:01:02:03',
 

@@ -7,6 +7,7 @@ import { rulesCompiler } from '../query/prepare-rules.js';
 import type { RulesSource } from '../rules/rules-config.js';
 import type { Settings } from '../rules/settings.js';
 import { cachedBy } from '../schema/lazy.js';
+import { ruleTools } from './requests/rule-tools.js';
 import { RouteRegistry } from './routes/route.registry.js';
 
 const compilerFor = cachedBy((inherited: Settings) =>
@@ -21,7 +22,7 @@ export class DynamicQueryService {
   constructor(@Inject(RouteRegistry) private readonly registry: RouteRegistry) {}
 
   /**
-   * `parseQueryAsync`, with all the module's options. Scopes get `request`.
+   * `parseQueryAsync`, with all the module's options. The functions in the rules get `request`.
    *
    * @example
    * ```ts
@@ -29,7 +30,8 @@ export class DynamicQueryService {
    * ```
    */
   parse(input: QueryInput, rules: RulesSource, request?: unknown): Promise<DynamicQueryDto> {
-    return parseWith(compilerFor(this.registry.settings), input, rules, request);
+    const { settings, moduleRef } = this.registry;
+    return parseWith(compilerFor(settings), input, rules, request, ruleTools(moduleRef, request));
   }
 
   /**
@@ -41,7 +43,10 @@ export class DynamicQueryService {
    * ```
    */
   async describe(rules: RulesSource, request?: unknown): Promise<RulesDescription> {
-    const config = typeof rules === 'function' ? await rules(request) : rules;
+    const config =
+      typeof rules === 'function'
+        ? await rules(request, ruleTools(this.registry.moduleRef, request))
+        : rules;
     return descriptionOf(compilerFor(this.registry.settings)(config));
   }
 }

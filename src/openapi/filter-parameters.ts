@@ -113,7 +113,9 @@ export function notesOn({
       !field.array &&
       'It may also be a month (`2024-03`) or a relative time (`now-7d`, `now/w`).',
     required === true && `A filter by \`${name}\` is required, outside any \`or\` and \`not\`.`,
-    fallback !== undefined && `Default: \`${JSON.stringify(fallback, written)}\`.`,
+    typeof fallback === 'function'
+      ? 'Its default depends on who asks.'
+      : fallback !== undefined && `Default: \`${JSON.stringify(fallback, written)}\`.`,
     bareOperator !== 'eq' && `With no operator, it means \`${bareOperator}\`.`,
   ];
 }

@@ -13,6 +13,7 @@ import {
   groupSortParameter,
   havingParameters,
   summaryParameters,
+  zoneOf,
 } from './summary-parameters.js';
 
 /** The parameters of a dynamic route, under the literal names that Swagger UI will send. */
@@ -101,6 +102,11 @@ export function besideFilter(rules: CompiledRules, sortsGroups = true): Document
         : 'Returns the distinct combinations of these fields, in place of rows.',
     ),
     ...summaryParameters(rules),
+    queryParameter(
+      'timeZone',
+      { type: 'string' },
+      `The IANA zone of days, buckets and times with no offset, such as \`Europe/Berlin\`. Default: ${zoneOf(rules.settings)}.`,
+    ),
     ...pagingParameters(rules),
     queryParameter(
       'all',

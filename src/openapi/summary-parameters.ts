@@ -13,6 +13,9 @@ import { codes, nameList, paragraph, type ParameterObject } from './schema-objec
 export const HAVING =
   'Keeps the groups whose aggregate fits. It may be any aggregate, asked for or not, and needs `groupBy`.';
 
+export const zoneOf = ({ timeZone, timeZoneOf }: CompiledRules['settings']): string =>
+  timeZoneOf ? "the viewer's zone" : `the zone ${timeZone}`;
+
 export function summaryParameters(rules: CompiledRules): (ParameterObject | false)[] {
   const { aggregates, groups, settings, returns } = rules;
   return [
@@ -36,7 +39,7 @@ export function summaryParameters(rules: CompiledRules): (ParameterObject | fals
         ? 'Without it, all the rows are one group.'
         : 'Returns groups in place of rows.',
       [...groups.rules.values()].some(({ buckets }) => buckets[0]) &&
-        `A bucket such as \`month(…)\` has its first day as its value, in the zone ${settings.timeZone}.`,
+        `A bucket such as \`month(…)\` has its first day as its value, in ${zoneOf(settings)}${settings.timeZoneParam ? ', unless `timeZone` names another' : ''}.`,
     ),
   ];
 }

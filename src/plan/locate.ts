@@ -113,10 +113,10 @@ export class Locator {
 
   private constant(field: Field, written: FilterValue | undefined): FilterValue | undefined {
     if (written === undefined) return undefined;
-    const { query, rules } = this;
+    const { query } = this;
     if (field.type !== 'datetime') return query.ruleValue(field, written);
     if (written === 'now') return (this.now ??= this.pinned ?? query.clock());
     const value = query.ruleValue(field, written);
-    return isDay(value) ? boundsOfDay(value, rules.settings.timeZone)[0] : new Date(value as Date);
+    return isDay(value) ? boundsOfDay(value, query.routeZone)[0] : new Date(value as Date);
   }
 }

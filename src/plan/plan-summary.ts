@@ -33,7 +33,7 @@ export function planSummary(locator: Locator): NamedSummary | undefined {
     if (!aggregates.has(id))
       aggregates.set(id, { ...planAggregate(node, locator), name: node.name, isReturned });
   }
-  const { timeZone } = locator.rules.settings;
+  const timeZone = locator.query.clientZone;
 
   const order = new Map<FieldRef, OrderKey>();
   const sortBy = (ref: FieldRef | undefined, direction: OrderKey['direction']): void => {
@@ -57,7 +57,7 @@ function planKey({ name, path, bucket: unit }: GroupNode, locator: Locator): Gro
   // A required field may be missing from old rows, and that group must come last too.
   if (!unit) return { of, ref: { via: [], field: of.field, nullable: true } };
   expectComputable(of.field, 'buckets');
-  const timeZone = of.field.type === 'date' ? 'UTC' : locator.rules.settings.timeZone;
+  const timeZone = of.field.type === 'date' ? 'UTC' : locator.query.clientZone;
   const ref = fieldRef([], { name, type: 'date', nullable: true });
   return { of, ref, bucket: { unit, timeZone } };
 }

@@ -1,4 +1,4 @@
-import { isAddedByApp } from '../ast/marks.js';
+import { addedByApp, isAddedByApp } from '../ast/marks.js';
 import type { ConditionNode, FilterNode } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import { toManyDepth } from '../rules/catalogue.js';
@@ -23,7 +23,10 @@ export function planTrims(
   const trimmed = [...included].filter((path) => rules.includes.get(path)?.trim);
   // The deepest include first: a filter that keeps its parents must not trim those parents either.
   for (const path of trimmed.sort((a, b) => b.length - a.length)) {
-    const seen = members.map((member) => seenFrom(path, member, rules));
+    const seen = members.map((member) => {
+      const node = seenFrom(path, member, rules);
+      return node && isAddedByApp(member) ? addedByApp(node) : node;
+    });
     byInclude.set(path, { kind: 'and', filters: seen.filter((node) => node !== undefined) });
     // What the app added may hide rows, so a client must not be able to lift it by an include.
     if (rules.includes.get(path)?.trim === 'keepParents')

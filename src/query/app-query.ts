@@ -13,6 +13,7 @@ import type { Model } from '../schema/model.js';
 import { parseAppFilter } from '../validate/app-filter/app-filter.js';
 import { Report } from '../validate/report.js';
 import { isThenable } from '../values/maybe-async.js';
+import { Clock } from '../values/time.js';
 import { createQuery, typedBy } from './create-query.js';
 import { edited, isValidated, originOf } from './origin.js';
 import { parseBody } from './parse-input.js';
@@ -105,6 +106,7 @@ function createAppQuery(
     facets: namesIn(rest.facets),
     distinct: namesIn(rest.distinct),
     cursor: true,
+    timeZoneParam: true,
     maxPerPage: Number.MAX_SAFE_INTEGER,
     limits: { skippedRows: Number.MAX_SAFE_INTEGER, subqueries: Number.MAX_SAFE_INTEGER },
   };
@@ -121,9 +123,11 @@ function createAppQuery(
     rules.settings.limits,
     refuse,
   );
-  const query = createQuery({ raw, rules, refuse, calls: NO_CALLS }, report);
+  // These rules have no function to wait for.
+  const query = createQuery({ raw, rules, refuse, calls: NO_CALLS }, report) as DynamicQueryDto;
   report.throwIfFailed(refuse);
-  const context = { settings: rules.settings, clock: originOf(query).clock };
+  const clock = new Clock(() => originOf(query).clock.now(), query.timeZone);
+  const context = { settings: rules.settings, clock };
   const parse = (own: unknown, at: Model): AndNode =>
     within('Invalid query', () => parseAppFilter(own as FilterObject, at, context));
   const includeQueries = query.includeQueries?.map((node, at) => ({

@@ -6,13 +6,14 @@ import { encodeCursor } from '../cursor/encoding.js';
 import { problemNode, type ProblemCode } from '../errors/messages.js';
 import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
+import { inZone } from '../rules/settings.js';
 import type { Computation, Field, Model } from '../schema/model.js';
-import { relatedFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
 import { cursorOf } from '../validate/paging.js';
 import { Clock } from '../values/time.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
+import { whereFor } from './request/computed-where.js';
 import { counterpartsIn } from './scopes/counterparts.js';
 import type { Scopes } from './scopes/scopes.js';
 import type { RequestSignal } from './signal.js';
@@ -60,6 +61,16 @@ export class BoundQuery {
     return this.origin.clientClock.reading;
   }
 
+  /** The zone of all that may hide rows. */
+  get routeZone(): string {
+    return this.origin.clock.timeZone ?? this.rules.settings.timeZone;
+  }
+
+  /** The zone of the client's own filter and buckets. */
+  get clientZone(): string {
+    return this.ast.timeZone ?? this.routeZone;
+  }
+
   sentCursor(): Cursor | undefined {
     return cursorOf(this.ast.paging, this.rules.settings);
   }
@@ -91,11 +102,13 @@ export class BoundQuery {
 
   /** The `where` of an aggregate of a relation. It may hide rows, so no cursor pins its time. */
   relatedFilter(computed: Extract<Computation, { kind: 'aggregate' }>): AndNode {
-    return relatedFilter(computed, this.rules, new Clock(() => this.clock()));
+    const clock = new Clock(() => this.clock(), this.routeZone);
+    return whereFor(computed, this.rules, clock, this.origin.answers);
   }
 
   /** A value that the rules give for `field`, in its type. It throws if there is none. */
   ruleValue(field: Field, written: FilterValue): FilterValue {
-    return parseAppValue(field.name, written, field, { settings: this.rules.settings });
+    const settings = inZone(this.rules.settings, this.origin.clock.timeZone);
+    return parseAppValue(field.name, written, field, { settings });
   }
 }

@@ -3,6 +3,7 @@ import type { Refuse } from '../errors/invalid-query.error.js';
 import type { RawQuery } from '../parse/raw-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Clock } from '../values/time.js';
+import type { Answers } from './request/answers.js';
 import type { ScopeCalls } from './scopes/scope-calls.js';
 import type { Scopes } from './scopes/scopes.js';
 import type { RequestSignal } from './signal.js';
@@ -22,8 +23,10 @@ export interface QuerySource {
   readonly rules: CompiledRules;
   readonly refuse: Refuse;
   readonly calls: ScopeCalls;
+  /** Given if the query is read again, and its rules call functions. */
+  readonly answers?: Answers;
   readonly signal?: RequestSignal;
-  /** The real time of the request. */
+  /** The real time of the request, in the route's zone. */
   readonly clock?: Clock;
 }
 
@@ -57,6 +60,10 @@ export function isValidated(query: unknown): query is DynamicQueryDto {
 }
 
 export const rulesOf = (query: DynamicQueryDto): CompiledRules => originOf(query).rules;
+
+/** The route's zone for this request, if a function chose it. */
+export const viewerZoneOf = (query: DynamicQueryDto): string | undefined =>
+  originOf(query).clock.timeZone;
 
 export function originOf(query: DynamicQueryDto): Origin {
   const origin = (query as { [ORIGIN]?: Origin } | undefined)?.[ORIGIN];

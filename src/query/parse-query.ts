@@ -2,14 +2,15 @@ import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { ErrorMap, Problem } from '../errors/flatten.js';
 import { InvalidQueryError, type Refuse } from '../errors/invalid-query.error.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import type { RuleTools } from '../rules/options.js';
 import type { RulesSource } from '../rules/rules-config.js';
 import { Report } from '../validate/report.js';
-import { isThenable } from '../values/maybe-async.js';
+import { after, isThenable } from '../values/maybe-async.js';
 import { bodyOf, isBuilt } from './app-query.js';
 import { createQuery } from './create-query.js';
 import { standaloneCompiler, type Compile } from './open-apps.js';
 import { parseBody, parseObjectInput, parseUrl, type Input } from './parse-input.js';
-import { withScopesRun } from './scopes/run-scopes.js';
+import { Caller } from './request/caller.js';
 import { ScopeCalls } from './scopes/scope-calls.js';
 
 /** A query string, a path or URL with one, a parsed query or JSON body, or a built query. */
@@ -30,7 +31,7 @@ const refuse: Refuse = (tree) => new InvalidQueryError(tree);
 
 /**
  * Parses and validates a query. Given a path or a URL, it keeps the path for the links.
- * `context` is what scopes, and rules that are a function, receive as the request.
+ * `context` is what the functions in the rules receive as the request.
  *
  * @throws InvalidQueryError, whose `errors` maps dotted paths to messages.
  *
@@ -69,8 +70,9 @@ export async function parseWith(
   input: QueryInput,
   rules: RulesSource,
   context: unknown,
+  tools?: RuleTools,
 ): Promise<DynamicQueryDto> {
-  return (await start(rules, context, compile)).parseAsync(input);
+  return (await start(rules, new Caller(context, tools), compile)).parseAsync(input);
 }
 
 /**
@@ -109,21 +111,22 @@ export async function safeParseQueryAsync(
   rules: RulesSource,
   context?: unknown,
 ): Promise<SafeParseResult> {
-  const parsing = await start(rules, context);
+  const parsing = await start(rules, new Caller(context));
   return parsing.parseAsync(input).then(
     (query) => parsing.success(query),
     (error: unknown) => parsing.failure(error),
   );
 }
 
-async function start(source: RulesSource, context: unknown, compile = compiled): Promise<Parsing> {
-  const config = typeof source === 'function' ? await source(context) : source;
-  return new Parsing(compile(config, source), context);
+async function start(source: RulesSource, caller: Caller, compile = compiled): Promise<Parsing> {
+  const config = typeof source === 'function' ? await caller.call(source) : source;
+  return new Parsing(compile(config, source), caller);
 }
 
 function startNow(source: RulesSource, context: unknown): Parsing {
-  const config = typeof source === 'function' ? settled(source(context)) : source;
-  return new Parsing(compiled(config, source), context);
+  const caller = new Caller(context);
+  const config = typeof source === 'function' ? settled(caller.call(source)) : source;
+  return new Parsing(compiled(config, source), caller);
 }
 
 function settled<T>(value: T | Promise<T>): T {
@@ -137,13 +140,15 @@ class Parsing {
 
   constructor(
     private readonly rules: CompiledRules,
-    private readonly context: unknown,
+    private readonly caller: Caller,
   ) {
     this.report = new Report(rules.settings.limits.errorPaths);
   }
 
   parse(input: QueryInput): DynamicQueryDto {
-    return settled(this.concluded(input));
+    const query = this.concluded(input);
+    this.caller.isAbandoned = isThenable(query);
+    return settled(query);
   }
 
   async parseAsync(input: QueryInput): Promise<DynamicQueryDto> {
@@ -162,11 +167,11 @@ class Parsing {
 
   private concluded(input: QueryInput): DynamicQueryDto | Promise<DynamicQueryDto> {
     const { rules, report } = this;
-    const calls = new ScopeCalls(this.context);
-    return withScopesRun(rules, calls, () => {
-      const { raw, reparse } = this.unpacked(input);
-      return report.conclude(createQuery({ raw, reparse, rules, refuse, calls }, report), refuse);
-    });
+    const calls = new ScopeCalls(this.caller);
+    const { raw, reparse } = this.unpacked(input);
+    return after(createQuery({ raw, reparse, rules, refuse, calls }, report), (query) =>
+      report.conclude(query, refuse),
+    );
   }
 
   private unpacked(input: QueryInput): Input {

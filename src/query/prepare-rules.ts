@@ -7,7 +7,9 @@ import type { Settings } from '../rules/settings.js';
 import { cachedBy } from '../schema/lazy.js';
 import { parseAppFilter, relatedFilter } from '../validate/app-filter/app-filter.js';
 import { parseAppValue } from '../validate/app-filter/app-value.js';
+import { UNANSWERED, type Asking } from '../validate/asking.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
+import { isThenable } from '../values/maybe-async.js';
 import { Clock } from '../values/time.js';
 import { NO_REQUEST_YET } from './scopes/scope-calls.js';
 import { Scopes } from './scopes/scopes.js';
@@ -17,6 +19,19 @@ export function rulesCompiler(context: RulesContext): (config: RulesConfig) => C
   return cachedBy((config: RulesConfig) => prepareRules(config, context));
 }
 
+/** Only a `toFilter` that takes no tools, and gives no promise, can be tried without a request. */
+const AT_START_UP: Asking = {
+  isWaiting: false,
+  ofRequest: () => UNANSWERED,
+  ofValue(toFilter, _, call) {
+    if ((toFilter as () => unknown).length > 2) return UNANSWERED;
+    const result = call(undefined as never);
+    if (!isThenable(result)) return result;
+    result.then(undefined, () => undefined);
+    return UNANSWERED;
+  },
+};
+
 /** Compiles rules, and parses the filters and values in them, so that errors show at start-up. */
 function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules {
   const rules = compileRules(config, context);
@@ -25,15 +40,16 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
   within(`Invalid query rules for ${rules.owner}`, () => {
     if (settings.models !== context.inherited.models) prepareModels(settings);
     for (const rule of rules.requiredOrDefault) {
-      if (!rule.required) within('filters', () => defaultFilterOf(rule, rules, clock));
+      if (!rule.required)
+        within('filters', () => defaultFilterOf(rule, { rules, clock, asking: AT_START_UP }));
     }
-    if (initialFilter) {
+    if (initialFilter && typeof initialFilter !== 'function') {
       within('initialFilter', () =>
         parseAppFilter(initialFilter, catalogue.model, { settings, clock }),
       );
     }
     for (const field of catalogue.model?.fields.values() ?? []) {
-      if (field.computed?.kind === 'aggregate') {
+      if (field.computed?.kind === 'aggregate' && typeof field.computed.where !== 'function') {
         const { computed } = field;
         within(`computed: ${field.name}: where`, () => relatedFilter(computed, rules, clock));
       }

@@ -17,6 +17,7 @@ import { ALL_VISIBLE, Catalogue } from './catalogue.js';
 import type { CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
+import { functionsOfRequestIn, hasValueFunctions } from './request-functions.js';
 import { settingsFor, type Returns } from './returns.js';
 import { compileLabels } from './labels.js';
 import type { RulesConfig } from './rules-config.js';
@@ -150,6 +151,7 @@ export function compileRules(
       ...allowedAggregates(aggregates).map(textOf),
     ];
 
+    const variesByRequest = Boolean(settings.timeZoneOf ?? functionsOfRequestIn(config)[0]);
     const compiled: CompiledRules = {
       owner: context.owner,
       settings,
@@ -163,6 +165,8 @@ export function compileRules(
         (f) => f.required || f.default !== undefined,
       ),
       initialFilter: config.initialFilter,
+      variesByRequest,
+      callsFunctions: variesByRequest || hasValueFunctions(config, settings.customOperators),
       sorts,
       defaultsByLevel: new Map(),
       includes,

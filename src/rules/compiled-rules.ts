@@ -1,4 +1,3 @@
-import type { FilterObject } from '../ast/filter-object.js';
 import type { SortNode } from '../ast/nodes.js';
 import type { Model } from '../schema/model.js';
 import type { PathFilter } from './access/path-filters.js';
@@ -6,6 +5,7 @@ import type { Catalogue, Target } from './catalogue.js';
 import type { Scope } from './options.js';
 import type { Returns } from './returns.js';
 import type { Labels } from './labels.js';
+import type { RulesConfig } from './rules-config.js';
 import type { Settings } from './settings.js';
 import type { CompiledAggregate, CompiledGroup } from './whitelists/aggregate-rules.js';
 import type { CompiledFilter } from './whitelists/filter-rules.js';
@@ -28,7 +28,11 @@ export interface CompiledRules {
   readonly filterTree: FilterTree;
   /** The filters that are required or have a default. */
   readonly requiredOrDefault: readonly CompiledFilter[];
-  readonly initialFilter: FilterObject | undefined;
+  readonly initialFilter: RulesConfig['initialFilter'];
+  /** Some option other than a scope is a function of the request. */
+  readonly variesByRequest: boolean;
+  /** That, or a function may get a client's value. */
+  readonly callsFunctions: boolean;
   readonly pathFilters: readonly PathFilter[];
   readonly relationScopes: readonly (readonly [path: string, scope: Scope])[];
   readonly withDeleted: readonly string[];

@@ -1,4 +1,3 @@
-import type { FilterObject } from '../ast/filter-object.js';
 import { expectKeys, expectList, expectOneOf, within } from '../errors/expect.js';
 import { expectComputable, functionsFor, resultOf } from '../schema/aggregates.js';
 import { toField } from '../schema/define-schema.js';
@@ -49,9 +48,10 @@ const aggregate =
   };
 
 /** A `where` that came out undefined by accident must not widen what is counted. */
-function whereOf(rule: object): FilterObject | undefined {
+function whereOf(rule: object): Extract<Computation, { kind: 'aggregate' }>['where'] {
   if (!('where' in rule)) return undefined;
-  if (!isPlainObject(rule.where)) throw new Error('where: expected a filter object');
+  if (typeof rule.where === 'function') return rule.where as () => unknown;
+  if (!isPlainObject(rule.where)) throw new Error('where: expected a filter object or a function');
   return rule.where;
 }
 

@@ -4,9 +4,25 @@ import type { Operator } from '../ast/operators.js';
 import type { Syntax } from '../parse/syntax.js';
 import type { FieldType, Schema } from '../schema/model.js';
 
+/** What every function in the rules gets. */
+export interface RuleTools {
+  /** A provider of the Nest app, request-scoped ones too. Outside Nest it throws. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a string token has no type
+  readonly inject: <T = any>(
+    token: (abstract new (...args: never) => T) | CallableFunction | string | symbol,
+  ) => Promise<T>;
+}
+
+/** What a function of a client's value gets beside it. */
+export interface FilterTools extends RuleTools {
+  /** The framework's request; outside a route, the context. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each app has its own request type
+  readonly request: any;
+}
+
 /** A function of the framework's request. Annotate its parameter with the app's own type. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each app has its own request type
-export type FromRequest<T> = (request: any) => T | Promise<T>;
+export type FromRequest<T> = (request: any, tools: RuleTools) => T | Promise<T>;
 
 /**
  * A filter that always holds. `{}` allows every row. An `undefined` in it is an error, and so is
@@ -36,7 +52,7 @@ interface OperatorOf<Value> {
   readonly types: readonly FieldType[];
   /** Shown in the OpenAPI document. */
   readonly description?: string;
-  toFilter(path: string, value: Value): FilterObject;
+  toFilter(path: string, value: Value, tools: FilterTools): FilterObject | Promise<FilterObject>;
 }
 
 /** `takes` is `one` by default. A pair is sent as for `between`, and a list as for `in`. */
@@ -112,7 +128,9 @@ export abstract class QueryOptions {
    */
   declare readonly sensitiveFields?: readonly string[];
   /** The IANA zone of days, and of times with no offset. Default `UTC`. */
-  declare readonly timeZone?: string;
+  declare readonly timeZone?: string | FromRequest<string>;
+  /** Lets clients send `timeZone`, for their own filter and buckets. */
+  declare readonly timeZoneParam?: boolean;
   /** `ignore` treats a blank filter as not given, as HTML forms need. Default `keep`. */
   declare readonly blankFilters?: 'keep' | 'ignore';
   /** Default `refuse`. */

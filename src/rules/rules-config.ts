@@ -4,7 +4,13 @@ import type { FilterValue, NullsOrder } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import type { FieldOptions } from '../schema/define-schema.js';
 import type { FieldType, Schema } from '../schema/model.js';
-import { QueryOptions, type FromRequest, type Scope, type SearchOptions } from './options.js';
+import {
+  QueryOptions,
+  type FilterTools,
+  type FromRequest,
+  type Scope,
+  type SearchOptions,
+} from './options.js';
 
 /** What a transform returns in place of a value. */
 export interface Verdict {
@@ -12,7 +18,7 @@ export interface Verdict {
   readonly reason?: string;
 }
 
-export interface TransformTools {
+export interface TransformTools extends FilterTools {
   /** Leaves the whole condition out. */
   readonly skip: Verdict;
   /** Answers with a 400, with this message under the value's path. */
@@ -28,8 +34,8 @@ export interface FilterRule {
   readonly operators?: readonly (Operator | (string & {}))[];
   /** What `filter[name]=value` means. Default `eq`. */
   readonly bareOperator?: Operator;
-  /** A value, or an object of operators, that holds unless the client filters by this field. */
-  readonly default?: unknown;
+  /** A value, or an object of operators, that holds unless the client filters by this field. A function may give `undefined`, for none. */
+  readonly default?: FromRequest<unknown> | NonNullable<unknown> | null;
   /** The client must filter by this field, outside any `or` and `not`. */
   readonly required?: boolean;
   /** class-validator decorators that each value must satisfy, such as `Max(5)`. */
@@ -39,9 +45,16 @@ export interface FilterRule {
   /** The type of a custom filter's value. Default `string`. */
   readonly type?: FieldType | FieldOptions;
   /** Changes each value as it was sent. The result is then read by the field's type. */
-  transform?(text: string, tools: TransformTools): FilterValue | bigint | Verdict;
+  transform?(
+    text: string,
+    tools: TransformTools,
+  ): FilterValue | bigint | Verdict | Promise<FilterValue | bigint | Verdict>;
   /** Makes this a custom filter: `name` is no field, and stands for the filter returned. */
-  toFilter?(value: FilterValue | readonly FilterValue[], operator: Operator): FilterObject;
+  toFilter?(
+    value: FilterValue | readonly FilterValue[],
+    operator: Operator,
+    tools: FilterTools,
+  ): FilterObject | Promise<FilterObject>;
 }
 
 export interface SortRule {
@@ -101,7 +114,7 @@ export interface IncludeRule {
 
 /** The related rows that an aggregate covers: those in the relation's scope that fit `where`. */
 interface OverRelatedRows {
-  readonly where?: FilterObject;
+  readonly where?: FilterObject | FromRequest<FilterObject>;
 }
 
 export type ComputedRule =
@@ -157,7 +170,7 @@ export abstract class RulesConfig extends QueryOptions {
   /** Included unless the client sends `include`. */
   declare readonly defaultIncludes?: readonly string[];
   /** Holds only when the client sends no filter at all. */
-  declare readonly initialFilter?: FilterObject;
+  declare readonly initialFilter?: FilterObject | FromRequest<FilterObject>;
   /** By a parameter of the route's path: the field that must equal it, as in a scope. */
   declare readonly pathFilters?: Readonly<Record<string, string>>;
   /** By dotted path: the related rows that exist, as far as this route's clients can tell. */

@@ -12,7 +12,7 @@ import { checkEach } from '../errors/mistakes.js';
 import { expectModelRules } from './access/model-rules.js';
 import { expectScope, scopesOf } from './access/scopes.js';
 import { expectCustomOperators, expectOperators, expectSearchOptions } from './option-checks.js';
-import type { Limits, ModelRule, QueryOptions, Scope } from './options.js';
+import type { FromRequest, Limits, ModelRule, QueryOptions, Scope } from './options.js';
 import { TRACKING_PARAMS } from './options.js';
 
 /** The options in force, with nothing left unset. */
@@ -22,6 +22,7 @@ export interface Settings
       Omit<
         QueryOptions,
         | 'limits'
+        | 'timeZone'
         | 'scope'
         | 'requestFields'
         | 'operators'
@@ -33,6 +34,9 @@ export interface Settings
     Pick<QueryOptions, 'syntax' | 'onStatement'> {
   readonly statementTimeout?: number;
   readonly limits: Limits;
+  /** It does not hold where there is a `timeZoneOf`: a request's clock has that zone. */
+  readonly timeZone: string;
+  readonly timeZoneOf?: FromRequest<string>;
   /** The rules' own scopes, for the route's own rows. */
   readonly scopes: readonly Scope[];
   /** The module's `scope` and `requestFields`, for every model. */
@@ -56,6 +60,7 @@ export const DEFAULT_SETTINGS: Settings = {
   maxPerPage: 100,
   sensitiveFields: ['password', 'passwordHash'],
   timeZone: 'UTC',
+  timeZoneParam: false,
   blankFilters: 'keep',
   unknownParams: 'refuse',
   ignoreParams: ['utm_*', '_', ...TRACKING_PARAMS],
@@ -99,7 +104,9 @@ const CHECKS: { [Name in keyof QueryOptions]-?: (value: Required<QueryOptions>[N
   defaultPerPage: expectCount,
   maxPerPage: expectCount,
   sensitiveFields: expectNames,
-  timeZone: (timeZone) => new Intl.DateTimeFormat('en-US', { timeZone }),
+  timeZone: (timeZone) =>
+    typeof timeZone === 'function' || new Intl.DateTimeFormat('en-US', { timeZone }),
+  timeZoneParam: expectBoolean,
   blankFilters: (choice) => expectOneOf(choice, ['keep', 'ignore']),
   unknownParams: (choice) => expectOneOf(choice, ['refuse', 'ignore']),
   ignoreParams: expectNames,
@@ -159,9 +166,12 @@ export function applyOptions(inherited: Settings, options: QueryOptions): Settin
   if (defaultPerPage > maxPerPage) {
     throw new Error(`defaultPerPage: ${defaultPerPage} is above maxPerPage, ${maxPerPage}`);
   }
+  const zone = own.timeZone ?? inherited.timeZoneOf ?? inherited.timeZone;
   return {
     ...inherited,
     ...own,
+    timeZone: typeof zone === 'function' ? inherited.timeZone : zone,
+    timeZoneOf: typeof zone === 'function' ? zone : undefined,
     defaultPerPage,
     statementTimeout: (own.statementTimeout ?? inherited.statementTimeout) || undefined,
     customOperators,
@@ -199,6 +209,10 @@ export function moduleSettings(options: QueryOptions): Settings {
   const settings = { ...others, scopes: [], moduleScopes: scopes, moduleModels: others.models };
   return options.sensitiveFields?.length === 0 ? { ...settings, sensitiveFields: [] } : settings;
 }
+
+/** The settings with the zone that a request has got, for values that are read without a clock. */
+export const inZone = (settings: Settings, timeZone: string | undefined): Settings =>
+  timeZone === undefined ? settings : { ...settings, timeZone };
 
 function given<T extends object>(options: T): T {
   return Object.fromEntries(Object.entries(options).filter(([, v]) => v !== undefined)) as T;

@@ -56,7 +56,7 @@ export type Computation =
       /** The path of a to-many relation. `of` and `where` start at its rows. */
       readonly path: string;
       readonly of?: string;
-      readonly where?: FilterObject;
+      readonly where?: FilterObject | ((request: never, tools: never) => unknown);
     }
   | { readonly kind: 'json'; readonly path: string; readonly keys: readonly string[] }
   | { readonly kind: 'native'; readonly native: Native }

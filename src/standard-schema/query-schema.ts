@@ -8,9 +8,11 @@ import { parseBody } from '../query/parse-input.js';
 import { NO_CALLS, NO_REQUEST_YET } from '../query/scopes/scope-calls.js';
 import { scopesNeedRequest } from '../query/scopes/scopes.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { lineageOf, mergeRules } from '../rules/extend-rules.js';
+import { functionsOfRequestIn } from '../rules/request-functions.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import { Report } from '../validate/report.js';
-import { isThenable } from '../values/maybe-async.js';
+import { after, isThenable } from '../values/maybe-async.js';
 import { jsonSchemaOf } from './json-schema.js';
 
 type Result =
@@ -50,6 +52,11 @@ export function querySchema(rules: RulesConfig): QuerySchema {
     throw new TypeError(
       'querySchema takes constant rules; put what depends on the caller in a scope',
     );
+  const [varying] = functionsOfRequestIn(mergeRules(lineageOf(rules)));
+  if (varying)
+    throw new TypeError(
+      `querySchema has no request, so ${varying} cannot be a function; parse with DynamicQueryService`,
+    );
   return {
     '~standard': {
       version: 1,
@@ -79,7 +86,9 @@ function parse(rules: CompiledRules, body: unknown): DynamicQueryDto | Promise<D
   const raw = parseBody(body, limits, refuse);
   const calls = scopesNeedRequest(rules) ? NO_REQUEST_YET : NO_CALLS;
   const report = new Report(limits.errorPaths);
-  return report.conclude(createQuery({ raw, rules, refuse, calls }, report), refuse);
+  return after(createQuery({ raw, rules, refuse, calls }, report), (query) =>
+    report.conclude(query, refuse),
+  );
 }
 
 function failure(error: unknown): Result {

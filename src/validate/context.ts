@@ -7,6 +7,7 @@ import type { AppConstraint } from '../rules/whitelists/app-constraints.js';
 import type { Field, ValueType } from '../schema/model.js';
 import { isInRange } from '../schema/ranges.js';
 import type { Clock } from '../values/time.js';
+import type { Asking } from './asking.js';
 import { LiteralDto, PlainValueDto, SingleValueDto } from './dto/parameter.dto.js';
 import { VALUE_DTOS, type ValueDtoClass } from './dto/value.dto.js';
 import type { Report } from './report.js';
@@ -33,6 +34,8 @@ export interface Tally {
 export interface Context extends ValueContext {
   readonly rules: CompiledRules;
   readonly clock: Clock;
+  /** Undefined if the rules call no function. */
+  readonly asking: Asking | undefined;
   readonly tally: Tally;
 }
 

@@ -79,7 +79,7 @@ function parseOwnQuery(
   return Object.freeze({
     kind: 'include',
     path: rule.path,
-    filter: parseFilter(context, parameters, [], parameters.filter?.[0]!.name),
+    filter: parseFilter(context, parameters, parameters.filter?.[0]!.name),
     sort: parseSort(context, parameters.sort, []),
     ...(limit !== undefined && { limit: Number(limit) }),
   });

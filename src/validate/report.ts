@@ -35,11 +35,14 @@ function reports({ name, constraintCls }: ConstraintMetadata, code: string): boo
 const MOST_PROBLEMS_PER_PATH = 10;
 const LONGEST_PATH = 400;
 
+const LIMIT_CODES = /^too_many_(?!digits)|_too_(long|deep)$/;
+
 /** Validates the DTOs of one request, and gathers their errors under the paths they came from. */
 export class Report {
   private failures: Map<string, ErrorNode[]> | undefined;
   private warned: Report | undefined;
   private pending: Promise<void>[] | undefined;
+  private putOff: (readonly [dto: object, source: string])[] | undefined;
 
   constructor(
     private readonly maxPaths: number,
@@ -57,6 +60,7 @@ export class Report {
   /** Checks a DTO that bears the app's own constraints, which may be asynchronous. */
   checkAppValue(dto: object, source: string): void {
     if (this.options?.appChecksDone || !this.hasRoomAt(shortened(source))) return;
+    if (this.putOff) return void this.putOff.push([dto, source]);
     const verdict = checkCompiled(dto);
     const record = (errors: ValidationError[]): void => this.add(source, errors.map(withArguments));
     if (verdict === 'doubtful') record(validateSync(dto));
@@ -68,6 +72,30 @@ export class Report {
     if (errors.length === 0 || !this.hasRoomAt(path)) return;
     this.failures ??= new Map();
     this.failures.set(path, [...(this.failures.get(path) ?? []), ...errors]);
+  }
+
+  /** A report that may be thrown away. The app's constraints run only once it is adopted. */
+  draft(): Report {
+    const draft = new Report(this.maxPaths, this.options);
+    draft.putOff = [];
+    return draft;
+  }
+
+  adopt(draft: Report): void {
+    draft.failures?.forEach((errors, path) => this.add(path, errors));
+    this.warned = draft.warned;
+    if (!draft.isPastLimit) for (const check of draft.putOff!) this.checkAppValue(...check);
+  }
+
+  /** A full report may have left such a problem out. A page that is too large counts. */
+  get isPastLimit(): boolean {
+    if (!this.failures) return false;
+    return (
+      this.failures.size >= this.maxPaths ||
+      problemsIn(this.tree).some(
+        ({ code, path }) => LIMIT_CODES.test(code) || (code === 'too_large' && !path.includes('.')),
+      )
+    );
   }
 
   waitFor(check: Promise<void>): void {

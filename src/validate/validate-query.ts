@@ -1,6 +1,6 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
-import type { AndNode } from '../ast/nodes.js';
 import type { RawEntry } from '../parse/raw-query.js';
+import { Clock } from '../values/time.js';
 import { groupSorts } from './aggregates/groups.js';
 import { parseSummary } from './aggregates/summary.js';
 import type { Context } from './context.js';
@@ -12,19 +12,18 @@ import { parseParameters, refuseWiderLists } from './parameters/parameters.js';
 import { parseSearch } from './search.js';
 import { parseDistinct, parseFacets, parseSearchBy } from './selection.js';
 import { parseGroupSort, parseSort } from './sort.js';
+import { parseTimeZone } from './time-zone.js';
 
 type Writable = { -readonly [Key in keyof DynamicQueryDto]: DynamicQueryDto[Key] };
 
 /** Turns entries into the AST. The result is good only if the report has no failure. */
-export function validateQuery(
-  context: Context,
-  entries: readonly RawEntry[],
-  scopes: readonly AndNode[],
-): DynamicQueryDto {
-  const { rules } = context;
-  const parameters = parseParameters(context, entries);
+export function validateQuery(outer: Context, entries: readonly RawEntry[]): DynamicQueryDto {
+  const { rules, clock } = outer;
+  const parameters = parseParameters(outer, entries);
+  const zone = parseTimeZone(outer, parameters.timeZone);
+  const context = zone ? { ...outer, clock: new Clock(() => clock.now(), zone) } : outer;
   refuseWiderLists(context, parameters);
-  const filter = parseFilter(context, parameters, scopes);
+  const filter = parseFilter(context, parameters);
   const search = parseSearch(context, parameters.search);
   const distinct = parseDistinct(context, parameters);
   const summary = parseSummary(context, parameters);
@@ -53,6 +52,7 @@ export function validateQuery(
   };
   const searchBy = parseSearchBy(context, parameters.searchBy);
   if (searchBy.length > 0) query.searchBy = searchBy;
+  if (context.clock.timeZone) query.timeZone = context.clock.timeZone;
   if (queries) query.includeQueries = queries;
   if (context.settings.lenient) query.warnings = context.report.warnings;
   return Object.assign(query, summary);

@@ -1,14 +1,18 @@
+import type { ModuleRef } from '@nestjs/core';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Refuse } from '../../errors/invalid-query.error.js';
 import { parseInput } from '../../params/input.js';
 import { refuseUnknown } from '../../params/own-parameters.js';
 import { createQuery } from '../../query/create-query.js';
-import { isValidated } from '../../query/origin.js';
-import { pathScopesOf } from '../../query/scopes/path-scopes.js';
-import { withScopesRun } from '../../query/scopes/run-scopes.js';
+import { viewerZoneOf } from '../../query/origin.js';
+import type { UrlInput } from '../../query/parse-input.js';
+import { Answers, expectZone } from '../../query/request/answers.js';
+import { Caller } from '../../query/request/caller.js';
+import { onceFunctionsHaveRun } from '../../query/request/waiting.js';
 import { ScopeCalls } from '../../query/scopes/scope-calls.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { RulesConfig } from '../../rules/rules-config.js';
+import { inZone, type Settings } from '../../rules/settings.js';
 import { Report } from '../../validate/report.js';
 import { after } from '../../values/maybe-async.js';
 import type { ErrorOptions } from '../errors/error-format.js';
@@ -17,63 +21,96 @@ import type { Call } from '../pipes/carrier.js';
 import { scopeRefusalOf } from '../responses/cache-checks.js';
 import { replyInSyntax } from '../responses/syntax-responses.js';
 import type { Route } from '../routes/compile-route.js';
-import type { Declaration } from '../routes/declaration.js';
+import { routeName, type Declaration } from '../routes/declaration.js';
 import { expectUnchangedQuery } from './changed-query.js';
 import { whenClientLeaves } from './client-left.js';
 import { checkPath, checksPathFirst } from './check-path.js';
 import { readUrl, urlOf, withBody } from './request-input.js';
+import { ruleTools } from './rule-tools.js';
 
 /** What a dynamic route's rules are for one request. */
 interface Chosen {
   readonly config: RulesConfig;
   readonly rules: CompiledRules;
-  readonly calls: ScopeCalls;
+  readonly query: DynamicQueryDto;
+}
+
+/** A request that is being read. */
+interface Reading {
+  readonly url: UrlInput;
+  readonly settings: Settings;
+  readonly report: Report;
+  readonly refuse: Refuse;
 }
 
 type Arguments = unknown[] | Promise<unknown[]>;
 
-const queryAmong = (values: readonly unknown[]): DynamicQueryDto => values.find(isValidated)!;
-
 /** The handler's arguments, by position. All are read together, so that one map has every error. */
-export function parseRequest(route: Route, call: Call, errors: ErrorOptions): Arguments {
-  const { request } = call;
+export function parseRequest(
+  route: Route,
+  call: Call,
+  errors: ErrorOptions,
+  modules: ModuleRef,
+): Arguments {
+  const { request, response } = call;
   const refuse: Refuse = (tree) => new ValidationException(tree, errors, request);
   const source = route.declaration.dynamic?.rules;
-  if (!source) return parseArguments(route, call, refuse);
+  const tools = ruleTools(modules, request);
+  const caller = new Caller(request, tools, scopeRefusalOf(route));
+  if (!source) return parseOwnOnly(route, call, refuse, caller);
   const choose = (): RulesConfig | Promise<RulesConfig> =>
-    typeof source === 'function' ? source(request) : source;
+    typeof source === 'function' ? source(request, tools) : source;
   return after(after(checkPath(route, call, refuse), choose), (config) => {
-    const rules = route.compile(config);
-    const calls = new ScopeCalls(request, scopeRefusalOf(route));
-    // A bad value is refused before a scope function can read it.
-    pathScopesOf(rules, calls, refuse);
-    return withScopesRun(
-      rules,
-      calls,
-      () => parseArguments(route, call, refuse, { config, rules, calls }),
-      queryAmong,
-    );
+    const [rules, { body }] = [route.compile(config), route];
+    const url = readUrl(route, request, refuse, rules);
+    const report = new Report(rules.settings.limits.errorPaths);
+    const calls = new ScopeCalls(caller);
+    const { raw, reparse } = body ? withBody(url, request, body, rules, refuse) : url;
+    // An action must not stop halfway because a tab was closed.
+    const signal = rules.returns === 'action' ? undefined : whenClientLeaves(response);
+    return after(createQuery({ raw, reparse, rules, refuse, calls, signal }, report), (query) => {
+      const settings = inZone(rules.settings, viewerZoneOf(query));
+      return parseArguments(
+        route,
+        call,
+        { url, settings, report, refuse },
+        { config, rules, query },
+      );
+    });
   });
+}
+
+/** Such a route may have no viewer, so the module's `timeZone` function runs only for a time. */
+function parseOwnOnly(route: Route, call: Call, refuse: Refuse, caller: Caller): Arguments {
+  const { inherited, declaration } = route;
+  const url = readUrl(route, call.request, refuse);
+  const parse = (settings: Settings): Arguments =>
+    parseArguments(route, call, {
+      url,
+      settings,
+      report: new Report(settings.limits.errorPaths),
+      refuse,
+    });
+  const { timeZoneOf } = inherited;
+  if (!timeZoneOf) return parse(inherited);
+  const answers = new Answers(caller);
+  const get = (): string => expectZone(answers.now(timeZoneOf, 'timeZone'), routeName(declaration));
+  return onceFunctionsHaveRun(() =>
+    parse(Object.defineProperty({ ...inherited }, 'timeZone', { get })),
+  );
 }
 
 function parseArguments(
   route: Route,
-  { request, response, controller }: Call,
-  refuse: Refuse,
+  { request, controller }: Call,
+  { url, settings, report, refuse }: Reading,
   chosen?: Chosen,
 ): Arguments {
-  const { declaration, inputs, ownParams, body } = route;
-  const settings = chosen?.rules.settings ?? route.inherited;
-  const url = readUrl(route, request, refuse, chosen?.rules);
-  const report = new Report(settings.limits.errorPaths);
+  const { declaration, inputs, ownParams } = route;
   const context = { settings, report };
   const values: unknown[] = [];
   if (chosen) {
-    const { config, rules, calls } = chosen;
-    const { raw, reparse } = body ? withBody(url, request, body, rules, refuse) : url;
-    // An action must not stop halfway because a tab was closed.
-    const signal = rules.returns === 'action' ? undefined : whenClientLeaves(response);
-    const query = createQuery({ raw, reparse, rules, refuse, calls, signal }, report);
+    const { config, rules, query } = chosen;
     const shape = route.syntaxResponse(rules);
     if (shape) replyInSyntax(request, shape, urlOf(request), query);
     for (const [index, { kind }] of declaration.bindings)

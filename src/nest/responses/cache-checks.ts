@@ -25,7 +25,7 @@ function mayBeCached({ handler }: Endpoint): boolean {
 }
 
 function dependsOnRequest({ declaration, rules }: Route): boolean {
-  if (typeof declaration.dynamic?.rules === 'function') return true;
+  if (typeof declaration.dynamic?.rules === 'function' || rules?.variesByRequest) return true;
   if (!rules || !hasScopeFunction(rules)) return false;
   if (!rules.model) return true;
   const related = relationsWithinReach(rules).flatMap(({ target }) =>
@@ -48,7 +48,7 @@ export function expectNoSharedCache(
 
 const cachedByUrl = new WeakSet<Route>();
 
-/** A handler may reach a model that its rules do not, so a scope function is refused here too. */
+/** A handler may reach a model that its rules do not, and a transform may read the request, so those are refused here. */
 export const scopeRefusalOf = (route: Route): (() => Error) | undefined =>
   cachedByUrl.has(route) ? () => sharedCacheError(route) : undefined;
 

@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { isDynamicQueryType } from '../../ast/dynamic-query.dto.js';
 import { within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
@@ -49,7 +49,7 @@ export class RouteRegistry implements OpenApp {
   /** Every handler that a decorator of the library is on. */
   readonly endpoints: OwnEndpoint[] = [];
   readonly parser = new ArgumentParser((call) =>
-    parseRequest(this.routeOf(call.declaration), call, this.configuration.errors),
+    parseRequest(this.routeOf(call.declaration), call, this.configuration.errors, this.moduleRef),
   );
   readonly routeNames = new WeakMap<RulesSource, string>();
   /** The module's settings, for queries that belong to no route. */
@@ -64,6 +64,7 @@ export class RouteRegistry implements OpenApp {
     @Inject(CONFIGURATION) readonly configuration: Configuration,
     @Inject(ModulesContainer) readonly modules: ModulesContainer,
     @Inject(ApplicationConfig) private readonly app: ApplicationConfig,
+    @Inject(ModuleRef) readonly moduleRef: ModuleRef,
   ) {
     expectOneConfiguration(configuration, modules);
     this.settings = configuration.settings;

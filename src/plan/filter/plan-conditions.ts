@@ -18,6 +18,7 @@ interface Test {
   readonly field?: Field;
   readonly operator: FieldOperator;
   readonly value: unknown;
+  readonly timeZone: string;
 }
 
 const positiveFormOf = (operator: Operator): Operator | undefined =>
@@ -30,6 +31,7 @@ export function planConditions(
   locator: Locator,
   isSent: boolean,
 ): Where {
+  const timeZone = isSent ? locator.query.clientZone : locator.query.routeZone;
   const sharingRows: Test[] = [];
   const judgedAlone: Where[] = [];
   for (const condition of conditions) {
@@ -46,7 +48,7 @@ export function planConditions(
       whyNotFollowed(model, path) !== undefined;
     const { relations, field } = isOnField ? asField : locator.locate(model, path, 'relation');
     const alone = (operator: FieldOperator, operand: unknown): Where =>
-      onSameRows([{ relations, field, operator, value: operand }], locator);
+      onSameRows([{ relations, field, operator, value: operand, timeZone }], locator);
     const positive = positiveFormOf(written);
     const operator = positive ?? written;
 
@@ -60,18 +62,18 @@ export function planConditions(
     } else if (positive) {
       judgedAlone.push(not(alone(operator as FieldOperator, value)));
     } else {
-      sharingRows.push({ relations, field, operator: operator as FieldOperator, value });
+      sharingRows.push({ relations, field, operator: operator as FieldOperator, value, timeZone });
     }
   }
   return allOf([onSameRows(sharingRows, locator), ...judgedAlone]);
 }
 
 /** The adapter's model may know more than the rules' schema, and a required field may be missing. */
-function testAsShown({ operator, value }: ConditionNode, field: Field, { rules }: Locator): Where {
+function testAsShown({ operator, value }: ConditionNode, field: Field, { query }: Locator): Where {
   const reason = whyNotAsShown(field);
   if (reason) throw new Error(`An access rule cannot test "${field.name}": ${reason}`);
   const ref = { via: [], field, nullable: true };
-  return fieldTest(ref, operator as FieldOperator, value, rules.settings.timeZone);
+  return fieldTest(ref, operator as FieldOperator, value, query.routeZone);
 }
 
 /** Tests behind the same to-many relation go into one `exists`, at every depth. */
@@ -95,8 +97,7 @@ function onSameRows(tests: readonly Test[], locator: Locator): Where {
   return allOf([...direct, ...related]);
 }
 
-function onThisRow({ relations, field, operator, value }: Test, locator: Locator): Where {
-  const { timeZone } = locator.rules.settings;
+function onThisRow({ relations, field, operator, value, timeZone }: Test, locator: Locator): Where {
   if (field) return fieldTest(locator.ref(relations, field), operator, value, timeZone);
   const present = existsAt(relations, true);
   return value ? not(present) : present;

@@ -1,3 +1,4 @@
+import { isAddedByApp } from '../../ast/marks.js';
 import type { AndNode, FilterNode, QuantifierNode } from '../../ast/nodes.js';
 import type { BoundQuery } from '../../query/bound-query.js';
 import { searchMarkOf } from '../../rules/whitelists/search-rules.js';
@@ -19,6 +20,10 @@ export function planFilter(
 ): Where {
   // Negation is carried down and applied once, at the leaves, where each use adds a null test.
   function plan(node: FilterNode, model: Model, negated: boolean): Where {
+    if (isSent && isAddedByApp(node)) {
+      const added = planFilter(node, model, locator);
+      return negated ? not(added) : added;
+    }
     const signed = (where: Where): Where => (negated ? not(where) : where);
     switch (node.kind) {
       case 'condition': {

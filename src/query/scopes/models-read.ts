@@ -4,11 +4,22 @@ import { defaultFieldsAt, levelsOf } from '../../rules/access/default-fields.js'
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import type { Model, Relation } from '../../schema/model.js';
 import { joinPath, resolvePath, sourcesOf } from '../../schema/resolve-path.js';
-import { relatedFilter } from '../../validate/app-filter/app-filter.js';
 import { Clock } from '../../values/time.js';
+import type { Answers } from '../request/answers.js';
+import { whereFor, whereFunctionOf } from '../request/computed-where.js';
 
 /** The related models that a query names. Its rules must have a model. */
-export function modelsReadBy(query: DynamicQueryDto, rules: CompiledRules): Model[] {
+export function modelsReadBy(
+  query: DynamicQueryDto,
+  rules: CompiledRules,
+  answers: Answers | undefined,
+): Model[] {
+  const relations = relationsOn(rules, pathsReadBy(query, rules), query.include, answers);
+  return [...new Set(relations.map(({ target }) => target))];
+}
+
+/** The fields that a query names outside its scopes. Its rules must have a model. */
+export function pathsReadBy(query: DynamicQueryDto, rules: CompiledRules): string[] {
   const { filter, search, searchBy, sort, fields, include, includeQueries = [] } = query;
   const { facets, distinct, aggregate = [], groupBy = [], having = [] } = query;
   const isWhole = fields.kind === 'except' || !fields.paths.some((path) => !path.includes('.'));
@@ -29,7 +40,7 @@ export function modelsReadBy(query: DynamicQueryDto, rules: CompiledRules): Mode
       joinPath(path, inner),
     );
   });
-  const paths = [
+  return [
     ...pathsIn(filter),
     ...(search.length > 0 ? (searchBy ?? rules.search.names) : []),
     ...(fields.kind === 'only' ? fields.paths : []),
@@ -37,7 +48,6 @@ export function modelsReadBy(query: DynamicQueryDto, rules: CompiledRules): Mode
     ...parts.flatMap(({ path }) => path ?? []),
     ...ofIncludes,
   ];
-  return [...new Set(relationsOn(rules, paths, include).map(({ target }) => target))];
 }
 
 /** The relations that these rules name, and the eager ones. The rules must have a model. */
@@ -72,7 +82,7 @@ export function relationsWithinReach(rules: CompiledRules): Relation[] {
 }
 
 /** The paths of a filter's fields and relations. Those inside a scope are read unscoped. */
-function pathsIn(node: FilterNode): string[] {
+export function pathsIn(node: FilterNode): string[] {
   if (node.kind === 'native' || (node.kind === 'and' && node.scope)) return [];
   if (node.kind === 'condition') return [node.path];
   if ('filters' in node) return node.filters.flatMap(pathsIn);
@@ -85,6 +95,7 @@ function relationsOn(
   rules: CompiledRules,
   fieldPaths: readonly string[],
   relationPaths: readonly string[],
+  answers?: Answers,
 ): Relation[] {
   const root = rules.catalogue.model!;
   const [fields, relations] = [new Set(fieldPaths), new Set(relationPaths)];
@@ -93,8 +104,8 @@ function relationsOn(
     if (!computed) continue;
     for (const source of sourcesOf(computed)) fields.add(source);
     if (computed.kind === 'count' || computed.kind === 'aggregate') relations.add(computed.path);
-    if (computed.kind === 'aggregate')
-      for (const inner of pathsIn(relatedFilter(computed, rules, new Clock())))
+    if (computed.kind === 'aggregate' && (answers || !whereFunctionOf(computed)))
+      for (const inner of pathsIn(whereFor(computed, rules, new Clock(), answers)))
         fields.add(joinPath(computed.path, inner));
   }
   const resolved = [

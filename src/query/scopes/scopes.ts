@@ -165,8 +165,14 @@ export class Scopes {
     if (earlier) return earlier.node;
     const { rules, calls, clock } = this;
     const filter = calls.filterOf(scope);
-    const isSent = typeof scope === 'function' ? calls.sent.has : undefined;
-    const parsed = parseAppFilter(filter, model, { settings: rules.settings, clock, isSent });
+    const refusesNull = typeof scope === 'function';
+    const isSent = refusesNull ? calls.caller.sent.has : undefined;
+    const parsed = parseAppFilter(filter, model, {
+      settings: rules.settings,
+      clock,
+      isSent,
+      refusesNull,
+    });
     const node: AndNode = Object.freeze({ ...parsed, scope: true });
     this.parsed.push({ scope, model, node });
     return node;

@@ -29,6 +29,8 @@ import { deferredNode, isDeferred } from './deferred-filter.js';
 interface FilterContext extends Required<AppContext> {
   /** Given for a filter that a function made from a request: whether the client sent this very object. */
   readonly isSent?: (value: unknown) => boolean;
+  /** Set for what a scope function returned. */
+  readonly refusesNull?: boolean;
 }
 
 /**
@@ -45,7 +47,9 @@ export function parseAppFilter(
       `expected a filter object, not ${Array.isArray(filter) ? 'an array' : String(filter)}`,
     );
   if (context.isSent?.(filter))
-    throw new Error('the client sent this filter, so it cannot be a scope');
+    throw new Error(
+      'the client sent this filter, so it cannot be a scope or another filter of the app',
+    );
   const filters = allEntries(filter).flatMap(([key, value]): FilterNode[] => {
     expectNotSent(key, value, context);
     if (isDeferred(value)) return [deferredNode(value, model, context.settings)];
@@ -113,7 +117,7 @@ function parseCondition(
 ): ConditionNode {
   if (operand === null && (operator === 'eq' || operator === 'ne')) {
     // A user who has no team must not get every row that has none.
-    if (context.isSent)
+    if (context.refusesNull)
       throw new Error(
         `"${path}" is null; refuse a request that lacks the value, in a guard. If you mean to match null, write { isNull: ${operator === 'eq'} }`,
       );
@@ -142,11 +146,17 @@ function parseCondition(
   return frozen({ kind: 'condition', path, operator, value }) as ConditionNode;
 }
 
-/** The `where` of an aggregate of a relation. */
+/** The `where` of an aggregate of a relation; or `answer`, what its function returned. */
 export function relatedFilter(
   { path, where = {} }: Extract<Computation, { kind: 'aggregate' }>,
   { model, settings }: CompiledRules,
   clock: Clock,
+  answer?: { readonly filter: unknown } & Pick<FilterContext, 'isSent'>,
 ): AndNode {
-  return parseAppFilter(where, model && targetAt(model, path), { settings, clock });
+  const filter = (answer ? answer.filter : where) as FilterObject;
+  return parseAppFilter(filter, model && targetAt(model, path), {
+    settings,
+    clock,
+    isSent: answer?.isSent,
+  });
 }

@@ -114,6 +114,8 @@ export class DistinctSortDto {
   }
 }
 
+export const TimeZoneDto = dtoFor<string | undefined>(IsDefined(says('not_a_time_zone')));
+
 export const CursorDto = dtoFor<object | undefined>(IsDefined(says('bad_cursor')));
 
 /** A value from JSON, where text, numbers and null are told apart. */

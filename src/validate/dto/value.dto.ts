@@ -145,10 +145,10 @@ class ObjectIdDto extends ValueDto {
   readonly value: string | undefined = toObjectId(this.text);
 }
 
-const onCalendar = (
-  { text, settings, clock }: ValueDto,
-  type: 'date' | 'datetime',
-): Date | string | undefined => clock && toCalendarValue(text, type, settings.timeZone, clock);
+const zoneOf = ({ clock, settings }: ValueDto): string => clock?.timeZone ?? settings.timeZone;
+
+const onCalendar = (dto: ValueDto, type: 'date' | 'datetime'): Date | string | undefined =>
+  dto.clock && toCalendarValue(dto.text, type, zoneOf(dto), dto.clock);
 
 const formOf = ({ text, clock }: ValueDto): { relative?: true } =>
   clock && isRelative(text) ? { relative: true } : {};
@@ -161,7 +161,7 @@ class DateDto extends ValueDto {
 class DateTimeDto extends ValueDto {
   @IsDefined(says('not_a_datetime', formOf))
   readonly value: Date | string | undefined =
-    toDateTime(this.text, this.settings.timeZone) ?? onCalendar(this, 'datetime');
+    toDateTime(this.text, zoneOf(this)) ?? onCalendar(this, 'datetime');
 }
 
 class TimeDto extends ValueDto {

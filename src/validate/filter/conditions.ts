@@ -10,6 +10,7 @@ import { operatorsIn, type RowScope } from '../../rules/whitelists/filter-tree.j
 import { resolvePath } from '../../schema/resolve-path.js';
 import { parseAppFilter } from '../app-filter/app-filter.js';
 import { UnsuitableValue } from '../app-filter/app-value.js';
+import { keyOf, UNANSWERED } from '../asking.js';
 import { allows } from '../context.js';
 import { OperatorDto, RefusalDto } from '../dto/filter.dto.js';
 import { relativeTo, type FilterContext, type Place } from './filter-context.js';
@@ -108,13 +109,22 @@ function parseCondition(
   const { source } = nodes[0]!;
   if (builtIn && !rule.toFilter)
     return Object.freeze({ kind: 'condition', path, operator, value }) as ConditionNode;
-  if (builtIn) return parseCustom(context, rule.toFilter!(value, builtIn), path, scope, source);
+  const [asking, key] = [context.asking!, keyOf(path, operator, value)];
+  if (builtIn) {
+    const filter = asking.ofValue(rule.toFilter!, key, (tools) =>
+      rule.toFilter!(value, builtIn, tools),
+    );
+    return parseCustom(context, filter, path, scope, source);
+  }
 
-  const { takes } = rule.customOperators[operator]!;
+  const custom = rule.customOperators[operator]!;
+  const { takes } = custom;
   // An `and` of no values would be the app's error, and so a 500.
   if (takes === 'list' && (value as readonly FilterValue[]).length === 0)
     return void context.report.accepts(new RefusalDto('must have at least one value'), source);
-  const filter = rule.customOperators[operator]!.toFilter(path, value as never);
+  const filter = asking.ofValue(custom, key, (tools) =>
+    custom.toFilter(path, value as never, tools),
+  );
   const node = parseCustom(context, filter, path, scope, source);
   // A list that becomes one condition for each item must not get round the limit.
   if (node && takes === 'list')
@@ -129,11 +139,12 @@ function conditionsIn(node: FilterNode): number {
 
 function parseCustom(
   { rules, settings, report, clock }: FilterContext,
-  filter: FilterObject,
+  filter: FilterObject | typeof UNANSWERED,
   custom: string,
   scope: RowScope,
   source: string,
 ): FilterNode | undefined {
+  if (filter === UNANSWERED) return undefined;
   const root = rules.catalogue.model;
   const model =
     root && scope.path ? resolvePath(root, scope.path, 'relation')?.relations.at(-1)?.target : root;

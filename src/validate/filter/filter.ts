@@ -22,16 +22,15 @@ import { relativeTo, type FilterContext, type Place } from './filter-context.js'
 import { applyRequiredAndDefaults } from './required-and-defaults.js';
 import { withoutBlanks } from './without-blanks.js';
 
-/** The client's filter, then the route's defaults, then its scopes. */
+/** The client's filter, and then the route's defaults. */
 export function parseFilter(
-  { rules, settings, report, clock, tally }: Context,
+  { rules, settings, report, clock, tally, asking }: Context,
   parameters: Parameters,
-  scopes: readonly AndNode[],
   source = 'filter',
 ): AndNode {
   const entries = parameters.filter ?? [];
   const used = rules.requiredOrDefault.length > 0 ? new Map<string, boolean>() : undefined;
-  const context = { rules, settings, report, clock, tally, source, conditions: 0, used };
+  const context = { rules, settings, report, clock, tally, asking, source, conditions: 0, used };
   const place = { names: rules.filterTree, scope: ROOT_SCOPE, depth: 0, binding: true };
   const parse = (own: readonly RawEntry[]): FilterNode[] =>
     parseObject(context, growTree(source, own), place);
@@ -39,11 +38,12 @@ export function parseFilter(
   const members = parts ? bothFilters(context, parse(parts[0]), parse(parts[1])) : parse(entries);
   const searches = parseFieldSearches(context, parameters);
   checkTally(context);
-  if (rules.returns === 'action') expectCondition(context, parameters, [...members, ...searches]);
+  if (rules.returns === 'action' && !asking?.isWaiting)
+    expectCondition(context, parameters, [...members, ...searches]);
   const isInBody =
     used !== undefined && Object.values(parameters).some((own) => own.at(-1)?.inBody);
   const defaults = applyRequiredAndDefaults(context, members.length === 0, isInBody);
-  members.push(...defaults, ...searches, ...scopes);
+  members.push(...defaults, ...searches);
   return andNode(members);
 }
 

@@ -7,6 +7,7 @@ import type { Field, ValueType } from '../../schema/model.js';
 import { asText } from '../../values/as-text.js';
 import { isSpan } from '../../values/calendar.js';
 import { isRelative } from '../../values/relative-times.js';
+import { UNANSWERED } from '../asking.js';
 import { parseRepeated, parseValue, TEXT, type Context } from '../context.js';
 import { PairDto, RefusalDto } from '../dto/filter.dto.js';
 import { PlainValueDto } from '../dto/parameter.dto.js';
@@ -18,14 +19,14 @@ export type Operand = FilterValue | readonly FilterValue[];
 
 const BOOLEAN: ValueType = { type: 'boolean' };
 
-const TOOLS: TransformTools = {
+const VERDICTS: Pick<TransformTools, 'skip' | 'refuse'> = {
   skip: { verdict: 'skip' },
   refuse: (reason) => ({ verdict: 'refuse', reason }),
 };
 
 export const SKIPPED = Symbol('skipped');
 
-/** Undefined when something is wrong with it, which has then been reported. */
+/** Undefined when something is wrong with it, which has then been reported, or while it waits for an answer. */
 export function parseOperand(
   outer: FilterContext,
   nodes: readonly RawNode[],
@@ -99,10 +100,14 @@ function transformed(
   transform: NonNullable<CompiledFilter['transform']>,
 ): Sourced[] | typeof SKIPPED | undefined {
   const pieces: Sourced[] = [];
-  let isSkipped = false;
+  let [isSkipped, isWaiting] = [false, false];
   for (const piece of sent) {
     if (parseValue(context, piece, TEXT) === undefined) continue;
-    const result = transform(piece.text, TOOLS);
+    const result = context.asking!.ofValue(transform, piece.text, (tools) =>
+      transform(piece.text, Object.assign(tools, VERDICTS)),
+    );
+    isWaiting ||= result === UNANSWERED;
+    if (result === UNANSWERED) continue;
     const text = asText(result);
     // `undefined`, as from a failed lookup, refuses the value: skipping would widen the result.
     const { verdict, reason = 'is not a known value' } = (result ?? {}) as Partial<Verdict>;
@@ -110,6 +115,6 @@ function transformed(
     else if (verdict === 'skip') isSkipped = true;
     else context.report.accepts(new RefusalDto(reason), piece.source);
   }
-  if (isSkipped) return SKIPPED;
+  if (isSkipped && !isWaiting) return SKIPPED;
   return pieces.length === sent.length ? pieces : undefined;
 }

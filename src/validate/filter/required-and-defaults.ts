@@ -1,11 +1,13 @@
+import type { FilterObject } from '../../ast/filter-object.js';
 import type { AndNode, FilterNode, FilterValue } from '../../ast/nodes.js';
 import type { Operator } from '../../ast/operators.js';
-import { allEntries } from '../../errors/expect.js';
-import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { allEntries, within } from '../../errors/expect.js';
+import type { FromRequest } from '../../rules/options.js';
 import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
 import { isPlainObject } from '../../values/as-text.js';
-import type { Clock } from '../../values/time.js';
 import { parseAppFilter } from '../app-filter/app-filter.js';
+import { keyOf, UNANSWERED } from '../asking.js';
+import type { Context } from '../context.js';
 import { RequiredDto } from '../dto/parameter.dto.js';
 import type { FilterContext } from './filter-context.js';
 
@@ -15,37 +17,62 @@ export function applyRequiredAndDefaults(
   isUnfiltered: boolean,
   isInBody: boolean,
 ): FilterNode[] {
-  const { rules, report, used, source, clock } = context;
+  const { rules, report, used, source, asking } = context;
   if (rules.returns === 'row') return [];
   // A JSON body has one form, whatever the URL's.
   const syntax = isInBody ? undefined : rules.settings.syntax;
-  const keyOf = (name: string): string => syntax?.filterKey?.(name) ?? `${source}.${name}`;
+  const pathOf = (name: string): string => syntax?.filterKey?.(name) ?? `${source}.${name}`;
+  for (const { required, path, name } of rules.requiredOrDefault)
+    if (required) report.accepts(new RequiredDto(used!.get(path) === true), pathOf(name));
+  // A condition that waits for its answer may yet be skipped, and a refused request needs no default.
+  if (asking?.isWaiting || report.hasFailed) return [];
   const defaults: FilterNode[] = [];
   for (const rule of rules.requiredOrDefault) {
-    const isBinding = used?.get(rule.path);
-    if (rule.required) report.accepts(new RequiredDto(isBinding === true), keyOf(rule.name));
-    else if (isBinding === undefined) defaults.push(defaultFilterOf(rule, rules, clock));
+    const filter = !rule.required && !used!.has(rule.path) && defaultFilterOf(rule, context);
+    if (filter) defaults.push(filter);
   }
-  if (isUnfiltered && rules.initialFilter) {
-    defaults.push(parseAppFilter(rules.initialFilter, rules.catalogue.model, context));
-  }
+  const { initialFilter } = rules;
+  if (!isUnfiltered || !initialFilter) return defaults;
+  const filter =
+    typeof initialFilter === 'function' ? asking!.ofRequest(initialFilter) : initialFilter;
+  if (filter !== UNANSWERED) defaults.push(parsed(filter, context, 'initialFilter'));
   return defaults;
 }
 
+type DefaultContext = Pick<Context, 'rules' | 'clock' | 'asking'>;
+
+/** Undefined if a function gives none, or has not answered yet. */
 export function defaultFilterOf(
   rule: CompiledFilter,
-  { catalogue, settings }: CompiledRules,
-  clock: Clock,
-): AndNode {
-  const context = { settings, clock };
-  const bare = Array.isArray(rule.default) && rule.bareOperator === 'eq' ? 'in' : rule.bareOperator;
-  const operands = isPlainObject(rule.default) ? rule.default : { [bare]: rule.default };
-  if (!rule.toFilter) return parseAppFilter({ [rule.path]: operands }, catalogue.model, context);
-  const and = allEntries(operands).map(([operator, value]) =>
-    rule.toFilter!(value as FilterValue, operator as Operator),
-  );
-  return Object.freeze({
-    ...parseAppFilter({ and }, catalogue.model, context),
-    custom: rule.path,
+  context: DefaultContext,
+): AndNode | undefined {
+  const { asking } = context;
+  const given =
+    typeof rule.default === 'function'
+      ? asking!.ofRequest(rule.default as FromRequest<unknown>)
+      : rule.default;
+  if (given === undefined || given === UNANSWERED) return undefined;
+  const bare = Array.isArray(given) && rule.bareOperator === 'eq' ? 'in' : rule.bareOperator;
+  const operands = isPlainObject(given) ? given : { [bare]: given };
+  if (!rule.toFilter) return parsed({ [rule.path]: operands }, context, 'default');
+  const and = allEntries(operands).map(([operator, value]) => {
+    if (value === undefined)
+      throw new Error(`The default of "${rule.name}" has an undefined ${operator}`);
+    return asking!.ofValue(rule.toFilter!, keyOf(rule.path, operator, value), (tools) =>
+      rule.toFilter!(value as FilterValue, operator as Operator, tools),
+    );
   });
+  if (and.includes(UNANSWERED)) return undefined;
+  return Object.freeze({ ...parsed({ and }, context, 'default'), custom: rule.path });
+}
+
+function parsed(
+  filter: FilterObject,
+  { rules, clock, asking }: DefaultContext,
+  option: string,
+): AndNode {
+  const { catalogue, settings, owner } = rules;
+  const isSent = asking?.isSent;
+  const parse = (): AndNode => parseAppFilter(filter, catalogue.model, { settings, clock, isSent });
+  return isSent ? within(`Invalid ${option} for ${owner}`, parse) : parse();
 }

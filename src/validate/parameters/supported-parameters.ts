@@ -16,6 +16,7 @@ const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> =
     allowsAny(groups) || (allowsAny(aggregates) && returns !== 'file'),
   groupBy: ({ groups }) => allowsAny(groups),
   having: ({ groups }) => allowsAny(groups),
+  timeZone: ({ settings }) => settings.timeZoneParam,
   cursor: hasCursors,
   page: isPaged,
   perPage: isPaged,
