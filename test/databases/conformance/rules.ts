@@ -1,6 +1,7 @@
 import {
   conditionsOn,
   parseQuery,
+  parseQueryAsync,
   withFilter,
   withoutFilter,
   withSort,
@@ -14,6 +15,29 @@ const idsWhere = (test) => idsOf(people.filter(test));
 
 export function rules(it) {
   const route = (more) => personRules(it, { defaultPerPage: 100, ...more });
+
+  test("viewers at once get their own computed counts, and the client's zone", async () => {
+    const rules = route({
+      computed: { below: { count: 'reports', where: async (me) => ({ id: { gt: me } }) } },
+      fields: ['id', 'below'],
+      filters: ['seenAt'],
+      timeZoneParam: true,
+    });
+    const pageFor = async (input, me) =>
+      (await it.call('paginate', 'person', await parseQueryAsync(input, rules, me))).data;
+    const viewers = [0, 5, 9];
+    expect(await Promise.all(viewers.map((me) => pageFor('fields=below', me)))).toEqual(
+      viewers.map((me) =>
+        people.map(({ reports }) => ({ below: reports.filter(({ id }) => id > me).length })),
+      ),
+    );
+    const timeZone = 'Pacific/Kiritimati';
+    const dayOf = ({ seenAt }) => seenAt && new Date(seenAt).toLocaleDateString('sv', { timeZone });
+    const day = dayOf(people.find(({ seenAt }) => seenAt && new Date(seenAt).getUTCHours() > 10));
+    expect(idsOf(await pageFor({ filter: { seenAt: day }, timeZone }, 0))).toEqual(
+      idsWhere((row) => dayOf(row) === day),
+    );
+  });
 
   test('defaults, transforms, and custom filters, operators and sorts', async () => {
     const rules = route({
