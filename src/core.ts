@@ -58,6 +58,7 @@ export { defineRules } from './rules/define-rules.js';
 export type { FilterTools, ModelRule, RuleTools, StatementEvent } from './rules/options.js';
 export {
   RulesConfig,
+  type FieldRule,
   type FilterRule,
   type SortRule,
   type TransformTools,

@@ -1,6 +1,7 @@
 import { beyondBackEnd } from '../back-end/refusals.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Include, Plan, Selection } from '../plan/plan.js';
+import type { SelectedField } from '../plan/selected-field.js';
 import { BoundQuery } from '../query/bound-query.js';
 import type { Model } from '../schema/model.js';
 import { callReader, type Call, type Signature } from './call.js';
@@ -118,7 +119,15 @@ export function expectNoScopedJunction({ scopedJunction }: Plan): void {
     );
 }
 
-function expectHeld({ fields, includes }: Selection, abilities: RowAbilities): void {
+/** The app builds these rows itself, by the fields' own names. */
+export function expectOwnNames({ fields }: Selection): void {
+  const name = fields.map(({ renamed }: SelectedField) => renamed?.key).find(Boolean);
+  if (name) throw beyondBackEnd('fields', `this route cannot return a field as "${name}"`);
+}
+
+function expectHeld(selection: Selection, abilities: RowAbilities): void {
+  const { fields, includes } = selection;
+  expectOwnNames(selection);
   for (const include of includes) {
     const reason = whyNotIncluded(include, abilities.includes);
     if (reason) throw beyondBackEnd('include', `this route ${reason}`);

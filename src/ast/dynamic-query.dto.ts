@@ -18,12 +18,12 @@ export abstract class DynamicQueryDto {
   declare readonly filter: AndNode;
   /** The words and phrases to search for. */
   declare readonly search: readonly string[];
-  /** The paths of the search fields that the client narrowed `search` to. */
+  /** The names in the rules of the fields that the client narrowed `search` to. */
   declare readonly searchBy?: readonly string[];
   /** The client's sort or else the default, then `appendSort`. The key is not appended yet. */
   declare readonly sort: readonly SortNode[];
   declare readonly fields: FieldsNode;
-  /** The dotted paths of the relations named in `include`. */
+  /** The dotted paths of the relations named in `include`, or by the rules' `select`. */
   declare readonly include: readonly string[];
   /** For those of `include` that have a filter, a sort or a limit of their own. */
   declare readonly includeQueries?: readonly IncludeQueryNode[];

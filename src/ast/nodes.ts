@@ -78,6 +78,7 @@ export type HavingNode = ConditionNode & { readonly aggregate: AggregateNode };
 /** `only` returns the named fields; `except` returns the default fields without them. */
 export interface FieldsNode {
   readonly kind: 'only' | 'except';
+  /** A field that has a public name stands here under that name. */
   readonly paths: readonly string[];
 }
 

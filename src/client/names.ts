@@ -8,6 +8,7 @@ type RulesKey =
   | 'filters'
   | 'sorts'
   | 'fields'
+  | 'select'
   | 'includes'
   | 'search'
   | 'facets'

@@ -1,10 +1,12 @@
 import { fromDecorator, fromPlugin, isHidden } from '../params/documented.js';
 import { hasModelScopes } from '../query/scopes/scopes.js';
 import { defaultFieldsAt, listedAt } from '../rules/access/default-fields.js';
-import type { Target } from '../rules/catalogue.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { nameOfField, type RowField } from '../rules/whitelists/row-fields.js';
+import { isSupported } from '../validate/parameters/supported-parameters.js';
 import type { Field, Model, Relation } from '../schema/model.js';
 import { joinPath, pathOf } from '../schema/resolve-path.js';
+import { classAt as rowClassAt } from '../schema/row-classes.js';
 import { isForGroups, isShownTo } from '../schema/serializer-rules.js';
 import { modelName, type Namer } from './named-enums.js';
 import {
@@ -38,13 +40,14 @@ export function rowSchema(
   serializer?: KnownSerializer,
 ): SchemaObject {
   const { catalogue } = rules;
-  const combined = rules.distinctRows || rules.returns === 'row' ? [] : [rules.distinct];
+  const combined = rules.distinctRows || !isSupported('distinct', rules) ? [] : [rules.distinct];
   const targets = [rules.includes, rules.fields, rules.defaultFields, ...combined].flatMap(
-    (list): Target[] => [...list.rules.values()],
+    (list): RowField[] => [...list.rules.values()],
   );
   if (!catalogue.model) {
-    const names = targets.map(({ path }) => [path.split('.')[0]!, {}]);
-    return { ...objectOf(Object.fromEntries(names), []), additionalProperties: true };
+    const names = targets.map((one) => [headOf(nameOfField(one)), {}]);
+    const required = [...new Set(rules.select.names.map(headOf))];
+    return { ...objectOf(Object.fromEntries(names), required), additionalProperties: true };
   }
   const rootType = serializer?.options.type;
   const root = { model: catalogue.model, level: '', prefix: '' };
@@ -57,17 +60,19 @@ export function rowSchema(
     );
     // Which class a row has, and so what its serializer shows, is not known before it is read.
     const varies = serializer !== undefined && Boolean(model.subclasses?.()[0]);
-    const isFixed = listed.length === 0 && !isCombined && !varies;
-    const stored = new Set(
-      [...defaultFieldsAt(rules, level), ...listed].map(({ field }) => field!),
+    const isFixed = (listed.length === 0 || !rules.offersFields) && !isCombined;
+    const held = new Map(
+      [...defaultFieldsAt(rules, level), ...listed].map((one) => [nameOfField(one), one]),
     );
     const isWhole = (): boolean =>
-      catalogue.fieldsAt(level).every(({ field }) => stored.has(field!));
+      catalogue.fieldsAt(level).every(({ path }) => held.has(path) && !held.get(path)!.renamed);
     const forGroups = [...(serializer ? model.fields.values() : [])].filter(
       (field) => isOffered({ model, level, prefix: '' }, field) && isWhole(),
     );
     return [
-      ...Array.from(stored, (field) => memberOf(field, isFixed)),
+      ...Array.from(held, ([name, one]) =>
+        memberOf(inRows(one, rules), !varies && (isFixed || rules.select.rules.has(name))),
+      ),
       ...forGroups.map((field) => memberOf(field, false)),
     ];
   }
@@ -102,7 +107,8 @@ export function rowSchema(
             ? orNull(named)
             : named;
       };
-      return { name: relation.name, isRequired: false, isNested: true, schemaAs };
+      const isRequired = rules.selectedRelations.some((path) => `${path}.`.startsWith(`${level}.`));
+      return { name: relation.name, isRequired, isNested: true, schemaAs };
     });
     return objectAt(place, [...fieldsAt(place), ...relations], type);
   }
@@ -137,12 +143,20 @@ const mayHide = ({ includes, relationScopes, settings }: CompiledRules, path: st
   relationScopes.some(([scoped]) => scoped === path) ||
   hasModelScopes(settings);
 
-function classAt({ model, prefix }: Place): ApiModel | undefined {
-  if (model.classAt) return model.classAt(prefix) as ApiModel | undefined;
-  const entity = model.entity?.();
-  const instance = prefix ? entity?.embedded.get(prefix) : entity?.blank({});
-  return instance?.constructor as ApiModel | undefined;
+/** The field as rows hold it. Under a public name, it is null where a row on its way is missing. */
+function inRows({ field, relations, renamed }: RowField, rules: CompiledRules): Field {
+  if (!renamed) return field!;
+  const mayBeMissing = renamed.via.some(
+    ({ nullable }, at, via) =>
+      nullable || mayHide(rules, pathOf([...relations, ...via.slice(0, at + 1)])),
+  );
+  return { ...field!, name: renamed.key, nullable: field!.nullable || mayBeMissing };
 }
+
+const headOf = (name: string): string => name.split('.', 1)[0]!;
+
+const classAt = ({ model, prefix }: Place): ApiModel | undefined =>
+  rowClassAt(model, prefix) as ApiModel | undefined;
 
 function memberOf(field: Field, isRequired: boolean): Member {
   const held = field.shown ?? field;
@@ -171,7 +185,7 @@ type Embed = (head: string, inner: readonly Member[], type: unknown) => SchemaOb
 
 /** A dotted name belongs to an embedded object. */
 function byHead(members: readonly Member[], embed: Embed): Member[] {
-  const heads = new Set(members.map(({ name }) => name.split('.', 1)[0]!));
+  const heads = new Set(members.map(({ name }) => headOf(name)));
   return Array.from(heads, (head): Member => {
     const own = members.filter(({ name }) => name === head);
     if (own.length === 1) return own[0]!;

@@ -1,26 +1,45 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { FilterNode } from '../ast/nodes.js';
-import { defaultFieldsAt, isOpenAt } from '../rules/access/default-fields.js';
-import type { Model } from '../schema/model.js';
+import { defaultFieldsAt, isOpenAt, listedAt } from '../rules/access/default-fields.js';
+import { renamedFields } from '../rules/access/public-names.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
+import { nameOfField } from '../rules/whitelists/row-fields.js';
+import type { Model, Relation } from '../schema/model.js';
 import { joinPath, pathOf, resolvePath } from '../schema/resolve-path.js';
 import { expectFewSubqueries, planFilter } from './filter/plan-filter.js';
 import type { Locator } from './locate.js';
 import { allOf, isScoped } from './logic.js';
 import { planOrder } from './plan-order.js';
-import type { FieldRef, Include, ScopedRelation, Selection } from './plan.js';
+import type { Include, ScopedRelation, Selection } from './plan.js';
+import type { SelectedField } from './selected-field.js';
 import { shapes } from './shapes.js';
 
-const fieldLists = shapes<FieldRef>((ref) => ref);
+const fieldLists = shapes<SelectedField>((ref) => ref);
+
+/** The relations that lead to the rows which hold a field, by its name in the rules. */
+function holdersOf(name: string, locator: Locator): { readonly relations: readonly Relation[] } {
+  const listed = locator.rules.fields.rules.get(name);
+  return listed?.renamed ? listed : locator.locate(locator.root, name);
+}
 
 /** The dotted path of every relation that the rows will hold. A dotted field implies its include. */
 export function includedPaths({ include, fields }: DynamicQueryDto, locator: Locator): Set<string> {
   const reached = [
     ...include.map((path) => locator.locate(locator.root, path, 'relation')),
-    ...fields.paths.map((path) => locator.locate(locator.root, path)),
+    ...fields.paths.map((name) => holdersOf(name, locator)),
   ];
   return new Set(
     reached.flatMap(({ relations }) => relations.map((_, i) => pathOf(relations.slice(0, i + 1)))),
   );
+}
+
+/** Saving an entity would take a value under a public name for the property of that name. */
+function expectOwnNames(rules: CompiledRules): void {
+  const [first] = renamedFields(rules);
+  if (first)
+    throw new Error(
+      `An entity cannot hold "${first.path}" under the public name "${first.renamed.name}"; read plain rows, or list the field with no other name`,
+    );
 }
 
 /** `preloaded` is given for entities alone: the paths of the relations that the base query loads. */
@@ -32,20 +51,27 @@ export function planSelection(
   preloaded?: readonly string[],
 ): Selection {
   const { root, rules } = locator;
-  const levelOf = (path: string): string => pathOf(locator.locate(root, path).relations);
+  if (preloaded) expectOwnNames(rules);
+  const levelOf = (name: string): string => pathOf(holdersOf(name, locator).relations);
   const reached = Array.from(included, (path) => locator.locate(root, path, 'relation').relations);
 
   function pathsAt(level: string): string[] {
     const named = fields.paths.filter((path) => levelOf(path) === level);
-    if (fields.kind === 'only' && named.length > 0) return named;
-    const defaults = defaultFieldsAt(rules, level).map(({ path }) => path);
-    return defaults.filter((path) => !named.includes(path));
+    if (fields.kind === 'only' && named.length > 0)
+      return [...new Set([...listedAt(rules.select, level).map(nameOfField), ...named])];
+    const defaults = defaultFieldsAt(rules, level).map(nameOfField);
+    return defaults.filter((name) => !named.includes(name) || rules.select.rules.has(name));
   }
 
-  function returned(path: string): FieldRef {
-    const field = locator.locate(root, path).field!;
-    if (field.hidden) throw new Error(`The query rules return "${path}", which its model hides`);
-    return locator.ref([], field);
+  function returned(name: string): SelectedField {
+    const { path = name, renamed } = rules.fields.rules.get(name) ?? {};
+    const { relations, field } = locator.locate(root, path);
+    if (field!.hidden) throw new Error(`The query rules return "${path}", which its model hides`);
+    if (!renamed) return locator.ref([], field!);
+    const ref = locator.ref(relations.slice(relations.length - renamed.via.length), field!);
+    const source = pathOf(relations);
+    const sensitive = rules.catalogue.sensitive.namesAt(source);
+    return Object.assign({ renamed: { key: renamed.key, path: source, sensitive } }, ref);
   }
 
   function include(relation: ScopedRelation, path: string, isAsked = true): Include {
@@ -115,7 +141,7 @@ export function planSelection(
       hasScope: (name) => isScoped(locator.locate(model, name, 'relation').relations[0]!),
       isOpen: () => isOpenAt(rules, level),
       isWhole() {
-        const paths = pathsAt(level);
+        const paths = pathsAt(level).filter((name) => !rules.fields.rules.get(name)?.renamed);
         return isAsked && rules.catalogue.fieldsAt(level).every(({ path }) => paths.includes(path));
       },
     };

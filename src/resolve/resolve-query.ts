@@ -1,6 +1,7 @@
 import { callReader, type SchemaOption } from '../adapter-kit/call.js';
-import { expectNoScopedJunction } from '../adapter-kit/define-translator.js';
+import { expectNoScopedJunction, expectOwnNames } from '../adapter-kit/define-translator.js';
 import { expectNoListedPart } from '../adapter-kit/json-secrets.js';
+import { asRefusal } from '../adapter-kit/verbs.js';
 import { NO_LIMIT } from '../back-end/back-end.js';
 import { expectList, expectOneOf, within } from '../errors/expect.js';
 import { planQuery } from '../plan/plan-query.js';
@@ -40,7 +41,7 @@ export function resolveQuery(query: Query, options: ResolveOptions = {}): Resolv
   const handles = within('handles', () => expectList(options.handles));
   for (const name of handles) within('handles', () => expectOneOf(name, Object.keys(FEATURES)));
   const bound = new BoundQuery(query, model!);
-  const resolved = resolve(bound);
+  const resolved = resolvedOrRefused(bound);
   for (const [name, askedBy] of Object.entries(FEATURES)) {
     const parameter = !handles.includes(name as ResolvedFeature) && askedBy(resolved);
     if (!parameter) continue;
@@ -51,6 +52,14 @@ export function resolveQuery(query: Query, options: ResolveOptions = {}): Resolv
     });
   }
   return resolved;
+}
+
+function resolvedOrRefused(bound: BoundQuery): ResolvedQuery {
+  try {
+    return resolve(bound);
+  } catch (error) {
+    throw asRefusal(bound, error);
+  }
 }
 
 function resolve(bound: BoundQuery): ResolvedQuery {
@@ -114,6 +123,7 @@ function resolveSortKey({ ref, direction, nulls = 'last' }: OrderKey): ResolvedS
 
 function resolveSelection(own: Selection): ResolvedSelection {
   const { fields, includes, sensitive } = own;
+  expectOwnNames(own);
   for (const ref of fields) expectNoListedPart(own, ref);
   return {
     fields: fields

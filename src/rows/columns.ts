@@ -1,7 +1,10 @@
 import type { Plan, Selection } from '../plan/plan.js';
+import type { SelectedField } from '../plan/selected-field.js';
 
 /** The keys that lead from a row to one value. A key may have dots of its own. */
 export type Column = readonly string[];
+
+export const keyInRows = ({ field, renamed }: SelectedField): string => renamed?.key ?? field.name;
 
 /** The values that each row of a plan holds, in their order. A to-many include is one value. */
 export function planColumns({ groups, distinct, selection }: Plan): Column[] {
@@ -19,7 +22,7 @@ function columnsOf({ fields, includes }: Selection): Column[] {
   const shown = includes.filter(({ isHidden }) => !isHidden);
   // An included row takes the place of the field that holds its key, if they share a name.
   const own = fields
-    .map(({ field }) => field.name)
+    .map(keyInRows)
     .filter((name) => !shown.some(({ relation }) => relation.name === name));
   const related = shown.flatMap(({ relation, selection }) => {
     const keys = keysOf(relation.name);

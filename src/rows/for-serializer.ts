@@ -3,6 +3,7 @@ import { acrossBuilds } from '../schema/lazy.js';
 import type { EntityClass, Field } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { segmentsOf } from '../schema/sensitive-names.js';
+import { keyInRows } from './columns.js';
 
 /** A field or a relation that a row does not hold, but that its entity would. */
 export interface Aside {
@@ -38,7 +39,7 @@ export function asideFields(
 ): (Aside & { readonly field: Field })[] {
   return entity.fields
     .filter((field) => isRead || field === entity.discriminator)
-    .filter(({ name }) => !selection.fields.some(({ field }) => field.name === name))
+    .filter(({ name }) => !selection.fields.some((one) => keyInRows(one) === name))
     .map((field) => ({
       field,
       name: field.name,

@@ -1,8 +1,10 @@
 import { LEFT_OUT, type Cells, type Output, type RowKey } from '../back-end/back-end.js';
 import { fieldRef } from '../plan/locate.js';
-import type { FieldRef, Include, Selection } from '../plan/plan.js';
+import type { Include, Selection } from '../plan/plan.js';
+import type { SelectedField } from '../plan/selected-field.js';
 import type { EntityClass, Field, Model, Relation } from '../schema/model.js';
 import { joinPath } from '../schema/resolve-path.js';
+import { keyInRows } from './columns.js';
 import { keyValues, rowKeys } from './entities/entities.js';
 import { asideFields, listedRows } from './for-serializer.js';
 import { present } from './present.js';
@@ -62,12 +64,12 @@ class RowLayout {
     };
   }
 
-  private fieldWriter(own: FieldRef, selection: Selection, via: readonly Relation[]): Writer {
-    const ref = via.length > 0 ? fieldRef(via, own.field) : own;
+  private fieldWriter(own: SelectedField, selection: Selection, via: readonly Relation[]): Writer {
+    const ref = via.length > 0 ? fieldRef([...via, ...own.via], own.field) : own;
     const cell = this.outputs.push({ kind: 'value', ref }) - 1;
-    const set = setter(own.field.name);
+    const set = setter(keyInRows(own));
     return (cells, row) => {
-      if (cells[cell] !== LEFT_OUT) set(row, shown(cells[cell], own.field, selection));
+      if (cells[cell] !== LEFT_OUT) set(row, shownInRows(cells[cell], own, selection));
     };
   }
 
@@ -165,14 +167,14 @@ export function layoutOf(selection: Selection, onIncludedRow: () => void, isRead
 }
 
 function flatLayout(fields: Selection['fields'], level: Level): Layout {
-  const setters = fields.map(({ field }) => setter(field.name));
+  const setters = fields.map((one) => setter(keyInRows(one)));
   return {
     outputs: fields[0] ? fields.map((ref) => ({ kind: 'value', ref })) : [{ kind: 'key', via: [] }],
     pending: [],
     build(cells) {
       const row: Row = {};
       for (let at = 0; at < fields.length; at++)
-        if (cells[at] !== LEFT_OUT) setters[at]!(row, shown(cells[at], fields[at]!.field, level));
+        if (cells[at] !== LEFT_OUT) setters[at]!(row, shownInRows(cells[at], fields[at]!, level));
       return row;
     },
   };
@@ -190,6 +192,12 @@ export function shown(
   const value = present(cell, field);
   const hasParts = typeof value === 'object' && value !== null && !(value instanceof Date);
   return hasParts ? redacted(value, joinPath(path, name), sensitive) : value;
+}
+
+/** What is sensitive in a value stays so under a public name. */
+function shownInRows(cell: unknown, { field, renamed }: SelectedField, level: Level): unknown {
+  if (!renamed) return shown(cell, field, level);
+  return redacted(shown(cell, field, renamed), joinPath(level.path, renamed.key), level.sensitive);
 }
 
 /** A dotted name belongs to an embedded object. */

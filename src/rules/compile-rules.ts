@@ -31,8 +31,14 @@ import {
 import { compileFilters } from './whitelists/filter-rules.js';
 import { FilterTree } from './whitelists/filter-tree.js';
 import { compileDefaultIncludes, compileIncludes } from './whitelists/include-rules.js';
+import {
+  compileDefaultFields,
+  compileFields,
+  selectedRelations,
+  withSelected,
+} from './whitelists/row-fields.js';
 import { compileSearch } from './whitelists/search-rules.js';
-import { compileDistinct, compileFacets, compileFields } from './whitelists/selection-rules.js';
+import { compileDistinct, compileFacets } from './whitelists/selection-rules.js';
 import { compileSort, compileSorts } from './whitelists/sort-rules.js';
 
 export interface RulesContext {
@@ -54,6 +60,7 @@ export const RULE_NAMES: readonly (keyof RulesConfig)[] = [
   'filters',
   'sorts',
   'fields',
+  'select',
   'includes',
   'search',
   'facets',
@@ -118,14 +125,21 @@ export function compileRules(
     mistakes.try(() => expectSomeFields(lineage, config));
     part('distinctRows', (choice = false) => expectBoolean(choice));
     part('unpaged', (cap) => cap === undefined || expectCount(cap));
+    const select = part('select', (entries) => compileFields(entries, catalogue));
+    const fields = part('fields', (entries) => {
+      const own = compileFields(entries, catalogue);
+      return select ? withSelected(own, select) : own;
+    });
     const lists = {
       pathFilters: attempt('pathFilters', () => compilePathFilters(lineage, full)),
       relationScopes: attempt('relationScopes', () => relationScopesOf(lineage, model)),
       withDeleted: part('withDeleted', (paths) => relationsWithDeleted(paths, model)),
       defaultSort: sorts && part('defaultSort', (text) => compileSort(text, catalogue, sorts)),
       appendSort: sorts && part('appendSort', (text) => compileSort(text, catalogue, sorts)),
-      fields: part('fields', (entries) => compileFields(entries, catalogue)),
-      defaultFields: part('defaultFields', (entries) => compileFields(entries, catalogue)),
+      defaultFields:
+        select &&
+        fields &&
+        part('defaultFields', (names) => compileDefaultFields(names, catalogue, fields)),
       defaultIncludes:
         includes && part('defaultIncludes', (names) => compileDefaultIncludes(names, includes)),
       search: part('search', (entries) => compileSearch(entries, catalogue, settings)),
@@ -135,7 +149,7 @@ export function compileRules(
       groups: part('groups', (entries) => compileGroups(entries, catalogue)),
     };
     mistakes.throwIfAny();
-    const { fields, defaultFields, search, facets, groups, aggregates } = lists;
+    const { defaultFields, search, facets, groups, aggregates } = lists;
     const names = (): string[] => [
       ...[
         filters,
@@ -168,6 +182,10 @@ export function compileRules(
       variesByRequest,
       callsFunctions: variesByRequest || hasValueFunctions(config, settings.customOperators),
       sorts,
+      fields,
+      offersFields: Boolean(config.fields?.length) || !config.select?.length,
+      select,
+      selectedRelations: selectedRelations(select),
       defaultsByLevel: new Map(),
       includes,
       distinctRows: config.distinctRows ?? false,
@@ -187,7 +205,8 @@ export function compileRules(
 function expectSomeFields(lineage: readonly RulesConfig[], config: RulesConfig): void {
   const isEmpty = (list: unknown): boolean => Array.isArray(list) && list.length === 0;
   const remedy = "the list is empty; name at least one field, or write ['*'] for all";
-  if (lineage.some(({ fields }) => isEmpty(fields))) throw new Error(`fields: ${remedy}`);
+  for (const list of ['fields', 'select'] as const)
+    if (lineage.some((rules) => isEmpty(rules[list]))) throw new Error(`${list}: ${remedy}`);
   if (isEmpty(config.defaultFields) && !config.fields?.length)
     throw new Error(`defaultFields: ${remedy}`);
 }

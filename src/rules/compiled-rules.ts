@@ -11,6 +11,7 @@ import type { CompiledAggregate, CompiledGroup } from './whitelists/aggregate-ru
 import type { CompiledFilter } from './whitelists/filter-rules.js';
 import type { FilterTree } from './whitelists/filter-tree.js';
 import type { CompiledInclude, IncludeQueryRules } from './whitelists/include-rules.js';
+import type { RowField } from './whitelists/row-fields.js';
 import type { CompiledSearch } from './whitelists/search-rules.js';
 import type { CompiledFacet } from './whitelists/selection-rules.js';
 import type { CompiledSort } from './whitelists/sort-rules.js';
@@ -39,9 +40,14 @@ export interface CompiledRules {
   readonly sorts: Whitelist<CompiledSort>;
   readonly defaultSort: readonly SortNode[];
   readonly appendSort: readonly SortNode[];
-  readonly fields: Whitelist<Target>;
-  readonly defaultFields: Whitelist<Target>;
-  readonly defaultsByLevel: Map<string, readonly Target[]>;
+  /** Those of `select` too. Clients may name them only if `offersFields`. */
+  readonly fields: Whitelist<RowField>;
+  readonly offersFields: boolean;
+  readonly select: Whitelist<RowField>;
+  /** The paths of the relations that `select` includes. */
+  readonly selectedRelations: readonly string[];
+  readonly defaultFields: Whitelist<RowField>;
+  readonly defaultsByLevel: Map<string, readonly RowField[]>;
   readonly includes: Whitelist<CompiledInclude>;
   readonly defaultIncludes: readonly string[];
   readonly search: Whitelist<CompiledSearch>;

@@ -109,6 +109,7 @@ type PathList =
   | 'filters'
   | 'sorts'
   | 'fields'
+  | 'select'
   | 'includes'
   | 'search'
   | 'facets'
@@ -119,9 +120,17 @@ type PathList =
   | 'defaultIncludes'
   | 'withDeleted';
 
+/** `defaultFields` may use the names that `fields` and `select` give. */
+type PublicNames<Rules, List> = List extends 'defaultFields'
+  ? Extract<
+      Entries<Rules, 'fields'> | Entries<Rules, 'select'>,
+      { name: string; path: string }
+    >['name']
+  : never;
+
 type Checked<Rules> = {
   readonly [Key in keyof Rules]: Key extends PathList
-    ? CheckedList<SchemaRow<Rules>, Rules[Key], ComputedNames<Rules>>
+    ? CheckedList<SchemaRow<Rules>, Rules[Key], ComputedNames<Rules> | PublicNames<Rules, Key>>
     : Key extends 'defaultSort' | 'appendSort'
       ? CheckedSort<Rules, Rules[Key]>
       : Key extends 'operators'

@@ -5,6 +5,7 @@ const LISTS = [
   'filters',
   'sorts',
   'fields',
+  'select',
   'includes',
   'search',
   'facets',

@@ -70,9 +70,18 @@ export interface SortRule {
   readonly description?: string;
 }
 
-export interface SearchRule extends SearchOptions {
-  /** The field's dotted path. */
+export interface FieldRule {
+  /** What clients write, and the key in rows. After a relation's path, it is a key in the related rows. */
   readonly name: string;
+  /** The dotted path in the model, when `name` is an alias. */
+  readonly path?: string;
+}
+
+export interface SearchRule extends SearchOptions {
+  /** What clients write. */
+  readonly name: string;
+  /** The dotted path in the model, when `name` is an alias. */
+  readonly path?: string;
 }
 
 export interface FacetRule {
@@ -147,7 +156,9 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly filters?: readonly (string | FilterRule)[];
   declare readonly sorts?: readonly (string | SortRule)[];
   /** The fields that clients may choose among. */
-  declare readonly fields?: readonly string[];
+  declare readonly fields?: readonly (string | FieldRule)[];
+  /** What every row holds, whatever the client sends. */
+  declare readonly select?: readonly (string | FieldRule)[];
   declare readonly includes?: readonly (string | IncludeRule)[];
   /** The fields that `search` looks in. */
   declare readonly search?: readonly (string | SearchRule)[];

@@ -3,13 +3,16 @@ import type { RawEntry } from '../parse/raw-query.js';
 import { defaultFieldsAt } from '../rules/access/default-fields.js';
 import { wildcardPrefix } from '../rules/catalogue.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import { nameOfField, type RowField } from '../rules/whitelists/row-fields.js';
 import { pathOf, resolvePath } from '../schema/resolve-path.js';
 import type { Context } from './context.js';
 import { FieldNameDto } from './dto/name.dto.js';
 import { MixedFormsDto } from './dto/parameter.dto.js';
-import { distinctTexts, namesIn, NO_NAMES, pathsOf, rulesAmong } from './names.js';
+import { distinctTexts, namesIn, NO_NAMES, rulesAmong } from './names.js';
 
 const DEFAULT_FIELDS: FieldsNode = Object.freeze({ kind: 'except', paths: NO_NAMES });
+
+const namesOf = (fields: readonly RowField[]): readonly string[] => fields.map(nameOfField);
 
 export function parseFields(
   context: Context,
@@ -28,7 +31,7 @@ export function parseFields(
     const several = rules.fields.get(text) ? undefined : pathsCoveredBy(text, rules, excludes);
     paths.set(
       text,
-      several ?? pathsOf(rulesAmong(context, [{ text, source }], rules.fields, FieldNameDto)),
+      several ?? namesOf(rulesAmong(context, [{ text, source }], rules.fields, FieldNameDto)),
     );
   }
   const kind = firstExcludes ? 'except' : 'only';
@@ -45,7 +48,7 @@ function pathsCoveredBy(
   const level = wildcardPrefix(name);
   if (name === '.*' || (level !== undefined && excludes)) return undefined;
   const start = `${level ?? name}.`;
-  const parts = [...fields.rules.values()].filter(({ path }) => path.startsWith(start));
+  const parts = [...fields.rules.values()].filter((one) => nameOfField(one).startsWith(start));
   const isReached =
     level === '' ||
     parts.length > 0 ||
@@ -54,11 +57,11 @@ function pathsCoveredBy(
 
   const resolved = level ? resolvePath(catalogue.model, level, 'relation') : undefined;
   if (level === '' || (resolved && !resolved.field))
-    return isReached ? pathsOf(defaultFieldsAt(rules, level!)) : undefined;
+    return isReached ? namesOf(defaultFieldsAt(rules, level!)) : undefined;
   const embedded = parts.filter(
     ({ relations, field }) => !field?.computed && !`${pathOf(relations)}.`.startsWith(start),
   );
-  return embedded.length > 0 ? pathsOf(embedded) : undefined;
+  return embedded.length > 0 ? namesOf(embedded) : undefined;
 }
 
 /** All that `fields` may have beside the fields' own names. */

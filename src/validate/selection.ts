@@ -11,7 +11,8 @@ type Entries = readonly RawEntry[] | undefined;
 export function parseSearchBy(context: Context, entries: Entries): readonly string[] {
   if (!entries) return NO_NAMES;
   const names = namesIn(context, entries);
-  return pathsOf(rulesAmong(context, names, context.rules.search, SearchByNameDto));
+  const fields = rulesAmong(context, names, context.rules.search, SearchByNameDto);
+  return distinctTexts(fields.map(({ name }) => name));
 }
 
 export function parseFacets(context: Context, entries: Entries): readonly string[] {

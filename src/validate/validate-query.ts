@@ -7,6 +7,7 @@ import type { Context } from './context.js';
 import { parseFields } from './fields.js';
 import { parseFilter } from './filter/filter.js';
 import { parseInclude } from './includes.js';
+import { distinctTexts } from './names.js';
 import { parseCount, parsePaging } from './paging.js';
 import { parseParameters, refuseWiderLists } from './parameters/parameters.js';
 import { parseSearch } from './search.js';
@@ -35,7 +36,9 @@ export function validateQuery(outer: Context, entries: readonly RawEntry[]): Dyn
       )
     : parseSort(context, parameters.sort, rules.distinctRows ? [] : distinct);
   const fields = parseFields(context, parameters.fields);
-  const { paths: include, queries } = parseInclude(context, parameters.include);
+  const { paths, queries } = parseInclude(context, parameters.include);
+  const { selectedRelations } = rules;
+  const include = selectedRelations[0] ? distinctTexts([...selectedRelations, ...paths]) : paths;
   const paging = parsePaging(context, parameters);
   const count = parseCount(context, parameters, paging);
   const facets = parseFacets(context, parameters.facets);

@@ -14,7 +14,7 @@ export function planSearch(locator: Locator): Where {
   const { query, root, rules } = locator;
   const { search: terms, searchBy } = query.ast;
   if (terms.length === 0) return true;
-  const fields = searchBy?.map((path) => rules.search.get(path)!) ?? [
+  const fields = searchBy?.map((name) => rules.search.get(name)!) ?? [
     ...rules.search.rules.values(),
   ];
   const found = terms.map((term) =>

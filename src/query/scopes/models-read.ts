@@ -1,9 +1,11 @@
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { FilterNode } from '../../ast/nodes.js';
-import { defaultFieldsAt, levelsOf } from '../../rules/access/default-fields.js';
+import { defaultFieldsAt, levelsOf, listedAt } from '../../rules/access/default-fields.js';
+import { renamedFields } from '../../rules/access/public-names.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { nameOfField } from '../../rules/whitelists/row-fields.js';
 import type { Model, Relation } from '../../schema/model.js';
-import { joinPath, resolvePath, sourcesOf } from '../../schema/resolve-path.js';
+import { joinPath, pathOf, resolvePath, sourcesOf } from '../../schema/resolve-path.js';
 import { Clock } from '../../values/time.js';
 import type { Answers } from '../request/answers.js';
 import { whereFor, whereFunctionOf } from '../request/computed-where.js';
@@ -23,6 +25,8 @@ export function pathsReadBy(query: DynamicQueryDto, rules: CompiledRules): strin
   const { filter, search, searchBy, sort, fields, include, includeQueries = [] } = query;
   const { facets, distinct, aggregate = [], groupBy = [], having = [] } = query;
   const isWhole = fields.kind === 'except' || !fields.paths.some((path) => !path.includes('.'));
+  const isReached = (level: string): boolean =>
+    [...include, ...fields.paths].some((path) => `${path}.`.startsWith(`${level}.`));
   const parts = [
     ...sort,
     ...aggregate,
@@ -30,8 +34,10 @@ export function pathsReadBy(query: DynamicQueryDto, rules: CompiledRules): strin
     ...having.map((one) => one.aggregate),
     ...facets.map((name) => rules.facets.get(name)!),
     ...(isWhole
-      ? defaultFieldsAt(rules, '').filter(({ path }) => !fields.paths.includes(path))
+      ? defaultFieldsAt(rules, '').filter((one) => !fields.paths.includes(nameOfField(one)))
       : []),
+    ...listedAt(rules.select, ''),
+    ...renamedFields(rules).filter(({ relations }) => relations[0] && isReached(pathOf(relations))),
   ];
   const ofIncludes = include.flatMap((path) => {
     const own = includeQueries.find((one) => one.path === path);
@@ -42,8 +48,12 @@ export function pathsReadBy(query: DynamicQueryDto, rules: CompiledRules): strin
   });
   return [
     ...pathsIn(filter),
-    ...(search.length > 0 ? (searchBy ?? rules.search.names) : []),
-    ...(fields.kind === 'only' ? fields.paths : []),
+    ...(search.length > 0
+      ? (searchBy ?? rules.search.names).map((name) => rules.search.get(name)!.path)
+      : []),
+    ...(fields.kind === 'only'
+      ? fields.paths.map((name) => rules.fields.get(name)?.path ?? name)
+      : []),
     ...distinct,
     ...parts.flatMap(({ path }) => path ?? []),
     ...ofIncludes,

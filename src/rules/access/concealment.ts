@@ -7,6 +7,7 @@ import type { Target } from '../catalogue.js';
 import { hasCursors, type CompiledRules } from '../compiled-rules.js';
 import type { CompiledGroup } from '../whitelists/aggregate-rules.js';
 import { defaultFieldsAt, isOpenAt, levelsOf } from './default-fields.js';
+import { expectFixedShape, expectSafeNames } from './public-names.js';
 
 /** The rules as they may be used. It throws if they would reveal something. */
 export function concealing(rules: CompiledRules): CompiledRules {
@@ -23,6 +24,8 @@ export function concealing(rules: CompiledRules): CompiledRules {
   }
   const mistakes = new MistakeList();
   mistakes.try(() => checkEach(levelsOf(rules), (level) => expectSafeRows(rules, level)));
+  mistakes.try(() => expectFixedShape(rules));
+  mistakes.try(() => expectSafeNames(rules));
   mistakes.try(() => expectSafeGroups(rules));
   mistakes.try(() => expectSafeCursors(rules, everySort));
   mistakes.throwIfAny();
@@ -88,7 +91,9 @@ function revealedByCursors(rules: CompiledRules, sort: readonly SortNode[]): str
 }
 
 const isNamedForRows = ({ fields, defaultFields }: CompiledRules, path: string): boolean =>
-  fields.named.has(path) || defaultFields.named.has(path);
+  [fields, defaultFields].some(({ named, rules }) =>
+    [...named].some((name) => rules.get(name)!.path === path),
+  );
 
 /** Whether the stored value is kept from clients, even where they may sort by it. */
 function isConcealed(rules: CompiledRules, path: string): boolean {
@@ -106,7 +111,7 @@ function isConcealed(rules: CompiledRules, path: string): boolean {
 /** Whether a client could learn a field's values anyway. */
 function isKnowable(rules: CompiledRules, path: string): boolean {
   return (
-    rules.fields.get(path) !== undefined ||
+    [...rules.fields.rules.values()].some((field) => field.path === path) ||
     [...rules.sorts.rules.values()].some(({ asc }) => asc.length === 1 && asc[0]?.path === path) ||
     defaultFieldsAt(rules, '').some((target) => target.path === path)
   );

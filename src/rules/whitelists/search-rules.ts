@@ -8,6 +8,7 @@ import type { Settings } from '../settings.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
 
 export interface CompiledSearch extends Target {
+  readonly name: string;
   readonly operator: OperatorTaking<'one'>;
   readonly ignoreAccents: boolean;
 }
@@ -62,9 +63,10 @@ export function compileSearch(
     return field && catalogue.limitation({ kind: 'filter', field, operator: needed });
   };
   return compileWhitelist<SearchRule, CompiledSearch>(entries, catalogue, {
-    options: ['name', 'mode', 'caseSensitive', 'ignoreAccents'],
+    options: ['name', 'path', 'mode', 'caseSensitive', 'ignoreAccents'],
     covers: (target) => isText(target) && !whyNot(target, matchingOf({}, target)),
-    compile: ({ name, ...own }, target) => {
+    compile: ({ name, mode, caseSensitive, ignoreAccents }, target) => {
+      const own = { mode, caseSensitive, ignoreAccents };
       expectSearchOptions(own);
       const { field } = target;
       if (!isText(target) && !(field && !field.array && MATCHED_WHOLE.includes(field.type))) {
@@ -73,7 +75,7 @@ export function compileSearch(
       const matching = matchingOf(own, target);
       const reason = whyNot(target, matching);
       if (reason) throw new Error(`"${name}" cannot be searched: ${reason}`);
-      return { ...target, ...matching };
+      return { ...target, ...matching, name };
     },
   });
 }

@@ -6,19 +6,6 @@ import { compileWhitelist, type Whitelist } from './whitelist.js';
 
 type Names = readonly string[] | undefined;
 
-export function compileFields(entries: Names, catalogue: Catalogue): Whitelist<Target> {
-  return compileWhitelist(entries, catalogue, {
-    covers: () => true,
-    isForRows: true,
-    compile: (_, target) => {
-      if (!target.field && catalogue.model) {
-        throw new Error(`"${target.path}" is a relation; list it in includes`);
-      }
-      return returnable(target);
-    },
-  });
-}
-
 export interface CompiledFacet extends Target {
   readonly name: string;
   readonly multiSelect: boolean;

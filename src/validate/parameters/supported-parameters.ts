@@ -5,17 +5,26 @@ import { allowsAny } from '../../rules/whitelists/whitelist.js';
 
 const isPaged = ({ unpaged }: CompiledRules): boolean => unpaged === undefined;
 
+/** Groups and combinations would stand in a page in place of the rows that `select` promises. */
+const hasFreeShape = ({ select, returns }: CompiledRules): boolean =>
+  returns === 'groups' || !allowsAny(select);
+
+const hasGroups = (rules: CompiledRules): boolean => allowsAny(rules.groups) && hasFreeShape(rules);
+
 const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> = {
   search: ({ search }) => allowsAny(search),
   searchBy: ({ search }) => allowsAny(search),
   searchIn: ({ search }) => allowsAny(search),
   searchInAny: ({ search }) => allowsAny(search),
+  fields: ({ offersFields }) => offersFields,
   facets: ({ facets }) => allowsAny(facets),
-  distinct: ({ distinct }) => allowsAny(distinct),
-  aggregate: ({ aggregates, groups, returns }) =>
-    allowsAny(groups) || (allowsAny(aggregates) && returns !== 'file'),
-  groupBy: ({ groups }) => allowsAny(groups),
-  having: ({ groups }) => allowsAny(groups),
+  distinct: (rules) => allowsAny(rules.distinct) && (rules.distinctRows || hasFreeShape(rules)),
+  aggregate: (rules) =>
+    rules.returns === 'file'
+      ? hasGroups(rules)
+      : allowsAny(rules.groups) || allowsAny(rules.aggregates),
+  groupBy: hasGroups,
+  having: hasGroups,
   timeZone: ({ settings }) => settings.timeZoneParam,
   cursor: hasCursors,
   page: isPaged,

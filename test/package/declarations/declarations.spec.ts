@@ -39,6 +39,13 @@ const variants = ({ entry, sourceArguments = 'source' }) => `
     sensitiveFields: ['note', 'isActive', 'pet.openedAt', 'pet.owner.name'],
   });
   export const grouped = defineRules({ extends: base, groups: ['name'], distinct: ['name'] });
+  export const fixed = defineRules({
+    extends: base,
+    computed: { doseCount: { count: 'doses' } },
+    select: ['id', 'doseCount', { name: 'petName', path: 'pet.name' }, { name: 'doses.key', path: 'doses.id' }],
+    relationScopes: { pet: { name: 'Rex' }, room: { name: 'Blue' } },
+  });
+  export const shaped = (query: QueryOf<typeof fixed>) => paginate(${sourceArguments}, query);
   export const one = (query: QueryOf<typeof base>) => findFirst(${sourceArguments}, query);
   export const all = (query: QueryOf<typeof grouped>) => iterate(${sourceArguments}, query);
   export const whole = (query: QueryOf<typeof narrow>) => paginate(${sourceArguments}, query);

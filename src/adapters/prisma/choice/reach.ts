@@ -49,7 +49,7 @@ export class Reach {
   private selection({ model, fields, includes }: Selection): void {
     for (const ref of fields) {
       if (ref.expression) this.ref(ref, model, true);
-      else this.returned.push([model, ref.field.name]);
+      else this.returned.push([this.via(ref.via, model), ref.field.name]);
     }
     for (const { relation, where, order, selection } of includes) {
       this.where(where, this.via([relation], model));
