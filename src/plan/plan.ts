@@ -171,7 +171,7 @@ export interface Selection {
   readonly isWhole: () => boolean;
   /** What is to be taken out of values that are returned whole. */
   readonly sensitive: SensitiveNames;
-  /** Each with an empty `via`. */
+  /** Each is a `SelectedField`. */
   readonly fields: readonly FieldRef[];
   readonly includes: readonly Include[];
   /** The rules list no field of this model. */
