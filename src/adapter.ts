@@ -15,7 +15,13 @@ export type {
   RunLimits,
   SummaryRead,
 } from './back-end/back-end.js';
-export { findFirstWith, iterateWith, paginateWith } from './adapter-kit/outside-adapters.js';
+export {
+  countWith,
+  findFirstWith,
+  iterateWith,
+  matchingKeysWith,
+  paginateWith,
+} from './adapter-kit/outside-adapters.js';
 export type { IterateOptions } from './adapter-kit/verbs.js';
 export type { RunOptions } from './adapter-kit/run-limits.js';
 export type { Page } from './ast/page.js';

@@ -1,20 +1,26 @@
 import type { Page } from '../ast/page.js';
 import { expectCount, within } from '../errors/expect.js';
 import { callReader, type Call, type Signature } from './call.js';
+import { count, matchingKeys } from './matches.js';
 import type { RunOptions } from './run-limits.js';
 import { findFirst, iterate, paginate, type IterateOptions, type Opened } from './verbs.js';
 
-export type Verb = 'paginate' | 'findFirst' | 'iterate';
+export type Verb = 'paginate' | 'findFirst' | 'iterate' | 'count' | 'matchingKeys';
 
-/** What a verb gives. With it, an adapter writes its signatures once for all three verbs. */
+/** What a verb gives. With it, an adapter writes its signatures once for all the verbs. */
 export type Result<V extends Verb, Row> = {
   paginate: Promise<Page<Row>>;
   findFirst: Promise<Row | null>;
   iterate: AsyncGenerator<Row, void, undefined>;
+  count: Promise<number>;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- No type says which fields are the key.
+  matchingKeys: AsyncGenerator<any[], void, undefined>;
 }[V];
 
 /** The options that a verb takes on every adapter. */
-export type VerbOptions<V extends Verb> = V extends 'iterate' ? IterateOptions : RunOptions;
+export type VerbOptions<V extends Verb> = V extends 'iterate' | 'matchingKeys'
+  ? IterateOptions
+  : RunOptions;
 
 export interface EntityOptions {
   /** Gives the ORM's own instances in place of plain rows. */
@@ -34,13 +40,13 @@ export interface AdapterDefinition<Options, Source extends unknown[]> extends Si
 /** Fits the signatures that an adapter declares. */
 type AnySignature = (...args: unknown[]) => never;
 
-/** Makes `paginate`, `findFirst` and `iterate`. */
+/** Makes an adapter's verbs. */
 export function defineAdapter<Options, Source extends unknown[]>(
   definition: AdapterDefinition<Options, Source>,
 ): Record<Verb, AnySignature> {
   const ofKit = ['signal', 'batchSize', ...(definition.hasEntities ? ['entities'] : [])];
   const read = callReader<Options & IterateOptions & EntityOptions, Source>(definition, ofKit);
-  function verb(run: typeof paginate | typeof findFirst | typeof iterate, args: unknown[]): never {
+  function verb(run: (...given: Parameters<typeof paginate>) => unknown, args: unknown[]): never {
     const [call, ...source] = read(args);
     expectValues(call.options);
     return run(definition.open(call, ...source), call.query, call.options) as never;
@@ -49,6 +55,8 @@ export function defineAdapter<Options, Source extends unknown[]>(
     paginate: (async (...args: unknown[]) => verb(paginate, args)) as never,
     findFirst: (async (...args: unknown[]) => verb(findFirst, args)) as never,
     iterate: (...args) => verb(iterate, args),
+    count: (async (...args: unknown[]) => verb(count, args)) as never,
+    matchingKeys: (...args) => verb(matchingKeys, args),
   };
 }
 

@@ -53,6 +53,20 @@ export const iterateWith: <Row = AnyRow>(
   options?: IterateOptions,
 ) => AsyncGenerator<Row, void, undefined> = verbs.iterate;
 
+/** The exact number of matching rows. */
+export const countWith: (
+  adapter: BasicAdapter,
+  query: Query,
+  options?: RunOptions,
+) => Promise<number> = verbs.count;
+
+/** The keys of the matching rows, in arrays and in key order. */
+export const matchingKeysWith: <Key = unknown>(
+  adapter: BasicAdapter,
+  query: Query,
+  options?: IterateOptions,
+) => AsyncGenerator<Key[], void, undefined> = verbs.matchingKeys;
+
 /** `expectMethods` has refused each plan that would call a method which is still missing. */
 function completed(own: BasicAdapter): BackEnd {
   const readRowsAndCount = own.readRowsAndCount?.bind(own);

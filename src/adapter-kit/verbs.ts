@@ -19,7 +19,7 @@ import { acrossBuilds } from '../schema/lazy.js';
 import { heldToLimits, type RunOptions } from './run-limits.js';
 
 export interface IterateOptions extends RunOptions {
-  /** Rows read by each statement. Default 500. */
+  /** Rows read by each statement. Default 500, and 1,000 for `matchingKeys`. */
   readonly batchSize?: number;
 }
 
@@ -46,9 +46,13 @@ export interface Opened {
   ) => Promise<BackEnd | undefined> | undefined;
 }
 
-type Opening = Opened | (() => Promise<Opened>);
+export type Opening = Opened | (() => Promise<Opened>);
 
-type Options = IterateOptions & { readonly entities?: boolean };
+interface Options extends IterateOptions {
+  readonly entities?: boolean;
+  /** For a verb that needs only a part of the query's plan. */
+  readonly narrow?: (plan: Plan) => Plan;
+}
 
 /** One query, planned for a back end that is held to the route's limits. */
 interface Prepared {
@@ -58,7 +62,7 @@ interface Prepared {
   readonly deliver: (rows: Row[]) => Promise<object[]> | Row[];
 }
 
-async function prepare(
+export async function prepare(
   { backEnd, entityLoader, expect, insteadFor }: Opened,
   query: BoundQuery,
   options: Options,
@@ -73,7 +77,8 @@ async function prepare(
       `The rules have a scope or \`models\`, which cannot hold for ${what}; ${instead}`,
     );
   }
-  const plan = planQuery(query, pinned, loader?.preloaded);
+  const whole = planQuery(query, pinned, loader?.preloaded);
+  const plan = options.narrow?.(whole) ?? whole;
   const other = insteadFor && (await insteadFor(plan, limits, reads));
   if (other) return prepare({ backEnd: other }, query.over(other.model), options, reads, pinned);
   expect?.(plan, query, reads);
@@ -131,50 +136,64 @@ const plans = acrossBuilds('iterated-plans', () => new WeakMap<object, LabelledP
 export const planBehind = (rows: object): LabelledPlan | undefined => plans.get(rows);
 
 export function iterate(opening: Opening, given: Query, options: Options): AsyncGenerator {
-  const hasEnded = typeof opening === 'function' ? undefined : opening.watchTransaction?.();
-  const onPlan = (plan: LabelledPlan): unknown => plans.set(rows, plan);
-  const rows: AsyncGenerator = rowsOf(opening, given, options, onPlan, hasEnded);
-  // A hook may take its tenant from an `AsyncLocalStorage`, which the reader of the rows has left.
+  const { batchSize = 500, signal } = options;
+  const walk = walker(opening, options);
+  const onPlan = (plan: LabelledPlan): unknown => plans.set(all, plan);
+  async function* each(): AsyncGenerator {
+    const [opened, query] = await bind(opening, given);
+    try {
+      for await (const rows of walk(opened, query, { batchSize, onPlan }))
+        for (const row of rows) {
+          signal?.throwIfAborted();
+          yield row;
+        }
+    } catch (error) {
+      // `pipe` leaves its source's errors unhandled, so a client could end the process by leaving.
+      if (!query.signal?.endedDownload(error)) throw error;
+    }
+  }
+  const all = inCallContext(each());
+  return all;
+}
+
+/** A hook may take its tenant from an `AsyncLocalStorage`, which the reader of the rows has left. */
+export function inCallContext<T>(items: AsyncGenerator<T>): AsyncGenerator<T> {
   const context = new AsyncResource('DynamicQuery');
   for (const method of ['next', 'return', 'throw'] as const)
-    Object.defineProperty(rows, method, {
-      value: context.bind(rows[method].bind(rows)),
+    Object.defineProperty(items, method, {
+      value: context.bind(items[method].bind(items)),
       writable: true,
     });
-  return rows;
+  return items;
 }
 
-async function* rowsOf(
+interface Walk {
+  readonly batchSize: number;
+  readonly onPlan?: (plan: LabelledPlan) => void;
+}
+
+/** Must be made at the call. What it gives reads batches while that call's transaction lasts. */
+export function walker(
   opening: Opening,
-  given: Query,
   options: Options,
-  onPlan: (plan: LabelledPlan) => void,
-  hasEnded: BackEnd['hasTransactionEnded'],
-): AsyncGenerator {
-  const [opened, query] = await bind(opening, given);
-  const expectTransaction = async (): Promise<void> => {
-    if (await (hasEnded ? hasEnded() : opened.backEnd.hasTransactionEnded?.()))
-      throw transactionEnded();
-  };
-  const { batchSize = 500, signal } = options;
-  try {
+): (opened: Opened, query: BoundQuery, walk: Walk) => AsyncGenerator<object[]> {
+  const hasEnded = typeof opening === 'function' ? undefined : opening.watchTransaction?.();
+  return async function* (opened, query, walk) {
+    const expectTransaction = async (): Promise<void> => {
+      if (await (hasEnded ? hasEnded() : opened.backEnd.hasTransactionEnded?.()))
+        throw transactionEnded();
+    };
     await expectTransaction();
-    for await (const { rows, hasMore } of batches(opened, query, options, { batchSize, onPlan })) {
+    for await (const { rows, hasMore } of batches(opened, query, options, walk)) {
       // The transaction may have ended between two statements of the batch.
       await expectTransaction();
-      for (const row of rows) {
-        signal?.throwIfAborted();
-        yield row;
-      }
+      yield rows;
       if (hasMore) await expectTransaction();
     }
-  } catch (error) {
-    // `pipe` leaves its source's errors unhandled, so a client could end the process by leaving.
-    if (!query.signal?.endedDownload(error)) throw error;
-  }
+  };
 }
 
-async function bind(opening: Opening, given: Query): Promise<[Opened, BoundQuery]> {
+export async function bind(opening: Opening, given: Query): Promise<[Opened, BoundQuery]> {
   const opened = typeof opening === 'function' ? await opening() : opening;
   return [opened, await onceFunctionsHaveRun(() => new BoundQuery(given, opened.backEnd.model))];
 }
@@ -184,13 +203,13 @@ async function* batches(
   opened: Opened,
   query: BoundQuery,
   options: Options,
-  walk?: { readonly batchSize: number; readonly onPlan: (plan: LabelledPlan) => void },
+  walk?: Walk,
 ): AsyncGenerator<{ rows: object[]; hasMore: boolean }, void, undefined> {
   try {
     const { plan, newScheduler, deliver } = await onceFunctionsHaveRun(() =>
       prepare(opened, query, options, 'rows'),
     );
-    walk?.onPlan({ ...plan, labels: query.rules.labels });
+    walk?.onPlan?.({ ...plan, labels: query.rules.labels });
     const run = <T>(read: (scheduler: Scheduler) => T | Promise<T>): Promise<T> =>
       onceFunctionsHaveRun(() => read(newScheduler()));
     for await (const { rows, hasMore } of batchesOf(run, plan, walk?.batchSize))

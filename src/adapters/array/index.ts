@@ -1,1 +1,1 @@
-export { findFirst, iterate, paginate } from './verbs.js';
+export { count, findFirst, iterate, matchingKeys, paginate } from './verbs.js';

@@ -59,3 +59,23 @@ export const findFirst: ArrayVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: ArrayVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(rows, query);
+ * ```
+ */
+export const count: ArrayVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(rows, query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: ArrayVerb<'matchingKeys'> = verbs.matchingKeys;

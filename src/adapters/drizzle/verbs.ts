@@ -93,3 +93,23 @@ export const findFirst: DrizzleVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: DrizzleVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(db, query);
+ * ```
+ */
+export const count: DrizzleVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(db, query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: DrizzleVerb<'matchingKeys'> = verbs.matchingKeys;

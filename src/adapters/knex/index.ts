@@ -1,3 +1,3 @@
 export type { Schema } from '../../schema/model.js';
 export { sqlSchema } from '../../sql/tables/sql-schema.js';
-export { findFirst, iterate, paginate } from './verbs.js';
+export { count, findFirst, iterate, matchingKeys, paginate } from './verbs.js';

@@ -74,3 +74,23 @@ export const findFirst: KnexVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: KnexVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(knex('book').where({ isPublic: true }), query);
+ * ```
+ */
+export const count: KnexVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(knex('book').where({ isPublic: true }), query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: KnexVerb<'matchingKeys'> = verbs.matchingKeys;

@@ -1,4 +1,4 @@
 export type { Schema } from '../../schema/model.js';
 export { sqlSchema } from '../../sql/tables/sql-schema.js';
 export { sqlSchemaFor, type CheckedSqlSchema } from './checked-schema.js';
-export { findFirst, iterate, paginate } from './verbs.js';
+export { count, findFirst, iterate, matchingKeys, paginate } from './verbs.js';

@@ -83,3 +83,23 @@ export const findFirst: KyselyVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: KyselyVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(db, query);
+ * ```
+ */
+export const count: KyselyVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(db, query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: KyselyVerb<'matchingKeys'> = verbs.matchingKeys;

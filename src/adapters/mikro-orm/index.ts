@@ -1,4 +1,4 @@
 export type { Schema } from '../../schema/model.js';
 export { mikroOrmSchema, type MikroOrmRow } from './schema/mikro-orm-schema.js';
-export { findFirst, iterate, paginate } from './verbs.js';
+export { count, findFirst, iterate, matchingKeys, paginate } from './verbs.js';
 export { toFilterQuery, toFindOptions } from './translators.js';

@@ -115,3 +115,23 @@ export const findFirst: MikroOrmVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: MikroOrmVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(repository, query);
+ * ```
+ */
+export const count: MikroOrmVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(repository, query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: MikroOrmVerb<'matchingKeys'> = verbs.matchingKeys;

@@ -86,3 +86,23 @@ export const findFirst: MongooseVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: MongooseVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(Book, query);
+ * ```
+ */
+export const count: MongooseVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(Book, query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: MongooseVerb<'matchingKeys'> = verbs.matchingKeys;

@@ -106,3 +106,23 @@ export const findFirst: PrismaVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: PrismaVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(prisma, 'book', query);
+ * ```
+ */
+export const count: PrismaVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(prisma, 'book', query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: PrismaVerb<'matchingKeys'> = verbs.matchingKeys;

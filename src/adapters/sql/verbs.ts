@@ -97,3 +97,23 @@ export const findFirst: SqlVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: SqlVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(database, query);
+ * ```
+ */
+export const count: SqlVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(database, query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: SqlVerb<'matchingKeys'> = verbs.matchingKeys;

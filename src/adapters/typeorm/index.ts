@@ -1,4 +1,4 @@
 export type { Schema } from '../../schema/model.js';
-export { findFirst, iterate, paginate } from './verbs.js';
+export { count, findFirst, iterate, matchingKeys, paginate } from './verbs.js';
 export { toQueryBuilder } from './to-query-builder.js';
 export { typeormSchema } from './schema/typeorm-schema.js';

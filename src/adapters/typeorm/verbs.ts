@@ -92,3 +92,23 @@ export const findFirst: TypeormVerb<'findFirst'> = verbs.findFirst;
  * ```
  */
 export const iterate: TypeormVerb<'iterate'> = verbs.iterate;
+
+/**
+ * The exact number of matching rows.
+ *
+ * @example
+ * ```ts
+ * const total = await count(repository, query);
+ * ```
+ */
+export const count: TypeormVerb<'count'> = verbs.count;
+
+/**
+ * The keys of the matching rows, in arrays. The loop may change or delete the rows that it has got.
+ *
+ * @example
+ * ```ts
+ * for await (const keys of matchingKeys(repository, query)) console.log(keys);
+ * ```
+ */
+export const matchingKeys: TypeormVerb<'matchingKeys'> = verbs.matchingKeys;

@@ -14,6 +14,7 @@ import { filters } from './filters.js';
 import { includeQueries } from './include-queries.js';
 import { iterate } from './iterate.js';
 import { limits } from './limits.js';
+import { matches } from './matches.js';
 import { missingRows } from './missing-rows.js';
 import { options } from './options.js';
 import { relations } from './relations.js';
@@ -44,12 +45,14 @@ const PARTS = {
   differences,
   options,
   iterate,
+  matches,
   translators,
   missingRows,
 };
 const QUICK_PARTS = {
   options,
   iterate,
+  matches,
   translators,
   rows,
   includeQueries,
