@@ -68,6 +68,8 @@ export interface SortNode {
   readonly path: string;
   readonly direction: Direction;
   readonly nulls: NullsOrder;
+  /** The order is that of the lower-cased text. */
+  readonly ignoreCase?: true;
   /** Set when groups are sorted by an aggregate. `path` is then its text, such as `sum(total)`. */
   readonly aggregate?: AggregateNode;
 }

@@ -85,6 +85,10 @@ const EXPRESSIONS: Evaluators = {
   length: (node, field) => derivedReader(node, field, valueOf),
   first: (node, field) => derivedReader(node, field, valueOf),
   json: (node, field) => derivedReader(node, field, valueOf),
+  lower({ of }) {
+    const read = valueOf(of);
+    return (row) => (read(row) as string | null)?.toLowerCase() ?? null;
+  },
   native(piece, field) {
     const compute = functionOf(piece);
     return (row) => typedValue(field, compute(row));

@@ -1,4 +1,5 @@
 import type { SortNode } from '../ast/nodes.js';
+import { sortedValueOf } from '../rules/whitelists/sort-rules.js';
 import type { Model } from '../schema/model.js';
 import type { Locator } from './locate.js';
 import type { FieldRef, Grouping, OrderKey } from './plan.js';
@@ -11,13 +12,28 @@ export function planOrder(
   locator: Locator,
   unique = model.key,
 ): OrderKey[] {
-  const tieBreakers = unique
-    .filter((name) => !sort.some(({ path }) => path === name))
-    .map((path) => ({ path, direction: 'asc', nulls: 'last' }) as const);
-  return [...sort, ...tieBreakers].map(({ path, direction, nulls }) => {
-    const ref = locator.refAt(model, path);
-    return { ref, direction, nulls: placeOfNulls(ref, nulls) };
+  return endedBy(unique, sort).map((node) => {
+    const ref = locator.refAt(model, node.path);
+    return {
+      ref: node.ignoreCase ? lowerCased(ref, sortedValueOf(node)) : ref,
+      direction: node.direction,
+      nulls: placeOfNulls(ref, node.nulls),
+    };
   });
+}
+
+function endedBy(unique: readonly string[], sort: readonly SortNode[]): SortNode[] {
+  const tieBreakers = unique
+    .filter((name) => !sort.some((node) => sortedValueOf(node) === name))
+    .map((path): SortNode => ({ kind: 'sort', path, direction: 'asc', nulls: 'last' }));
+  return [...sort, ...tieBreakers];
+}
+
+/** Under a name of its own, it passes neither for the key nor, in a cursor, for the plain text. */
+function lowerCased(of: FieldRef, name: string): FieldRef {
+  const { nullable } = of;
+  const field = { name, type: 'string', nullable } as const;
+  return { via: [], field, nullable, expression: { kind: 'lower', of } };
 }
 
 /** Whether the field is behind relations that are all declared to have a row. */
@@ -36,7 +52,7 @@ const orders = shapes<OrderKey>(({ ref }) => ref);
 
 /** The order of the route's own rows. */
 export function planRootOrder(sort: readonly SortNode[], locator: Locator): OrderKey[] {
-  const shape = sort.map(({ path, direction, nulls }) => `${path} ${direction} ${nulls}`).join();
+  const shape = sort.map((node) => `${sortedValueOf(node)} ${node.direction} ${node.nulls}`).join();
   return orders(locator, shape, () => planOrder(sort, locator.root, locator));
 }
 
@@ -47,6 +63,7 @@ export function planGrouping(
 ): Grouping {
   const among = sort.filter(({ path }) => paths.includes(path));
   const order = planOrder(among, locator.root, locator, paths);
-  const sorted = [...new Set([...among.map(({ path }) => path), ...paths])];
-  return { paths, refs: paths.map((path) => order[sorted.indexOf(path)]!.ref), order };
+  const sorted = endedBy(paths, among).map(sortedValueOf);
+  const values = [...paths, ...sorted.filter((value) => !paths.includes(value))];
+  return { paths, refs: values.map((value) => order[sorted.indexOf(value)]!.ref), order };
 }

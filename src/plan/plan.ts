@@ -32,6 +32,8 @@ export type Expression =
   | { readonly kind: 'first'; readonly of: readonly FieldRef[]; readonly otherwise?: FilterValue }
   /** Null unless the JSON value has the field's type. */
   | { readonly kind: 'json'; readonly of: FieldRef; readonly keys: readonly string[] }
+  /** The text in lower case. Only an order, its seeks and its groups have it. */
+  | { readonly kind: 'lower'; readonly of: FieldRef }
   | ({ readonly kind: 'native' } & NativePiece);
 
 /** An aggregate of the rows of `relation`, which is reached through the to-one relations `via`. */
@@ -202,6 +204,7 @@ export interface Include {
 /** Rows that share the values of `refs`. `order` is over those alone. */
 export interface Grouping {
   readonly paths: readonly string[];
+  /** One for each path, and then the lower-cased texts that `order` has. */
   readonly refs: readonly FieldRef[];
   readonly order: readonly OrderKey[];
 }

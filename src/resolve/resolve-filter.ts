@@ -112,6 +112,7 @@ const COMPUTATIONS: {
     };
   },
   length: ({ kind, of }) => ({ kind, of: resolveField(of) }),
+  lower: ({ kind, of }) => ({ kind, of: resolveField(of) }),
   first: ({ kind, of, otherwise }) => ({
     kind,
     of: of.map(resolveField),

@@ -78,7 +78,7 @@ function resolve(bound: BoundQuery): ResolvedQuery {
     where: resolveFilter(where),
     order: (grouped?.order ?? order).map(resolveSortKey),
     select: grouped
-      ? { fields: grouped.refs.map(resolveField), includes: [] }
+      ? { fields: grouped.refs.slice(0, distinct?.paths.length).map(resolveField), includes: [] }
       : resolveSelection(selection),
     distinct: distinct !== undefined,
     window: { offset, limit, ...(paging.kind === 'all' && { unpaged: true }) },

@@ -40,6 +40,8 @@ export type ResolvedComputation =
     }
   /** The number of items in an array field; zero for null. */
   | { readonly kind: 'length'; readonly of: ResolvedField }
+  /** The text in lower case, for a sort with `ignoreCase`. */
+  | { readonly kind: 'lower'; readonly of: ResolvedField }
   /** The first of the fields that is not null. */
   | {
       readonly kind: 'first';

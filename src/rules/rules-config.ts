@@ -66,6 +66,8 @@ export interface SortRule {
   readonly by?: string;
   /** Default `last`, in both directions. `native` leaves it to the database. */
   readonly nulls?: NullsOrder;
+  /** Orders by the lower-cased text. */
+  readonly ignoreCase?: boolean;
   /** Shown in the OpenAPI document. */
   readonly description?: string;
 }

@@ -1,7 +1,7 @@
 import type { SortNode } from '../ast/nodes.js';
 import { directionNamed, parseSortKey, splitNames, type SortKeyText } from '../ast/sort-key.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
-import { followedBy, type CompiledSort } from '../rules/whitelists/sort-rules.js';
+import { followedBy, sortedValueOf, type CompiledSort } from '../rules/whitelists/sort-rules.js';
 import { allows, type Context } from './context.js';
 import { SortNameDto } from './dto/name.dto.js';
 import { DistinctSortDto, SortDirectionDto } from './dto/parameter.dto.js';
@@ -49,14 +49,14 @@ function askedSort(
       const rule = sorts.get(name);
       if (!allows(context, new SortNameDto(name, rule, sorts), source) || !rule) continue;
       for (const node of rule[direction ?? 'asc']) {
-        const earlier = nodes.get(node.path);
+        const earlier = nodes.get(sortedValueOf(node));
         report.accepts(
           new SortDirectionDto(name, direction && node.direction, earlier?.direction),
           source,
         );
         if (distinct[0])
           report.accepts(new DistinctSortDto(name, distinct.includes(node.path)), source);
-        if (!earlier) nodes.set(node.path, node);
+        if (!earlier) nodes.set(sortedValueOf(node), node);
       }
     }
   }

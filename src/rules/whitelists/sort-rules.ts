@@ -1,6 +1,6 @@
 import type { NullsOrder, SortNode } from '../../ast/nodes.js';
 import { parseSortKey, splitNames } from '../../ast/sort-key.js';
-import { expectOneOf } from '../../errors/expect.js';
+import { expectBoolean, expectOneOf } from '../../errors/expect.js';
 import { SALTED } from '../../schema/converters/limitations.js';
 import { toManyDepth, type Catalogue, type Target } from '../catalogue.js';
 import type { RulesConfig, SortRule } from '../rules-config.js';
@@ -18,21 +18,35 @@ export function compileSorts(
   catalogue: Catalogue,
 ): Whitelist<CompiledSort> {
   return compileWhitelist<SortRule, CompiledSort>(entries, catalogue, {
-    options: ['name', 'path', 'by', 'nulls', 'description'],
+    options: ['name', 'path', 'by', 'nulls', 'ignoreCase', 'description'],
     // A sort goes by the stored values, so one that rows would contradict must be asked for by name.
     covers: (target) => hasOrder(target) && target.field?.conversion?.order !== 'changed',
     find: ({ name, by }) => (by === undefined ? undefined : { path: name, relations: [] }),
-    compile: ({ by, nulls = 'last', description }, target) => {
+    compile: ({ by, nulls = 'last', ignoreCase = false, description }, target) => {
       expectOneOf(nulls, ['last', 'first', 'native']);
+      expectBoolean(ignoreCase);
       const keys = by === undefined ? [sortNode(target, nulls)] : compileSort(by, catalogue);
       if (keys.length === 0) throw new Error(`"${target.path}" sorts by nothing`);
-      const asc = keys.map(({ kind, path, direction }) =>
-        Object.freeze({ kind, path, direction, nulls }),
+      const asc = keys.map((key) =>
+        Object.freeze({
+          ...key,
+          nulls,
+          ...(ignoreCase && mayBeText(catalogue.find(key.path)) && { ignoreCase }),
+        }),
       );
+      if (ignoreCase && !asc.some((key) => key.ignoreCase))
+        throw new Error(`ignoreCase needs text, which "${target.path}" is not`);
       return { asc, desc: asc.map(turnedRound), description };
     },
   });
 }
+
+const mayBeText = ({ field }: Target): boolean =>
+  !field || [field, field.stored ?? field].every(({ type }) => type === 'string');
+
+/** The same for two keys of which the second could break no tie of the first. */
+export const sortedValueOf = ({ path, ignoreCase }: SortNode): string =>
+  ignoreCase ? `lower(${path})` : path;
 
 /** Reads a sort that the app wrote. It may use the names in `sorts`, and any field besides. */
 export function compileSort(
@@ -60,7 +74,8 @@ export function followedBy(
   more: readonly SortNode[],
 ): readonly SortNode[] {
   const all = [...sort];
-  for (const node of more) if (!all.some(({ path }) => path === node.path)) all.push(node);
+  for (const node of more)
+    if (!all.some((one) => sortedValueOf(one) === sortedValueOf(node))) all.push(node);
   return Object.freeze(all);
 }
 
@@ -88,6 +103,6 @@ function sortNode(target: Target, nulls: NullsOrder): SortNode {
   return Object.freeze({ kind: 'sort', path: singleValuedPath(target), direction: 'asc', nulls });
 }
 
-function turnedRound({ kind, path, direction, nulls }: SortNode): SortNode {
-  return Object.freeze({ kind, path, direction: direction === 'asc' ? 'desc' : 'asc', nulls });
+function turnedRound(node: SortNode): SortNode {
+  return Object.freeze({ ...node, direction: node.direction === 'asc' ? 'desc' : 'asc' });
 }

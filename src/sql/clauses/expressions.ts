@@ -76,6 +76,12 @@ const EXPRESSIONS: Writers = {
       ', ',
     )}, ${last})`;
   },
+  lower({ of }, from) {
+    const { name, asText } = from.dialect;
+    if (name === 'mssql') throw beyondBackEnd('sort', 'SQL Server has no sort with ignoreCase');
+    const text = comparedAt(of, from);
+    return sql`LOWER(${columnOf(of).stored.isGuessed ? asText(text) : text})`;
+  },
   native: nativeSql,
 };
 

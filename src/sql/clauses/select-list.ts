@@ -187,7 +187,9 @@ function parserFor(
 }
 
 export function behind(start: Via, ref: FieldRef): FieldRef {
-  return start.length === 0 ? ref : { ...ref, via: [...start, ...ref.via] };
+  if (start.length === 0) return ref;
+  if (ref.expression?.kind !== 'lower') return { ...ref, via: [...start, ...ref.via] };
+  return { ...ref, expression: { kind: 'lower', of: behind(start, ref.expression.of) } };
 }
 
 /** A driver may give one integer as a number and an equal one, from a wider column, as text. */

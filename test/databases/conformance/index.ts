@@ -21,6 +21,7 @@ import { relations } from './relations.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
 import { scopes } from './scopes.js';
+import { sortCase } from './sort-case.js';
 import { statements } from './statements.js';
 import { text } from './text.js';
 import { translators } from './translators.js';
@@ -30,6 +31,7 @@ export const asJson = (value) => JSON.parse(JSON.stringify(value));
 const PARTS = {
   filters,
   text,
+  sortCase,
   relations,
   rows,
   includeQueries,

@@ -42,6 +42,12 @@ const WRITERS: Writers = {
     const value = `$${[pipeline.pathOf(of), ...keys].join('.')}`;
     return { $cond: [{ $in: [{ $type: value }, JSON_TYPES[type]] }, value, null] };
   },
+  lower({ of }, pipeline) {
+    const value = `$${pipeline.pathOf(of)}`;
+    // `$toLower` would turn null into the empty text, and fails on most other types.
+    const isText = { $eq: [{ $type: value }, 'string'] };
+    return { $cond: [isText, { $toLower: value }, { $ifNull: [value, null] }] };
+  },
   native({ native }, _, { name }) {
     if (native.mongo === undefined)
       throw new Error(

@@ -63,6 +63,7 @@ export class Narrowing {
         return { ...this.result(expression), via: this.via(expression.via), where };
       }
       case 'length':
+      case 'lower':
       case 'json':
         return this.result(expression);
       case 'first':

@@ -95,6 +95,8 @@ export class Selection {
       case 'first':
       case 'json':
         return derivedReader(expression, field, (ref) => this.value(ref));
+      case 'lower':
+        throw beyondBackEnd('sort', 'Prisma needs SQL for a sort that ignores case');
       case 'native':
         throw beyondBackEnd('query', `Prisma cannot compute "${field.name}"`);
     }
