@@ -1,5 +1,5 @@
 import { expectKeys, within } from '../errors/expect.js';
-import { modelOf, type Query } from '../query/app-query.js';
+import { listsDeleted, modelOf, type Query } from '../query/app-query.js';
 import type { Model, Schema } from '../schema/model.js';
 
 /** The arguments of a verb or a translator: `(...source, query, options?)`. */
@@ -24,6 +24,8 @@ export interface Call<Options> {
   readonly options: Options;
   /** The model of the option `schema`, or else of the rules. It is there under `schemaFrom`. */
   readonly model: Model | undefined;
+  /** The route's own soft-deleted rows are to be read too. The plan picks among them. */
+  readonly withDeleted: boolean;
 }
 
 export interface SchemaOption<Row> {
@@ -46,7 +48,7 @@ export function callReader<Options, Source extends unknown[]>(
       throw notASource(source.expected, args[0]);
     const ofRules = modelOf(query);
     const model = schemaFrom ? modelFor(ofRules, options, schemaFrom) : ofRules;
-    const call = { query, options: options as Options, model };
+    const call = { query, options: options as Options, model, withDeleted: listsDeleted(query) };
     return [call, ...(args.slice(0, sourceArguments) as Source)];
   };
 }

@@ -39,6 +39,8 @@ export abstract class DynamicQueryDto {
   declare readonly having?: readonly HavingNode[];
   /** The zone of the client's days and buckets, if the client or a `timeZone` function chose it. */
   declare readonly timeZone?: string;
+  /** The route's soft-deleted rows are listed too, or alone. */
+  declare readonly deleted?: 'with' | 'only';
   /** On a lenient route: what was left out, as messages by dotted path. */
   declare readonly warnings?: Readonly<Record<string, readonly string[]>>;
 }

@@ -16,6 +16,7 @@ export type ParameterName =
   | 'aggregate'
   | 'groupBy'
   | 'having'
+  | 'deleted'
   | 'timeZone'
   | 'all'
   /** A search in one field, the first key. Every `searchIn` must hold, and one `searchInAny`. */

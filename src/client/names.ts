@@ -24,6 +24,7 @@ type RulesKey =
   | 'pathFilters'
   | 'relationScopes'
   | 'withDeleted'
+  | 'deletedParam'
   | 'unpaged'
   | 'defaultPerPage'
   | 'maxPerPage'

@@ -27,6 +27,7 @@ export interface QueryBody {
   readonly offset?: number;
   readonly cursor?: string;
   readonly count?: string;
+  readonly deleted?: string;
   readonly timeZone?: string;
   readonly all?: boolean;
 }

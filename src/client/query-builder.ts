@@ -303,6 +303,11 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ timeZone });
   }
 
+  /** For a route with `deletedParam`. */
+  deleted(deleted: 'with' | 'only' | undefined): QueryBuilder<T> {
+    return this.changed({ deleted });
+  }
+
   /** The JSON body. */
   toJSON(): QueryBody {
     return JSON.parse(JSON.stringify(this.body)) as QueryBody;

@@ -21,7 +21,7 @@ export function write(pairs: Pairs): string {
 }
 
 const NAME_LISTS = /^(sort|fields|include|facets|distinct|searchBy|aggregate|groupBy)$/;
-const SINGLES = /^(search|cursor|count|timeZone|page|perPage|offset)$/;
+const SINGLES = /^(search|cursor|count|deleted|timeZone|page|perPage|offset)$/;
 const SPELLINGS = new Map([
   ['limit', 'perPage'],
   ['includes', 'include'],

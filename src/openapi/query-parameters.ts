@@ -68,6 +68,11 @@ export function besideFilter(rules: CompiledRules, sortsGroups = true): Document
   const byDefault = (names: readonly string[]): string | false =>
     names.length > 0 && `Default: \`${names.join(',')}\`.`;
   return [
+    queryParameter(
+      'deleted',
+      { type: 'string', enum: ['with', 'only'] },
+      'Lists deleted rows too, or only those.',
+    ),
     searchParameter(rules),
     nameList('searchBy', search, search.names, 'Narrows `search` to these fields.'),
     rules.returns === 'groups'

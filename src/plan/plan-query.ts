@@ -4,7 +4,7 @@ import type { BoundQuery } from '../query/bound-query.js';
 import { expectFewSubqueries, planFilter } from './filter/plan-filter.js';
 import { planSearch } from './filter/plan-search.js';
 import { shareRelations } from './filter/share-relations.js';
-import { Locator } from './locate.js';
+import { fieldRef, Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planGrouping, planRootOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
@@ -31,12 +31,13 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
   const { members, byInclude } = planTrims(unscoped, included, rules);
   const asked = members.filter((member) => !isAddedByApp(member));
   const added = allOf(members.filter(isAddedByApp).map((one) => planFilter(one, model, unpinned)));
+  const deleted = planDeleted(query);
   const search = planSearch(locator);
   const whereFor = (filters: readonly FilterNode[]): Where => {
     const filtered = planFilter({ kind: 'and', filters }, model, locator, true);
     const sent = search === true ? filtered : shareRelations(allOf([filtered, search]));
     expectFewSubqueries(sent, query, 'filter');
-    return allOf([scopes.own, sent, added]);
+    return allOf([scopes.own, deleted, sent, added]);
   };
   const summary = planSummary(locator);
   const where = whereFor(asked);
@@ -68,4 +69,16 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
     scopedJunction: scopes.planned().find(({ throughScope }) => throughScope !== undefined),
     now: locator.now ?? query.clientNow,
   };
+}
+
+/** Under `deleted`, the adapter reads live and deleted rows alike. */
+function planDeleted({ ast, model, rules }: BoundQuery): Where {
+  if (!ast.deleted) return true;
+  if (!model.deletionMark)
+    throw new Error(
+      `${rules.owner} has deletedParam, but this back end knows no soft deletion of ${model.name}`,
+    );
+  return (
+    ast.deleted === 'with' || { kind: 'null', ref: fieldRef([], model.deletionMark), negated: true }
+  );
 }

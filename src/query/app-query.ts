@@ -63,6 +63,10 @@ export function modelOf(query: Query): Model | undefined {
   appBodyOf(query);
 }
 
+export function listsDeleted(query: Query): boolean {
+  return (isValidated(query) ? query : appBodyOf(query)).deleted !== undefined;
+}
+
 export function queryFor(model: Model, query: Query): DynamicQueryDto {
   if (!isValidated(query)) return createAppQuery(model, appBodyOf(query));
   if (originOf(query).calls.awaitsContext)
@@ -105,6 +109,7 @@ function createAppQuery(
     groups: fieldsIn(rest.groupBy),
     facets: namesIn(rest.facets),
     distinct: namesIn(rest.distinct),
+    deletedParam: rest.deleted !== undefined,
     cursor: true,
     timeZoneParam: true,
     maxPerPage: Number.MAX_SAFE_INTEGER,

@@ -1,11 +1,4 @@
-import {
-  allEntries,
-  expectBoolean,
-  expectCount,
-  expectKeys,
-  expectList,
-  within,
-} from '../errors/expect.js';
+import { allEntries, expectBoolean, expectCount, expectKeys, within } from '../errors/expect.js';
 import { MistakeList } from '../errors/mistakes.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Model, Schema } from '../schema/model.js';
@@ -16,6 +9,7 @@ import { expectScope } from './access/scopes.js';
 import { ALL_VISIBLE, Catalogue } from './catalogue.js';
 import type { CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed-fields.js';
+import { relationsWithDeleted, takesDeleted } from './deleted-rows.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { functionsOfRequestIn, hasValueFunctions } from './request-functions.js';
 import { settingsFor, type Returns } from './returns.js';
@@ -77,6 +71,7 @@ export const RULE_NAMES: readonly (keyof RulesConfig)[] = [
   'pathFilters',
   'relationScopes',
   'withDeleted',
+  'deletedParam',
   'unpaged',
 ];
 
@@ -134,6 +129,7 @@ export function compileRules(
       pathFilters: attempt('pathFilters', () => compilePathFilters(lineage, full)),
       relationScopes: attempt('relationScopes', () => relationScopesOf(lineage, model)),
       withDeleted: part('withDeleted', (paths) => relationsWithDeleted(paths, model)),
+      deletedParam: part('deletedParam', (choice) => takesDeleted(choice, model)),
       defaultSort: sorts && part('defaultSort', (text) => compileSort(text, catalogue, sorts)),
       appendSort: sorts && part('appendSort', (text) => compileSort(text, catalogue, sorts)),
       defaultFields:
@@ -222,19 +218,6 @@ function relationScopesOf(
     if (field) throw new Error(`"${path}" is a field, not a relation`);
   }
   return scopes;
-}
-
-function relationsWithDeleted(
-  paths: RulesConfig['withDeleted'],
-  model: Model | undefined,
-): readonly string[] {
-  for (const path of expectList(paths)) {
-    const { field, relations } = new Catalogue(model, ALL_VISIBLE).find(path, 'relation');
-    if (field) throw new Error(`"${path}" is a field, not a relation`);
-    const reason = relations.at(-1)?.target.whyNotWithDeleted;
-    if (reason) throw new Error(`"${path}" cannot show deleted rows: ${reason}`);
-  }
-  return paths ?? [];
 }
 
 function modelOf(schema: Schema | undefined): Model | undefined {

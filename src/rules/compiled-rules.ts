@@ -37,6 +37,7 @@ export interface CompiledRules {
   readonly pathFilters: readonly PathFilter[];
   readonly relationScopes: readonly (readonly [path: string, scope: Scope])[];
   readonly withDeleted: readonly string[];
+  readonly deletedParam: boolean;
   readonly sorts: Whitelist<CompiledSort>;
   readonly defaultSort: readonly SortNode[];
   readonly appendSort: readonly SortNode[];

@@ -190,6 +190,8 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly relationScopes?: Readonly<Record<string, Scope>>;
   /** The relations behind which soft-deleted rows are shown, by dotted path. */
   declare readonly withDeleted?: readonly string[];
+  /** Clients may send `deleted=with` or `deleted=only`, for the route's own soft-deleted rows. */
+  declare readonly deletedParam?: boolean;
   /** Turns paging off: every matching row is returned, and more than this many is a 400. */
   declare readonly unpaged?: number;
 }

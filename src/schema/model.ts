@@ -201,6 +201,10 @@ export interface Model {
   readonly key: readonly string[];
   /** The app named the key, in place of the one that the ORM knows. */
   readonly hasNamedKey?: boolean;
+  /** Its soft-deleted rows can be listed. */
+  readonly hasSoftDeletion?: boolean;
+  /** On an adapter's model that can list them: a field that is null in every other row. */
+  readonly deletionMark?: Field;
   /** Why `withDeleted` cannot show this model's deleted rows; undefined if it can, or none is hidden. */
   readonly whyNotWithDeleted?: string;
   readonly fields: ReadonlyMap<string, Field>;

@@ -6,6 +6,7 @@ import type { Connection } from './running/connection.js';
 import { runningInUtc } from './running/mysql-timestamps.js';
 import { sqlBackEnd } from './sql-back-end.js';
 import { declaredTables, tablesBy, type Naming } from './tables/declared-table.js';
+import { rowsListed } from './tables/table.js';
 
 export interface Connector extends Connection {
   /** Without it, names are written as the schema has them. */
@@ -14,13 +15,17 @@ export interface Connector extends Connection {
   readonly base?: Fragment;
 }
 
-export function builderBackEnd({ naming, base, ...connection }: Connector, model: Model): BackEnd {
+export function builderBackEnd(
+  { naming, base, ...connection }: Connector,
+  model: Model,
+  withDeleted: boolean,
+): BackEnd {
   const { dialect, run } = connection;
   const table = (naming ? tablesBy(naming, dialect) : declaredTables(dialect))(model);
   if (!base && !table.from) throw new Error(`${model.name} has no table, so it needs a builder`);
   const root = {
     table,
-    source: base ? { from: base, guard: table.guard } : table,
+    source: rowsListed(table, withDeleted, base),
     isDerived: !table.from,
     hidesRows: (base ?? table.storedIn) !== undefined,
     run: runningInUtc(run, model, dialect, naming),

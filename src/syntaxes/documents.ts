@@ -55,3 +55,13 @@ export function sortNamesIn(native: Parameters): string[] {
 
 export const quoted = (names: Iterable<string>): string =>
   Array.from(names, (name) => `\`${name}\``).join(', ');
+
+/** A peer's switch for deleted rows, if the route has `deleted`. */
+export function deletedSwitch(
+  native: Parameters,
+  name: string,
+  schema: DocumentedParameter['schema'],
+): DocumentedParameter[] {
+  const isTaken = native.some((one) => one.name === 'deleted' && !one.filter);
+  return isTaken ? [{ name, schema, description: 'Lists deleted rows too.' }] : [];
+}

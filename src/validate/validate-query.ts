@@ -3,7 +3,7 @@ import type { RawEntry } from '../parse/raw-query.js';
 import { Clock } from '../values/time.js';
 import { groupSorts } from './aggregates/groups.js';
 import { parseSummary } from './aggregates/summary.js';
-import type { Context } from './context.js';
+import { parseScalar, type Context } from './context.js';
 import { parseFields } from './fields.js';
 import { parseFilter } from './filter/filter.js';
 import { parseInclude } from './includes.js';
@@ -14,6 +14,8 @@ import { parseSearch } from './search.js';
 import { parseDistinct, parseFacets, parseSearchBy } from './selection.js';
 import { parseGroupSort, parseSort } from './sort.js';
 import { parseTimeZone } from './time-zone.js';
+
+const DELETED = { type: 'enum', values: ['with', 'only'] } as const;
 
 type Writable = { -readonly [Key in keyof DynamicQueryDto]: DynamicQueryDto[Key] };
 
@@ -56,6 +58,8 @@ export function validateQuery(outer: Context, entries: readonly RawEntry[]): Dyn
   const searchBy = parseSearchBy(context, parameters.searchBy);
   if (searchBy.length > 0) query.searchBy = searchBy;
   if (context.clock.timeZone) query.timeZone = context.clock.timeZone;
+  const deleted = parseScalar(context, parameters.deleted, DELETED);
+  if (deleted) query.deleted = deleted as Writable['deleted'];
   if (queries) query.includeQueries = queries;
   if (context.settings.lenient) query.warnings = context.report.warnings;
   return Object.assign(query, summary);

@@ -7,6 +7,7 @@ import type { Query } from '../../query/app-query.js';
 import { orderTerms, writeTerm } from '../../sql/clauses/order-clause.js';
 import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import { joined, render, sql, type Fragment } from '../../sql/fragment.js';
+import { rowsListed } from '../../sql/tables/table.js';
 import {
   columnName,
   dialectOf,
@@ -55,7 +56,7 @@ export const toDrizzle: <Source extends Selectable>(
   sourceArguments: 2,
   instead: { where: 'join your condition to the returned `where` with and()' },
   rows: { includes: 'none', computedFields: false },
-  open({ model }, db: Database, table: unknown) {
+  open({ model, withDeleted }, db: Database, table: unknown) {
     const [own, described] = [drizzleDialectOf(db), asDescribed(model!)];
     const entry = described[ENTRY];
     if (!isSource(table) || pathOf(table).join() !== entry.path.join())
@@ -63,12 +64,13 @@ export const toDrizzle: <Source extends Selectable>(
         `toDrizzle expects the table of the schema, "${entry.name}", or an alias of it`,
       );
     const ours = tableOf(described, own);
+    const { guard } = rowsListed(ours, withDeleted);
     const toSql = writerFor(entry, table, own);
     return {
       model: ours,
       write({ where, order, selection, limit = NO_LIMIT, offset }) {
         const from = outerTable(dialectOf(own), ROOT);
-        const tests = [...(ours.guard ? [ours.guard(ROOT)] : []), condition(where, from)];
+        const tests = [...(guard ? [guard(ROOT)] : []), condition(where, from)];
         const fields = selection.fields.map(({ field }) => [
           field.name,
           memberOf(table, field.name),

@@ -12,6 +12,7 @@ import type { Query } from '../../query/app-query.js';
 import type { RowFor, Typed } from '../../query/query-of.js';
 import { sql } from '../../sql/fragment.js';
 import { sqlBackEnd } from '../../sql/sql-back-end.js';
+import { rowsListed } from '../../sql/tables/table.js';
 import { connectionOf, unseenEnd } from './connection.js';
 import { drizzleDialectOf, fragmentOf, type Database } from './dialects.js';
 import { asDescribed, tableOf } from './schema/tables.js';
@@ -46,17 +47,21 @@ export const DRIZZLE: Signature = {
 
 const verbs = defineAdapter({ ...DRIZZLE, options: ['where'], open });
 
-function open({ model, options: { where } }: Call<DrizzleOptions<unknown>>, db: Database): Opened {
+function open(
+  { model, withDeleted, options: { where } }: Call<DrizzleOptions<unknown>>,
+  db: Database,
+): Opened {
   const own = drizzleDialectOf(db);
   const table = tableOf(asDescribed(model!), own);
   if (where !== undefined && !is(where, SQL))
     throw new TypeError('The option `where` must be SQL, such as eq(table.column, value)');
   // In a subquery the table has its own name, and no OR of the app's can meet a condition of ours.
-  const source = where && {
-    from: sql`(SELECT * FROM ${table.from} WHERE ${fragmentOf(own, where)})`,
-    guard: table.guard,
+  const base = where && sql`(SELECT * FROM ${table.from} WHERE ${fragmentOf(own, where)})`;
+  const root = {
+    table,
+    source: rowsListed(table, withDeleted, base),
+    hidesRows: base !== undefined,
   };
-  const root = { table, source: source ?? table, hidesRows: source !== undefined };
   const connection = connectionOf(db, own);
   return {
     backEnd: sqlBackEnd(Object.assign(root, connection)),

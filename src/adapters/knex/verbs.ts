@@ -38,10 +38,10 @@ const verbs = defineAdapter({
   },
   instead: { where: TO_NARROW, from: TO_NARROW },
   schemaFrom: 'sqlSchema',
-  open({ model }, given: KnexSource) {
+  open({ model, withDeleted }, given: KnexSource) {
     const source = sourceOf(given);
     const connector = { ...connectionOf(source), naming: namingOf(source), base: baseOf(source) };
-    return { backEnd: builderBackEnd(connector, model!) };
+    return { backEnd: builderBackEnd(connector, model!, withDeleted) };
   },
 });
 

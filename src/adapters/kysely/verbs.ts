@@ -46,11 +46,13 @@ const verbs = defineAdapter({
   options: ['from'],
   instead: { where: "pass `from: db.selectFrom('table').where(...)`" },
   schemaFrom: 'sqlSchema',
-  open({ model, options: { from } }: Call<KyselyOptions<unknown>>, db: AnyKysely) {
+  open({ model, withDeleted, options: { from } }: Call<KyselyOptions<unknown>>, db: AnyKysely) {
     const dialect = dialectOf(db);
     const base = from === undefined ? undefined : baseOf(db, dialect, from);
     const naming = namingOf(db, dialect);
-    return { backEnd: builderBackEnd({ ...connectionOf(db, dialect), naming, base }, model!) };
+    return {
+      backEnd: builderBackEnd({ ...connectionOf(db, dialect), naming, base }, model!, withDeleted),
+    };
   },
 });
 

@@ -33,6 +33,14 @@ export function notDeleted(model: SequelizeModel): Guard | undefined {
   return inPlace(model, { [name]: (model.getAttributes()[name]!.defaultValue || null) as null });
 }
 
+/** Null unless the row is deleted. Sequelize takes a row for live while it has the column's default. */
+export function deletionMark(model: SequelizeModel): Guard {
+  const name = deletedAtOf(model)!;
+  return model.getAttributes()[name]!.defaultValue
+    ? (alias): string => `CASE WHEN ${notDeleted(model)!(alias)} THEN NULL ELSE 1 END`
+    : (alias): string => columnsOf(model, [name], alias);
+}
+
 /** The target's scope and the association's own. `key` tells the target's rows apart. */
 export function scopeGuard(
   association: SequelizeAssociation,

@@ -15,10 +15,11 @@ import { withGetters } from './schema/getters.js';
 import { tableOf } from './schema/model-table.js';
 
 export function open(
-  { model: schema, options }: Call<BaseOptions & EntityOptions>,
+  { model: schema, options, withDeleted }: Call<BaseOptions & EntityOptions>,
   model: SequelizeModel,
 ): () => Promise<Opened> {
   const base = findOptionsIn(options);
+  if (withDeleted) base.paranoid = false;
   // Sequelize takes a transaction out of CLS when it ends, which may be before the first row is read.
   const ofContext = transactionInContext(model);
   if (base.transaction === undefined && ofContext) base.transaction = ofContext;

@@ -47,9 +47,14 @@ export const toFindOptions: <M extends Model>(
   ...SEQUELIZE,
   options: [...OF_A_FIND, 'plain', 'rejectOnEmpty'],
   rows: { includes: 'joined', computedFields: false },
-  open: ({ model, options }: Call<BaseOptions>, source: SequelizeModel) => ({
+  open: ({ model, options, withDeleted }: Call<BaseOptions>, source: SequelizeModel) => ({
     model: keyedLike(tableOf(source), model),
-    write: (plan) => findOptionsFor(source, findOptionsIn(options), plan),
+    write: (plan) =>
+      findOptionsFor(
+        source,
+        { ...findOptionsIn(options), ...(withDeleted && { paranoid: false }) },
+        plan,
+      ),
   }),
 });
 

@@ -16,6 +16,7 @@ import {
 import { runningInUtc } from '../../sql/running/mysql-timestamps.js';
 import type { SqlSource } from '../../sql/sql-back-end.js';
 import { declaredTables } from '../../sql/tables/declared-table.js';
+import { rowsListed } from '../../sql/tables/table.js';
 
 /** With it, parameters are `:dq1`, `@dq1` or `$dq1`, and their values an object. */
 export type NamePrefix = ':' | '@' | '$';
@@ -69,6 +70,7 @@ export function prepare(
   target: SqlTarget<NamePrefix | undefined>,
   model: Model,
   from: SqlOptions<unknown, NamePrefix | undefined>['from'],
+  withDeleted: boolean,
 ): Prepared {
   const { dialect: name, named } = target;
   // The database may be an object of the app's with more in it, but these would hide no row there.
@@ -97,7 +99,7 @@ export function prepare(
       ? { ...DIALECTS[name], placeholders: (position) => `${named}dq${position}` }
       : DIALECTS[name],
     table,
-    source: from ? { from: sql`(${base})`, guard: table.guard } : table,
+    source: rowsListed(table, withDeleted, from ? sql`(${base})` : undefined),
     base,
     isDerived: !table.from,
     valuesFor: (values) => (named ? byName(values) : values) as never,

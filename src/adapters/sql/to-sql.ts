@@ -45,8 +45,16 @@ export const toSql: <Prefix extends AnyPrefix = undefined>(
   instead: { where: TO_NARROW },
   schemaFrom: 'sqlSchema',
   rows: { includes: 'toOne', computedFields: true, groups: true },
-  open({ model, options }: Call<SqlOptions<unknown, AnyPrefix>>, target: SqlTarget<AnyPrefix>) {
-    const { dialect, table, source, base, valuesFor } = prepare(target, model!, options.from);
+  open(
+    { model, options, withDeleted }: Call<SqlOptions<unknown, AnyPrefix>>,
+    target: SqlTarget<AnyPrefix>,
+  ) {
+    const { dialect, table, source, base, valuesFor } = prepare(
+      target,
+      model!,
+      options.from,
+      withDeleted,
+    );
     const written = (fragment: Fragment): Sql<AnyPrefix> => {
       const { text, values } = render(fragment, dialect.placeholders, base?.values);
       return { text, values: valuesFor(values) };
@@ -117,16 +125,19 @@ export const toWhere: <Prefix extends AnyPrefix = undefined>(
   options: ['alias', 'values'],
   instead: { where: 'join your condition to this one with AND' },
   schemaFrom: 'sqlSchema',
-  open({ model, options }: Call<WhereOptions<AnyPrefix>>, target: SqlTarget<AnyPrefix>) {
+  open(
+    { model, options, withDeleted }: Call<WhereOptions<AnyPrefix>>,
+    target: SqlTarget<AnyPrefix>,
+  ) {
     const from = { text: '', values: options.values ?? [] };
-    const { dialect, table, base, valuesFor } = prepare(target, model!, from);
+    const { dialect, table, source, base, valuesFor } = prepare(target, model!, from, withDeleted);
     const name = options.alias ?? String(table.from);
     if (!name) throw new Error(`${table.name} has no table, so toWhere needs the option \`alias\``);
     return {
       model: table,
       write({ where }) {
         const tests = [
-          ...(table.guard ? [table.guard(name)] : []),
+          ...(source.guard ? [source.guard(name)] : []),
           condition(where, outerTable(dialect, name)),
         ];
         const { text, values } = render(

@@ -55,10 +55,10 @@ const verbs = defineAdapter({
 });
 
 function open<Prefix extends NamePrefix | undefined>(
-  { model, options }: Call<SqlOptions<unknown, Prefix> & PageOptions>,
+  { model, options, withDeleted }: Call<SqlOptions<unknown, Prefix> & PageOptions>,
   database: Database<Prefix>,
 ): Opened {
-  const prepared = prepare(database, model!, options.from);
+  const prepared = prepare(database, model!, options.from, withDeleted);
   const { singleStatement } = options;
   if (singleStatement && database.dialect !== 'postgres')
     throw new Error('singleStatement needs PostgreSQL');

@@ -25,6 +25,12 @@ export function isBuilder<Entity extends ObjectLiteral>(
   return 'expressionMap' in source;
 }
 
+/** A builder of the library's own, so that the app's stays as it is. */
+export function ownBuilder(source: TypeormSource<ObjectLiteral>, withDeleted: boolean): Builder {
+  const builder = isBuilder(source) ? source.clone() : source.createQueryBuilder('root');
+  return withDeleted ? builder.withDeleted() : builder;
+}
+
 export const isSource = ({
   metadata,
   expressionMap,

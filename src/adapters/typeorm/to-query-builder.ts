@@ -13,7 +13,13 @@ import { orderTerms } from '../../sql/clauses/order-clause.js';
 import { condition, outerTable } from '../../sql/clauses/where-clause.js';
 import type { Dialect } from '../../sql/dialects/dialect.js';
 import type { Fragment } from '../../sql/fragment.js';
-import { expectGroupedByKey, isBuilder, metadataOf, type TypeormSource } from './base-query.js';
+import {
+  expectGroupedByKey,
+  isBuilder,
+  metadataOf,
+  ownBuilder,
+  type TypeormSource,
+} from './base-query.js';
 import { narrow, sealed, withParameters } from './builder-conditions.js';
 import { dialectOf } from './connection.js';
 import { tableOf } from './schema/entity-table.js';
@@ -38,12 +44,13 @@ export const toQueryBuilder: <Entity extends ObjectLiteral>(
 ) => SelectQueryBuilder<Entity> = defineTranslator({
   ...TYPEORM,
   rows: { includes: 'joined', computedFields: false },
-  open({ model }, source: TypeormSource<ObjectLiteral>) {
+  open({ model, withDeleted }, source: TypeormSource<ObjectLiteral>) {
     const metadata = metadataOf(source);
-    const builder = isBuilder(source) ? source.clone() : source.createQueryBuilder('root');
+    const builder = ownBuilder(source, withDeleted);
     const table = keyedLike(tableOf(metadata), model);
     expectGroupedByKey(builder, table);
-    const writer = new BuilderWriter(builder, dialectOf(metadata));
+    const joinsDeleted = isBuilder(source) && source.expressionMap.withDeleted;
+    const writer = new BuilderWriter(builder, dialectOf(metadata), joinsDeleted);
     return { model: table, write: (plan) => sealed(writer.write(plan)) };
   },
 });
@@ -52,6 +59,8 @@ class BuilderWriter {
   constructor(
     private readonly builder: SelectQueryBuilder<ObjectLiteral>,
     private readonly dialect: Dialect,
+    /** The app's builder shows deleted rows. A client's `deleted` is about the route's own alone. */
+    private readonly joinsDeleted: boolean,
   ) {}
 
   write({ where, selection, order, offset, limit }: Translated): SelectQueryBuilder<ObjectLiteral> {
@@ -85,7 +94,7 @@ class BuilderWriter {
       // TypeORM reads this setting as it adds a join.
       const { expressionMap } = this.builder;
       const { withDeleted } = expressionMap;
-      expressionMap.withDeleted ||= relation.withDeleted === true;
+      expressionMap.withDeleted = this.joinsDeleted || relation.withDeleted === true;
       this.builder.leftJoin(`${alias}.${relation.name}`, joined, on);
       expressionMap.withDeleted = withDeleted;
       this.select(joined, selection);

@@ -18,6 +18,7 @@ import {
   isBuilder,
   isSource,
   metadataOf,
+  ownBuilder,
   TO_NARROW,
   type TypeormSource,
 } from './base-query.js';
@@ -45,7 +46,7 @@ export const TYPEORM: Signature = {
 
 const verbs = defineAdapter({ ...TYPEORM, hasEntities: true, open });
 
-function open({ model }: Call<unknown>, source: TypeormSource<ObjectLiteral>): Opened {
+function open({ model, withDeleted }: Call<unknown>, source: TypeormSource<ObjectLiteral>): Opened {
   const metadata = metadataOf(source);
   // A query builder keeps its runner protected, and a repository may have it on its manager alone.
   const own = source as unknown as { queryRunner?: QueryRunner };
@@ -53,12 +54,13 @@ function open({ model }: Call<unknown>, source: TypeormSource<ObjectLiteral>): O
     ? own.queryRunner
     : (own.queryRunner ?? source.manager.queryRunner);
   const table = keyedLike(tableOf(metadata), model);
-  const root = isBuilder(source) ? baseOf(source, model) : { table, source: table };
+  const base = withDeleted ? ownBuilder(source, true) : isBuilder(source) ? source : undefined;
+  const root = base ? baseOf(base, model) : { table, source: table };
   return {
     backEnd: sqlBackEnd(Object.assign(root, connectionOf(metadata, runner))),
     entityLoader(_, limits) {
       if (root.table !== table) throw new Error('The rows of this query builder are no entities');
-      return entityLoader(metadata, isBuilder(source) ? source : undefined, runner, limits);
+      return entityLoader(metadata, base, runner, limits);
     },
   };
 }

@@ -16,7 +16,14 @@ import { inEitherForm } from '../clauses/text-times.js';
 import type { Dialect } from '../dialects/dialect.js';
 import type { Fragment } from '../fragment.js';
 import { epochTime, type EpochUnit } from './epoch-times.js';
-import type { Column, ColumnPairs, Link, StoredType, Table } from './table.js';
+import {
+  softDeletion,
+  type Column,
+  type ColumnPairs,
+  type Link,
+  type StoredType,
+  type Table,
+} from './table.js';
 import { mappedBy, type AnyMapper, type ValueMapper } from './value-mappers.js';
 
 export interface SqlFieldOptions extends FieldOptions, Pick<StoredType, 'comparedAs'> {
@@ -191,8 +198,9 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
     const place = table ? naming.table(table) : { parts: [] };
     const from = fromOf(place);
     const guard = where && ((alias: string): string => `(${where(alias)})`);
+    const mark = (alias: string): string => `${alias}.${naming.column(softDelete!, table)}`;
     const isLive = (alias: string): string =>
-      `${guard ? `${guard(alias)} AND ` : ''}${alias}.${naming.column(softDelete!, table)} IS NULL`;
+      `${guard ? `${guard(alias)} AND ` : ''}${mark(alias)} IS NULL`;
     return {
       name: model.name,
       identity: identityOf(model),
@@ -203,6 +211,7 @@ export function tablesBy(naming: Naming, dialect: Dialect): (model: Model) => Ta
       storedIn: place.rows ? place.parts.join('.') : undefined,
       guard: softDelete ? isLive : guard,
       withDeleted: { from, guard },
+      ...(softDelete && softDeletion(mark)),
       whyNotWithDeleted: model.whyNotWithDeleted,
     };
   });

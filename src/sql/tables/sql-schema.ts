@@ -34,7 +34,11 @@ export function sqlSchema<const D extends SqlSchemaDefinition>(definition: D): S
     where && !softDelete
       ? 'its `where` may hide more than deleted rows; name their column in `softDelete`'
       : undefined;
-  const more = { [DEFINITION]: definition, whyNotWithDeleted };
+  const more = {
+    [DEFINITION]: definition,
+    whyNotWithDeleted,
+    hasSoftDeletion: Boolean(softDelete),
+  };
   const identity = definition.table ? identityOfTable([definition.table].flat()) : model.identity;
   return { model: Object.assign(model, more, { identity }) };
 }

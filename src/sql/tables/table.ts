@@ -72,6 +72,27 @@ export interface Table extends Model, Source {
   readonly relations: ReadonlyMap<string, Link>;
 }
 
+/** What a table with soft deletion says of it. `mark` is null unless the row is deleted. */
+export function softDeletion(
+  mark: Column['expression'],
+): Pick<Table, 'hasSoftDeletion' | 'deletionMark'> {
+  const stored = { type: 'int' } as const;
+  const deletionMark: Column = {
+    name: '(deleted)',
+    ...stored,
+    nullable: true,
+    stored,
+    expression: mark,
+  };
+  return { hasSoftDeletion: true, deletionMark };
+}
+
+/** The route's own rows, in the table or in a base query over it. */
+export function rowsListed(table: Table, withDeleted: boolean, base?: Fragment): Source {
+  const rows = (withDeleted && table.withDeleted) || table;
+  return base ? { from: base, guard: rows.guard } : rows;
+}
+
 /** The rows that a relation leads to, before its own guard and its scope. */
 export function rowsBehind(relation: ScopedRelation): Source {
   const { target } = relation as Link;

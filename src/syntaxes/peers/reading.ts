@@ -98,6 +98,16 @@ export class Reading {
     return Math.min(value, most);
   }
 
+  /** A peer's switch for deleted rows. Switched off, it means nothing, so any route takes it. */
+  deleted(name: string, on: string, off: string): void {
+    const isOffered = this.route.offers('deleted') && !this.route.isForeign(name);
+    for (const { value } of isOffered ? this.take(name) : []) {
+      if (value === on) this.set(name, 'deleted', 'with');
+      else if (value !== off) this.refuse(name, 'deleted', `must be ${on} or ${off}`);
+    }
+    this.takeIf((sent) => sent.name === name && sent.value === off);
+  }
+
   /** Unless native parameters ask for a page, every match is wanted. */
   unpaged(): void {
     this.set('perPage', 'perPage', '', 'unpaged');

@@ -26,6 +26,7 @@ const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> =
   groupBy: hasGroups,
   having: hasGroups,
   timeZone: ({ settings }) => settings.timeZoneParam,
+  deleted: ({ deletedParam }) => deletedParam,
   cursor: hasCursors,
   page: isPaged,
   perPage: isPaged,

@@ -7,6 +7,7 @@ import { aggregates } from './aggregates.js';
 import { converters } from './converters.js';
 import { connections } from './connections.js';
 import { cursors } from './cursors.js';
+import { deleted } from './deleted.js';
 import { differences } from './differences.js';
 import { drift } from './drift.js';
 import { entities } from './entities.js';
@@ -50,8 +51,10 @@ const PARTS = {
   matches,
   translators,
   missingRows,
+  deleted,
 };
 const QUICK_PARTS = {
+  deleted,
   options,
   iterate,
   matches,

@@ -69,6 +69,7 @@ export function describeAll(
       key: entry.key,
       fields: byName([...entry.members.keys()].map((name) => fieldFor(entry, name))),
       relations: byName(relations),
+      hasSoftDeletion: Boolean(softDelete),
       whyNotWithDeleted:
         where && !softDelete
           ? 'its `where` may hide more than deleted rows; name their column in `softDelete`'

@@ -4,7 +4,14 @@ import type { Model } from '../../../schema/model.js';
 import { byName, unusableRelation, type Field } from '../../../schema/model.js';
 import { inEitherForm } from '../../../sql/clauses/text-times.js';
 import { joined, type Fragment } from '../../../sql/fragment.js';
-import type { Column, ColumnPairs, Link, Source, Table } from '../../../sql/tables/table.js';
+import {
+  softDeletion,
+  type Column,
+  type ColumnPairs,
+  type Link,
+  type Source,
+  type Table,
+} from '../../../sql/tables/table.js';
 import { columnName, decoderOf, dialectOf, fragmentOf, type DrizzleDialect } from '../dialects.js';
 import type { FieldPairs, Filter, Route } from './declared-relations.js';
 import { ENTRY, type Described } from './described.js';
@@ -68,6 +75,8 @@ function newTable(model: Described, own: DrizzleDialect): Table {
     from,
     guard: guardOf(entry, own),
     withDeleted: { from, guard: filterGuard(whereOf(entry, own), own) },
+    ...(model.hasSoftDeletion &&
+      softDeletion((alias) => `${alias}.${quoted(entry, entry.options.softDelete!, own)}`)),
   };
 }
 

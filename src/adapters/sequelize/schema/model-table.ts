@@ -3,8 +3,8 @@ import { keyedBy } from '../../../schema/keyed.js';
 import { cachedBy, lazy } from '../../../schema/lazy.js';
 import { byName, type EntityClass } from '../../../schema/model.js';
 import { computesOutput, isExcluded, isForGroups } from '../../../schema/serializer-rules.js';
-import type { Column, Link, Table } from '../../../sql/tables/table.js';
-import { junctionGuards, notDeleted, scopeGuard } from '../guards.js';
+import { softDeletion, type Column, type Link, type Table } from '../../../sql/tables/table.js';
+import { deletionMark, junctionGuards, notDeleted, scopeGuard } from '../guards.js';
 import {
   columnName,
   isExcludedBy,
@@ -42,6 +42,7 @@ const tables = cachedBy((model: SequelizeModel): Table => {
     from,
     guard,
     withDeleted: guard && { from },
+    ...(guard && softDeletion(deletionMark(model))),
     variantOf: originalOf(model) === model ? undefined : tableOf(originalOf(model)),
   };
 });

@@ -4,7 +4,13 @@ import { cachedBy, lazy } from '../../../schema/lazy.js';
 import { byName, unusableRelation, type Identity, type Relation } from '../../../schema/model.js';
 import { isExcluded } from '../../../schema/serializer-rules.js';
 import { bind, joined, sql, type Fragment } from '../../../sql/fragment.js';
-import type { Column, ColumnPairs, Link, Table } from '../../../sql/tables/table.js';
+import {
+  softDeletion,
+  type Column,
+  type ColumnPairs,
+  type Link,
+  type Table,
+} from '../../../sql/tables/table.js';
 import { dataSourceOf, dialectOf } from '../connection.js';
 import { entityClassOf } from './entity-class.js';
 import {
@@ -48,6 +54,8 @@ export const tableOf: (metadata: EntityMetadata) => Table = cachedBy((metadata: 
     from: nameOf(metadata),
     guard: guardOf(metadata),
     withDeleted: { from: nameOf(metadata), guard: guardOf(metadata, true) },
+    ...(metadata.deleteDateColumn &&
+      softDeletion((alias) => `${alias}.${quoted(metadata.deleteDateColumn!)}`)),
     entity:
       typeof metadata.target === 'function'
         ? lazy(() => entityClassOf(metadata, (column) => toColumn(metadata, column)))

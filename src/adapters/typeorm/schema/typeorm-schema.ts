@@ -94,6 +94,7 @@ const modelOf = cachedBy((entity: EntityClass): Model & { [OF_ENTITY]: true } =>
             return { model: modelOf(type), kind: { [name]: { eq: value ?? type.name } } };
           }),
         ),
+    hasSoftDeletion: columns.some(({ args }) => args.mode === 'deleteDate'),
     key: columns.filter(({ args }) => args.options.primary).map((c) => nameOf(c.part, c.args)),
     ...withOwnJson(fields, [entity, ...subclassesOf(entity)].map(rowClassOf)),
     relations: firstByName(

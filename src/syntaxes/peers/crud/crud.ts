@@ -10,6 +10,7 @@ import type {
 import {
   besideFilters,
   countParameter,
+  deletedSwitch,
   filtersIn,
   listParameter,
   quoted,
@@ -74,8 +75,9 @@ function crudWith(options: CrudOptions): Syntax {
       for (const sent of reading.take('join')) readJoin(reading, sent);
       for (const sent of reading.take('sort')) readSort(reading, sent);
       readPaging(reading, options);
-      // Nothing is cached here, and deleted rows are left out anyway.
-      reading.takeIf(({ name, value }) => /^(cache|include_deleted)$/.test(name) && value === '0');
+      reading.deleted('include_deleted', '1', '0');
+      // Nothing is cached here.
+      reading.takeIf(({ name, value }) => name === 'cache' && value === '0');
       return reading.entries;
     },
   };
@@ -189,6 +191,7 @@ function document(native: readonly DocumentedParameter[]): DocumentedParameter[]
         ]
       : []),
     ...(takes(native, 'perPage') ? [countParameter('limit', 0, 'The most rows to return.')] : []),
+    ...deletedSwitch(native, 'include_deleted', { type: 'integer', enum: [0, 1] }),
     ...besideFilters(native, {
       sort: null,
       include: null,

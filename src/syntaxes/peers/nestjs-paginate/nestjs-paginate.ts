@@ -2,6 +2,7 @@ import { expectBoolean, expectKeys, expectOneOf, within } from '../../../errors/
 import type { DocumentedParameter, Syntax } from '../../../parse/syntax.js';
 import {
   besideFilters,
+  deletedSwitch,
   filtersIn,
   listParameter,
   quoted,
@@ -43,7 +44,7 @@ function nestjsPaginateWith(options: NestjsPaginateOptions): Syntax {
         reading.select('select', value.replace(/[()]/g, ''));
       readSort(reading);
       readPaging(reading);
-      reading.takeIf(({ name, value }) => name === 'withDeleted' && value === 'false');
+      reading.deleted('withDeleted', 'true', 'false');
       return reading.entries;
     },
   };
@@ -105,6 +106,7 @@ function document(
       'Terms such as `name=$ilike:x`, with `AND`, `OR`, `NOT` and parentheses.',
     ),
     listParameter('sortBy', 'Sort keys, the most significant first.', sorts),
+    ...deletedSwitch(native, 'withDeleted', { type: 'boolean' }),
     ...others.map((parameter): DocumentedParameter => {
       const { name, schema, description } = parameter;
       if (name === 'limit')
