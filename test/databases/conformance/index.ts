@@ -23,6 +23,7 @@ import { rows } from './rows.js';
 import { rules } from './rules.js';
 import { scopes } from './scopes.js';
 import { sortCase } from './sort-case.js';
+import { shapes } from './shapes.js';
 import { statements } from './statements.js';
 import { text } from './text.js';
 import { translators } from './translators.js';
@@ -35,6 +36,7 @@ const PARTS = {
   sortCase,
   relations,
   rows,
+  shapes,
   includeQueries,
   entities,
   aggregates,
@@ -60,6 +62,7 @@ const QUICK_PARTS = {
   matches,
   translators,
   rows,
+  shapes,
   includeQueries,
   entities,
   converters,
