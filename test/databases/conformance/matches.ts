@@ -35,13 +35,16 @@ export function matches(it) {
     expect(await batches('person', trusted(filter))).toEqual([]);
   });
 
-  test('a composite key is an object, also where rows do not show it', async () => {
-    const query = parseQuery('', { schema: it.schemas.note, fields: ['text'] });
-    const keys = live('note')
-      .map(({ personId, seq }) => ({ personId, seq }))
-      .sort((a, b) => a.personId - b.personId || a.seq - b.seq);
-    expect((await batches('note', query, { batchSize: 7 })).flat()).toEqual(keys);
-  });
+  it.unless({ mongoose: 'the key of a document is its _id' })(
+    'a composite key is an object, also where rows do not show it',
+    async () => {
+      const query = parseQuery('', { schema: it.schemas.note, fields: ['text'] });
+      const keys = live('note')
+        .map(({ personId, seq }) => ({ personId, seq }))
+        .sort((a, b) => a.personId - b.personId || a.seq - b.seq);
+      expect((await batches('note', query, { batchSize: 7 })).flat()).toEqual(keys);
+    },
+  );
 
   test.each([
     ['deletes', (done) => EVENTS.filter(({ id }) => !done.includes(id))],
@@ -62,14 +65,15 @@ export function matches(it) {
 
   it.needs('statements')('a count takes one statement, and so does a batch', async () => {
     await it.setEvents(EVENTS);
-    const onStatement = jest.fn();
+    const events = [];
+    const onStatement = (event) => events.push(event);
     const query = parseQuery('', { schema: it.schemas.event, onStatement });
     expect(await it.call('count', 'event', query)).toBe(7);
-    expect(onStatement).toHaveBeenCalledTimes(1);
+    expect(events).toHaveLength(1);
     const keys = it.call('matchingKeys', 'event', query, { batchSize: 3 });
     for (const statements of [2, 3]) {
       expect((await keys.next()).value).toHaveLength(3);
-      expect(onStatement).toHaveBeenCalledTimes(statements);
+      expect(events).toHaveLength(statements);
     }
   });
 
