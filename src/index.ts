@@ -18,4 +18,5 @@ export { exportRows } from './nest/export/export-rows.js';
 export { DynamicQueryPipe } from './nest/pipes/dynamic-query.pipe.js';
 export { ParseValuePipe } from './nest/pipes/parse-value.pipe.js';
 export { ValidateArrayPipe } from './nest/pipes/validate-array.pipe.js';
+export type { ApiRouteOptions, RouteOptions } from './nest/routes/declaration.js';
 export type { ParamOptions } from './params/param-rule.js';
