@@ -44,6 +44,8 @@ export interface Opened {
     limits: RunLimits,
     reads: Reads,
   ) => Promise<BackEnd | undefined> | undefined;
+  /** Likewise, for a page that the first back end found it could not read. */
+  readonly afterError?: (error: unknown) => Promise<BackEnd | undefined> | undefined;
 }
 
 export type Opening = Opened | (() => Promise<Opened>);
@@ -102,19 +104,24 @@ export async function paginate(
   options: Options,
 ): Promise<Page<unknown>> {
   const opened = typeof opening === 'function' ? await opening() : opening;
-  return onceFunctionsHaveRun(async () => {
-    const query = new BoundQuery(given, opened.backEnd.model);
-    try {
-      const cursor = query.sentCursor();
-      const pinned = cursor?.now ? new Date(cursor.now) : undefined;
-      const { plan, newScheduler, deliver } = await prepare(opened, query, options, 'page', pinned);
-      const { rows, meta } = await readPage(newScheduler(), plan, cursor, query.cursorText);
-      if (query.ast.warnings) meta.warnings = query.ast.warnings;
-      return { data: await deliver(rows), meta, links: linksFor(plan, meta, query.linkTo) };
-    } catch (error) {
-      throw asRefusal(query, error);
-    }
-  });
+  return onceFunctionsHaveRun(() =>
+    pageOf(opened, new BoundQuery(given, opened.backEnd.model), options),
+  );
+}
+
+async function pageOf(opened: Opened, query: BoundQuery, options: Options): Promise<Page<unknown>> {
+  try {
+    const cursor = query.sentCursor();
+    const pinned = cursor?.now ? new Date(cursor.now) : undefined;
+    const { plan, newScheduler, deliver } = await prepare(opened, query, options, 'page', pinned);
+    const { rows, meta } = await readPage(newScheduler(), plan, cursor, query.cursorText);
+    if (query.ast.warnings) meta.warnings = query.ast.warnings;
+    return { data: await deliver(rows), meta, links: linksFor(plan, meta, query.linkTo) };
+  } catch (error) {
+    const other = await opened.afterError?.(error);
+    if (other) return pageOf({ backEnd: other }, query.over(other.model), options);
+    throw asRefusal(query, error);
+  }
 }
 
 export async function findFirst(

@@ -3,9 +3,10 @@
 import { createMongoAbility, subject } from '@casl/ability';
 import { abilityScope } from 'nestjs-dynamic-query/casl';
 import { parseQuery } from 'nestjs-dynamic-query/core';
-import { paginate, prismaSchema, toFindManyArgs } from 'nestjs-dynamic-query/prisma';
+import { iterate, paginate, prismaSchema, toFindManyArgs } from 'nestjs-dynamic-query/prisma';
 import { testOrSkip } from '../support/skips.js';
 import { watched } from './back-ends/prisma.js';
+import { collect } from './conformance/rows.js';
 import { connect, generated } from './support/prisma-client.js';
 import { OPENERS, sqliteAndServers } from './support/servers.js';
 
@@ -28,6 +29,12 @@ const COLUMNS = {
       sql: 'timestamp(3)',
       values: ["'2020-01-01'", "'2030-01-01'", "'infinity'"],
       tests: sides(NOON),
+    },
+    day: {
+      type: 'DateTime @db.Date',
+      sql: 'date',
+      values: ["'2020-01-01'", "'2030-01-01'", "'-infinity'"],
+      tests: ['2020-01-01'],
     },
     small: {
       type: 'Float @db.Real',
@@ -143,6 +150,40 @@ describe.each(sqliteAndServers())('on %s', (kind) => {
       'a result extension of Row',
     );
   });
+
+  testOrSkip(kind !== 'postgres' && 'only there is a time infinite')(
+    'cursors, batches and facets pass an infinite time, or refuse it where SQL cannot run',
+    async () => {
+      const rules = { schema, fields: ['id', 'day'], sorts: ['due', 'day'], facets: ['day'] };
+      const query = (request) => parseQuery(request, { ...rules, cursor: true });
+      for (const [sort, order] of [
+        ['-due', 'due DESC'],
+        ['day', 'day'],
+      ]) {
+        const wanted = idsOf(await prisma.$queryRawUnsafe(`SELECT id FROM odd ORDER BY ${order}`));
+        const walked = [];
+        for (let after = ''; after !== undefined;) {
+          const { data, meta } = await paginate(
+            prisma,
+            'row',
+            query(`sort=${sort}&perPage=1${after}`),
+          );
+          walked.push(...idsOf(data));
+          after = meta.nextCursor ? `&cursor=${meta.nextCursor}` : undefined;
+        }
+        expect(walked).toEqual(wanted);
+        const batches = iterate(prisma, 'row', query(`sort=${sort}`), { batchSize: 1 });
+        expect(idsOf(await collect(batches))).toEqual(wanted);
+        await expect(paginate(watched(prisma), 'row', query(`sort=${sort}`))).rejects.toThrow(
+          'outside the years 1 to 9999',
+        );
+      }
+      const { meta } = await paginate(prisma, 'row', query('facets=day'));
+      expect(meta.facets.day.map(({ value }) => value)).toContain('-infinity');
+      const { data } = await paginate(watched(prisma), 'row', query(''));
+      expect(data.map(({ day }) => day)).toEqual(['2020-01-01', '2030-01-01', null]);
+    },
+  );
 
   testOrSkip(kind !== 'postgres' && 'only there does LIKE fail under a collation')(
     'text operators heed case under a nondeterministic collation',

@@ -1,4 +1,6 @@
+import { types } from 'node:util';
 import type { FilterValue } from '../../ast/nodes.js';
+import { LateProblem } from '../../back-end/refusals.js';
 import type { Field } from '../../schema/model.js';
 import { asText } from '../../values/as-text.js';
 import { toTime } from '../../values/dates.js';
@@ -31,14 +33,33 @@ export function toPrisma({ type, singlePrecision }: Field, value: FilterValue): 
   return type === 'date' ? new Date(`${value as string}T00:00:00Z`) : value;
 }
 
+const dayOf = (time: string): string | null => /^[+-]?\d+-\d\d-\d\d/.exec(time)?.[0] ?? null;
+
 /** A value in the form that filters have it. */
 export function fromPrisma(field: Field, cell: unknown): unknown {
   if (cell === null || cell === undefined) return null;
   if (field.array && Array.isArray(cell)) return cell.map((item) => fromPrisma(field, item));
-  if (field.type === 'date') return asText(cell)!.slice(0, 10);
+  if (field.type === 'date') return dayOf(asText(cell)!);
   if (field.type === 'time') return toTime(asText(cell)!.slice(11, -1));
   if (isDecimal(cell) && field.type === 'decimal') return decimalText(cell);
   return field.type === 'bigint' || field.type === 'decimal' ? asText(cell) : cell;
+}
+
+/** Prisma reads both ends of time as one invalid Date, and can send neither that nor a far year. */
+export class UnreadableTime extends LateProblem<'beyond_back_end'> {
+  constructor({ name }: Field) {
+    const reason = `Prisma cannot order a value of "${name}" outside the years 1 to 9999`;
+    super('query', 'beyond_back_end', { reason });
+  }
+}
+
+const hasUsualYear = (time: Date): boolean =>
+  time.getUTCFullYear() >= 1 && time.getUTCFullYear() <= 9999;
+
+/** `fromPrisma`, for a value that is to be ordered, grouped or sought. */
+export function comparable(field: Field, cell: unknown): unknown {
+  if (types.isDate(cell) && !hasUsualYear(cell)) throw new UnreadableTime(field);
+  return fromPrisma(field, cell);
 }
 
 /** A value from `fromPrisma`, in the form that rows have it. */

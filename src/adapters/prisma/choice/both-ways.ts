@@ -11,7 +11,7 @@ import { rawSqlBackEnd } from '../raw-sql/back-end.js';
 import { blindColumnsOf, knownBlindColumns } from '../schema/blind-columns.js';
 import { providerOf } from '../schema/datamodel.js';
 import type { PrismaModel } from '../schema/prisma-model.js';
-import type { PrismaObject } from '../values.js';
+import { UnreadableTime, type PrismaObject } from '../values.js';
 import { isUntouched, obstacleTo, UNKNOWN_TABLES } from './obstacles.js';
 import { isOneQuery } from './one-query.js';
 import { Reach } from './reach.js';
@@ -27,6 +27,7 @@ export function openBothWays(
   const { provider } = model.datamodel;
   const { hasSql } = providerOf(model.datamodel);
   let advice: string | undefined;
+  let reach: () => Reach;
 
   async function asSql(reach: Reach): Promise<BackEnd | undefined> {
     const obstacle = obstacleTo(reach, client, base);
@@ -58,13 +59,19 @@ export function openBothWays(
   return {
     backEnd: prismaBackEnd(client, model, base, hasSql && findings),
     insteadFor(plan, limits, reads) {
-      const reach = lazy(() => new Reach(plan));
+      reach = lazy(() => new Reach(plan));
       if (!isPlain(client)) expectJudgedAsStored(client, reach());
       if (!hasSql) return undefined;
       const needsSql = !isOneQuery(plan, limits, reads);
       const mayBeBlind = provider === 'postgresql' && knownBlindColumns(client) !== null;
       if (mayBeBlind && reach().matched.length > 0) return byCollation(reach(), needsSql);
       return needsSql ? asSql(reach()) : undefined;
+    },
+    async afterError(error) {
+      if (!hasSql || !(error instanceof UnreadableTime)) return undefined;
+      const sql = await asSql(reach());
+      error.advice = advice;
+      return sql;
     },
   };
 }

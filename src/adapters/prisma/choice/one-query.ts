@@ -34,6 +34,8 @@ export function isOneQuery(plan: Plan, { statementTimeout }: RunLimits, reads: R
   // Prisma cannot count groups, nor start after one.
   if (distinct)
     return reads === 'page' && plan.count === 'none' && isPlainOrder(distinct.order, model);
+  // A page that meets `infinity` is read again as SQL. Batches cannot start again.
+  if (reads === 'rows' && order.some(mayBeInfinite)) return false;
   const seeks = plan.hasCursors || reads === 'rows';
   return (
     isPlainOrder(order, model) &&
@@ -59,6 +61,10 @@ const isPlainOrder = (order: readonly OrderKey[], model: PrismaModel): boolean =
 
 const seeksOnlyInSql = ({ ref: { field } }: OrderKey): boolean =>
   field.type !== 'opaque' && !isSeekable(field as PrismaField);
+
+const mayBeInfinite = ({ ref: { field } }: OrderKey): boolean =>
+  (field.type === 'date' || field.type === 'datetime') &&
+  (field as PrismaField).provider === 'postgresql';
 
 const isPlainSelection = ({ fields, includes }: Selection): boolean =>
   fields.every(isPlainValue) && includes.every(isPlainInclude);

@@ -7,7 +7,7 @@ import { asText } from '../../../values/as-text.js';
 import { isCollated } from '../schema/field-types.js';
 import { textKeysOf, type PrismaRelation } from '../schema/prisma-model.js';
 import { keyFrom } from './keys.js';
-import { asShown, fromPrisma, type PrismaObject } from '../values.js';
+import { asShown, comparable, fromPrisma, type PrismaObject } from '../values.js';
 
 export type Reader<T = unknown> = (row: PrismaObject) => T;
 
@@ -56,7 +56,8 @@ export class Selection {
     if (output.kind === 'position')
       return field.type === 'datetime' ? (row) => asText(read(row)) ?? null : read;
     if (expression) return (row) => asShown(field, read(row));
-    return field.shown ? (row) => rowBehind(via, row)?.[field.name] ?? null : read;
+    const cell: Reader = (row) => rowBehind(via, row)?.[field.name] ?? null;
+    return field.shown ? cell : (row) => fromPrisma(field, cell(row));
   }
 
   key(via: Via = [], names = (via.at(-1)?.target ?? this.model).key): Reader<RowKey | null> {
@@ -71,7 +72,7 @@ export class Selection {
   value({ via, field, expression }: FieldRef): Reader {
     if (expression) return this.computed(expression, field);
     this.at(via)[field.name] = true;
-    return (row) => fromPrisma(field, rowBehind(via, row)?.[field.name]);
+    return (row) => comparable(field, rowBehind(via, row)?.[field.name]);
   }
 
   private computed(expression: Expression, field: Field): Reader {

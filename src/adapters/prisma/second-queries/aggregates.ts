@@ -10,7 +10,7 @@ import type { RunningDelegate } from '../client.js';
 import { batchesOf } from '../queries/keys.js';
 import type { PrismaModel } from '../schema/prisma-model.js';
 import { Selection } from '../queries/selection.js';
-import { fromPrisma, type PrismaObject } from '../values.js';
+import { comparable, type PrismaObject } from '../values.js';
 import { parentageOf, type Owners } from './parentage.js';
 
 /** What aggregates use of the rows that they are over. */
@@ -82,7 +82,7 @@ export async function subtotalsBy(
     row,
     values: wanted.map(({ function: fn, of }) => {
       const holder = (PRISMA_NAMES[fn] ? row[PRISMA_NAMES[fn]] : row) as PrismaObject;
-      return of && fromPrisma(of.field, holder[of.field.name]);
+      return of && comparable(of.field, holder[of.field.name]);
     }),
     counts: wanted.map(({ function: fn, of }) =>
       Number((row._count as PrismaObject)[fn === 'avg' ? of!.field.name : '_all']),

@@ -15,7 +15,7 @@ import { isOwnStored } from '../../../plan/shapes.js';
 import { toOrderBy } from '../queries/order.js';
 import type { Rows } from '../queries/rows.js';
 import { Selection } from '../queries/selection.js';
-import { asShown, fromPrisma } from '../values.js';
+import { asShown, comparable } from '../values.js';
 import { isLeftToDatabase, subtotalsBy } from './aggregates.js';
 
 const isInDatabase = (rows: Rows, { keys, aggregates }: Summary): boolean =>
@@ -45,7 +45,7 @@ export async function readCounts(
     take: limit,
   });
   return groups.map((group) => [
-    ...fields.map((field) => asShown(field, fromPrisma(field, group[field.name]))),
+    ...fields.map((field) => asShown(field, comparable(field, group[field.name]))),
     group._count,
   ]);
 }
@@ -86,7 +86,7 @@ async function subtotalsOf(
     const found = await subtotalsBy(rows, names, summary.aggregates, parameter);
     return found.map(({ row, ...subtotal }) => ({
       ...subtotal,
-      keys: fields.map((field) => fromPrisma(field, row[field.name])),
+      keys: fields.map((field) => comparable(field, row[field.name])),
     }));
   }
   const selection = new Selection(rows.model);
