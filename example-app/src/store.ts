@@ -8,6 +8,8 @@ export abstract class Store {
   abstract readonly description: string;
   abstract paginate(model: keyof Models, query: DynamicQueryDto): Promise<Page<unknown>>;
   abstract iterate(model: keyof Models, query: DynamicQueryDto): AsyncIterable<unknown>;
+  abstract findFirst(model: keyof Models, query: DynamicQueryDto): Promise<unknown>;
+  abstract count(model: keyof Models, query: DynamicQueryDto): Promise<number>;
 }
 
 export interface BackEnd {

@@ -32,7 +32,9 @@ test('the document is valid, and names no sensitive field', async () => {
 test('it is true of every list, in OpenAPI 3.0 and 3.1', async () => {
   const env = { ...process.env, BACKEND: '' };
   const { output } = await node(['--input-type=module', '-e', IN_PREVIEW], { env });
-  const lists = Object.keys(document.paths).filter((path) => !/echo|export|\{|^\/$/.test(path));
+  const lists = Object.keys(document.paths).filter(
+    (path) => !/echo|export|download|describe|remind|\{|^\/$/.test(path),
+  );
   expect(lists.length).toBeGreaterThan(15);
   const app = { ...client(origin), get: (path) => get(path, { 'x-customer-id': '1' }) };
   await expectTrueDocuments([document, JSON.parse(output)], app, lists, 200);
@@ -46,10 +48,10 @@ test.each(['/tracks', '/albums', '/artists', '/employees', '/customers', '/invoi
     expect(parameters.length).toBeLessThanOrEqual(70);
     const bodies = [];
     const { nextCursor } = (await get(`${path}?perPage=1`)).body.meta;
+    const describedInWords = { cursor: [nextCursor], timeZone: ['Europe/Berlin'] };
     for (const parameter of parameters) {
-      for (const value of parameter.name === 'cursor'
-        ? [nextCursor]
-        : samplesOf(parameter.schema).slice(0, parameter.name.includes('[') ? 2 : undefined)) {
+      for (const value of describedInWords[parameter.name] ??
+        samplesOf(parameter.schema).slice(0, parameter.name.includes('[') ? 2 : undefined)) {
         const text = withCompanions([parameter, value], parameters, samplesOf)
           .map(([input, sent]) => asQueryString(input, sent))
           .join('&');

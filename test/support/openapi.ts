@@ -88,6 +88,7 @@ export function withCompanions([input, value], inputs, samplesOf) {
 /** Their text has a grammar, or comes from another page, which only the description can say. */
 const isDescribedInWords = ({ name, schema }, path) =>
   name === 'cursor' ||
+  name === 'timeZone' ||
   name === 'orderRule' ||
   (path.startsWith('/compat/') && JSON.stringify(schema.items ?? schema) === '{"type":"string"}');
 

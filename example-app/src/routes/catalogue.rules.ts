@@ -21,9 +21,22 @@ export const trackRules = defineRules({
   groups: ['genre.name', 'albumId', 'unitPrice'],
 });
 
-export const exportRules = defineRules({
+/** For people. Labels become a CSV's headers, so exports that programs read go without them. */
+export const labelledTrackRules = defineRules({
   extends: trackRules,
-  forbiddenParams: ['page', 'perPage', 'offset', 'cursor', 'count', 'facets'],
+  labels: {
+    id: 'Track number',
+    name: 'Name',
+    composer: 'Composer',
+    milliseconds: 'Length (ms)',
+    bytes: 'Size (bytes)',
+    unitPrice: 'Price',
+    albumId: 'Album number',
+    genreId: 'Genre number',
+    'album.title': 'Album',
+    'album.artist.name': 'Artist',
+    'genre.name': 'Genre',
+  },
 });
 
 export const albumRules = defineRules({

@@ -36,7 +36,19 @@ export const invoiceRules = defineRules({
   facets: ['billingState', 'billingCountry'],
   aggregates: ['total', 'invoiceDate', { name: 'customerId', functions: ['countDistinct'] }],
   groups: ['billingCountry', 'billingState', 'invoiceDate', 'customer.supportRepId'],
+  timeZoneParam: true,
 });
 
 /** `CustomerGuard` puts `customerId` on the request. */
 export const myInvoiceRules = defineRules({ extends: invoiceRules, requestFields: ['customerId'] });
+
+export const oneInvoiceRules = defineRules({ extends: invoiceRules, pathFilters: { id: 'id' } });
+
+/** With `select` and no `fields`, every row has the same shape. */
+export const customerInvoiceRules = defineRules({
+  schema: schemas.invoice,
+  pathFilters: { id: 'customerId' },
+  select: ['id', 'invoiceDate', 'total', 'customer.lastName'],
+  filters: ['invoiceDate', 'total'],
+  sorts: ['invoiceDate', 'total'],
+});

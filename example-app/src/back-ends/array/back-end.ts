@@ -1,4 +1,4 @@
-import { iterate, paginate } from 'nestjs-dynamic-query/array';
+import { count, findFirst, iterate, paginate } from 'nestjs-dynamic-query/array';
 import type { Dataset } from '../../data/dataset.js';
 import type { BackEnd } from '../../store.js';
 import * as schemas from './schemas.js';
@@ -15,6 +15,8 @@ export const backEnd: BackEnd = {
       description: 'plain objects in memory',
       paginate: (model, query) => paginate<Row>(data[model], query),
       iterate: (model, query) => iterate<Row>(data[model], query),
+      findFirst: (model, query) => findFirst<Row>(data[model], query),
+      count: (model, query) => count<Row>(data[model], query),
     };
   },
 };

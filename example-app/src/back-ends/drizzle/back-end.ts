@@ -1,4 +1,4 @@
-import { iterate, paginate } from 'nestjs-dynamic-query/drizzle';
+import { count, findFirst, iterate, paginate } from 'nestjs-dynamic-query/drizzle';
 import { DATABASE_NAMES, fillSqlDatabase, type Run } from '../../data/sql-tables.js';
 import { settings } from '../../settings.js';
 import type { BackEnd } from '../../store.js';
@@ -54,6 +54,8 @@ export const backEnd: BackEnd = {
       // The rules' schema names the table.
       paginate: (_, query) => paginate(db, query),
       iterate: (_, query) => iterate(db, query),
+      findFirst: (_, query) => findFirst(db, query),
+      count: (_, query) => count(db, query),
     };
   },
 };

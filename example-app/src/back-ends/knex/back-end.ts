@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import createKnex, { type Knex } from 'knex';
-import { iterate, paginate } from 'nestjs-dynamic-query/knex';
+import { count, findFirst, iterate, paginate } from 'nestjs-dynamic-query/knex';
 import { DATABASE_NAMES, fillSqlDatabase, type Run } from '../../data/sql-tables.js';
 import type { BackEnd } from '../../store.js';
 import * as schemas from '../sql/schemas.js';
@@ -44,6 +44,8 @@ export const backEnd: BackEnd = {
       // The rules' schema names the table.
       paginate: (_, query) => paginate(knex, query),
       iterate: (_, query) => iterate(knex, query),
+      findFirst: (_, query) => findFirst(knex, query),
+      count: (_, query) => count(knex, query),
     };
   },
 };

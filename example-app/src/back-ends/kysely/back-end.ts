@@ -6,7 +6,7 @@ import {
   SqliteDialect,
   type Dialect,
 } from 'kysely';
-import { iterate, paginate } from 'nestjs-dynamic-query/kysely';
+import { count, findFirst, iterate, paginate } from 'nestjs-dynamic-query/kysely';
 import { DATABASE_NAMES, fillSqlDatabase, type Run } from '../../data/sql-tables.js';
 import type { BackEnd } from '../../store.js';
 import * as schemas from '../sql/schemas.js';
@@ -47,6 +47,8 @@ export const backEnd: BackEnd = {
       // The rules' schema names the table.
       paginate: (_, query) => paginate(db, query),
       iterate: (_, query) => iterate(db, query),
+      findFirst: (_, query) => findFirst(db, query),
+      count: (_, query) => count(db, query),
     };
   },
 };

@@ -1,5 +1,11 @@
 import { MikroORM, type Options } from '@mikro-orm/core';
-import { iterate, mikroOrmSchema, paginate } from 'nestjs-dynamic-query/mikro-orm';
+import {
+  count,
+  findFirst,
+  iterate,
+  mikroOrmSchema,
+  paginate,
+} from 'nestjs-dynamic-query/mikro-orm';
 import { DATABASE_NAMES, fillSqlDatabase } from '../../data/sql-tables.js';
 import type { Server } from '../../settings.js';
 import { schemasFrom, type BackEnd } from '../../store.js';
@@ -36,6 +42,8 @@ export const backEnd: BackEnd = {
       description: DATABASE_NAMES[dialect],
       paginate: (model, query) => paginate(em.fork().getRepository(entities[model]), query),
       iterate: (model, query) => iterate(em.fork().getRepository(entities[model]), query),
+      findFirst: (model, query) => findFirst(em.fork().getRepository(entities[model]), query),
+      count: (model, query) => count(em.fork().getRepository(entities[model]), query),
     };
   },
 };

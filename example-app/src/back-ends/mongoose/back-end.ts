@@ -1,4 +1,4 @@
-import { iterate, mongooseSchema, paginate } from 'nestjs-dynamic-query/mongoose';
+import { count, findFirst, iterate, mongooseSchema, paginate } from 'nestjs-dynamic-query/mongoose';
 import type { Dataset } from '../../data/dataset.js';
 import { schemasFrom, type BackEnd } from '../../store.js';
 import { connection, models } from './models.js';
@@ -19,6 +19,8 @@ export const backEnd: BackEnd = {
       description: server ? 'MongoDB' : 'an in-process stand-in for MongoDB',
       paginate: (model, query) => paginate(models[model], query),
       iterate: (model, query) => iterate(models[model], query),
+      findFirst: (model, query) => findFirst(models[model], query),
+      count: (model, query) => count(models[model], query),
     };
   },
 };

@@ -1,4 +1,4 @@
-import { iterate, paginate, prismaSchema } from 'nestjs-dynamic-query/prisma';
+import { count, findFirst, iterate, paginate, prismaSchema } from 'nestjs-dynamic-query/prisma';
 import type { Dataset } from '../../data/dataset.js';
 import { fillSqlDatabase } from '../../data/sql-tables.js';
 import { settings } from '../../settings.js';
@@ -67,6 +67,8 @@ export const backEnd: BackEnd = {
       description: isMysql ? 'MySQL' : server ? 'PostgreSQL' : 'embedded PostgreSQL',
       paginate: (model, query) => paginate(prisma, model, query),
       iterate: (model, query) => iterate(prisma, model, query),
+      findFirst: (model, query) => findFirst(prisma, model, query),
+      count: (model, query) => count(prisma, model, query),
     };
   },
 };

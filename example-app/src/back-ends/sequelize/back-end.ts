@@ -1,4 +1,10 @@
-import { iterate, paginate, sequelizeSchema } from 'nestjs-dynamic-query/sequelize';
+import {
+  count,
+  findFirst,
+  iterate,
+  paginate,
+  sequelizeSchema,
+} from 'nestjs-dynamic-query/sequelize';
 import { Sequelize } from 'sequelize';
 import { DATABASE_NAMES, fillSqlDatabase, type Run } from '../../data/sql-tables.js';
 import { settings } from '../../settings.js';
@@ -32,6 +38,8 @@ export const backEnd: BackEnd = {
       description: server ? DATABASE_NAMES[dialect] : 'embedded PostgreSQL',
       paginate: (model, query) => paginate(models[model], query),
       iterate: (model, query) => iterate(models[model], query),
+      findFirst: (model, query) => findFirst(models[model], query),
+      count: (model, query) => count(models[model], query),
     };
   },
 };

@@ -1,4 +1,4 @@
-import { iterate, paginate, type Database } from 'nestjs-dynamic-query/sql';
+import { count, findFirst, iterate, paginate, type Database } from 'nestjs-dynamic-query/sql';
 import { DATABASE_NAMES, fillSqlDatabase, type Run } from '../../data/sql-tables.js';
 import type { BackEnd } from '../../store.js';
 import * as schemas from './schemas.js';
@@ -44,6 +44,8 @@ export const backEnd: BackEnd = {
       // The rules' schema names the table.
       paginate: (_, query) => paginate(database, query),
       iterate: (_, query) => iterate(database, query),
+      findFirst: (_, query) => findFirst(database, query),
+      count: (_, query) => count(database, query),
     };
   },
 };

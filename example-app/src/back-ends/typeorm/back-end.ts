@@ -1,4 +1,4 @@
-import { iterate, paginate, typeormSchema } from 'nestjs-dynamic-query/typeorm';
+import { count, findFirst, iterate, paginate, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import { DATABASE_NAMES, fillSqlDatabase } from '../../data/sql-tables.js';
 import type { Server } from '../../settings.js';
@@ -26,6 +26,8 @@ export const backEnd: BackEnd = {
       description: DATABASE_NAMES[dialect],
       paginate: (model, query) => paginate(dataSource.getRepository(model), query),
       iterate: (model, query) => iterate(dataSource.getRepository(model), query),
+      findFirst: (model, query) => findFirst(dataSource.getRepository(model), query),
+      count: (model, query) => count(dataSource.getRepository(model), query),
     };
   },
 };
