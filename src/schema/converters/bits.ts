@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { attempt } from '../probes/attempt.js';
-import type { Converter } from './probe.js';
+import type { Converter } from './converter.js';
 
 /** What drivers give for a BIT: mysql2 bytes, MariaDB's own a boolean, and those of PostgreSQL text. */
 const FORMS: readonly ((bits: number) => unknown)[] = [(bits) => Buffer.of(bits), Boolean, String];

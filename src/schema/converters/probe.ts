@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Conversion, Field, FieldType, ValueType } from '../model.js';
 import { attempt } from '../probes/attempt.js';
 import { throughNumbers } from './bits.js';
+import type { Converter } from './converter.js';
 import { dayShownBy, inverseOf } from './inverses.js';
 import { maskOfConverter } from './masks.js';
 import {
@@ -18,14 +19,6 @@ import {
   storable,
   type Rank,
 } from './values.js';
-
-/** An ORM's two functions for one column. Either may throw, and neither is given null. */
-export interface Converter {
-  /** From a filter's value to the stored one. */
-  readonly to: (value: never) => unknown;
-  /** From a stored value, in the form that rows have for the column's type, to what rows show. */
-  readonly from: (stored: never) => unknown;
-}
 
 export type Converted = Pick<Field, 'conversion' | 'isConverted' | 'mask'>;
 

@@ -1,13 +1,7 @@
 // The type that a converter shows, for ORMs that do not declare it.
 import type { EnumValue, Field, ValueType } from '../model.js';
-import {
-  guarded,
-  INCOMPARABLE,
-  isSaltedAt,
-  probeConverter,
-  type Converted,
-  type Converter,
-} from './probe.js';
+import type { Converter } from './converter.js';
+import { guarded, INCOMPARABLE, isSaltedAt, probeConverter, type Converted } from './probe.js';
 import { isDate, rankOf, SAMPLES } from './values.js';
 
 /** What `from` returns. */

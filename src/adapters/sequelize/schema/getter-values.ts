@@ -1,6 +1,7 @@
 // An attribute's getter and setter, as a converter.
 import { inverseOf } from '../../../schema/converters/inverses.js';
-import { probeConverter, type Converter } from '../../../schema/converters/probe.js';
+import type { Converter } from '../../../schema/converters/converter.js';
+import { probeConverter } from '../../../schema/converters/probe.js';
 import {
   convertedType,
   shownBy,

@@ -1,6 +1,6 @@
 import type { ColumnOptions } from 'typeorm';
 import { convertedType, shownBy, type Shown } from '../../../schema/converters/shown-type.js';
-import type { Converter } from '../../../schema/converters/probe.js';
+import type { Converter } from '../../../schema/converters/converter.js';
 import { enumValues, type EnumLike } from '../../../schema/define-schema.js';
 import type { Field, FieldType } from '../../../schema/model.js';
 import type { Dialect } from '../../../sql/dialects/dialect.js';
