@@ -7,6 +7,7 @@ const nest = (version, swagger) => ({
   '@nestjs/platform-fastify': version,
   '@nestjs/swagger': swagger,
   '@types/node': '20',
+  ajv: '8',
   'class-transformer': '0.5',
   rxjs: '7',
   'sql.js': '1',

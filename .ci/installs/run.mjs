@@ -150,6 +150,7 @@ function checkApp(app) {
       'src/exported.ts': own('exported.ts'),
       'src/neighbours.ts': own('neighbours.ts'),
       'src/downloads.ts': own('downloads.ts'),
+      'src/documents.ts': own('documents.ts'),
       'src/requests.ts': own('requests.ts'),
       'src/check.ts': own('check.ts'),
       'src/main.ts':

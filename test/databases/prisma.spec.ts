@@ -212,9 +212,12 @@ conformance('prisma', openPrisma, databases, (it) => {
     test('that only watches costs no statement', async () => {
       const query = parseQuery(`sort=${BOSS}.order&filter[reports.tenant]=1&perPage=1`, rules());
       const costs = [];
+      // Prisma's own `where` keeps the plain client from running SQL too.
+      const list = (client) => paginate(client, 'person', query, { where: { AND: [] } });
+      await list(it.prisma);
       for (const client of [it.prisma, ofPeople(async ({ args, query }) => await query(args))]) {
         const before = it.statements.length;
-        costs.push([await paginate(client, 'person', query), it.statements.length - before]);
+        costs.push([await list(client), it.statements.length - before]);
       }
       expect(costs[1]).toEqual(costs[0]);
     });

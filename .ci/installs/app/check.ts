@@ -10,6 +10,7 @@ import { buildQuery } from 'nestjs-dynamic-query/client';
 import { flat } from 'nestjs-dynamic-query/syntaxes';
 import { paginate, toQueryBuilder, typeormSchema } from 'nestjs-dynamic-query/typeorm';
 import { DataSource } from 'typeorm';
+import { checkDocuments } from './documents.js';
 import { checkDownloads } from './downloads.js';
 import { checkNeighbours } from './neighbours.js';
 import { AppModule } from './quick-start.js';
@@ -112,4 +113,5 @@ export async function check(): Promise<void> {
   await checkNeighbours();
   await checkDownloads();
   await checkRequests();
+  await checkDocuments();
 }
