@@ -35,7 +35,9 @@ export function descriptionOf(rules: CompiledRules): RulesDescription {
     { rules: entries }: Whitelist<Rule>,
     more?: (rule: Rule) => More,
   ): (Described & More)[] {
-    if (!isSupported(parameter, rules) || matchesAny(settings.forbiddenParams, parameter))
+    // Beside `select`, only a report takes groups.
+    const route = parameter === 'groupBy' ? { ...rules, returns: 'groups' as const } : rules;
+    if (!isSupported(parameter, route) || matchesAny(settings.forbiddenParams, parameter))
       return [];
     return Array.from(entries, ([name, rule]) => ({
       name,

@@ -40,6 +40,11 @@ const rules = {
 const named = (list, name) => list.find((one) => one.name === name);
 
 describe('describeRules', () => {
+  test("lists a report's groups beside select, and no fields to choose from", () => {
+    const { groups, fields } = describeRules({ schema, select: ['id'], groups: ['role'] });
+    expect([groups, fields]).toEqual([[{ name: 'role', label: 'role' }], []]);
+  });
+
   test('gives each list with its labels, as JSON', () => {
     const description = describeRules(rules);
     const { filters, ...rest } = description;

@@ -89,6 +89,10 @@ function decorator(dynamic: Declaration['dynamic']): MethodDecorator {
   };
 }
 
+const NO_QUERY =
+  "mark the parameter that takes the query with @ParsedQuery(), or with @ParsedQuery('body') if " +
+  'it is a JSON body. A type alias or an `import type` leaves no type to know it by';
+
 function takeOverPlainQueries(declaration: Declaration): void {
   const hasQuery = (): boolean =>
     [...declaration.bindings.values()].some((b) => b.kind === 'query' || b.kind === 'body');
@@ -109,5 +113,5 @@ function takeOverPlainQueries(declaration: Declaration): void {
   // `Readonly<...>`, `import type` and `any` leave no type behind.
   const erased = keyless.filter(({ type }) => !isDtoClass(type) || type === (Function as unknown));
   if (erased.length === 1) bindParameter(declaration, erased[0]!.index, { kind: 'query' });
-  else declaration.errors.push('mark the parameter that takes the query with @ParsedQuery()');
+  else declaration.errors.push(NO_QUERY);
 }

@@ -26,6 +26,8 @@ export function operand(dialect: Dialect, type: StoredType, value: unknown): Fra
   // PostgreSQL would take the parameter for the column's type, which may be too narrow for it.
   if (type.epochStep && Number.isInteger(value) && dialect.typesParametersByColumn)
     return sql`CAST(${bind(value)} AS BIGINT)`;
+  // No year lies between 0 and 1901, so 100 compares as these should.
+  if (type.isYear && Number(value) > 0 && Number(value) < 100) return '100';
   const isWritable = value !== null && (type.type !== 'datetime' || value instanceof Date);
   const write = isWritable && dialect.operands[outgrows(type, value) ? 'decimal' : type.type];
   return write ? write(value as never, type) : bind(value);

@@ -17,6 +17,8 @@ export interface StoredType extends ValueType {
   readonly epochStep?: number;
   /** MySQL gives a BIT as bytes, but compares it as a number. */
   readonly isBits?: boolean;
+  /** MySQL's YEAR, beside which 1 to 99 are read as years of two digits. */
+  readonly isYear?: boolean;
   /** An array that is kept as text, with commas between its items. */
   readonly isCommaList?: boolean;
   /** It is read as text and parsed, since drivers differ. */

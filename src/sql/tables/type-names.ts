@@ -50,7 +50,8 @@ const enumeration: TypeReader = (_, spelt) => {
 
 const TYPE_NAMES = Object.entries<TypeReader | SqlType>({
   tinyint: integer(8),
-  'smallint|int2|smallserial|year': integer(16),
+  'smallint|int2|smallserial': integer(16),
+  year: { type: 'int', ...integerRange(16), isYear: true },
   mediumint: integer(24),
   'int|integer|int4|serial': integer(32),
   'bigint|int8|bigserial|unsigned big int': integer(64),

@@ -9,7 +9,7 @@ import { nativeNameOf, type PrismaField } from '../schema/field-types.js';
 
 /** The nearest value that can be bound, below or above the one that was asked for. */
 interface Nearest {
-  readonly value: string;
+  readonly value: string | number;
   readonly isBelow: boolean;
 }
 
@@ -43,6 +43,9 @@ function nearestMoney(amount: string, field: Field): Nearest | undefined {
 /** Undefined if the value itself can be bound. */
 function nearest(field: Field, value: FilterValue): Nearest | undefined {
   if (field.type === 'time') return nearestTime(value as string);
+  // MySQL reads 1 to 99 as years of two digits. No year lies between 0 and 1901.
+  if (nativeNameOf(field) === 'Year' && Number(value) > 0 && Number(value) < 100)
+    return { value: 0, isBelow: true };
   const isMoney = field.type === 'decimal' && nativeNameOf(field) === 'Money';
   return isMoney ? nearestMoney(value as string, field) : undefined;
 }

@@ -130,12 +130,15 @@ async function loadNullsSeparately(
 async function loadSortedInMemory(
   rows: Rows,
   selection: Selection,
-  { order, offset, limit }: Window,
+  { order: whole, offset, limit }: Window,
 ): Promise<PrismaObject[]> {
+  // The database orders by the last keys, whose microseconds Prisma drops. The stable sort keeps that.
+  const split = whole.findLastIndex((key) => !toTerm(key, rows.model)) + 1;
+  const [order, last] = [whole.slice(0, split), whole.slice(split)];
   const slim = new Selection(rows.model);
   const keyOf = slim.key();
   const readers = order.map(({ ref }) => slim.value(ref));
-  const all = await rows.scan(slim, 'sort');
+  const all = await rows.scan(slim, 'sort', last[0] && toOrderBy(last, rows.model));
   const comparators: Comparator[] = [];
   for (const [at, { ref }] of order.entries())
     comparators.push(await rows.comparator(ref, all.map(readers[at]!), 'sort'));

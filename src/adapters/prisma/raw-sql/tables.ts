@@ -86,6 +86,7 @@ function storedTypeOf(field: PrismaField): StoredType {
     hasJsonNull: isJson && facts.optional,
     nativeEnum: provider !== 'sqlite',
     comparedAs: native === 'Money' && !facts.list ? 'number' : undefined,
+    isYear: native === 'Year',
     // Prisma drops its offset, so no cursor can hold it.
     isGuessed: native === 'Timetz',
   };
