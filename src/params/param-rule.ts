@@ -31,6 +31,7 @@ export interface ParamRule {
   readonly required: boolean;
   readonly default?: unknown;
   readonly constraints: readonly AppConstraint[];
+  readonly listConstraints: readonly AppConstraint[];
   readonly description?: string;
 }
 
@@ -60,6 +61,7 @@ export function compileParam(name: string, options: ParamOptions, declared?: unk
         "the type of its items is not known at run time; add { type: 'string' } or another",
       );
     expectFit(declared, type, list);
+    const constraints = compileConstraints(name, options.constraints, list);
     return {
       name,
       type,
@@ -67,7 +69,8 @@ export function compileParam(name: string, options: ParamOptions, declared?: unk
       isBigint: type.type === 'bigint' && implied?.type === 'bigint',
       required: !options.optional && options.default === undefined,
       default: options.default,
-      constraints: compileConstraints(name, options.constraints),
+      constraints: constraints.filter(({ isOfList }) => !isOfList),
+      listConstraints: constraints.filter(({ isOfList }) => isOfList),
       description: options.description,
     };
   });

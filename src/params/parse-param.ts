@@ -38,7 +38,10 @@ function parseTyped(context: ValueContext, node: RawNode, rule: ParamRule): unkn
     forHandler(value, type, context.settings, isBigint);
   if (list) {
     const items = listItems(context, [node], type);
-    return items && parseItems(context, items, type)?.map(finish);
+    const all = items && parseItems(context, items, type)?.map(finish);
+    for (const { dtoFor } of all ? rule.listConstraints : [])
+      context.report.checkAppValue(dtoFor(all), node.source);
+    return all;
   }
   const { values, source, children } = node;
   if (!context.report.accepts(new PlainValueDto(children?.size ?? 0), source)) return undefined;

@@ -236,6 +236,10 @@ describe("a route's options", () => {
       () => start(DynamicQuery(rules), Query(), { errors: { body: {} } }),
       'body must be a function',
     ],
+    [
+      () => start(DynamicQuery(rules), Query(), { errors: { message: async () => 'no' } }),
+      'message must not be asynchronous',
+    ],
     [() => start(Get(), QueryParam('a', { maximum: 1 })), '"maximum" is not an option'],
     [() => start(Get(), PathParam('a', { maximum: 1 })), '"maximum" is not an option'],
     [async () => new ParseValuePipe({ maximum: 1 }), '"maximum" is not an option'],

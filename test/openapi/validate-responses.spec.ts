@@ -3,6 +3,7 @@ import {
   Controller,
   Get,
   Query,
+  Res,
   SerializeOptions,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
@@ -79,6 +80,18 @@ class LightsController {
     return spoilt(query);
   }
 
+  @Get('forgotten')
+  @ApiDynamicQuery(rules)
+  async forgotten(@Query() query: DynamicQueryDto) {
+    await paginate(LIGHTS, query);
+  }
+
+  @Get('sent')
+  @ApiDynamicQuery(rules)
+  async sent(@Query() query: DynamicQueryDto, @Res() response) {
+    response.send(await paginate(LIGHTS, query));
+  }
+
   @Get('download')
   @ApiDynamicQuery(rules)
   download(@Query() query: DynamicQueryDto) {
@@ -100,10 +113,15 @@ describe.each(PLATFORMS)('on %s', (platform) => {
   beforeEach(() => (server.lines.length = 0));
 
   test('a response that fits, or has no schema, is sent', async () => {
-    for (const path of ['/right?include=keeper', '/own', '/undocumented', '/download'])
+    for (const path of ['/right?include=keeper', '/own', '/undocumented', '/sent', '/download'])
       expect([path, (await fetch(server.origin + path)).status]).toEqual([path, 200]);
     expect((await server.get('/right?page=0')).status).toBe(400);
     expect(server.lines).toEqual([]);
+  });
+
+  test('a forgotten return is a 500', async () => {
+    expect((await server.get('/forgotten')).status).toBe(500);
+    expect(server.lines.join()).toContain('the body must be object');
   });
 
   test('a mismatch is a 500, and only the log has the paths', async () => {

@@ -1,5 +1,5 @@
 import { Controller, Get, Query } from '@nestjs/common';
-import { IsUUID, ValidateBy, ValidateIf } from 'class-validator';
+import { ArrayMaxSize, Min, IsUUID, ValidateBy, ValidateIf } from 'class-validator';
 import { ParseValuePipe, PathParam, QueryParam } from 'nestjs-dynamic-query';
 import { createApp, documentOf, startApp } from '../support/app.js';
 
@@ -34,6 +34,11 @@ class ShopsController {
     return { open };
   }
 
+  @Get('few')
+  few(@QueryParam('ids', { type: 'int', constraints: [ArrayMaxSize(2), Min(1)] }) ids: number[]) {
+    return ids;
+  }
+
   @Get('conditions')
   conditions(
     @QueryParam('owner', { constraints: [ValidateIf((_, id) => id !== 'me'), IsUUID()] }) owner,
@@ -46,6 +51,14 @@ class ShopsController {
 
 let app, get;
 beforeAll(async () => ({ app, get } = await startApp({ controllers: [ShopsController] })));
+
+test('a constraint on lists judges the list, and any other each item', async () => {
+  expect((await get('/few?ids=1,2')).body).toEqual([1, 2]);
+  expect((await get('/few?ids=1,2,3')).body.errors).toEqual({
+    ids: ['ids must contain no more than 2 elements'],
+  });
+  expect(Object.keys((await get('/few?ids=1,0')).body.errors)).toEqual(['ids.1']);
+});
 
 test('a parameter has the type that the handler declares', async () => {
   const query = 'archived=false&since=1970-01-02&serial=9007199254740993&zip=007&ids=1,2&size=8';

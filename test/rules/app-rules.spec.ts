@@ -1,4 +1,4 @@
-import { Max, ValidateBy } from 'class-validator';
+import { ArrayMaxSize, Max, ValidateBy } from 'class-validator';
 import {
   conditionsOn,
   defineRules,
@@ -234,6 +234,7 @@ describe('invalid rules', () => {
     ],
     [{ filters: [{ name: 'or', path: 'id' }] }, /starts a group/],
     [{ filters: [{ name: 'id', constraints: [5] }] }, /must be decorators/],
+    [{ filters: [{ name: 'id', constraints: [ArrayMaxSize(3)] }] }, /one value at a time/],
     [{ filters: 'name' }, /filters: expected an array/],
     [{ sorts: ['tags.name'] }, /to-many relation/],
     [{ sorts: ['owner'] }, /is a relation/],

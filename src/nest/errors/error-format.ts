@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { expectFunction, expectKeys, expectOneOf } from '../../errors/expect.js';
 import { toErrorMap, type ErrorMap, type Problem } from '../../errors/flatten.js';
 import type { ApiModel } from '../../openapi/schema-object.js';
@@ -34,8 +35,10 @@ export function checkErrorOptions(options: ErrorOptions): void {
   expectKeys(options, ['status', 'format', 'message', 'body', 'type']);
   expectOneOf(String(options.status ?? 400), Object.keys(TITLES));
   expectOneOf(options.format ?? 'nest', ['nest', 'problem']);
-  for (const name of ['message', 'body'] as const)
+  for (const name of ['message', 'body'] as const) {
     if (options[name] !== undefined) expectFunction(options[name], name);
+    if (types.isAsyncFunction(options[name])) throw new Error(`${name} must not be asynchronous`);
+  }
 }
 
 export function contentTypeOf({ format }: ErrorOptions): string {

@@ -11,6 +11,7 @@ import { COMPONENTS } from '../../openapi/components.js';
 import { asJsonSchema } from '../../openapi/dialects.js';
 import { mapSchemas, type SchemaObject } from '../../openapi/schema-object.js';
 import { cachedBy } from '../../schema/lazy.js';
+import { answersItself } from '../routes/route-arguments.js';
 import { documentOf, loadPeer, type AppParts, type Operation } from './documented-responses.js';
 
 const MOST_LOGGED = 20;
@@ -66,13 +67,18 @@ export class ResponseCheckInterceptor implements NestInterceptor {
 
   private check(result: unknown, { responses }: Operation, context: ExecutionContext): void {
     const response = context.getArgByIndex<{ statusCode: number }>(1);
-    // With `@Res()`, the handler has sent the body itself.
-    if (result === undefined || result === response || result instanceof StreamableFile) return;
+    if (result === response || result instanceof StreamableFile) return;
+    const [controller, { name: method }] = [context.getClass(), context.getHandler()];
+    if (
+      result === undefined &&
+      answersItself({ prototype: controller.prototype as object, method })
+    )
+      return;
     const { content } = responses[response.statusCode] ?? responses.default ?? {};
     const schema = content?.['application/json']?.schema;
     const validate = schema && this.validatorOf(schema);
-    if (!validate || validate(JSON.parse(JSON.stringify(result)))) return;
-    const route = `${context.getClass().name}.${context.getHandler().name}`;
+    if (!validate || validate(JSON.parse(JSON.stringify(result ?? null)))) return;
+    const route = `${controller.name}.${method}`;
     new Logger('DynamicQueryModule').error(
       `The response of ${route} does not fit its documented schema: ${listed(validate.errors!)}`,
     );

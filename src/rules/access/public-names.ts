@@ -28,11 +28,11 @@ export function expectSafeNames(rules: CompiledRules): void {
       throw new Error(
         `"${one.path}" is masked or hidden under its own name, and "${name}" would show its stored value; list it with no other name`,
       );
-    if (isReadBySerializer(rules, one))
-      throw new Error(`the serializer reads the model's own "${name}"; choose another public name`);
     const members = [...rules.fields.names, ...rules.defaultFields.names, ...levelsOf(rules)];
     if (members.some((other) => other.startsWith(`${name}.`)) || levelsOf(rules).includes(name))
       throw new Error(`rows hold an object called "${name}"; choose another public name`);
+    if (isReadBySerializer(rules, one))
+      throw new Error(`the serializer reads the model's own "${name}"; choose another public name`);
   });
 }
 

@@ -9,10 +9,13 @@ export type ConstraintMetadata = ReturnType<
 export interface AppConstraint {
   /** What every value must satisfy, for a document to state. */
   readonly metadata: readonly ConstraintMetadata[];
+  /** It judges a whole list, as `ArrayMaxSize` does. */
+  readonly isOfList: boolean;
   readonly dtoFor: (value: unknown) => object;
 }
 
 const WANTS_NUMBER = /^(min|max|isInt|isNumber|isPositive|isNegative|isDivisibleBy)$/;
+const WANTS_LIST = /^(array[A-Z]|isArray$)/;
 const WANTS_DATE = /^(minDate|maxDate|isDate)$/;
 
 export function constraintsOn(type: object): ConstraintMetadata[] {
@@ -26,6 +29,7 @@ export function constraintsOn(type: object): ConstraintMetadata[] {
 export function compileConstraints(
   name: string,
   decorators: readonly PropertyDecorator[] | undefined,
+  isList = false,
 ): AppConstraint[] {
   const all = expectList(decorators).map((decorate) => {
     class ValueHolder {}
@@ -43,8 +47,14 @@ export function compileConstraints(
     .filter((one) => !conditions.includes(one))
     .map(({ ValueHolder, metadata }) => {
       for (const { decorate } of conditions) decorate(ValueHolder.prototype, name);
-      const view = viewFor(metadata[0]?.name ?? '');
+      const code = metadata[0]?.name ?? '';
+      const [view, isOfList] = [viewFor(code), WANTS_LIST.test(code)];
+      if (isOfList && !isList)
+        throw new Error(
+          `the constraints of "${name}" get one value at a time, so ${code} always fails`,
+        );
       return {
+        isOfList,
         metadata: mayBeOff ? [] : metadata.filter(({ validateIf }) => !validateIf),
         dtoFor: (value) => Object.assign(new ValueHolder(), { [name]: view(value) }),
       };
