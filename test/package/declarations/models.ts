@@ -80,7 +80,7 @@ const drizzle = (tables) => ({
 });
 
 /** A stand-in for the generator's output, with a long fact that no row's type depends on. */
-const prismaFacts = `{ format: 1, provider: 'postgresql', models: { ${each((own, relations) => {
+const prismaFacts = `{ format: 2, provider: 'postgresql', models: { ${each((own, relations) => {
   const types = { id: 'Int', name: 'String', note: 'String', password: 'String' };
   const fields = Object.entries({ ...types, openedAt: 'DateTime', isActive: 'Boolean' }).map(
     ([name, type]) =>
@@ -89,7 +89,7 @@ const prismaFacts = `{ format: 1, provider: 'postgresql', models: { ${each((own,
   const links = relations.map(
     ({ name, to, many }) => `${name}: { model: '${to}', back: '', ${many ? 'list: true' : ''} }`,
   );
-  return `${own}: { key: ['id'], fields: { ${fields} }, relations: { ${links} } },`;
+  return `${own}: { table: '${own}', key: ['id'], fields: { ${fields} }, relations: { ${links} } },`;
 })} } } as const`;
 
 const prisma = (models) => ({
@@ -137,7 +137,7 @@ export const APPS = {
     source: "import('@mikro-orm/core').EntityRepository<models.Visit>",
   },
   prisma: prisma(`const facts = ${prismaFacts};
-    export interface Datamodel { format: 1; provider: string; models: typeof facts.models }
+    export interface Datamodel { format: 2; provider: string; models: typeof facts.models }
     export const datamodel: Datamodel = facts;`),
   drizzle: drizzle('models'),
   'drizzle-object': {
