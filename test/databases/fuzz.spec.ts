@@ -147,7 +147,7 @@ describe.each(available('sqlite', 'postgres', 'mysql'))(
 
     async function fuzz(rules, runs, inputs, model = 'person') {
       const [before, outcomes] = [prototypes(), new Set()];
-      await forAll(wide(runs), inputs, async (input) => {
+      await forAll(wide({ way: 'sql' }, runs), inputs, async (input) => {
         const result = safeParseQuery(input, rules);
         const run = () =>
           backEnd

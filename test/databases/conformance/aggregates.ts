@@ -22,26 +22,37 @@ export function aggregates(it) {
     (_, scopes, rows) => {
       const rules = route(scopes);
       const asked = fc.uniqueArray(fc.constantFrom(...AGGREGATES), { minLength: 1, maxLength: 5 });
-      return forAll(wide(45), filtersOn(it.paths.filters, 1), asked, async (filter, aggregate) => {
-        const { meta } = await it.page({ filter, aggregate, fields: 'id', perPage: 1 }, rules);
-        const matching = rows.filter((row) => holds(row, filter));
-        expect(meta.aggregate).toEqual(aggregatesOf(matching, aggregate));
-      });
+      return forAll(
+        wide(it, 45),
+        filtersOn(it.paths.filters, 1),
+        asked,
+        async (filter, aggregate) => {
+          const { meta } = await it.page({ filter, aggregate, fields: 'id', perPage: 1 }, rules);
+          const matching = rows.filter((row) => holds(row, filter));
+          expect(meta.aggregate).toEqual(aggregatesOf(matching, aggregate));
+        },
+      );
     },
   );
 
   test.each(WORLDS)('groups, having, their sort and their pages%s', (_, scopes, rows) => {
     const rules = route(scopes);
     const filters = fc.oneof(fc.constant({}), filtersOn(it.paths.filters, 1));
-    return forAll(wide(90), filters, groupQueries(it), fc.nat(3), async (filter, query, offset) => {
-      const { data, meta } = await it.page({ filter, ...query, offset, perPage: 5 }, rules);
-      const expected = groupRowsOf(
-        rows.filter((row) => holds(row, filter)),
-        query,
-      );
-      expect([data, meta.total]).toEqual([expected.slice(offset, offset + 5), expected.length]);
-      expect([meta.aggregate, meta.nextCursor]).toEqual([undefined, null]);
-    });
+    return forAll(
+      wide(it, 90),
+      filters,
+      groupQueries(it),
+      fc.nat(3),
+      async (filter, query, offset) => {
+        const { data, meta } = await it.page({ filter, ...query, offset, perPage: 5 }, rules);
+        const expected = groupRowsOf(
+          rows.filter((row) => holds(row, filter)),
+          query,
+        );
+        expect([data, meta.total]).toEqual([expected.slice(offset, offset + 5), expected.length]);
+        expect([meta.aggregate, meta.nextCursor]).toEqual([undefined, null]);
+      },
+    );
   });
 
   test('totals and facets of one page are each their own', async () => {
@@ -146,7 +157,7 @@ export function aggregates(it) {
     const facets = [{ name: 'orgs', path: 'org.name', multiSelect: true }];
     const rules = route({ ...scopes, facets });
     const others = it.paths.filters.filter((path) => path !== 'org.name');
-    return forAll(wide(15), filtersOn(others, 1), async (filter) => {
+    return forAll(wide(it, 15), filtersOn(others, 1), async (filter) => {
       const query = { filter: { ...filter, 'org.name': 'a' }, facets: 'orgs', fields: 'id' };
       const { meta } = await it.page(query, rules);
       const groups = groupRowsOf(
@@ -164,7 +175,7 @@ export function aggregates(it) {
     const paths = ['name', 'status', 'active', 'price', 'org.name', 'noteCount', `${BOSS}.status`];
     const combinations = fc.uniqueArray(fc.constantFrom(...paths), { minLength: 1, maxLength: 2 });
     const sorts = sortsOn(['nick', 'seenAt', 'status', 'payer.name', 'noteCount']);
-    return forAll(wide(24), combinations, sorts, async (distinct, sort) => {
+    return forAll(wide(it, 24), combinations, sorts, async (distinct, sort) => {
       const idOf = (row) => JSON.stringify(distinct.map((path) => valueAt(row, path)));
       const firsts = sorted(rows, [...sort, 'id'])
         .filter((row, at, all) => all.findIndex((one) => idOf(one) === idOf(row)) === at)

@@ -22,7 +22,7 @@ export function cursors(it) {
 
   test('a walk along any sort meets each row once, in both directions', () => {
     return forAll(
-      wide(60),
+      wide(it, 60),
       sortsOn(it.paths.sorts, 1),
       fc.constantFrom(3, 7, 16),
       async (sort, perPage) => {

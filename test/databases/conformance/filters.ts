@@ -1,15 +1,7 @@
 import fc from 'fast-check';
 import { parseQuery, safeParseQuery } from 'nestjs-dynamic-query/core';
 import { groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
-import {
-  COMPUTED,
-  filtersOn,
-  forAll,
-  NULLS_FIRST,
-  sortsOn,
-  wide,
-  wideOnEngines,
-} from '../support/routes.js';
+import { COMPUTED, filtersOn, forAll, NULLS_FIRST, sortsOn, wide } from '../support/routes.js';
 
 const { person: people } = worldOf();
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -17,14 +9,14 @@ const ALL = { fields: 'id', perPage: 100 };
 
 export function filters(it) {
   test('each operator on each path selects the rows that the contract says', () =>
-    forAll(wide(600), filtersOn(it.paths.filters, 0), async (filter) => {
+    forAll(wide(it, 600), filtersOn(it.paths.filters, 0), async (filter) => {
       expect(await it.ids({ filter, ...ALL })).toEqual(
         idsOf(people.filter((row) => holds(row, filter))),
       );
     }));
 
   test('a filter and its negation split the rows exactly, however it nests', () =>
-    forAll(wideOnEngines(it, 200), filtersOn(it.paths.filters), async (filter) => {
+    forAll(wide(it, 200), filtersOn(it.paths.filters), async (filter) => {
       expect(await it.ids({ filter, ...ALL })).toEqual(
         idsOf(people.filter((row) => holds(row, filter))),
       );
@@ -35,22 +27,17 @@ export function filters(it) {
 
   test('conditions behind one to-many relation hold for the same row', () => {
     const paths = it.paths.filters.filter((path) => /^(notes|reports)\./.test(path));
-    return forAll(
-      wideOnEngines(it, 100),
-      filtersOn(paths, 0),
-      filtersOn(paths, 0),
-      async (one, other) => {
-        const filter = { ...one, ...other };
-        expect(await it.ids({ filter, ...ALL })).toEqual(
-          idsOf(people.filter((row) => holds(row, filter))),
-        );
-      },
-    );
+    return forAll(wide(it, 100), filtersOn(paths, 0), filtersOn(paths, 0), async (one, other) => {
+      const filter = { ...one, ...other };
+      expect(await it.ids({ filter, ...ALL })).toEqual(
+        idsOf(people.filter((row) => holds(row, filter))),
+      );
+    });
   });
 
   test('any page of any sort has its rows and the true total', () =>
     forAll(
-      wideOnEngines(it, 200),
+      wide(it, 200),
       fc.option(filtersOn(it.paths.filters, 0), { freq: 2, nil: {} }),
       sortsOn(it.paths.sorts),
       fc.nat(50),
@@ -102,7 +89,7 @@ export function filters(it) {
 
   test('distinct pages through the combinations', () =>
     forAll(
-      wide(60),
+      wide(it, 60),
       sortsOn(it.paths.sorts, 1),
       filtersOn(it.paths.filters, 0),
       fc.nat(3),
@@ -182,7 +169,7 @@ export function filters(it) {
       fc.string({ unit: 'binary', maxLength: 5 }),
     );
     return forAll(
-      wide(1500),
+      wide(it, 1500),
       paths,
       fc.constantFrom('eq', 'gt', 'lte', 'notIn', 'ilike', 'contains', 'hasAll'),
       value,

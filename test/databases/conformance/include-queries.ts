@@ -1,14 +1,7 @@
 import fc from 'fast-check';
 import { parseQuery, withFilter } from 'nestjs-dynamic-query/core';
 import { BOSS, holds, sorted, worldOf } from '../support/contract.js';
-import {
-  filtersOn,
-  forAll,
-  operatorsOf,
-  personRules,
-  sortsOn,
-  wideOnEngines,
-} from '../support/routes.js';
+import { filtersOn, forAll, operatorsOf, personRules, sortsOn, wide } from '../support/routes.js';
 import { SCOPES, visiblePeople } from '../support/scopes.js';
 
 const { person: people } = worldOf();
@@ -52,7 +45,7 @@ export function includeQueries(it) {
     [', within the scopes', SCOPES, visiblePeople()],
   ])("an include's own query chooses each parent's rows and nothing else%s", (_, scopes, rows) => {
     const rules = route(scopes);
-    return forAll(wideOnEngines(it, 45), ownQueries, async ([name, own]) => {
+    return forAll(wide(it, 45), ownQueries, async ([name, own]) => {
       const { key } = RELATIONS[name];
       const keys = (related) => related.map((one) => one[key]);
       const fields = name === 'tags' ? 'tags.id' : `${name}.${key}`;

@@ -6,14 +6,7 @@ import { startApp } from '../../support/app.js';
 import { FOREIGN_PIPES } from '../../support/foreign-pipes.js';
 import { BOSS, groupsOf, holds, sorted, valueAt, worldOf } from '../support/contract.js';
 import { edited } from '../support/forged-cursors.js';
-import {
-  filtersOn,
-  forAll,
-  NULLS_FIRST,
-  personRules,
-  sortsOn,
-  wideOnEngines,
-} from '../support/routes.js';
+import { filtersOn, forAll, NULLS_FIRST, personRules, sortsOn, wide } from '../support/routes.js';
 import { modelScopesOn, SCOPES, visiblePeople } from '../support/scopes.js';
 
 const { person: people } = worldOf();
@@ -69,7 +62,7 @@ export function scopes(it) {
         one.tags.length,
       ];
       await forAll(
-        wideOnEngines(it, 100),
+        wide(it, 100),
         filtersOn(it.paths.filters),
         sortsOn(it.paths.sorts),
         fc.constantFrom(...it.paths.sorts),

@@ -186,14 +186,11 @@ export function sortsOn(paths, minLength = 0) {
   return keys.chain((names) => fc.tuple(...names.map((name) => fc.constantFrom(name, `-${name}`))));
 }
 
-/** So many runs on a database server, and a third of them in the quick suite. */
-export const wide = (runs) => (hasServers ? runs : Math.ceil(runs / 3));
-
 const OWN_ENGINES = words('sql prisma mongoose array');
 
-/** For a test of how a statement is put together, which the other adapters leave to the SQL compiler. */
-export const wideOnEngines = ({ name }, runs) =>
-  OWN_ENGINES.includes(name) ? wide(runs) : Math.ceil(runs / 3);
+/** So many runs for each engine on a server. Another adapter or driver for it gets a third, as does the quick suite. */
+export const wide = ({ way }, runs) =>
+  hasServers && OWN_ENGINES.includes(way) ? runs : Math.ceil(runs / 3);
 
 export const forAll = (runs, ...rest) => fc.assert(fc.asyncProperty(...rest), seeded(runs));
 
