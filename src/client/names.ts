@@ -25,6 +25,7 @@ type RulesKey =
   | 'relationScopes'
   | 'withDeleted'
   | 'deletedParam'
+  | 'labels'
   | 'unpaged'
   | 'defaultPerPage'
   | 'maxPerPage'

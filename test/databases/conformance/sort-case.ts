@@ -66,6 +66,7 @@ export function sortCase(it) {
       filters: ['id'],
       sorts: [blind('chief', { path: `${BOSS}.name` })],
       includes: [{ name: 'reports', filters: ['id'], sorts: [blind('name')] }],
+      sensitiveFields: ['secret'],
       cursor: true,
     };
     const led = people.filter((one) => one[BOSS] && isPlain(one[BOSS]));
