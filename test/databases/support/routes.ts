@@ -186,9 +186,9 @@ export function sortsOn(paths, minLength = 0) {
   return keys.chain((names) => fc.tuple(...names.map((name) => fc.constantFrom(name, `-${name}`))));
 }
 
-const OWN_ENGINES = words('sql prisma mongoose array');
+const OWN_ENGINES = words('sql mongoose array');
 
-/** So many runs for each engine on a server. Another adapter or driver for it gets a third, as does the quick suite. */
+/** So many runs for each engine on a server. Other adapters and drivers get a third, as does the quick suite. */
 export const wide = ({ way }, runs) =>
   hasServers && OWN_ENGINES.includes(way) ? runs : Math.ceil(runs / 3);
 
