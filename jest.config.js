@@ -21,7 +21,8 @@ export default {
     ...(process.env.TEST_BROWSER ? [] : ['/test/browser/']),
     ...(process.env.TEST_PEERS ? [] : ['/test/peers/']),
   ],
-  testTimeout: 60_000,
+  // In .ci/run, a test shares its core with a browser or a database server.
+  testTimeout: 180_000,
   maxWorkers: Number(process.env.TEST_WORKERS ?? 2),
   workerIdleMemoryLimit: '1GB',
   setupFiles: ['reflect-metadata'],
