@@ -1,12 +1,11 @@
-import type { FilterNode, FilterValue } from '../ast/nodes.js';
+import type { FilterNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { expectComputable } from '../schema/aggregates.js';
-import type { Computation, Field, Model, Relation } from '../schema/model.js';
+import type { Field, Model, Relation } from '../schema/model.js';
 import { expectFollowed, resolvePath, whyNotFollowed } from '../schema/resolve-path.js';
-import { boundsOfDay, isDay } from '../values/time.js';
-import { allOf } from './logic.js';
-import type { Expression, FieldRef, RelatedAggregate, ScopedRelation, Via, Where } from './plan.js';
+import { planExpression } from './computed/plan-expression.js';
+import type { Surroundings } from './computed/surroundings.js';
+import type { FieldRef, ScopedRelation, Via, Where } from './plan.js';
 
 /** Even a required relation may lack its row: row-level security hides it, or its key dangles. */
 export function fieldRef(via: Via, field: Field): FieldRef {
@@ -14,7 +13,7 @@ export function fieldRef(via: Via, field: Field): FieldRef {
 }
 
 /** Finds what the paths of one query lead to in an adapter's model. */
-export class Locator {
+export class Locator implements Surroundings {
   readonly root: Model;
   readonly rules: CompiledRules;
   /** The present moment. It is set only if a computed field uses it. */
@@ -64,59 +63,17 @@ export class Locator {
     if (!field.computed) return fieldRef(via, field);
     let ref = this.computedRefs.get(field);
     if (!ref) {
-      ref = { ...fieldRef([], field), expression: this.expression(field, field.computed) };
+      ref = { ...fieldRef([], field), expression: planExpression(field, field.computed, this) };
       this.computedRefs.set(field, ref);
     }
     return ref;
   }
 
-  private expression(field: Field, computed: Computation): Expression {
-    const refTo = (path: string): FieldRef => this.refAt(this.root, path);
-    switch (computed.kind) {
-      case 'count': {
-        const relation = this.locate(this.root, computed.path, 'relation').relations[0]!;
-        const where = relation.scope ?? true;
-        return { kind: 'aggregate', function: 'count', via: [], relation, where };
-      }
-      case 'aggregate':
-        return this.aggregate(computed);
-      case 'length':
-        return { kind: 'length', of: refTo(computed.path) };
-      case 'json':
-        return { kind: 'json', of: refTo(computed.path), keys: computed.keys };
-      case 'first':
-        return {
-          kind: 'first',
-          of: computed.paths.map(refTo),
-          otherwise: this.constant(field, computed.otherwise),
-        };
-      case 'native':
-        return { kind: 'native', native: computed.native, refTo };
-    }
+  whereOf(filter: FilterNode, model: Model): Where {
+    return this.planFilter(filter, model, this);
   }
 
-  private aggregate(computed: Extract<Computation, { kind: 'aggregate' }>): RelatedAggregate {
-    const { relations } = this.locate(this.root, computed.path, 'relation');
-    const relation = relations.at(-1)!;
-    const filter = this.query.relatedFilter(computed);
-    const of = computed.of === undefined ? undefined : this.refAt(relation.target, computed.of);
-    expectComputable(of?.field, computed.function);
-    return {
-      kind: 'aggregate',
-      function: computed.function,
-      via: relations.slice(0, -1),
-      relation,
-      of,
-      where: allOf([relation.scope ?? true, this.planFilter(filter, relation.target, this)]),
-    };
-  }
-
-  private constant(field: Field, written: FilterValue | undefined): FilterValue | undefined {
-    if (written === undefined) return undefined;
-    const { query } = this;
-    if (field.type !== 'datetime') return query.ruleValue(field, written);
-    if (written === 'now') return (this.now ??= this.pinned ?? query.clock());
-    const value = query.ruleValue(field, written);
-    return isDay(value) ? boundsOfDay(value, query.routeZone)[0] : new Date(value as Date);
+  present(): Date {
+    return (this.now ??= this.pinned ?? this.query.clock());
   }
 }

@@ -8,7 +8,7 @@ import { compilePathFilters } from './access/path-filters.js';
 import { expectScope } from './access/scopes.js';
 import { ALL_VISIBLE, Catalogue } from './catalogue.js';
 import type { CompiledRules } from './compiled-rules.js';
-import { withComputedFields } from './computed-fields.js';
+import { withComputedFields } from './computed/computed-fields.js';
 import { relationsWithDeleted, takesDeleted } from './deleted-rows.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { functionsOfRequestIn, hasValueFunctions } from './request-functions.js';

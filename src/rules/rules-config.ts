@@ -1,9 +1,10 @@
 import type { FieldFunction } from '../ast/aggregates.js';
-import type { FilterObject, Native } from '../ast/filter-object.js';
+import type { FilterObject } from '../ast/filter-object.js';
 import type { FilterValue, NullsOrder } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import type { FieldOptions } from '../schema/define-schema.js';
 import type { FieldType, Schema } from '../schema/model.js';
+import type { ComputedRule } from './computed/computed-rule.js';
 import {
   QueryOptions,
   type FilterTools,
@@ -122,27 +123,6 @@ export interface IncludeRule {
   /** For `include[name][sort]`. With this or `filters`, clients may send `include[name][limit]` too. */
   readonly sorts?: readonly (string | SortRule)[];
 }
-
-/** The related rows that an aggregate covers: those in the relation's scope that fit `where`. */
-interface OverRelatedRows {
-  readonly where?: FilterObject | FromRequest<FilterObject>;
-}
-
-export type ComputedRule =
-  /** The number of rows in a to-many relation. */
-  | ({ readonly count: string } & OverRelatedRows)
-  /** `sum`, `avg`, `min` and `max` take the path of a field behind one to-many relation, and are null over no values. */
-  | ({ readonly sum: string } & OverRelatedRows)
-  | ({ readonly avg: string } & OverRelatedRows)
-  | ({ readonly min: string } & OverRelatedRows)
-  | ({ readonly max: string } & OverRelatedRows)
-  /** The number of items in an array field. */
-  | { readonly length: string }
-  /** The first of these fields that is not null. For times, `otherwise` may be `now`. */
-  | { readonly firstOf: readonly string[]; readonly otherwise?: FilterValue }
-  /** A dotted path that starts at a JSON field. A value of another type reads as null. */
-  | { readonly json: string; readonly type: 'string' | 'float' | 'boolean' }
-  | (Omit<Native, 'prisma'> & { readonly type: FieldType | FieldOptions });
 
 /**
  * What clients may ask of a route. Whatever is not listed is refused.

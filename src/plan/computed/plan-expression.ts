@@ -1,0 +1,32 @@
+import type { Computation, Field } from '../../schema/model.js';
+import type { Expression, FieldRef } from '../plan.js';
+import { planConstant } from './constant.js';
+import { planCount, planRelatedAggregate } from './related-aggregate.js';
+import type { Surroundings } from './surroundings.js';
+
+/** What a computed field of the route's model means in one query. */
+export function planExpression(
+  field: Field,
+  computed: Computation,
+  around: Surroundings,
+): Expression {
+  const refTo = (path: string): FieldRef => around.refAt(around.root, path);
+  switch (computed.kind) {
+    case 'count':
+      return planCount(computed.path, around);
+    case 'aggregate':
+      return planRelatedAggregate(computed, around);
+    case 'length':
+      return { kind: 'length', of: refTo(computed.path) };
+    case 'json':
+      return { kind: 'json', of: refTo(computed.path), keys: computed.keys };
+    case 'first':
+      return {
+        kind: 'first',
+        of: computed.paths.map(refTo),
+        otherwise: planConstant(field, computed.otherwise, around),
+      };
+    case 'native':
+      return { kind: 'native', native: computed.native, refTo };
+  }
+}
