@@ -47,7 +47,7 @@ export async function followGuide(nest, { root, scratch, tarball }) {
 
   const guide = blocksOf(path.join(root, 'docs/getting-started.md'));
   const tests = blocksOf(path.join(root, 'docs/testing.md')).filter(({ code }) =>
-    /^\/\/ (src|test)\/books/.test(code),
+    /^\/\/ (src|test)\/tracks/.test(code),
   );
   const commands = [];
   for (const { language, code } of [...guide, ...tests]) {
@@ -86,7 +86,7 @@ export async function followGuide(nest, { root, scratch, tarball }) {
       shown,
     );
     assert.equal(shown.length, 2);
-    assert.match(curl('curl http://localhost:3000/docs-json'), /filter\[price\]\[lte\]/);
+    assert.match(curl('curl http://localhost:3000/docs-json'), /filter\[unitPrice\]\[lte\]/);
   } finally {
     process.kill(-server.pid);
   }

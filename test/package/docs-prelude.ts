@@ -54,8 +54,9 @@ export {
 } from 'nestjs-dynamic-query';
 export { buildQuery } from 'nestjs-dynamic-query/client';
 export { findFirst, iterate, paginate, typeormSchema } from 'nestjs-dynamic-query/typeorm';
-export { trackRules } from './tracks.rules.js';
+export { invoiceRules, trackRules } from './tracks.rules.js';
 
+// The model in docs/getting-started.md.
 export declare class Track {
   id: number;
   name: string;
@@ -63,31 +64,70 @@ export declare class Track {
   milliseconds: number;
   bytes: number;
   unitPrice: string;
+  albumId: number;
   genreId: number;
-  genre: { name: string };
   album: Album;
-  playlists: { name: string }[];
+  genre: Genre;
+  playlists: Playlist[];
 }
 
 export declare class Album {
+  id: number;
   title: string;
   tags: string[];
   settings: object;
-  artist: { name: string };
+  artist: Artist;
   tracks: Track[];
+}
+
+export declare class Artist {
+  id: number;
+  name: string;
+  albums: Album[];
+}
+
+export declare class Genre {
+  id: number;
+  name: string;
+}
+
+export declare class Playlist {
+  id: number;
+  name: string;
+}
+
+export declare class Customer {
+  id: number;
+  name: string;
+  lastName: string;
+  country: string;
+  state: string | null;
+  custom: object;
+  tenantId: number;
+  invoices: Invoice[];
 }
 
 export declare class Invoice {
   id: number;
-  status: 'open' | 'paid';
   note: string | null;
-  total: string;
   issuedAt: Date;
+  invoiceDate: Date;
+  billingCountry: string;
+  total: string;
   customerId: number;
-  customer: { name: string };
+  status: 'open' | 'paid' | 'archived';
+  dueAt: Date;
+  paidAt: Date | null;
+  deletedAt: Date | null;
+  cost: string;
+  assigneeId: number;
+  tenantId: number;
+  customer: Customer;
+  lines: InvoiceLine[];
 }
 
 export declare class InvoiceLine {
+  id: number;
   invoice: Invoice;
 }
 
@@ -107,7 +147,7 @@ export const PostSchema = new Schema<PostDocument>({});
 export const AuthorSchema = new Schema({ name: String });
 
 export interface AppRequest {
-  user: { id: number; tenantId: number; isAdmin: boolean };
+  user: { id: number; tenantId: number; isAdmin: boolean; timeZone: string };
 }
 
 export declare const app: INestApplication;

@@ -14,7 +14,8 @@ const IMPORTED = {
   'app.module.ts': 'export class AppModule {}',
   'generated/datamodel.ts': `import { datamodel as own } from '../../../example-app/src/back-ends/prisma/generated/datamodel.js';
     export const datamodel = { ...own, models: { ...own.models, Track: own.models.track } };`,
-  'tracks.rules.ts': `import { defineRules, Track, typeormSchema } from './prelude.js';
+  'tracks.rules.ts': `import { defineRules, Invoice, Track, typeormSchema } from './prelude.js';
+    export const invoiceRules = defineRules({ schema: typeormSchema(Invoice), filters: ['*'], groups: ['status'], aggregates: ['total'] });
     export const trackRules = defineRules({ schema: typeormSchema(Track), filters: ['*'], sorts: ['name'] });`,
 };
 
