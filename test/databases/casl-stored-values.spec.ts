@@ -269,6 +269,18 @@ describe.each(sqliteAndServers())('on %s', (kind) => {
       await expectAsCan(await ORMS[name](), [true, false, { $ne: true }, { $ne: false }]);
     });
 
+  test('a year below 100, which an ORM may read as one of this century', async () => {
+    const times = ["'0050-06-01 00:00:00'", "'0030-06-01 00:00:00'", "'0100-01-02 00:00:00'"];
+    await fill(kind === 'postgres' ? 'TIMESTAMPTZ' : 'DATETIME', times);
+    const schema = sql.sqlSchema({ table: 't', key: 'id', fields: { id: 'int', v: 'datetime' } });
+    const source = { dialect: kind, run: database.run };
+    const scope = (conditions, at) => () =>
+      abilityScope(abilitiesFor(conditions)[at], 'read', 'Row');
+    const list = lister((query) => sql.paginate(source, query), schema);
+    expect(await list(scope({ v: { $lt: NOON } }, 0))).toMatchObject([{ id: 3 }, { id: 4 }]);
+    expect(await list(scope({ v: { $gt: NOON } }, 1))).toMatchObject([{ id: 3 }, { id: 4 }]);
+  });
+
   if (kind === 'postgres')
     test('a time with no zone, in the hour that the clocks repeat', async () => {
       await fill('TIMESTAMP', ["'2024-11-03 00:30'", "'2024-11-03 01:45'", "'2024-11-03 02:30'"]);

@@ -16,6 +16,9 @@ export interface ShownForms {
   readonly showsOddTimesAsNull?: boolean;
 }
 
+/** JavaScript reads the year 0030 in a database's spelling as 2030, and so do most ORMs. */
+const YEAR_100 = "'0100-01-01'";
+
 const postgresText: OfColumn = (column) => sql`CAST(${column} AS TEXT)`;
 
 export const POSTGRES_SHOWN: ShownForms = {
@@ -31,7 +34,7 @@ export const POSTGRES_SHOWN: ShownForms = {
     uuid: (column) => sql`${postgresText(column)} <> LOWER(${postgresText(column)})`,
     // The text of a day sorts as the day does only while its year has four digits.
     date: (column) => sql`LENGTH(${postgresText(column)}) > 10`,
-    datetime: (column) => sql`${column} NOT BETWEEN '0001-01-01' AND '9999-12-31 23:59:59.999999'`,
+    datetime: (column) => sql`${column} NOT BETWEEN ${YEAR_100} AND '9999-12-31 23:59:59.999999'`,
   },
 };
 
@@ -48,7 +51,7 @@ export const MYSQL_SHOWN: ShownForms = {
     bigint: (column) => sql`EXISTS (SELECT 1 FROM DUAL WHERE CAST(${column} AS CHAR) LIKE '0_%')`,
     uuid: isInMixedCase,
     date: hasZeroPart,
-    datetime: hasZeroPart,
+    datetime: (column) => sql`${hasZeroPart(column)} OR CAST(${column} AS CHAR) < ${YEAR_100}`,
   },
   showsOddTimesAsNull: true,
 };
@@ -70,6 +73,6 @@ export const SQLITE_SHOWN: ShownForms = {
     uuid: isInMixedCase,
     // Only whole times in UTC sort as their texts do.
     datetime: (column) =>
-      sql`DATETIME(SUBSTR(${column}, 1, 19)) IS NOT SUBSTR(${column}, 1, 19) OR SUBSTR(${column}, 20) GLOB '*[+-]*[1-9]*'`,
+      sql`DATETIME(SUBSTR(${column}, 1, 19)) IS NOT SUBSTR(${column}, 1, 19) OR SUBSTR(${column}, 20) GLOB '*[+-]*[1-9]*' OR ${column} GLOB '00*'`,
   },
 };

@@ -21,13 +21,16 @@ function ordinary(ref: FieldRef): Where {
     value,
   });
   if (array) return true;
+  // Driver adapters read an earlier year as one of this century.
+  const isLateEnough = type !== 'datetime' || compare('gte', new Date('0100-01-01'));
+  if (provider !== 'postgresql' && type === 'datetime') return isLateEnough;
   if (provider !== 'postgresql')
     return type !== 'boolean' || { kind: 'in', ref, values: [false, true], negated: false };
   if (type === 'float') return compare('lte', 1e308);
   if (type === 'decimal') return compare('lte', '9'.repeat(308));
   if (type === 'date') return allOf([compare('gte', '0001-01-01'), compare('lte', '9999-12-31')]);
   if (type !== 'datetime') return true;
-  return allOf([compare('gte', new Date('0001-01-01')), compare('lte', new Date('9999-12-31'))]);
+  return allOf([isLateEnough, compare('lte', new Date('9999-12-31'))]);
 }
 
 /** The same test, with its answer `otherwise` for any other stored value. */
