@@ -1,8 +1,6 @@
 // Many conditions on one relation against a single one, on the example app's tables and data.
 import assert from 'node:assert/strict';
 import { PrismaPg } from '@prisma/adapter-pg';
-import mysql from 'mysql2/promise';
-import pg from 'pg';
 import * as prismaAdapter from '../dist/esm/adapters/prisma/index.js';
 import { paginate } from '../dist/esm/adapters/sql/index.js';
 import { parseQuery } from '../dist/esm/core.js';
@@ -13,6 +11,7 @@ import { readChinook } from '../example-app/dist/data/chinook.js';
 import { generateDataset } from '../example-app/dist/data/generated.js';
 import { fillSqlDatabase } from '../example-app/dist/data/sql-tables.js';
 import { heading, median, race, ratio } from './measure.mjs';
+import { inMysql, inPostgres } from './scratch.mjs';
 
 const { BENCH_POSTGRES_URL, BENCH_MYSQL_URL, DATA_FILE } = process.env;
 const data = DATA_FILE ? readChinook(DATA_FILE) : generateDataset();
@@ -87,45 +86,22 @@ async function onSql(title, dialect, run) {
   );
 }
 
-const name = `dq_bench_${process.pid}`;
-
-async function onPostgres() {
-  const admin = new pg.Pool({ connectionString: BENCH_POSTGRES_URL });
-  await admin.query(`CREATE DATABASE ${name}`);
-  const connectionString = Object.assign(new URL(BENCH_POSTGRES_URL), {
-    pathname: `/${name}`,
-  }).href;
-  const pool = new pg.Pool({ connectionString }).on('error', () => undefined);
+async function onPostgres(run, connectionString) {
+  await onSql('PostgreSQL', 'postgres', run);
+  await run(`CREATE VIEW "_playlistTotrack" AS
+    SELECT playlist_id AS "A", track_id AS "B" FROM playlist_track`);
   const prisma = new PrismaClient({ adapter: new PrismaPg({ connectionString }) });
-  try {
-    await onSql('PostgreSQL', 'postgres', async (...sent) => (await pool.query(...sent)).rows);
-    await pool.query(`CREATE VIEW "_playlistTotrack" AS
-      SELECT playlist_id AS "A", track_id AS "B" FROM playlist_track`);
-    await compare(
-      'Prisma on PostgreSQL',
-      (model) => prismaAdapter.prismaSchema(datamodel, model),
-      (model, query) => prismaAdapter.paginate(prisma, model, query),
-    );
-  } finally {
-    await Promise.allSettled([pool.end(), prisma.$disconnect()]);
-    await admin.query(`DROP DATABASE ${name} WITH (FORCE)`).finally(() => admin.end());
-  }
-}
-
-async function onMysql() {
-  const connection = await mysql.createConnection({ uri: BENCH_MYSQL_URL, charset: 'utf8mb4' });
-  const run = async (text, values) => (await connection.query(text, values))[0];
-  await run(`CREATE DATABASE ${name}`).then(() => run(`USE ${name}`));
-  try {
-    await onSql('MariaDB or MySQL', 'mysql', run);
-  } finally {
-    await run(`DROP DATABASE ${name}`).finally(() => connection.end());
-  }
+  await compare(
+    'Prisma on PostgreSQL',
+    (model) => prismaAdapter.prismaSchema(datamodel, model),
+    (model, query) => prismaAdapter.paginate(prisma, model, query),
+  ).finally(() => prisma.$disconnect());
 }
 
 export async function run() {
-  if (BENCH_POSTGRES_URL) await onPostgres();
+  if (BENCH_POSTGRES_URL) await inPostgres(BENCH_POSTGRES_URL, onPostgres);
   else heading('Relations on PostgreSQL are skipped: set BENCH_POSTGRES_URL.');
-  if (BENCH_MYSQL_URL) await onMysql();
+  if (BENCH_MYSQL_URL)
+    await inMysql(BENCH_MYSQL_URL, (run) => onSql('MariaDB or MySQL', 'mysql', run));
   else heading('Relations on MariaDB are skipped: set BENCH_MYSQL_URL.');
 }

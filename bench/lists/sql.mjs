@@ -1,12 +1,11 @@
-import mysql from 'mysql2/promise';
 import { paginate as peerPaginate } from 'nestjs-paginate';
-import pg from 'pg';
 import { Column, DataSource, Entity, LessThanOrEqual, PrimaryColumn } from 'typeorm';
 import * as sqlAdapter from '../../dist/esm/adapters/sql/index.js';
 import * as typeormAdapter from '../../dist/esm/adapters/typeorm/index.js';
 import { parseQuery } from '../../dist/esm/core.js';
 import { heading, median, race, ratio, sized } from '../measure.mjs';
-import { DATABASE, laterPageOf, placesAmong, tenantOf, TENANTS, timesOf } from './compare.mjs';
+import { inMysql, inPostgres } from '../scratch.mjs';
+import { laterPageOf, placesAmong, tenantOf, TENANTS, timesOf } from './compare.mjs';
 
 const ROWS = sized(300_000);
 
@@ -205,28 +204,8 @@ async function measure(title, dialect, url, run) {
   }
 }
 
-const urlIn = (server) => Object.assign(new URL(server), { pathname: `/${DATABASE}` }).href;
+export const onPostgres = (server) =>
+  inPostgres(server, (run, url) => measure('PostgreSQL', 'postgres', url, run));
 
-export async function onPostgres(server) {
-  const admin = new pg.Pool({ connectionString: server });
-  await admin.query(`CREATE DATABASE ${DATABASE}`);
-  const pool = new pg.Pool({ connectionString: urlIn(server) }).on('error', () => undefined);
-  const run = async (text, values) => (await pool.query(text, values)).rows;
-  try {
-    await measure('PostgreSQL', 'postgres', urlIn(server), run);
-  } finally {
-    await pool.end();
-    await admin.query(`DROP DATABASE ${DATABASE} WITH (FORCE)`).finally(() => admin.end());
-  }
-}
-
-export async function onMysql(server) {
-  const connection = await mysql.createConnection({ uri: server, timezone: 'Z' });
-  const run = async (text, values) => (await connection.query(text, values))[0];
-  await run(`CREATE DATABASE ${DATABASE}`).then(() => run(`USE ${DATABASE}`));
-  try {
-    await measure('MySQL', 'mysql', urlIn(server), run);
-  } finally {
-    await run(`DROP DATABASE ${DATABASE}`).finally(() => connection.end());
-  }
-}
+export const onMysql = (server) =>
+  inMysql(server, (run, url) => measure('MySQL', 'mysql', url, run));
