@@ -3,7 +3,7 @@ import type { Page } from '../ast/page.js';
 import type { BackEnd, BasicAdapter, Cells, RowsRead } from '../back-end/back-end.js';
 import { beyondBackEnd } from '../back-end/refusals.js';
 import { membersOf } from '../plan/plan-seek.js';
-import type { Plan, Selection } from '../plan/plan.js';
+import type { Plan, Selection, Where } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import { isReadApart } from '../rows/layout.js';
@@ -128,10 +128,17 @@ function withPositions(own: BasicAdapter, { outputs }: RowsRead, rows: readonly 
 const includesList = ({ includes }: Selection): boolean =>
   includes.some((include) => isReadApart(include) || includesList(include.selection));
 
+function matchesArray(where: Where): boolean {
+  if (typeof where === 'boolean') return false;
+  if ('parts' in where) return where.parts.some(matchesArray);
+  if (where.kind === 'exists') return matchesArray(where.where);
+  return where.kind === 'match' && where.ref.field.array === true;
+}
+
 /** Refuses a plan that needs a method which the adapter has left out, before anything is read. */
 function expectMethods(
   adapter: BasicAdapter,
-  { selection, distinct, firstOf, facets, groups, totals, count }: Plan,
+  { where, selection, distinct, firstOf, facets, groups, totals, count }: Plan,
   query: BoundQuery,
   reads: 'page' | 'rows',
 ): void {
@@ -139,6 +146,8 @@ function expectMethods(
     const parameter = query.ast.include.length > 0 ? 'include' : 'fields';
     throw beyondBackEnd(parameter, 'this back end cannot read lists of related rows');
   }
+  if (!adapter.searchesArrays && matchesArray(where))
+    throw beyondBackEnd('search', 'this back end cannot search in an array');
   if (!adapter.readGroups && (distinct || (reads === 'page' && facets.length > 0)))
     throw beyondBackEnd(distinct ? 'distinct' : 'facets', 'this back end cannot group rows');
   if (!adapter.readsFirstRows && firstOf)

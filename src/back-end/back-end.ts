@@ -153,6 +153,8 @@ type Optional = 'readRelated' | 'readGroups' | 'countGroups';
 export interface BasicAdapter
   extends Omit<Adapter, Optional | 'limitedTo'>, Partial<Pick<Adapter, Optional>> {
   limitedTo?(limits: RunLimits): BasicAdapter;
+  /** On an array of text, its `match` holds if some item fits. */
+  readonly searchesArrays?: boolean;
 }
 
 /** What reads the rows of one call. `paging/` relies on every method that is not optional here. */

@@ -9,7 +9,11 @@ export const LONGEST_TEXT = 200;
 
 interface Ordered {
   readonly order: readonly {
-    readonly ref: { readonly via: readonly Relation[]; readonly field: Field };
+    readonly ref: {
+      readonly via: readonly Relation[];
+      readonly field: Field;
+      readonly expression?: object;
+    };
     readonly direction: string;
   }[];
 }
@@ -26,9 +30,13 @@ const orderDigest = cachedBy((order: Ordered['order']) => digestOfSorted({ order
 export const sortDigest = (sorted: Sorted): string =>
   (sorted.distinct ?? sorted.firstOf) ? digestOfSorted(sorted) : orderDigest(sorted.order);
 
+/** Under another search or argument, a computed field of the same name has other values. */
+const inputsOf = ({ expression }: Ordered['order'][number]['ref']): string =>
+  (expression as { inputs?: string } | undefined)?.inputs ?? '';
+
 function digestOfSorted({ order, distinct, firstOf = [] }: Sorted): string {
   const keys = (distinct?.order ?? order).map(
-    ({ ref, direction }) => `${pathOf(ref.via)}.${ref.field.name} ${direction}`,
+    ({ ref, direction }) => `${pathOf(ref.via)}.${ref.field.name} ${direction}${inputsOf(ref)}`,
   );
   for (const { via, field } of firstOf) keys.push(`first of ${pathOf(via)}.${field.name}`);
   return digestOf(distinct ? `distinct ${keys.join()}` : keys.join());

@@ -111,7 +111,8 @@ export const MESSAGES = {
     `must not skip more than ${max} rows; to go further, send meta.nextCursor as cursor`,
   too_many_rows: ({ max }: Max) => `matches more than ${max} rows; narrow it`,
   bad_cursor: () => 'is damaged, or is not a cursor of this route',
-  cursor_from_other_sort: () => 'belongs to another sort; start again without it',
+  cursor_from_other_sort: () =>
+    'belongs to another sort, search or argument; start again without it',
   stale_cursor: () => 'points at a row that has changed; start again without it',
   not_facetable: (field: Alternatives) => `"${field.name}" has no facets; ${advice(field)}`,
   not_distinctable: (field: Alternatives) => `"${field.name}" cannot be distinct; ${advice(field)}`,

@@ -102,7 +102,11 @@ export function testerOf(
   }
   if (test.kind === 'match') {
     const regex = new RegExp(patternRegex(test.pattern, test.ignoreCase), 'u');
-    return (value) => value !== null && regex.test(value as string) !== test.negated;
+    const fitsText = (text: unknown): boolean => text !== null && regex.test(text as string);
+    const fits = test.ref.field.array
+      ? (items: unknown): boolean => (items as unknown[]).some(fitsText)
+      : fitsText;
+    return (value) => value !== null && fits(value) !== test.negated;
   }
   const identity = (value: unknown): unknown => identityOf(test.ref.field, value);
   const members = new Set(test.values.map(identity));

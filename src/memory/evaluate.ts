@@ -4,6 +4,7 @@ import type {
   Expression,
   FieldRef,
   NativePiece,
+  Points,
   ScopedRelation,
   Where,
 } from '../plan/plan.js';
@@ -89,11 +90,52 @@ const EXPRESSIONS: Evaluators = {
     const read = valueOf(of);
     return (row) => (read(row) as string | null)?.toLowerCase() ?? null;
   },
-  native(piece, field) {
-    const compute = functionOf(piece);
-    return (row) => typedValue(field, compute(row));
-  },
+  score: (node) => onceForEachRow(node, () => sumOf(node.parts.map(pointsOf))),
+  native: (piece, field) =>
+    onceForEachRow(piece, () => {
+      const compute = functionOf(piece);
+      return (row) => typedValue(field, compute(row));
+    }),
 };
+
+const readers = new WeakMap<Expression, OfRow<unknown>>();
+
+/** All the conditions on a costly value, its order and its cell share one result. */
+function onceForEachRow(node: Expression, make: () => OfRow<unknown>): OfRow<unknown> {
+  if (!readers.has(node)) {
+    const [read, values] = [make(), new Map<Row, unknown>()];
+    readers.set(node, (row) => (values.has(row) ? values : values.set(row, read(row))).get(row));
+  }
+  return readers.get(node)!;
+}
+
+const sumOf =
+  <T>(parts: readonly ((from: T) => number)[]) =>
+  (from: T): number =>
+    parts.reduce((sum, part) => sum + part(from), 0);
+
+function pointsOf(points: Points): OfRow<number> {
+  if (typeof points === 'number') return () => points;
+  if (points.kind === 'choice') {
+    const [test, then, otherwise] = [
+      whereOf(points.when),
+      pointsOf(points.then),
+      pointsOf(points.otherwise),
+    ];
+    return (row) => (test(row) ? then : otherwise)(row);
+  }
+  const [behind, fits] = [rowBehind(points.via), whereOf(points.where, true)];
+  const total = sumOf(
+    points.parts
+      .map(pointsOf)
+      .map((read) => (rows: Row[]) => rows.reduce((most, row) => Math.max(most, read(row)), 0)),
+  );
+  // Many rows may lead to one owner.
+  const totalFor = cachedBy((owner: Row) =>
+    total(relatedRows(owner, points.relation).filter(fits)),
+  );
+  return (row) => totalFor(behind(row) ?? {});
+}
 
 /** Reads a computed field that needs nothing but other fields, from any kind of row. */
 export function derivedReader<T>(

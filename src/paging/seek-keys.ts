@@ -46,6 +46,7 @@ export async function seekKeys(backEnd: BackEnd, plan: Plan): Promise<SeekKey[]>
 function isNeverNull({ expression }: FieldRef): boolean {
   if (expression?.kind === 'first') return expression.otherwise !== undefined;
   if (expression?.kind === 'aggregate') return expression.function === 'count';
+  if (expression?.kind === 'score') return true;
   return expression?.kind === 'length';
 }
 

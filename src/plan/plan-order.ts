@@ -48,10 +48,17 @@ function placeOfNulls(ref: FieldRef, asked: SortNode['nulls']): OrderKey['nulls'
   return asked === 'first' ? 'first' : 'last';
 }
 
+/** With no search, relevance orders nothing, and would keep an index from serving the next key. */
+function isIdle({ path }: SortNode, { query, rules }: Locator): boolean {
+  const computed = rules.catalogue.model?.fields.get(path)?.computed;
+  return computed?.kind === 'relevance' && query.ast.search.length === 0;
+}
+
 const orders = shapes<OrderKey>(({ ref }) => ref);
 
 /** The order of the route's own rows. */
-export function planRootOrder(sort: readonly SortNode[], locator: Locator): OrderKey[] {
+export function planRootOrder(keys: readonly SortNode[], locator: Locator): OrderKey[] {
+  const sort = keys.filter((node) => !isIdle(node, locator));
   const shape = sort.map((node) => `${sortedValueOf(node)} ${node.direction} ${node.nulls}`).join();
   return orders(locator, shape, () => planOrder(sort, locator.root, locator));
 }

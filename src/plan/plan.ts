@@ -27,6 +27,7 @@ export type Via = readonly ScopedRelation[];
 /** The value of a computed field. */
 export type Expression =
   | RelatedAggregate
+  | Score
   /** Zero for a null array. */
   | { readonly kind: 'length'; readonly of: FieldRef }
   | { readonly kind: 'first'; readonly of: readonly FieldRef[]; readonly otherwise?: FilterValue }
@@ -45,6 +46,37 @@ export interface RelatedAggregate {
   /** These two start at the related row. A count has no `of`. */
   readonly of?: FieldRef;
   readonly where: Where;
+}
+
+/** The sum of `parts`: a whole number, and never null. */
+export interface Score {
+  readonly kind: 'score';
+  readonly parts: readonly Points[];
+  /** What the value depends on beside the row. A cursor is good only for the same. */
+  readonly inputs: string;
+}
+
+export type Points = number | Choice | BestOfRelated;
+
+export interface Choice {
+  readonly kind: 'choice';
+  readonly when: ValueTest;
+  readonly then: Points;
+  readonly otherwise: Points;
+}
+
+/** A `match` or an `eq` that is not negated, or any of several. */
+export type ValueTest =
+  Match | Compare | { readonly kind: 'or'; readonly parts: readonly ValueTest[] };
+
+/** The sum, over `parts`, of the most that any related row has. Zero if there is no such row. */
+export interface BestOfRelated {
+  readonly kind: 'best';
+  readonly via: Via;
+  readonly relation: ScopedRelation;
+  /** These two start at the related row. */
+  readonly where: Where;
+  readonly parts: readonly Points[];
 }
 
 export interface NativePiece {
@@ -100,11 +132,14 @@ export interface Membership extends OfField {
   readonly stored?: boolean;
 }
 
+/** For an array of text, some item must fit. */
 export interface Match extends OfField {
   readonly kind: 'match';
   readonly pattern: Pattern;
   readonly ignoreCase: boolean;
   readonly negated: boolean;
+  /** It selects no rows, so no index is of use to it. */
+  readonly isForScore?: boolean;
 }
 
 /** Whether an array field holds any, or all, of `values`. */

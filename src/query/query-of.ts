@@ -106,7 +106,8 @@ type WithComputed<Row, Computed, Listed> = [KeysIn<Computed> & Listed] extends [
     };
 
 /** An aggregate of no rows is null. Other kinds of computed field are `unknown`. */
-type ComputedValue<Row, Rule> = Rule extends { count: string } | { length: string }
+type ComputedValue<Row, Rule> = Rule extends
+  { count: string } | { length: string } | { relevance: true }
   ? number
   : Rule extends { avg: string }
     ? number | null

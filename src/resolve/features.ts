@@ -8,6 +8,15 @@ const mentions = (part: unknown, name: string): boolean =>
   part !== null &&
   Object.entries(part).some(([key, value]) => (key === name ? value : mentions(value, name)));
 
+/** Whether `part` has such a node, at any depth. */
+const hasNode = (part: unknown, isWanted: (node: Record<string, unknown>) => unknown): boolean =>
+  typeof part === 'object' &&
+  part !== null &&
+  Boolean(
+    isWanted(part as Record<string, unknown>) ||
+    Object.values(part).some((value) => hasNode(value, isWanted)),
+  );
+
 type Parameter = ParameterName | 'query';
 
 /** For each feature, the parameter that asks for it, if the query uses it. */
@@ -22,6 +31,9 @@ export const FEATURES: Record<
   groupBy: ({ summary }) => summary?.keys[0] && 'groupBy',
   unpaged: ({ window }) => window.unpaged && 'perPage',
   ignoreAccents: (query) => mentions(query, 'ignoreAccents') && 'search',
+  arraySearch: (query) =>
+    hasNode(query, ({ kind, array }) => kind === 'match' && array) && 'search',
+  relevance: (query) => hasNode(query, ({ kind }) => kind === 'score') && 'search',
   computedFields(query) {
     const parts = { filter: query.where, sort: query.order, fields: query.select, query };
     return (Object.keys(parts) as (keyof typeof parts)[]).find((name) =>
@@ -39,4 +51,6 @@ export type ResolvedFeature =
   | 'groupBy'
   | 'unpaged'
   | 'ignoreAccents'
+  | 'arraySearch'
+  | 'relevance'
   | 'computedFields';

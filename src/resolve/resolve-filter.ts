@@ -2,13 +2,14 @@ import type { FilterValue } from '../ast/nodes.js';
 import { fineTime } from '../memory/compare.js';
 import { behind, withoutJoins } from '../plan/filter/without-joins.js';
 import { mapLeaves } from '../plan/logic.js';
-import type { Expression, FieldRef, Leaf, Predicate, Via, Where } from '../plan/plan.js';
+import type { Expression, FieldRef, Leaf, Points, Predicate, Via, Where } from '../plan/plan.js';
 import { patternRegex } from '../plan/text/pattern-regex.js';
 import { joinPath, pathOf } from '../schema/resolve-path.js';
 import type {
   ResolvedComputation,
   ResolvedField,
   ResolvedFilter,
+  ResolvedPoints,
   ResolvedValue,
 } from './resolved.js';
 
@@ -119,10 +120,27 @@ const COMPUTATIONS: {
     otherwise: otherwise === undefined ? null : plain(otherwise),
   }),
   json: ({ kind, of, keys }) => ({ kind, of: resolveField(of), keys: [...keys] }),
+  score: ({ kind, parts }) => ({ kind, parts: parts.map(resolvePoints) }),
   native(_, name) {
     throw cannotCarry(`the native computed field "${name}"`);
   },
 };
+
+function resolvePoints(points: Points): ResolvedPoints {
+  if (typeof points === 'number') return points;
+  if (points.kind === 'choice') {
+    const [then, otherwise] = [resolvePoints(points.then), resolvePoints(points.otherwise)];
+    return { kind: 'choice', when: resolveFilter(points.when), then, otherwise };
+  }
+  const { kind, via, relation, where, parts } = points;
+  return {
+    kind,
+    path: pathOf([...via, relation]),
+    where: resolveFilter(where),
+    reachable: resolveFilter(!hasScope(via) || behind(via, true)),
+    parts: parts.map(resolvePoints),
+  };
+}
 
 const plain = (value: FilterValue): ResolvedValue =>
   typeof value === 'object' ? value.toISOString() : value;

@@ -50,8 +50,27 @@ export type ResolvedComputation =
     }
   /** The value at `keys` inside a JSON field; null unless it has the computed field's type. */
   | { readonly kind: 'json'; readonly of: ResolvedField; readonly keys: readonly string[] }
+  /** The relevance: the sum of `parts`. */
+  | { readonly kind: 'score'; readonly parts: readonly ResolvedPoints[] }
   /** A field behind a relation that has a scope: null unless the row at hand fits `where`. */
   | { readonly kind: 'scoped'; readonly of: ResolvedField; readonly where: ResolvedFilter };
+
+export type ResolvedPoints =
+  | number
+  | {
+      readonly kind: 'choice';
+      readonly when: ResolvedFilter;
+      readonly then: ResolvedPoints;
+      readonly otherwise: ResolvedPoints;
+    }
+  /** The sum, over `parts`, of the most that any row at `path` has. The other members are an aggregate's. */
+  | {
+      readonly kind: 'best';
+      readonly path: string;
+      readonly where: ResolvedFilter;
+      readonly reachable: ResolvedFilter;
+      readonly parts: readonly ResolvedPoints[];
+    };
 
 type Test<Details> = ResolvedField & Readonly<Details>;
 

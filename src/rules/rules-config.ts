@@ -85,6 +85,8 @@ export interface SearchRule extends SearchOptions {
   readonly name: string;
   /** The dotted path in the model, when `name` is an alias. */
   readonly path?: string;
+  /** How many times a match in this field counts in `{ relevance: true }`. A whole number; default 1. */
+  readonly weight?: number;
 }
 
 export interface FacetRule {

@@ -59,6 +59,7 @@ export type Computation =
       readonly where?: FilterObject | ((request: never, tools: never) => unknown);
     }
   | { readonly kind: 'json'; readonly path: string; readonly keys: readonly string[] }
+  | { readonly kind: 'relevance' }
   | { readonly kind: 'native'; readonly native: Native }
   | {
       readonly kind: 'first';

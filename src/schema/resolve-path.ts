@@ -93,7 +93,7 @@ export const fieldsReachableFrom = (root: Model): Field[] =>
 
 /** The paths that a computed field is made from. Those of a native fragment are not known. */
 export function sourcesOf(computed: Computation): readonly string[] {
-  if (computed.kind === 'native') return [];
+  if (computed.kind === 'native' || computed.kind === 'relevance') return [];
   if (computed.kind === 'first') return computed.paths;
   const inner = computed.kind === 'aggregate' && computed.of;
   return [inner ? joinPath(computed.path, inner) : computed.path];

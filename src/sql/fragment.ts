@@ -34,7 +34,7 @@ export function joined(parts: readonly Fragment[], separator: string): Fragment 
 const LONGEST_CHAIN = 16;
 
 /** Long chains are split in halves, since SQLite limits the depth of an expression. */
-export function chained(parts: readonly Fragment[], operator: 'AND' | 'OR'): Fragment {
+export function chained(parts: readonly Fragment[], operator: 'AND' | 'OR' | '+'): Fragment {
   if (parts.length === 1) return parts[0]!;
   if (parts.length <= LONGEST_CHAIN) return sql`(${joined(parts, ` ${operator} `)})`;
   const half = parts.length >> 1;

@@ -2,6 +2,7 @@ import type { Computation, Field } from '../../schema/model.js';
 import type { Expression, FieldRef } from '../plan.js';
 import { planConstant } from './constant.js';
 import { planCount, planRelatedAggregate } from './related-aggregate.js';
+import { planRelevance } from './relevance.js';
 import type { Surroundings } from './surroundings.js';
 
 /** What a computed field of the route's model means in one query. */
@@ -26,6 +27,8 @@ export function planExpression(
         of: computed.paths.map(refTo),
         otherwise: planConstant(field, computed.otherwise, around),
       };
+    case 'relevance':
+      return planRelevance(around);
     case 'native':
       return { kind: 'native', native: computed.native, refTo };
   }

@@ -12,6 +12,7 @@ export interface Surroundings {
     path: string,
     prefer?: 'field' | 'relation',
   ): { relations: Via; field?: Field };
+  ref(via: Via, field: Field): FieldRef;
   refAt(model: Model, path: string): FieldRef;
   /** Plans a filter whose paths start at `model`. */
   whereOf(filter: FilterNode, model: Model): Where;

@@ -8,7 +8,7 @@ import type { FilterValue } from '../../ast/nodes.js';
 import type { Operator, POSITIVE_FORMS } from '../../ast/operators.js';
 import { allOf, anyOf, isNull, not } from '../logic.js';
 import type { FieldRef, Where } from '../plan.js';
-import { baseLetters } from '../text/accents.js';
+import { baseLetters, ignoresAccents } from '../text/accents.js';
 import { inUnicodeForms, withAnyApostrophe } from '../text/spellings.js';
 import { compareTime, isPlainInstant, type PositiveComparison } from './instants.js';
 import { groupedBy } from './share-relations.js';
@@ -92,13 +92,23 @@ export const FIELD_TESTS: Record<FieldOperator, Test<never>> = {
   hasAll: overlap('all'),
 };
 
+const PLACES = {
+  whole,
+  start: atStart,
+  afterSpace: (text: string): Pattern => inside(` ${text}`),
+  inside,
+};
+
+/** Where in a text a search term is. */
+export type Place = keyof typeof PLACES;
+
 const SEARCHES = {
-  icontains: [inside, true],
-  contains: [inside, false],
-  istartsWith: [atStart, true],
-  startsWith: [atStart, false],
-  ieq: [whole, true],
-  eq: [whole, false],
+  icontains: ['inside', true],
+  contains: ['inside', false],
+  istartsWith: ['start', true],
+  startsWith: ['start', false],
+  ieq: ['whole', true],
+  eq: ['whole', false],
 } as const;
 
 export type SearchOperator = keyof typeof SEARCHES;
@@ -109,30 +119,55 @@ const MOST_UNACCENTED = 100;
 const textOf = (pattern: Pattern): string =>
   pattern.map((part) => (part.kind === 'text' ? part.text : '')).join('');
 
-/** What a search term asks of a text field: more than its operator, it forgives the spelling. */
+interface Forgiving {
+  readonly ignoreCase: boolean;
+  readonly ignoreAccents: boolean;
+}
+
+/** The patterns of a search term, which forgive its spelling. */
+function searchPatterns(
+  place: Place,
+  term: string,
+  { ignoreCase, ignoreAccents }: Forgiving,
+): Pattern[] {
+  const toPattern = PLACES[place];
+  const letters = ignoreAccents ? baseLetters(term.normalize('NFC')).length : 0;
+  if (letters === 0 || letters > MOST_UNACCENTED)
+    return withAnyApostrophe(term).flatMap((text) => inUnicodeForms(toPattern(text), ignoreCase));
+  // The forms still differ where a mark is no accent, as in Hangul and kana.
+  const forms = groupedBy(inUnicodeForms(toPattern(term), false), (form) =>
+    baseLetters(textOf(form)).join(''),
+  );
+  return forms.map(([form]) =>
+    form!.map((part) => (part.kind === 'text' ? { ...part, ignoreAccents: true as const } : part)),
+  );
+}
+
+/** What a search term asks of a text field, or of an array of text. */
 export function searchTest(
   ref: FieldRef,
   operator: SearchOperator,
   term: string,
   ignoreAccents: boolean,
 ): Where {
-  const [toPattern, ignoreCase] = SEARCHES[operator];
-  const letters = ignoreAccents ? baseLetters(term.normalize('NFC')).length : 0;
-  if (letters > 0 && letters <= MOST_UNACCENTED) {
-    // The forms still differ where a mark is no accent, as in Hangul and kana.
-    const forms = groupedBy(inUnicodeForms(toPattern(term), false), (form) =>
-      baseLetters(textOf(form)).join(''),
-    );
-    const patterns = forms.map(([form]) =>
-      form!.map((part) =>
-        part.kind === 'text' ? { ...part, ignoreAccents: true as const } : part,
-      ),
-    );
+  const [place, ignoreCase] = SEARCHES[operator];
+  const patterns = searchPatterns(place, term, { ignoreCase, ignoreAccents });
+  if (operator !== 'eq' || ref.field.array || patterns.some(ignoresAccents))
     return matchAny(ref, patterns, ignoreCase);
-  }
-  const patterns = withAnyApostrophe(term).flatMap((text) =>
-    inUnicodeForms(toPattern(text), ignoreCase),
-  );
-  if (operator !== 'eq') return matchAny(ref, patterns, ignoreCase);
   return anyOf(patterns.map((pattern) => equals(ref, textOf(pattern), 'UTC')));
+}
+
+/** Whether a text has a search term at `place`, whatever its collation. */
+export function placeTest(ref: FieldRef, place: Place, term: string, how: Forgiving): Where {
+  const { ignoreCase } = how;
+  return anyOf(
+    searchPatterns(place, term, how).map((pattern) => ({
+      kind: 'match',
+      ref,
+      pattern,
+      ignoreCase,
+      negated: false,
+      isForScore: true,
+    })),
+  );
 }

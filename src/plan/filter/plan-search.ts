@@ -1,5 +1,6 @@
 import type { ConditionNode } from '../../ast/nodes.js';
 import { parseValue } from '../../query/parse-value.js';
+import { searchedFields } from '../../rules/whitelists/search-rules.js';
 import { expectOperatorFits } from '../../schema/converters/limitations.js';
 import type { Model } from '../../schema/model.js';
 import type { Locator } from '../locate.js';
@@ -14,9 +15,7 @@ export function planSearch(locator: Locator): Where {
   const { query, root, rules } = locator;
   const { search: terms, searchBy } = query.ast;
   if (terms.length === 0) return true;
-  const fields = searchBy?.map((name) => rules.search.get(name)!) ?? [
-    ...rules.search.rules.values(),
-  ];
+  const fields = searchedFields(rules.search, searchBy);
   const found = terms.map((term) =>
     fields.map(({ path, field, operator, ignoreAccents }): Where => {
       const value = field?.type === 'string' ? term : parseValue(term, field!);

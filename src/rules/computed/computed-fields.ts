@@ -9,6 +9,7 @@ import { json } from './json.js';
 import { length } from './length.js';
 import { nativeBeside } from './native.js';
 import { aggregate, count } from './related-aggregates.js';
+import { relevance } from './relevance.js';
 
 const DEFINERS = {
   count,
@@ -19,6 +20,7 @@ const DEFINERS = {
   length,
   firstOf,
   json,
+  relevance,
 };
 
 const native = nativeBeside(Object.keys(DEFINERS));

@@ -17,6 +17,8 @@ export type ComputedRule =
   | ({ readonly avg: string } & OverRelatedRows)
   | ({ readonly min: string } & OverRelatedRows)
   | ({ readonly max: string } & OverRelatedRows)
+  /** How well the row matches `search`, by the `weight`s of the search fields. Zero with no search. */
+  | { readonly relevance: true }
   /** The number of items in an array field. */
   | { readonly length: string }
   /** The first of these fields that is not null. For times, `otherwise` may be `now`. */

@@ -9,6 +9,7 @@ import { AGGREGATES, keepsValues, resultColumn } from './aggregates.js';
 import { commaLists } from './comma-lists.js';
 import type { FromClause } from './from-clause.js';
 import { operand, toStored } from './operands.js';
+import { scoreSql } from './score.js';
 
 /** How the values of a field are stored, be it a column or computed. */
 export function columnOf({ field, expression }: FieldRef): Omit<Column, 'expression'> {
@@ -82,7 +83,8 @@ const EXPRESSIONS: Writers = {
     const text = comparedAt(of, from);
     return sql`LOWER(${columnOf(of).stored.isGuessed ? asText(text) : text})`;
   },
-  native: nativeSql,
+  score: (node, from) => from.once(node, () => scoreSql(node, from)),
+  native: (node, from) => from.once(node, () => nativeSql(node, from)),
 };
 
 const encodingOf = ({ stored, conversion }: Pick<Column, 'stored' | 'conversion'>): unknown =>

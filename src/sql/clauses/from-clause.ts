@@ -1,4 +1,4 @@
-import type { ScopedRelation, Via, Where } from '../../plan/plan.js';
+import type { Expression, ScopedRelation, Via, Where } from '../../plan/plan.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import {
@@ -31,6 +31,8 @@ interface Joined {
 export class FromClause {
   readonly dialect: Dialect;
   private readonly root: Joined;
+  private values: Map<Expression, Fragment> | undefined;
+  private names: ReadonlyMap<Expression, Fragment> | undefined;
 
   private constructor(
     readonly alias: string,
@@ -111,12 +113,36 @@ export class FromClause {
     this.root.next.set(relation, this.follow('JOIN', this.alias, relation, where));
   }
 
+  /** The same fragment for each use of an expression, so that one column can serve them all. */
+  once(expression: Expression, write: () => Fragment): Fragment {
+    const known = this.names?.get(expression) ?? this.values?.get(expression);
+    const value = known ?? write();
+    if (!known) (this.values ??= new Map()).set(expression, value);
+    return value;
+  }
+
+  /** Writes something in which `names` stand for their expressions. */
+  withNames(names: ReadonlyMap<Expression, Fragment>, write: () => Fragment): Fragment {
+    this.names = names;
+    const written = write();
+    this.names = undefined;
+    return written;
+  }
+
+  get namesValues(): boolean {
+    return this.names !== undefined;
+  }
+
+  test(where: Where): Fragment {
+    return this.context.condition(where, this);
+  }
+
   require(condition: Fragment): void {
     this.conditions.push(condition);
   }
 
   narrow(where: Where): this {
-    if (where !== true) this.conditions.push(this.context.condition(where, this));
+    if (where !== true) this.conditions.push(this.test(where));
     return this;
   }
 

@@ -18,11 +18,15 @@ type Form = (value: Fragment) => Fragment;
 export interface InSteps {
   readonly stored: Fragment;
   readonly converted: Fragment;
+  readonly names: ColumnNames;
 }
+
+/** The name of the column that holds each expression. */
+export type ColumnNames = ReadonlyMap<Fragment, string>;
 
 /** The columns that a statement selects, and how their cells are read from its result. */
 export class SelectList {
-  private readonly names = new Map<Fragment, string>();
+  readonly names = new Map<Fragment, string>();
   private readonly forms = new Map<Fragment, { value: Fragment; form: Form }>();
 
   constructor(
@@ -41,12 +45,15 @@ export class SelectList {
   inSteps(): InSteps | undefined {
     if (this.forms.size === 0) return undefined;
     const [stored, converted]: [Fragment[], Fragment[]] = [[], []];
+    const names = new Map<Fragment, string>();
     for (const [expression, name] of this.names) {
       const { value = expression, form } = this.forms.get(expression) ?? {};
-      stored.push(sql`${value} AS ${name}`);
-      converted.push(form ? sql`${form(name)} AS ${name}` : name);
+      const source = nameAmong(names, value) ?? name;
+      if (source === name) stored.push(sql`${value} AS ${name}`);
+      names.set(value, source);
+      converted.push(form || source !== name ? sql`${form?.(source) ?? source} AS ${name}` : name);
     }
-    return { stored: joined(stored, ', '), converted: joined(converted, ', ') };
+    return { stored: joined(stored, ', '), converted: joined(converted, ', '), names };
   }
 
   /** `start` leads from the statement's first table to the rows that `outputs` are about. */
@@ -152,7 +159,12 @@ export class SelectList {
   }
 }
 
+/** A planner cannot tell that two expressions with parameters are the same, and works out both. */
+export const nameAmong = (names: ColumnNames, expression: Fragment): string | undefined =>
+  typeof expression === 'string' ? undefined : names.get(expression);
+
 interface Columns {
+  readonly names: ColumnNames;
   readonly columns: Fragment;
   readonly inSteps: InSteps | undefined;
   readonly cells: Reader<Cells>;
@@ -167,14 +179,14 @@ export function columnsFor(outputs: readonly Output[], root: Table, from: FromCl
   if (known?.dialect === dialect && known.alias === alias) return known;
   const list = new SelectList(root, from);
   const cells = list.cells(outputs);
-  const columns = list.written();
+  const [columns, { names }] = [list.written(), list];
   const inSteps = dialect.convertsBeforeSorting ? list.inSteps() : undefined;
   if (outputs.every((output) => output.kind !== 'key' && isOwnStored(output.ref))) {
     const { text, values } = render(columns, '?');
     if (values.length === 0)
-      written.set(outputs, { columns: text, inSteps, cells, dialect, alias });
+      written.set(outputs, { columns: text, names, inSteps, cells, dialect, alias });
   }
-  return { columns, inSteps, cells };
+  return { columns, names, inSteps, cells };
 }
 
 function parserFor(

@@ -20,11 +20,13 @@ import type { Dialect } from '../dialects/dialect.js';
 import { chained, joined, sql, type Fragment } from '../fragment.js';
 import type { Column } from '../tables/table.js';
 import { asShown } from './as-shown.js';
+import { seekByScore, withValuesNamed } from './costly-values.js';
 import { arraysOf, roundedAt, columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
 import { FromClause, type Context } from './from-clause.js';
 import { coverSubquery } from './has-all-subquery.js';
 import { comparing, operand, toStored } from './operands.js';
 import { SemiJoins } from './semi-joins.js';
+import { textMatch } from './text-matches.js';
 import { dayBounds } from './text-times.js';
 
 /** Starts a statement, whose tables are called `t0`, `t1` and so on. */
@@ -36,7 +38,8 @@ export function newContext(dialect: Dialect, prefix = 't'): Context {
 export function condition(where: Where, from: FromClause, joins?: SemiJoins): Fragment {
   const fitted = from.canJoin ? where : withoutJoins(where);
   if (typeof fitted === 'boolean') return fitted ? '1 = 1' : '1 = 0';
-  return fitted.kind === 'exists' ? conjunction([fitted], from, joins) : write(fitted, from, joins);
+  if (fitted.kind === 'exists') return conjunction([fitted], from, joins);
+  return withValuesNamed(fitted, from) ?? write(fitted, from, joins);
 }
 
 type Part = Predicate | Cover;
@@ -54,8 +57,7 @@ const WRITERS: Writers = {
   cover: (cover, from) => coverSubquery(cover, from, condition),
   compare,
   in: membership,
-  match: ({ ref, pattern, ignoreCase, negated }, from) =>
-    negatedIf(negated, from.dialect.matches(valueAt(ref, from), pattern, ignoreCase)),
+  match: (test, from) => negatedIf(test.negated, textMatch(test, from)),
   overlap,
   null: nullTest,
   exists,
@@ -78,12 +80,14 @@ function conjunction(parts: readonly Part[], from: FromClause, given?: SemiJoins
   let joins = given;
   const plain: Fragment[] = [];
   const apart: Part[] = [];
-  for (const part of parts) {
+  const seek = seekByScore(parts.slice(-2) as Predicate[], from);
+  for (const part of seek ? parts.slice(0, -2) : parts) {
     if (part.kind !== 'exists' && part.kind !== 'cover') plain.push(write(part, from));
     else if ((joins ??= new SemiJoins()).admits(part, parts))
       plain.push(write(part, from, joins.nested()));
     else apart.push(part);
   }
+  if (seek) plain.push(seek);
   if (apart.length === 0) return chained(plain, 'AND');
   const tests = apart.map((part) => write(part, from));
   return chained([...plain, isTrue(chained(tests, 'AND'))], 'AND');
@@ -103,6 +107,7 @@ function disjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
     part.kind === 'match' &&
     part.ignoreCase &&
     !part.negated &&
+    !part.ref.field.array &&
     !ignoresAccents(part.pattern)
       ? fieldKey(part.ref)
       : undefined;

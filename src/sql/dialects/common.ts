@@ -97,6 +97,13 @@ export function arraysAsRows(
   };
 }
 
+/** The offset keeps the planner from putting each value back in the places of its name. */
+export const namingInSubquery: Dialect['naming'] = (values, alias, test) => {
+  const columns = values.map((value, at) => sql`${value} AS v${String(at)}`);
+  const names = values.map((_, at) => `${alias}.v${at}`);
+  return sql`EXISTS (SELECT 1 FROM (SELECT ${joined(columns, ', ')} LIMIT 1 OFFSET 0) ${alias} WHERE ${test(names)})`;
+};
+
 /** A column of four bytes holds the nearest such value, so that is what it is compared with. */
 export const asFloat = (value: number, { singlePrecision }: StoredType): Fragment =>
   bind(singlePrecision && Number.isFinite(Math.fround(value)) ? Math.fround(value) : value);

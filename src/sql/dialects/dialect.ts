@@ -92,6 +92,8 @@ export interface Dialect {
   readonly rounded?: Partial<Record<FieldType, (value: Fragment) => Fragment>>;
 
   readonly matches: (column: Fragment, pattern: Pattern, ignoreCase: boolean) => Fragment;
+  /** The same, less what `matches` adds so that an index can serve it. */
+  readonly matchesUnindexed?: Dialect['matches'];
   /** A cheap test that holds at least for the rows that match one of `patterns`, in any case. */
   readonly mayMatchAny?: (column: Fragment, patterns: readonly Pattern[]) => Fragment;
   /** The casts that a type's `comparedAs` asks for. */
@@ -128,9 +130,22 @@ export interface Dialect {
   readonly arrays: {
     readonly length: (column: Fragment) => Fragment;
     readonly hold: (column: Fragment, needs: 'any' | 'all', values: readonly unknown[]) => Fragment;
+    /** Whether some item that is text `fits`. */
+    readonly someText?: (
+      column: Fragment,
+      alias: string,
+      fits: (item: Fragment) => Fragment,
+    ) => Fragment;
     /** How an array type is read, whose items may be of a type that the driver does not know. */
     readonly asJson?: (column: Fragment, itemsAsText: boolean) => Fragment;
   };
+
+  /** A condition that works `values` out once for each row, however often `test` names them. */
+  readonly naming?: (
+    values: readonly Fragment[],
+    alias: string,
+    test: (names: readonly string[]) => Fragment,
+  ) => Fragment;
 
   /** An aggregate function takes no subquery. */
   readonly aggregatesPlainValues?: boolean;

@@ -4,7 +4,7 @@ import { ignoresAccents } from '../../plan/text/accents.js';
 import { patternRegex } from '../../plan/text/pattern-regex.js';
 import { toDate } from '../../values/dates.js';
 import { digitsOf } from '../../values/numbers.js';
-import { bind, chained, sql, type Fragment } from '../fragment.js';
+import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
 import {
   anyOf,
   asBit,
@@ -86,6 +86,18 @@ function withOptions(select: string, setting: string, hint: string): string {
   return start + `${setting}, ${select.slice(start.length)}`.replace('/*+ ', `/*+ ${hint} `);
 }
 
+/**
+ * MariaDB lets no derived table see the outer row, and works a plain column out again for each use
+ * in HAVING. An aggregate over one row is worked out once.
+ */
+const naming: Dialect['naming'] = (values, alias, test) => {
+  const names = values.map((_, at) => `${alias}_v${at}`);
+  const columns = values.map(
+    (value, at) => sql`MAX(CASE WHEN ${alias}.one = 1 THEN ${value} END) AS ${names[at]!}`,
+  );
+  return sql`EXISTS (SELECT ${joined(columns, ', ')} FROM (SELECT 1 AS one) ${alias} HAVING ${test(names)})`;
+};
+
 /** `TO_SECONDS` counts from the year 0. */
 const EPOCH = 62_167_219_200_000;
 
@@ -163,6 +175,7 @@ export const mysql: Dialect = {
     decimal: (value) => sql`CAST(${asText(value)} AS DECIMAL(65,30))`,
   },
   matches,
+  matchesUnindexed: matchesExactly,
   compareTime: driverComparer(instant, (column, n) => sql`${column} - INTERVAL ${n} MICROSECOND`),
   compareUtc: utcComparer(utc),
   utc,
@@ -178,6 +191,12 @@ export const mysql: Dialect = {
         sql`JSON_CONTAINS(${column}, ${bind(JSON.stringify(value))})`;
       return needs === 'all' ? has(values) : chained(values.map(has), 'OR');
     },
+    // As EXISTS, MySQL may make a semi-join of it, and then loses rows.
+    someText(column, alias, fits) {
+      const items = sql`JSON_TABLE(${column}, '$[*]' COLUMNS (item JSON PATH '$')) ${alias}`;
+      const isText = `JSON_TYPE(${alias}.item) = 'STRING'`;
+      return sql`(SELECT COUNT(*) FROM ${items} WHERE ${isText} AND ${fits(`JSON_UNQUOTE(${alias}.item)`)}) > 0`;
+    },
   },
   timeAtEpoch: (seconds) =>
     sql`(TIMESTAMP '1970-01-01 00:00:00' + INTERVAL FLOOR(${seconds}) SECOND)`,
@@ -185,6 +204,7 @@ export const mysql: Dialect = {
   shown: MYSQL_SHOWN,
   sums: {},
   asDouble: (number) => sql`(${number} + 0e0)`,
+  naming,
   timeout: (select, ms) =>
     withOptions(select, `max_statement_time = ${ms / 1000}`, `MAX_EXECUTION_TIME(${ms})`),
   withSetting: (select, name, value) =>

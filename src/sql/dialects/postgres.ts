@@ -12,6 +12,7 @@ import {
   isoText,
   limitAndOffset,
   LINE_COMMENT,
+  namingInSubquery,
   quotedBy,
   seconds,
   sumAs,
@@ -152,6 +153,7 @@ export const postgres: Dialect = {
   shown: POSTGRES_SHOWN,
   sums: { float: sumAs('DOUBLE PRECISION') },
   asDouble: castTo('DOUBLE PRECISION'),
+  naming: namingInSubquery,
   timeout: 'setting',
   tellsTransaction: true,
   afterError: remedies(REMEDIES),
@@ -160,6 +162,8 @@ export const postgres: Dialect = {
     length: (column) => sql`cardinality(${column})`,
     hold: (column, needs, values) =>
       sql`${column} ${needs === 'all' ? '@>' : '&&'} ${bind(arrayLiteral(values))}`,
+    someText: (column, alias, fits) =>
+      sql`EXISTS (SELECT 1 FROM UNNEST(${column}) ${alias} (item) WHERE ${fits(`${alias}.item`)})`,
     asJson: (column, itemsAsText) =>
       asText(sql`TO_JSON(${itemsAsText ? sql`CAST(${column} AS TEXT[])` : column})`),
   },

@@ -22,6 +22,7 @@ import {
   jsonPath,
   limitAndOffset,
   LINE_COMMENT,
+  namingInSubquery,
   quotedBy,
   seconds,
   shiftAt,
@@ -171,11 +172,16 @@ export const sqlite: Dialect = {
   utc: (value) => bind(utcText(value).slice(0, -3)),
   jsonAt: (column, keys, type) =>
     sql`CASE WHEN json_type(${column}, ${jsonPath(keys)}) IN (${JSON_TYPES[type]}) THEN json_extract(${column}, ${jsonPath(keys)}) END`,
-  arrays: arraysAsRows('json_each'),
+  arrays: {
+    ...arraysAsRows('json_each'),
+    someText: (column, alias, fits) =>
+      sql`EXISTS (SELECT 1 FROM json_each(${column}) ${alias} WHERE ${alias}.type = 'text' AND ${fits(`${alias}.value`)})`,
+  },
   timeAtEpoch: (seconds) => sql`DATETIME(${seconds}, 'unixepoch')`,
   calendar,
   shown: SQLITE_SHOWN,
   sums: { bigint: inHalves, decimal: inUnits },
   asDouble: castTo('REAL'),
+  naming: namingInSubquery,
   timeout: 'ignored',
 };

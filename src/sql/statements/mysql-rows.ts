@@ -47,7 +47,10 @@ export function selectRowsByKeys(context: Context, root: Root, read: RowsRead): 
   ];
   const rows = inner.narrow(read.where).written();
   const window = context.dialect.window(read.limit, read.offset);
-  const page = sql`SELECT ${joined(narrow, ', ')} ${rows} ORDER BY ${joined(terms.map(writeTerm), ', ')} ${window}`;
+  const byName = terms.map((term, at) =>
+    writeTerm(typeof term.expression === 'string' ? term : { ...term, expression: `o${at}` }),
+  );
+  const page = sql`SELECT ${joined(narrow, ', ')} ${rows} ORDER BY ${joined(byName, ', ')} ${window}`;
   const from = FromClause.of(
     { from: sql`(${page}) page STRAIGHT_JOIN ${root.table.from}` },
     context,

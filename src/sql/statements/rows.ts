@@ -4,7 +4,7 @@ import { isOwnStored } from '../../plan/shapes.js';
 import { valueAt } from '../clauses/expressions.js';
 import { FromClause, type Context } from '../clauses/from-clause.js';
 import { orderBy, orderTerms, writeTerm } from '../clauses/order-clause.js';
-import { columnsFor, type InSteps } from '../clauses/select-list.js';
+import { columnsFor, nameAmong, type ColumnNames, type InSteps } from '../clauses/select-list.js';
 import { joined, sql, type Fragment } from '../fragment.js';
 import type { Connection, ResultRow } from '../running/connection.js';
 import type { Source, Table } from '../tables/table.js';
@@ -23,10 +23,11 @@ export interface Root extends Pick<Connection, 'driverZone'> {
 
 export function selectRows(context: Context, root: Root, read: RowsRead): Select<Cells> {
   const from = FromClause.of(root.source, context);
-  const { columns, inSteps, cells } = columnsFor(read.outputs, root.table, from);
+  const { columns, names, inSteps, cells } = columnsFor(read.outputs, root.table, from);
   if (inSteps && !read.firstOf && !isByKey(read, root.table))
     return { fragment: convertedAfterSorting(inSteps, read, from), read: cells };
-  const order = orderBy(read.order, from);
+  // A window function cannot name a column of its own SELECT.
+  const order = read.firstOf ? orderBy(read.order, from) : orderByColumns(read, names, from);
   const shared = read.firstOf?.map((ref) => valueAt(ref, from));
   const rows = from.narrow(read.where).written();
   const window = context.dialect.window(read.limit, read.offset);
@@ -39,22 +40,31 @@ export function selectRows(context: Context, root: Root, read: RowsRead): Select
   };
 }
 
+function orderByColumns({ order }: RowsRead, names: ColumnNames, from: FromClause): Fragment {
+  const terms = orderTerms(order, from).map((term) =>
+    writeTerm({ ...term, expression: nameAmong(names, term.expression) ?? term.expression }),
+  );
+  return terms.length > 0 ? sql`ORDER BY ${joined(terms, ', ')}` : '';
+}
+
 /** The key has an index, so nothing is sorted. */
 const isByKey = ({ order: [first] }: RowsRead, { key }: Table): boolean =>
   !first || (isOwnStored(first.ref) && first.ref.field.name === key[0]);
 
 function convertedAfterSorting(list: InSteps, read: RowsRead, from: FromClause): Fragment {
   const terms = orderTerms(read.order, from);
-  const keys = terms.map(({ expression }, at) => sql`${expression} AS o${String(at)}`);
-  const byName = terms.map(({ direction, nulls }, at) => ({
-    expression: `o${at}`,
+  const keys = terms.flatMap(({ expression }, at) =>
+    nameAmong(list.names, expression) ? [] : [sql`${expression} AS o${String(at)}`],
+  );
+  const byName = terms.map(({ expression, direction, nulls }, at) => ({
+    expression: nameAmong(list.names, expression) ?? `o${at}`,
     direction,
     nulls,
   }));
   const order = sql`ORDER BY ${joined(byName.map(writeTerm), ', ')}`;
   const rows = from.narrow(read.where).written();
   const window = from.dialect.window(read.limit, read.offset);
-  const page = sql`SELECT ${list.stored}, ${joined(keys, ', ')} ${rows} ${order} ${window}`;
+  const page = sql`SELECT ${joined([list.stored, ...keys], ', ')} ${rows} ${order} ${window}`;
   return sql`SELECT ${list.converted} FROM (${page}) page ${order}`;
 }
 

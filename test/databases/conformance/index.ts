@@ -19,6 +19,7 @@ import { matches } from './matches.js';
 import { missingRows } from './missing-rows.js';
 import { options } from './options.js';
 import { relations } from './relations.js';
+import { relevance } from './relevance.js';
 import { rows } from './rows.js';
 import { rules } from './rules.js';
 import { scopes } from './scopes.js';
@@ -34,6 +35,7 @@ const PARTS = {
   filters,
   text,
   sortCase,
+  relevance,
   relations,
   rows,
   shapes,

@@ -2,10 +2,10 @@ import type { Expression, FieldRef, RelatedAggregate } from '../../../plan/plan.
 import type { Field } from '../../../schema/model.js';
 import type { MongoRelation } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
+import { scoreOf, type Scoring } from './score.js';
 
 /** What an expression uses of the pipeline that it is in. */
-interface Pipeline {
-  pathOf(ref: FieldRef): string;
+interface Pipeline extends Scoring {
   aggregate(node: RelatedAggregate): string;
 }
 
@@ -48,6 +48,7 @@ const WRITERS: Writers = {
     const isText = { $eq: [{ $type: value }, 'string'] };
     return { $cond: [isText, { $toLower: value }, { $ifNull: [value, null] }] };
   },
+  score: scoreOf,
   native({ native }, _, { name }) {
     if (native.mongo === undefined)
       throw new Error(

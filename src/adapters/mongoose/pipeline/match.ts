@@ -77,7 +77,7 @@ const isConverted = ({ conversion, computed }: Field): boolean =>
 const asBson = (field: Field, stored: unknown): unknown =>
   toBson(field, asRead(field.type, stored) as FilterValue);
 
-const formsOf = (field: Field, value: FilterValue): unknown[] =>
+export const formsOf = (field: Field, value: FilterValue): unknown[] =>
   isConverted(field)
     ? storedForms(field, value).map((stored) => asBson(field, stored))
     : [toBson(field, value)];

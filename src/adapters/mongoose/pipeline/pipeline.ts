@@ -89,7 +89,7 @@ export class Pipeline {
   /** Where later stages find a field's value. */
   pathOf(ref: FieldRef): string {
     if (!ref.expression) return this.prefixOf(ref.via) + (ref.field as MongoField).path;
-    return this.once(ref, () => this.computed(expressionOf(ref, this)));
+    return this.once(ref.expression, () => this.computed(expressionOf(ref, this)));
   }
 
   /** Where later stages find the document behind to-one relations, with a dot after it. */

@@ -73,6 +73,7 @@ function isPlainValue({ via, field, expression }: FieldRef): boolean {
   // Prisma's driver adapter fails on such a list.
   if (field.array && nativeNameOf(field) === 'Citext') return false;
   if (!expression) return via.every((one) => one.scope === undefined && isMatchedAlike(one));
+  if (expression.kind === 'score') return expression.parts.length === 0;
   // For `_count`, Prisma groups the whole related table.
   if (expression.kind === 'aggregate' || expression.kind === 'native') return false;
   return [expression.of].flat().every(isPlainValue);

@@ -6,6 +6,7 @@ import type {
   NullTest,
   OrderKey,
   Plan,
+  Points,
   Selection,
   Via,
   Where,
@@ -84,12 +85,25 @@ export class Reach {
       if (isShown) this.derived.push([model, field.name]);
     } else if (expression.kind === 'native') {
       this.native(expression, model, isShown);
+    } else if (expression.kind === 'score') {
+      for (const part of expression.parts) this.points(part, model);
     } else if (expression.kind === 'aggregate') {
       const target = this.via([...expression.via, expression.relation], model);
       this.where(expression.where, target);
       if (expression.of) this.ref(expression.of, target, isShown);
     } else {
       for (const of of [expression.of].flat()) this.ref(of, model, isShown);
+    }
+  }
+
+  private points(points: Points, model: Model): void {
+    if (typeof points === 'number') return;
+    if (points.kind === 'choice') {
+      this.where(points.when, model);
+      for (const branch of [points.then, points.otherwise]) this.points(branch, model);
+    } else {
+      const target = this.via([...points.via, points.relation], model);
+      for (const part of points.parts) this.points(part, target);
     }
   }
 

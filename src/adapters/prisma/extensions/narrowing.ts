@@ -68,6 +68,8 @@ export class Narrowing {
         return this.result(expression);
       case 'first':
         return { ...expression, of: expression.of.map(this.ref) };
+      // Prisma's own queries refuse these.
+      case 'score':
       case 'native':
         return expression;
     }

@@ -35,6 +35,7 @@ export function needsCheck(leaf: Leaf): leaf is Match {
   if (leaf.kind !== 'match' || leaf.ref.expression || (leaf as LooseMatch).isLoose) return false;
   const { ref, pattern, ignoreCase } = leaf;
   const { provider } = ref.field as PrismaField;
+  if (ref.field.array) return false;
   if (ignoresAccents(pattern)) return true;
   if (provider === 'postgresql') return !ignoreCase && nativeNameOf(ref.field) === 'Citext';
   // SQLite has no escapes, and ignores the case of ASCII letters and of no others.
@@ -49,7 +50,9 @@ export function isExactInPrisma(test: Match): boolean {
     /[iI\P{ASCII}]/u.test(character) && /\p{Changes_When_Casemapped}/u.test(character);
   const { ref, pattern, ignoreCase } = test;
   const usesIlike = ignoreCase && (ref.field as PrismaField).provider === 'postgresql';
-  return !needsCheck(test) && !(usesIlike && charactersOf(pattern).some(isLocal));
+  return (
+    !ref.field.array && !needsCheck(test) && !(usesIlike && charactersOf(pattern).some(isLocal))
+  );
 }
 
 /** Each spelling costs a LIKE. */

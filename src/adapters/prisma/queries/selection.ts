@@ -98,6 +98,9 @@ export class Selection {
         return derivedReader(expression, field, (ref) => this.value(ref));
       case 'lower':
         throw beyondBackEnd('sort', 'Prisma needs SQL for a sort that ignores case');
+      case 'score':
+        if (expression.parts.length === 0) return () => 0;
+        throw beyondBackEnd('search', `Prisma needs SQL to compute "${field.name}"`);
       case 'native':
         throw beyondBackEnd('query', `Prisma cannot compute "${field.name}"`);
     }

@@ -81,6 +81,8 @@ function write(predicate: Predicate, joins = new SemiJoins()): PrismaObject {
   if (predicate.kind === 'exists') return conjuncts([predicate], joins)[0]!;
   if (predicate.kind === 'native') return native(predicate);
   const { field, expression } = predicate.ref;
+  if (predicate.kind === 'match' && field.array)
+    throw beyondBackEnd('search', `Prisma needs SQL to search in the list "${field.name}"`);
   if (expression || needsCheck(predicate))
     throw beyondBackEnd('filter', `Prisma needs a second query to filter by "${field.name}"`);
   if (predicate.kind === 'null') return nullTest(predicate);
