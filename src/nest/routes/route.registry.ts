@@ -150,12 +150,14 @@ export class RouteRegistry implements OpenApp {
   }
 
   private add(declaration: Declaration): Route {
-    const handler = Reflect.get(declaration.prototype, declaration.method) as object;
     const route = this.compile(declaration);
     const options = declaration.dynamic?.options;
-    if (options && sendsPages(options))
-      shapeResponses(handler, route.response, mayFollowSyntax(route));
-    if (options?.returns === 'row' && !answersItself(declaration)) refuseMissingRows(handler);
+    // Each controller that inherits the route has a handler of its own.
+    for (const { handler } of this.endpointsOf(declaration)) {
+      if (options && sendsPages(options))
+        shapeResponses(handler, route.response, mayFollowSyntax(route));
+      if (options?.returns === 'row' && !answersItself(declaration)) refuseMissingRows(handler);
+    }
     return route;
   }
 
