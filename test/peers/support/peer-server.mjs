@@ -1,4 +1,4 @@
-// The real nestjs-paginate and @dataui/crud over the example app's database, at DATABASE_URL.
+// The real nestjs-paginate, @dataui/crud and Kavo over the example app's database, at DATABASE_URL.
 // Employees have a relation that may be missing, so they are served by this library here too.
 import 'reflect-metadata';
 import { Crud } from '@dataui/crud';
@@ -11,6 +11,7 @@ import * as dynamic from '../../../dist/esm/index.js';
 import { paginate, typeormSchema } from '../../../dist/esm/adapters/typeorm/index.js';
 import { crud, nestjsPaginate } from '../../../dist/esm/syntaxes/index.js';
 import * as entities from '../../../example-app/dist/back-ends/typeorm/entities.js';
+import { kavoTracks } from './kavo.mjs';
 import { MODELS } from './models.mjs';
 
 const url = process.env.DATABASE_URL;
@@ -97,4 +98,6 @@ async function serve(metadata) {
 
 const peers = await serve({ controllers });
 const ours = await serve({ imports: [dynamic.DynamicQueryModule.forRoot()], controllers: own });
-console.log(JSON.stringify({ peers, ours }));
+// Kavo's exception filter is global, so it gets an app of its own.
+const kavo = await serve(kavoTracks(source, entities.Track));
+console.log(JSON.stringify({ peers, kavo, ours }));

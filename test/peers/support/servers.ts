@@ -16,6 +16,7 @@ export async function startServers(settings = {}) {
   const origins = JSON.parse(String(await once(server.stdout, 'data')));
   return {
     peer: client(origins.peers),
+    kavo: client(origins.kavo),
     ours: { tracks: client(example.origin), employees: client(origins.ours) },
     close: () => (server.kill(), database.close()),
   };
