@@ -57,6 +57,10 @@ function checkWithoutOptionalPeers() {
   const folder = makeApp('no-optional-peers', {
     dependencies: { 'nestjs-dynamic-query': SOURCES.tarball },
   });
+  const installed = path.join(folder, 'node_modules/nestjs-dynamic-query/package.json');
+  const { scripts } = JSON.parse(fs.readFileSync(installed, 'utf8'));
+  for (const name of ['preinstall', 'install', 'postinstall', 'prepare'])
+    assert.ok(!(name in scripts), `npm 11 warns of the script "${name}"`);
   for (const name of ['@nestjs', 'rxjs'])
     assert.ok(!fs.existsSync(path.join(folder, 'node_modules', name)), `${name} was installed`);
   for (const load of ['require', 'import']) {
