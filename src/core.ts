@@ -1,8 +1,10 @@
 export { DynamicQueryDto } from './ast/dynamic-query.dto.js';
+export { field, type FieldReference } from './ast/field-reference.js';
 export type { FilterObject } from './ast/filter-object.js';
 export type { SqlPiece, SqlTag } from './ast/filter-object.js';
 export type {
   AndNode,
+  ComparisonNode,
   ConditionNode,
   Direction,
   FieldsNode,

@@ -23,6 +23,17 @@ export type ConditionNode =
   | Condition<OperatorTaking<'two'>, readonly [FilterValue, FilterValue]>
   | Condition<OperatorTaking<'many'>, readonly FilterValue[]>;
 
+export const COMPARING_OPERATORS = ['eq', 'ne', 'gt', 'gte', 'lt', 'lte'] as const;
+
+/** One field against another, as the app writes with `field()`. No client can send one. */
+export interface ComparisonNode {
+  readonly kind: 'comparison';
+  readonly path: string;
+  readonly operator: (typeof COMPARING_OPERATORS)[number];
+  /** The other field's path. It starts where `path` does. */
+  readonly other: string;
+}
+
 /**
  * One filter object. Behind a to-many relation, the positive conditions that are direct members
  * of the same `and` hold for the same related row, so nested `and` nodes must not be merged.
@@ -58,7 +69,8 @@ export interface NativeNode {
   readonly native: Native;
 }
 
-export type FilterNode = ConditionNode | AndNode | OrNode | NotNode | QuantifierNode | NativeNode;
+export type FilterNode =
+  ConditionNode | ComparisonNode | AndNode | OrNode | NotNode | QuantifierNode | NativeNode;
 
 export type Direction = 'asc' | 'desc';
 export type NullsOrder = 'last' | 'first' | 'native';

@@ -55,7 +55,7 @@ export function failingClosed(node: FilterNode, otherwise = false): FilterNode {
       node.kind,
       node.filters.map((one) => failingClosed(one, otherwise)),
     );
-  if (node.kind === 'native') return node;
+  if (node.kind === 'native' || node.kind === 'comparison') return node;
   const isReversed = node.kind === 'not' || node.kind === 'none';
   return Object.freeze({ ...node, filter: failingClosed(node.filter, otherwise !== isReversed) });
 }

@@ -34,13 +34,16 @@ interface Declared {
 }
 
 /** The type of a custom filter or a computed field, as far as its rule states it. */
-type TypeIn<Rule> = Rule extends { count: string } | { length: string }
+type TypeIn<Rule> = Rule extends
+  { count: string } | { countDistinct: string } | { position: string } | { length: string }
   ? number
-  : Rule extends { type: infer Type extends string }
-    ? Type extends keyof Declared
-      ? Declared[Type]
-      : string
-    : unknown;
+  : Rule extends { exists: string }
+    ? boolean
+    : Rule extends { type: infer Type extends string }
+      ? Type extends keyof Declared
+        ? Declared[Type]
+        : string
+      : unknown;
 
 type ComputedIn<Rules, Name> =
   | (Rules extends { computed: infer All } ? All[Name & keyof All] : never)

@@ -117,6 +117,17 @@ export function testerOf(
   return (value) => value !== null && found(value as unknown[]) >= needed !== test.negated;
 }
 
+/** A function that compares two values of a field's type. With null on either side it is false. */
+export function fieldsTester(
+  field: Field,
+  comparison: Comparison,
+): (a: unknown, b: unknown) => boolean {
+  // Values that an enum does not declare share a rank.
+  const compare = field.type === 'enum' ? (bySize as Comparator) : comparatorFor(field);
+  const form = field.type === 'enum' ? String : (value: unknown): unknown => value;
+  return (a, b) => a !== null && b !== null && HOLDS[comparison](compare(form(a), form(b)));
+}
+
 /** A function that tells whether a row fits `where`, from one for each of its leaves. */
 export function conditionOf<Row>(
   where: Where,

@@ -4,6 +4,7 @@ import type {
   Expression,
   FieldRef,
   NativePiece,
+  RelatedAggregate,
   Points,
   ScopedRelation,
   Where,
@@ -13,7 +14,8 @@ import type { Field, Relation } from '../schema/model.js';
 import { isPlainObject } from '../values/as-text.js';
 import { valueAt } from '../values/dotted-paths.js';
 import { accumulatorFor } from './accumulators.js';
-import { conditionOf, testerOf } from './compare.js';
+import { conditionOf, fieldsTester, identityOf, testerOf } from './compare.js';
+import { distantRows } from './distant-rows.js';
 import type { ReaderOf } from './order.js';
 import { typedValue } from './typed-value.js';
 
@@ -72,16 +74,28 @@ type Evaluators = {
 
 const EXPRESSIONS: Evaluators = {
   aggregate(node) {
-    const [behind, fits] = [rowBehind(node.via), whereOf(node.where, true)];
+    const path = [...node.via, node.relation];
+    const start = path.findIndex(({ many }) => many);
+    const [behind, rowsOf] = [rowBehind(path.slice(0, start)), rowsAlong(path.slice(start), node)];
     const read = node.of && valueOf(node.of);
     // Many rows may lead to one owner.
     const resultFor = cachedBy((owner: Row) => {
       const accumulator = accumulatorFor(node);
-      for (const row of relatedRows(owner, node.relation).filter(fits))
-        accumulator.add(read?.(row), 1);
+      for (const row of rowsOf(owner)) accumulator.add(read?.(row), 1);
       return accumulator.result();
     });
     return (row) => resultFor(behind(row) ?? {});
+  },
+  exists: ({ test }) => whereOf(test),
+  position({ of, values }) {
+    const read = valueOf(of);
+    const places = new Map(values.map((value, at) => [identityOf(of.field, value), at]));
+    return (row) => places.get(identityOf(of.field, read(row))) ?? null;
+  },
+  comparison({ comparison, of: [one, other] }) {
+    const [left, right] = [valueOf(one), valueOf(other)];
+    const holds = fieldsTester(one.field, comparison);
+    return (row) => holds(left(row), right(row));
   },
   length: (node, field) => derivedReader(node, field, valueOf),
   first: (node, field) => derivedReader(node, field, valueOf),
@@ -135,6 +149,18 @@ function pointsOf(points: Points): OfRow<number> {
     total(relatedRows(owner, points.relation).filter(fits)),
   );
   return (row) => totalFor(behind(row) ?? {});
+}
+
+/** The rows that an aggregate is over. `path` starts with its first to-many relation. */
+function rowsAlong(
+  path: readonly ScopedRelation[],
+  { where }: RelatedAggregate,
+): OfRow<readonly Row[]> {
+  const steps = path.map((relation, at) => {
+    const fits = whereOf(at === path.length - 1 ? where : (relation.scope ?? true), true);
+    return (row: Row) => relatedRows(row, relation).filter(fits);
+  });
+  return steps[1] ? distantRows(path, steps, valueOf) : steps[0]!;
 }
 
 /** Reads a computed field that needs nothing but other fields, from any kind of row. */

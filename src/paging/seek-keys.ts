@@ -14,6 +14,7 @@ export const isSeekable = (backEnd: BackEnd, key: OrderKey): boolean =>
 
 /** A sum of floats depends on the order of adding, so two statements may differ in its last digit. */
 function isRepeatable({ expression }: FieldRef): boolean {
+  if (expression?.kind === 'first') return expression.of.every(isRepeatable);
   const adds = expression?.kind === 'aggregate' && /sum|avg/.test(expression.function);
   return !adds || (expression.of!.field.stored ?? expression.of!.field).type !== 'float';
 }
@@ -45,8 +46,8 @@ export async function seekKeys(backEnd: BackEnd, plan: Plan): Promise<SeekKey[]>
 
 function isNeverNull({ expression }: FieldRef): boolean {
   if (expression?.kind === 'first') return expression.otherwise !== undefined;
-  if (expression?.kind === 'aggregate') return expression.function === 'count';
-  if (expression?.kind === 'score') return true;
+  if (expression?.kind === 'aggregate') return expression.function.startsWith('count');
+  if (expression?.kind === 'score' || expression?.kind === 'exists') return true;
   return expression?.kind === 'length';
 }
 

@@ -53,6 +53,12 @@ function seenFrom(
     return filter && { kind: 'not', filter };
   }
   const full = prefix + node.path;
+  if (node.kind === 'comparison') {
+    const paths = [full, prefix + node.other];
+    if (!paths.every((one) => one.startsWith(`${path}.`))) return undefined;
+    const [own, other] = paths.map((one) => one.slice(path.length + 1));
+    return { ...node, path: own!, other: other! };
+  }
   if (full.startsWith(`${path}.`)) {
     const inner = { ...node, path: full.slice(path.length + 1) };
     return inner.kind === 'condition' ? onOneRow(inner, path, rules) : inner;

@@ -27,6 +27,16 @@ export type Via = readonly ScopedRelation[];
 /** The value of a computed field. */
 export type Expression =
   | RelatedAggregate
+  /** Whether `test` holds. A filter has the test itself in place of this. */
+  | { readonly kind: 'exists'; readonly test: Exists | false }
+  /** The index of the first of `values` that the field equals, or null. */
+  | { readonly kind: 'position'; readonly of: FieldRef; readonly values: readonly FilterValue[] }
+  /** Whether two fields of one type compare so. False if either is null. Only a filter has it. */
+  | {
+      readonly kind: 'comparison';
+      readonly comparison: Exclude<Comparison, 'ne'>;
+      readonly of: readonly [FieldRef, FieldRef];
+    }
   | Score
   /** Zero for a null array. */
   | { readonly kind: 'length'; readonly of: FieldRef }
@@ -37,10 +47,13 @@ export type Expression =
   | { readonly kind: 'lower'; readonly of: FieldRef }
   | ({ readonly kind: 'native' } & NativePiece);
 
-/** An aggregate of the rows of `relation`, which is reached through the to-one relations `via`. */
+/**
+ * An aggregate of the rows of `relation`, which is reached through `via`. Some of those may be
+ * to-many relations too, and a row that is reached in several ways counts once.
+ */
 export interface RelatedAggregate {
   readonly kind: 'aggregate';
-  readonly function: Exclude<AggregateFunction, 'countDistinct'>;
+  readonly function: AggregateFunction;
   readonly via: Via;
   readonly relation: ScopedRelation;
   /** These two start at the related row. A count has no `of`. */

@@ -88,7 +88,7 @@ function pruned(
   isDropped: (node: FilterNode, path: string) => boolean,
 ): FilterNode | undefined {
   if (node.kind === 'native' || (node.kind === 'and' && node.scope)) return node;
-  if (node.kind === 'condition')
+  if (node.kind === 'condition' || node.kind === 'comparison')
     return isDropped(node, joinPath(prefix, node.path)) ? undefined : node;
   if (node.kind === 'and' && node.custom) {
     return isDropped(node, joinPath(prefix, node.custom)) ? undefined : node;

@@ -6,7 +6,7 @@ import type { RulesConfig } from '../rules/rules-config.js';
 import type { Settings } from '../rules/settings.js';
 import { cachedBy } from '../schema/lazy.js';
 import { parseAppFilter, relatedFilter } from '../validate/app-filter/app-filter.js';
-import { parseAppValue } from '../validate/app-filter/app-value.js';
+import { expectComputedValues } from '../validate/app-filter/computed-values.js';
 import { UNANSWERED, type Asking } from '../validate/asking.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
 import { isThenable } from '../values/maybe-async.js';
@@ -53,9 +53,7 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
         const { computed } = field;
         within(`computed: ${field.name}: where`, () => relatedFilter(computed, rules, clock));
       }
-      const otherwise = field.computed?.kind === 'first' ? field.computed.otherwise : undefined;
-      if (otherwise === undefined || (otherwise === 'now' && field.type === 'datetime')) continue;
-      within('computed', () => parseAppValue(field.name, otherwise, field, { settings }));
+      within('computed', () => expectComputedValues(field, catalogue.model!, settings));
     }
   });
   new Scopes(rules, NO_REQUEST_YET, clock);

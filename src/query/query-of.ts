@@ -105,21 +105,25 @@ type WithComputed<Row, Computed, Listed> = [KeysIn<Computed> & Listed] extends [
       [Name in KeysIn<Computed> & Listed & string]: ComputedValue<Row, Option<Computed, Name>>;
     };
 
+type NullUnlessReplaced<Rule> = Rule extends { otherwise: NonNullable<unknown> } ? never : null;
+
 /** An aggregate of no rows is null. Other kinds of computed field are `unknown`. */
 type ComputedValue<Row, Rule> = Rule extends
-  { count: string } | { length: string } | { relevance: true }
+  { count: string } | { countDistinct: string } | { length: string } | { relevance: true }
   ? number
-  : Rule extends { avg: string }
-    ? number | null
-    : Rule extends { sum: infer Path } | { min: infer Path } | { max: infer Path }
-      ? ValueAt<Row, Path, never> | null
-      : Rule extends { firstOf: readonly (infer Path)[] }
-        ? Rule extends { otherwise: NonNullable<unknown> }
-          ? Exclude<ValueAt<Row, Path, never>, null>
-          : ValueAt<Row, Path, never>
-        : Rule extends { type: infer Type extends keyof RowValues }
-          ? RowValues[Type] | null
-          : unknown;
+  : Rule extends { exists: string }
+    ? boolean
+    : Rule extends { avg: string } | { position: string }
+      ? number | NullUnlessReplaced<Rule>
+      : Rule extends { sum: infer Path } | { min: infer Path } | { max: infer Path }
+        ? Exclude<ValueAt<Row, Path, never>, null> | NullUnlessReplaced<Rule>
+        : Rule extends { firstOf: readonly (infer Path)[] }
+          ? Rule extends { otherwise: NonNullable<unknown> }
+            ? Exclude<ValueAt<Row, Path, never>, null>
+            : ValueAt<Row, Path, never>
+          : Rule extends { type: infer Type extends keyof RowValues }
+            ? RowValues[Type] | null
+            : unknown;
 
 /** A row has null where its entity's type allows a missing value. */
 type Present<Value> = undefined extends Value

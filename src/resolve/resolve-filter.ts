@@ -1,4 +1,5 @@
 import type { FilterValue } from '../ast/nodes.js';
+import { beyondBackEnd } from '../back-end/refusals.js';
 import { fineTime } from '../memory/compare.js';
 import { behind, withoutJoins } from '../plan/filter/without-joins.js';
 import { mapLeaves } from '../plan/logic.js';
@@ -101,7 +102,8 @@ const COMPUTATIONS: {
     name: string,
   ) => ResolvedComputation;
 } = {
-  aggregate({ kind, function: fn, via, relation, of, where }) {
+  aggregate({ kind, function: fn, via, relation, of, where }, name) {
+    if (fn === 'countDistinct' || via.some(({ many }) => many)) throw notResolved(name);
     if (!of && !via[0]) return { kind: 'count', path: relation.name, where: resolveFilter(where) };
     return {
       kind,
@@ -111,6 +113,15 @@ const COMPUTATIONS: {
       where: resolveFilter(where),
       reachable: resolveFilter(!hasScope(via) || behind(via, true)),
     };
+  },
+  exists(_, name) {
+    throw notResolved(name);
+  },
+  position(_, name) {
+    throw notResolved(name);
+  },
+  comparison() {
+    throw beyondBackEnd('filter', 'resolveQuery has no form for field()');
   },
   length: ({ kind, of }) => ({ kind, of: resolveField(of) }),
   lower: ({ kind, of }) => ({ kind, of: resolveField(of) }),
@@ -144,6 +155,9 @@ function resolvePoints(points: Points): ResolvedPoints {
 
 const plain = (value: FilterValue): ResolvedValue =>
   typeof value === 'object' ? value.toISOString() : value;
+
+const notResolved = (name: string): Error =>
+  beyondBackEnd('query', `resolveQuery has no form for the computed field "${name}"`);
 
 const cannotCarry = (what: string): Error =>
   new Error(`resolveQuery cannot carry ${what}: it is code for one back end, not data`);

@@ -1,3 +1,4 @@
+import type { FieldReference } from '../ast/field-reference.js';
 import type { Group, Operator, Quantifier } from '../ast/operators.js';
 import type { Related, Scalar } from '../client/model-paths.js';
 import type { Each, SchemaRow } from '../client/names.js';
@@ -34,20 +35,43 @@ type IsPath<Rules, Path extends string> =
 /** Keywords ignore letter case and may start with `$`. */
 type Keyword<Key extends string> = Lowercase<Key extends `$${infer Bare}` ? Bare : Key>;
 
-type WrongAt<Rules, Key extends string, Value, At extends string, Depth extends 0[]> =
+/** The path in `field()` begins at `Start`, as does the filter object that it is in. */
+type WrongReference<Rules, Value, Start extends string> =
+  Value extends FieldReference<infer Path>
+    ? string extends Path
+      ? never
+      : true extends IsPath<Rules, `${Start}${Path}`>
+        ? never
+        : `${Start}${Path}`
+    : never;
+
+type WrongAt<
+  Rules,
+  Key extends string,
+  Value,
+  At extends string,
+  Depth extends 0[],
+  Start extends string,
+> =
   true extends IsPath<Rules, `${At}${Key}`>
-    ? WrongPaths<Rules, Value, `${At}${Key}.`, Depth>
+    ? WrongPaths<Rules, Value, `${At}${Key}.`, Depth, Start> | WrongReference<Rules, Value, Start>
     : Keyword<Key> extends Group | (At extends '' ? never : Quantifier)
       ? WrongPaths<Rules, Value extends readonly (infer Branch)[] ? Branch : Value, At, Depth>
       : Keyword<Key> extends 'native' | (At extends '' ? never : Lowercase<Operator> | 'nin')
-        ? never
+        ? WrongReference<Rules, Value, Start>
         : `${At}${Key}`;
 
 /**
  * The keys of a filter object that are neither paths nor keywords. A declared type may be recursive,
  * so nothing is looked for below an optional key, or more than eight levels down.
  */
-export type WrongPaths<Rules, Filter, At extends string = '', Depth extends 0[] = []> =
+export type WrongPaths<
+  Rules,
+  Filter,
+  At extends string = '',
+  Depth extends 0[] = [],
+  Start extends string = At,
+> =
   Filter extends Record<string, unknown>
     ? string extends keyof Filter
       ? never
@@ -59,7 +83,8 @@ export type WrongPaths<Rules, Filter, At extends string = '', Depth extends 0[] 
               Key,
               Filter extends Record<Key, unknown> ? Filter[Key] : never,
               At,
-              [...Depth, 0]
+              [...Depth, 0],
+              Start
             >;
           }[keyof Filter & string]
     : never;

@@ -1,3 +1,4 @@
+import type { AggregateFunction } from '../ast/aggregates.js';
 import type { FilterObject, Native } from '../ast/filter-object.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
@@ -52,12 +53,14 @@ export type Computation =
   | { readonly kind: 'count' | 'length'; readonly path: string }
   | {
       readonly kind: 'aggregate';
-      readonly function: 'count' | 'sum' | 'avg' | 'min' | 'max';
-      /** The path of a to-many relation. `of` and `where` start at its rows. */
+      readonly function: AggregateFunction | 'exists';
+      /** The path of a relation, which is a to-many one unless for `exists`. `of` and `where` start at its rows. */
       readonly path: string;
       readonly of?: string;
       readonly where?: FilterObject | ((request: never, tools: never) => unknown);
+      readonly otherwise?: FilterValue;
     }
+  | { readonly kind: 'position'; readonly path: string; readonly values: readonly FilterValue[] }
   | { readonly kind: 'json'; readonly path: string; readonly keys: readonly string[] }
   | { readonly kind: 'relevance' }
   | { readonly kind: 'native'; readonly native: Native }

@@ -38,9 +38,13 @@ export class Orm {
   constructor(readonly config: Configuration) {
     this.driver = config.getDriver() as unknown as Driver;
     this.platform = this.driver.getPlatform();
-    this.dialect = { ...dialectOf(this.platform), placeholders: (at) => `${MARK}${at}${MARK}` };
-    this.isVersion6 = !(Symbol.iterator in this.driver.getMetadata().getAll());
     this.zone = this.platform.getTimezone() ?? 'local';
+    this.dialect = {
+      ...dialectOf(this.platform),
+      zoneOfTimes: this.zone,
+      placeholders: (at) => `${MARK}${at}${MARK}`,
+    };
+    this.isVersion6 = !(Symbol.iterator in this.driver.getMetadata().getAll());
   }
 
   find(entity: unknown): Meta | undefined {

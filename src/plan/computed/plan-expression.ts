@@ -1,6 +1,7 @@
 import type { Computation, Field } from '../../schema/model.js';
 import type { Expression, FieldRef } from '../plan.js';
 import { planConstant } from './constant.js';
+import { planPosition } from './position.js';
 import { planCount, planRelatedAggregate } from './related-aggregate.js';
 import { planRelevance } from './relevance.js';
 import type { Surroundings } from './surroundings.js';
@@ -16,7 +17,9 @@ export function planExpression(
     case 'count':
       return planCount(computed.path, around);
     case 'aggregate':
-      return planRelatedAggregate(computed, around);
+      return planRelatedAggregate(field, computed, around);
+    case 'position':
+      return planPosition(refTo(computed.path), computed.values, around);
     case 'length':
       return { kind: 'length', of: refTo(computed.path) };
     case 'json':

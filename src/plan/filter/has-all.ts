@@ -1,6 +1,6 @@
 import type { FilterValue } from '../../ast/nodes.js';
 import type { Field } from '../../schema/model.js';
-import type { Compare, Exists, Junction, Predicate, Where } from '../plan.js';
+import type { Compare, Exists, FieldRef, Junction, Predicate, Where } from '../plan.js';
 import {
   factored,
   fieldKey,
@@ -139,10 +139,15 @@ export function subqueriesIn(where: Where | Cover): number {
   if (typeof where === 'boolean') return 0;
   if ('parts' in where) return sum(withCovers(where).map(subqueriesIn));
   if (where.kind === 'exists') return 1 + subqueriesIn(where.where);
-  if (where.kind !== 'cover')
-    return Number('ref' in where && /^(count|aggregate)$/.test(where.ref.expression?.kind ?? ''));
+  if (where.kind !== 'cover') return 'ref' in where ? subqueriesOf(where.ref) : 0;
   const own = where.isCountable ? 1 : Math.ceil(where.tests.length / AGGREGATES_TO_A_SUBQUERY);
   return own + sum(where.steps.map((step) => subqueriesIn(step.where)));
+}
+
+function subqueriesOf({ expression }: FieldRef): number {
+  if (expression?.kind === 'aggregate') return 1 + expression.via.filter(({ many }) => many).length;
+  const isOfFields = expression?.kind === 'first' || expression?.kind === 'comparison';
+  return isOfFields ? sum(expression.of.map(subqueriesOf)) : 0;
 }
 
 const sum = (numbers: readonly number[]): number => numbers.reduce((all, one) => all + one, 0);

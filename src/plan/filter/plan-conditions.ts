@@ -1,9 +1,11 @@
 import { otherwiseOf } from '../../ast/marks.js';
-import type { ConditionNode, FilterValue } from '../../ast/nodes.js';
+import type { ComparisonNode, ConditionNode, FilterValue } from '../../ast/nodes.js';
 import { POSITIVE_FORMS, type Operator } from '../../ast/operators.js';
+import { expectComparable } from '../../schema/comparable.js';
 import { whyNotAsShown } from '../../schema/converters/limitations.js';
 import type { Field, Model } from '../../schema/model.js';
 import { pathOf, whyNotFollowed } from '../../schema/resolve-path.js';
+import { fieldsCompared, withPlainExists } from '../computed/booleans.js';
 import type { Locator } from '../locate.js';
 import { allOf, exists, markedAsShown, not } from '../logic.js';
 import type { Via, Where } from '../plan.js';
@@ -19,6 +21,8 @@ interface Test {
   readonly operator: FieldOperator;
   readonly value: unknown;
   readonly timeZone: string;
+  /** The field that stands in place of `value`. It is behind the same to-many relations. */
+  readonly other?: { readonly relations: Via; readonly field?: Field };
 }
 
 const positiveFormOf = (operator: Operator): Operator | undefined =>
@@ -26,7 +30,7 @@ const positiveFormOf = (operator: Operator): Operator | undefined =>
 
 /** Plans the conditions of one filter object. */
 export function planConditions(
-  conditions: readonly ConditionNode[],
+  conditions: readonly (ConditionNode | ComparisonNode)[],
   model: Model,
   locator: Locator,
   isSent: boolean,
@@ -35,6 +39,12 @@ export function planConditions(
   const sharingRows: Test[] = [];
   const judgedAlone: Where[] = [];
   for (const condition of conditions) {
+    if (condition.kind === 'comparison') {
+      const test = comparingTest(condition, model, locator);
+      if (condition.operator === 'ne') judgedAlone.push(not(onSameRows([test], locator)));
+      else sharingRows.push(test);
+      continue;
+    }
     const { path, operator: written, value } = condition;
     const asField = locator.locate(model, path);
     const otherwise = otherwiseOf(condition);
@@ -68,6 +78,17 @@ export function planConditions(
   return allOf([onSameRows(sharingRows, locator), ...judgedAlone]);
 }
 
+function comparingTest(node: ComparisonNode, model: Model, locator: Locator): Test {
+  const sideAt = (path: string): NonNullable<Test['other']> & { path: string } => ({
+    path,
+    ...locator.locate(model, path),
+  });
+  const [own, other] = [sideAt(node.path), sideAt(node.other)];
+  const operator = node.operator === 'ne' ? 'eq' : node.operator;
+  expectComparable(own, operator, other);
+  return { ...own, operator, value: undefined, timeZone: 'UTC', other };
+}
+
 /** The adapter's model may know more than the rules' schema, and a required field may be missing. */
 function testAsShown({ operator, value }: ConditionNode, field: Field, { query }: Locator): Where {
   const reason = whyNotAsShown(field);
@@ -88,7 +109,11 @@ function onSameRows(tests: readonly Test[], locator: Locator): Where {
       continue;
     }
     const group = behind.get(pathOf(toMany)) ?? { toMany, tests: [] };
-    group.tests.push({ ...test, relations: test.relations.slice(toMany.length) });
+    const past = <Side extends Pick<Test, 'relations'>>(side: Side): Side => ({
+      ...side,
+      relations: side.relations.slice(toMany.length),
+    });
+    group.tests.push(past(test.other ? { ...test, other: past(test.other) } : test));
     behind.set(pathOf(toMany), group);
   }
   const related = Array.from(behind.values(), (group) =>
@@ -97,8 +122,12 @@ function onSameRows(tests: readonly Test[], locator: Locator): Where {
   return allOf([...direct, ...related]);
 }
 
-function onThisRow({ relations, field, operator, value, timeZone }: Test, locator: Locator): Where {
-  if (field) return fieldTest(locator.ref(relations, field), operator, value, timeZone);
+function onThisRow(test: Test, locator: Locator): Where {
+  const { relations, field, operator, value, timeZone, other } = test;
+  const ref = field && locator.ref(relations, field);
+  if (other)
+    return fieldsCompared(ref!, operator as 'eq', locator.ref(other.relations, other.field!));
+  if (ref) return withPlainExists(fieldTest(ref, operator, value, timeZone));
   const present = existsAt(relations, true);
   return value ? not(present) : present;
 }

@@ -1,5 +1,11 @@
 import { isAddedByApp } from '../../ast/marks.js';
-import type { AndNode, FilterNode, QuantifierNode } from '../../ast/nodes.js';
+import type {
+  AndNode,
+  ComparisonNode,
+  ConditionNode,
+  FilterNode,
+  QuantifierNode,
+} from '../../ast/nodes.js';
 import type { BoundQuery } from '../../query/bound-query.js';
 import { searchMarkOf } from '../../rules/whitelists/search-rules.js';
 import type { Model } from '../../schema/model.js';
@@ -10,6 +16,9 @@ import { subqueriesIn } from './has-all.js';
 import { existsAt, planConditions } from './plan-conditions.js';
 import { planFieldSearch } from './plan-search.js';
 import { shareRelations } from './share-relations.js';
+
+const isOnField = (node: FilterNode): node is ConditionNode | ComparisonNode =>
+  node.kind === 'condition' || node.kind === 'comparison';
 
 /** `isSent` marks a client's filter. What hides rows means the same whatever the rules allow. */
 export function planFilter(
@@ -31,6 +40,8 @@ export function planFilter(
         if (search) return signed(planFieldSearch(node, search.ignoreAccents, model, locator));
         return signed(planConditions([node], model, locator, isSent));
       }
+      case 'comparison':
+        return signed(planConditions([node], model, locator, isSent));
       case 'and':
         return planObject(node, model, negated);
       case 'or':
@@ -45,8 +56,8 @@ export function planFilter(
   }
 
   function planObject({ filters }: AndNode, model: Model, negated: boolean): Where {
-    const conditions = filters.filter((member) => member.kind === 'condition');
-    const groups = filters.filter((member) => member.kind !== 'condition');
+    const conditions = filters.filter(isOnField);
+    const groups = filters.filter((member) => !isOnField(member));
     const own = planConditions(conditions, model, locator, isSent);
     const nested = groups.map((group) => plan(group, model, negated));
     return negated ? anyOf([not(own), ...nested]) : allOf([own, ...nested]);

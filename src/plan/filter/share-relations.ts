@@ -50,6 +50,8 @@ function shareKey(part: Predicate, kind: Junction['kind']): string | undefined {
 /** The values of a test that is a plain `eq` or `in`. */
 export function valuesOf(test: Predicate): readonly FilterValue[] | undefined {
   if ('asShown' in test && test.asShown) return undefined;
+  // All comparisons of two fields have one name, so they would pass for tests of one field.
+  if ('ref' in test && test.ref.expression?.kind === 'comparison') return undefined;
   if (test.kind === 'in') return test.negated ? undefined : test.values;
   const isPlain =
     test.kind === 'compare' && test.comparison === 'eq' && !test.micros && !test.stored;

@@ -95,6 +95,7 @@ export function relationsWithinReach(rules: CompiledRules): Relation[] {
 export function pathsIn(node: FilterNode): string[] {
   if (node.kind === 'native' || (node.kind === 'and' && node.scope)) return [];
   if (node.kind === 'condition') return [node.path];
+  if (node.kind === 'comparison') return [node.path, node.other];
   if ('filters' in node) return node.filters.flatMap(pathsIn);
   if (node.kind === 'not') return pathsIn(node.filter);
   return [node.path, ...pathsIn(node.filter).map((inner) => joinPath(node.path, inner))];

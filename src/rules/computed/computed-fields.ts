@@ -8,15 +8,19 @@ import { firstOf } from './first-of.js';
 import { json } from './json.js';
 import { length } from './length.js';
 import { nativeBeside } from './native.js';
-import { aggregate, count } from './related-aggregates.js';
+import { position } from './position.js';
+import { aggregate, count, exists } from './related-aggregates.js';
 import { relevance } from './relevance.js';
 
 const DEFINERS = {
   count,
+  exists,
+  countDistinct: aggregate('countDistinct'),
   sum: aggregate('sum'),
   avg: aggregate('avg'),
   min: aggregate('min'),
   max: aggregate('max'),
+  position,
   length,
   firstOf,
   json,

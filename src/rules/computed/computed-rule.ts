@@ -7,18 +7,26 @@ import type { FromRequest } from '../options.js';
 /** The related rows that an aggregate covers: those in the relation's scope that fit `where`. */
 interface OverRelatedRows {
   readonly where?: FilterObject | FromRequest<FilterObject>;
+  /** The value in place of null. For times, it may be `now`. */
+  readonly otherwise?: FilterValue;
 }
 
 export type ComputedRule =
-  /** The number of rows in a to-many relation. */
+  /** The number of rows in a to-many relation. Behind several, each row of the last counts once. */
   | ({ readonly count: string } & OverRelatedRows)
-  /** `sum`, `avg`, `min` and `max` take the path of a field behind one to-many relation, and are null over no values. */
+  /** Whether a relation has a row. */
+  | ({ readonly exists: string } & OverRelatedRows)
+  /** The number of different values that a field behind a to-many relation has, null aside. */
+  | ({ readonly countDistinct: string } & OverRelatedRows)
+  /** `sum`, `avg`, `min` and `max` take the path of a field behind a to-many relation, and are null over no values. */
   | ({ readonly sum: string } & OverRelatedRows)
   | ({ readonly avg: string } & OverRelatedRows)
   | ({ readonly min: string } & OverRelatedRows)
   | ({ readonly max: string } & OverRelatedRows)
   /** How well the row matches `search`, by the `weight`s of the search fields. Zero with no search. */
   | { readonly relevance: true }
+  /** The index of a field's value in a list, or null: a custom order. */
+  | { readonly position: string; readonly in: readonly (FilterValue | bigint)[] }
   /** The number of items in an array field. */
   | { readonly length: string }
   /** The first of these fields that is not null. For times, `otherwise` may be `now`. */

@@ -5,8 +5,10 @@ import type { Expression, FieldRef, NativePiece, RelatedAggregate } from '../../
 import type { Dialect, JsonType } from '../dialects/dialect.js';
 import { bind, joined, sql, type Fragment } from '../fragment.js';
 import type { Column } from '../tables/table.js';
+import { aggregatedRows } from './aggregated-rows.js';
 import { AGGREGATES, keepsValues, resultColumn } from './aggregates.js';
 import { commaLists } from './comma-lists.js';
+import { comparingFields } from './field-comparison.js';
 import type { FromClause } from './from-clause.js';
 import { operand, toStored } from './operands.js';
 import { scoreSql } from './score.js';
@@ -46,7 +48,7 @@ export function roundedAt(ref: FieldRef, from: FromClause): Fragment | undefined
 
 /** A field's value, in the form in which a function takes it. */
 export const inputAt = (fn: AggregateFunction, ref: FieldRef, from: FromClause): Fragment =>
-  (keepsValues(fn) ? valueAt : comparedAt)(ref, from);
+  (keepsValues(fn) && ref.field.type !== 'string' ? valueAt : comparedAt)(ref, from);
 
 export const arraysOf = (ref: FieldRef, { dialect }: FromClause): Dialect['arrays'] =>
   columnOf(ref).stored.isCommaList ? commaLists(dialect) : dialect.arrays;
@@ -61,6 +63,19 @@ type Writers = {
 
 const EXPRESSIONS: Writers = {
   aggregate: relatedAggregate,
+  exists({ test }, from, { field }) {
+    expectNoSqlServer(from, `can filter by "${field.name}", but not show or sort it`);
+    return sql`(${from.test(test)})`;
+  },
+  position({ of: ref, values }, from, { field }) {
+    expectNoSqlServer(from, `cannot compute the position "${field.name}"`);
+    const cases = values.map((value, at) => {
+      const isIt = from.test({ kind: 'compare', ref, comparison: 'eq', value });
+      return sql` WHEN ${isIt} THEN ${String(at)}`;
+    });
+    return sql`CASE${cases} END`;
+  },
+  comparison: (node, from) => sql`COALESCE(${fieldComparison(node, from)}, FALSE)`,
   length: ({ of }, from) => sql`COALESCE(${arraysOf(of, from).length(valueAt(of, from))}, 0)`,
   json: ({ of, keys }, from, { field }) =>
     from.dialect.jsonAt(valueAt(of, from), keys, field.type as JsonType),
@@ -87,19 +102,35 @@ const EXPRESSIONS: Writers = {
   native: (node, from) => from.once(node, () => nativeSql(node, from)),
 };
 
+function expectNoSqlServer({ dialect }: FromClause, reason: string): void {
+  if (dialect.name === 'mssql') throw beyondBackEnd('query', `SQL Server ${reason}`);
+}
+
+/** Unknown, and not false, where a field is null. */
+export function fieldComparison(
+  { comparison, of }: Extract<Expression, { kind: 'comparison' }>,
+  from: FromClause,
+): Fragment {
+  expectNoSqlServer(from, 'cannot compare two fields with field()');
+  const [left, right] = of.map((ref) => ({ value: comparedAt(ref, from), column: columnOf(ref) }));
+  return comparingFields(left!, comparison, right!, from.dialect);
+}
+
 const encodingOf = ({ stored, conversion }: Pick<Column, 'stored' | 'conversion'>): unknown =>
   stored.epochStep ?? (conversion?.isSalted || conversion?.encoding);
 
 function relatedAggregate(node: RelatedAggregate, from: FromClause): Fragment {
-  const { function: fn, via, relation, of, where } = node;
-  if (via[0] && !from.canJoin) {
+  const { function: fn, via, of } = node;
+  if (via.some(({ many }) => many))
+    expectNoSqlServer(from, 'cannot aggregate through several to-many relations');
+  if (via[0] && !via[0].many && !from.canJoin) {
     const owner = from.related(from.alias, via[0], via[0].scope ?? true);
     const found = sql`(SELECT ${relatedAggregate({ ...node, via: via.slice(1) }, owner)} ${owner.written()})`;
-    return of ? found : sql`COALESCE(${found}, 0)`;
+    return fn.startsWith('count') ? sql`COALESCE(${found}, 0)` : found;
   }
   if (of?.expression && from.dialect.aggregatesPlainValues)
     throw beyondBackEnd('query', `SQL Server cannot aggregate the computed "${of.field.name}"`);
-  const rows = from.related(from.aliasOf(via), relation, where);
+  const rows = aggregatedRows(node, from);
   const result = of
     ? AGGREGATES[fn](inputAt(fn, of, rows), columnOf(of), from.dialect)
     : 'COUNT(*)';

@@ -80,6 +80,21 @@ export class FromClause {
     return { clause, nearest };
   }
 
+  /** The rows that `relation` leads to from any of these, each once. Nothing may be added to these later. */
+  relatedToAny(relation: ScopedRelation): FromClause {
+    this.context.onRelation?.(relation);
+    const { on, junction } = relation as Link;
+    const near = junction ? this.joinJunction('JOIN', relation, this.alias, on) : this.alias;
+    const rows = FromClause.of(rowsBehind(relation), this.context);
+    const columns = (alias: string, side: 0 | 1): string =>
+      (junction?.on ?? on).map((pair) => `${alias}.${pair[side]}`).join(', ');
+    rows.conditions.push(
+      sql`(${columns(rows.alias, 1)}) IN (SELECT ${columns(near, 0)} ${this.written()})`,
+      ...this.ownConditions(relation, rows.alias),
+    );
+    return rows;
+  }
+
   /** Joins a to-many relation, and gives the same SELECT as the related rows see it. */
   descend(via: Via, relation: ScopedRelation): FromClause {
     const { alias } = this.follow('JOIN', this.aliasOf(via), relation, true);

@@ -21,7 +21,15 @@ import { chained, joined, sql, type Fragment } from '../fragment.js';
 import type { Column } from '../tables/table.js';
 import { asShown } from './as-shown.js';
 import { seekByScore, withValuesNamed } from './costly-values.js';
-import { arraysOf, roundedAt, columnOf, comparedAt, nativeSql, valueAt } from './expressions.js';
+import {
+  arraysOf,
+  roundedAt,
+  columnOf,
+  comparedAt,
+  fieldComparison,
+  nativeSql,
+  valueAt,
+} from './expressions.js';
 import { FromClause, type Context } from './from-clause.js';
 import { coverSubquery } from './has-all-subquery.js';
 import { comparing, operand, toStored } from './operands.js';
@@ -123,6 +131,8 @@ function disjuncts(parts: readonly Part[], from: FromClause): Fragment[] {
 
 function compare(test: Compare, from: FromClause): Fragment {
   const { ref, comparison, value, micros, stored: isStored } = test;
+  if (ref.expression?.kind === 'comparison' && comparison === 'eq')
+    return fieldComparison(ref.expression, from);
   const column = columnOf(ref);
   const { epochStep } = column.stored;
   // A cursor's value is a stored one, but a client may have written a time for a computed field.

@@ -111,6 +111,17 @@ export interface Dialect {
   readonly comparableEnum?: (column: Fragment) => Fragment;
   /** How a `time` column is compared and sorted. */
   readonly comparableTime?: (column: Fragment) => Fragment;
+  /** By stored type: how a column is compared with another, where one value has several forms. */
+  readonly comparableFields?: Partial<Record<FieldType, (column: Fragment) => Fragment>>;
+  /** Compares two times. `zone` is that of a column which has none. */
+  readonly compareTimeFields?: (
+    left: Fragment,
+    sign: string,
+    right: Fragment,
+    zone: string,
+  ) => Fragment;
+  /** The zone of the Dates that `compareTime` binds. Default: `local`. */
+  readonly zoneOfTimes?: string;
   /** Binds a Date, so that the driver decides the zone of a column that has none. */
   readonly compareTime?: TimeComparer;
   /** Binds text, and takes a column with no zone to be in UTC. Without `compareTime`, all do. */

@@ -21,6 +21,7 @@ import {
 } from './common.js';
 import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
 import { arrayLiteral, asText, avoiding, matches, mayMatchAny } from './postgres-text.js';
+import { compareTimeFields } from './postgres-times.js';
 import { POSTGRES_SHOWN } from './shown-forms.js';
 
 const asNumeric = (value: unknown): Fragment => sql`CAST(${bind(value)} AS NUMERIC)`;
@@ -142,6 +143,7 @@ export const postgres: Dialect = {
   mayMatchAny,
   compareTime: driverComparer(bind, (column, n) => sql`${column} - INTERVAL '${n} microseconds'`),
   compareUtc: utcComparer(utc),
+  compareTimeFields,
   utc,
   jsonAt(column, keys, type) {
     const [json, path] = [sql`CAST(${column} AS JSONB)`, `'{"${keys.join('","')}"}'`];

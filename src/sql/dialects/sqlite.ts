@@ -52,6 +52,11 @@ const JSON_TYPES: Record<JsonType, string> = {
 const paddedTime = (time: Fragment): Fragment =>
   sql`(${time} || SUBSTR('00:00:00.000000', LENGTH(${time}) + 1))`;
 
+function paddedInstant(time: Fragment): Fragment {
+  const bare = sql`RTRIM(REPLACE(REPLACE(${time}, 'T', ' '), '+00:00', ''), ' Z')`;
+  return sql`(${bare} || SUBSTR('0000-00-00 00:00:00.000000', LENGTH(${bare}) + 1))`;
+}
+
 const constant = (text: string): string =>
   `char(${Array.from(text, (one) => one.charCodeAt(0)).join(', ')})`;
 
@@ -149,6 +154,11 @@ export const sqlite: Dialect = {
   wholeInteger: (column) =>
     sql`CASE WHEN TYPEOF(${column}) = 'integer' AND ${column} NOT BETWEEN -${SAFE} AND ${SAFE} THEN CAST(${column} AS TEXT) ELSE ${column} END`,
   comparableTime: paddedTime,
+  comparableFields: {
+    datetime: paddedInstant,
+    bigint: castTo('INTEGER'),
+    decimal: castTo('NUMERIC'),
+  },
   casts: { number: (column) => column, text: (column) => sql`CAST(${column} AS TEXT)` },
   asText: (column) => sql`CAST(${column} AS TEXT)`,
   // LIKE always ignores case here, and only in ASCII.

@@ -1,5 +1,6 @@
+import { isFieldReference } from '../../ast/field-reference.js';
 import type { FilterObject, Native } from '../../ast/filter-object.js';
-import type { AndNode, ConditionNode, FilterNode } from '../../ast/nodes.js';
+import type { AndNode, ComparisonNode, ConditionNode, FilterNode } from '../../ast/nodes.js';
 import {
   groupNamed,
   operatorNamed,
@@ -25,6 +26,7 @@ import { TEXT } from '../context.js';
 import { PatternDto } from '../dto/value.dto.js';
 import { parseAppValue, type AppContext } from './app-value.js';
 import { deferredNode, isDeferred } from './deferred-filter.js';
+import { parseComparison } from './field-comparison.js';
 
 interface FilterContext extends Required<AppContext> {
   /** Given for a filter that a function made from a request: whether the client sent this very object. */
@@ -114,7 +116,8 @@ function parseCondition(
   operand: unknown,
   model: Model | undefined,
   context: FilterContext,
-): ConditionNode {
+): ConditionNode | ComparisonNode {
+  if (isFieldReference(operand)) return parseComparison(path, operator, operand, model);
   if (operand === null && (operator === 'eq' || operator === 'ne')) {
     // A user who has no team must not get every row that has none.
     if (context.refusesNull)

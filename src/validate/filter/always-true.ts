@@ -57,6 +57,11 @@ function testOf(node: FilterNode, model: Model | undefined, unknowns: Map<string
   if (node.kind === 'not') return negated(testOf(node.filter, model, unknowns));
   if (node.kind === 'condition') return conditionTest(node, model, unknowns);
   if (node.kind === 'native') return opaque(unknowns.size, unknowns);
+  if (node.kind === 'comparison') {
+    const { path, operator, other } = node;
+    const test = opaque([path, operator === 'ne' ? 'eq' : operator, { other }], unknowns);
+    return operator === 'ne' ? negated(test) : test;
+  }
   if ('filters' in node) {
     const tests = node.filters.map((member) => testOf(member, model, unknowns));
     const decisive = node.kind === 'or';

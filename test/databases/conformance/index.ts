@@ -11,6 +11,7 @@ import { deleted } from './deleted.js';
 import { differences } from './differences.js';
 import { drift } from './drift.js';
 import { entities } from './entities.js';
+import { fieldComparisons } from './field-comparisons.js';
 import { filters } from './filters.js';
 import { includeQueries } from './include-queries.js';
 import { iterate } from './iterate.js';
@@ -18,6 +19,7 @@ import { limits } from './limits.js';
 import { matches } from './matches.js';
 import { missingRows } from './missing-rows.js';
 import { options } from './options.js';
+import { relatedValues } from './related-values.js';
 import { relations } from './relations.js';
 import { relevance } from './relevance.js';
 import { rows } from './rows.js';
@@ -42,6 +44,8 @@ const PARTS = {
   includeQueries,
   entities,
   aggregates,
+  relatedValues,
+  fieldComparisons,
   cursors,
   converters,
   rules,

@@ -1,12 +1,14 @@
-import type { Expression, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
+import type { Exists, Expression, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
 import type { Field } from '../../../schema/model.js';
 import type { MongoRelation } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
+import { comparingFields, positionAmong } from './comparisons.js';
 import { scoreOf, type Scoring } from './score.js';
 
 /** What an expression uses of the pipeline that it is in. */
 interface Pipeline extends Scoring {
   aggregate(node: RelatedAggregate): string;
+  firstMatch(node: Exists): string;
 }
 
 const JSON_TYPES: Readonly<Record<string, readonly string[]>> = {
@@ -29,8 +31,15 @@ const WRITERS: Writers = {
   aggregate(node, pipeline) {
     const { path, foreignPath } = node.relation as MongoRelation;
     if (!node.of && !node.via[0] && !foreignPath && node.where === true) return sizeOf(path);
-    return { $ifNull: [{ $arrayElemAt: [`$${pipeline.aggregate(node)}`, 0] }, node.of ? null : 0] };
+    const ofNone = node.function.startsWith('count') ? 0 : null;
+    return { $ifNull: [{ $arrayElemAt: [`$${pipeline.aggregate(node)}`, 0] }, ofNone] };
   },
+  exists: ({ test }, pipeline) =>
+    test ? { $gt: [sizeOf(pipeline.firstMatch(test)), 0] } : { $literal: false },
+  position: ({ of, values }, pipeline) =>
+    positionAmong(`$${pipeline.pathOf(of)}`, of.field, values),
+  comparison: ({ comparison, of: [left, right] }, pipeline) =>
+    comparingFields(`$${pipeline.pathOf(left)}`, comparison, `$${pipeline.pathOf(right)}`),
   length: ({ of }, pipeline) => sizeOf(pipeline.pathOf(of)),
   first: ({ of, otherwise }, pipeline, field) => ({
     $ifNull: [

@@ -16,6 +16,7 @@ import type { Guards } from '../guards.js';
 import type { Document, MongoField, MongoModel, MongoRelation } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
 import { groupStages } from './aggregates.js';
+import { eachOnce } from './distinct-documents.js';
 import { hashOf, mayTie } from './exact-keys.js';
 import { expressionOf } from './expressions.js';
 import { lookup, ownOrder } from './lookup.js';
@@ -28,7 +29,6 @@ const MOST_OWN_LOOKUPS = 24;
 
 /** The stages for the documents of one model. What a stage needs is added just before it. */
 export class Pipeline {
-  readonly stages: Document[] = [];
   /** The fields that the stages add for their own use. */
   readonly helpers: string[] = [];
   private readonly known = new Map<unknown, unknown>();
@@ -36,6 +36,7 @@ export class Pipeline {
   constructor(
     readonly model: MongoModel,
     readonly guards: Guards,
+    readonly stages: Document[] = [],
   ) {}
 
   /** Conditions that need no lookup go first, with `base`. There an index serves them, and `$text` works. */
@@ -117,12 +118,37 @@ export class Pipeline {
 
   /** The path of a list that holds the aggregate's result. With no related documents, the list is empty. */
   aggregate({ function: fn, via, relation, of, where }: RelatedAggregate): string {
-    const found = this.related(this.prefixOf(via), relation, (inner) => {
-      inner.match(where);
-      const input = { function: fn, field: of?.field, path: of && inner.pathOf(of) };
-      inner.stages.push(...groupStages({ _id: null }, [input]));
+    const steps = [
+      ...via.map((one) => [one, one.scope ?? true] as const),
+      [relation, where] as const,
+    ];
+    const start = steps.findIndex(([{ many }]) => many);
+    const [first, fits] = steps[start]!;
+    const found = this.related(this.prefixOf(via.slice(0, start)), first, (inner) => {
+      const rows = steps
+        .slice(start + 1)
+        .reduce((at, step) => at.relatedToAny(...step), inner.match(fits));
+      const input = { function: fn, field: of?.field, path: of && rows.pathOf(of) };
+      rows.stages.push(...groupStages({ _id: null }, [input]));
     });
     return `${found}.a0`;
+  }
+
+  /** The same stages go on with the documents that `relation` leads to from these, each once. */
+  private relatedToAny(relation: ScopedRelation, where: Where): Pipeline {
+    const target = relation.target as MongoModel;
+    const found = this.related('', relation, (inner) =>
+      relation.many ? inner.match(where) : inner.match(where).window(0, 1),
+    );
+    this.stages.push(...eachOnce(found, target, this.guards));
+    return new Pipeline(target, this.guards, this.stages);
+  }
+
+  /** The path of a list that is empty unless a related document fits. */
+  firstMatch({ via, relation, where }: Exists): string {
+    return this.related(this.prefixOf(via), relation, (inner) =>
+      inner.match(where).window(0, 1).add({ $count: 'found' }),
+    );
   }
 
   computed(expression: unknown): string {
@@ -141,7 +167,8 @@ export class Pipeline {
       : fieldMatch(predicate, this.pathOf(predicate.ref));
   }
 
-  private exists({ via, relation, where }: Exists): Document {
+  private exists(test: Exists): Document {
+    const { via, relation, where } = test;
     const prefix = this.prefixOf(via);
     const { path, foreignPath, target } = relation as MongoRelation;
     if (!foreignPath && isLocal(where)) {
@@ -157,10 +184,7 @@ export class Pipeline {
       });
       return { [name]: { $elemMatch: inner.condition(where) } };
     }
-    const found = this.related(prefix, relation, (inner) =>
-      inner.match(where).window(0, 1).add({ $count: 'found' }),
-    );
-    return { [`${found}.0`]: { $exists: true } };
+    return { [`${this.firstMatch(test)}.0`]: { $exists: true } };
   }
 
   /** One lookup gives the distinct values that the related documents have among those asked for. */

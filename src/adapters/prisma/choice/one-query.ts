@@ -76,6 +76,7 @@ function isPlainValue({ via, field, expression }: FieldRef): boolean {
   if (expression.kind === 'score') return expression.parts.length === 0;
   // For `_count`, Prisma groups the whole related table.
   if (expression.kind === 'aggregate' || expression.kind === 'native') return false;
+  if (expression.kind === 'exists' || expression.kind === 'position') return false;
   return [expression.of].flat().every(isPlainValue);
 }
 

@@ -87,6 +87,8 @@ export class Reach {
       this.native(expression, model, isShown);
     } else if (expression.kind === 'score') {
       for (const part of expression.parts) this.points(part, model);
+    } else if (expression.kind === 'exists') {
+      this.where(expression.test, model);
     } else if (expression.kind === 'aggregate') {
       const target = this.via([...expression.via, expression.relation], model);
       this.where(expression.where, target);

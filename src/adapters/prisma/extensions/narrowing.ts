@@ -1,5 +1,6 @@
 import { allOf, mapLeaves } from '../../../plan/logic.js';
 import type {
+  Exists,
   Expression,
   FieldRef,
   Predicate,
@@ -62,6 +63,11 @@ export class Narrowing {
         const where = this.behind(expression.relation, expression.where);
         return { ...this.result(expression), via: this.via(expression.via), where };
       }
+      case 'exists':
+        return { ...expression, test: this.where(expression.test) as Exists | false };
+      case 'comparison':
+        return { ...expression, of: [this.ref(expression.of[0]), this.ref(expression.of[1])] };
+      case 'position':
       case 'length':
       case 'lower':
       case 'json':

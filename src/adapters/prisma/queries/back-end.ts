@@ -109,7 +109,8 @@ export function prismaBackEnd(
     isCounts(read) ? onSummary(read, readSummary) : (summed ??= onSummary(read, readSummary));
 
   /** A seek needs the stored value, and a result extension may give another. */
-  function isReadAsStored({ via, field }: FieldRef): boolean {
+  function isReadAsStored({ via, field, expression }: FieldRef): boolean {
+    if (expression) return false;
     const { name } = via.at(-1)?.target ?? model;
     return !isReplaced(client, name, field.name) && isSeekable(field as PrismaField);
   }

@@ -78,6 +78,7 @@ export class Selection {
   private computed(expression: Expression, field: Field): Reader {
     switch (expression.kind) {
       case 'aggregate': {
+        if (!isForSecondQueries(expression)) throw needsSql(field);
         // `_count` takes one `where` for each relation, so it is kept for the count of all its rows.
         if (field.computed?.kind === 'count') {
           const { name } = expression.relation;
@@ -96,6 +97,10 @@ export class Selection {
       case 'first':
       case 'json':
         return derivedReader(expression, field, (ref) => this.value(ref));
+      case 'exists':
+      case 'position':
+      case 'comparison':
+        throw needsSql(field);
       case 'lower':
         throw beyondBackEnd('sort', 'Prisma needs SQL for a sort that ignores case');
       case 'score':
@@ -125,6 +130,13 @@ export class Selection {
     }, this.select);
   }
 }
+
+const needsSql = ({ name }: Field): Error =>
+  beyondBackEnd('query', `Prisma needs SQL for "${name}"`);
+
+/** Only the database knows a collation, and a second query follows one relation. */
+const isForSecondQueries = ({ function: fn, via, of }: RelatedAggregate): boolean =>
+  fn !== 'countDistinct' && of?.field.type !== 'string' && !via.some(({ many }) => many);
 
 /** A foreign key with no row gives such a case away. On the other side, only the type can. */
 const mayGoUnmatched = (relation: PrismaRelation): boolean =>

@@ -12,6 +12,7 @@ const AS_TEXT: Dialect['readAsText'] = ['bigint', 'date', 'time'];
 
 const onPostgres: Dialect = {
   ...postgres,
+  zoneOfTimes: 'UTC',
   readAsText: AS_TEXT,
   selected: (value, { comparedAs }) =>
     comparedAs === 'number' ? postgres.casts!.number(value) : value,
@@ -41,6 +42,7 @@ const onSqlite: Dialect = {
   ...sqlite,
   shown: { isOdd: { ...sqlite.shown!.isOdd, boolean: isOddBoolean, datetime: isOddTime } },
   keepsTimesAsText: false,
+  comparableFields: { ...sqlite.comparableFields, datetime: utcText },
   utc: bind,
   compareUtc: (column, comparison, value, micros) =>
     micros

@@ -17,6 +17,7 @@ export function withResultExtensions(backEnd: BackEnd, client: Client): BackEnd 
     // What SQL of the app's own makes of a field is the app's to show.
     if (!expression || expression.kind === 'native') return isReplacedAt(client, from, ref);
     if (expression.kind === 'score') return false;
+    if (expression.kind === 'exists') return false;
     const next = expression.kind === 'aggregate' ? expression.relation.target : from;
     return [expression.of ?? []].flat().some((of) => reveals(of, next));
   }
