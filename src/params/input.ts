@@ -3,10 +3,10 @@ import { leafOf } from '../parse/raw-tree.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { ValueContext } from '../validate/context.js';
 import { membersOf, type DtoClass } from './dto-shape.js';
-import { nodeNamed } from './own-parameters.js';
-import type { ParamRule } from './param-rule.js';
+import { nodeNamed } from '../validate/parameters/own-parameters.js';
+import type { ParamRule } from '../rules/params/param-rule.js';
 import { parseDto } from './parse-dto.js';
-import { parseParam } from './parse-param.js';
+import { parseParam } from '../validate/parameters/parse-param.js';
 import type { PipeOptions } from './settable-members.js';
 
 /** Something that a handler takes from the URL, beside the dynamic query. */

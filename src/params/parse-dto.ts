@@ -5,7 +5,7 @@ import { matchesAny } from '../validate/parameters/supported-parameters.js';
 import { Report } from '../validate/report.js';
 import { completeInstance, refuseKey } from './complete-instance.js';
 import { membersOf, type DtoClass } from './dto-shape.js';
-import { nodeNamed } from './own-parameters.js';
+import { nodeNamed } from '../validate/parameters/own-parameters.js';
 import { objectOf, plainOf, screened } from './plain-value.js';
 import { settableMembers, type PipeOptions } from './settable-members.js';
 import { toInstance, type Instance } from './to-instance.js';

@@ -4,7 +4,7 @@ import type { ValueContext } from '../validate/context.js';
 import { ParameterDto } from '../validate/dto/parameter.dto.js';
 import { GroupDepthDto } from '../validate/dto/size.dto.js';
 import { inIndexOrder } from '../validate/lists.js';
-import { isGiven } from './parse-param.js';
+import { isGiven } from '../validate/parameters/parse-param.js';
 
 /** A node less what no class may be given: blanks that are ignored, and keys that are refused. */
 export function screened(context: ValueContext, node: RawNode, depth = 0): RawNode | undefined {

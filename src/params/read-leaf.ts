@@ -9,7 +9,7 @@ import { listItems } from '../validate/lists.js';
 import { Report } from '../validate/report.js';
 import { isPlainObject } from '../values/as-text.js';
 import type { Member } from './dto-shape.js';
-import { forHandler } from './parse-param.js';
+import { forHandler } from '../validate/parameters/parse-param.js';
 import { objectOf, plainOf } from './plain-value.js';
 
 export interface LeafContext extends ValueContext {

@@ -1,7 +1,7 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { declaredType } from '../../params/leaf-type.js';
-import { compileParam, type ParamOptions, type ParamRule } from '../../params/param-rule.js';
-import { parseParam } from '../../params/parse-param.js';
+import { declaredType } from '../../rules/params/leaf-type.js';
+import { compileParam, type ParamOptions, type ParamRule } from '../../rules/params/param-rule.js';
+import { parseParam } from '../../validate/parameters/parse-param.js';
 import { leafOf } from '../../parse/raw-tree.js';
 import { DEFAULT_SETTINGS as settings } from '../../rules/settings.js';
 import { Report } from '../../validate/report.js';

@@ -2,7 +2,7 @@ import type { ModuleRef } from '@nestjs/core';
 import type { DynamicQueryDto } from '../../ast/dynamic-query.dto.js';
 import type { Refuse } from '../../errors/invalid-query.error.js';
 import { parseInput } from '../../params/input.js';
-import { refuseUnknown } from '../../params/own-parameters.js';
+import { refuseUnknown } from '../../validate/parameters/own-parameters.js';
 import { createQuery } from '../../query/create-query.js';
 import { viewerZoneOf } from '../../query/origin.js';
 import type { UrlInput } from '../../query/parse-input.js';

@@ -1,7 +1,7 @@
-import { expectKeys, expectOneOf, within } from '../errors/expect.js';
-import { compileConstraints, type AppConstraint } from '../rules/whitelists/app-constraints.js';
-import { enumValues, type EnumLike } from '../schema/define-schema.js';
-import { FIELD_TYPES, type FieldType, type ValueType } from '../schema/model.js';
+import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
+import { compileConstraints, type AppConstraint } from '../whitelists/app-constraints.js';
+import { enumValues, type EnumLike } from '../../schema/define-schema.js';
+import { FIELD_TYPES, type FieldType, type ValueType } from '../../schema/model.js';
 import { declaredType } from './leaf-type.js';
 
 /** Declares one parameter: its type, its validation and its documentation. */

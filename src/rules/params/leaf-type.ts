@@ -1,6 +1,6 @@
-import type { ConstraintMetadata } from '../rules/whitelists/app-constraints.js';
-import { enumValues, type EnumLike } from '../schema/define-schema.js';
-import type { ValueType } from '../schema/model.js';
+import type { ConstraintMetadata } from '../whitelists/app-constraints.js';
+import { enumValues, type EnumLike } from '../../schema/define-schema.js';
+import type { ValueType } from '../../schema/model.js';
 
 const INTEGER: ValueType = {
   type: 'int',

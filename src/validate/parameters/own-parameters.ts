@@ -1,9 +1,9 @@
-import { alternatives } from '../errors/wording.js';
-import { sourceOf, type RawEntry } from '../parse/raw-query.js';
-import { growTree, type RawNode } from '../parse/raw-tree.js';
-import type { ValueContext } from '../validate/context.js';
-import { EntryDto, ParameterDto } from '../validate/dto/parameter.dto.js';
-import { matchesAny } from '../validate/parameters/supported-parameters.js';
+import { alternatives } from '../../errors/wording.js';
+import { sourceOf, type RawEntry } from '../../parse/raw-query.js';
+import { growTree, type RawNode } from '../../parse/raw-tree.js';
+import type { ValueContext } from '../context.js';
+import { EntryDto, ParameterDto } from '../dto/parameter.dto.js';
+import { matchesAny } from './supported-parameters.js';
 
 /** All that was sent under one of the handler's own names; undefined if nothing was. */
 export function nodeNamed(

@@ -1,12 +1,12 @@
-import type { FilterValue } from '../ast/nodes.js';
-import type { RawNode } from '../parse/raw-tree.js';
-import type { Settings } from '../rules/settings.js';
-import type { ValueType } from '../schema/model.js';
-import { isBlank, parseRepeated, type ValueContext } from '../validate/context.js';
-import { PlainValueDto, RequiredDto } from '../validate/dto/parameter.dto.js';
-import { listItems, parseItems } from '../validate/lists.js';
-import { boundsOfDay, isDay } from '../values/time.js';
-import type { ParamRule } from './param-rule.js';
+import type { FilterValue } from '../../ast/nodes.js';
+import type { RawNode } from '../../parse/raw-tree.js';
+import type { Settings } from '../../rules/settings.js';
+import type { ValueType } from '../../schema/model.js';
+import { isBlank, parseRepeated, type ValueContext } from '../context.js';
+import { PlainValueDto, RequiredDto } from '../dto/parameter.dto.js';
+import { listItems, parseItems } from '../lists.js';
+import { boundsOfDay, isDay } from '../../values/time.js';
+import type { ParamRule } from '../../rules/params/param-rule.js';
 
 /** The value of one parameter. `node` is undefined when the request does not have it. */
 export function parseParam(
