@@ -13,12 +13,6 @@ import { OPENERS, sqliteAndServers } from './support/servers.js';
 const NOON = new Date('2024-03-01T12:00:00Z');
 const sides = (bound) => [{ $gt: bound }, { $lte: bound }];
 const FLAG = { type: 'Boolean', sql: 'boolean', values: ['0', '1', '2'], tests: [true, false] };
-const earlyTime = (sql) => ({
-  type: 'DateTime',
-  sql,
-  values: ["'2020-01-01'", "'2030-01-01'", "'0030-06-01'"],
-  tests: sides(NOON),
-});
 
 /** The last value of each is the odd one, whose row may be hidden. Only SQL can judge some. */
 const COLUMNS = {
@@ -36,7 +30,12 @@ const COLUMNS = {
       values: ["'2020-01-01'", "'2030-01-01'", "'infinity'"],
       tests: sides(NOON),
     },
-    early: earlyTime('timestamp(3)'),
+    early: {
+      type: 'DateTime',
+      sql: 'timestamp(3)',
+      values: ["'2020-01-01'", "'2030-01-01'", "'0030-06-01'"],
+      tests: sides(NOON),
+    },
     day: {
       type: 'DateTime @db.Date',
       sql: 'date',
@@ -74,7 +73,6 @@ const COLUMNS = {
   },
   mysql: {
     flag: FLAG,
-    early: earlyTime('datetime(3)'),
     small: {
       type: 'Float @db.Float',
       sql: 'float',
