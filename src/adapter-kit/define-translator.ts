@@ -1,4 +1,5 @@
 import { beyondBackEnd } from '../back-end/refusals.js';
+import { refusalOfKeys } from '../back-end/unknown-keys.js';
 import { planQuery } from '../plan/plan-query.js';
 import type { Include, Plan, Selection } from '../plan/plan.js';
 import type { SelectedField } from '../plan/selected-field.js';
@@ -96,6 +97,11 @@ function planFor(query: BoundQuery, options: JsonOption, rows?: RowAbilities): T
   if (parameter) throw beyondBackEnd(parameter, 'this route reads plain pages of rows');
   expectNoScopedJunction(plan);
   if (!rows) return plan;
+  if (plan.groups?.fill)
+    throw beyondBackEnd('fill', 'this route reads only the groups that have rows');
+  // No database has one value for an instant that every driver reads alike.
+  const refusal = refusalOfKeys(plan, ['hours']);
+  if (refusal) throw refusal;
   if (groups) return { ...plan, limit: limitOf(plan, query) };
   expectHeld(plan.selection, rows);
   return {

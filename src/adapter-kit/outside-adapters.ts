@@ -2,6 +2,7 @@
 import type { Page } from '../ast/page.js';
 import type { BackEnd, BasicAdapter, Cells, RowsRead } from '../back-end/back-end.js';
 import { beyondBackEnd } from '../back-end/refusals.js';
+import { refusalOfKeys } from '../back-end/unknown-keys.js';
 import { membersOf } from '../plan/plan-seek.js';
 import type { Plan, Selection, Where } from '../plan/plan.js';
 import type { Query } from '../query/app-query.js';
@@ -148,6 +149,9 @@ function expectMethods(
   }
   if (!adapter.searchesArrays && matchesArray(where))
     throw beyondBackEnd('search', 'this back end cannot search in an array');
+  const grouped = { facets: reads === 'page' ? facets : [], groups };
+  const refusal = refusalOfKeys(grouped, ['manyValues', 'ranges', 'hours']);
+  if (refusal) throw refusal;
   if (!adapter.readGroups && (distinct || (reads === 'page' && facets.length > 0)))
     throw beyondBackEnd(distinct ? 'distinct' : 'facets', 'this back end cannot group rows');
   if (!adapter.readsFirstRows && firstOf)

@@ -2,6 +2,11 @@ export const CALENDAR_UNITS = ['year', 'quarter', 'month', 'week', 'day'] as con
 
 export type CalendarUnit = (typeof CALENDAR_UNITS)[number];
 
+/** What a time can be grouped by. A date has no hours. */
+export const BUCKET_UNITS = [...CALENDAR_UNITS, 'hour'] as const;
+
+export type BucketUnit = (typeof BUCKET_UNITS)[number];
+
 /** The functions that take a field. `count` takes none. */
 export const FIELD_FUNCTIONS = ['countDistinct', 'sum', 'avg', 'min', 'max'] as const;
 
@@ -22,7 +27,7 @@ export interface GroupNode {
   /** The field's name in the rules. */
   readonly name: string;
   readonly path: string;
-  readonly bucket?: CalendarUnit;
+  readonly bucket?: BucketUnit;
 }
 
 /** `count` or `sum(total)`, in the one spelling that tells aggregates apart. */

@@ -37,6 +37,8 @@ export abstract class DynamicQueryDto {
   /** With it, the rows of the page are groups, and `sort` is over those. Empty, it makes one group. */
   declare readonly groupBy?: readonly GroupNode[];
   declare readonly having?: readonly HavingNode[];
+  /** The one bucket of `groupBy` is to have its empty groups too. */
+  declare readonly fill?: true;
   /** The zone of the client's days and buckets, if the client or a `timeZone` function chose it. */
   declare readonly timeZone?: string;
   /** The route's soft-deleted rows are listed too, or alone. */

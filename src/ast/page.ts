@@ -1,6 +1,15 @@
 export interface Facet {
   value: unknown;
   count: number;
+  /** In a facet with `ranges`: the ends, as the rules write them. `to` is not included, and null is no end. */
+  from?: number | string | null;
+  to?: number | string | null;
+}
+
+/** One range of a facet, without its count. */
+export interface FacetRange extends Required<Pick<Facet, 'from' | 'to'>> {
+  /** Such as `10..50`, `..10` or `50..`. */
+  value: string;
 }
 
 /** What `aggregate` asked for. Below each function, the keys are the fields' names in the rules. */

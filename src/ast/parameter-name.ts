@@ -16,6 +16,7 @@ export type ParameterName =
   | 'aggregate'
   | 'groupBy'
   | 'having'
+  | 'fill'
   | 'deleted'
   | 'timeZone'
   | 'all'

@@ -9,7 +9,7 @@ export interface CountsRead extends SummaryRead {
   readonly parameter: 'facets' | 'distinct';
 }
 
-export const isCounts = (read: SummaryRead): read is CountsRead => 'parameter' in read;
+export const isCounts = (read: Summary): read is CountsRead => 'parameter' in read;
 
 const COUNT: FieldRef = {
   via: [],
@@ -37,6 +37,12 @@ export function combinationsOf(refs: readonly FieldRef[], order?: readonly Order
 
 function counted(where: SummaryRead['where'], { keys, order }: Summary): CountsRead {
   return { where, keys, aggregates: COUNTS, having: true, order, parameter: 'distinct' };
+}
+
+/** The rows for each value of a facet's key, the commonest first. */
+export function countsBy(key: GroupKey, where: SummaryRead['where']): CountsRead {
+  const order = [COMMONEST_FIRST, { ref: key.ref, direction: 'asc', nulls: 'last' } as const];
+  return { where, keys: [key], aggregates: COUNTS, having: true, order, parameter: 'facets' };
 }
 
 type Summaries = Pick<BackEnd, 'readSummary' | 'countSummary'>;

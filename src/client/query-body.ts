@@ -20,6 +20,7 @@ export interface QueryBody {
   readonly aggregate?: string;
   readonly groupBy?: string;
   readonly having?: Filter;
+  readonly fill?: boolean;
   readonly facets?: string;
   readonly distinct?: string;
   readonly page?: number;

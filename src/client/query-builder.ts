@@ -238,6 +238,11 @@ export class QueryBuilder<T = unknown> {
     return this.changed({ groupBy: texts.join() });
   }
 
+  /** Adds the empty buckets to a `groupBy` of one bucket. */
+  fill(fill = true): QueryBuilder<T> {
+    return this.changed({ fill: fill || undefined });
+  }
+
   /** Values are as in `where`. Exclusions add up; any other operator replaces its earlier value. */
   having<Text extends string>(
     aggregate: Text & KnownAggregate<T, Text>,

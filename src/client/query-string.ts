@@ -43,6 +43,7 @@ export function read(input: string | URLSearchParams): QueryBody {
     else if (NAME_LISTS.test(name))
       body[name] = [body[name] ?? [], field ? `${field}:${value}` : value].flat().join();
     else if (name === 'all' && value === 'true') body.all = true;
+    else if (name === 'fill' && /^(true|1|yes|on)$/i.test(value.trim())) body.fill = true;
     else if (SINGLES.test(name))
       body[name] = /^[po].* \d+$/.test(`${name} ${value}`) ? Number(value) : value;
   }

@@ -2,7 +2,7 @@ import type { At, Related } from './model-paths.js';
 import type { Entries, IsRules, Known, Names, RowOf } from './names.js';
 
 type FieldFunction = 'countDistinct' | 'sum' | 'avg' | 'min' | 'max';
-type Bucket = 'year' | 'quarter' | 'month' | 'week' | 'day';
+type Bucket = 'year' | 'quarter' | 'month' | 'week' | 'day' | 'hour';
 
 export type Aggregate<T> = 'count' | `${FieldFunction}(${Names<T, 'aggregates'> & string})`;
 

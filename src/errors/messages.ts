@@ -121,6 +121,12 @@ export const MESSAGES = {
     `"${asked.name}" is not an allowed aggregate; ${advice(asked)}`,
   not_groupable: (asked: Alternatives) => `"${asked.name}" is not groupable; ${advice(asked)}`,
   repeated_group_field: ({ name }: Named) => `must not have "${name}" twice`,
+  different_group_lists: ({ names }: { names: readonly string[] }) =>
+    `must not have both "${names.join('" and "')}", whose values come from different lists`,
+  fill_needs_bucket: () => 'needs a groupBy of just one bucket, such as day(createdAt)',
+  fill_with_sort: ({ name }: Named) => `cannot be used with a sort by ${name}`,
+  too_many_buckets: ({ max }: Max) =>
+    `would give more than ${max} buckets; narrow the filter, or choose a longer bucket`,
   too_many_aggregates: ({ max }: Max) => `must have at most ${max} aggregates`,
   too_many_group_fields: ({ max }: Max) => `must have at most ${max} fields`,
   needs_groups: () => 'keeps some groups, so it needs groupBy',

@@ -7,10 +7,12 @@ import type {
   SummaryRead,
 } from '../back-end/back-end.js';
 import { withGroups } from '../back-end/groups.js';
+import { hasManyValues } from '../plan/groups/many-values.js';
 import type { Aggregate, FieldRef, GroupKey, OrderKey, Predicate } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import { fineTime } from './compare.js';
 import { relatedRows, rowBehind, valueOf, whereOf, type Row } from './evaluate.js';
+import { inEachGroup } from './many-values.js';
 import { cellsReader, firstOfEach, idOf, sorted, type ReaderOf } from './order.js';
 import { resultReader, resultsOf, subtotalReader, summarize } from './summary.js';
 
@@ -112,7 +114,9 @@ function groupsOf(
   having: Where,
 ): Cells[] {
   const summary = { keys, aggregates, having };
-  return summarize(rows, subtotalReader(summary, valueOf), summary);
+  return keys.some(hasManyValues)
+    ? summarize(inEachGroup(rows, summary), (one) => one, summary)
+    : summarize(rows, subtotalReader(summary, valueOf), summary);
 }
 
 const inGroupOrder = (

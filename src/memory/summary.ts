@@ -2,8 +2,9 @@
 import type { Cells } from '../back-end/back-end.js';
 import type { FieldRef, FieldTest, GroupKey, Summary } from '../plan/plan.js';
 import { dayText, startOfUnit, wallTimeOf } from '../values/calendar.js';
+import { ALL_TIME, hourSpans, startOfHour } from '../values/hours.js';
 import { accumulatorFor, type Accumulator } from './accumulators.js';
-import { conditionOf, identityOf, testerOf } from './compare.js';
+import { comparatorFor, conditionOf, identityOf, testerOf } from './compare.js';
 import { cellsReader, idOf, type ReaderOf } from './order.js';
 
 type Shape = Pick<Summary, 'keys' | 'aggregates'>;
@@ -29,10 +30,22 @@ export function subtotalReader<Row>(
   return (row) => ({ keys: keysOf(row), values: readers.map((read) => read?.(row)) });
 }
 
-function keyValue({ bucket }: GroupKey, value: unknown): unknown {
-  if (!bucket || value === null) return value;
-  const instant = new Date(value as Date | string).getTime();
-  return dayText(startOfUnit(wallTimeOf(instant, bucket.timeZone), bucket.unit));
+/** From the value of a key's field to that of the key: its bucket or its range, if it has one. */
+export function keyReader({ of, bucket, bounds }: GroupKey): (value: unknown) => unknown {
+  if (bounds) {
+    const compare = comparatorFor(of.field);
+    return (value) =>
+      value === null ? null : bounds.findLastIndex((bound) => compare(value, bound) >= 0) + 1;
+  }
+  if (!bucket) return (value) => value;
+  const { unit, timeZone } = bucket;
+  const spans = unit === 'hour' ? hourSpans(timeZone, ALL_TIME) : [];
+  return (value) => {
+    if (value === null) return null;
+    const instant = new Date(value as Date | string).getTime();
+    if (unit === 'hour') return new Date(startOfHour(spans, instant));
+    return dayText(startOfUnit(wallTimeOf(instant, timeZone), unit));
+  };
 }
 
 /** `1.5` and `1.50` are one group, whose key must not depend on which row came first. */
@@ -41,17 +54,17 @@ const inOneSpelling = ({ field }: FieldRef, cell: unknown): unknown =>
 
 /** The cells of the groups that pass `having`, in no order. */
 export function summarize<Row>(
-  rows: readonly Row[],
+  rows: Iterable<Row>,
   subtotalOf: (row: Row) => Subtotal,
   summary: Omit<Summary, 'order'>,
 ): Cells[] {
   const { keys, aggregates, having } = summary;
   const results = resultsOf(summary);
-  const hasBuckets = keys.some(({ bucket }) => bucket);
+  const readers = keys.some(({ bucket, bounds }) => bucket ?? bounds) && keys.map(keyReader);
   const groups = new Map<string, { cells: Cells; accumulators: Accumulator[] }>();
   for (const row of rows) {
     const { keys: found, values, counts } = subtotalOf(row);
-    const cells = hasBuckets ? keys.map((key, at) => keyValue(key, found[at])) : found;
+    const cells = readers ? readers.map((read, at) => read(found[at])) : found;
     const id = idOf(cells, results);
     let group = groups.get(id);
     if (!group) groups.set(id, (group = { cells, accumulators: aggregates.map(accumulatorFor) }));

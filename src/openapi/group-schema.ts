@@ -1,3 +1,5 @@
+import type { FacetRange } from '../ast/page.js';
+import { itemOf } from '../plan/groups/many-values.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { allowedAggregates, resultField } from '../rules/whitelists/aggregate-rules.js';
 import type { Field } from '../schema/model.js';
@@ -13,9 +15,11 @@ import {
 
 export const COUNT = { type: 'integer', minimum: 0 };
 const DAY = orNull({ type: 'string', format: 'date' });
+const HOUR = orNull({ type: 'string', format: 'date-time' });
 
 function heldBy(field: Field | undefined, nullable = field?.nullable): SchemaObject {
-  const schema = field ? valueSchema(field.shown ?? field) : {};
+  const one = field && itemOf(field);
+  const schema = one ? valueSchema(one.shown ?? one) : {};
   return nullable ? orNull(schema) : schema;
 }
 
@@ -31,7 +35,8 @@ export function withGroups(row: SchemaObject, group: SchemaObject): SchemaObject
 export function groupSchema(rules: CompiledRules): SchemaObject {
   const keys = [...rules.groups.rules.values()].map(({ name, field, buckets }) => {
     const value = heldBy(field, true);
-    return [name, field?.type === 'datetime' && buckets[0] ? anyOf([value, DAY]) : value] as const;
+    if (field?.type !== 'datetime' || !buckets[0]) return [name, value] as const;
+    return [name, anyOf([value, DAY, ...(field.shown ? [HOUR] : [])])] as const;
   });
   const group = objectOf(Object.fromEntries(keys), []);
   return objectOf({ group, ...aggregatesOf(rules) }, ['group']);
@@ -45,12 +50,22 @@ function aggregatesOf({ aggregates }: CompiledRules): Record<string, SchemaObjec
   return { count: COUNT, ...Object.fromEntries(byFunction) };
 }
 
+function rangesSchema(ranges: readonly FacetRange[]): SchemaObject {
+  const types = new Set(ranges.slice(1).map(({ from }) => typeof from));
+  const end = anyOf(Array.from(types, (type) => orNull({ type })));
+  const value = { type: 'string', enum: ranges.map((range) => range.value) };
+  return arrayOf(objectOf({ value, from: end, to: end, count: COUNT }));
+}
+
 /** What a page's `meta` may hold of facets and aggregates. */
 export function summariesInMeta(rules: CompiledRules): Record<string, SchemaObject> {
   const { facets } = rules;
   const valuesOf = (field?: Field): SchemaObject =>
     arrayOf(objectOf({ value: heldBy(field, true), count: COUNT }));
-  const byName = Array.from(facets.rules, ([name, { field }]) => [name, valuesOf(field)] as const);
+  const byName = Array.from(
+    facets.rules,
+    ([name, { field, ranges }]) => [name, ranges ? rangesSchema(ranges) : valuesOf(field)] as const,
+  );
   return {
     ...(isTaken('facets', rules) && {
       facets: {

@@ -8,7 +8,13 @@ import {
 } from '../rules/whitelists/aggregate-rules.js';
 import { allowsAny } from '../rules/whitelists/whitelist.js';
 import { arityOf, meaningOf, operandSchema } from './filter-parameters.js';
-import { codes, nameList, paragraph, type ParameterObject } from './schema-object.js';
+import {
+  codes,
+  nameList,
+  paragraph,
+  queryParameter,
+  type ParameterObject,
+} from './schema-object.js';
 
 export const HAVING =
   'Keeps the groups whose aggregate fits. It may be any aggregate, asked for or not, and needs `groupBy`.';
@@ -40,6 +46,13 @@ export function summaryParameters(rules: CompiledRules): (ParameterObject | fals
         : 'Returns groups in place of rows.',
       [...groups.rules.values()].some(({ buckets }) => buckets[0]) &&
         `A bucket such as \`month(…)\` has its first day as its value, in ${zoneOf(settings)}${settings.timeZoneParam ? ', unless `timeZone` names another' : ''}.`,
+      [...groups.rules.values()].some(({ buckets }) => buckets.includes('hour')) &&
+        '`hour(…)` has the instant at which the hour starts.',
+    ),
+    queryParameter(
+      'fill',
+      { type: 'boolean' },
+      "Beside a `groupBy` of one bucket, adds the empty buckets between the filter's bounds, or else between those with rows.",
     ),
   ];
 }

@@ -1,10 +1,11 @@
 // What a page holds of groups of rows: facets, totals, and the rows of `distinct` and `groupBy`.
-import type { Aggregates, Facet, PageMeta } from '../ast/page.js';
-import type { BackEnd, Cells, SummaryRead } from '../back-end/back-end.js';
-import { combinationsOf } from '../back-end/groups.js';
-import type { NamedSummary, Plan, Summary } from '../plan/plan.js';
+import type { Aggregates, Facet, FacetRange, PageMeta } from '../ast/page.js';
+import type { BackEnd, Cells, Group, SummaryRead } from '../back-end/back-end.js';
+import { combinationsOf, countsBy } from '../back-end/groups.js';
+import type { FacetPlan, NamedSummary, Plan, Summary } from '../plan/plan.js';
 import { setter, shown, type Row } from '../rows/layout.js';
 import { present } from '../rows/present.js';
+import { filled, GROUPS_TO_FILL } from './fill.js';
 import type { Slice } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';
 
@@ -14,11 +15,12 @@ export async function readFacets(
   scheduler: Scheduler,
   { facets, selection }: Plan,
 ): Promise<Pick<PageMeta, 'facets' | 'truncatedFacets'>> {
-  const tasks = facets.map(({ name, where, paths, refs, order }) => async () => {
-    const read = { refs, order, commonestFirst: true, offset: 0, limit: MOST_FACET_VALUES + 1 };
-    const groups = where ? await scheduler.backEnd.readGroups({ ...read, where }) : [];
+  const tasks = facets.map((facet) => async () => {
+    const { name, paths, refs, key, ranges } = facet;
+    const groups = await facetGroups(scheduler.backEnd, facet);
+    if (ranges) return { name, values: inRanges(ranges, groups), isCut: false };
     const values = groups.slice(0, MOST_FACET_VALUES).map(({ cells, count }): Facet => ({
-      value: shown(cells[0], refs[0]!.field, selection, paths[0]),
+      value: shown(cells[0], (key?.ref ?? refs[0]!).field, selection, paths[0]),
       count,
     }));
     return { name, values, isCut: groups.length > values.length };
@@ -29,6 +31,25 @@ export async function readFacets(
     facets: Object.fromEntries(found.map(({ name, values }) => [name, values])),
     ...(cut.length > 0 && { truncatedFacets: cut }),
   };
+}
+
+async function facetGroups(
+  backEnd: BackEnd,
+  { where, refs, order, key }: FacetPlan,
+): Promise<readonly Group[]> {
+  if (!where) return [];
+  const window = { offset: 0, limit: MOST_FACET_VALUES + 1 };
+  if (!key) return backEnd.readGroups({ where, refs, order, commonestFirst: true, ...window });
+  const found = await backEnd.readSummary(countsBy(key, where), window);
+  return found.map(([value, count]) => ({ cells: [value], count: Number(count) }));
+}
+
+/** Every range is there, whether or not a row is in it. */
+function inRanges(ranges: readonly FacetRange[], groups: readonly Group[]): Facet[] {
+  const counts = new Map(
+    groups.map(({ cells: [at], count }) => [at === null || Number(at), count]),
+  );
+  return ranges.map(({ value, from, to }, at) => ({ value, from, to, count: counts.get(at) ?? 0 }));
 }
 
 /** Undefined if no group can fit. */
@@ -60,6 +81,11 @@ export async function readGrouped(
   offset: number,
   limit: number,
 ): Promise<Slice> {
+  if (plan.groups?.fill) {
+    const all = filled(await groupCells(backEnd, plan, GROUPS_TO_FILL), plan.groups);
+    const rows = groupRows(plan, all.slice(offset, offset + limit));
+    return { rows, hasMore: all.length > offset + limit, total: all.length };
+  }
   const found = await groupCells(backEnd, plan, { offset, limit: limit + 1 });
   return { rows: groupRows(plan, found.slice(0, limit)), hasMore: found.length > limit };
 }

@@ -24,6 +24,8 @@ export function countsEarly(
 ): boolean {
   const { count, paging } = plan;
   if (!scheduler.isParallel || count === 'none' || paging === 'all') return false;
+  // A filled series is made whole for each page, which so knows its total.
+  if (plan.groups?.fill) return false;
   if (!('offset' in from)) return true;
   const isPlain = !isGrouped(plan) && !plan.firstOf;
   if (isPlain && count === 'exact' && backEnd.readRowsAndCount) return false;

@@ -22,6 +22,7 @@ const SPELLINGS = new Map<string, ParameterName>([
   ['aggregate', 'aggregate'],
   ['groupBy', 'groupBy'],
   ['having', 'having'],
+  ['fill', 'fill'],
   ['deleted', 'deleted'],
   ['timeZone', 'timeZone'],
   ['all', 'all'],

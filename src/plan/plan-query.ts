@@ -4,12 +4,13 @@ import type { BoundQuery } from '../query/bound-query.js';
 import { expectFewSubqueries, planFilter } from './filter/plan-filter.js';
 import { planSearch } from './filter/plan-search.js';
 import { shareRelations } from './filter/share-relations.js';
+import { planFacets } from './groups/plan-facets.js';
 import { fieldRef, Locator } from './locate.js';
 import { allOf } from './logic.js';
 import { planGrouping, planRootOrder } from './plan-order.js';
 import { planScopes } from './plan-scopes.js';
 import { includedPaths, planSelection } from './plan-selection.js';
-import { planFacets, planSummary } from './plan-summary.js';
+import { planSummary } from './plan-summary.js';
 import { planTrims } from './plan-trims.js';
 import type { Plan, Where } from './plan.js';
 
@@ -39,7 +40,7 @@ export function planQuery(query: BoundQuery, pinned?: Date, preloaded?: readonly
     expectFewSubqueries(sent, query, 'filter');
     return allOf([scopes.own, deleted, sent, added]);
   };
-  const summary = planSummary(locator);
+  const summary = planSummary(locator, asked);
   const where = whereFor(asked);
   return {
     where,

@@ -1,25 +1,21 @@
-import { aggregateText, type AggregateNode, type GroupNode } from '../ast/aggregates.js';
+import { aggregateText, type AggregateNode } from '../ast/aggregates.js';
 import type { FilterNode, HavingNode } from '../ast/nodes.js';
 import { POSITIVE_FORMS } from '../ast/operators.js';
-import { expectComputable, resultOf } from '../schema/aggregates.js';
+import { resultOf } from '../schema/aggregates.js';
 import type { FieldOperator } from './filter/field-tests.js';
 import { fieldTest } from './filter/spans.js';
+import { planFill } from './groups/plan-fill.js';
+import { planKey } from './groups/plan-key.js';
 import { fieldRef, type Locator } from './locate.js';
 import { allOf, not } from './logic.js';
-import { planGrouping } from './plan-order.js';
-import type {
-  Aggregate,
-  FacetPlan,
-  FieldRef,
-  GroupKey,
-  NamedSummary,
-  OrderKey,
-  Where,
-} from './plan.js';
+import type { Aggregate, FieldRef, NamedSummary, OrderKey, Where } from './plan.js';
 
-/** Undefined unless the query has `aggregate` or `groupBy`. */
-export function planSummary(locator: Locator): NamedSummary | undefined {
-  const { aggregate, groupBy = [], having = [], sort } = locator.query.ast;
+/** Undefined unless the query has `aggregate` or `groupBy`. `sent` is the client's filter. */
+export function planSummary(
+  locator: Locator,
+  sent: readonly FilterNode[],
+): NamedSummary | undefined {
+  const { aggregate, groupBy = [], having = [], sort, fill } = locator.query.ast;
   if (!aggregate) return undefined;
   const keys = new Map(
     groupBy.map((node) => [
@@ -49,17 +45,8 @@ export function planSummary(locator: Locator): NamedSummary | undefined {
     aggregates: [...aggregates.values()],
     having: allOf(having.map((one) => planHaving(one, aggregates.get(one.path)!.ref, timeZone))),
     order: keys.size > 0 ? [...order.values()] : [],
+    fill: fill && planFill(keys.get(groupBy[0]!.path)!, sent, locator),
   };
-}
-
-function planKey({ name, path, bucket: unit }: GroupNode, locator: Locator): GroupKey {
-  const of = locator.refAt(locator.root, path);
-  // A required field may be missing from old rows, and that group must come last too.
-  if (!unit) return { of, ref: { via: [], field: of.field, nullable: true } };
-  expectComputable(of.field, 'buckets');
-  const timeZone = of.field.type === 'date' ? 'UTC' : locator.query.clientZone;
-  const ref = fieldRef([], { name, type: 'date', nullable: true });
-  return { of, ref, bucket: { unit, timeZone } };
 }
 
 function planAggregate(node: AggregateNode, locator: Locator): Aggregate {
@@ -72,27 +59,4 @@ function planHaving({ operator, value }: HavingNode, ref: FieldRef, timeZone: st
   const positive = (POSITIVE_FORMS as Partial<Record<string, FieldOperator>>)[operator];
   const test = fieldTest(ref, positive ?? (operator as FieldOperator), value, timeZone);
   return positive ? not(test) : test;
-}
-
-/** `whereFor` gives the query's whole condition, with other members as the client's filter. */
-export function planFacets(
-  locator: Locator,
-  sent: readonly FilterNode[],
-  whereFor: (members: readonly FilterNode[]) => Where,
-): FacetPlan[] {
-  return locator.query.ast.facets.map((name) => {
-    const { path, multiSelect } = locator.rules.facets.get(name)!;
-    const where = whereFor(multiSelect ? withoutChoices(sent, path) : sent);
-    return { ...planGrouping([path], [], locator), name, where };
-  });
-}
-
-/** The members without those about `path`, except inside an `or`, a `not` or another custom filter. */
-function withoutChoices(members: readonly FilterNode[], path: string): FilterNode[] {
-  return members.flatMap((member) => {
-    if (member.kind === 'condition') return member.path === path ? [] : member;
-    if (member.kind !== 'and') return member;
-    if (member.custom) return member.custom === path ? [] : member;
-    return { ...member, filters: withoutChoices(member.filters, path) };
-  });
 }

@@ -1,7 +1,8 @@
-import type { AggregateFunction, CalendarUnit } from '../ast/aggregates.js';
+import type { AggregateFunction, BucketUnit } from '../ast/aggregates.js';
 import type { Native } from '../ast/filter-object.js';
 import type { Pattern } from '../ast/like-pattern.js';
 import type { CountMode, Direction, FilterValue, PagingNode } from '../ast/nodes.js';
+import type { FacetRange } from '../ast/page.js';
 import type { Limits } from '../rules/options.js';
 import type { Field, Model, Relation } from '../schema/model.js';
 import type { SensitiveNames } from '../schema/sensitive-names.js';
@@ -263,9 +264,15 @@ interface Result {
 }
 
 export interface GroupKey extends Result {
+  /**
+   * Unlike any other, it may be an array, or behind to-many relations. A row is then in one group for
+   * each different value that it has, or else under null.
+   */
   readonly of: FieldRef;
-  /** The key is the first day of the unit that holds the value. A `date` is in no zone. */
-  readonly bucket?: { readonly unit: CalendarUnit; readonly timeZone: string };
+  /** The key is the first day of the unit that holds the value, or an hour's first instant. A `date` is in no zone. */
+  readonly bucket?: { readonly unit: BucketUnit; readonly timeZone: string };
+  /** The key is the number of these ascending values that the value has reached. */
+  readonly bounds?: readonly FilterValue[];
 }
 
 /** Nulls are passed over. With no values, a count is zero and any other is null. */
@@ -292,12 +299,24 @@ export interface NamedSummary extends Summary {
     readonly name?: string;
     readonly isReturned: boolean;
   })[];
+  /** Its one key is a bucket, and the empty ones are returned too. */
+  readonly fill?: Fill;
+}
+
+/** Times in the first and the last bucket: instants for hours, else wall times. Without one, the rows decide. */
+export interface Fill {
+  readonly first: number | undefined;
+  readonly last: number | undefined;
 }
 
 export interface FacetPlan extends Grouping {
   readonly name: string;
   /** The query's own, unless the facet is multi-select. */
   readonly where: Where;
+  /** For a facet with ranges, or of a field with many values. It is read as a summary. */
+  readonly key?: GroupKey;
+  /** By the value of `key`. */
+  readonly ranges?: readonly FacetRange[];
 }
 
 /** A query with nothing left to decide, and no way back to the request. */

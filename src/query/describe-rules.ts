@@ -52,7 +52,9 @@ export function descriptionOf(rules: CompiledRules): RulesDescription {
     fields: list('fields', rules.fields),
     includes: list('include', rules.includes),
     search: list('search', rules.search),
-    facets: list('facets', rules.facets),
+    facets: list('facets', rules.facets, ({ ranges }) =>
+      ranges ? { ranges: ranges.map((range) => ({ ...range })) } : {},
+    ),
     groups: list('groupBy', rules.groups, ({ buckets }) =>
       buckets.length > 0 ? { buckets: [...buckets] } : {},
     ),

@@ -1,4 +1,5 @@
-import type { CalendarUnit, FieldFunction } from '../ast/aggregates.js';
+import type { BucketUnit, FieldFunction } from '../ast/aggregates.js';
+import type { FacetRange } from '../ast/page.js';
 import type { EnumValue, FieldType } from '../schema/model.js';
 
 export interface Described {
@@ -28,9 +29,9 @@ export interface RulesDescription {
   readonly fields: readonly Described[];
   readonly includes: readonly Described[];
   readonly search: readonly Described[];
-  readonly facets: readonly Described[];
+  readonly facets: readonly (Described & { readonly ranges?: readonly FacetRange[] })[];
   /** `buckets` is there for a date or a time. */
-  readonly groups: readonly (Described & { readonly buckets?: readonly CalendarUnit[] })[];
+  readonly groups: readonly (Described & { readonly buckets?: readonly BucketUnit[] })[];
   readonly aggregates: readonly (Described & { readonly functions: readonly FieldFunction[] })[];
   readonly maxPerPage: number;
 }

@@ -1,6 +1,6 @@
 import { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { GroupRow } from '../ast/page.js';
-import type { At } from '../client/model-paths.js';
+import type { At, Item } from '../client/model-paths.js';
 import type { Entries, RowOf } from '../client/names.js';
 
 /**
@@ -29,8 +29,8 @@ type NameOf<Entry> = Entry extends { name: infer Name extends string }
 
 type PathOf<Entry> = Entry extends { path: infer Path } ? Path : NameOf<Entry>;
 
-/** A bucket of times is its first day, as text. */
-type KeyValue<Value> = Value extends Date ? Date | string : Value;
+/** A bucket of times is its first day, as text. Of a list, a group has one value. */
+type KeyValue<Value, One = Item<Value>> = One extends Date ? Date | string : One;
 
 /** One group under these rules. It has the keys that the client grouped by. */
 export interface GroupUnder<Rules> extends GroupRow {

@@ -25,10 +25,12 @@ export const FEATURES: Record<
   (query: ResolvedQuery) => Parameter | false | undefined
 > = {
   facets: ({ facets }) => facets.length > 0 && 'facets',
+  ranges: ({ facets }) => facets.some(({ ranges }) => ranges) && 'facets',
   distinct: ({ distinct }) => distinct && 'distinct',
   distinctRows: ({ firstOf }) => firstOf && 'distinct',
   aggregate: ({ summary }) => summary?.keys.length === 0 && 'aggregate',
   groupBy: ({ summary }) => summary?.keys[0] && 'groupBy',
+  hours: ({ summary }) => summary?.keys.some(({ bucket }) => bucket?.unit === 'hour') && 'groupBy',
   unpaged: ({ window }) => window.unpaged && 'perPage',
   ignoreAccents: (query) => mentions(query, 'ignoreAccents') && 'search',
   arraySearch: (query) =>
@@ -45,10 +47,12 @@ export const FEATURES: Record<
 /** What the code that reads a resolved query must say that it handles. */
 export type ResolvedFeature =
   | 'facets'
+  | 'ranges'
   | 'distinct'
   | 'distinctRows'
   | 'aggregate'
   | 'groupBy'
+  | 'hours'
   | 'unpaged'
   | 'ignoreAccents'
   | 'arraySearch'

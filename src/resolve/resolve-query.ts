@@ -2,15 +2,20 @@ import { callReader, type SchemaOption } from '../adapter-kit/call.js';
 import { expectNoScopedJunction, expectOwnNames } from '../adapter-kit/define-translator.js';
 import { expectNoListedPart } from '../adapter-kit/json-secrets.js';
 import { asRefusal } from '../adapter-kit/verbs.js';
+import type { FilterValue } from '../ast/nodes.js';
+import type { FacetRange } from '../ast/page.js';
 import { NO_LIMIT } from '../back-end/back-end.js';
+import { refusalOfKeys } from '../back-end/unknown-keys.js';
 import { expectList, expectOneOf, within } from '../errors/expect.js';
+import { allOf } from '../plan/logic.js';
 import { planQuery } from '../plan/plan-query.js';
-import type { NamedSummary, OrderKey, Selection } from '../plan/plan.js';
+import type { GroupKey, NamedSummary, OrderKey, Selection, Where } from '../plan/plan.js';
 import { type Query } from '../query/app-query.js';
 import { BoundQuery } from '../query/bound-query.js';
 import { FEATURES, type ResolvedFeature } from './features.js';
 import { resolveField, resolveFilter } from './resolve-filter.js';
 import type {
+  ResolvedFacet,
   ResolvedQuery,
   ResolvedSelection,
   ResolvedSortKey,
@@ -68,6 +73,10 @@ function resolve(bound: BoundQuery): ResolvedQuery {
     throw bound.refusal('cursor', 'beyond_back_end', { reason: 'this route pages by number' });
   const plan = planQuery(bound);
   expectNoScopedJunction(plan);
+  const refusal = refusalOfKeys(plan, ['manyValues']);
+  if (refusal) throw refusal;
+  if (plan.groups?.fill)
+    throw bound.refusal('fill', 'beyond_back_end', { reason: 'this route adds no empty buckets' });
   // A resolved summary with no keys stands for totals beside rows.
   if (plan.groups?.keys.length === 0) throw bound.refusal('groupBy', 'required');
   const { where, order, selection, distinct, firstOf, groups, offset } = plan;
@@ -83,14 +92,27 @@ function resolve(bound: BoundQuery): ResolvedQuery {
     distinct: distinct !== undefined,
     window: { offset, limit, ...(paging.kind === 'all' && { unpaged: true }) },
     count,
-    facets: plan.facets.map(({ refs, paths, name, where: own }) => ({
+    facets: plan.facets.map(({ refs, paths, name, where: own, key, ranges }) => ({
       ...resolveField(refs[0]!),
       ...(name !== paths[0] && { name }),
       ...(own !== where && { where: resolveFilter(own) }),
+      ...(ranges && { ranges: resolveRanges(ranges, key!) }),
     })),
     ...(firstOf && { firstOf: firstOf.map(resolveField) }),
     ...(summary && { summary: resolveSummary(summary) }),
   };
+}
+
+function resolveRanges(
+  ranges: readonly FacetRange[],
+  { of: ref, bounds }: GroupKey,
+): ResolvedFacet['ranges'] {
+  const test = (comparison: 'gte' | 'lt', value: FilterValue | undefined): Where =>
+    value === undefined || { kind: 'compare', ref, comparison, value };
+  return ranges.map((range, at) => ({
+    ...range,
+    where: resolveFilter(allOf([test('gte', bounds![at - 1]), test('lt', bounds![at])])),
+  }));
 }
 
 function resolveSummary({ keys, aggregates, having, order }: NamedSummary): ResolvedSummary {

@@ -1,9 +1,10 @@
 import type { AggregateFunction } from '../ast/aggregates.js';
 import type { Pattern } from '../ast/like-pattern.js';
 import type { CountMode, Direction } from '../ast/nodes.js';
+import type { FacetRange } from '../ast/page.js';
 import type { Comparison } from '../plan/plan.js';
 import type { EnumValue, FieldType } from '../schema/model.js';
-import type { CalendarUnit } from '../ast/aggregates.js';
+import type { BucketUnit } from '../ast/aggregates.js';
 
 /** `bigint`, `decimal`, `date` and `datetime` values are text. A `datetime` is ISO 8601 in UTC. */
 export type ResolvedValue = string | number | boolean;
@@ -129,14 +130,16 @@ export interface ResolvedFacet extends ResolvedField {
   readonly name?: string;
   /** For a multi-select facet: the rows to count, in place of the query's `where`. */
   readonly where?: ResolvedFilter;
+  /** The entries of a range facet, in order. Each counts the rows that fit its `where` too. */
+  readonly ranges?: readonly (FacetRange & { readonly where: ResolvedFilter })[];
 }
 
 export interface ResolvedGroupKey {
   /** Its key in a group. */
   readonly name: string;
   readonly of: ResolvedField;
-  /** The value is the first day of the unit that holds the field's, in that zone. Weeks start on Monday. */
-  readonly bucket: { readonly unit: CalendarUnit; readonly timeZone: string } | null;
+  /** The value is the first day of the unit that holds the field's, in that zone, or an hour's first instant. Weeks start on Monday. */
+  readonly bucket: { readonly unit: BucketUnit; readonly timeZone: string } | null;
 }
 
 export interface ResolvedAggregate {

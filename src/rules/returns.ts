@@ -9,7 +9,7 @@ export type Returns = (typeof RETURNS)[number];
 const CONDITIONS = ['filter', 'search', 'searchBy', 'searchIn', 'searchInAny'] as const;
 const SHAPE = ['fields', 'include'] as const;
 const OF_A_PAGE = ['page', 'perPage', 'offset', 'cursor', 'count', 'facets'] as const;
-const ARRANGEMENT = ['sort', 'distinct', 'aggregate', 'groupBy', 'having'] as const;
+const ARRANGEMENT = ['sort', 'distinct', 'aggregate', 'groupBy', 'having', 'fill'] as const;
 
 /** The parameters that mean nothing for each kind of answer, whatever the rules allow. */
 export const NOT_TAKEN: Record<Returns, ReadonlySet<ParameterName>> = {

@@ -96,6 +96,8 @@ export interface FacetRule {
   readonly path?: string;
   /** Counts as if the client had no condition on this field, so that other choices stay in view. */
   readonly multiSelect?: boolean;
+  /** Ascending numbers or times. `[10, 50]` counts the rows below 10, from 10 to below 50, and from 50. */
+  readonly ranges?: readonly (number | bigint | string | Date)[];
 }
 
 export interface GroupRule {

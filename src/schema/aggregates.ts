@@ -1,4 +1,10 @@
-import type { AggregateFunction, FieldFunction } from '../ast/aggregates.js';
+import {
+  BUCKET_UNITS,
+  CALENDAR_UNITS,
+  type AggregateFunction,
+  type BucketUnit,
+  type FieldFunction,
+} from '../ast/aggregates.js';
 import { SALTED } from './converters/limitations.js';
 import type { Field, FieldType } from './model.js';
 import { integerRange, SAFE_INTEGER } from './ranges.js';
@@ -13,8 +19,16 @@ export function functionsFor(field: Field): readonly FieldFunction[] {
   return !isConverted && TIMES.includes(type) ? ['countDistinct', 'min', 'max'] : ['countDistinct'];
 }
 
-export const hasBuckets = ({ type, isConverted }: Field): boolean =>
-  (type === 'date' || type === 'datetime') && !isConverted;
+export function bucketsFor({ type, array, isConverted }: Field): readonly BucketUnit[] {
+  if (array || isConverted) return [];
+  return type === 'datetime' ? BUCKET_UNITS : type === 'date' ? CALENDAR_UNITS : [];
+}
+
+/** Groups show one item at a time, and what converts a whole array may not take that. */
+export function expectPlainItems({ name, array, shown, mask, isConverted }: Field): void {
+  if (array && (mask || isConverted || (shown && !shown.array)))
+    throw new Error(`"${name}" cannot be grouped: a getter or a transformer decides its items`);
+}
 
 const CONVERTED = 'the ORM converts its values, so the database cannot compute with them';
 

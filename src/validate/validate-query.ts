@@ -1,6 +1,7 @@
 import type { DynamicQueryDto } from '../ast/dynamic-query.dto.js';
 import type { RawEntry } from '../parse/raw-query.js';
 import { Clock } from '../values/time.js';
+import { parseFill } from './aggregates/fill.js';
 import { groupSorts } from './aggregates/groups.js';
 import { parseSummary } from './aggregates/summary.js';
 import { parseScalar, type Context } from './context.js';
@@ -62,5 +63,7 @@ export function validateQuery(outer: Context, entries: readonly RawEntry[]): Dyn
   if (deleted) query.deleted = deleted as Writable['deleted'];
   if (queries) query.includeQueries = queries;
   if (context.settings.lenient) query.warnings = context.report.warnings;
-  return Object.assign(query, summary);
+  Object.assign(query, summary);
+  if (parameters.fill && parseFill(context, parameters, query)) query.fill = true;
+  return query;
 }

@@ -1,7 +1,8 @@
 import type { BackEnd, Cells } from '../../back-end/back-end.js';
+import { hasManyValues } from '../../plan/groups/many-values.js';
 import { allOf } from '../../plan/logic.js';
 import { planSeek, type Position, type SeekKey } from '../../plan/plan-seek.js';
-import type { Plan, Summary, Where } from '../../plan/plan.js';
+import type { GroupKey, Plan, Summary, Where } from '../../plan/plan.js';
 import { groupRows, readGrouped, summaryOf } from '../groups.js';
 import { tiedKeys } from '../read-slice.js';
 import { isSeekable, toCoordinates } from '../seek-keys.js';
@@ -26,6 +27,9 @@ export async function seekableGroups(
 ): Promise<SeekableGroups | undefined> {
   const summary = summaryOf(plan);
   if (!backEnd.readsGroupPositions || summary.keys.length === 0) return undefined;
+  // No place tells which rows to leave out here, so each batch would work out every group again.
+  const isWhole = (key: GroupKey): boolean => hasManyValues(key) || key.bucket?.unit === 'hour';
+  if (plan.groups?.fill || summary.keys.some(isWhole)) return undefined;
   const narrowsRows = summary.keys.every(({ bucket }) => !bucket);
   const [keys, cells]: [SeekKey[], number[]] = [[], []];
   for (const key of summary.order) {

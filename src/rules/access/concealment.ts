@@ -6,6 +6,7 @@ import { resolvePath, sourcesOf } from '../../schema/resolve-path.js';
 import type { Target } from '../catalogue.js';
 import { hasCursors, type CompiledRules } from '../compiled-rules.js';
 import type { CompiledGroup } from '../whitelists/aggregate-rules.js';
+import type { CompiledFacet } from '../whitelists/selection-rules.js';
 import { defaultFieldsAt, isOpenAt, levelsOf } from './default-fields.js';
 import { expectFixedShape, expectSafeNames } from './public-names.js';
 
@@ -59,8 +60,8 @@ function expectSafeGroups(rules: CompiledRules): void {
       checkEach<Target>(targets, (target) => {
         const { path, field } = target;
         // The database works these out, from the stored values.
-        const isDerived =
-          list === 'aggregates' || (target as Partial<CompiledGroup>).buckets?.length;
+        const { buckets, ranges } = target as Partial<CompiledGroup & CompiledFacet>;
+        const isDerived = list === 'aggregates' || buckets?.length || ranges;
         if (isDerived ? catalogue.isMasked(target) : catalogue.isMaskedOnlyInRows(target))
           throw new Error(
             `"${path}" has a mask, and this would show its stored values. If clients may see those, list a computed field instead: { firstOf: ['${path}'] }`,

@@ -1,13 +1,13 @@
 import { aggregateText, FIELD_FUNCTIONS, type FieldFunction } from '../../ast/aggregates.js';
 import type { Operator } from '../../ast/operators.js';
 import { expectList, unknownName } from '../../errors/expect.js';
-import { expectComputable, functionsFor, hasBuckets, resultOf } from '../../schema/aggregates.js';
+import { bucketsFor, expectComputable, functionsFor, resultOf } from '../../schema/aggregates.js';
 import type { Field } from '../../schema/model.js';
-import { CALENDAR_UNITS, type CalendarUnit } from '../../ast/aggregates.js';
+import { BUCKET_UNITS, type BucketUnit } from '../../ast/aggregates.js';
 import type { Catalogue, Target } from '../catalogue.js';
 import type { AggregateRule, GroupRule, RulesConfig } from '../rules-config.js';
 import type { CompiledFilter } from './filter-rules.js';
-import { groupable } from './selection-rules.js';
+import { groupable, groupableByEach } from './selection-rules.js';
 import { hasOrder } from './sort-rules.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
 
@@ -18,7 +18,7 @@ export interface CompiledAggregate extends Target {
 
 export interface CompiledGroup extends Target {
   readonly name: string;
-  readonly buckets: readonly CalendarUnit[];
+  readonly buckets: readonly BucketUnit[];
 }
 
 const suitingFunctions = ({ field }: Target): readonly FieldFunction[] =>
@@ -51,9 +51,9 @@ export function compileGroups(
     options: ['name', 'path'],
     covers: hasOrder,
     compile: ({ name }, target) => ({
-      ...groupable(target),
+      ...groupableByEach(target),
       name: expectCallable(name),
-      buckets: !target.field || hasBuckets(target.field) ? CALENDAR_UNITS : [],
+      buckets: target.field ? bucketsFor(target.field) : BUCKET_UNITS,
     }),
   });
 }
@@ -106,6 +106,10 @@ export function havingRule(allowed: AllowedAggregate): CompiledFilter {
     constraints: [],
   };
 }
+
+/** Whether `groupBy` may list a bucket. */
+export const hasBuckets = ({ rules, openPrefixes }: Whitelist<CompiledGroup>): boolean =>
+  openPrefixes.length > 0 || [...rules.values()].some(({ buckets }) => buckets.length > 0);
 
 /** All that `groupBy` may list. */
 export const groupTexts = ({ rules }: Whitelist<CompiledGroup>): string[] =>

@@ -1,6 +1,9 @@
+import type { FacetRange } from '../../ast/page.js';
 import { expectBoolean, within } from '../../errors/expect.js';
+import { expectPlainItems } from '../../schema/aggregates.js';
 import type { Catalogue, Target } from '../catalogue.js';
 import type { FacetRule, RulesConfig } from '../rules-config.js';
+import { compileRanges } from './facet-ranges.js';
 import { hasOrder, singleValuedPath } from './sort-rules.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
 
@@ -9,6 +12,7 @@ type Names = readonly string[] | undefined;
 export interface CompiledFacet extends Target {
   readonly name: string;
   readonly multiSelect: boolean;
+  readonly ranges: readonly FacetRange[] | undefined;
 }
 
 export function compileFacets(
@@ -16,11 +20,16 @@ export function compileFacets(
   catalogue: Catalogue,
 ): Whitelist<CompiledFacet> {
   return compileWhitelist<FacetRule, CompiledFacet>(entries, catalogue, {
-    options: ['name', 'path', 'multiSelect'],
+    options: ['name', 'path', 'multiSelect', 'ranges'],
     covers: hasOrder,
-    compile: ({ name, multiSelect = false }, target) => {
+    compile: ({ name, multiSelect = false, ranges: bounds }, target) => {
       within(name, () => expectBoolean(multiSelect));
-      return { ...groupable(target), name, multiSelect };
+      const own = groupableByEach(target);
+      const ranges =
+        bounds === undefined
+          ? undefined
+          : within(`${name}: ranges`, () => compileRanges(bounds, target, catalogue));
+      return { ...own, name, multiSelect, ranges };
     },
   });
 }
@@ -35,6 +44,15 @@ export function compileDistinct(entries: Names, catalogue: Catalogue): Whitelist
 /** A field by whose values rows can be grouped, and which may then be shown. */
 export function groupable(target: Target): Target {
   return { ...returnable(target), path: singleValuedPath(target) };
+}
+
+/** The same, where a row may have many values: in an array, or behind to-many relations. */
+export function groupableByEach(target: Target): Target {
+  const { path, field, relations } = returnable(target);
+  if (field) expectPlainItems(field);
+  else if (relations[0]) throw new Error(`"${path}" is a relation; name its field`);
+  singleValuedPath({ path, field: field && { ...field, array: false }, relations: [] });
+  return target;
 }
 
 export function returnable(target: Target): Target {

@@ -111,6 +111,37 @@ export class FromClause {
 
   /** The alias of the table behind `via`. The join never removes a row, whatever the model declares. */
   aliasOf(via: Via): string {
+    return this.tableAt(via).alias;
+  }
+
+  /**
+   * Joins a path of relations, so that there is one row for each row at its end, or else one with
+   * nulls. In parentheses, a link to a hidden row or a step that leads nowhere adds no row of nulls.
+   */
+  branchOut(start: Via, steps: Via): void {
+    const [owner, first] = [this.tableAt(start), steps[0]!];
+    const { clause, nearest } = this.allRelated(first);
+    owner.next.set(first, clause.root);
+    steps.slice(1).reduce((table, relation) => {
+      const next = clause.follow('JOIN', table.alias, relation, relation.scope ?? true);
+      table.next.set(relation, next);
+      return next;
+    }, clause.root);
+    const on = [
+      equalities((first as Link).on, owner.alias, nearest),
+      ...clause.conditions,
+      ...this.conditionsOn(clause.alias, first.scope ?? true),
+    ];
+    const tables = clause.tables[1] ? sql`(${joined(clause.tables, ' ')})` : clause.tables[0]!;
+    this.tables.push(sql`LEFT JOIN ${tables} ON ${joined(on, ' AND ')}`);
+  }
+
+  /** Joins the rows that a function makes of each row. A row for which it makes none stays. */
+  attach(table: Fragment): void {
+    this.tables.push(sql`LEFT JOIN ${table} ON 1 = 1`);
+  }
+
+  private tableAt(via: Via): Joined {
     let table = this.root;
     for (const relation of via) {
       if (!table.next.has(relation))
@@ -120,7 +151,7 @@ export class FromClause {
         );
       table = table.next.get(relation)!;
     }
-    return table.alias;
+    return table;
   }
 
   /** Joins a to-many relation, so that there is one row for each related row that fits `where`. */

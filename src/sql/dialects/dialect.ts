@@ -31,9 +31,20 @@ export interface Calendar {
   readonly isRealDate?: (value: Fragment) => Fragment;
   /** The day that a time falls on. `stored` shifts a column with no zone, and `utc` one that has. */
   readonly dayOf: (time: Fragment, stored: ZoneShifts, utc: ZoneShifts) => Fragment;
+  /** The whole seconds from 1970 to a time, as an integer. `toUtc` shifts a column with no zone. */
+  readonly secondsOf?: (time: Fragment, toUtc: ZoneShifts) => Fragment;
   readonly startOf: Record<Exclude<CalendarUnit, 'day'>, (day: Fragment) => Fragment>;
   /** Ends the SELECT that computes buckets, to keep the planner from merging it into the one that groups. */
   readonly fence?: string;
+}
+
+/** How the items of an array become rows. */
+export interface ArrayItems {
+  /** What stands in a FROM for them. It may refer to the tables before it. */
+  readonly table: (list: Fragment, alias: string) => Fragment;
+  readonly value: (alias: string, type: StoredType) => Fragment;
+  /** The array that a text with commas stands for. The empty text has no item. */
+  readonly splitAtCommas: (text: Fragment) => Fragment;
 }
 
 export type DialectName = 'postgres' | 'mysql' | 'sqlite' | 'mssql';
@@ -157,6 +168,8 @@ export interface Dialect {
     alias: string,
     test: (names: readonly string[]) => Fragment,
   ) => Fragment;
+
+  readonly items?: ArrayItems;
 
   /** An aggregate function takes no subquery. */
   readonly aggregatesPlainValues?: boolean;

@@ -4,7 +4,9 @@ import { ignoresAccents } from '../../plan/text/accents.js';
 import { patternRegex } from '../../plan/text/pattern-regex.js';
 import { toDate } from '../../values/dates.js';
 import { digitsOf } from '../../values/numbers.js';
+import type { ZoneShifts } from '../../values/zone-shifts.js';
 import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
+import { MYSQL_ITEMS } from './array-items.js';
 import {
   anyOf,
   asBit,
@@ -107,18 +109,23 @@ const newYearsDay = (day: Fragment): Fragment =>
 /** What `TO_DAYS` gives for 0001-01-01. Arithmetic fails on the days before it. */
 const FIRST_DAY = '366';
 
+function shiftOf(time: Fragment, zone: ZoneShifts): Fragment {
+  const thresholds = zone.thresholds.map((at) => seconds(at + EPOCH)).join();
+  const shifts = zone.shifts.map(seconds).join();
+  return thresholds
+    ? sql`ELT(INTERVAL(TO_SECONDS(${time}), ${thresholds}) + 1, ${shifts})`
+    : shifts;
+}
+
 const calendar: Calendar = {
+  secondsOf: (time, toUtc) =>
+    sql`CAST(TO_SECONDS(${time}) - ${seconds(EPOCH)} + ${shiftOf(time, toUtc)} AS SIGNED)`,
   isRealDate: (value) =>
     sql`TO_DAYS(${value}) >= ${FIRST_DAY} AND DAY(${value}) <= DAY(LAST_DAY(${value}))`,
   dayOf(time, zone) {
     if (shiftsNothing(zone)) return sql`DATE(${time})`;
-    const thresholds = zone.thresholds.map((at) => seconds(at + EPOCH)).join();
-    const shifts = zone.shifts.map(seconds).join();
-    const shift = thresholds
-      ? sql`ELT(INTERVAL(TO_SECONDS(${time}), ${thresholds}) + 1, ${shifts})`
-      : shifts;
     // A shift past the year 9999 gives null.
-    const shifted = sql`CASE WHEN TO_DAYS(${time}) > ${FIRST_DAY} THEN ${time} + INTERVAL ${shift} SECOND END`;
+    const shifted = sql`CASE WHEN TO_DAYS(${time}) > ${FIRST_DAY} THEN ${time} + INTERVAL ${shiftOf(time, zone)} SECOND END`;
     return sql`DATE(COALESCE(${shifted}, ${time}))`;
   },
   startOf: {
@@ -201,6 +208,7 @@ export const mysql: Dialect = {
   timeAtEpoch: (seconds) =>
     sql`(TIMESTAMP '1970-01-01 00:00:00' + INTERVAL FLOOR(${seconds}) SECOND)`,
   calendar,
+  items: MYSQL_ITEMS,
   shown: MYSQL_SHOWN,
   sums: {},
   asDouble: (number) => sql`(${number} + 0e0)`,

@@ -2,6 +2,7 @@ import type { CalendarUnit } from '../../ast/aggregates.js';
 import { isDriverError, type DriverError } from '../../back-end/driver-errors.js';
 import type { ZoneShifts } from '../../values/zone-shifts.js';
 import { bind, sql, type Fragment } from '../fragment.js';
+import { POSTGRES_ITEMS } from './array-items.js';
 import {
   anyOf,
   BLOCK_COMMENT,
@@ -84,16 +85,25 @@ const truncated =
   (day: Fragment): Fragment =>
     sql`CAST(DATE_TRUNC('${unit}', CAST(${day} AS TIMESTAMP)) AS DATE)`;
 
+/** The seconds from 1970 to a shifted time. `stored` shifts a column with no zone, and `utc` one that has. */
+function shiftedEpoch(time: Fragment, stored: ZoneShifts, utc: ZoneShifts): Fragment {
+  // COALESCE takes a domain for its base type.
+  const plain = sql`COALESCE(${time}, NULL)`;
+  const hasZone = sql`PG_TYPEOF(${plain}) = CAST('timestamptz' AS REGTYPE)`;
+  const shift =
+    stored === utc
+      ? shiftOf(plain, utc)
+      : sql`CASE WHEN ${hasZone} THEN ${shiftOf(plain, utc)} ELSE ${shiftOf(plain, stored)} END`;
+  return sql`(DATE_PART('epoch', ${time}) + ${shift})`;
+}
+
+const UNSHIFTED: ZoneShifts = { thresholds: [], shifts: [0] };
+
 const calendar: Calendar = {
+  secondsOf: (time, toUtc) =>
+    sql`CASE WHEN ISFINITE(${time}) THEN CAST(FLOOR(${shiftedEpoch(time, toUtc, UNSHIFTED)}) AS BIGINT) END`,
   dayOf(time, stored, utc) {
-    // COALESCE takes a domain for its base type.
-    const plain = sql`COALESCE(${time}, NULL)`;
-    const hasZone = sql`PG_TYPEOF(${plain}) = CAST('timestamptz' AS REGTYPE)`;
-    const shift =
-      stored === utc
-        ? shiftOf(plain, utc)
-        : sql`CASE WHEN ${hasZone} THEN ${shiftOf(plain, utc)} ELSE ${shiftOf(plain, stored)} END`;
-    const days = sql`CAST(FLOOR((DATE_PART('epoch', ${time}) + ${shift}) / 86400) AS INTEGER)`;
+    const days = sql`CAST(FLOOR(${shiftedEpoch(time, stored, utc)} / 86400) AS INTEGER)`;
     return sql`CASE WHEN ISFINITE(${time}) THEN DATE '1970-01-01' + ${days} ELSE CAST(${time} AS DATE) END`;
   },
   startOf: {
@@ -152,6 +162,7 @@ export const postgres: Dialect = {
   },
   timeAtEpoch: (seconds) => sql`TO_TIMESTAMP(FLOOR(${seconds}))`,
   calendar,
+  items: POSTGRES_ITEMS,
   shown: POSTGRES_SHOWN,
   sums: { float: sumAs('DOUBLE PRECISION') },
   asDouble: castTo('DOUBLE PRECISION'),

@@ -11,6 +11,7 @@ import { caseForms } from '../../plan/text/spellings.js';
 import { toFloat } from '../../values/numbers.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import type { StoredType } from '../tables/table.js';
+import { SQLITE_ITEMS } from './array-items.js';
 import {
   anyOf,
   arraysAsRows,
@@ -110,6 +111,8 @@ function inUnits(value: Fragment, { scale }: StoredType): Fragment {
 }
 
 const calendar: Calendar = {
+  // A fraction of a second would be rounded, perhaps into the next hour.
+  secondsOf: (time) => sql`CAST(STRFTIME('%s', SUBSTR(${time}, 1, 19)) AS INTEGER)`,
   dayOf(time, zone) {
     const day = sql`SUBSTR(${time}, 1, 10)`;
     if (shiftsNothing(zone)) return day;
@@ -189,6 +192,7 @@ export const sqlite: Dialect = {
   },
   timeAtEpoch: (seconds) => sql`DATETIME(${seconds}, 'unixepoch')`,
   calendar,
+  items: SQLITE_ITEMS,
   shown: SQLITE_SHOWN,
   sums: { bigint: inHalves, decimal: inUnits },
   asDouble: castTo('REAL'),

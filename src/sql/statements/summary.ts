@@ -1,60 +1,17 @@
 import type { Cells, Output, SummaryRead, SummaryWindow } from '../../back-end/back-end.js';
-import { periodOf } from '../../plan/filter/instants.js';
 import { mapRefs } from '../../plan/logic.js';
-import type { FieldRef, GroupKey, Summary, Where } from '../../plan/plan.js';
-import { zoneShifts, type ZoneShifts } from '../../values/zone-shifts.js';
-import { AGGREGATES, resultColumn } from '../clauses/aggregates.js';
+import type { FieldRef } from '../../plan/plan.js';
+import { resultColumn } from '../clauses/aggregates.js';
 import { isRanked } from '../clauses/enum-order.js';
-import { columnOf, inputAt, valueAt } from '../clauses/expressions.js';
+import { columnOf, valueAt } from '../clauses/expressions.js';
 import { FromClause, type Context } from '../clauses/from-clause.js';
+import { keyColumn } from '../clauses/group-keys.js';
 import { orderBy } from '../clauses/order-clause.js';
 import { SelectList } from '../clauses/select-list.js';
 import { joined, sql, type Fragment } from '../fragment.js';
-import { asUtcTime } from '../tables/epoch-times.js';
 import type { Column } from '../tables/table.js';
+import { grouped, type Groups } from './grouped-rows.js';
 import { countOf, type Root, type Select } from './rows.js';
-
-type Groups = Summary & { readonly where: Where };
-
-function keyAt(
-  { of, bucket }: GroupKey,
-  from: FromClause,
-  { driverZone = 'local' }: Root,
-  where: Where,
-): Fragment {
-  const { calendar, compareTime } = from.dialect;
-  const value = valueAt(of, from);
-  if (!bucket) return value;
-  const { dayOf, startOf, isRealDate } = calendar;
-  const period = periodOf(of, where);
-  const shiftsFrom = (zone: string): ZoneShifts => zoneShifts(zone, bucket.timeZone, period);
-  const { epochStep } = columnOf(of).stored;
-  const time = epochStep ? asUtcTime(value, epochStep, from.dialect) : value;
-  const zone = compareTime && !epochStep ? driverZone : 'UTC';
-  const day = of.field.type === 'date' ? value : dayOf(time, shiftsFrom(zone), shiftsFrom('UTC'));
-  const start = bucket.unit === 'day' ? day : startOf[bucket.unit](day);
-  return isRealDate ? sql`CASE WHEN ${isRealDate(time)} THEN ${start} END` : start;
-}
-
-/** Values are named in an inner query, since GROUP BY cannot match expressions with parameters. */
-function grouped(context: Context, root: Root, { keys, aggregates, where }: Groups): Fragment {
-  const from = FromClause.of(root.source, context);
-  const names = keys.map((_, at) => `g${at}`);
-  const values = [
-    ...keys.map((key, at) => sql`${keyAt(key, from, root, where)} AS ${names[at]!}`),
-    ...aggregates.map(
-      ({ function: fn, of }, at) => sql`${of ? inputAt(fn, of, from) : '1'} AS v${String(at)}`,
-    ),
-  ];
-  const results = aggregates.map(
-    ({ function: fn, of }, at) =>
-      sql`${AGGREGATES[fn](`v${at}`, (of && columnOf(of))!, context.dialect)} AS a${String(at)}`,
-  );
-  const fence = (keys.some(({ bucket }) => bucket) && context.dialect.calendar.fence) || '';
-  const rows = sql`SELECT ${joined(values, ', ')} ${from.narrow(where).written()}${fence}`;
-  const groups = keys[0] ? ` GROUP BY ${names.join(', ')}` : '';
-  return sql`(SELECT ${joined([...names, ...results], ', ')} FROM (${rows}) ungrouped${groups})`;
-}
 
 /** The groups that pass `having`, and for each of the summary's refs, the column that holds it. */
 function groupsOf(
@@ -67,8 +24,8 @@ function groupsOf(
     const field: Column = { ...column, expression: (alias) => `${alias}.${name}` };
     columns.set(ref, { ...ref, field });
   };
-  for (const [at, { ref, of, bucket }] of read.keys.entries())
-    add(ref, bucket ? { ...ref.field, stored: ref.field } : columnOf(of), `g${at}`);
+  for (const [at, key] of read.keys.entries())
+    add(key.ref, keyColumn(key, context.dialect), `g${at}`);
   for (const [at, { function: fn, ref, of }] of read.aggregates.entries())
     add(ref, resultColumn(fn, ref.field, of && columnOf(of)), `a${at}`);
   const from = FromClause.of({ from: grouped(context, root, read) }, context);

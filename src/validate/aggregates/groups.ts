@@ -8,10 +8,11 @@ import {
 import type { SortNode } from '../../ast/nodes.js';
 import type { RawEntry } from '../../parse/raw-query.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
-import { groupTexts, textOf } from '../../rules/whitelists/aggregate-rules.js';
+import { groupTexts, textOf, type CompiledGroup } from '../../rules/whitelists/aggregate-rules.js';
 import type { CompiledSort } from '../../rules/whitelists/sort-rules.js';
+import { pathOf } from '../../schema/resolve-path.js';
 import { allows, type Context } from '../context.js';
-import { GroupNameDto, RepeatedGroupDto } from '../dto/name.dto.js';
+import { GroupListsDto, GroupNameDto, RepeatedGroupDto } from '../dto/name.dto.js';
 import { GroupFieldsDto } from '../dto/size.dto.js';
 import { entriesInIndexOrder, namesIn } from '../names.js';
 import type { SortNames } from '../sort.js';
@@ -44,7 +45,22 @@ export function parseGroups(context: Context, entries: readonly RawEntry[]): Gro
       nodes.set(node.path, node);
   }
   report.accepts(new GroupFieldsDto(nodes.size, settings.limits.groupFields), entries[0]!.name);
+  const fields = Array.from(nodes.values(), ({ name }) => rules.groups.get(name)!);
+  report.accepts(new GroupListsDto(rivalLists(fields)), entries[0]!.name);
   return [...nodes.values()];
+}
+
+/** The path of the array or the last to-many relation that gives a field many values, or else the empty one. */
+const listOf = ({ path, field, relations }: CompiledGroup): string =>
+  field?.array ? path : pathOf(relations.slice(0, relations.findLastIndex(({ many }) => many) + 1));
+
+/** Two fields of which neither's list is on the way to the other's. Nothing says which of their values belong together. */
+function rivalLists(fields: readonly CompiledGroup[]): string[] | undefined {
+  const [deepest, ...others] = fields.toSorted((a, b) => listOf(b).length - listOf(a).length);
+  const rival = others.find(
+    (one) => listOf(one) && !`${listOf(deepest!)}.`.startsWith(`${listOf(one)}.`),
+  );
+  return rival && fields.filter((one) => one === rival || one === deepest).map(({ name }) => name);
 }
 
 /** Groups are sorted by their fields, and by the aggregates that were asked for. */

@@ -45,6 +45,25 @@ export const RepeatedGroupDto = dtoFor<string | undefined>(
   ),
 );
 
+/** The names of two group fields that have many values, and not from one list. */
+export const GroupListsDto = dtoFor<string[] | undefined>(
+  Equals(
+    undefined,
+    says('different_group_lists', ({ value }: Holding<string[]>) => ({ names: value })),
+  ),
+);
+
+/** Whether `groupBy` is one bucket. */
+export const FillBucketDto = dtoFor<boolean>(Equals(true, says('fill_needs_bucket')));
+
+/** An aggregate that the groups are sorted by. */
+export const FillSortDto = dtoFor<string | undefined>(
+  Equals(
+    undefined,
+    says('fill_with_sort', ({ value }: Holding<string>) => ({ name: value })),
+  ),
+);
+
 /** Whether the query has groups. */
 export const HavingDto = dtoFor<boolean>(Equals(true, says('needs_groups')));
 

@@ -20,6 +20,7 @@ const SYNONYMS: Record<string, readonly string[]> = {
   aggregate: ['agg', 'aggregations', 'metrics', 'totals'],
   groupBy: ['groupby', 'group', 'groups'],
   having: [],
+  fill: ['fillgaps', 'gapfill'],
   deleted: ['withdeleted', 'includedeleted', 'trashed'],
   timeZone: ['timezone', 'tz', 'zone'],
   facets: ['aggs'],

@@ -1,6 +1,7 @@
 import { isReserved, type ParameterName } from '../../ast/parameter-name.js';
 import { hasCursors, type CompiledRules } from '../../rules/compiled-rules.js';
 import { NOT_TAKEN } from '../../rules/returns.js';
+import { hasBuckets } from '../../rules/whitelists/aggregate-rules.js';
 import { allowsAny } from '../../rules/whitelists/whitelist.js';
 
 const isPaged = ({ unpaged }: CompiledRules): boolean => unpaged === undefined;
@@ -9,7 +10,9 @@ const isPaged = ({ unpaged }: CompiledRules): boolean => unpaged === undefined;
 const hasFreeShape = ({ select, returns }: CompiledRules): boolean =>
   returns === 'groups' || !allowsAny(select);
 
-const hasGroups = (rules: CompiledRules): boolean => allowsAny(rules.groups) && hasFreeShape(rules);
+/** A download's columns follow what it holds, so there groups may replace the selected rows. */
+const hasGroups = (rules: CompiledRules): boolean =>
+  allowsAny(rules.groups) && (rules.returns === 'file' || hasFreeShape(rules));
 
 const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> = {
   search: ({ search }) => allowsAny(search),
@@ -25,6 +28,7 @@ const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> =
       : allowsAny(rules.groups) || allowsAny(rules.aggregates),
   groupBy: hasGroups,
   having: hasGroups,
+  fill: (rules) => hasGroups(rules) && hasBuckets(rules.groups),
   timeZone: ({ settings }) => settings.timeZoneParam,
   deleted: ({ deletedParam }) => deletedParam,
   cursor: hasCursors,

@@ -4,6 +4,7 @@ import { dialectOf, lacksOf } from '../back-ends/lacks.js';
 import { pathsOn, personRules } from '../support/routes.js';
 import { hasServers } from '../support/servers.js';
 import { aggregates } from './aggregates.js';
+import { charts } from './charts.js';
 import { converters } from './converters.js';
 import { connections } from './connections.js';
 import { cursors } from './cursors.js';
@@ -44,6 +45,7 @@ const PARTS = {
   includeQueries,
   entities,
   aggregates,
+  charts,
   relatedValues,
   fieldComparisons,
   cursors,

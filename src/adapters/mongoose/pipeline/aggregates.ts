@@ -1,5 +1,4 @@
-import type { AggregateFunction } from '../../../ast/aggregates.js';
-import type { GroupKey } from '../../../plan/plan.js';
+import type { AggregateFunction, CalendarUnit } from '../../../ast/aggregates.js';
 import type { Field } from '../../../schema/model.js';
 import type { Document } from '../schema/mongoose-model.js';
 
@@ -70,7 +69,7 @@ const [FIRST_DAY, LAST_DAY] = [new Date('0001-01-02'), new Date('9999-12-31')];
 /** The first day of a bucket, as its midnight in UTC, which is how a `date` is stored. */
 export function bucketOf(
   value: string,
-  { unit, timeZone }: NonNullable<GroupKey['bucket']>,
+  { unit, timeZone }: { unit: CalendarUnit; timeZone: string },
 ): Document {
   // MongoDB wants a zone's name in its exact letter case.
   const timezone = new Intl.DateTimeFormat('en-US', { timeZone }).resolvedOptions().timeZone;

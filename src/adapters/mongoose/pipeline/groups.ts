@@ -1,22 +1,20 @@
 import type { Cells, SummaryRead } from '../../../back-end/back-end.js';
 import { resultsOf } from '../../../memory/summary.js';
+import { hasManyValues, legsOf } from '../../../plan/groups/many-values.js';
 import { mapRefs } from '../../../plan/logic.js';
 import type { FieldRef, GroupKey } from '../../../plan/plan.js';
 import { valueAt } from '../../../values/dotted-paths.js';
 import type { Document, MongoField, MongoModel } from '../schema/mongoose-model.js';
 import { fromBson } from '../schema/path-types.js';
 import { hydrated, shownValue } from '../schema/shown-values.js';
-import { bucketOf, groupStages } from './aggregates.js';
+import { groupStages } from './aggregates.js';
+import { keyOf } from './group-keys.js';
+import { branchOut, oncePerGroup } from './many-values.js';
 import type { Pipeline } from './pipeline.js';
 import { toPosition } from './positions.js';
 import { withoutHelpers } from './projection.js';
 
 type Summary = Pick<SummaryRead, 'keys' | 'aggregates' | 'having' | 'order'>;
-
-const keyOf = (pipeline: Pipeline, { of, bucket }: Omit<GroupKey, 'ref'>): Document => {
-  const value = `$${pipeline.pathOf(of)}`;
-  return { $ifNull: [bucket ? bucketOf(value, bucket) : value, null] };
-};
 
 const idOf = (pipeline: Pipeline, keys: readonly Omit<GroupKey, 'ref'>[]): Document =>
   Object.fromEntries(keys.map((key, at) => [`g${at}`, keyOf(pipeline, key)]));
@@ -30,20 +28,29 @@ function placed(ref: FieldRef, summary: Summary): FieldRef {
 
 /** Turns the documents into the groups that pass `having`. */
 export function grouped(pipeline: Pipeline, summary: Summary): Pipeline {
+  const { keys, aggregates } = summary;
+  // These are about the document itself, so they are worked out before it is repeated.
+  let paths = aggregates.map(({ of }) => of && pipeline.pathOf(of));
+  for (const leg of legsOf(keys)) branchOut(pipeline, leg);
   // A getter needs a document to run on.
-  const samples = summary.keys.flatMap(({ ref, of }, at) =>
+  let samples = keys.flatMap(({ ref, of }, at) =>
     ref.field.shown
-      ? [[`d${at}`, { $first: `$${pipeline.prefixOf(of.via).slice(0, -1) || '$ROOT'}` }]]
+      ? [[`d${at}`, `$${pipeline.prefixOf(of.via).slice(0, -1) || '$ROOT'}`] as const]
       : [],
   );
-  const group = {
-    _id: summary.keys[0] ? idOf(pipeline, summary.keys) : null,
-    ...Object.fromEntries(samples),
-  };
-  const inputs = summary.aggregates.map(({ function: fn, of }) => ({
+  let _id: unknown = keys[0] ? idOf(pipeline, keys) : null;
+  if (keys.some(hasManyValues)) {
+    const values = paths.flatMap((path, at) => (path ? [[`v${at}`, `$${path}`]] : []));
+    oncePerGroup(pipeline, _id as Document, Object.fromEntries([...values, ...samples]));
+    _id = '$_id.key';
+    paths = paths.map((path, at) => path && `v${at}`);
+    samples = samples.map(([name]) => [name, `$${name}`]);
+  }
+  const group = { _id, ...Object.fromEntries(samples.map(([name, $first]) => [name, { $first }])) };
+  const inputs = aggregates.map(({ function: fn, of }, at) => ({
     function: fn,
     field: of?.field,
-    path: of && pipeline.pathOf(of),
+    path: paths[at],
   }));
   for (const stage of groupStages(group, inputs)) pipeline.add(stage);
   return pipeline.match(mapRefs(summary.having, (ref) => placed(ref, summary)));

@@ -107,6 +107,11 @@ export class Pipeline {
     }, '');
   }
 
+  /** Says where the document behind `relation` is, for one that `prefixOf` is not to look up. */
+  place(via: Via, relation: ScopedRelation, name: string): void {
+    this.known.set(this.prefixOf(via) + nameOf(relation), name);
+  }
+
   /** Adds a field that holds the related documents, as `fill` leaves them. */
   related(prefix: string, relation: ScopedRelation, fill: (inner: Pipeline) => unknown): string {
     const inner = new Pipeline(relation.target as MongoModel, this.guards);

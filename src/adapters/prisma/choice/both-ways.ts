@@ -2,6 +2,7 @@ import type { Opened } from '../../../adapter-kit/verbs.js';
 import type { BackEnd, RunLimits } from '../../../back-end/back-end.js';
 import type { Indexes } from '../../../back-end/indexes.js';
 import { beyondBackEnd } from '../../../back-end/refusals.js';
+import { refusalOfKeys } from '../../../back-end/unknown-keys.js';
 import { lazy } from '../../../schema/lazy.js';
 import type { Client } from '../client.js';
 import { expectJudgedAsStored } from '../extensions/guards.js';
@@ -66,6 +67,11 @@ export function openBothWays(
       const mayBeBlind = provider === 'postgresql' && knownBlindColumns(client) !== null;
       if (mayBeBlind && reach().matched.length > 0) return byCollation(reach(), needsSql);
       return needsSql ? asSql(reach()) : undefined;
+    },
+    expect({ facets, groups }, _, reads) {
+      const read = { facets: reads === 'page' ? facets : [], groups };
+      const refusal = refusalOfKeys(read, ['manyValues', 'ranges']);
+      if (refusal) throw Object.assign(refusal, { advice });
     },
     async afterError(error) {
       if (!hasSql || !(error instanceof UnreadableTime)) return undefined;

@@ -50,7 +50,9 @@ function isPlainMeta({ count, hidesRows, facets, totals }: Plan, model: PrismaMo
     one.function !== 'countDistinct' && isExactInDatabase(one, provider);
   return (
     (count !== 'estimated' || provider !== 'postgresql' || hidesRows) &&
-    facets.every(({ order, where }) => isPlainOrder(order, model) && isPlainWhere(where, model)) &&
+    facets.every(
+      ({ key, order, where }) => !key && isPlainOrder(order, model) && isPlainWhere(where, model),
+    ) &&
     (totals?.aggregates.every(isPlain) ?? true)
   );
 }

@@ -50,6 +50,7 @@ const onSqlite: Dialect = {
       : sql`${column} ${SIGNS[comparison]} ${bind(value)}`,
   calendar: {
     ...sqlite.calendar,
+    secondsOf: (time, toUtc) => sqlite.calendar.secondsOf!(utcText(time), toUtc),
     dayOf: (time, ...zones) => sqlite.calendar.dayOf(utcText(time), ...zones),
   },
   selected(value, { type }) {

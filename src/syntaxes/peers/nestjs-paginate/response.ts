@@ -143,7 +143,7 @@ const object = (properties: object, required: string[]): Record<string, unknown>
   required,
 });
 
-const FACET = object({ value: {}, count: COUNT }, ['value', 'count']);
+const FACET = object({ value: {}, count: COUNT, from: {}, to: {} }, ['value', 'count']);
 
 const META = object(
   {

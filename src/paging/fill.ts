@@ -1,0 +1,35 @@
+// Empty buckets are added here. Databases that make a series get clock changes wrong, or cut it short.
+import type { Cells } from '../back-end/back-end.js';
+import { LateProblem } from '../back-end/refusals.js';
+import type { NamedSummary } from '../plan/plan.js';
+import { dayText } from '../values/calendar.js';
+import { bucketsBetween, MOST_BUCKETS } from '../values/series.js';
+
+/** Enough to hold the null group, and to tell that there are too many. */
+export const GROUPS_TO_FILL = { offset: 0, limit: MOST_BUCKETS + 2 };
+
+/** A day that no calendar here has, such as `infinity`, keeps its group at one end of the series. */
+function placeOf(key: unknown): number {
+  if (typeof key !== 'string') return Number(key);
+  const midnight = Date.parse(`${key}T00:00:00Z`);
+  if (!Number.isNaN(midnight)) return midnight;
+  return /^-|BC$/.test(key) ? -Infinity : Infinity;
+}
+
+/** All the groups in order, with the empty buckets and without the null group. An empty one has just its key. */
+export function filled(found: readonly Cells[], { keys, order, fill }: NamedSummary): Cells[] {
+  const { unit, timeZone } = keys[0]!.bucket!;
+  const groups = found
+    .filter(([key]) => key !== null)
+    .map((cells) => ({ place: placeOf(cells[0]), cells }));
+  const taken = new Set(groups.map(({ place }) => place).filter(Number.isFinite));
+  const { first = Math.min(...taken), last = Math.max(...taken) } = fill!;
+  const buckets = bucketsBetween(first, last, unit, timeZone);
+  for (const place of buckets ?? [])
+    if (!taken.has(place))
+      groups.push({ place, cells: [unit === 'hour' ? new Date(place) : dayText(place)] });
+  if (!buckets || groups.length > MOST_BUCKETS)
+    throw new LateProblem('fill', 'too_many_buckets', { max: MOST_BUCKETS });
+  const sign = order[0]!.direction === 'asc' ? 1 : -1;
+  return groups.sort((a, b) => sign * (a.place - b.place) || 0).map(({ cells }) => cells);
+}
