@@ -6,7 +6,7 @@ let origin;
 beforeAll(async () => ({ origin } = await runExample()));
 
 // The README's own requests are run against its quick start, by `.ci/installs`.
-const REQUESTS = PAGES.slice(1).flatMap((page) =>
+const REQUESTS = [...PAGES.slice(1), 'example-app/README.md'].flatMap((page) =>
   blocksIn(page, 'http').flatMap((block) => block.trim().split('\n')),
 );
 

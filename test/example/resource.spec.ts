@@ -2,11 +2,12 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
 import { documentOf, PLATFORMS, startApp } from '../support/app.js';
 import { parseCsv } from '../support/csv.js';
-import { blocksIn, importExample } from '../support/manual.js';
+import { blocksIn, importBesideExamples, importExample, read } from '../support/manual.js';
 import { conformsTo } from '../support/openapi.js';
 
 // `test/package/types.spec.ts` compiles this page's code.
 const PAGE = 'docs/resource.md';
+const MODEL = 'test/example/resource-model.fixture.ts';
 
 const VIEWERS = {
   clerk: { id: 1, tenantId: 1, isAdmin: false, timeZone: 'UTC' },
@@ -18,10 +19,10 @@ const OFFSETS = { UTC: '+0 hours', 'Asia/Tokyo': '+9 hours' };
 const CUSTOMERS = ['Zenith', 'acme', 'Birch', 'Acme Two'].map((name, at) => ({
   id: at + 1,
   tenantId: at < 3 ? 1 : 2,
-  name,
+  lastName: name,
 }));
 // At 20:00 UTC on a month's last day, Tokyo is in the next month.
-const ORDERS = Array.from({ length: 60 }, (_, at) => ({
+const INVOICES = Array.from({ length: 60 }, (_, at) => ({
   id: at + 1,
   tenantId: CUSTOMERS[at % 4].tenantId,
   customerId: CUSTOMERS[at % 4].id,
@@ -29,22 +30,22 @@ const ORDERS = Array.from({ length: 60 }, (_, at) => ({
   status: ['open', 'paid', 'archived'][at % 3],
   total: ((at * 37) % 61) + 100,
   cost: at + 7,
-  placedAt: new Date(Date.UTC(2024, 1 + (at % 7), 0, 20, at)),
+  invoiceDate: new Date(Date.UTC(2024, 1 + (at % 7), 0, 20, at)),
   deletedAt: at % 11 === 3 ? new Date(0) : null,
 }));
 
-const USUAL = "o.deletedAt IS NULL AND status <> 'archived'";
+const USUAL = "i.deletedAt IS NULL AND status <> 'archived'";
 
 test('the page has no cast and no non-null assertion', () => {
   expect(blocksIn(PAGE, 'ts').join('')).not.toMatch(/\bas\b|\bany\b|[\w)\]]!|@ts-/);
 });
 
 describe.each(PLATFORMS)('on %s', (platform) => {
-  let server, db, Order;
+  let server, db, Invoice;
 
   beforeAll(async () => {
-    const entities = await importExample(PAGE, 'order.entity.ts');
-    await importExample(PAGE, 'orders.rules.ts');
+    const entities = await importBesideExamples('model.ts', read(MODEL));
+    await importExample(PAGE, 'invoices.rules.ts');
     const { BackOfficeModule } = await importExample(PAGE, 'back-office.module.ts');
     const connection = { type: 'sqljs', autoLoadEntities: true, synchronize: true } as const;
     server = await startApp({
@@ -62,29 +63,29 @@ describe.each(PLATFORMS)('on %s', (platform) => {
         }),
     });
     db = server.app.get(DataSource);
-    Order = entities.Order;
+    Invoice = entities.Invoice;
     await db.manager.insert(entities.Customer, structuredClone(CUSTOMERS));
   });
 
   beforeEach(async () => {
-    await db.query('DELETE FROM orders');
+    await db.query('DELETE FROM invoices');
     await db.manager.insert(
-      Order,
-      ORDERS.map((order) => ({ ...order })),
+      Invoice,
+      INVOICES.map((invoice) => ({ ...invoice })),
     );
   });
 
   describe.each(Object.keys(VIEWERS))('the %s', (viewer) => {
     const { id, tenantId, isAdmin, timeZone } = VIEWERS[viewer];
     const get = (path) => server.get(path, { viewer });
-    const post = (body) => server.post('/orders/set-status', body, { viewer });
-    const visible = `FROM orders o JOIN customer c ON c.id = customerId
-      WHERE o.tenantId = ${tenantId} AND ${isAdmin ? 'TRUE' : `assigneeId = ${id}`}`;
+    const post = (body) => server.post('/invoices/set-status', body, { viewer });
+    const visible = `FROM invoices i JOIN customer c ON c.id = customerId
+      WHERE i.tenantId = ${tenantId} AND ${isAdmin ? 'TRUE' : `assigneeId = ${id}`}`;
 
-    async function rows(where, order = 'placedAt DESC') {
+    async function rows(where, order = 'invoiceDate DESC') {
       const found = await db.query(
-        `SELECT o.id, status, total, strftime('%Y-%m-%dT%H:%M:%fZ', placedAt) AS placedAt,
-          name AS customerName ${isAdmin ? ', cost' : ''} ${visible} AND ${where} ORDER BY ${order}`,
+        `SELECT i.id, status, total, strftime('%Y-%m-%dT%H:%M:%fZ', invoiceDate) AS invoiceDate,
+          lastName AS customerName ${isAdmin ? ', cost' : ''} ${visible} AND ${where} ORDER BY ${order}`,
       );
       expect(found).not.toEqual([]);
       return found;
@@ -93,54 +94,54 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     const refused = ({ status, body }) => [status, ...Object.keys(body.errors ?? {})];
 
     test('lists, searches and sorts', async () => {
-      expect(await listed('/orders?page=1')).toEqual(await rows(USUAL));
-      expect(await listed('/orders?search=acme')).toEqual(
-        await rows(`${USUAL} AND name LIKE '%acme%'`),
+      expect(await listed('/invoices?page=1')).toEqual(await rows(USUAL));
+      expect(await listed('/invoices?search=acme')).toEqual(
+        await rows(`${USUAL} AND lastName LIKE '%acme%'`),
       );
-      expect(await listed('/orders?filter[status]=archived&sort=customerName,total')).toEqual(
-        await rows("o.deletedAt IS NULL AND status = 'archived'", 'lower(name), total'),
+      expect(await listed('/invoices?filter[status]=archived&sort=customerName,total')).toEqual(
+        await rows("i.deletedAt IS NULL AND status = 'archived'", 'lower(lastName), total'),
       );
     });
 
     test('has the parameters of their role', async () => {
-      const path = '/orders?filter[assigneeId]=me&deleted=with';
+      const path = '/invoices?filter[assigneeId]=me&deleted=with';
       const answers = isAdmin
         ? [await listed(path), await rows(`assigneeId = ${id} AND status <> 'archived'`)]
         : [refused(await get(path)).sort(), [400, 'deleted', 'filter.assigneeId']];
       expect(answers[0]).toEqual(answers[1]);
-      expect((await get('/orders/report?aggregate=sum(cost)')).status).toBe(isAdmin ? 200 : 400);
+      expect((await get('/invoices/report?aggregate=sum(cost)')).status).toBe(isAdmin ? 200 : 400);
     });
 
-    test("lists one customer's orders", async () => {
+    test("lists one customer's invoices", async () => {
       const [own, foreign] = tenantId === 1 ? [2, 4] : [4, 2];
-      expect(await listed(`/customers/${own}/orders?page=1`)).toEqual(
+      expect(await listed(`/customers/${own}/invoices?page=1`)).toEqual(
         await rows(`${USUAL} AND customerId = ${own}`),
       );
-      expect(await listed(`/customers/${foreign}/orders?page=1`)).toEqual([]);
-      expect(refused(await get('/customers/two/orders'))).toEqual([400, 'id']);
+      expect(await listed(`/customers/${foreign}/invoices?page=1`)).toEqual([]);
+      expect(refused(await get('/customers/two/invoices'))).toEqual([400, 'id']);
     });
 
-    test('gets each order in scope, archived or not, and a 404 for the rest', async () => {
-      const allowed = await rows('o.deletedAt IS NULL');
-      const some = ORDERS.slice(0, 12);
-      const replies = await Promise.all(some.map((order) => get(`/orders/${order.id}`)));
+    test('gets each invoice in scope, archived or not, and a 404 for the rest', async () => {
+      const allowed = await rows('i.deletedAt IS NULL');
+      const some = INVOICES.slice(0, 12);
+      const replies = await Promise.all(some.map((invoice) => get(`/invoices/${invoice.id}`)));
       expect(replies.map(({ status, body }) => (status === 200 ? body : status))).toEqual(
-        some.map((order) => allowed.find((row) => row.id === order.id) ?? 404),
+        some.map((invoice) => allowed.find((row) => row.id === invoice.id) ?? 404),
       );
-      expect(refused(await get('/orders/seven'))).toEqual([400, 'id']);
+      expect(refused(await get('/invoices/seven'))).toEqual([400, 'id']);
     });
 
     test('exports', async () => {
-      const url = `${server.origin}/orders/export.csv?filter[status]=paid`;
+      const url = `${server.origin}/invoices/export.csv?filter[status]=paid`;
       const [header, ...records] = parseCsv(
         await (await fetch(url, { headers: { viewer } })).text(),
       );
-      const paid = await rows("o.deletedAt IS NULL AND status = 'paid'");
+      const paid = await rows("i.deletedAt IS NULL AND status = 'paid'");
       expect(header).toEqual([
         'id',
         'status',
         'total',
-        'Placed',
+        'Date',
         'Customer',
         ...(isAdmin ? ['cost'] : []),
       ]);
@@ -149,25 +150,29 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 
     test('gets a report by their own months, and never a row', async () => {
       const months = await db.query(
-        `SELECT date(placedAt, '${OFFSETS[timeZone]}', 'start of month') AS month, sum(total) AS total
+        `SELECT date(invoiceDate, '${OFFSETS[timeZone]}', 'start of month') AS month, sum(total) AS total
           ${visible} AND ${USUAL} GROUP BY 1 ORDER BY 1`,
       );
-      expect(await listed('/orders/report?groupBy=month(placedAt)&aggregate=sum(total)')).toEqual(
-        months.map(({ month, total }) => ({ group: { placedAt: month }, sum: { total } })),
+      expect(
+        await listed('/invoices/report?groupBy=month(invoiceDate)&aggregate=sum(total)'),
+      ).toEqual(
+        months.map(({ month, total }) => ({ group: { invoiceDate: month }, sum: { total } })),
       );
-      expect((await get('/orders/report')).body.data).toEqual([
+      expect((await get('/invoices/report')).body.data).toEqual([
         { group: {}, count: (await rows(USUAL)).length },
       ]);
     });
 
     test.each([
-      [{ filter: { status: 'paid' } }, "o.deletedAt IS NULL AND status = 'paid'"],
+      [{ filter: { status: 'paid' } }, "i.deletedAt IS NULL AND status = 'paid'"],
       [{ all: true }, USUAL],
     ])('changes what %j matches, and nothing else', async (query, where) => {
       const ids = (await rows(where)).map((row) => row.id);
       expect((await post({ ...query, to: 'archived' })).body).toEqual({ changed: ids.length });
-      expect(await db.query('SELECT status FROM orders ORDER BY id')).toEqual(
-        ORDERS.map((order) => ({ status: ids.includes(order.id) ? 'archived' : order.status })),
+      expect(await db.query('SELECT status FROM invoices ORDER BY id')).toEqual(
+        INVOICES.map((invoice) => ({
+          status: ids.includes(invoice.id) ? 'archived' : invoice.status,
+        })),
       );
     });
 
@@ -175,13 +180,13 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       expect(refused(await post({ to: 'archived' }))).toEqual([400, 'filter']);
       expect((await post({ all: true, to: 'lost' })).status).toBe(400);
       expect((await post({ all: true })).status).toBe(400);
-      expect(await db.query('SELECT status FROM orders ORDER BY id')).toEqual(
-        ORDERS.map(({ status }) => ({ status })),
+      expect(await db.query('SELECT status FROM invoices ORDER BY id')).toEqual(
+        INVOICES.map(({ status }) => ({ status })),
       );
     });
   });
 
-  test.each(['/orders', '/customers/{id}/orders', '/orders/{id}', '/orders/report'])(
+  test.each(['/invoices', '/customers/{id}/invoices', '/invoices/{id}', '/invoices/report'])(
     "Swagger describes the clerk's answer from %s",
     async (path) => {
       const document = documentOf(server.app);
@@ -193,7 +198,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 
   test("Swagger describes the action's body", () => {
     const document = documentOf(server.app);
-    const { requestBody } = document.paths['/orders/set-status'].post;
+    const { requestBody } = document.paths['/invoices/set-status'].post;
     const { schema } = requestBody.content['application/json'];
     const body = { filter: { status: 'paid' }, to: 'archived' };
     expect(conformsTo(document, schema, body)).toBe(true);

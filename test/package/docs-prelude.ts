@@ -1,14 +1,15 @@
 // What the examples in the manual and in doc comments take for granted. It is compiled with them, and never run.
-import type { INestApplication } from '@nestjs/common';
+import type { EntityManager } from '@mikro-orm/core';
+import type { ExceptionFilter, INestApplication } from '@nestjs/common';
+import type { Knex } from 'knex';
 import { Schema, type Model as MongooseModel, type Types } from 'mongoose';
-import type { DynamicQueryDto } from 'nestjs-dynamic-query';
+import type { DynamicQueryDto, DynamicQueryService } from 'nestjs-dynamic-query';
 import type { Database } from 'nestjs-dynamic-query/sql';
 import type { Pool } from 'pg';
-import { Model } from 'sequelize';
 import type { Repository } from 'typeorm';
 import type { PrismaClient } from '../../example-app/src/back-ends/prisma/generated/client/client.js';
 
-export { Body, Get, Module, Post, Query, ValidationPipe } from '@nestjs/common';
+export { Body, Get, Module, Post, Query, Req, ValidationPipe } from '@nestjs/common';
 export { Type } from 'class-transformer';
 export {
   IsBoolean,
@@ -30,6 +31,7 @@ export {
   DynamicQueryModule,
   DynamicQueryService,
   exportRows,
+  field,
   GroupsOf,
   mapPage,
   NestedQuery,
@@ -47,6 +49,7 @@ export {
   safeParseQueryAsync,
   trusted,
   validationExceptionFactory,
+  ValidationExceptionFilter,
   withContext,
   withFilter,
   withoutFilter,
@@ -75,7 +78,6 @@ export declare class Album {
   id: number;
   title: string;
   tags: string[];
-  settings: object;
   artist: Artist;
   tracks: Track[];
 }
@@ -98,7 +100,6 @@ export declare class Playlist {
 
 export declare class Customer {
   id: number;
-  name: string;
   lastName: string;
   country: string;
   state: string | null;
@@ -109,8 +110,6 @@ export declare class Customer {
 
 export declare class Invoice {
   id: number;
-  note: string | null;
-  issuedAt: Date;
   invoiceDate: Date;
   billingCountry: string;
   total: string;
@@ -132,19 +131,17 @@ export declare class InvoiceLine {
 }
 
 export declare class TrackDto {
-  constructor(track: Track);
+  constructor(track: Pick<Track, 'id' | 'name'>);
 }
 
-export class Song extends Model {}
-
-interface PostDocument {
-  published: boolean;
-  author: Types.ObjectId;
-  comments: { text: string }[];
+interface TrackDocument {
+  name: string;
+  genreId: number;
+  album: Types.ObjectId;
 }
 
-export const PostSchema = new Schema<PostDocument>({});
-export const AuthorSchema = new Schema({ name: String });
+export const TrackSchema = new Schema<TrackDocument>({});
+export const AlbumSchema = new Schema({ title: String });
 
 export interface AppRequest {
   user: { id: number; tenantId: number; isAdmin: boolean; timeZone: string };
@@ -152,17 +149,22 @@ export interface AppRequest {
 
 export declare const app: INestApplication;
 export declare const database: Database;
+export declare const em: EntityManager;
 export declare const form: { shortest?: number; longest?: number; playlist?: string };
 export declare const invoices: Repository<Invoice>;
+export declare const knex: Knex;
 export declare const pool: Pool;
-export declare const posts: MongooseModel<PostDocument>;
 export declare const prisma: PrismaClient;
 export declare const query: DynamicQueryDto;
+export declare const trackModel: MongooseModel<TrackDocument>;
 export declare const tracks: Repository<Track>;
+export declare const yourFilter: ExceptionFilter;
 
 export declare class Injected {
+  em: EntityManager;
   invoices: Repository<Invoice>;
-  posts: typeof posts;
   prisma: PrismaClient;
+  queries: DynamicQueryService;
+  trackModel: typeof trackModel;
   tracks: Repository<Track>;
 }

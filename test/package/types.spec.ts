@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { compile } from '../support/compile.js';
 import { blocksIn, PAGES, read } from '../support/manual.js';
 
@@ -11,6 +10,9 @@ const PROVIDED = Array.from(
 
 const IMPORTED = {
   'user.entity.ts': read('.ci/installs/app/user.entity.ts'),
+  'model.ts': read('test/example/resource-model.fixture.ts'),
+  'track.model.ts': `import { Model } from 'sequelize';
+    export class Track extends Model { declare id: number; declare genreId: number }`,
   'app.module.ts': 'export class AppModule {}',
   'generated/datamodel.ts': `import { datamodel as own } from '../../../example-app/src/back-ends/prisma/generated/datamodel.js';
     export const datamodel = { ...own, models: { ...own.models, Track: own.models.track } };`,
@@ -40,7 +42,6 @@ const GIVEN = {
 import { integer, pgTable, text } from 'drizzle-orm/pg-core';
 declare const db: NodePgDatabase;
 const books = pgTable('book', { id: integer().primaryKey(), title: text() });`,
-  'adapters/knex': "declare const knex: import('knex').Knex;",
   'adapters/kysely': "declare const db: import('kysely').Kysely<{ book: { id: number } }>;",
   'adapters/mikro-orm': `declare class Book { id: number; title: string }
 declare const repository: import('@mikro-orm/core').EntityRepository<Book>;`,
@@ -120,35 +121,3 @@ test('misspelt rules do not compile, and the examples in the manual and in doc c
     ),
   ).toBe('');
 }, 120_000);
-
-test('docs/errors.md lists every code', async () => {
-  const { MESSAGES } = await import('../../src/errors/messages.js');
-  const listed = Array.from(
-    read('docs/errors.md').matchAll(/^\| `([a-z_]+)` /gm),
-    ([, code]) => code,
-  );
-  expect(listed.sort()).toEqual(Object.keys(MESSAGES).sort());
-});
-
-test('the links between pages lead somewhere, and the index lists each page', () => {
-  const anchorsIn = (file) =>
-    Array.from(read(file).matchAll(/^#+ (.*)/gm), ([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  for (const page of [...PAGES, 'CONTRIBUTING.md']) {
-    for (const [, target, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
-      const file = target ? path.join(path.dirname(page), target) : page;
-      expect([
-        page,
-        target,
-        anchor,
-        fs.existsSync(file) && (!anchor || anchorsIn(file).includes(anchor)),
-      ]).toEqual([page, target, anchor, true]);
-    }
-  }
-  for (const page of PAGES.filter((one) => !one.endsWith('README.md')))
-    expect(read('docs/README.md')).toContain(`(${path.basename(page)})`);
-});

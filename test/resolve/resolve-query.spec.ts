@@ -112,15 +112,16 @@ test("the manual's example is what its request gives", () => {
     key: 'id',
     fields: {
       id: 'int',
-      issuedAt: 'datetime',
-      note: { type: 'string', nullable: true },
+      invoiceDate: 'datetime',
       total: { type: 'decimal', scale: 2 },
     },
   });
-  const query = parseQuery(
-    'filter[issuedAt]=2024-03-31&filter[note][ne]=x&sort=-total&fields=id&page=2',
-    { schema, filters: ['*'], sorts: ['*'], fields: ['*'] },
-  );
+  const query = parseQuery('filter[invoiceDate]=2024-03-31&sort=-total&fields=id&page=2', {
+    schema,
+    filters: ['*'],
+    sorts: ['*'],
+    fields: ['*'],
+  });
   expect(resolveQuery(query)).toEqual(JSON.parse(blocksIn('docs/query-object.md', 'json')[0]));
 });
 

@@ -17,15 +17,19 @@ export const blocksIn = (page, language) =>
   );
 
 /** Loads the example that starts with the comment `// src/<file>`. */
-export function importExample(page, file) {
+export const importExample = (page, file) =>
+  importBesideExamples(
+    file,
+    blocksIn(page, 'ts').find((code) => code.startsWith(`// src/${file}\n`)),
+  );
+
+/** Loads a module that the examples can import as `./<file>`. */
+export function importBesideExamples(file, code) {
   const path = `.cache/examples/${file}`;
   fs.mkdirSync('.cache/examples', { recursive: true });
   // Another process may be reading the file.
   const draft = `${path}.${process.pid}`;
-  fs.writeFileSync(
-    draft,
-    blocksIn(page, 'ts').find((code) => code.startsWith(`// src/${file}\n`)),
-  );
+  fs.writeFileSync(draft, code);
   fs.renameSync(draft, path);
   return import(`../../${path}`);
 }

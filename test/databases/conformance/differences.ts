@@ -1,4 +1,4 @@
-// Each row of the table in docs/differences.md: the feature works, or it is refused as the table says.
+// What differs between back ends: each feature works, or it is refused as the manual says.
 import { parseQuery, withFilter, withoutFilter } from 'nestjs-dynamic-query/core';
 import { DATA } from '../support/data.js';
 import { personRules } from '../support/routes.js';

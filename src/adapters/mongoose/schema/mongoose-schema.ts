@@ -51,8 +51,8 @@ export type MongooseRow<Document> = {
  *
  * @example
  * ```ts
- * const schema = mongooseSchema(PostSchema, { Author: AuthorSchema });
- * defineRules({ schema, filters: ['published', 'author.name'] });
+ * const schema = mongooseSchema(TrackSchema, { Album: AlbumSchema });
+ * defineRules({ schema, filters: ['name', 'album.title'] });
  * ```
  */
 export function mongooseSchema<Document = unknown>(
