@@ -10,6 +10,7 @@ import type { BoundQuery } from '../query/bound-query.js';
 import { isReadApart } from '../rows/layout.js';
 import { present } from '../rows/present.js';
 import { defineAdapter } from './define-adapter.js';
+import { expectNoDistantAggregate } from './distant-aggregates.js';
 import type { RunOptions } from './run-limits.js';
 import type { IterateOptions } from './verbs.js';
 
@@ -143,6 +144,7 @@ function expectMethods(
   query: BoundQuery,
   reads: 'page' | 'rows',
 ): void {
+  expectNoDistantAggregate(query);
   if (!adapter.readRelated && includesList(selection)) {
     const parameter = query.ast.include.length > 0 ? 'include' : 'fields';
     throw beyondBackEnd(parameter, 'this back end cannot read lists of related rows');

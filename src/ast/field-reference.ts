@@ -20,7 +20,9 @@ class Marked<Path extends string> implements FieldReference<Path> {
  *
  * @example
  * ```ts
- * withFilter(query, { resolvedAt: { gt: field('dueAt') } });
+ * import { field } from 'nestjs-dynamic-query/core';
+ *
+ * withFilter(query, { paidAt: { gt: field('dueAt') } });
  * ```
  */
 export function field<const Path extends string>(path: Path): FieldReference<Path> {

@@ -4,6 +4,7 @@ import {
   defineRules,
   defineSchema,
   DynamicQueryModule,
+  field,
   withFilter,
   type DynamicQueryDto,
   type FilterObject,
@@ -205,3 +206,24 @@ export async function hidden(own: QueryOf<typeof guarded>) {
   void row.yard?.id;
   return [idOf(row), row.sailCount, row.yard?.boats?.[0]!.id, row.sails?.[0]!.boat?.yard?.id];
 }
+
+defineRules({
+  schema,
+  scope: {
+    id: field('yard.id'),
+    yard: { id: { gt: field('id') }, boats: { some: { name: { ne: field('price') } } } },
+    or: [{ name: field(text) }],
+  },
+  relationScopes: { sails: { area: { gt: field('boat.id') } } },
+});
+// @ts-expect-error: the other field
+defineRules({ schema, scope: { builtAt: { gt: field('biultAt') } } });
+// @ts-expect-error: in the short form
+defineRules({ schema, initialFilter: { name: field('nmae') } });
+// @ts-expect-error: in a quantifier, paths start at the related row
+defineRules({ schema, scope: { sails: { some: { area: { gt: field('id') } } } } });
+export const compared = (query: QueryOf<typeof rules>) => [
+  withFilter(query, { id: { gt: field('sailCount') } }),
+  // @ts-expect-error: in withFilter
+  withFilter(query, { id: { gt: field('sailCuont') } }),
+];

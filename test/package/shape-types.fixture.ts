@@ -96,3 +96,27 @@ export const isScoped: Holds<
 defineRules({ schema, select: ['nmae'] });
 // @ts-expect-error: a misspelt path
 defineRules({ schema, select: [{ name: 'base', path: 'home.twon' }] });
+
+export const derived = defineRules({
+  schema,
+  computed: {
+    place: { position: 'name', in: ['a'] },
+    sails: { exists: 'trips' },
+    towns: { countDistinct: 'trips.to.town' },
+    firstTown: { min: 'trips.to.town' },
+    miles: { sum: 'trips.miles', otherwise: 0 },
+    mean: { avg: 'trips.miles', otherwise: 0 },
+  },
+  select: ['place', 'sails', 'towns', 'firstTown', 'miles', 'mean'],
+});
+export const isDerived: Holds<
+  typeof derived,
+  {
+    place: number | null;
+    sails: boolean;
+    towns: number;
+    firstTown: string | null;
+    miles: number;
+    mean: number;
+  }
+> = true;

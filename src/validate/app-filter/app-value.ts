@@ -33,7 +33,7 @@ export function parseAppValue(
   if (text === undefined) {
     if (typeof value === 'object' && value !== null && '$field' in value)
       throw new Error(
-        `"${path}" has field() in a list, or a copy of it, as from JSON or the query builder; write it as the one value of an operator, in a filter object`,
+        `"${path}" has field() in a list, or a copy of it, as from JSON; write it as the one value of an operator`,
       );
     const found = value === undefined || value === null ? String(value) : 'not a single value';
     throw new Error(`"${path}" is ${found}`);

@@ -50,13 +50,13 @@ export function fieldComparisons(it) {
   const people = worldOf().person;
   const supported = it.needs('expressions');
   const rules = (more = {}) => ({
-    schema: it.schemas.person,
+    extends: { schema: it.schemas.person, relationScopes: it.relationScopes?.person ?? {} },
     sensitiveFields: ['secret'],
     select: ['id'],
     defaultPerPage: 100,
     ...more,
   });
-  const within = (scope) => it.ids('count=none', rules({ scope }));
+  const within = (initialFilter) => it.ids('count=none', rules({ initialFilter }));
   const late = { seenAt: { gt: field('localAt') } };
   const isLate = (one) => holds(one, 'seenAt', 'gt', 'localAt');
   const isStarred = (note) => holds(note, 'stars', 'gt', 'seq');

@@ -127,7 +127,7 @@ export function relatedValues(it) {
       : name !== 'teamMarks' || !it.lacks.includes('composite foreign keys'),
   );
   const rules = (more = {}, own = names) => ({
-    schema: it.schemas.person,
+    extends: { schema: it.schemas.person, relationScopes: it.relationScopes?.person ?? {} },
     sensitiveFields: ['secret'],
     computed: Object.fromEntries(own.map((name) => [name, FIELDS[name][0]])),
     ...{ fields: ['id', ...own], filters: own, sorts: own, facets: own },
