@@ -5,7 +5,10 @@ import type { BoundQuery } from '../query/bound-query.js';
 import { joinPath, resolvePath } from '../schema/resolve-path.js';
 
 export interface JsonOption {
-  /** The paths of the JSON fields that hold no sensitive key, and so may be returned whole. */
+  /**
+   * The paths of the JSON fields that hold no sensitive key, and so may be returned whole.
+   * A `trusted` or built query leaves out the JSON fields that it does not name.
+   */
   readonly jsonWithoutSecrets?: readonly string[];
 }
 

@@ -18,6 +18,12 @@ import type { Labels } from '../rules/labels.js';
 import { acrossBuilds } from '../schema/lazy.js';
 import { heldToLimits, type RunOptions } from './run-limits.js';
 
+/**
+ * `iterate` reads all its rows at once, up to `limits.scannedRows`, if the primary key cannot be
+ * compared, such as a time in a view. It reads all its groups at once in Prisma's second queries,
+ * and in a sort by an enum that is kept as text. In a PostgreSQL transaction, each batch takes two
+ * short statements more, which ask whether the transaction is still the same.
+ */
 export interface IterateOptions extends RunOptions {
   /** Rows read by each statement. Default 500, and 1,000 for `matchingKeys`. */
   readonly batchSize?: number;

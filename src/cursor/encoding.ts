@@ -33,6 +33,11 @@ function itemsOf(cursor: Cursor): unknown[] {
   return [sort, +backwards, +inclusive, tied, values, now, ...neighbours];
 }
 
+/**
+ * A cursor is the base64url of a format byte (1 for sort values, 2 for an offset), a byte that says
+ * whether it is encrypted, and JSON. The JSON is followed by 6 bytes of its SHA-256, or is
+ * encrypted with AES-256-GCM. Equal places give equal cursors, which tells a client nothing more.
+ */
 export function encodeCursor(cursor: Cursor, secret: string): string {
   const format = 'offset' in cursor ? OFFSET : KEYSET;
   const json = Buffer.from(JSON.stringify(itemsOf(cursor)));

@@ -30,6 +30,9 @@ export function conditionsOn(query: DynamicQueryDto, path: string): ConditionNod
 /**
  * A new query in which `filter` holds too. It may use any field.
  *
+ * In a global pipe, this and the other edits throw before the library's pipe, or after a pipe that
+ * copies the query.
+ *
  * @example
  * ```ts
  * await paginate(tracks, withFilter(query, { genreId: 1, milliseconds: { gt: 60_000 } }));

@@ -30,7 +30,12 @@ export type FromRequest<T> = (request: any, tools: RuleTools) => T | Promise<T>;
  */
 export type Scope = FilterObject | FromRequest<FilterObject>;
 
-/** What holds for a model and its subclasses, wherever a query reads them. */
+/**
+ * What holds for a model and its subclasses, wherever a query reads them.
+ *
+ * A subclass keeps its entry where its rows are read through its base class. In a route's rules, an
+ * entry only adds to the module's scope.
+ */
 export interface ModelRule {
   readonly schema: Schema;
   /** In place of the module's scope. `{}` is for a model that everyone shares. */
@@ -39,11 +44,25 @@ export interface ModelRule {
   readonly sensitiveFields?: readonly string[];
 }
 
+/**
+ * A phrase is quoted with any of `"“”„‟«»`, and a quote mark with no partner is text. In letter
+ * case, `ß` matches `ẞ`, and `σ` and `ς` match `Σ`.
+ *
+ * Without `ignoreAccents`, a word is tried as sent, composed and decomposed, with one kind of
+ * apostrophe throughout. Text that mixes these forms is found only by its own spelling, and `cafe`
+ * finds a decomposed `café`.
+ */
 export interface SearchOptions {
   /** Default `contains`. */
   readonly mode?: 'contains' | 'prefix' | 'exact';
   readonly caseSensitive?: boolean;
-  /** `goncalves` finds `Gonçalves`, and the other way round. */
+  /**
+   * `goncalves` finds `Gonçalves`, and the other way round.
+   *
+   * `ø ł đ ħ ŧ ı İ` match `o l d h t i I`, but `й ß æ œ þ ð` stay letters of their own. Dakuten,
+   * Hangul, and Indic, Arabic and Hebrew vowels are not ignored. Nor is any accent in a word or
+   * phrase of more than 100 characters.
+   */
   readonly ignoreAccents?: boolean;
 }
 
@@ -125,6 +144,7 @@ export abstract class QueryOptions {
   /**
    * Names that are never returned or queried, at any depth. They add to those already in force,
    * at first `password` and `passwordHash`. An empty list in the module withdraws those two.
+   * List a secret that only a Prisma client's `omit` hides too, as that is not known at start-up.
    */
   declare readonly sensitiveFields?: readonly string[];
   /** The IANA zone of days, and of times with no offset. Default `UTC`. */
@@ -135,11 +155,17 @@ export abstract class QueryOptions {
   declare readonly blankFilters?: 'keep' | 'ignore';
   /** Default `refuse`. */
   declare readonly unknownParams?: 'refuse' | 'ignore';
-  /** Foreign parameters to let through; `*` is a wildcard. Default `utm_*`, `_` and ids such as `gclid`. */
+  /**
+   * Foreign parameters to let through; `*` is a wildcard. Default `utm_*`, `_` and ids such as
+   * `gclid`. In a syntax with bare filter names, a filter with such a name is still a filter.
+   */
   declare readonly ignoreParams?: readonly string[];
   /** Parameters that are always refused; `*` is a wildcard. A route adds to the module's. */
   declare readonly forbiddenParams?: readonly string[];
-  /** Leaves out the names that are not allowed, and reports them in `meta.warnings`. */
+  /**
+   * Leaves out the names that are not allowed, and reports them in `meta.warnings`.
+   * If no field of `groupBy` remains, the page has ordinary rows.
+   */
   declare readonly lenient?: boolean;
   /** The module's holds for every model that has its fields. A route's narrows that route's rows. */
   declare readonly scope?: Scope;
@@ -153,7 +179,12 @@ export abstract class QueryOptions {
   declare readonly customOperators?: Readonly<Record<string, CustomOperator>>;
   /** For the search fields that do not say otherwise. */
   declare readonly searchDefaults?: SearchOptions;
-  /** Gives each page cursors, and accepts them. */
+  /**
+   * Gives each page cursors, and accepts them.
+   *
+   * One more statement looks for nulls in a required field on the last page. Another reads an
+   * enum's stored order on MySQL and in Prisma's own queries.
+   */
   declare readonly cursor?: boolean;
   /** Encrypts cursors. It is needed for a sort on a field that clients may not see. */
   declare readonly cursorSecret?: string;
@@ -163,11 +194,20 @@ export abstract class QueryOptions {
   declare readonly baseUrl?: string;
   /** Another URL format, from `nestjs-dynamic-query/syntaxes`. */
   declare readonly syntax?: Syntax;
-  /** Milliseconds after which the database ends a statement, and the client gets a 503. `false` lifts the module's. */
+  /**
+   * Milliseconds after which the database ends a statement, and the client gets a 503. `false`
+   * lifts the module's.
+   *
+   * On PostgreSQL, a raw `BEGIN` on a single connection or a pool of one counts as your
+   * transaction. On Prisma, that size must be the `max` of its driver adapter.
+   */
   declare readonly statementTimeout?: number | false;
   /** The most statements that one request runs at a time. With 1, they run in turn. Default 4. */
   declare readonly parallelStatements?: number;
-  /** Called after each statement, for logs and tracing. */
+  /**
+   * Called after each statement, for logs and tracing.
+   * If it throws, Node prints a warning and the request goes on.
+   */
   declare readonly onStatement?: (statement: StatementEvent) => unknown;
   declare readonly limits?: Partial<Limits>;
 }

@@ -133,9 +133,15 @@ export interface IncludeRule {
  * It is a class only so that it can be imported plainly and used as a handler's parameter type.
  */
 export abstract class RulesConfig extends QueryOptions {
-  /** Rules to build on, in order. Lists add up, scopes all hold, and anything else is replaced. */
+  /**
+   * Rules to build on, in order. Lists add up, scopes all hold, and anything else is replaced.
+   * A base that two of them share counts once.
+   */
   declare readonly extends?: RulesConfig | readonly RulesConfig[];
-  /** Without it, values stay text until an adapter types them from its own model. */
+  /**
+   * Without it, values stay text until an adapter types them from its own model.
+   * Wrong values are then reported only once the request's names are right.
+   */
   declare readonly schema?: Schema;
   /** Fields that are not stored. The lists below say what clients may do with them. */
   declare readonly computed?: Readonly<Record<string, ComputedRule>>;
@@ -154,7 +160,14 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly distinctRows?: boolean;
   /** The fields for `aggregate` and `having`. With these or `groups`, clients may also `count`. */
   declare readonly aggregates?: readonly (string | AggregateRule)[];
-  /** The fields for `groupBy`. */
+  /**
+   * The fields for `groupBy`.
+   *
+   * Buckets need no time zone tables: the SQL has Node's clock changes from 1900 to 2100, which
+   * take about 0.1 s to compute once for each zone. Other years get the nearest offset. MongoDB
+   * uses its own data. `infinity` is a bucket of its own, and MySQL's zero dates are in the null
+   * group.
+   */
   declare readonly groups?: readonly (string | GroupRule)[];
   /** What people see in place of a name, in `describeRules` and in CSV headers. */
   declare readonly labels?: Readonly<Record<string, string>>;
@@ -168,7 +181,10 @@ export abstract class RulesConfig extends QueryOptions {
   declare readonly defaultIncludes?: readonly string[];
   /** Holds only when the client sends no filter at all. */
   declare readonly initialFilter?: FilterObject | FromRequest<FilterObject>;
-  /** By a parameter of the route's path: the field that must equal it, as in a scope. */
+  /**
+   * By a parameter of the route's path: the field that must equal it, as in a scope.
+   * Scope functions run only once the path has been accepted.
+   */
   declare readonly pathFilters?: Readonly<Record<string, string>>;
   /** By dotted path: the related rows that exist, as far as this route's clients can tell. */
   declare readonly relationScopes?: Readonly<Record<string, Scope>>;

@@ -21,7 +21,10 @@ interface KyselySource {
 }
 
 interface KyselyOptions<Row> extends SchemaOption<Row> {
-  /** A builder whose rows stand in for the schema's table. */
+  /**
+   * A builder whose rows stand in for the schema's table.
+   * If it selects nothing, it selects every column. Plugins see it twice, like any subquery.
+   */
   readonly from?: SelectBuilder;
 }
 

@@ -89,6 +89,10 @@ const verbs = defineAdapter({
 /**
  * Runs a query and returns one page of rows. With `entities: true`, they are managed entities.
  *
+ * An entity that two paths reach has the fields of both, and the related rows that both allow. The
+ * key of a hidden related row is not overwritten, and a collection with `fixedOrder` is read-only.
+ * `toJSON` gives the shape of the plain row until another page lists the entity.
+ *
  * @example
  * ```ts
  * const { data, meta } = await paginate(repository, query);

@@ -26,6 +26,9 @@ export type MongoQuery =
  * Translates a query without running it. It is asynchronous because `find` hooks may be, and because
  * a filter on a reference's `_id` reads which of those documents there are.
  *
+ * A filter on a path with a setter gives a pipeline, since `find` would run the setter again. With
+ * no open connection, a filter on a reference's `_id` becomes a `$lookup`.
+ *
  * @example
  * ```ts
  * const found = await toMongoQuery(Book, query);

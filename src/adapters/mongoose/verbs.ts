@@ -60,6 +60,11 @@ const verbs = defineAdapter({
 /**
  * Runs a query and returns one page of rows. With `entities: true`, they are hydrated documents.
  *
+ * What the base query or a hook populates counts towards the limit on included rows. Where a schema
+ * or a hook refers back to itself, only the first levels are loaded. A virtual that throws a
+ * `TypeError` for a removed field is left out. If the rules list no fields, a document keeps its
+ * discriminator's fields, its version key and any `+path`.
+ *
  * @example
  * ```ts
  * const { data, meta } = await paginate(Book, query);

@@ -22,6 +22,10 @@ import { toWhere } from './queries/where.js';
 /**
  * Translates a query to the arguments of one `findMany`. What needs a second query is a 400.
  *
+ * It takes `distinct` and `distinctRows` over the model's own fields, except those that Prisma
+ * would compare wrongly in memory: text on MySQL, `Citext`, `Char`, microseconds and `opaque`
+ * fields. Letter case follows `ILIKE`. An extension for `$allModels` covers only the listed model.
+ *
  * @example
  * ```ts
  * const books = await prisma.book.findMany(toFindManyArgs(prisma, 'book', query));

@@ -80,6 +80,13 @@ const verbs = defineAdapter({
  * Runs a query and returns one page of rows. It takes the client or a transaction, and not
  * `prisma.book`, since related models must be read through it too.
  *
+ * SQL follows `@@schema`, and the driver adapter's `schema` or `database`. To learn the latter, a
+ * MariaDB adapter is connected once more, and that pool is closed at once.
+ *
+ * In second queries, a row whose required related row is missing sorts where the database puts
+ * nulls, and microseconds are ignored before a key that Prisma cannot sort by. Under `ILIKE`, `İ`
+ * matches `i` in a libc locale, `C` folds only ASCII, and `ς` is found only at a word's end.
+ *
  * @example
  * ```ts
  * const { data, meta } = await paginate(prisma, 'book', query);

@@ -68,6 +68,10 @@ function open({ model, withDeleted }: Call<unknown>, source: TypeormSource<Objec
 /**
  * Runs a query and returns one page of rows. With `entities: true`, they are entities.
  *
+ * An entity lacks a to-many `@RelationId` if its relation has a scope or the rules list `fields`.
+ * An included lazy relation is where TypeORM keeps it, so JSON shows it as `__posts__`. A copy such
+ * as `{ ...entity }` is as safe to save as the entity.
+ *
  * @example
  * ```ts
  * const { data, meta } = await paginate(repository, query);

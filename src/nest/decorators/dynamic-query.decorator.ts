@@ -49,6 +49,10 @@ export function ApiDynamicQuery(
 /**
  * `@DynamicQuery`, and the route's parameters and responses in the OpenAPI document.
  *
+ * With TypeORM and Sequelize, rows have their entity's descriptions, and lack what has Swagger 12's
+ * `@ApiHideProperty`. A schema gets a number, as in `PageMeta2`, if a decorator mentions a class of
+ * yours with its name; `extraModels` is not seen.
+ *
  * @example
  * ```ts
  * @Get()

@@ -51,6 +51,8 @@ export function QueryRules(): ParameterDecorator {
 /**
  * One path parameter: converted, validated and documented.
  *
+ * A wildcard comes as one text, such as `a/b`.
+ *
  * @example
  * ```ts
  * @Get(':id')
@@ -80,6 +82,16 @@ export function QueryParam(name: string, options: ParamOptions = {}): ParameterD
 
 /**
  * Reads `a[b]=1` into the parameter's class, or into `type` where there is no type metadata.
+ *
+ * - The handler always gets an instance. A `ValidationPipe`'s options for the error response, and
+ *   its `transformerPackage`, do not apply.
+ * - A subclass of that pipe which Nest constructs for a route or a request is taken to have
+ *   `whitelist` and no groups. Swagger leaves out what the pipes strip, if they are registered
+ *   before the document is made.
+ * - `whitelist` spares a class with no class-validator decorator, unless it is under
+ *   `@ValidateNested`. With Swagger's plugin, a property is required unless it has `?` or a
+ *   default.
+ * - At the top level, `unknownParams: 'ignore'` and `ignoreParams` drop a stripped property.
  *
  * @example
  * ```ts

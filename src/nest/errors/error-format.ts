@@ -16,7 +16,10 @@ export interface ErrorOptions {
   readonly status?: 400 | 422;
   /** `problem` is RFC 9457's `application/problem+json`. Default `nest`. */
   readonly format?: 'nest' | 'problem';
-  /** Rewords or translates one problem. Undefined keeps its message. */
+  /**
+   * Rewords or translates one problem. Undefined keeps its message.
+   * Express refuses a body that it cannot parse before middleware has chosen a language.
+   */
   message?(problem: Problem, request: unknown): string | undefined;
   /** Makes a body of the app's own shape. */
   body?(refusal: Refusal, request: unknown): object;

@@ -14,6 +14,11 @@ const SAMPLE_ROWS = 100;
  * Streams rows, such as those of `iterate`, as a download for a handler to return. A failure
  * before the first row is an ordinary error response. A later one breaks the connection.
  *
+ * Rows are read in the handler's asynchronous context, and a `HEAD` request reads only the first
+ * ones. An entity is written as its `toJSON` returns it, and a field that this removes keeps an
+ * empty column. `NaN` and `Infinity` are written by name, a `Map` as an object and a `Set` as an
+ * array.
+ *
  * @example
  * ```ts
  * @Get('export')

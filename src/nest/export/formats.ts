@@ -134,7 +134,10 @@ export interface ExportOptions {
   readonly filename?: string;
   /** CSV only: one character. Default `,`. */
   readonly delimiter?: string;
-  /** CSV only: the dotted paths to write, in place of all that the rows hold. */
+  /**
+   * CSV only: the dotted paths to write, in place of all that the rows hold.
+   * A path that a row lacks gives an empty cell, and one through a list a JSON array.
+   */
   readonly columns?: readonly (string | ExportColumn)[];
   /** Writes times in this zone, with its offset. Default: in UTC. */
   readonly timeZone?: string;

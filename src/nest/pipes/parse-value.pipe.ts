@@ -7,7 +7,12 @@ import { DEFAULT_SETTINGS as settings } from '../../rules/settings.js';
 import { Report } from '../../validate/report.js';
 import { ValidationException } from '../errors/validation.exception.js';
 
-/** What `@QueryParam` does, for use as `@Query('limit', new ParseValuePipe({ type: 'int' }))`. */
+/**
+ * What `@QueryParam` does, for use as `@Query('limit', new ParseValuePipe({ type: 'int' }))`.
+ *
+ * It adds nothing to Swagger. A global `ValidationPipe` with `transform` runs first, and may
+ * already have changed the value.
+ */
 export class ParseValuePipe implements PipeTransform {
   private readonly rules = new Map<string, ParamRule>();
 

@@ -18,7 +18,10 @@ export interface Envelope {
 
 /** How a page that a handler returns is sent. */
 export interface ResponseOptions {
-  /** Adds `X-Total-Count` and `Link`. Default: only with the body `array`. */
+  /**
+   * Adds `X-Total-Count` and `Link`. Default: only with the body `array`.
+   * The links follow any that the app has set. Nest's cache keeps these headers with the body.
+   */
   readonly headers?: boolean;
   /** `Link` leaves out the links that would make a response's headers longer. Default 4,096, as in nginx. */
   readonly maxHeaderBytes?: number;

@@ -17,6 +17,12 @@ const EXTENDED = Symbol.for('nestjs-dynamic-query.extended');
  * `ClassSerializerInterceptor` goes by classes, and pages and rows have none. Only the interceptor
  * knows its options, which a subclass may choose for each request. So in an app that has one, the
  * method that all its subclasses call is extended. Other values go through it as before.
+ *
+ * - `@Exclude` holds even with `ignoreDecorators`. A field with `@Expose({ groups })` cannot be
+ *   named in `fields`, and is shown to its groups unless the fields are narrowed.
+ * - Getters and transforms see sensitive columns, but not sensitive keys inside JSON. A getter with
+ *   a sensitive name is left out.
+ * - An app's own call of `instanceToPlain` treats rows as plain objects.
  */
 export function serializePages(): void {
   const { prototype } = ClassSerializerInterceptor;

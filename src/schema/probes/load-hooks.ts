@@ -3,6 +3,14 @@
 import type { Field } from '../model.js';
 import { argumentsAt, expressionAt, isDeclaredIn, normalised } from './source-text.js';
 
+/**
+ * A hook that plain rows do not run: TypeORM's `@AfterLoad` and `afterLoad`, Sequelize's
+ * `afterFind`, Mongoose's `post('find')` and `init` hooks, or MikroORM's `onLoad`.
+ *
+ * A function whose result becomes a property is taken to change nothing else. TypeORM's subscribers
+ * are known only from a route's first request on, so Swagger still lists the fields that they
+ * change.
+ */
 export interface LoadHook {
   readonly run: unknown;
   /** The app's own method of this name, which the hook may call. */

@@ -17,6 +17,12 @@ type None = Record<never, never>;
 /**
  * The schema of one table or view, with no relations. It needs no connection.
  *
+ * - Names follow the `casing` of the database in 0.45, and of the table in 1.0.
+ * - A `one` relation is required if its columns are `notNull` with a foreign key, except on SQLite.
+ * - `toDriver` gets a `Date` for `datetime`, a `bigint` for `bigint` and text for `decimal`. If it
+ *   returns SQL, the field cannot be filtered by value.
+ * - The `sum` of a decimal in the mode `number` is text, so that it is exact.
+ *
  * @example
  * ```ts
  * defineRules({ schema: drizzleSchema(books), filters: ['title'] });

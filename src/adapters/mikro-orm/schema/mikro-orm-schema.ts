@@ -72,6 +72,9 @@ function discoveryOf(entity: object): Discovered | undefined {
 /**
  * Reads types, keys and relations from an entity. It may be called before MikroORM is initialised.
  *
+ * If two MikroORM instances share an entity, the later one's description is used. A scalar property
+ * on a foreign key's column replaces the relation's field.
+ *
  * @example
  * ```ts
  * defineRules({ schema: mikroOrmSchema(Book), filters: ['title'] });

@@ -49,6 +49,10 @@ export type MongooseRow<Document> = {
  * when its rules are declared; `refs` then gives the schemas behind references, by model name.
  * With no `refs`, the options may take their place.
  *
+ * A getter runs on a hydrated document, and OpenAPI gives its field no type. A virtual in an array
+ * is a relation of the subdocuments if its `localField` is in that array too. Under a `collation`,
+ * text keys are told apart by a hash that no index holds, unless the collection has that collation.
+ *
  * @example
  * ```ts
  * const schema = mongooseSchema(TrackSchema, { Album: AlbumSchema });

@@ -13,6 +13,9 @@ export type SequelizeRow<M> =
 /**
  * Reads types, keys and associations from a model, once it belongs to a Sequelize instance.
  *
+ * A getter sees the row that `findAll` would load, without associations, and OpenAPI allows any
+ * value for it. A setter with no getter does not run on a filter's value.
+ *
  * @example
  * ```ts
  * defineRules({ schema: sequelizeSchema(Book), filters: ['title'] });

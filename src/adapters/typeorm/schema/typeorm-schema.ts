@@ -33,6 +33,10 @@ import { withOwnJson, type RowClass } from './own-json.js';
 /**
  * Reads types, keys and relations from an entity's decorators. It needs no connection.
  *
+ * A column with a transformer has its property's type or, if that is reflected as `Object`, the
+ * type that `from` gives for samples. An `int` takes 32 bits, and on SQLite any safe integer, so
+ * that 400 comes from `paginate` and OpenAPI says `int32`.
+ *
  * @example
  * ```ts
  * defineRules({ schema: typeormSchema(Track), filters: ['name', 'album.title'] });
