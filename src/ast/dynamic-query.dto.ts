@@ -41,6 +41,8 @@ export abstract class DynamicQueryDto {
   declare readonly fill?: true;
   /** The zone of the client's days and buckets, if the client or a `timeZone` function chose it. */
   declare readonly timeZone?: string;
+  /** The values of the computed fields' `params`, if the rules declare any. */
+  declare readonly params?: Readonly<Record<string, unknown>>;
   /** The route's soft-deleted rows are listed too, or alone. */
   declare readonly deleted?: 'with' | 'only';
   /** On a lenient route: what was left out, as messages by dotted path. */

@@ -91,6 +91,20 @@ export type Entries<Rules, List extends string> =
   | (Rules extends Record<List, readonly (infer Entry)[]> ? Entry : never)
   | (Rules extends { extends: infer Base } ? Entries<Each<Base>, List> : never);
 
+type ParamNames<Rules> =
+  | (Rules extends { computed: infer Computed } ? DeclaredBy<Computed[keyof Computed]> : never)
+  | (Rules extends { extends: infer Base } ? ParamNames<Each<Base>> : never);
+
+type DeclaredBy<Rule> = Rule extends { params: infer Params } ? keyof Params & string : never;
+
+type ParamValue = string | number | bigint | boolean | Date;
+
+/** Values for the parameters that `T` declares, if it is rules. */
+export type ParamsOf<T> = {
+  readonly [Name in IsRules<T> extends true ? ParamNames<T> : string]?:
+    ParamValue | readonly ParamValue[] | null | undefined;
+};
+
 type NameOf<Entry, Row> = Entry extends { name: infer Name extends string }
   ? Name
   : Entry extends '*'

@@ -1,5 +1,5 @@
 import { filterparamsOf } from './filterparams.js';
-import type { AtRunTime, Known, Names, Within } from './names.js';
+import type { AtRunTime, Known, Names, ParamsOf, Within } from './names.js';
 import type {
   Aggregate,
   Grouped,
@@ -18,7 +18,7 @@ import {
   type Filter,
   type QueryBody,
 } from './query-body.js';
-import { pairsOf, read, write } from './query-string.js';
+import { isNative, pairsOf, read, write } from './query-string.js';
 import type { KnownList, OperatorFor, ToMany, ValueFor } from './types.js';
 
 /** Builds one filter object on an empty builder. */
@@ -311,6 +311,16 @@ export class QueryBuilder<T = unknown> {
   /** For a route with `deletedParam`. */
   deleted(deleted: 'with' | 'only' | undefined): QueryBuilder<T> {
     return this.changed({ deleted });
+  }
+
+  /** Values for the `params` of computed fields. `undefined` removes one. */
+  params(values: ParamsOf<T>): QueryBuilder<T> {
+    const entries = Object.entries(values).map(([name, value]: [string, unknown]) => {
+      if (isNative(name)) throw new TypeError(`"${name}" is a part of the query, not a parameter`);
+      const json = Array.isArray(value) ? value.map(toJson) : (value ?? undefined);
+      return [name, json === undefined || Array.isArray(json) ? json : toJson(json)];
+    });
+    return this.changed(Object.fromEntries(entries));
   }
 
   /** The JSON body. */

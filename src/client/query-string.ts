@@ -27,6 +27,10 @@ const SPELLINGS = new Map([
   ['includes', 'include'],
 ]);
 
+export const isNative = (name: string): boolean =>
+  [NAME_LISTS, SINGLES, /^(filter|having|all|fill)$/].some((own) => own.test(name)) ||
+  SPELLINGS.has(name);
+
 /** Reads the native parameters. Values stay text, and other parameters are not part of a query. */
 export function read(input: string | URLSearchParams): QueryBody {
   const body: Record<string, unknown> = {};

@@ -4,6 +4,7 @@ import { allowedAggregates, havingRule } from '../rules/whitelists/aggregate-rul
 import { allowsAny } from '../rules/whitelists/whitelist.js';
 import { escapeRegex } from '../values/as-text.js';
 import { FilterSchema } from './filter-schema.js';
+import { fieldParameters } from './input-parameters.js';
 import { besideFilter, besideIncludeFilter, isTaken } from './query-parameters.js';
 import { anyOf, arrayOf, type SchemaObject } from './schema-object.js';
 import { HAVING } from './summary-parameters.js';
@@ -36,6 +37,8 @@ export function bodySchema(rules: CompiledRules, referTo: (name: string) => stri
       properties[other] = { ...schema, description: `The same as \`${name}\`.` };
   }
   if (isTaken('having', rules)) properties.having = havingObject(rules, filters);
+  for (const { name, schema, description } of fieldParameters(rules))
+    properties[name] = { ...schema, description };
   return { schema: closedObject(properties), definitions: filters.definitions };
 }
 

@@ -9,10 +9,15 @@ import {
   type PipeOptions,
 } from '../params/settable-members.js';
 import type { PathFilter } from '../rules/access/path-filters.js';
+import type { CompiledRules } from '../rules/compiled-rules.js';
+import { ownerOf } from '../rules/computed/related-fields.js';
+import type { ParamRule } from '../rules/params/param-rule.js';
+import { joinPath } from '../schema/resolve-path.js';
 import { attempt } from '../schema/probes/attempt.js';
 import { TEXT } from '../validate/context.js';
 import {
   arrayOf,
+  codes,
   queryParameter,
   valueSchema,
   type ParameterObject,
@@ -25,18 +30,36 @@ export function inputParameters(input: Input, controller: object): ParameterObje
     const pipes = input.pipes(controller);
     return leavesOf(input.type, { pipes, prefix: '', isRequired: true, ancestors: [] });
   }
-  const { name, type, list, required, constraints, description } = input.rule;
+  const parameter = declaredParameter(input.rule);
+  return [input.kind === 'path' ? { ...parameter, in: 'path', required: true } : parameter];
+}
+
+/** The `params` of computed fields. A request that does not use the field may leave them out. */
+export function fieldParameters({ params, catalogue }: CompiledRules): ParameterObject[] {
+  const fields = [
+    ...(catalogue.model?.fields.values() ?? []),
+    ...(catalogue.model?.relatedComputed ?? []),
+  ];
+  return Array.from(params.values(), (rule) => {
+    const users = fields.flatMap((field) =>
+      field.computed?.kind === 'native' && field.computed.params.includes(rule.name)
+        ? joinPath(ownerOf(field), field.name)
+        : [],
+    );
+    const need = users[0] && `${rule.required ? 'Required' : 'Used'} with ${codes(users)}.`;
+    const description = [rule.description, need].filter(Boolean).join(' ') || undefined;
+    return declaredParameter({ ...rule, description, required: false });
+  });
+}
+
+function declaredParameter(rule: ParamRule): ParameterObject {
+  const { name, type, list, required, constraints, description } = rule;
   const value = valueSchema(
     type,
     constraints.flatMap(({ metadata }) => metadata),
   );
   const schema = list ? arrayOf(value) : value;
-  const parameter = queryParameter(name, schema, description, defaultOf(input.rule.default));
-  return [
-    input.kind === 'path'
-      ? { ...parameter, in: 'path', required: true }
-      : { ...parameter, required },
-  ];
+  return { ...queryParameter(name, schema, description, defaultOf(rule.default)), required };
 }
 
 /** The parameters of `pathFilters`, less those that the handler declares among its `own`. */

@@ -6,6 +6,7 @@ import type { CompiledInclude } from '../rules/whitelists/include-rules.js';
 import { fieldPatterns } from '../validate/fields.js';
 import { isSupported, matchesAny } from '../validate/parameters/supported-parameters.js';
 import { filterParameters } from './filter-parameters.js';
+import { fieldParameters } from './input-parameters.js';
 import { codes, nameList, queryParameter, type ParameterObject } from './schema-object.js';
 import {
   GROUP_SORT,
@@ -26,7 +27,9 @@ export function queryParameters(rules: CompiledRules, allOperators: boolean): Pa
     ...(isTaken('having', rules) ? havingParameters(rules, allOperators) : []),
     ...(isTaken('include', rules) ? includeParameters(rules, allOperators) : []),
   ];
-  return (syntax?.document?.(native) ?? native).map(
+  // The handler's own parameter of the same name is documented already.
+  const declared = fieldParameters(rules).filter(({ name }) => !rules.ownParams.includes(name));
+  return [...(syntax?.document?.(native) ?? native), ...declared].map(
     ({ name, schema, description, required = false, explode }) => ({
       name,
       in: 'query',

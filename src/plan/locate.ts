@@ -3,6 +3,7 @@ import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import type { Field, Model, Relation } from '../schema/model.js';
 import { expectFollowed, resolvePath, whyNotFollowed } from '../schema/resolve-path.js';
+import { relatedFieldAt } from './computed/native.js';
 import { planExpression } from './computed/plan-expression.js';
 import type { Surroundings } from './computed/surroundings.js';
 import type { FieldRef, ScopedRelation, Via, Where } from './plan.js';
@@ -38,7 +39,7 @@ export class Locator implements Surroundings {
   ): { relations: Via; field?: Field } {
     const computed = model === this.root && this.rules.catalogue.model?.fields.get(path);
     if (computed && computed.computed) return { relations: [], field: computed };
-    const resolved = resolvePath(model, path, prefer);
+    const resolved = resolvePath(model, path, prefer) ?? relatedFieldAt(model, path, this);
     if (!resolved)
       throw new Error(
         whyNotFollowed(model, path) ?? `The query rules allow "${path}", which ${model.name} lacks`,

@@ -48,9 +48,14 @@ function placeOfNulls(ref: FieldRef, asked: SortNode['nulls']): OrderKey['nulls'
   return asked === 'first' ? 'first' : 'last';
 }
 
-/** With no search, relevance orders nothing, and would keep an index from serving the next key. */
+/**
+ * With no search, relevance orders nothing, and would keep an index from serving the next key.
+ * A route that takes no sort does not ask for the parameters of its default one.
+ */
 function isIdle({ path }: SortNode, { query, rules }: Locator): boolean {
   const computed = rules.catalogue.model?.fields.get(path)?.computed;
+  if (computed?.kind === 'native' && (rules.returns === 'row' || rules.returns === 'action'))
+    return computed.params.some((name) => query.ast.params?.[name] === undefined);
   return computed?.kind === 'relevance' && query.ast.search.length === 0;
 }
 

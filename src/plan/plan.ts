@@ -46,7 +46,8 @@ export type Expression =
   | { readonly kind: 'json'; readonly of: FieldRef; readonly keys: readonly string[] }
   /** The text in lower case. Only an order, its seeks and its groups have it. */
   | { readonly kind: 'lower'; readonly of: FieldRef }
-  | ({ readonly kind: 'native' } & NativePiece);
+  /** `inputs` are as in a score. */
+  | ({ readonly kind: 'native'; readonly inputs?: string } & NativePiece);
 
 /**
  * An aggregate of the rows of `relation`, which is reached through `via`. Some of those may be

@@ -106,6 +106,18 @@ export class BoundQuery {
     return whereFor(computed, this.rules, clock, this.origin.answers);
   }
 
+  /** The value of a computed field's parameter. */
+  argument(name: string): unknown {
+    const value = this.ast.params?.[name];
+    if (value !== undefined || !this.rules.params.get(name)!.required) return value;
+    throw this.origin.refuse([problemNode(name, 'required')]);
+  }
+
+  /** It throws where no answer may depend on the request. */
+  request(): unknown {
+    return this.origin.calls.caller.filterTools().request;
+  }
+
   /** A value that the rules give for `field`, in its type. It throws if there is none. */
   ruleValue(field: Field, written: FilterValue): FilterValue {
     const settings = inZone(this.rules.settings, this.origin.clock.timeZone);

@@ -1,6 +1,7 @@
 import type { ParameterName } from '../ast/parameter-name.js';
 import { standaloneCompiler } from './open-apps.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
+import type { ParamRule } from '../rules/params/param-rule.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
 import type { Whitelist } from '../rules/whitelists/whitelist.js';
@@ -61,7 +62,21 @@ export function descriptionOf(rules: CompiledRules): RulesDescription {
     aggregates: list('aggregate', rules.aggregates, ({ functions }) => ({
       functions: [...functions],
     })),
+    ...(rules.params.size > 0 && { params: Array.from(rules.params.values(), describeParam) }),
     maxPerPage: rules.unpaged ?? settings.maxPerPage,
+  };
+}
+
+function describeParam(rule: ParamRule): NonNullable<RulesDescription['params']>[number] {
+  const { name, type, list, required, description } = rule;
+  return {
+    name,
+    label: name,
+    type: type.type,
+    ...(type.values && { values: [...type.values] }),
+    ...(list && { array: true }),
+    ...(required && { required }),
+    ...(description && { description }),
   };
 }
 

@@ -33,5 +33,8 @@ export interface RulesDescription {
   /** `buckets` is there for a date or a time. */
   readonly groups: readonly (Described & { readonly buckets?: readonly BucketUnit[] })[];
   readonly aggregates: readonly (Described & { readonly functions: readonly FieldFunction[] })[];
+  /** The parameters of computed fields, if there are any. One is `required` only when its field is used. */
+  readonly params?: readonly (Described &
+    Pick<DescribedFilter, 'type' | 'values' | 'array' | 'required' | 'description'>)[];
   readonly maxPerPage: number;
 }

@@ -30,7 +30,9 @@ export const formatOf = cachedBy((rules: CompiledRules): Format => {
       return { allowed, bare: rule.namesBare ? rule.bareOperator : undefined, customLists };
     },
     isForeign: (name) =>
-      ownParams.includes(name) || (matchesAny(ignoreParams, name) && !isTrackedColumn(name)),
+      ownParams.includes(name) ||
+      rules.params.has(name) ||
+      (matchesAny(ignoreParams, name) && !isTrackedColumn(name)),
     offers: (parameter) => isSupported(parameter, rules),
     limits,
     facts: factsOf(rules),

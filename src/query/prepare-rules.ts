@@ -11,6 +11,7 @@ import { UNANSWERED, type Asking } from '../validate/asking.js';
 import { defaultFilterOf } from '../validate/filter/required-and-defaults.js';
 import { isThenable } from '../values/maybe-async.js';
 import { Clock } from '../values/time.js';
+import { expectParamsUnread } from './field-params.js';
 import { NO_REQUEST_YET } from './scopes/scope-calls.js';
 import { Scopes } from './scopes/scopes.js';
 
@@ -39,6 +40,7 @@ function prepareRules(config: RulesConfig, context: RulesContext): CompiledRules
   const clock = new Clock();
   within(`Invalid query rules for ${rules.owner}`, () => {
     if (settings.models !== context.inherited.models) prepareModels(settings);
+    within('computed', () => expectParamsUnread(rules));
     for (const rule of rules.requiredOrDefault) {
       if (!rule.required)
         within('filters', () => defaultFilterOf(rule, { rules, clock, asking: AT_START_UP }));

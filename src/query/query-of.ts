@@ -61,7 +61,11 @@ type Shown<
 > = [
   PageRow<
     WithNames<
-      WithComputed<RowOf<Rules>, Option<Rules, 'computed'>, Own<PathsIn<Listed>>>,
+      WithComputed<
+        WithRelated<RowOf<Rules>, Option<Rules, 'computed'>>,
+        Option<Rules, 'computed'>,
+        Own<PathsIn<Listed>>
+      >,
       Extract<Listed, Alias>,
       Hidden
     >,
@@ -103,6 +107,24 @@ type WithComputed<Row, Computed, Listed> = [KeysIn<Computed> & Listed] extends [
   ? Row
   : Row & {
       [Name in KeysIn<Computed> & Listed & string]: ComputedValue<Row, Option<Computed, Name>>;
+    };
+
+/** `Row`, with the computed fields whose names start with a to-many relation in the rows of that. */
+type WithRelated<Row, Computed, Names = KeysIn<Computed>, At extends string = ''> = [
+  Extract<Names, `${keyof Row & string}.${string}`>,
+] extends [never]
+  ? Row
+  : {
+      [Key in keyof Row]: [Below<Names, Key & string>] extends [never]
+        ? Row[Key]
+        : NonNullable<Awaited<Row[Key]>> extends readonly (infer Item extends object)[]
+          ? (WithRelated<Item, Computed, Below<Names, Key & string>, `${At}${Key & string}.`> & {
+              [Name in Own<Below<Names, Key & string>> & string]: ComputedValue<
+                Item,
+                Option<Computed, `${At}${Key & string}.${Name}`>
+              >;
+            })[]
+          : Row[Key];
     };
 
 type NullUnlessReplaced<Rule> = Rule extends { otherwise: NonNullable<unknown> } ? never : null;

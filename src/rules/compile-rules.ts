@@ -14,6 +14,7 @@ import { lineageOf, mergeRules } from './extend-rules.js';
 import { functionsOfRequestIn, hasValueFunctions } from './request-functions.js';
 import { settingsFor, type Returns } from './returns.js';
 import { compileLabels } from './labels.js';
+import { compileFieldParams } from './params/field-params.js';
 import type { RulesConfig } from './rules-config.js';
 import { applyOptions, OPTION_NAMES, type Settings } from './settings.js';
 import {
@@ -103,8 +104,9 @@ export function compileRules(
       throw new Error(
         `${model.name} has no primary key, so it cannot be paged; give its schema one, with the option { key }`,
       );
+    const params = part('computed', compileFieldParams);
     const stored = model && settings && new Catalogue(model, settings);
-    const full = stored && part('computed', (rules) => withComputedFields(rules, stored));
+    const full = stored && params && part('computed', () => withComputedFields(config, stored));
     // Without these, the lists would show mistakes that are none.
     if (!settings || (model && !full)) throw mistakes.error!;
     if (full) part('sensitiveFields', (names) => expectSpeltRight(names, full));
@@ -166,6 +168,7 @@ export function compileRules(
       owner: context.owner,
       settings,
       ownParams: context.ownParams,
+      params,
       returns: context.returns ?? 'page',
       model,
       catalogue,

@@ -3,6 +3,7 @@ import type { Model } from '../schema/model.js';
 import type { PathFilter } from './access/path-filters.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { Scope } from './options.js';
+import type { ParamRule } from './params/param-rule.js';
 import type { Returns } from './returns.js';
 import type { Labels } from './labels.js';
 import type { RulesConfig } from './rules-config.js';
@@ -21,6 +22,8 @@ export interface CompiledRules {
   readonly owner: string;
   readonly settings: Settings;
   readonly ownParams: readonly string[];
+  /** The parameters that computed fields declare. */
+  readonly params: ReadonlyMap<string, ParamRule>;
   readonly returns: Returns;
   /** The model as its schema gave it. The catalogue's has the computed fields too. */
   readonly model: Model | undefined;

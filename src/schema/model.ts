@@ -1,5 +1,5 @@
 import type { AggregateFunction } from '../ast/aggregates.js';
-import type { FilterObject, Native } from '../ast/filter-object.js';
+import type { FilterObject } from '../ast/filter-object.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import type { EnumValue } from '../values/keywords.js';
@@ -63,7 +63,16 @@ export type Computation =
   | { readonly kind: 'position'; readonly path: string; readonly values: readonly FilterValue[] }
   | { readonly kind: 'json'; readonly path: string; readonly keys: readonly string[] }
   | { readonly kind: 'relevance' }
-  | { readonly kind: 'native'; readonly native: Native }
+  | {
+      readonly kind: 'native';
+      /** Its functions also take the values of `params`, and the request. */
+      readonly native: object;
+      readonly params: readonly string[];
+      /** What its `sql` named when it was tried. */
+      readonly paths: readonly string[];
+      /** For a field of related rows: their path from the route's model. */
+      readonly owner?: string;
+    }
   | {
       readonly kind: 'first';
       readonly paths: readonly string[];
@@ -212,6 +221,8 @@ export interface Model {
   /** Why `withDeleted` cannot show this model's deleted rows; undefined if it can, or none is hidden. */
   readonly whyNotWithDeleted?: string;
   readonly fields: ReadonlyMap<string, Field>;
+  /** On a route's model: the computed fields that its related rows have. */
+  readonly relatedComputed?: readonly Field[];
   /** A relation may share its name with the field that holds its key. */
   readonly relations: ReadonlyMap<string, Relation>;
   /** Why the back end cannot do something; undefined if it can. */

@@ -10,6 +10,7 @@ import { parseFilter } from './filter/filter.js';
 import { parseInclude } from './includes.js';
 import { distinctTexts } from './names.js';
 import { parseCount, parsePaging } from './paging.js';
+import { parseFieldParams } from './parameters/field-params.js';
 import { parseParameters, refuseWiderLists } from './parameters/parameters.js';
 import { parseSearch } from './search.js';
 import { parseDistinct, parseFacets, parseSearchBy } from './selection.js';
@@ -61,6 +62,7 @@ export function validateQuery(outer: Context, entries: readonly RawEntry[]): Dyn
   if (context.clock.timeZone) query.timeZone = context.clock.timeZone;
   const deleted = parseScalar(context, parameters.deleted, DELETED);
   if (deleted) query.deleted = deleted as Writable['deleted'];
+  if (rules.params.size > 0) query.params = parseFieldParams(context, entries);
   if (queries) query.includeQueries = queries;
   if (context.settings.lenient) query.warnings = context.report.warnings;
   Object.assign(query, summary);

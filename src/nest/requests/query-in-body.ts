@@ -2,7 +2,7 @@ import type { Refuse } from '../../errors/invalid-query.error.js';
 import { problemNode } from '../../errors/messages.js';
 import { alternatives, cutShort } from '../../errors/wording.js';
 import { nativeEntry } from '../../parse/native-syntax.js';
-import type { Settings } from '../../rules/settings.js';
+import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { matchesAny } from '../../validate/parameters/supported-parameters.js';
 import { isPlainObject } from '../../values/as-text.js';
 import type { BodyLayout } from '../routes/body-layout.js';
@@ -11,16 +11,20 @@ import type { BodyLayout } from '../routes/body-layout.js';
 export function queryIn(
   body: unknown,
   { queryKey, ownKeys, isOpen }: BodyLayout,
-  { unknownParams, ignoreParams, limits }: Settings,
+  { settings: { unknownParams, ignoreParams, limits }, params }: CompiledRules,
   refuse: Refuse,
 ): unknown {
   if (!isPlainObject(body) || (queryKey === undefined && ownKeys.size === 0)) return body;
-  const others = Object.entries(body).filter(([key]) => !ownKeys.has(key) && key !== queryKey);
+  // The handler and a computed field may both read one key.
+  const isOwn = (key: string): boolean =>
+    ownKeys.has(key) && !(queryKey === undefined && params.has(key));
+  const others = Object.entries(body).filter(([key]) => !isOwn(key) && key !== queryKey);
   if (queryKey === undefined) return Object.fromEntries(others);
 
   // A filter beside the query's key, or under a misspelt one, must not be passed over.
   const isStray = (name: string): boolean =>
     nativeEntry({ name, value: '' }).parameter !== undefined ||
+    params.has(name) ||
     (unknownParams === 'refuse' && !isOpen && !matchesAny(ignoreParams, name));
   const known = [queryKey, ...ownKeys.keys()];
   const problems = others

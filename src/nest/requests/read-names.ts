@@ -22,6 +22,7 @@ export function readAs(
   const own = [...inputs.values()].flatMap(queryNamesOf);
   if (own.some((name) => rootOf(name) === root)) return 'argument';
   if (!rules) return undefined;
+  if (rules.params.has(root)) return 'argument';
   const native = parameterNamed(root);
   if (native && isSupported(native, rules)) return native;
   const { syntax } = rules.settings;

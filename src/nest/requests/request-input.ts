@@ -61,9 +61,10 @@ export function withBody(
   url: Input,
   request: HttpRequest,
   layout: BodyLayout,
-  { settings }: CompiledRules,
+  rules: CompiledRules,
   refuse: Refuse,
 ): Input {
+  const { settings } = rules;
   const { headers, body } = request;
   const isEmpty = !hasContent(request);
   if (!isEmpty && !/json/i.test(String(headers['content-type'])))
@@ -72,7 +73,7 @@ export function withBody(
     throw refuse([problemNode('query', 'not_json', { type: cutShort(mediaTypeOf(request)) })]);
   const bytes = Number(headers['content-length'] ?? 0);
   expectSize(new BodyBytesDto(bytes, settings.limits.bodyBytes), refuse);
-  const query = queryIn(isEmpty ? (body ?? {}) : body, layout, settings, refuse);
+  const query = queryIn(isEmpty ? (body ?? {}) : body, layout, rules, refuse);
   const { entries } = parseBody(query, settings.limits, refuse);
   // Body parsers put U+FFFD in place of bytes that are not UTF-8, and a filter on that finds nothing.
   if (entries.some(({ value }) => value.includes('\ufffd')))

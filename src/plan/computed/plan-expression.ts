@@ -1,6 +1,7 @@
 import type { Computation, Field } from '../../schema/model.js';
 import type { Expression, FieldRef } from '../plan.js';
 import { planConstant } from './constant.js';
+import { planNative } from './native.js';
 import { planPosition } from './position.js';
 import { planCount, planRelatedAggregate } from './related-aggregate.js';
 import { planRelevance } from './relevance.js';
@@ -33,6 +34,6 @@ export function planExpression(
     case 'relevance':
       return planRelevance(around);
     case 'native':
-      return { kind: 'native', native: computed.native, refTo };
+      return planNative(field, computed, around);
   }
 }

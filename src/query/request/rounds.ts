@@ -7,6 +7,7 @@ import type { Report } from '../../validate/report.js';
 import { validateQuery } from '../../validate/validate-query.js';
 import { after } from '../../values/maybe-async.js';
 import { Clock } from '../../values/time.js';
+import { requireParams } from '../field-params.js';
 import type { QuerySource } from '../origin.js';
 import { expectZone, type Answers, type OpenQuestions } from './answers.js';
 
@@ -34,6 +35,7 @@ export function validated(
   const tally = { conditions: 0, listItems: 0, isProvisional: false };
   const context = { rules, settings: rules.settings, report, clock: clientClock, tally, asking };
   const query = validateQuery(context, raw.entries);
+  if (query.params) requireParams(query, rules, report);
   return { query, clock, clientClock, isProvisional: tally.isProvisional };
 }
 

@@ -1,15 +1,29 @@
 import { within } from '../../errors/expect.js';
-import { identityOf } from '../../schema/identity.js';
-import { byName, type Field, type Model } from '../../schema/model.js';
-import { resolvePath } from '../../schema/resolve-path.js';
+import { checkEach } from '../../errors/mistakes.js';
+import type { Field, Model } from '../../schema/model.js';
+import {
+  joinPath,
+  pathOf,
+  relationsAlong,
+  resolvePath,
+  targetAt,
+} from '../../schema/resolve-path.js';
 import type { Catalogue } from '../catalogue.js';
 import type { RulesConfig } from '../rules-config.js';
 import { firstOf } from './first-of.js';
 import { json } from './json.js';
 import { length } from './length.js';
+import { expectSoundPaths } from './native-paths.js';
 import { nativeBeside } from './native.js';
 import { position } from './position.js';
 import { aggregate, count, exists } from './related-aggregates.js';
+import {
+  asRelatedField,
+  expectDistinctNames,
+  includedAlong,
+  ownerOf,
+  withFieldAt,
+} from './related-fields.js';
 import { relevance } from './relevance.js';
 
 const DEFINERS = {
@@ -30,19 +44,27 @@ const DEFINERS = {
 const native = nativeBeside(Object.keys(DEFINERS));
 
 /** The catalogue's model, with the route's computed fields among its own. */
-export function withComputedFields(rules: RulesConfig['computed'], catalogue: Catalogue): Model {
+export function withComputedFields(config: RulesConfig, catalogue: Catalogue): Model {
   const model = catalogue.model!;
-  const computed = Object.entries(rules ?? {}).map(([name, rule]) =>
+  const computed = Object.entries(config.computed ?? {}).map(([name, rule]) =>
     within(name, (): Field => {
       if (resolvePath(model, name)) throw new Error(`${model.name} already has that name`);
       const define = Object.entries(DEFINERS).find(([key]) => key in rule)?.[1] ?? native;
-      return { ...define(rule as never, catalogue), name, optIn: true };
+      const field = { ...define(rule as never, catalogue), name, optIn: true };
+      const owner = pathOf(includedAlong(model, name, config));
+      return owner ? asRelatedField(field, owner) : field;
     }),
   );
   if (computed.length === 0) return model;
-  return {
-    ...model,
-    identity: identityOf(model),
-    fields: byName([...model.fields.values(), ...computed]),
-  };
+  expectDistinctNames(model, computed);
+  const full = computed.reduce(
+    (sofar, field) => withFieldAt(sofar, relationsAlong(model, ownerOf(field)), field),
+    model,
+  );
+  checkEach(computed, (field) =>
+    within(joinPath(ownerOf(field), field.name), () =>
+      expectSoundPaths(targetAt(full, ownerOf(field)) ?? full, field.name),
+    ),
+  );
+  return { ...full, relatedComputed: computed.filter(ownerOf) };
 }

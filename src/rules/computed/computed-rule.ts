@@ -1,8 +1,7 @@
-import type { FilterObject, Native } from '../../ast/filter-object.js';
+import type { FilterObject } from '../../ast/filter-object.js';
 import type { FilterValue } from '../../ast/nodes.js';
-import type { FieldOptions } from '../../schema/define-schema.js';
-import type { FieldType } from '../../schema/model.js';
 import type { FromRequest } from '../options.js';
+import type { NativeRule } from './native-rule.js';
 
 /** The related rows that an aggregate covers: those in the relation's scope that fit `where`. */
 interface OverRelatedRows {
@@ -33,4 +32,4 @@ export type ComputedRule =
   | { readonly firstOf: readonly string[]; readonly otherwise?: FilterValue }
   /** A dotted path that starts at a JSON field. A value of another type reads as null. */
   | { readonly json: string; readonly type: 'string' | 'float' | 'boolean' }
-  | (Omit<Native, 'prisma'> & { readonly type: FieldType | FieldOptions });
+  | NativeRule;

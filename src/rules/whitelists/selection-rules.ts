@@ -49,6 +49,8 @@ export function groupable(target: Target): Target {
 /** The same, where a row may have many values: in an array, or behind to-many relations. */
 export function groupableByEach(target: Target): Target {
   const { path, field, relations } = returnable(target);
+  if (field?.computed && relations[0])
+    throw new Error(`"${path}" is computed for included rows, so it cannot be grouped`);
   if (field) expectPlainItems(field);
   else if (relations[0]) throw new Error(`"${path}" is a relation; name its field`);
   singleValuedPath({ path, field: field && { ...field, array: false }, relations: [] });

@@ -142,19 +142,29 @@ class Piece implements SqlPiece {
   constructor(readonly sqlPiece: Fragment) {}
 }
 
-const tag: SqlTag = (text, ...values) => {
-  if (!Array.isArray(text.raw)) throw new TypeError('sql is a template tag; write sql`...`');
-  return new Piece(
-    sql(text, ...values.map((value) => (value instanceof Piece ? value.sqlPiece : bind(value)))),
-  );
-};
+const tagOf =
+  (bound: (value: unknown) => Fragment): SqlTag =>
+  (text, ...values) => {
+    if (!Array.isArray(text.raw)) throw new TypeError('sql is a template tag; write sql`...`');
+    return new Piece(
+      sql(text, ...values.map((value) => (value instanceof Piece ? value.sqlPiece : bound(value)))),
+    );
+  };
+
+/** A parameter may be of any type, and SQLite's drivers bind no boolean and no Date. */
+function bindParam(value: unknown, dialect: Dialect): Fragment {
+  if (typeof value === 'boolean') return operand(dialect, { type: 'boolean' }, value);
+  return value instanceof Date && dialect.keepsTimesAsText ? dialect.utc(value) : bind(value);
+}
 
 function asStored(ref: FieldRef): FieldRef {
   const { storedExpression: expression } = ref.field as Column;
   return expression ? { ...ref, field: { ...ref.field, expression } as Column } : ref;
 }
 
-export function nativeSql({ native, refTo }: NativePiece, from: FromClause): Fragment {
+export function nativeSql(node: NativePiece, from: FromClause): Fragment {
+  const { native, refTo } = node;
+  const tag = tagOf('inputs' in node ? (value): Fragment => bindParam(value, from.dialect) : bind);
   from.noteNative();
   const piece = native.sql?.(tag, (path) => new Piece(valueAt(asStored(refTo(path)), from)));
   if (piece instanceof Piece) return sql`(${piece.sqlPiece})`;

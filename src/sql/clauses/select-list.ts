@@ -200,6 +200,11 @@ function parserFor(
 
 export function behind(start: Via, ref: FieldRef): FieldRef {
   if (start.length === 0) return ref;
+  if (ref.expression?.kind === 'native') {
+    const { refTo } = ref.expression;
+    const expression = { ...ref.expression, refTo: (path: string) => behind(start, refTo(path)) };
+    return { ...ref, expression };
+  }
   if (ref.expression?.kind !== 'lower') return { ...ref, via: [...start, ...ref.via] };
   return { ...ref, expression: { kind: 'lower', of: behind(start, ref.expression.of) } };
 }

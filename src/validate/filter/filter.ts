@@ -119,6 +119,12 @@ function parseName(
     refuseName(context, node, { namesBelow: names.namesBelow.map((n) => `${node.key}.${n}`) });
     return;
   }
+  // A computed field of the parent may be named after a relation, whose rows do not have it.
+  if (names.rule.field?.computed && names.rule.toManyDepth < place.scope.toManyDepth) {
+    const namesBelow = place.names.namesBelow.filter((name) => name !== node.key);
+    refuseName(context, node, { namesBelow });
+    return;
+  }
   const given =
     context.settings.blankFilters === 'ignore'
       ? withoutBlanks(node, operands, names.rule.operators)

@@ -29,7 +29,7 @@ const SYNONYMS: Record<string, readonly string[]> = {
 };
 
 export function parameterAlternatives(name: string, rules: CompiledRules): Alternatives {
-  const allowed = [...Object.keys(SYNONYMS), ...rules.ownParams].filter(
+  const allowed = [...Object.keys(SYNONYMS), ...rules.ownParams, ...rules.params.keys()].filter(
     (known) =>
       isSupported((known === 'limit' ? 'perPage' : known) as ParameterName, rules) &&
       !matchesAny(rules.settings.forbiddenParams, known),

@@ -81,6 +81,7 @@ function statusOf({ name, parameter, value }: RawEntry, rules: CompiledRules): P
     matchesAny(forbiddenParams, name) || (parameter && forbiddenParams.includes(parameter));
   if (isForbidden) return 'forbidden';
   if (parameter && isSupported(parameter, rules)) return 'accepted';
+  if (rules.params.has(name)) return 'foreign';
   if (rules.ownParams.includes(name) || matchesAny(ignoreParams, name)) return 'foreign';
   if (isReserved(parameter)) return isBlank(value) ? 'foreign' : 'unsupported';
   return unknownParams === 'ignore' ? 'foreign' : 'unknown';

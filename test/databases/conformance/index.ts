@@ -19,6 +19,7 @@ import { iterate } from './iterate.js';
 import { limits } from './limits.js';
 import { matches } from './matches.js';
 import { missingRows } from './missing-rows.js';
+import { nativeFields } from './native-fields.js';
 import { options } from './options.js';
 import { relatedValues } from './related-values.js';
 import { relations } from './relations.js';
@@ -39,6 +40,7 @@ const PARTS = {
   text,
   sortCase,
   relevance,
+  nativeFields,
   relations,
   rows,
   shapes,
