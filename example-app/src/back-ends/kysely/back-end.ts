@@ -15,8 +15,10 @@ const DIALECTS = {
   async postgres(url: string): Promise<Dialect> {
     const { Pool } = await import('pg');
     const pool = new Pool({ connectionString: url, connectionTimeoutMillis: 10_000 });
-    // An idle connection that breaks is replaced; unheard, its error would end the process.
+    // A connection that breaks is replaced; unheard, its error would end the process.
+    // The pool hears those of idle connections, and nothing hears those that Kysely has borrowed.
     pool.on('error', () => undefined);
+    pool.on('connect', (client) => client.on('error', () => undefined));
     return new PostgresDialect({ pool });
   },
 
