@@ -1,21 +1,10 @@
-import { Controller, Get, NotFoundException, Query } from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
-import {
-  ApiDynamicQuery,
-  DynamicQuery,
-  DynamicQueryDto,
-  PathParam,
-  withFilter,
-  type Page,
-} from 'nestjs-dynamic-query';
+import { Controller, Get, Query } from '@nestjs/common';
+import { ApiDynamicQuery, defineRules, DynamicQueryDto, type Page } from 'nestjs-dynamic-query';
 import { crud, jsonServer, nestjsPaginate, reactAdmin } from 'nestjs-dynamic-query/syntaxes';
 import { Store } from '../store.js';
 import { trackRules } from './catalogue.rules.js';
 
-const ID = { type: 'int', min: 1, max: 2_147_483_647 } as const;
-
-const ApiOneTrack = (): MethodDecorator =>
-  ApiOkResponse({ description: 'One track.', schema: { type: 'object' } });
+const oneTrackRules = defineRules({ extends: trackRules, pathFilters: { id: 'id' } });
 
 /** `/tracks`, for clients that also expect another library's response. */
 @Controller('compat')
@@ -35,10 +24,9 @@ export class PeersController {
   }
 
   @Get('crud/tracks/:id')
-  @DynamicQuery({ extends: trackRules, syntax: crud })
-  @ApiOneTrack()
-  crudOne(@PathParam('id', ID) id: number, @Query() query: DynamicQueryDto): Promise<unknown> {
-    return this.track(id, query);
+  @ApiDynamicQuery({ extends: oneTrackRules, syntax: crud }, { returns: 'row' })
+  crudOne(@Query() query: DynamicQueryDto): Promise<unknown> {
+    return this.store.findFirst('track', query);
   }
 
   @Get('react-admin/tracks')
@@ -48,13 +36,9 @@ export class PeersController {
   }
 
   @Get('react-admin/tracks/:id')
-  @DynamicQuery({ extends: trackRules, syntax: reactAdmin })
-  @ApiOneTrack()
-  reactAdminOne(
-    @PathParam('id', ID) id: number,
-    @Query() query: DynamicQueryDto,
-  ): Promise<unknown> {
-    return this.track(id, query);
+  @ApiDynamicQuery({ extends: oneTrackRules, syntax: reactAdmin }, { returns: 'row' })
+  reactAdminOne(@Query() query: DynamicQueryDto): Promise<unknown> {
+    return this.store.findFirst('track', query);
   }
 
   @Get('json-server/tracks')
@@ -64,18 +48,8 @@ export class PeersController {
   }
 
   @Get('json-server/tracks/:id')
-  @DynamicQuery({ extends: trackRules, syntax: jsonServer })
-  @ApiOneTrack()
-  jsonServerOne(
-    @PathParam('id', ID) id: number,
-    @Query() query: DynamicQueryDto,
-  ): Promise<unknown> {
-    return this.track(id, query);
-  }
-
-  private async track(id: number, query: DynamicQueryDto): Promise<unknown> {
-    const [track] = (await this.store.paginate('track', withFilter(query, { id }))).data;
-    if (!track) throw new NotFoundException(`There is no track ${id}`);
-    return track;
+  @ApiDynamicQuery({ extends: oneTrackRules, syntax: jsonServer }, { returns: 'row' })
+  jsonServerOne(@Query() query: DynamicQueryDto): Promise<unknown> {
+    return this.store.findFirst('track', query);
   }
 }
