@@ -1,119 +1,100 @@
-// In an app with a bundler, this import is from 'nestjs-dynamic-query/grids'.
-import { fromAgGrid } from '../grids/index.js';
-import { readState, writeState } from './address.js';
-import { byId, showChart, showErrors, showGenres } from './views.js';
+import { addressOf, readAddress } from './address.js';
+import { createTrackGrid } from './grid.js';
+import { get, PAGE_SIZE, urlsFor } from './requests.js';
+import { byId, showChart, showFacets, showPager, showProblem, showStatus } from './views.js';
 
-const { createGrid, themeQuartz } = window.agGrid;
-const PAGE_SIZE = 25;
+const grid = createTrackGrid(byId('grid'), change);
+let state, lastPage, loading, typing;
 
-const number = { filter: 'agNumberColumnFilter', type: 'rightAligned', flex: 2 };
-const columns = [
-  { field: 'name', headerName: 'Track', flex: 2.6 },
-  { field: 'album.artist.name', headerName: 'Artist', sortable: false },
-  { field: 'album.title', headerName: 'Album' },
-  { field: 'genre.name', headerName: 'Genre', sortable: false, filter: false, flex: 1.7 },
-  { field: 'composer', flex: 2.4 },
-  {
-    field: 'milliseconds',
-    headerName: 'Length, ms',
-    ...number,
-    flex: 2.9,
-    valueFormatter: ({ value }) => value?.toLocaleString(),
-  },
-  { field: 'unitPrice', headerName: 'Price', ...number, flex: 1.8 },
-];
-
-const state = readState();
-let latest;
-
-async function get(url) {
-  const response = await fetch(url);
-  const body = await response.json();
-  if (!response.ok) throw Object.assign(new Error(body.message), { errors: body.errors });
-  return body;
-}
-
-/** The grid asks for each page when it needs it. */
-async function getRows(request) {
-  latest = request;
-  writeState(
-    Object.assign(state, { filterModel: request.filterModel, sortModel: request.sortModel }),
-  );
+async function load() {
+  // Each load ends the one before, so a late answer cannot replace a newer one.
+  loading?.abort();
+  const { signal } = (loading = new AbortController());
+  const urls = urlsFor(state);
+  byId('url').textContent = new URL(urls.rows, location);
+  showStatus('loading');
+  showProblem(undefined);
   try {
-    const query = fromAgGrid(request, { columns })
-      .where('genre.name', 'in', state.genres.length > 0 ? state.genres : undefined)
-      .search(state.search);
-    const rows = query.select(...columns.map(({ field }) => field));
-    const url = new URL(`tracks?${rows.facets('genres')}`, location);
-    const chart = query
-      .offset(undefined)
-      .groupBy('genre.name')
-      .aggregate('sum(milliseconds)')
-      .sortGroupsBy('-sum(milliseconds)')
-      .perPage(8);
-    byId('url').textContent = url;
-    byId('csv').href = `tracks/export.csv?${rows.offset(undefined).perPage(undefined)}`;
-
-    const [page, groups] = await Promise.all([get(url), get(`tracks?${chart}`)]);
-    request.successCallback(page.data, page.meta.total);
-    // A slow answer must not replace a newer one.
-    if (request !== latest) return;
-    showErrors({});
-    showGenres(page.meta.facets.genres, state.genres);
-    showChart(groups.data);
+    const [rows, lengths, chart] = await Promise.all(
+      [urls.rows, urls.lengths, urls.chart].map((url) => get(url, 'json', signal)),
+    );
+    lastPage = Math.max(Math.ceil(rows.meta.total / PAGE_SIZE), 1);
+    if (state.page > lastPage) {
+      state.page = lastPage;
+      history.replaceState(null, '', addressOf(state));
+      return await load();
+    }
+    grid.showRows(rows.data);
+    showFacets({ ...rows.meta.facets, ...lengths.meta.facets }, state);
+    showChart(chart);
+    showPager(rows, state, lastPage);
+    showStatus('ready');
+    if (state.damaged.length > 0)
+      showProblem({ message: `This address is damaged. Left out: ${state.damaged.join(', ')}.` });
   } catch (error) {
-    request.successCallback([], 0);
-    if (request !== latest) return;
-    showErrors(error.errors ?? { request: [error.message] });
-    showGenres([], state.genres);
-    showChart([]);
+    if (signal.aborted) return;
+    showStatus('failed');
+    showProblem(error, load);
   }
 }
 
-const grid = createGrid(byId('grid'), {
-  theme: themeQuartz.withParams({
-    accentColor: '#4f46e5',
-    borderColor: '#e2e5ee',
-    fontFamily: 'inherit',
-    headerFontWeight: 600,
-    wrapperBorderRadius: 10,
-    spacing: 7,
-  }),
-  columnDefs: columns,
-  defaultColDef: { filter: 'agTextColumnFilter', flex: 3, minWidth: 100 },
-  rowModelType: 'infinite',
-  datasource: { getRows },
-  cacheBlockSize: PAGE_SIZE,
-  // With one page in the cache, the URL that is shown is always that of the rows.
-  maxBlocksInCache: 1,
-  infiniteInitialRowCount: state.page * PAGE_SIZE,
-  pagination: true,
-  paginationPageSize: PAGE_SIZE,
-  paginationPageSizeSelector: false,
-  initialState: {
-    filter: { filterModel: state.filterModel },
-    sort: { sortModel: state.sortModel },
-    pagination: { page: state.page - 1 },
-  },
-  onPaginationChanged: ({ api }) =>
-    writeState(Object.assign(state, { page: api.paginationGetCurrentPage() + 1 })),
-});
-
+/** Any change but that of the page leads back to the first page. */
 function change(changes) {
-  Object.assign(state, changes);
-  grid.paginationGoToFirstPage();
-  grid.onFilterChanged();
+  state = { ...state, page: 1, damaged: [], ...changes };
+  if (addressOf(state) !== location.href) history.pushState(null, '', addressOf(state));
+  load();
 }
 
-let typing;
-byId('search').value = state.search;
-byId('search').addEventListener('input', ({ target }) => {
+function openAddress() {
   clearTimeout(typing);
-  typing = setTimeout(() => change({ search: target.value }), 250);
-});
-byId('genres').addEventListener('change', ({ currentTarget }) =>
-  change({ genres: Array.from(currentTarget.querySelectorAll(':checked'), ({ value }) => value) }),
-);
-byId('copy').addEventListener('click', () =>
-  navigator.clipboard.writeText(byId('url').textContent),
-);
+  state = readAddress();
+  byId('search').value = state.search;
+  grid.showState(state);
+  load();
+}
+
+/** A plain link would show a refusal as raw JSON, in place of the page. */
+async function download() {
+  byId('download').ariaBusy = true;
+  try {
+    const href = URL.createObjectURL(await get(urlsFor(state).csv, 'blob'));
+    Object.assign(document.createElement('a'), { href, download: 'tracks.csv' }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    if (document.body.dataset.status === 'failed') load();
+    else showProblem(undefined);
+  } catch ({ message, errors }) {
+    showProblem({ message: `The download failed. ${message}`, errors }, download);
+  }
+  byId('download').ariaBusy = false;
+}
+
+async function copy() {
+  try {
+    await navigator.clipboard.writeText(byId('url').textContent);
+    byId('copy').textContent = 'Copied';
+  } catch {
+    // Browsers offer the clipboard only on HTTPS and on localhost.
+    getSelection().selectAllChildren(byId('url'));
+    byId('copy').textContent = 'Selected';
+  }
+  setTimeout(() => (byId('copy').textContent = 'Copy'), 2000);
+}
+
+byId('search').oninput = ({ target }) => {
+  clearTimeout(typing);
+  typing = setTimeout(() => change({ search: target.value }), 300);
+};
+for (const name of ['genres', 'lengths']) {
+  byId(name).onchange = ({ target: { value, checked } }) => {
+    const others = state[name].filter((one) => one !== value);
+    change({ [name]: checked ? [...others, value] : others });
+  };
+}
+byId('first').onclick = () => change({ page: 1 });
+byId('previous').onclick = () => change({ page: Math.max(state.page - 1, 1) });
+byId('next').onclick = () => change({ page: Math.min(state.page + 1, lastPage) });
+byId('last').onclick = () => change({ page: lastPage });
+byId('download').onclick = download;
+byId('copy').onclick = copy;
+window.onpopstate = openAddress;
+openAddress();

@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { DynamicQueryModule } from 'nestjs-dynamic-query';
 import { CatalogueController } from './routes/catalogue.controller.js';
 import { CompatController } from './routes/compat.controller.js';
+import { ExplorerPageController } from './routes/explorer-page.controller.js';
 import { ExplorerController } from './routes/explorer.controller.js';
 import { ParametersController } from './routes/parameters.controller.js';
 import { PeersController } from './routes/peers.controller.js';
@@ -11,12 +12,13 @@ import { Store } from './store.js';
 @Module({
   imports: [DynamicQueryModule.forRoot({ sensitiveFields: ['birthDate'], cursor: true })],
   controllers: [
-    ExplorerController,
+    ExplorerPageController,
     CatalogueController,
     SalesController,
     CompatController,
     PeersController,
     ParametersController,
+    ExplorerController,
   ],
 })
 export class AppModule {

@@ -1,6 +1,5 @@
 import { client } from '../support/app.js';
-import { runExample } from '../support/example-app.js';
-import { newPage } from './support.js';
+import { exampleOn, newPage } from './support.js';
 
 // SCREENSHOT names a file for the manual's picture.
 
@@ -23,8 +22,8 @@ async function openForm(origin, path) {
   };
 }
 
-test.each(['express', 'fastify'])('"Try it out" works on %s', async (PLATFORM) => {
-  const { origin, get } = client((await runExample({ PLATFORM })).origin);
+test('"Try it out" sends filters, lists and a sort', async () => {
+  const { origin, get } = client(await exampleOn('express'));
   const { page, row, execute } = await openForm(origin, '/tracks');
   expect(await execute()).toMatchObject({ status: 200, url: `${origin}/tracks` });
 
@@ -52,8 +51,8 @@ test.each(['express', 'fastify'])('"Try it out" works on %s', async (PLATFORM) =
   });
 });
 
-test('it sends a relative time, a month and a day, and holds back what is no time', async () => {
-  const { origin, get } = client((await runExample()).origin);
+test('on Fastify, it sends now-7d, a month and a day, and holds back what is no time', async () => {
+  const { origin, get } = client(await exampleOn('fastify'));
   const { page, row, execute } = await openForm(origin, '/invoices');
   const name = 'filter[invoiceDate][lte]';
   const type = async (text) => {
@@ -80,6 +79,6 @@ async function photograph(page, path) {
 }
 
 test('so it does with a JSON body, whose schema refers to itself', async () => {
-  const { execute } = await openForm((await runExample()).origin, '/tracks/search');
+  const { execute } = await openForm(await exampleOn('express'), '/tracks/search');
   expect(await execute()).toMatchObject({ status: 200, body: { meta: { page: 1 } } });
 });

@@ -7,7 +7,14 @@ import { conformsTo } from '../support/openapi.js';
 // Each back end takes seconds to start, so only the step `example` of .ci/run names them all.
 const BACK_ENDS = (process.env.EXAMPLE_BACK_ENDS ?? 'typeorm').split(' ');
 
-const { invoice: invoices, customer: customers, track: tracks, genre: genres } = generateDataset();
+const data = generateDataset();
+const {
+  invoice: invoices,
+  customer: customers,
+  track: tracks,
+  genre: genres,
+  album: albums,
+} = data;
 const centsOf = (rows) => rows.reduce((sum, { total }) => sum + Math.round(total * 100), 0);
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 const withNumber = (row) => ({ ...row, total: Number(row.total) });
@@ -102,6 +109,86 @@ describe.each(BACK_ENDS)('on %s', (BACKEND) => {
       ['name', 'genre.name'],
       record,
     ]);
+  });
+
+  test('a search can be ranked, with the name counting three times', async () => {
+    // In this data "Love" is only ever a second word, which scores 2.
+    const points = (text) => (text.includes(' Love') ? 2 : 0);
+    const found = tracks
+      .map(({ id, name, albumId }) => ({
+        id,
+        relevance: 3 * points(name) + points(albums[albumId - 1].title),
+      }))
+      .filter(({ relevance }) => relevance > 0);
+    const url = '/tracks?search=love&fields=id,relevance&perPage=100';
+    expect((await get(url)).body.data).toEqual(found.slice(0, 100));
+    found.sort((a, b) => b.relevance - a.relevance);
+    expect((await get(`${url}&sort=-relevance,id`)).body.data).toEqual(found.slice(0, 100));
+    expect((await get('/tracks?search=love')).body.data[0]).not.toHaveProperty('relevance');
+  });
+
+  test('tracks are counted by playlist and by length', async () => {
+    const { facets } = (await get('/tracks?facets=playlists.name,length')).body.meta;
+    const counts = new Map();
+    for (const { id } of tracks) {
+      const names = data.playlistTrack
+        .filter(({ trackId }) => trackId === id)
+        .map(({ playlistId }) => data.playlist[playlistId - 1].name);
+      for (const name of new Set(names.length > 0 ? names : [null]))
+        counts.set(name, (counts.get(name) ?? 0) + 1);
+    }
+    expect(new Map(facets['playlists.name'].map(({ value, count }) => [value, count]))).toEqual(
+      counts,
+    );
+    expect(facets.length).toEqual(
+      [
+        [null, 180_000],
+        [180_000, 240_000],
+        [240_000, 360_000],
+        [360_000, null],
+      ].map(([from, to]) => ({
+        value: `${from ?? ''}..${to ?? ''}`,
+        from,
+        to,
+        count: tracks.filter(({ milliseconds: ms }) => ms >= (from ?? 0) && ms < (to ?? Infinity))
+          .length,
+      })),
+    );
+  });
+
+  test("the explorer's search has artists and ignores accents, unlike that of /tracks", async () => {
+    const artistOf = ({ albumId }) => data.artist[albums[albumId - 1].artistId - 1].name;
+    const totalOf = async (url) => (await get(url)).body.meta.total;
+    expect(await totalOf('/explorer/tracks?search=kestrels')).toBe(
+      tracks.filter((track) => artistOf(track).includes('Kestrels')).length,
+    );
+    expect([
+      await totalOf('/tracks?search=kestrels'),
+      await totalOf('/tracks?search=agua'),
+    ]).toEqual([0, 0]);
+
+    const score = ({ name, albumId }) =>
+      3 * name.includes('Água') + albums[albumId - 1].title.includes('Água');
+    const ranked = tracks.filter(score).sort((a, b) => score(b) - score(a));
+    const { body } = await get('/explorer/tracks?search=agua&perPage=25&facets=genres,length');
+    expect(body.data.map(({ id }) => id)).toEqual(ranked.slice(0, 25).map(({ id }) => id));
+    const [, ...records] = await csvAt(`${origin}/explorer/download.csv?search=agua`);
+    expect(records.map((cells) => cells.slice(0, 2))).toEqual(
+      ranked.map((track) => [track.name, artistOf(track)]),
+    );
+    const groups = (await get('/explorer/groups?search=agua&groupBy=genre.name&aggregate=count'))
+      .body.data;
+    expect(groups.reduce((sum, { count }) => sum + count, 0)).toBe(ranked.length);
+  });
+
+  test.each(['crud', 'react-admin', 'json-server'])('%s gets one track, or a 404', async (peer) => {
+    const { body } = await get(`/compat/${peer}/tracks/9`);
+    expect({ ...body, unitPrice: Number(body.unitPrice) }).toEqual({
+      ...tracks[8],
+      unitPrice: Number(tracks[8].unitPrice),
+    });
+    expect((await get(`/compat/${peer}/tracks/601`)).status).toBe(404);
+    expect((await get(`/compat/${peer}/tracks/first`)).status).toBe(400);
   });
 
   test('the routes answer as documented', async () => {

@@ -56,7 +56,9 @@ export function generateDataset(): Dataset {
 
   return {
     genre: rows(GENRES.length, (id) => ({ name: GENRES[id - 1]! })),
-    artist: rows(30, () => ({ name: `The ${pick(MOODS)} ${pick(BIRDS)}s` })),
+    artist: rows(30, () => ({
+      name: `The ${pick(MOODS)} ${pick(BIRDS)}s`.replace(/(s|ch)s$/, '$1es'),
+    })),
     album: rows(60, (id) => ({ title: title() + (id % 7 ? '' : ' (Live)'), artistId: upTo(30) })),
     track,
     playlist,

@@ -1,8 +1,16 @@
 import { defineRules } from 'nestjs-dynamic-query';
 import { schemas } from '../back-ends/index.js';
 
+/** Bands that meet at 3, 4 and 6 minutes. */
+export const lengthFacet = {
+  name: 'length',
+  path: 'milliseconds',
+  ranges: [180_000, 240_000, 360_000],
+} as const;
+
 export const trackRules = defineRules({
   schema: schemas.track,
+  computed: { relevance: { relevance: true } },
   filters: [
     '*',
     'album.title',
@@ -12,11 +20,17 @@ export const trackRules = defineRules({
     'playlists.name',
     { name: 'artist', path: 'album.artist.name', description: 'Short for `album.artist.name`.' },
   ],
-  sorts: ['*', 'album.title', 'album.artistId'],
-  fields: ['*', 'album.*', 'album.artist.*', 'genre.*', 'playlists.*'],
+  sorts: ['*', 'album.title', 'album.artistId', 'relevance'],
+  fields: ['*', 'relevance', 'album.*', 'album.artist.*', 'genre.*', 'playlists.*'],
   includes: ['album', 'album.artist', 'genre', 'playlists'],
-  search: ['name', 'composer', 'album.title'],
-  facets: ['genre.name', 'unitPrice', { name: 'genres', path: 'genre.name', multiSelect: true }],
+  search: [{ name: 'name', weight: 3 }, 'composer', 'album.title'],
+  facets: [
+    'genre.name',
+    'unitPrice',
+    { name: 'genres', path: 'genre.name', multiSelect: true },
+    'playlists.name',
+    lengthFacet,
+  ],
   aggregates: ['milliseconds', 'bytes', 'unitPrice'],
   groups: ['genre.name', 'albumId', 'unitPrice'],
 });

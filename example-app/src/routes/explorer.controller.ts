@@ -1,42 +1,45 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { Controller, Get, Header, NotFoundException, Param, StreamableFile } from '@nestjs/common';
-import { ApiExcludeController } from '@nestjs/swagger';
+import { Controller, Get, Query, StreamableFile } from '@nestjs/common';
+import { ApiProduces } from '@nestjs/swagger';
+import { ApiDynamicQuery, DynamicQueryDto, exportRows, type Page } from 'nestjs-dynamic-query';
+import { Store } from '../store.js';
+import { explorerRules } from './explorer.rules.js';
 
-const PAGE = new URL('../../explorer/', import.meta.url);
+/** With its hours, since a spreadsheet takes `3:30` for three and a half of them. */
+const asDuration = (milliseconds: number): string =>
+  `${Math.floor(milliseconds / 3_600_000)}:${new Date(milliseconds).toISOString().slice(14, 19)}`;
 
-function filesIn(name: string, folder: URL): [string, URL][] {
-  const files = readdirSync(folder).filter((file) => /\.(js|css)$/.test(file));
-  return files.map((file) => [`${name}/${file}`, new URL(file, folder)]);
-}
+const GRID_COLUMNS = [
+  { path: 'name', header: 'Track' },
+  { path: 'album.artist.name', header: 'Artist' },
+  { path: 'album.title', header: 'Album' },
+  { path: 'genre.name', header: 'Genre' },
+  { path: 'composer', header: 'Composer' },
+  { path: 'milliseconds', header: 'Length', format: asDuration },
+  { path: 'unitPrice', header: 'Price' },
+];
 
-const beside = (name: string, path: string): URL => new URL(path, import.meta.resolve(name));
-
-/** The page has no build step, so it loads the packages' own files. No other file is served. */
-const ASSETS = new Map([
-  ...filesIn('explorer', PAGE),
-  ...filesIn('client', beside('nestjs-dynamic-query/client', './')),
-  ...filesIn('grids', beside('nestjs-dynamic-query/grids', './')),
-  ['ag-grid/index.js', beside('ag-grid-community', '../ag-grid-community.min.noStyle.js')],
-]);
-
-// AG Grid adds its theme as inline styles, and its icons as data URLs.
-const POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:";
-
-@Controller()
-@ApiExcludeController()
+/** What the page at `/` calls. */
+@Controller('explorer')
 export class ExplorerController {
-  @Get()
-  @Header('Content-Security-Policy', POLICY)
-  page(): StreamableFile {
-    const html = readFileSync(new URL('index.html', PAGE));
-    return new StreamableFile(html, { type: 'text/html; charset=utf-8' });
+  constructor(private readonly store: Store) {}
+
+  @Get('tracks')
+  @ApiDynamicQuery(explorerRules)
+  tracks(@Query() query: DynamicQueryDto): Promise<Page<unknown>> {
+    return this.store.paginate('track', query);
   }
 
-  @Get('assets/:folder/:file')
-  asset(@Param('folder') folder: string, @Param('file') file: string): StreamableFile {
-    const url = ASSETS.get(`${folder}/${file}`);
-    if (!url) throw new NotFoundException();
-    const type = `text/${file.endsWith('.css') ? 'css' : 'javascript'}; charset=utf-8`;
-    return new StreamableFile(readFileSync(url), { type });
+  @Get('groups')
+  @ApiDynamicQuery(explorerRules, { returns: 'groups' })
+  groups(@Query() query: DynamicQueryDto): Promise<Page<unknown>> {
+    return this.store.paginate('track', query);
+  }
+
+  @Get('download.csv')
+  @ApiDynamicQuery(explorerRules, { returns: 'file' })
+  @ApiProduces('text/csv')
+  download(@Query() query: DynamicQueryDto): Promise<StreamableFile> {
+    const rows = this.store.iterate('track', query);
+    return exportRows(rows, { format: 'csv', filename: 'tracks.csv', columns: GRID_COLUMNS });
   }
 }
