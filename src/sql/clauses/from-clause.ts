@@ -89,7 +89,7 @@ export class FromClause {
     const columns = (alias: string, side: 0 | 1): string =>
       (junction?.on ?? on).map((pair) => `${alias}.${pair[side]}`).join(', ');
     rows.conditions.push(
-      sql`(${columns(rows.alias, 1)}) IN (SELECT ${columns(near, 0)} ${this.written()})`,
+      sql`(${columns(rows.alias, 1)}) IN (SELECT${this.dialect.fewValuesHint ?? ''} ${columns(near, 0)} ${this.written()})`,
       ...this.ownConditions(relation, rows.alias),
     );
     return rows;

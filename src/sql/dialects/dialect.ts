@@ -171,6 +171,8 @@ export interface Dialect {
 
   readonly items?: ArrayItems;
 
+  /** Follows the SELECT of an IN that is read anew for each row, and gives few values each time. */
+  readonly fewValuesHint?: string;
   /** An aggregate function takes no subquery. */
   readonly aggregatesPlainValues?: boolean;
   readonly runsOneAtATime?: boolean;

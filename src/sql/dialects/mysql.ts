@@ -211,6 +211,8 @@ export const mysql: Dialect = {
   items: MYSQL_ITEMS,
   shown: MYSQL_SHOWN,
   sums: {},
+  // MySQL 8 may otherwise scan the whole outer table each time, to join it by a hash.
+  fewValuesHint: ' /*+ SEMIJOIN(DUPSWEEDOUT) */',
   asDouble: (number) => sql`(${number} + 0e0)`,
   naming,
   timeout: (select, ms) =>
