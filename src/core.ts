@@ -25,6 +25,7 @@ export {
   type Problem,
 } from './errors/flatten.js';
 export { InvalidQueryError } from './errors/invalid-query.error.js';
+export type { JsonKeyType } from './ast/json-types.js';
 export { QueryTimeoutError } from './errors/query-timeout.error.js';
 export {
   mapPage,

@@ -1,5 +1,6 @@
 import type { AggregateNode } from './aggregates.js';
 import type { Native } from './filter-object.js';
+import type { JsonKeyType } from './json-types.js';
 import type { OperatorTaking, Quantifier } from './operators.js';
 
 /**
@@ -16,6 +17,8 @@ interface Condition<Name, Value> {
   readonly path: string;
   readonly operator: Name;
   readonly value: Value;
+  /** Set where the app's own filter names a JSON key to which the rules give no constant type. */
+  readonly keyType?: JsonKeyType;
 }
 
 export type ConditionNode =

@@ -46,6 +46,11 @@ const SIGNS = {
     { routine: /^(pg_strtoint|pg_atoi|scanint8)/ },
     { prismaMessage: /(syntax|range) for type (smallint|integer|bigint)/ },
   ],
+  /** PostgreSQL has read a stored text as a double, and it is too large or too small. */
+  unfitDouble: [
+    { code: '22003', routine: /^float8in/ },
+    { prismaMessage: /out of range for type double precision/ },
+  ],
   /** PostgreSQL refuses a parameter for its type or its domain, or a character for its encoding. */
   unfitValue: [
     { code: /^(22...|23514)$/, where: /^.*\$\d+.*$/ },

@@ -1,4 +1,11 @@
-import { branches, isObject, isQuantifier, type Filter, type QueryBody } from './query-body.js';
+import {
+  branches,
+  isObject,
+  isQuantifier,
+  itemsOf,
+  type Filter,
+  type QueryBody,
+} from './query-body.js';
 import { pairsOf, type Pairs } from './query-string.js';
 
 /** Each condition gets an alias, and the binding says how they combine. */
@@ -30,7 +37,8 @@ export function filterparamsOf({ filter = {}, sort, ...rest }: QueryBody): Pairs
 
   const combined = binding(filter);
   if (combined) pairs.push(['filter[binding]', combined]);
-  for (const key of sort?.split(',') ?? []) {
+  for (const key of itemsOf(sort)) {
+    if (key.includes(',')) throw new Error(`filterparams cannot sort by "${key}"`);
     pairs.push([
       'filter[order]',
       key[0] === '-' ? `desc(${key.slice(1)})` : /^\w[^:]*$/.test(key) ? `asc(${key})` : key,

@@ -105,13 +105,22 @@ export type ParamsOf<T> = {
     ParamValue | readonly ParamValue[] | null | undefined;
 };
 
-type NameOf<Entry, Row> = Entry extends { name: infer Name extends string }
-  ? Name
-  : Entry extends '*'
-    ? OwnFields<Row>
-    : Entry extends `${infer Prefix}.*`
-      ? `${Prefix}.${OwnFields<unknown extends At<Row, Prefix> ? unknown : Related<At<Row, Prefix>>>}`
-      : Entry & string;
+export type ComputedNames<Rules> =
+  | (Rules extends { computed: infer Computed } ? keyof Computed : never)
+  | (Rules extends { extends: infer Base } ? ComputedNames<Each<Base>> : never);
+
+/** The names that a wildcard such as `custom.*` stands for. */
+export type AnyKey<Name> = Name extends `${infer Prefix}.*` ? `${Prefix}.${string}` : never;
+
+type NameOf<Entry, Row, Computed> = Entry extends { name: infer Name extends string }
+  ? Name | AnyKey<Name>
+  : Entry extends Extract<Computed, `${string}.*`>
+    ? AnyKey<Entry>
+    : Entry extends '*'
+      ? OwnFields<Row>
+      : Entry extends `${infer Prefix}.*`
+        ? `${Prefix}.${OwnFields<unknown extends At<Row, Prefix> ? unknown : Related<At<Row, Prefix>>>}`
+        : Entry & string;
 
 type Sensitive<Rules> = 'password' | 'passwordHash' | (Entries<Rules, 'sensitiveFields'> & string);
 
@@ -132,7 +141,10 @@ export type Names<T, List extends string> = unknown extends T
   : T extends Within<infer Outer, infer Prefix>
     ? Below<Names<Outer, List>, Prefix>
     : IsRules<T> extends true
-      ? Exclude<NameOf<Entries<T, List>, RowOf<T>>, Sensitive<T> | `${string}.${Sensitive<T>}`>
+      ? Exclude<
+          NameOf<Entries<T, List>, RowOf<T>, ComputedNames<T>>,
+          Sensitive<T> | `${string}.${Sensitive<T>}`
+        >
       : Paths<T>;
 
 type IsPath<Row, Path> = unknown extends Row

@@ -1,6 +1,9 @@
 /** Conditions by field and operator, groups by `and`, `or` and `not`, quantifiers by relation. */
 export type Filter = { readonly [key: string]: unknown };
 
+/** Names with commas between them; or an array, if a JSON key among them would not survive that. */
+type NameList = string | readonly string[];
+
 export interface IncludeBody {
   readonly filter?: Filter;
   readonly sort?: string;
@@ -12,16 +15,16 @@ export interface QueryBody {
   readonly filter?: Filter;
   readonly search?: string;
   readonly searchBy?: string;
-  readonly sort?: string;
+  readonly sort?: NameList;
   readonly fields?: string;
   readonly include?: string;
   /** The other spelling of `include`. Here it holds the includes that have a query of their own. */
   readonly includes?: { readonly [relation: string]: IncludeBody };
   readonly aggregate?: string;
-  readonly groupBy?: string;
+  readonly groupBy?: NameList;
   readonly having?: Filter;
   readonly fill?: boolean;
-  readonly facets?: string;
+  readonly facets?: NameList;
   readonly distinct?: string;
   readonly page?: number;
   readonly perPage?: number;
@@ -96,10 +99,21 @@ export function withOperators(own: unknown = {}, added: Filter): Filter {
   return all;
 }
 
-/** A comma list with more items. One that names the same field as an earlier item takes its place. */
-export function added(list = '', more: readonly string[]): string {
-  const items = [list, ...more].join().split(',').filter(Boolean);
-  return [
-    ...new Map(items.map((item) => [item.replace(/^[-+ ]+|:.*/g, ''), item])).values(),
-  ].join();
+/** A JSON key, which has no dot, with a comma in it or a space at its end. */
+const needsBrackets = (name: string): boolean => /^[^,]*\.[^.]*(,[^.]*|\s)$/.test(name);
+
+export const listOf = (names: readonly string[]): NameList =>
+  names.some(needsBrackets) ? names : names.join();
+
+export const itemsOf = (list: NameList = []): string[] =>
+  (typeof list === 'string'
+    ? list.split(',')
+    : list.flatMap((one) => (needsBrackets(one) ? one : one.split(',')))
+  ).filter(Boolean);
+
+/** A list with more items. One that names the same field as an earlier item takes its place. */
+export function added(list: NameList | undefined, more: readonly string[]): string[] {
+  const items = [...itemsOf(list), ...itemsOf(more)];
+  const nameOf = (item: string): string => item.replace(/^[-+ ]+|: *(asc|desc) *$/gi, '');
+  return [...new Map(items.map((item) => [nameOf(item), item])).values()];
 }

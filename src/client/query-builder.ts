@@ -12,6 +12,7 @@ import type {
 import {
   added,
   isEmpty,
+  listOf,
   merged,
   withoutField,
   withOperators,
@@ -177,14 +178,14 @@ export class QueryBuilder<T = unknown> {
   sortBy<Name extends string>(...keys: (Name & Known<T, 'sorts', Name, '-'>)[]): QueryBuilder<T>;
   sortBy(...keys: Signed<Names<T, 'sorts'> & string>[]): QueryBuilder<T>;
   sortBy(...keys: string[]): QueryBuilder<T> {
-    return this.changed({ sort: keys.join() });
+    return this.changed({ sort: listOf(keys) });
   }
 
   /** Adds keys after those of the sort. A field that it has keeps its place, in the new direction. */
   addSort<Name extends string>(...keys: (Name & Known<T, 'sorts', Name, '-'>)[]): QueryBuilder<T>;
   addSort(...keys: Signed<Names<T, 'sorts'> & string>[]): QueryBuilder<T>;
   addSort(...keys: string[]): QueryBuilder<T> {
-    return this.changed({ sort: added(this.body.sort, keys) });
+    return this.changed({ sort: listOf(added(this.body.sort, keys)) });
   }
 
   select<Name extends string>(
@@ -209,7 +210,7 @@ export class QueryBuilder<T = unknown> {
   ): QueryBuilder<T>;
   addInclude(...relations: Names<T, 'includes'>[]): QueryBuilder<T>;
   addInclude(...relations: string[]): QueryBuilder<T> {
-    return this.changed({ include: added(this.body.include, relations) });
+    return this.changed({ include: added(this.body.include, relations).join() });
   }
 
   /** Includes a to-many relation, with the filter, the sort and the `perPage` of `branch` for each parent. */
@@ -235,7 +236,7 @@ export class QueryBuilder<T = unknown> {
   groupBy<Text extends string>(...texts: (Text & KnownGroup<T, Text>)[]): QueryBuilder<T>;
   groupBy(...texts: Grouped<T>[]): QueryBuilder<T>;
   groupBy(...texts: string[]): QueryBuilder<T> {
-    return this.changed({ groupBy: texts.join() });
+    return this.changed({ groupBy: listOf(texts) });
   }
 
   /** Adds the empty buckets to a `groupBy` of one bucket. */
@@ -262,13 +263,13 @@ export class QueryBuilder<T = unknown> {
 
   /** Replaces the sort with one by the fields of `groupBy`, and by aggregates. */
   sortGroupsBy<Key extends string>(...keys: (Key & KnownGroupKey<T, Key>)[]): QueryBuilder<T> {
-    return this.changed({ sort: keys.join() });
+    return this.changed({ sort: listOf(keys) });
   }
 
   facets<Name extends string>(...fields: (Name & Known<T, 'facets', Name>)[]): QueryBuilder<T>;
   facets(...fields: Names<T, 'facets'>[]): QueryBuilder<T>;
   facets(...fields: string[]): QueryBuilder<T> {
-    return this.changed({ facets: fields.join() });
+    return this.changed({ facets: listOf(fields) });
   }
 
   distinct<Name extends string>(...fields: (Name & Known<T, 'distinct', Name>)[]): QueryBuilder<T>;

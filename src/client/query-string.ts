@@ -1,4 +1,4 @@
-import { isObject, type QueryBody } from './query-body.js';
+import { isObject, itemsOf, listOf, type QueryBody } from './query-body.js';
 
 export type Pairs = [name: string, value: string][];
 
@@ -20,7 +20,8 @@ export function write(pairs: Pairs): string {
   return String(new URLSearchParams(pairs)).replace(/%5[BD]|%2C/g, decodeURIComponent);
 }
 
-const NAME_LISTS = /^(sort|fields|include|facets|distinct|searchBy|aggregate|groupBy)$/;
+const KEY_LISTS = /^(sort|facets|groupBy)$/;
+const NAME_LISTS = /^(fields|include|distinct|searchBy|aggregate)$/;
 const SINGLES = /^(search|cursor|count|deleted|timeZone|page|perPage|offset)$/;
 const SPELLINGS = new Map([
   ['limit', 'perPage'],
@@ -44,7 +45,10 @@ export function read(input: string | URLSearchParams): QueryBody {
     else if (name === 'include' && keys[1]) add(nested, ['includes', ...keys], value);
     else if (name === 'include' && field)
       body[name] = [body[name] ?? [], /^(false|0|no|off)$/i.test(value) ? [] : field].flat().join();
-    else if (NAME_LISTS.test(name))
+    else if (KEY_LISTS.test(name)) {
+      const more = field ? [`${field}:${value}`] : keys.length > 0 ? [value] : value;
+      body[name] = listOf([...itemsOf(body[name] as QueryBody['sort']), ...itemsOf(more)]);
+    } else if (NAME_LISTS.test(name))
       body[name] = [body[name] ?? [], field ? `${field}:${value}` : value].flat().join();
     else if (name === 'all' && value === 'true') body.all = true;
     else if (name === 'fill' && /^(true|1|yes|on)$/i.test(value.trim())) body.fill = true;

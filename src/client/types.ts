@@ -31,6 +31,7 @@ interface Declared {
   float: number;
   boolean: boolean;
   datetime: Date;
+  'string[]': string[];
 }
 
 /** The type of a custom filter or a computed field, as far as its rule states it. */
@@ -49,14 +50,24 @@ type ComputedIn<Rules, Name> =
   | (Rules extends { computed: infer All } ? All[Name & keyof All] : never)
   | (Rules extends { extends: infer Base } ? ComputedIn<Each<Base>, Name> : never);
 
+/** The wildcard that would cover a name: `custom.*` for `custom.plan`. */
+type WildcardOver<Name> = Name extends `${infer Head}.${infer Rest}`
+  ? `${Head}.${Rest extends `${string}.${string}` ? WildcardOver<Rest> : '*'}`
+  : never;
+
+/** A key that is declared by name wins. */
+type ComputedFor<Rules, Name> = [ComputedIn<Rules, Name>] extends [never]
+  ? ComputedIn<Rules, WildcardOver<Name>>
+  : ComputedIn<Rules, Name>;
+
 type TypeOf<T, Name> = unknown extends T
   ? unknown
   : T extends Within<infer Outer, infer Prefix>
     ? Item<TypeOf<Outer, `${Prefix}.${Name & string}`>>
     : [RuleOf<T, Name>] extends [never]
-      ? [ComputedIn<T, Name>] extends [never]
+      ? [ComputedFor<T, Name>] extends [never]
         ? At<RowOf<T>, Name>
-        : TypeIn<ComputedIn<T, Name>>
+        : TypeIn<ComputedFor<T, Name>>
       : RuleOf<T, Name> extends { transform: unknown } | { toFilter: unknown }
         ? TypeIn<RuleOf<T, Name>>
         : At<RowOf<T>, RuleOf<T, Name> extends { path: infer Path } ? Path : Name>;

@@ -55,6 +55,8 @@ export const MESSAGES = {
     'is behind another to-many relation; nest the quantifiers, as in [a][some][b][some]',
   too_many_conditions: ({ max, times }: Max & { times?: true }) =>
     `must have at most ${max} conditions${times ? ', and each day, month or relative time in a list counts as one; list fewer, or use between' : ''}`,
+  too_many_json_keys: ({ max }: Max) =>
+    `must name at most ${max} different JSON keys, counted over the whole request`,
   groups_too_deep: ({ max }: Max) => `must have at most ${max} levels of nested groups`,
   bad_list_index: () => 'is not a list item; write [] or an index, as in [0]',
   list_too_long: ({ max }: Max) => `must have at most ${max} items`,

@@ -55,7 +55,9 @@ export type Alternatives = {
 };
 
 export function alternatives(name: string, allowed: readonly string[]): Alternatives {
-  return { name: cutShort(name), suggestion: suggest(name, allowed), allowed };
+  // A wildcard is close to every short key, and is not what was meant.
+  const candidates = name.includes('*') ? allowed : allowed.filter((one) => !one.endsWith('*'));
+  return { name: cutShort(name), suggestion: suggest(name, candidates), allowed };
 }
 
 export function advice({ suggestion, allowed }: Alternatives): string {

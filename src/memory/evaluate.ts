@@ -9,13 +9,14 @@ import type {
   ScopedRelation,
   Where,
 } from '../plan/plan.js';
+import { jsonTypeOf } from '../schema/json-keys.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Field, Relation } from '../schema/model.js';
-import { isPlainObject } from '../values/as-text.js';
 import { valueAt } from '../values/dotted-paths.js';
 import { accumulatorFor } from './accumulators.js';
 import { conditionOf, fieldsTester, identityOf, testerOf } from './compare.js';
 import { distantRows } from './distant-rows.js';
+import { jsonValueAt } from './json-values.js';
 import type { ReaderOf } from './order.js';
 import { typedValue } from './typed-value.js';
 
@@ -166,7 +167,7 @@ function rowsAlong(
 /** Reads a computed field that needs nothing but other fields, from any kind of row. */
 export function derivedReader<T>(
   node: Extract<Expression, { kind: 'length' | 'first' | 'json' }>,
-  { type }: Field,
+  field: Field,
   readerOf: ReaderOf<T>,
 ): (row: T) => unknown {
   if (node.kind === 'first') {
@@ -175,11 +176,7 @@ export function derivedReader<T>(
   }
   const read = readerOf(node.of);
   if (node.kind === 'length') return (row) => (read(row) as unknown[] | null)?.length ?? 0;
-  const step = (at: unknown, key: string): unknown => (isPlainObject(at) ? at[key] : undefined);
-  return (row) => {
-    const value = node.keys.reduce(step, read(row));
-    return typeof value === (type === 'float' ? 'number' : type) ? value : null;
-  };
+  return (row) => jsonValueAt(read(row), node.keys, jsonTypeOf(field));
 }
 
 function functionOf({ native: { js } }: NativePiece): OfRow<unknown> {

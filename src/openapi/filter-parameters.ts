@@ -4,6 +4,7 @@ import type { CompiledRules } from '../rules/compiled-rules.js';
 import { asBuiltIn, sentLike } from '../rules/whitelists/filter-operators.js';
 import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
 import type { Field, FieldType } from '../schema/model.js';
+import { wildcardsIn } from './json-keys.js';
 import { arrayOf, codes, paragraph, valueSchema, type SchemaObject } from './schema-object.js';
 
 /** The type of a value that has none yet: there is no schema, or a transform gets it first. */
@@ -64,6 +65,7 @@ const MEANINGS: Record<Operator, string> = {
 export function filterParameters(rules: CompiledRules, showAll: boolean): DocumentedParameter[] {
   const { limits } = rules.settings;
   return [...rules.filters.rules].flatMap(([name, rule]) => {
+    if (wildcardsIn(rules.filters).includes(name)) return [];
     const { operators } = rule;
     const common = commonOperators(name, rule).filter((operator) => operators.includes(operator));
     const custom = operators.filter((operator) => !asBuiltIn(operator, rule));

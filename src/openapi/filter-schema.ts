@@ -8,10 +8,12 @@ import {
   type RowScope,
 } from '../rules/whitelists/filter-tree.js';
 import { meaningOf, notesOn, operandSchema, sentValue, TEXT } from './filter-parameters.js';
+import { ANY_KEY } from './json-keys.js';
 import {
   anyOf,
   arrayOf,
   capitalised,
+  codes,
   NULL,
   orNull,
   paragraph,
@@ -97,6 +99,7 @@ export class FilterSchema {
   private namesBelow(names: FilterTree, scope: RowScope, prefix = ''): Properties {
     const properties: Properties = {};
     for (const [segment, child] of names.children) {
+      if (names.hasKeys && segment === '*') continue;
       const { rule } = child;
       const description = rule && paragraph([rule.description, ...notesOn(rule)]);
       const conditions = this.conditions(child, scope);
@@ -163,7 +166,23 @@ export class FilterSchema {
     const isOpen = this.rules.filters.openPrefixes.some(
       (prefix) => prefix === names.name || names.name === '' || prefix.startsWith(`${names.name}.`),
     );
-    return { type: 'object', properties, additionalProperties: isOpen };
+    return { type: 'object', properties, additionalProperties: isOpen || this.keysBelow(names) };
+  }
+
+  /** What any other name may hold, if it can be a JSON key. OpenAPI 3.0 has no pattern for names. */
+  private keysBelow(names: FilterTree): SchemaObject | false {
+    const keysIn = (tree: FilterTree): FilterTree[] =>
+      [...tree.children].flatMap(([key, child]) =>
+        tree.hasKeys && key === '*' ? child : keysIn(child),
+      );
+    const found = this.rules.filters.keys ? keysIn(names) : [];
+    const start = names.name ? names.name.length + 1 : 0;
+    return (
+      found.length > 0 && {
+        description: `${codes(found.map(({ name }) => name.slice(start)))}. ${ANY_KEY}`,
+        anyOf: found.map((tree) => this.conditions(tree, ROOT_SCOPE)),
+      }
+    );
   }
 
   /** Fields of one type mostly allow the same, and then have one definition. */

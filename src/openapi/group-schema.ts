@@ -2,7 +2,9 @@ import type { FacetRange } from '../ast/page.js';
 import { itemOf } from '../plan/groups/many-values.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { allowedAggregates, resultField } from '../rules/whitelists/aggregate-rules.js';
+import type { Whitelist } from '../rules/whitelists/whitelist.js';
 import type { Field } from '../schema/model.js';
+import { wildcardsIn } from './json-keys.js';
 import { isTaken } from './query-parameters.js';
 import {
   anyOf,
@@ -38,8 +40,22 @@ export function groupSchema(rules: CompiledRules): SchemaObject {
     if (field?.type !== 'datetime' || !buckets[0]) return [name, value] as const;
     return [name, anyOf([value, DAY, ...(field.shown ? [HOUR] : [])])] as const;
   });
-  const group = objectOf(Object.fromEntries(keys), []);
+  const group = objectWithKeys(keys, rules.groups);
   return objectOf({ group, ...aggregatesOf(rules) }, ['group']);
+}
+
+/** The entry of a wildcard describes any other name. */
+function objectWithKeys(
+  entries: readonly (readonly [string, SchemaObject])[],
+  list: Whitelist<unknown>,
+): SchemaObject {
+  const isWildcard = ([name]: (typeof entries)[number]): boolean =>
+    wildcardsIn(list).includes(name);
+  const others = entries.filter(isWildcard).map(([, schema]) => schema);
+  return {
+    ...objectOf(Object.fromEntries(entries.filter((entry) => !isWildcard(entry))), []),
+    ...(others[0] && { additionalProperties: anyOf(others) }),
+  };
 }
 
 function aggregatesOf({ aggregates }: CompiledRules): Record<string, SchemaObject> {
@@ -69,7 +85,7 @@ export function summariesInMeta(rules: CompiledRules): Record<string, SchemaObje
   return {
     ...(isTaken('facets', rules) && {
       facets: {
-        ...objectOf(Object.fromEntries(byName), []),
+        ...objectWithKeys(byName, facets),
         ...(facets.openPrefixes.length > 0 && { additionalProperties: valuesOf() }),
       },
       truncatedFacets: arrayOf({ type: 'string' }),

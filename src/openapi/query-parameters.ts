@@ -7,6 +7,7 @@ import { fieldPatterns } from '../validate/fields.js';
 import { isSupported, matchesAny } from '../validate/parameters/supported-parameters.js';
 import { filterParameters } from './filter-parameters.js';
 import { fieldParameters } from './input-parameters.js';
+import { keyFilters } from './json-keys.js';
 import { codes, nameList, queryParameter, type ParameterObject } from './schema-object.js';
 import {
   GROUP_SORT,
@@ -146,7 +147,7 @@ function searchParameter({ search }: CompiledRules): ParameterObject {
 }
 
 function sortParameter(
-  { sorts, defaultSort }: CompiledRules,
+  { sorts, groups, defaultSort }: CompiledRules,
   ofGroups: readonly string[],
 ): ParameterObject | false {
   const described = [...sorts.rules].filter(([, rule]) => rule.description);
@@ -164,7 +165,7 @@ function sortParameter(
   });
   return nameList(
     'sort',
-    sorts,
+    { ...sorts, keys: sorts.keys ?? (ofGroups[0] ? groups.keys : undefined) },
     [...sorts.names, ...ofGroups].flatMap((name) => [name, `-${name}`]),
     'Sort keys, the most significant first; `-` sorts downwards.',
     ofGroups.length > 0 && GROUP_SORT,
@@ -218,7 +219,7 @@ export function operationDescription(rules: CompiledRules): string | undefined {
         'each take a whole filter on the related rows.',
     );
   }
-  return paragraphs.join('\n\n');
+  return [...paragraphs, ...keyFilters(rules)].join('\n\n');
 }
 
 function toManyNames(tree: FilterTree): string[] {

@@ -4,6 +4,7 @@ import type { FieldType, ValueType } from '../schema/model.js';
 import { rangeOf } from '../schema/ranges.js';
 import { isPlainObject } from '../values/as-text.js';
 import { narrowed } from './constraint-keywords.js';
+import { ANY_KEY } from './json-keys.js';
 
 /** An OpenAPI 3.0 schema. */
 export type SchemaObject = Readonly<Record<string, unknown>>;
@@ -139,14 +140,16 @@ export const codes = (names: readonly unknown[]): string =>
 /** A parameter that takes some of `choices`, with commas between them. False if there are none. */
 export function nameList(
   name: string,
-  { openPrefixes }: Pick<Whitelist<unknown>, 'openPrefixes'>,
+  { openPrefixes, keys }: Pick<Whitelist<unknown>, 'openPrefixes' | 'keys'>,
   choices: readonly string[],
   ...sentences: (string | false)[]
 ): ParameterObject | false {
-  const isOpen = openPrefixes.length > 0;
+  const isOpen = openPrefixes.length > 0 || keys !== undefined;
   if (!isOpen && choices.length === 0) return false;
   const schema = arrayOf({ type: 'string', ...(!isOpen && { enum: [...new Set(choices)] }) });
-  return { ...queryParameter(name, schema, ...sentences), explode: false };
+  const listed =
+    keys && `Any of: ${codes([...new Set(choices)].filter((one) => one[0] !== '-'))}. ${ANY_KEY}`;
+  return { ...queryParameter(name, schema, ...sentences, listed), explode: false };
 }
 
 /** A class that @nestjs/swagger turns into a named schema. */

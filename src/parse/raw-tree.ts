@@ -15,6 +15,8 @@ export interface RawNode {
   readonly source: string;
   readonly values: Sourced[];
   children: Map<string, RawNode> | undefined;
+  /** It was sent as a part of a dotted name. */
+  isDotted?: boolean;
 }
 
 const NO_CHILDREN: readonly RawNode[] = [];
@@ -51,7 +53,13 @@ function descendantOf(parent: RawNode, path: string, source: string | undefined)
   let unread = path.length + 1;
   return path.split('.').reduce((node, key) => {
     unread -= key.length + 1;
-    return childOf(node, key, endsInPath ? source!.slice(0, source!.length - unread) : source);
+    const child = childOf(
+      node,
+      key,
+      endsInPath ? source!.slice(0, source!.length - unread) : source,
+    );
+    child.isDotted = true;
+    return child;
   }, parent);
 }
 

@@ -14,6 +14,7 @@ import { Clock } from '../values/time.js';
 import { queryFor, type Query } from './app-query.js';
 import { originOf, type Origin } from './origin.js';
 import { whereFor } from './request/computed-where.js';
+import { keyFieldOf } from './request/key-types.js';
 import { counterpartsIn } from './scopes/counterparts.js';
 import type { Scopes } from './scopes/scopes.js';
 import type { RequestSignal } from './signal.js';
@@ -116,6 +117,11 @@ export class BoundQuery {
   /** It throws where no answer may depend on the request. */
   request(): unknown {
     return this.origin.calls.caller.filterTools().request;
+  }
+
+  /** Undefined unless `path` is a key under one of the rules' wildcards. */
+  keyField(path: string): Field | undefined {
+    return keyFieldOf(path, this.rules, this.origin.answers);
   }
 
   /** A value that the rules give for `field`, in its type. It throws if there is none. */

@@ -81,13 +81,15 @@ function describeParam(rule: ParamRule): NonNullable<RulesDescription['params']>
 }
 
 function describeFilter(
-  { field, path, toFilter, operators, required, description }: CompiledFilter,
+  { field, path, toFilter, isRelation, operators, required, description }: CompiledFilter,
   { catalogue }: CompiledRules,
 ): Omit<DescribedFilter, keyof Described> {
-  const relations = toFilter ? [] : catalogue.find(path).relations;
-  const isNullable = field?.nullable === true || relations.some(({ nullable }) => nullable);
+  const isUntyped = !field && !isRelation;
+  const relations = toFilter || field?.computed || isUntyped ? [] : catalogue.find(path).relations;
+  const isNullable =
+    isUntyped || field?.nullable === true || relations.some(({ nullable }) => nullable);
   return {
-    type: field?.type ?? 'relation',
+    type: field?.type ?? (isUntyped ? 'varies' : 'relation'),
     nullable: isNullable,
     operators: [...operators],
     ...(field?.values && { values: [...field.values] }),

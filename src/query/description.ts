@@ -10,8 +10,8 @@ export interface Described {
 }
 
 export interface DescribedFilter extends Described {
-  /** For an array field, that of its items. */
-  readonly type: FieldType | 'relation';
+  /** For an array field, that of its items. `varies` is for a wildcard whose `type` is a function. */
+  readonly type: FieldType | 'relation' | 'varies';
   readonly nullable: boolean;
   /** Built-in and custom. */
   readonly operators: readonly string[];

@@ -47,7 +47,7 @@ function factsOf(rules: CompiledRules): RouteFacts {
     defaultPerPage: settings.defaultPerPage,
     maxPerPage: settings.maxPerPage,
     baseUrl: settings.baseUrl.replace(/\/$/, ''),
-    sorts: sorts.names,
+    sorts: sorts.names.filter((name) => !name.endsWith('.*')),
     hasDefaultSort: rules.defaultSort.length > 0,
     search: rules.search.names,
     defaultIncludes: rules.defaultIncludes,

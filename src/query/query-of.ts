@@ -145,7 +145,9 @@ type ComputedValue<Row, Rule> = Rule extends
             : ValueAt<Row, Path, never>
           : Rule extends { type: infer Type extends keyof RowValues }
             ? RowValues[Type] | null
-            : unknown;
+            : Rule extends { type: 'string[]' }
+              ? string[] | null
+              : unknown;
 
 /** A row has null where its entity's type allows a missing value. */
 type Present<Value> = undefined extends Value

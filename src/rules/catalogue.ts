@@ -1,5 +1,6 @@
 import { expectName, unknownName } from '../errors/expect.js';
 import { converterLimitation } from '../schema/converters/limitations.js';
+import { keyTypeNeeded, lacksKeyType } from '../schema/json-keys.js';
 import type { Field, Model, Relation, Use } from '../schema/model.js';
 import {
   expectFollowed,
@@ -8,9 +9,11 @@ import {
   relationsAlong,
   resolvePath,
 } from '../schema/resolve-path.js';
+import { classAt } from '../schema/row-classes.js';
 import { looksSecret } from '../schema/secret-names.js';
 import { segmentsOf } from '../schema/sensitive-names.js';
-import { holdsAlong, isExcluded, isTransformed } from '../schema/serializer-rules.js';
+import { holdsAlong, isExcluded, isTransformed, typeOf } from '../schema/serializer-rules.js';
+import type { Wildcards } from '../schema/wildcards.js';
 import { SensitivePaths } from './access/sensitive-paths.js';
 import type { Settings } from './settings.js';
 
@@ -19,6 +22,8 @@ export interface Target {
   readonly path: string;
   readonly relations: readonly Relation[];
   readonly field?: Field;
+  /** A key under a wildcard. It has no `field` until its type is known. */
+  readonly isKey?: true;
 }
 
 type Visibility = Pick<Settings, 'sensitiveFields' | 'models' | 'serializer' | 'isTrusted'>;
@@ -37,7 +42,13 @@ export class Catalogue {
     readonly sensitive = new SensitivePaths(model, visibility),
     /** The path by which the route's model leads to this one. A sensitive name may start there. */
     private readonly base = '',
+    readonly wildcards = model?.wildcards,
   ) {}
+
+  /** With no model, the rules' wildcards are known all the same. */
+  with(wildcards: Wildcards | undefined): Catalogue {
+    return new Catalogue(this.model, this.visibility, this.sensitive, this.base, wildcards);
+  }
 
   /** The catalogue of the rows that a relation leads to. */
   behind({ path, relations }: Target): Catalogue {
@@ -53,6 +64,22 @@ export class Catalogue {
       joinPath(base, path),
     ];
     return sensitive.standsIn(full) || sensitive.endsPast(named, full);
+  }
+
+  /** Whether a key under a wildcard is sensitive, by its name or its place, or a serializer hides it. */
+  isWithheldKey(prefix: string, key: string): boolean {
+    const { place } = this.wildcards!.get(prefix)!;
+    const holder = place ? [place.path, ...place.keys].join('.') : prefix;
+    if ([prefix, holder].some((path) => this.isSensitiveBelow(path, `${path}.${key}`))) return true;
+    const { serializer } = this.visibility;
+    if (!serializer || !this.model) return false;
+    const { relations, model } = this.nearestModel(holder);
+    const inModel = holder.slice(relations[0] ? pathOf(relations).length + 1 : 0);
+    const owners = [
+      ...serializer.types.map((type) => holder.split('.').reduce(typeOf, type)),
+      inModel.split('.').reduce(typeOf, classAt(model!, '')),
+    ];
+    return owners.some((owner) => isExcluded(owner, key) || isTransformed(owner, key));
   }
 
   /** Whether a field is shown only where the rules spell out its path, or not at all. */
@@ -94,6 +121,7 @@ export class Catalogue {
     if (!this.model) return { path, relations: [] };
     const resolved = resolvePath(this.model, path, prefer);
     if (!resolved) throw this.unknown(`in ${this.model.name}`, path);
+    if (lacksKeyType(resolved.field)) throw keyTypeNeeded(path);
     if (resolved.field?.hidden) throw new Error(`"${path}" is hidden, so it cannot be allowed`);
     const limitation = resolved.field && this.limitation({ kind: 'read', field: resolved.field });
     if (limitation) throw new Error(`"${path}" cannot be allowed: ${limitation}`);

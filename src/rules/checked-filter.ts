@@ -1,12 +1,8 @@
 import type { FieldReference } from '../ast/field-reference.js';
 import type { Group, Operator, Quantifier } from '../ast/operators.js';
 import type { Related, Scalar } from '../client/model-paths.js';
-import type { Each, SchemaRow } from '../client/names.js';
+import type { AnyKey, ComputedNames, Each, SchemaRow } from '../client/names.js';
 import type { ModelRule } from './options.js';
-
-export type ComputedNames<Rules> =
-  | (Rules extends { computed: infer Computed } ? keyof Computed : never)
-  | (Rules extends { extends: infer Base } ? ComputedNames<Each<Base>> : never);
 
 /** The columns that a schema has, though its rows do not. */
 type HiddenNames<Rules> = Rules extends { schema: infer Own }
@@ -30,7 +26,9 @@ type Leads<Row, Path extends string, Hidden> = unknown extends Row
             : never);
 
 type IsPath<Rules, Path extends string> =
-  Leads<SchemaRow<Rules>, Path, HiddenNames<Rules>> | Starts<Path, ComputedNames<Rules>>;
+  | Leads<SchemaRow<Rules>, Path, HiddenNames<Rules>>
+  | Starts<Path, ComputedNames<Rules>>
+  | (Path extends AnyKey<ComputedNames<Rules>> ? true : never);
 
 /** Keywords ignore letter case and may start with `$`. */
 type Keyword<Key extends string> = Lowercase<Key extends `$${infer Bare}` ? Bare : Key>;

@@ -9,6 +9,7 @@ import { expectScope } from './access/scopes.js';
 import { ALL_VISIBLE, Catalogue } from './catalogue.js';
 import type { CompiledRules } from './compiled-rules.js';
 import { withComputedFields } from './computed/computed-fields.js';
+import { compileWildcards } from './computed/wildcards.js';
 import { relationsWithDeleted, takesDeleted } from './deleted-rows.js';
 import { lineageOf, mergeRules } from './extend-rules.js';
 import { functionsOfRequestIn, hasValueFunctions } from './request-functions.js';
@@ -110,7 +111,8 @@ export function compileRules(
     // Without these, the lists would show mistakes that are none.
     if (!settings || (model && !full)) throw mistakes.error!;
     if (full) part('sensitiveFields', (names) => expectSpeltRight(names, full));
-    const catalogue = new Catalogue(full, settings);
+    const wildcards = full ? full.wildcards : part('computed', compileWildcards);
+    const catalogue = new Catalogue(full, settings).with(wildcards);
     const filters = part('filters', (entries) => compileFilters(entries, catalogue, settings));
     const sorts = part('sorts', (entries) => compileSorts(entries, catalogue));
     const includes = part('includes', (entries) => compileIncludes(entries, catalogue, settings));

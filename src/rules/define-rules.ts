@@ -1,6 +1,6 @@
 import type { Operator } from '../ast/operators.js';
-import type { Each, Entries, SchemaRow } from '../client/names.js';
-import type { ComputedNames, FilterOption, Complaint, WrongInOption } from './checked-filter.js';
+import type { AnyKey, ComputedNames, Each, Entries, SchemaRow } from '../client/names.js';
+import type { FilterOption, Complaint, WrongInOption } from './checked-filter.js';
 import type { RulesConfig } from './rules-config.js';
 
 type Element<T> = T extends readonly (infer Item)[] ? Item : T;
@@ -27,7 +27,7 @@ type RowBehind<Row, Path> = Path extends keyof Row
 type CheckedEntry<Row, Entry, Computed> = Entry extends string
   ? string extends Entry
     ? Entry
-    : Entry extends Computed
+    : Entry extends Computed | AnyKey<Computed>
       ? Entry
       : CheckedPath<Row, Entry>
   : Entry extends { toFilter: unknown } | { by: unknown }
@@ -94,7 +94,11 @@ type WrongSorts<Rules, Name> = Name extends string
   ? string extends Name
     ? never
     : Name extends
-          '' | SortAliases<Rules> | ComputedNames<Rules> | CheckedPath<SchemaRow<Rules>, Name>
+          | ''
+          | SortAliases<Rules>
+          | ComputedNames<Rules>
+          | AnyKey<ComputedNames<Rules>>
+          | CheckedPath<SchemaRow<Rules>, Name>
       ? never
       : Name
   : never;

@@ -111,6 +111,8 @@ export interface Limits {
   readonly groupFields: number;
   /** Different aggregates in `aggregate` and `having`. Default 16. */
   readonly aggregates: number;
+  /** Different keys that a request names under wildcards such as `custom.*`. Default 16. */
+  readonly jsonKeys: number;
   /** Rows skipped by `page` or `offset`. Default 1,000,000. */
   readonly skippedRows: number;
   /** Related rows in one response. Default 10,000. */

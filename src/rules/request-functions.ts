@@ -16,6 +16,9 @@ export function functionsOfRequestIn(config: RulesConfig): string[] {
     ...Object.entries(computed).map(
       ([name, rule]) => [`the where of "${name}"`, (rule as { where?: unknown })?.where] as const,
     ),
+    ...Object.entries(computed).map(
+      ([name, rule]) => [`the type of "${name}"`, (rule as { type?: unknown })?.type] as const,
+    ),
   ];
   return options.flatMap(([name, value]) => (isFunction(value) ? name : []));
 }

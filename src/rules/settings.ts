@@ -93,6 +93,7 @@ export const DEFAULT_SETTINGS: Settings = {
     sortKeys: 8,
     groupFields: 4,
     aggregates: 16,
+    jsonKeys: 16,
     skippedRows: 1_000_000,
     includedRows: 10_000,
     scannedRows: 100_000,

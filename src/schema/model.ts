@@ -3,6 +3,7 @@ import type { FilterObject } from '../ast/filter-object.js';
 import type { FilterValue } from '../ast/nodes.js';
 import type { Operator } from '../ast/operators.js';
 import type { EnumValue } from '../values/keywords.js';
+import type { JsonPlace, Wildcards } from './wildcards.js';
 
 export const FIELD_TYPES = [
   'string',
@@ -61,8 +62,9 @@ export type Computation =
       readonly otherwise?: FilterValue;
     }
   | { readonly kind: 'position'; readonly path: string; readonly values: readonly FilterValue[] }
-  | { readonly kind: 'json'; readonly path: string; readonly keys: readonly string[] }
   | { readonly kind: 'relevance' }
+  /** `isUndeclared`: a client or a filter object named the last key, and the rules did not. */
+  | ({ readonly kind: 'json'; readonly isUndeclared?: true } & JsonPlace)
   | {
       readonly kind: 'native';
       /** Its functions also take the values of `params`, and the request. */
@@ -137,6 +139,8 @@ export interface Field extends ValueType {
   /** The field holds a list of values of its type. */
   readonly array?: boolean;
   readonly computed?: Computation;
+  /** For a key that only a filter object names: the JSON field beside it that holds it. */
+  readonly keyIn?: Field;
   /** What rows hold, where a getter, a transformer or the driver decides that. It is returned untouched. */
   readonly shown?: ValueType & { readonly array?: boolean };
   /** The type in the database, when the ORM transforms values. */
@@ -223,6 +227,8 @@ export interface Model {
   readonly fields: ReadonlyMap<string, Field>;
   /** On a route's model: the computed fields that its related rows have. */
   readonly relatedComputed?: readonly Field[];
+  /** The keys of JSON fields that a route's rules make fields of. */
+  readonly wildcards?: Wildcards;
   /** A relation may share its name with the field that holds its key. */
   readonly relations: ReadonlyMap<string, Relation>;
   /** Why the back end cannot do something; undefined if it can. */

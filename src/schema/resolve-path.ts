@@ -1,3 +1,4 @@
+import { wildcardField } from './json-keys.js';
 import type { Computation, Field, Model, Relation } from './model.js';
 
 /** Where a dotted path leads. With no `field`, it ends at the last of `relations`. */
@@ -12,7 +13,7 @@ export function resolvePath(
   path: string,
   prefer: 'field' | 'relation' = 'field',
 ): ResolvedPath | undefined {
-  const own = prefer === 'field' && root.fields.get(path);
+  const own = prefer === 'field' && (root.fields.get(path) ?? wildcardField(root, path));
   if (own) return { relations: [], field: own };
   const relations: Relation[] = [];
   let model = root;

@@ -1,20 +1,20 @@
-import { splitNames } from '../ast/sort-key.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
 import type { Sourced } from '../parse/raw-tree.js';
 import type { Whitelist } from '../rules/whitelists/whitelist.js';
 import { allows, type Context } from './context.js';
 import type { FieldNameDto } from './dto/name.dto.js';
 import { PlainValueDto } from './dto/parameter.dto.js';
+import { namesOf, type Keys } from './key-names.js';
 
 export const NO_NAMES: readonly string[] = Object.freeze([]);
 
 /** The names in `a=x,y`, `a=x&a=y` or `a[]=x&a[]=y`. */
-export function namesIn({ report }: Context, entries: readonly RawEntry[]): Sourced[] {
+export function namesIn({ report }: Context, entries: readonly RawEntry[], keys?: Keys): Sourced[] {
   return entries.flatMap((entry) => {
     const source = sourceOf(entry);
     const listKeys = entry.keys[0] !== undefined && isListKey(entry.keys[0]) ? 1 : 0;
     if (!report.accepts(new PlainValueDto(entry.keys.length - listKeys), entry.name)) return [];
-    return splitNames(entry.value).map((text) => ({ text, source }));
+    return namesOf(entry, keys).map((text) => ({ text, source }));
   });
 }
 

@@ -17,7 +17,13 @@ export function parseSearchBy(context: Context, entries: Entries): readonly stri
 
 export function parseFacets(context: Context, entries: Entries): readonly string[] {
   if (!entries) return NO_NAMES;
-  const facets = rulesAmong(context, namesIn(context, entries), context.rules.facets, FacetNameDto);
+  const allowed = context.rules.facets;
+  const facets = rulesAmong(
+    context,
+    namesIn(context, entries, allowed.keys),
+    allowed,
+    FacetNameDto,
+  );
   return distinctTexts(facets.map(({ name }) => name));
 }
 

@@ -1,16 +1,18 @@
 import type { SortNode } from '../ast/nodes.js';
-import { directionNamed, parseSortKey, splitNames, type SortKeyText } from '../ast/sort-key.js';
+import { directionNamed, type SortKeyText } from '../ast/sort-key.js';
 import { isListKey, sourceOf, type RawEntry } from '../parse/raw-query.js';
 import { followedBy, sortedValueOf, type CompiledSort } from '../rules/whitelists/sort-rules.js';
 import { allows, type Context } from './context.js';
 import { SortNameDto } from './dto/name.dto.js';
 import { DistinctSortDto, SortDirectionDto } from './dto/parameter.dto.js';
 import { SortKeysDto } from './dto/size.dto.js';
+import { sortKeysOf, type Keys } from './key-names.js';
 import { entriesInIndexOrder } from './names.js';
 
 /** The names that a sort may have. */
 export interface SortNames {
   readonly names: readonly string[];
+  readonly keys?: Keys;
   get(name: string): CompiledSort | undefined;
 }
 
@@ -45,7 +47,7 @@ function askedSort(
   const nodes = new Map<string, SortNode>();
   for (const entry of entriesInIndexOrder(entries)) {
     const source = sourceOf(entry);
-    for (const { name, direction } of keysOf(entry)) {
+    for (const { name, direction } of keysOf(entry, sorts)) {
       const rule = sorts.get(name);
       if (!allows(context, new SortNameDto(name, rule, sorts), source) || !rule) continue;
       for (const node of rule[direction ?? 'asc']) {
@@ -64,8 +66,9 @@ function askedSort(
   return [...nodes.values()];
 }
 
-function keysOf({ keys, value }: RawEntry): SortKeyText[] {
+function keysOf(entry: RawEntry, sorts: SortNames): SortKeyText[] {
+  const { keys, value } = entry;
   const path = keys[0] !== undefined && isListKey(keys[0]) ? keys.slice(1) : keys;
-  if (path.length === 0) return splitNames(value).map(parseSortKey);
+  if (path.length === 0) return sortKeysOf(entry, sorts.keys);
   return [{ name: path.join('.'), direction: directionNamed(value) }];
 }

@@ -50,7 +50,7 @@ export const toFindManyArgs: <C, Name extends ModelName<C>>(
         const alike = firstOf && { distinct: firstOf.map(nameInDistinct) };
         expectNoExtension(client, { where, ...rows });
         expectJudgedAsStored(client, new Reach({ where, ...rows }));
-        const own = toWhere(withPlainTests(where, model.datamodel.provider));
+        const own = toWhere(withPlainTests(where, model.datamodel.provider === 'postgresql'));
         return {
           where: own ? allOfPrisma(base ? [definite(base), own] : [own]) : nothingOf(model),
           orderBy: orderByOf(rows.order, model),

@@ -1,9 +1,11 @@
 import type { Call } from '../../adapter-kit/call.js';
 import { defineTranslator } from '../../adapter-kit/define-translator.js';
 import type { JsonOption } from '../../adapter-kit/json-secrets.js';
+import { beyondBackEnd } from '../../back-end/refusals.js';
 import { fieldRef } from '../../plan/locate.js';
 import type { FieldRef, NamedSummary, Selection, Via } from '../../plan/plan.js';
 import type { Query } from '../../query/app-query.js';
+import { isUndeclaredKey } from '../../schema/json-keys.js';
 import { joinPath, pathOf } from '../../schema/resolve-path.js';
 import { valueAt } from '../../sql/clauses/expressions.js';
 import { FromClause } from '../../sql/clauses/from-clause.js';
@@ -65,6 +67,7 @@ export const toSql: <Prefix extends AnyPrefix = undefined>(
         const root = { table, source };
         const window = limit ? dialect.window(limit, offset) : '';
         if (groups) {
+          groups.keys.forEach(expectPlainName);
           const read = { ...groups, where };
           const all = selectNamedGroups(newContext(dialect), root, read, namesIn(groups));
           const count = selectSummaryCount(newContext(dialect), root, read).fragment;
@@ -92,6 +95,16 @@ function namesIn({ keys, aggregates }: NamedSummary): (readonly [FieldRef, strin
       .filter(({ isReturned }) => isReturned)
       .map(({ ref, function: fn, name }) => [ref, name ? `${fn}.${name}` : fn] as const),
   ];
+}
+
+/** A group's name becomes that of a column, where a driver may take a `?` for a placeholder. */
+function expectPlainName({ name, of }: NamedSummary['keys'][number]): void {
+  const fits = /^[\p{L}\p{N}_ .-]+$/u.test(name) && Buffer.byteLength(`group.${name}`) < 64;
+  if (isUndeclaredKey(of.field) && !(fits && name === name.trim()))
+    throw beyondBackEnd(
+      'groupBy',
+      'a JSON key must be short, and hold only letters, digits, spaces, _ and -',
+    );
 }
 
 function refsIn({ fields, includes }: Selection, via: Via): FieldRef[] {

@@ -45,8 +45,8 @@ export function planConditions(
       else sharingRows.push(test);
       continue;
     }
-    const { path, operator: written, value } = condition;
-    const asField = locator.locate(model, path);
+    const { path, operator: written, value, keyType } = condition;
+    const asField = keyType ? locator.locateKey(model, path, keyType) : locator.locate(model, path);
     const otherwise = otherwiseOf(condition);
     if (otherwise !== undefined) {
       judgedAlone.push(markedAsShown(testAsShown(condition, asField.field!, locator), otherwise));
@@ -54,6 +54,7 @@ export function planConditions(
     }
     const isOnField =
       written !== 'isNull' ||
+      keyType !== undefined ||
       (isSent && bareReferences(locator.rules)(locator.root).has(asField.field!)) ||
       whyNotFollowed(model, path) !== undefined;
     const { relations, field } = isOnField ? asField : locator.locate(model, path, 'relation');

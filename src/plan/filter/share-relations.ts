@@ -33,7 +33,9 @@ const viaKey = (via: Via): string =>
 export const relationKey = ({ via, relation }: Exists): string =>
   `${viaKey(via)} ${relation.name}${relation.throughScope === undefined ? '' : '?'}`;
 
-export const fieldKey = ({ via, field }: FieldRef): string => `${viaKey(via)} ${field.name}`;
+/** One filter may read a JSON key as two types. */
+export const fieldKey = ({ via, field }: FieldRef): string =>
+  `${viaKey(via)} ${field.type} ${field.name}`;
 
 /** Under `or`, one related row must fit one of the tests. Under `and`, none may fit any. */
 export const needsOneRow = ({ negated }: Exists, kind: Junction['kind']): boolean =>

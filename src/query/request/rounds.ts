@@ -10,6 +10,7 @@ import { Clock } from '../../values/time.js';
 import { requireParams } from '../field-params.js';
 import type { QuerySource } from '../origin.js';
 import { expectZone, type Answers, type OpenQuestions } from './answers.js';
+import { forKeys, type KeyAsking } from './key-types.js';
 
 export interface Validated {
   /** It has no scopes yet. */
@@ -29,8 +30,11 @@ export function validated(
   report: Report,
   clock: Clock,
   asking?: Asking,
+  keyAsking?: KeyAsking,
 ): Validated {
-  const { raw, rules } = source;
+  const { raw, rules } = source.rules.catalogue.wildcards
+    ? forKeys(source, report, keyAsking)
+    : source;
   const clientClock = new Clock(() => pinnedTime(source) ?? clock.now(), clock.timeZone);
   const tally = { conditions: 0, listItems: 0, isProvisional: false };
   const context = { rules, settings: rules.settings, report, clock: clientClock, tally, asking };
@@ -67,7 +71,18 @@ export class Rounds {
       if (zone === UNANSWERED) asking = answers!.asking(new Set(open));
       else zoned = new Clock(() => clock.now(), expectZone(zone, owner));
     }
-    const { query, clientClock, isProvisional } = validated(source, draft, zoned, asking);
+    const ofKeys: OpenQuestions = new Set();
+    const keyAsking = answers && { answers, open: ofKeys };
+    const { query, clientClock, isProvisional } = validated(
+      source,
+      draft,
+      zoned,
+      asking,
+      keyAsking,
+    );
+    // Until the keys' types are known, their values are mere text, and no function may get them.
+    if (ofKeys.size > 0)
+      return { query, clock: zoned, clientClock, isProvisional, draft, open: ofKeys };
     const needsNoDefault = draft.hasFailed && (!settings.timeZoneOf || zoned !== clock);
     for (const question of needsNoDefault ? open : [])
       if (!question.isOfValue) open.delete(question);

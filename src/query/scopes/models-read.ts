@@ -4,6 +4,7 @@ import { defaultFieldsAt, levelsOf, listedAt } from '../../rules/access/default-
 import { renamedFields } from '../../rules/access/public-names.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { nameOfField } from '../../rules/whitelists/row-fields.js';
+import { wildcardField } from '../../schema/json-keys.js';
 import type { Model, Relation } from '../../schema/model.js';
 import { joinPath, pathOf, resolvePath, sourcesOf } from '../../schema/resolve-path.js';
 import { Clock } from '../../values/time.js';
@@ -111,7 +112,7 @@ function relationsOn(
   const root = rules.catalogue.model!;
   const [fields, relations] = [new Set(fieldPaths), new Set(relationPaths)];
   for (const path of fields) {
-    const computed = root.fields.get(path)?.computed;
+    const computed = (root.fields.get(path) ?? wildcardField(root, path))?.computed;
     if (!computed) continue;
     for (const source of sourcesOf(computed)) fields.add(source);
     if (computed.kind === 'count' || computed.kind === 'aggregate') relations.add(computed.path);

@@ -114,6 +114,7 @@ function isKnowable(rules: CompiledRules, path: string): boolean {
   return (
     [...rules.fields.rules.values()].some((field) => field.path === path) ||
     [...rules.sorts.rules.values()].some(({ asc }) => asc.length === 1 && asc[0]?.path === path) ||
+    (rules.sorts.keys?.spells(path) === true && rules.sorts.get(path) !== undefined) ||
     defaultFieldsAt(rules, '').some((target) => target.path === path)
   );
 }

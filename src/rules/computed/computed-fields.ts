@@ -1,5 +1,6 @@
 import { within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
+import { identityOf } from '../../schema/identity.js';
 import type { Field, Model } from '../../schema/model.js';
 import {
   joinPath,
@@ -25,6 +26,7 @@ import {
   withFieldAt,
 } from './related-fields.js';
 import { relevance } from './relevance.js';
+import { compileWildcards, isWildcardName } from './wildcards.js';
 
 const DEFINERS = {
   count,
@@ -46,7 +48,9 @@ const native = nativeBeside(Object.keys(DEFINERS));
 /** The catalogue's model, with the route's computed fields among its own. */
 export function withComputedFields(config: RulesConfig, catalogue: Catalogue): Model {
   const model = catalogue.model!;
-  const computed = Object.entries(config.computed ?? {}).map(([name, rule]) =>
+  const wildcards = compileWildcards(config.computed, catalogue);
+  const named = Object.entries(config.computed ?? {}).filter(([name]) => !isWildcardName(name));
+  const computed = named.map(([name, rule]) =>
     within(name, (): Field => {
       if (resolvePath(model, name)) throw new Error(`${model.name} already has that name`);
       const define = Object.entries(DEFINERS).find(([key]) => key in rule)?.[1] ?? native;
@@ -55,7 +59,7 @@ export function withComputedFields(config: RulesConfig, catalogue: Catalogue): M
       return owner ? asRelatedField(field, owner) : field;
     }),
   );
-  if (computed.length === 0) return model;
+  if (computed.length === 0 && !wildcards) return model;
   expectDistinctNames(model, computed);
   const full = computed.reduce(
     (sofar, field) => withFieldAt(sofar, relationsAlong(model, ownerOf(field)), field),
@@ -66,5 +70,10 @@ export function withComputedFields(config: RulesConfig, catalogue: Catalogue): M
       expectSoundPaths(targetAt(full, ownerOf(field)) ?? full, field.name),
     ),
   );
-  return { ...full, relatedComputed: computed.filter(ownerOf) };
+  return {
+    ...full,
+    identity: identityOf(model),
+    wildcards,
+    relatedComputed: computed.filter(ownerOf),
+  };
 }

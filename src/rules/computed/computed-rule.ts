@@ -1,6 +1,7 @@
 import type { FilterObject } from '../../ast/filter-object.js';
+import type { JsonKeyType } from '../../ast/json-types.js';
 import type { FilterValue } from '../../ast/nodes.js';
-import type { FromRequest } from '../options.js';
+import type { FilterTools, FromRequest } from '../options.js';
 import type { NativeRule } from './native-rule.js';
 
 /** The related rows that an aggregate covers: those in the relation's scope that fit `where`. */
@@ -9,6 +10,12 @@ interface OverRelatedRows {
   /** The value in place of null. For times, it may be `now`. */
   readonly otherwise?: FilterValue;
 }
+
+/** The type of one key for one request, or `undefined` if there is no such key. */
+type KeyTypeFunction = (
+  key: string,
+  tools: FilterTools,
+) => JsonKeyType | null | undefined | Promise<JsonKeyType | null | undefined>;
 
 export type ComputedRule =
   /** The number of rows in a to-many relation. Behind several, each row of the last counts once. */
@@ -30,6 +37,9 @@ export type ComputedRule =
   | { readonly length: string }
   /** The first of these fields that is not null. For times, `otherwise` may be `now`. */
   | { readonly firstOf: readonly string[]; readonly otherwise?: FilterValue }
-  /** A dotted path that starts at a JSON field. A value of another type reads as null. */
-  | { readonly json: string; readonly type: 'string' | 'float' | 'boolean' }
+  /**
+   * A dotted path or an array of keys that starts at a JSON field. A value of another type reads as
+   * null. Under a name such as `custom.*`, each key there is a field, and `type` may be a function.
+   */
+  | { readonly json: string | readonly string[]; readonly type: JsonKeyType | KeyTypeFunction }
   | NativeRule;

@@ -49,10 +49,11 @@ export function compileGroups(
 ): Whitelist<CompiledGroup> {
   return compileWhitelist<GroupRule, CompiledGroup>(entries, catalogue, {
     options: ['name', 'path'],
-    covers: hasOrder,
+    keys: { options: [] },
+    covers: (target) => target.isKey ?? hasOrder(target),
     compile: ({ name }, target) => ({
       ...groupableByEach(target),
-      name: expectCallable(name),
+      name: target.isKey ? name : expectCallable(name),
       buckets: target.field ? bucketsFor(target.field) : BUCKET_UNITS,
     }),
   });

@@ -43,13 +43,13 @@ const NONE: CustomOperators = Object.freeze({});
 /** The app's operators that suit a filter. Each wins over a built-in one of its name. */
 export function customOperatorsOf(
   rule: FilterRule,
-  { field }: Target,
+  { field, isKey }: Target,
   { model }: Catalogue,
   { customOperators }: Settings,
 ): CustomOperators {
   if (rule.toFilter || Object.keys(customOperators).length === 0) return NONE;
   const suitable = Object.entries(customOperators).filter(
-    ([, { types }]) => !model || (field && types.includes(field.type)),
+    ([, { types }]) => !model || (field ? types.includes(field.type) : isKey),
   );
   return Object.fromEntries(suitable);
 }
@@ -100,7 +100,8 @@ export function allowedOperators(
   const { field } = target;
   const custom = Object.keys(customOperatorsOf(rule, target, catalogue, settings));
   const replaced = custom.map(operatorNamed);
-  const all = field || catalogue.model ? suitableOperators(target) : ALL_OPERATORS;
+  const all =
+    field || (catalogue.model && !target.isKey) ? suitableOperators(target) : ALL_OPERATORS;
   const builtIn = custom.length > 0 ? all.filter((name) => !replaced.includes(name)) : all;
   const withCustom = (names: readonly string[]): readonly string[] =>
     custom.length > 0 ? [...names, ...custom] : names;

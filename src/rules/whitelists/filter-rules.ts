@@ -12,6 +12,7 @@ import {
   allowedOperators,
   customOperatorsOf,
   ONLY_NULL,
+  suitableOperators,
   type CustomOperators,
 } from './filter-operators.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
@@ -48,6 +49,14 @@ const OPTIONS: readonly (keyof FilterRule)[] = [
   'toFilter',
 ];
 
+const KEY_OPTIONS: typeof OPTIONS = [
+  'operators',
+  'bareOperator',
+  'constraints',
+  'description',
+  'transform',
+];
+
 export function compileFilters(
   entries: RulesConfig['filters'],
   catalogue: Catalogue,
@@ -55,8 +64,17 @@ export function compileFilters(
 ): Whitelist<CompiledFilter> {
   const operatorsOf = (rule: FilterRule, target: Target): readonly string[] =>
     allowedOperators(rule, target, catalogue, settings);
-  return compileWhitelist<FilterRule, CompiledFilter>(entries, catalogue, {
+  const fitted = (rule: FilterRule, target: Target): FilterRule | undefined => {
+    const custom = Object.keys(customOperatorsOf(rule, target, catalogue, settings));
+    const suitable = [...suitableOperators(target), ...custom];
+    const own = { ...rule, operators: rule.operators?.filter((name) => suitable.includes(name)) };
+    const allowed = operatorsOf(own, target);
+    const bareOperator = allowed.includes(rule.bareOperator!) ? rule.bareOperator : undefined;
+    return allowed.length > 0 ? { ...own, bareOperator } : undefined;
+  };
+  const filters = compileWhitelist<FilterRule, CompiledFilter>(entries, catalogue, {
     options: OPTIONS,
+    keys: { options: KEY_OPTIONS, fitted },
     covers: (target) =>
       !groupNamed(target.path) && operatorsOf({ name: target.path }, target).length > 0,
     find: customTarget,
@@ -98,6 +116,12 @@ export function compileFilters(
       };
     },
   });
+  const hidden = filters.keys?.prefixes.find((prefix) => filters.named.has(prefix));
+  if (hidden)
+    throw new Error(
+      `what follows "${hidden}" is a key and never an operator; give that filter an alias, as in { name: '${hidden}Field', path: '${hidden}' }`,
+    );
+  return filters;
 }
 
 function customTarget({ name, path, type, toFilter }: FilterRule): Target | undefined {

@@ -1,4 +1,5 @@
 import { operatorNamed, OPERATORS, quantifierNamed } from '../../ast/operators.js';
+import { isKey } from '../../schema/json-keys.js';
 import type { Model } from '../../schema/model.js';
 import { joinPath, resolvePath } from '../../schema/resolve-path.js';
 import { toManyDepth } from '../catalogue.js';
@@ -16,7 +17,6 @@ export const ROOT_SCOPE: RowScope = { path: '', toManyDepth: 0 };
 
 /** The filter names, split at their dots, so that a request is matched one segment at a time. */
 export class FilterTree {
-  readonly children = new Map<string, FilterTree>();
   rule: CompiledFilter | undefined;
   /** Set when this name leads to a relation. With no model, any relation may be to-many. */
   relation: (RowScope & { readonly many: boolean }) | undefined;
@@ -24,6 +24,7 @@ export class FilterTree {
   private constructor(
     readonly name: string,
     private readonly filters: Whitelist<CompiledFilter>,
+    readonly children = new Map<string, FilterTree>(),
   ) {}
 
   static of(filters: Whitelist<CompiledFilter>, model: Model | undefined): FilterTree {
@@ -34,8 +35,15 @@ export class FilterTree {
     return root;
   }
 
-  child(segment: string): FilterTree | undefined {
+  /** `filters` are the same list as one request sees it, which knows the types of JSON keys. */
+  child(segment: string, filters = this.filters): FilterTree | undefined {
+    if (this.hasKeys) return this.keyChild(segment, filters);
     return this.children.get(segment) ?? this.openChild(segment);
+  }
+
+  /** Whatever follows this name is a key of a JSON field. */
+  get hasKeys(): boolean {
+    return this.filters.keys?.prefixes.includes(this.name) === true;
   }
 
   /** The allowed names below this one, as they are written from here. */
@@ -51,6 +59,17 @@ export class FilterTree {
 
   private get isOpen(): boolean {
     return this.filters.openPrefixes.includes(this.name);
+  }
+
+  private keyChild(key: string, filters: Whitelist<CompiledFilter>): FilterTree | undefined {
+    const listed = key === '*' ? undefined : this.children.get(key);
+    if (listed?.rule) return listed;
+    const child = new FilterTree(joinPath(this.name, key), this.filters, listed?.children);
+    const rule = (): CompiledFilter | undefined => filters.get(child.name);
+    // On the way to a longer name that the rules declare, no key has been named yet.
+    if (listed) return Object.defineProperty(child, 'rule', { get: rule });
+    child.rule = isKey(key) ? rule() : undefined;
+    return child.rule && child;
   }
 
   private openChild(segment: string): FilterTree | undefined {

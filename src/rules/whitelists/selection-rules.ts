@@ -21,7 +21,8 @@ export function compileFacets(
 ): Whitelist<CompiledFacet> {
   return compileWhitelist<FacetRule, CompiledFacet>(entries, catalogue, {
     options: ['name', 'path', 'multiSelect', 'ranges'],
-    covers: hasOrder,
+    keys: { options: ['multiSelect'] },
+    covers: (target) => target.isKey ?? hasOrder(target),
     compile: ({ name, multiSelect = false, ranges: bounds }, target) => {
       within(name, () => expectBoolean(multiSelect));
       const own = groupableByEach(target);

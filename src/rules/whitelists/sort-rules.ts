@@ -2,6 +2,8 @@ import type { NullsOrder, SortNode } from '../../ast/nodes.js';
 import { parseSortKey, splitNames } from '../../ast/sort-key.js';
 import { expectBoolean, expectOneOf } from '../../errors/expect.js';
 import { SALTED } from '../../schema/converters/limitations.js';
+import { lacksKeyType } from '../../schema/json-keys.js';
+import { resolvePath } from '../../schema/resolve-path.js';
 import { toManyDepth, type Catalogue, type Target } from '../catalogue.js';
 import type { RulesConfig, SortRule } from '../rules-config.js';
 import { compileWhitelist, type Whitelist } from './whitelist.js';
@@ -19,6 +21,10 @@ export function compileSorts(
 ): Whitelist<CompiledSort> {
   return compileWhitelist<SortRule, CompiledSort>(entries, catalogue, {
     options: ['name', 'path', 'by', 'nulls', 'ignoreCase', 'description'],
+    keys: {
+      options: ['nulls', 'ignoreCase', 'description'],
+      fitted: (rule, target) => (mayBeText(target) ? rule : { ...rule, ignoreCase: false }),
+    },
     // A sort goes by the stored values, so one that rows would contradict must be asked for by name.
     covers: (target) => hasOrder(target) && target.field?.conversion?.order !== 'changed',
     find: ({ name, by }) => (by === undefined ? undefined : { path: name, relations: [] }),
@@ -31,7 +37,7 @@ export function compileSorts(
         Object.freeze({
           ...key,
           nulls,
-          ...(ignoreCase && mayBeText(catalogue.find(key.path)) && { ignoreCase }),
+          ...(ignoreCase && mayBeText(by ? catalogue.find(key.path) : target) && { ignoreCase }),
         }),
       );
       if (ignoreCase && !asc.some((key) => key.ignoreCase))
@@ -60,7 +66,8 @@ export function compileSort(
   const nodes = splitNames(text ?? '').flatMap((key) => {
     const { name, direction } = parseSortKey(key);
     if (!direction) throw new Error(`the direction of "${name}" must be asc or desc`);
-    const listed = sorts?.get(name)?.[direction];
+    const isUntyped = catalogue.model && lacksKeyType(resolvePath(catalogue.model, name)?.field);
+    const listed = !isUntyped && sorts?.get(name)?.[direction];
     if (listed) return listed;
     const node = sortNode(catalogue.find(name), 'last');
     return direction === 'asc' ? node : turnedRound(node);

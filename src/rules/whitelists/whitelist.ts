@@ -3,6 +3,7 @@ import { expectKeys, expectList, expectName } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
 import { joinPath } from '../../schema/resolve-path.js';
 import { wildcardPrefix, type Catalogue, type Target } from '../catalogue.js';
+import { ListedKeys, withoutRequest, type KeyPurpose, type KeyRules } from './json-keys.js';
 
 interface Entry {
   readonly name: string;
@@ -17,10 +18,12 @@ export interface Whitelist<Rule> {
   readonly named: ReadonlySet<string>;
   /** Prefixes whose `*` cannot be spelled out, for lack of a model. */
   readonly openPrefixes: readonly string[];
+  /** Set if the list has a wildcard of `computed`, such as `custom.*`. */
+  readonly keys?: KeyRules<Rule>;
   get(name: string): Rule | undefined;
 }
 
-interface Purpose<E extends Entry, Rule> {
+interface Purpose<E extends Entry, Rule> extends Pick<KeyPurpose<E, Rule>, 'keys'> {
   /** The keys of an entry that is an object. Without them, entries are plain names. */
   readonly options?: readonly (keyof E & string)[];
   /** Whether `*` covers this field. */
@@ -44,8 +47,10 @@ export function compileWhitelist<E extends Entry, Rule>(
   const named = new Set<string>();
   const openPrefixes: string[] = [];
   const plainRule = (target: Target): Rule => purpose.compile({ name: target.path } as E, target);
+  const listedKeys = new ListedKeys(catalogue, purpose, rules);
 
   checkEach(expectList(entries), (listed) => {
+    if (listedKeys.add(listed)) return;
     const prefix = wildcardPrefix(listed);
     if (prefix === undefined) {
       const entry = toEntry(listed, purpose.options);
@@ -74,12 +79,15 @@ export function compileWhitelist<E extends Entry, Rule>(
     const target = { path: isSensitive ? missingPath(prefix, path) : path, relations: [] };
     return purpose.covers(target) ? plainRule(target) : undefined;
   };
+  const get = (name: string): Rule | undefined => rules.get(name) ?? openRule(name);
+  const keys = listedKeys.compiled(get);
   return {
     rules,
     names: [...rules.keys()],
     named,
     openPrefixes,
-    get: (name) => rules.get(name) ?? openRule(name),
+    keys,
+    get: keys ? (name) => keys.typed(name, withoutRequest) : get,
   };
 }
 

@@ -2,7 +2,7 @@ import type { AggregateFunction } from '../../ast/aggregates.js';
 import type { SqlPiece, SqlTag } from '../../ast/filter-object.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Expression, FieldRef, NativePiece, RelatedAggregate } from '../../plan/plan.js';
-import type { Dialect, JsonType } from '../dialects/dialect.js';
+import type { Dialect } from '../dialects/dialect.js';
 import { bind, joined, sql, type Fragment } from '../fragment.js';
 import type { Column } from '../tables/table.js';
 import { aggregatedRows } from './aggregated-rows.js';
@@ -10,6 +10,7 @@ import { AGGREGATES, keepsValues, resultColumn } from './aggregates.js';
 import { commaLists } from './comma-lists.js';
 import { comparingFields } from './field-comparison.js';
 import type { FromClause } from './from-clause.js';
+import { jsonKeyOf, jsonValue } from './json-keys.js';
 import { operand, toStored } from './operands.js';
 import { scoreSql } from './score.js';
 
@@ -77,8 +78,7 @@ const EXPRESSIONS: Writers = {
   },
   comparison: (node, from) => sql`COALESCE(${fieldComparison(node, from)}, FALSE)`,
   length: ({ of }, from) => sql`COALESCE(${arraysOf(of, from).length(valueAt(of, from))}, 0)`,
-  json: ({ of, keys }, from, { field }) =>
-    from.dialect.jsonAt(valueAt(of, from), keys, field.type as JsonType),
+  json: ({ of }, from, ref) => jsonValue(jsonKeyOf(ref, valueAt(of, from)), from.dialect),
   first({ of, otherwise }, from, ref) {
     const column = columnOf(ref);
     if (!of.every((one) => encodingOf(columnOf(one)) === encodingOf(column)))

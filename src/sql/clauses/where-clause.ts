@@ -32,6 +32,7 @@ import {
 } from './expressions.js';
 import { FromClause, type Context } from './from-clause.js';
 import { coverSubquery } from './has-all-subquery.js';
+import { isKeyTest, jsonKeyOf, keyTest } from './json-keys.js';
 import { comparing, operand, toStored } from './operands.js';
 import { SemiJoins } from './semi-joins.js';
 import { textMatch } from './text-matches.js';
@@ -80,7 +81,10 @@ const partsOf = (junction: Junction, { dialect }: FromClause): readonly Part[] =
 function write(part: Part, from: FromClause, joins?: SemiJoins): Fragment {
   if ('asShown' in part && part.asShown)
     return asShown(part, from, (test) => (WRITERS[test.kind] as Writer<Part>)(test, from));
-  return (WRITERS[part.kind] as Writer<Part>)(part, from, joins);
+  const asUsual = (one: Part): Fragment => (WRITERS[one.kind] as Writer<Part>)(one, from, joins);
+  if (!isKeyTest(part)) return asUsual(part);
+  const key = jsonKeyOf(part.ref, valueAt(part.ref.expression.of, from));
+  return keyTest(part, key, from.dialect, asUsual);
 }
 
 /** The subqueries that are not to become joins go last, inside a CASE, which no planner takes apart. */

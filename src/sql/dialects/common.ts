@@ -78,10 +78,6 @@ export function driverComparer(
   };
 }
 
-/** The rules have checked that keys hold only letters, digits, `_` and `-`. */
-export const jsonPath = (keys: readonly string[]): string =>
-  `'$${keys.map((key) => `."${key}"`).join('')}'`;
-
 /** For a database that turns a JSON array into rows with a column `value`. */
 export function arraysAsRows(
   rowsOf: string,

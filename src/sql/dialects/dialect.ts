@@ -5,6 +5,7 @@ import type { FieldType } from '../../schema/model.js';
 import type { ZoneShifts } from '../../values/zone-shifts.js';
 import type { Fragment, Placeholders } from '../fragment.js';
 import type { StoredType } from '../tables/table.js';
+import type { JsonKeys } from './json/json-keys.js';
 import type { ShownForms } from './shown-forms.js';
 
 export const SIGNS: Record<Comparison, string> = {
@@ -15,8 +16,6 @@ export const SIGNS: Record<Comparison, string> = {
   lt: '<',
   lte: '<=',
 };
-
-export type JsonType = 'string' | 'float' | 'boolean';
 
 /** Compares with the instant `micros` after `value`. */
 export type TimeComparer = (
@@ -146,8 +145,7 @@ export interface Dialect {
   readonly sums: Partial<Record<FieldType, (value: Fragment, type: StoredType) => Fragment>>;
   readonly asDouble: (number: Fragment) => Fragment;
 
-  /** Null unless the value at `keys` has that type. */
-  readonly jsonAt: (column: Fragment, keys: readonly string[], type: JsonType) => Fragment;
+  readonly json: JsonKeys;
   /** Where the database has no arrays, they are JSON. */
   readonly arrays: {
     readonly length: (column: Fragment) => Fragment;

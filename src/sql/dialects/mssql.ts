@@ -17,7 +17,6 @@ import {
   castTo,
   inUpperCase,
   isoText,
-  jsonPath,
   LIKE,
   seconds,
   shiftAt,
@@ -25,7 +24,8 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
-import type { Calendar, Dialect, JsonType } from './dialect.js';
+import type { Calendar, Dialect } from './dialect.js';
+import { pathText } from './json/json-keys.js';
 
 const MOST_DIGITS = 38;
 
@@ -71,7 +71,7 @@ function likeSides(column: Fragment, pattern: Pattern, ignoreCase: boolean): [Fr
 }
 
 /** OPENJSON numbers the types. */
-const JSON_TYPES: Record<JsonType, readonly [code: string, value: string]> = {
+const JSON_TYPES: Record<string, readonly [code: string, value: string]> = {
   string: ['1', 'value'],
   float: ['2', 'TRY_CAST(value AS FLOAT)'],
   boolean: ['3', 'TRY_CAST(value AS BIT)'],
@@ -143,10 +143,13 @@ export const mssql: Dialect = {
   },
   compareUtc: utcComparer(utc),
   utc,
-  jsonAt(column, keys, type) {
-    const [code, value] = JSON_TYPES[type];
-    const members = sql`OPENJSON(${column}, N${jsonPath(keys.slice(0, -1))})`;
-    return sql`(SELECT TOP 1 ${value} FROM ${members} WHERE [key] = N'${keys.at(-1)!}' AND type = ${code})`;
+  json: {
+    readsOnlyFixed: true,
+    valueOf({ column, keys, type }) {
+      const [code, value] = JSON_TYPES[type]!;
+      const members = sql`OPENJSON(${column}, N'${pathText(keys.slice(0, -1))}')`;
+      return sql`(SELECT TOP 1 ${value} FROM ${members} WHERE [key] = N'${keys.at(-1)!}' AND type = ${code})`;
+    },
   },
   // OPENJSON gives every item as text.
   arrays: arraysAsRows('OPENJSON', (value) => bind(String(value))),

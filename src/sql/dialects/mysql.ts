@@ -15,7 +15,6 @@ import {
   driverComparer,
   escapedIn,
   inUpperCase,
-  jsonPath,
   LIKE,
   limitAndOffset,
   quotedBy,
@@ -24,7 +23,8 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
-import { inUtc, SIGNS, type Calendar, type Dialect, type JsonType } from './dialect.js';
+import { inUtc, SIGNS, type Calendar, type Dialect } from './dialect.js';
+import { MYSQL_JSON } from './json/mysql.js';
 import { prefixOf, startsAlike } from './mysql-prefixes.js';
 import { MYSQL_SHOWN } from './shown-forms.js';
 
@@ -49,12 +49,6 @@ function instant(value: Date): Fragment {
   if (value.getTime() < LAST_DAY) return asTime(value);
   return sql`COALESCE(${asTime(value)}, TIMESTAMP '9999-12-31 23:59:59.999999')`;
 }
-
-const JSON_TYPES: Record<JsonType, readonly [names: string, after: string]> = {
-  string: ["'STRING'", ' COLLATE utf8mb4_bin'],
-  float: ["'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'", ' + 0e0'],
-  boolean: ["'BOOLEAN'", " = 'true'"],
-};
 
 function matchesExactly(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
   const text = unicode(column);
@@ -186,11 +180,7 @@ export const mysql: Dialect = {
   compareTime: driverComparer(instant, (column, n) => sql`${column} - INTERVAL ${n} MICROSECOND`),
   compareUtc: utcComparer(utc),
   utc,
-  jsonAt(column, keys, type) {
-    const json = sql`JSON_EXTRACT(${column}, ${jsonPath(keys)})`;
-    const [names, after] = JSON_TYPES[type];
-    return sql`CASE WHEN JSON_TYPE(${json}) IN (${names}) THEN ${unicode(sql`JSON_UNQUOTE(${json})`)}${after} END`;
-  },
+  json: MYSQL_JSON,
   arrays: {
     length: (column) => sql`JSON_LENGTH(${column})`,
     hold(column, needs, values) {

@@ -20,7 +20,8 @@ import {
   utcComparer,
   utcText,
 } from './common.js';
-import { inUtc, type Calendar, type Dialect, type JsonType } from './dialect.js';
+import { inUtc, type Calendar, type Dialect } from './dialect.js';
+import { POSTGRES_CAREFUL_JSON, POSTGRES_JSON } from './json/postgres.js';
 import { arrayLiteral, asText, avoiding, matches, mayMatchAny } from './postgres-text.js';
 import { compareTimeFields } from './postgres-times.js';
 import { POSTGRES_SHOWN } from './shown-forms.js';
@@ -40,12 +41,6 @@ const utc: Dialect['utc'] = (value, micros) => {
   return micros || text.startsWith('00') ? timeLiteral(text) : bind(text);
 };
 
-const JSON_TYPES: Record<JsonType, readonly [json: string, sql: string]> = {
-  string: ['string', 'TEXT'],
-  float: ['number', 'DOUBLE PRECISION'],
-  boolean: ['boolean', 'BOOLEAN'],
-};
-
 type Remedy = readonly [after: DriverError, change: () => Partial<Dialect>];
 
 const REMEDIES: readonly Remedy[] = [
@@ -56,6 +51,7 @@ const REMEDIES: readonly Remedy[] = [
     'unfitInteger',
     () => ({ operands: { ...postgres.operands, int: asNumeric, float: asNumeric } }),
   ],
+  ['unfitDouble', () => ({ json: POSTGRES_CAREFUL_JSON })],
   ['beyondLatin1', () => avoiding(/[^\0-\xff]/gu)],
   // The plan adds these to a client's text. Windows code pages have `’`, and other encodings do not.
   ['unconvertibleText', () => avoiding(/[\p{M}ʼẞ]/gu)],
@@ -155,11 +151,7 @@ export const postgres: Dialect = {
   compareUtc: utcComparer(utc),
   compareTimeFields,
   utc,
-  jsonAt(column, keys, type) {
-    const [json, path] = [sql`CAST(${column} AS JSONB)`, `'{"${keys.join('","')}"}'`];
-    const [jsonType, sqlType] = JSON_TYPES[type];
-    return sql`CASE WHEN jsonb_typeof(${json} #> ${path}) = '${jsonType}' THEN CAST(${json} #>> ${path} AS ${sqlType}) END`;
-  },
+  json: POSTGRES_JSON,
   timeAtEpoch: (seconds) => sql`TO_TIMESTAMP(FLOOR(${seconds}))`,
   calendar,
   items: POSTGRES_ITEMS,

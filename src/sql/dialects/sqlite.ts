@@ -20,7 +20,6 @@ import {
   castTo,
   doubleQuoted,
   isoText,
-  jsonPath,
   limitAndOffset,
   LINE_COMMENT,
   namingInSubquery,
@@ -30,7 +29,8 @@ import {
   shiftsNothing,
   utcText,
 } from './common.js';
-import type { Calendar, Dialect, JsonType } from './dialect.js';
+import type { Calendar, Dialect } from './dialect.js';
+import { SQLITE_JSON } from './json/sqlite.js';
 import { SQLITE_SHOWN } from './shown-forms.js';
 
 /** One time may be stored as `…:05`, `…:05.000` or `…:05.000000`, which differ as text. */
@@ -41,12 +41,6 @@ const AGAINST_SPELLINGS: Record<Comparison, (first: Fragment, last: Fragment) =>
   gte: (first) => sql`>= ${first}`,
   lt: (first) => sql`< ${first}`,
   lte: (_, last) => sql`<= ${last}`,
-};
-
-const JSON_TYPES: Record<JsonType, string> = {
-  string: "'text'",
-  float: "'integer', 'real'",
-  boolean: "'true', 'false'",
 };
 
 /** One time of day may be stored as `09:30`, `09:30:00` or `09:30:00.000`, which differ as text. */
@@ -183,13 +177,12 @@ export const sqlite: Dialect = {
     return sql`${column} ${AGAINST_SPELLINGS[comparison](bind(first), bind(last))}`;
   },
   utc: (value) => bind(utcText(value).slice(0, -3)),
-  jsonAt: (column, keys, type) =>
-    sql`CASE WHEN json_type(${column}, ${jsonPath(keys)}) IN (${JSON_TYPES[type]}) THEN json_extract(${column}, ${jsonPath(keys)}) END`,
   arrays: {
     ...arraysAsRows('json_each'),
     someText: (column, alias, fits) =>
       sql`EXISTS (SELECT 1 FROM json_each(${column}) ${alias} WHERE ${alias}.type = 'text' AND ${fits(`${alias}.value`)})`,
   },
+  json: SQLITE_JSON,
   timeAtEpoch: (seconds) => sql`DATETIME(${seconds}, 'unixepoch')`,
   calendar,
   items: SQLITE_ITEMS,

@@ -1,7 +1,6 @@
 import {
   aggregateText,
   namedAmong,
-  parseCall,
   type AggregateNode,
   type GroupNode,
 } from '../../ast/aggregates.js';
@@ -14,12 +13,13 @@ import { pathOf } from '../../schema/resolve-path.js';
 import { allows, type Context } from '../context.js';
 import { GroupListsDto, GroupNameDto, RepeatedGroupDto } from '../dto/name.dto.js';
 import { GroupFieldsDto } from '../dto/size.dto.js';
+import { parseCallOrKey } from '../key-names.js';
 import { entriesInIndexOrder, namesIn } from '../names.js';
 import type { SortNames } from '../sort.js';
 import { aggregateNamed } from './aggregates.js';
 
 function groupNamed(text: string, { groups }: CompiledRules): GroupNode | undefined {
-  const { name, argument } = parseCall(text);
+  const { name, argument } = parseCallOrKey(text, groups.keys);
   const rule = groups.get(argument ?? name);
   if (!rule) return undefined;
   const node = { kind: 'group', name: rule.name, path: rule.path } as const;
@@ -36,7 +36,11 @@ export function parseGroups(context: Context, entries: readonly RawEntry[]): Gro
     },
   };
   const nodes = new Map<string, GroupNode>();
-  for (const { text, source } of namesIn(context, entriesInIndexOrder(entries))) {
+  for (const { text, source } of namesIn(
+    context,
+    entriesInIndexOrder(entries),
+    rules.groups.keys,
+  )) {
     const node = groupNamed(text, rules);
     if (!allows(context, new GroupNameDto(text, node, choices), source) || !node) continue;
     const { name, bucket } = nodes.get(node.path) ?? node;
@@ -75,6 +79,7 @@ export function groupSorts(
   });
   return {
     names: [...groups.map(({ name }) => name), ...aggregates.map(aggregateText)],
+    keys: rules.groups.keys,
     get(text) {
       const named = groupNamed(text, rules);
       const group = groups.find(

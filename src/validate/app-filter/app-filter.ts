@@ -1,5 +1,6 @@
 import { isFieldReference } from '../../ast/field-reference.js';
 import type { FilterObject, Native } from '../../ast/filter-object.js';
+import type { JsonKeyType } from '../../ast/json-types.js';
 import type { AndNode, ComparisonNode, ConditionNode, FilterNode } from '../../ast/nodes.js';
 import {
   groupNamed,
@@ -12,6 +13,7 @@ import { allEntries } from '../../errors/expect.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
 import { ONLY_NULL, suitableOperators } from '../../rules/whitelists/filter-operators.js';
 import { expectOperatorFits } from '../../schema/converters/limitations.js';
+import { isUndeclaredKey } from '../../schema/json-keys.js';
 import type { Computation, Model } from '../../schema/model.js';
 import {
   expectFollowed,
@@ -20,10 +22,12 @@ import {
   targetAt,
   whyNotFollowed,
 } from '../../schema/resolve-path.js';
+import { resolveKey } from '../../schema/undeclared-keys.js';
 import { isPlainObject } from '../../values/as-text.js';
 import type { Clock } from '../../values/time.js';
 import { TEXT } from '../context.js';
 import { PatternDto } from '../dto/value.dto.js';
+import { resolveAppPath } from './app-keys.js';
 import { parseAppValue, type AppContext } from './app-value.js';
 import { deferredNode, isDeferred } from './deferred-filter.js';
 import { parseComparison } from './field-comparison.js';
@@ -33,6 +37,8 @@ interface FilterContext extends Required<AppContext> {
   readonly isSent?: (value: unknown) => boolean;
   /** Set for what a scope function returned. */
   readonly refusesNull?: boolean;
+  /** The JSON key that a custom operator was sent for. */
+  readonly sentKey?: { readonly path: string; readonly type: JsonKeyType };
 }
 
 /**
@@ -92,11 +98,22 @@ function parsePath(
   const entries = allEntries(value);
   if (entries.length === 0) throw new Error(`"${path}" has no condition`);
   return entries.flatMap(([key, inner]): FilterNode[] => {
-    const isName = model && resolvePath(model, joinPath(path, key));
+    const named = model && resolvePath(model, joinPath(path, key));
+    const isName = named && !isUndeclaredKey(named.field);
     const operator = isName ? undefined : operatorNamed(key);
     if (operator) return [parseCondition(path, operator, inner, model, context)];
     const kind = isName ? undefined : quantifierNamed(key);
     expectNotSent(joinPath(path, key), inner, context);
+    // A misspelt operator must not pass for a key.
+    if (
+      model &&
+      !named &&
+      resolveKey(model, joinPath(path, key), 'string') &&
+      isInJson(model, path)
+    )
+      throw new Error(
+        `"${joinPath(path, key)}" is not in ${model.name}; to mean a JSON key, write it with dots`,
+      );
     if (!kind) return parsePath(joinPath(path, key), inner, model, context);
     const relations = model && resolvePath(model, path, 'relation')?.relations;
     const last = relations?.at(-1);
@@ -109,6 +126,9 @@ function parsePath(
     ];
   });
 }
+
+const isInJson = (model: Model, path: string): boolean =>
+  (resolvePath(model, path) ?? resolveKey(model, path, 'string'))?.field !== undefined;
 
 function parseCondition(
   path: string,
@@ -127,7 +147,8 @@ function parseCondition(
     return parseCondition(path, 'isNull', operator === 'eq', model, context);
   }
   if (operand === undefined) throw new Error(`"${path}" is undefined`);
-  const target = model && resolvePath(model, path);
+  const known = context.sentKey?.path === path ? context.sentKey.type : undefined;
+  const target = model && resolveAppPath(model, path, operator, operand, known);
   if (model && !target)
     throw new Error(whyNotFollowed(model, path) ?? `"${path}" is not in ${model.name}`);
   if (target && !suitableOperators(target).includes(operator)) {
@@ -146,7 +167,14 @@ function parseCondition(
     );
   }
   const value = arity === 'one' ? parse(operand) : frozen(Array.from(operand as unknown[], parse));
-  return frozen({ kind: 'condition', path, operator, value }) as ConditionNode;
+  const keyType = target?.keyType;
+  return frozen({
+    kind: 'condition',
+    path,
+    operator,
+    value,
+    ...(keyType && { keyType }),
+  }) as ConditionNode;
 }
 
 /** The `where` of an aggregate of a relation; or `answer`, what its function returned. */

@@ -14,6 +14,7 @@ type SizeCode = Extract<
   | 'too_many_search_words'
   | 'too_many_sort_keys'
   | 'too_many_aggregates'
+  | 'too_many_json_keys'
   | 'too_many_group_fields'
   | 'too_many_skipped_rows'
   | 'offset_too_deep'
@@ -52,4 +53,5 @@ export const DeepOffsetDto = sizeDto('offset_too_deep');
 export const BodyBytesDto = sizeDto('body_too_long');
 export const ValueCountDto = sizeDto('too_many_values');
 export const AggregateCountDto = sizeDto('too_many_aggregates');
+export const JsonKeysDto = sizeDto('too_many_json_keys');
 export const GroupFieldsDto = sizeDto('too_many_group_fields');

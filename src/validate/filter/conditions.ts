@@ -7,6 +7,7 @@ import type { RawNode } from '../../parse/raw-tree.js';
 import { asBuiltIn, sentLike } from '../../rules/whitelists/filter-operators.js';
 import type { CompiledFilter } from '../../rules/whitelists/filter-rules.js';
 import { operatorsIn, type RowScope } from '../../rules/whitelists/filter-tree.js';
+import { isUndeclaredKey, jsonTypeOf } from '../../schema/json-keys.js';
 import { resolvePath } from '../../schema/resolve-path.js';
 import { parseAppFilter } from '../app-filter/app-filter.js';
 import { UnsuitableValue } from '../app-filter/app-value.js';
@@ -125,7 +126,8 @@ function parseCondition(
   const filter = asking.ofValue(custom, key, (tools) =>
     custom.toFilter(path, value as never, tools),
   );
-  const node = parseCustom(context, filter, path, scope, source);
+  const sentKey = isUndeclaredKey(rule.field) ? { path, type: jsonTypeOf(rule.field!) } : undefined;
+  const node = parseCustom(context, filter, path, scope, source, sentKey);
   // A list that becomes one condition for each item must not get round the limit.
   if (node && takes === 'list')
     context.conditions = Math.max(context.conditions, earlier + conditionsIn(node));
@@ -143,6 +145,7 @@ function parseCustom(
   custom: string,
   scope: RowScope,
   source: string,
+  sentKey?: Parameters<typeof parseAppFilter>[2]['sentKey'],
 ): FilterNode | undefined {
   if (filter === UNANSWERED) return undefined;
   const root = rules.catalogue.model;
@@ -150,7 +153,7 @@ function parseCustom(
     root && scope.path ? resolvePath(root, scope.path, 'relation')?.relations.at(-1)?.target : root;
   try {
     const where = `Invalid custom filter "${custom}" for ${rules.owner}`;
-    const node = within(where, () => parseAppFilter(filter, model, { settings, clock }));
+    const node = within(where, () => parseAppFilter(filter, model, { settings, clock, sentKey }));
     return Object.freeze({ ...node, custom });
   } catch (error) {
     // The value came from the client, so the fault is the client's.

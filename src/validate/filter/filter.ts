@@ -62,7 +62,7 @@ function parseObject(context: FilterContext, node: RawNode, place: Place): Filte
   refuseBareValues(context, node);
   const members: FilterNode[] = [];
   for (const child of childrenOf(node)) {
-    const names = place.names.child(child.key);
+    const names = place.names.child(child.key, context.rules.filters);
     const group = names ? undefined : groupNamed(child.key);
     if (names) parseName(context, child, names, place, members);
     else if (group) members.push(...parseGroup(context, child, group, place));
@@ -107,8 +107,9 @@ function parseName(
 ): void {
   const operands: RawNode[] = [];
   for (const child of childrenOf(node)) {
-    const next = names.child(child.key);
+    const next = lacksKey(child, names) ? undefined : names.child(child.key, context.rules.filters);
     if (next) parseName(context, child, next, place, members);
+    else if (names.hasKeys) refuseName(context, child, withStart(names, node));
     else if (names.relation && quantifierNamed(child.key)) {
       members.push(...parseQuantifier(context, child, names, place));
     } else if (isOperand(child, names)) operands.push(child);
@@ -116,7 +117,7 @@ function parseName(
   }
   if (operands.length === 0 && node.values.length === 0) return;
   if (!names.rule) {
-    refuseName(context, node, { namesBelow: names.namesBelow.map((n) => `${node.key}.${n}`) });
+    refuseName(context, node, withStart(names, node));
     return;
   }
   // A computed field of the parent may be named after a relation, whose rows do not have it.
@@ -131,6 +132,14 @@ function parseName(
       : { node, below: operands };
   parseConditions(context, given.node, given.below, names.rule, place, members);
 }
+
+/** The other syntaxes put `$eq` after a name, so it would pass for the key that their client left out. */
+const lacksKey = ({ key, isDotted }: RawNode, names: FilterTree): boolean =>
+  names.hasKeys && !isDotted && key.startsWith('$') && operatorNamed(key) !== undefined;
+
+const withStart = (names: FilterTree, { key }: RawNode): Pick<FilterTree, 'namesBelow'> => ({
+  namesBelow: names.namesBelow.map((name) => `${key}.${name}`),
+});
 
 /** Any key after a field counts as an operator. After a relation, it may be a misspelt field. */
 function isOperand({ key }: RawNode, names: FilterTree): boolean {

@@ -16,6 +16,7 @@ import { fieldComparisons } from './field-comparisons.js';
 import { filters } from './filters.js';
 import { includeQueries } from './include-queries.js';
 import { iterate } from './iterate.js';
+import { jsonKeys } from './json-keys.js';
 import { limits } from './limits.js';
 import { matches } from './matches.js';
 import { missingRows } from './missing-rows.js';
@@ -39,6 +40,7 @@ const PARTS = {
   filters,
   text,
   sortCase,
+  jsonKeys,
   relevance,
   nativeFields,
   relations,

@@ -1,21 +1,17 @@
 import type { Exists, Expression, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
+import { jsonTypeOf } from '../../../schema/json-keys.js';
 import type { Field } from '../../../schema/model.js';
 import type { MongoRelation } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
 import { comparingFields, positionAmong } from './comparisons.js';
 import { scoreOf, type Scoring } from './score.js';
+import { jsonValueAt } from './json-keys.js';
 
 /** What an expression uses of the pipeline that it is in. */
 interface Pipeline extends Scoring {
   aggregate(node: RelatedAggregate): string;
   firstMatch(node: Exists): string;
 }
-
-const JSON_TYPES: Readonly<Record<string, readonly string[]>> = {
-  string: ['string'],
-  float: ['int', 'long', 'double'],
-  boolean: ['bool'],
-};
 
 const sizeOf = (path: string): object => ({ $size: { $ifNull: [`$${path}`, []] } });
 
@@ -47,10 +43,8 @@ const WRITERS: Writers = {
       otherwise === undefined ? null : { $literal: toBson(field, otherwise) },
     ],
   }),
-  json({ of, keys }, pipeline, { type }) {
-    const value = `$${[pipeline.pathOf(of), ...keys].join('.')}`;
-    return { $cond: [{ $in: [{ $type: value }, JSON_TYPES[type]] }, value, null] };
-  },
+  json: ({ of, keys }, pipeline, field) =>
+    jsonValueAt(pipeline.pathOf(of), keys, jsonTypeOf(field)),
   lower({ of }, pipeline) {
     const value = `$${pipeline.pathOf(of)}`;
     // `$toLower` would turn null into the empty text, and fails on most other types.

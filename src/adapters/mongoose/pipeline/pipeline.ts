@@ -19,6 +19,7 @@ import { groupStages } from './aggregates.js';
 import { eachOnce } from './distinct-documents.js';
 import { hashOf, mayTie } from './exact-keys.js';
 import { expressionOf } from './expressions.js';
+import { keyMatch } from './json-keys.js';
 import { lookup, ownOrder } from './lookup.js';
 import { allOfMongo, fieldMatch, nativeMatch, negatedIf, NOTHING } from './match.js';
 
@@ -169,7 +170,7 @@ export class Pipeline {
     if (predicate.kind === 'exists') return negatedIf(predicate.negated, this.exists(predicate));
     return predicate.kind === 'native'
       ? nativeMatch(predicate)
-      : fieldMatch(predicate, this.pathOf(predicate.ref));
+      : (keyMatch(predicate) ?? fieldMatch(predicate, this.pathOf(predicate.ref)));
   }
 
   private exists(test: Exists): Document {
@@ -243,7 +244,8 @@ function isLocal(where: Predicate | Cover | true): boolean {
   if (where === true || where.kind === 'native') return true;
   if (where.kind === 'cover') return false;
   if ('parts' in where) return where.parts.every(isLocal);
-  if (where.kind !== 'exists') return where.ref.via.length === 0 && !where.ref.expression;
+  if (where.kind !== 'exists')
+    return where.ref.expression ? keyMatch(where) !== undefined : where.ref.via.length === 0;
   return (
     where.via.length === 0 && !(where.relation as MongoRelation).foreignPath && isLocal(where.where)
   );

@@ -106,7 +106,8 @@ function isPlainWhere(where: Where, model: PrismaModel): boolean {
     values += 'values' in part ? part.values.length : 1;
     return isPlainTest(part);
   }
-  const asWritten = withoutJoins(withPlainTests(where, model.datamodel.provider));
+  // No index serves Prisma's own test of a JSON key, and it takes numbers beyond a double.
+  const asWritten = withoutJoins(withPlainTests(where, false));
   return isPlain(asWritten) && values <= mostKeys(model);
 }
 

@@ -1,6 +1,7 @@
 import { comparatorFor, testerOf } from '../../../memory/compare.js';
 import { allOf, anyOf, isNull, mapLeaves, not } from '../../../plan/logic.js';
 import type { Expression, FieldRef, FieldTest, Leaf, NullTest, Where } from '../../../plan/plan.js';
+import { isUndeclaredKey } from '../../../schema/json-keys.js';
 import { amongKeys, asNative, mostKeys, tooManyKeys } from '../queries/keys.js';
 import type { Rows } from '../queries/rows.js';
 import { Selection } from '../queries/selection.js';
@@ -19,14 +20,14 @@ const isTextRange = (test: Test): boolean =>
   test.comparison !== 'ne';
 
 /** Rewrites the tests of computed fields that Prisma can state in its own terms. */
-export function withPlainTests(where: Where, provider: string): Where {
+export function withPlainTests(where: Where, testsJson: boolean): Where {
   return mapLeaves(where, (leaf) => {
     if (!isComputed(leaf)) return leaf;
     const expression = leaf.ref.expression!;
     if (expression.kind === 'first' && !isTextRange(leaf)) return onFirstOf(leaf, expression);
     return (
       (expression.kind === 'json' &&
-        provider === 'postgresql' &&
+        testsJson &&
         !expression.of.via[0] &&
         onJson(leaf, expression)) ||
       leaf
@@ -48,6 +49,14 @@ function onJson(
   test: Test,
   { of, keys }: Extract<Expression, { kind: 'json' }>,
 ): Where | undefined {
+  const { field } = test.ref;
+  // Prisma's path takes a number for an index into an array, and it cannot tell a day from other text.
+  if (
+    isUndeclaredKey(field) ||
+    field.type === 'date' ||
+    !keys.every((key) => /^[\p{L}_]/u.test(key))
+  )
+    return undefined;
   const at = (operator: string, value: unknown): Where =>
     asNative({ [of.field.name]: { path: keys, [operator]: value } });
   if (test.kind === 'in' && !test.negated)
@@ -59,7 +68,10 @@ function onJson(
 /** Narrows `rows` by `where`. A test of a computed field that Prisma cannot state runs in memory, and becomes a list of keys. */
 export async function matching(rows: Rows, where: Where): Promise<Rows | undefined> {
   const { model } = rows;
-  const plain = await withTextsChecked(rows, withPlainTests(where, model.datamodel.provider));
+  const plain = await withTextsChecked(
+    rows,
+    withPlainTests(where, model.datamodel.provider === 'postgresql'),
+  );
   const tests: Test[] = [];
   const loosened = toWhere(
     mapLeaves(plain, (leaf) => (isComputed(leaf) ? tests.push(leaf) > 0 : leaf)),

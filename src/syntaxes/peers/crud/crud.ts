@@ -144,7 +144,12 @@ function readJoin(reading: Reading, { value, native }: SentParameter): void {
 }
 
 function readSort(reading: Reading, { value, native }: SentParameter): void {
-  const [field = '', ...direction] = value.split(',');
+  // A JSON key may have commas of its own.
+  const last = value.lastIndexOf(',');
+  const isWhole = last > 0 && reading.facts.isSort(value.slice(0, last));
+  const [field = '', ...direction] = isWhole
+    ? [value.slice(0, last), value.slice(last + 1)]
+    : value.split(',');
   reading.sortKey('sort', field.trim(), direction.join(), sourceOf(native));
 }
 

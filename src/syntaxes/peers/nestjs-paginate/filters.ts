@@ -46,7 +46,9 @@ function parseToken(reading: Reading, name: string, column: string, token: strin
   const [written, quantifier, joiner] = [[...OPERATORS.keys()], QUANTIFIERS, JOINERS].map(among);
   const operator = OPERATORS.get(written ?? '$eq')!;
   const text = pieces.join(':');
-  const test = { kind: 'test', name, source, field: column.replace(/[()]/g, '') } as const;
+  // Parentheses mark an embedded object, unless they are a part of a JSON key.
+  const field = reading.route.filterType(column) ? column : column.replace(/[()]/g, '');
+  const test = { kind: 'test', name, source, field } as const;
 
   if (!written && /^\$[a-z]+:/i.test(text))
     reading.forgive(

@@ -58,7 +58,7 @@ export const nestjsPaginate: Syntax & { with(options: NestjsPaginateOptions): Sy
 
 function readSort(reading: Reading): void {
   const { facts, parameters } = reading;
-  const keys = reading.take('sortBy').map(({ value }) => sortKeyIn(value));
+  const keys = reading.take('sortBy').map(({ value }) => sortKeyIn(value, facts));
   for (const [column, direction] of keys) reading.sortKey('sortBy', column, direction);
   const isSorted =
     facts.hasDefaultSort ||

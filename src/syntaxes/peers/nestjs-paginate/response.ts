@@ -1,11 +1,14 @@
 import type { Page } from '../../../ast/page.js';
 import { splitNames } from '../../../ast/sort-key.js';
-import type { AnsweredRequest, SyntaxResponse } from '../../../parse/syntax.js';
+import type { AnsweredRequest, RouteFacts, SyntaxResponse } from '../../../parse/syntax.js';
 
 type SortKey = [column: string, direction: string];
 type Pair = readonly [name: string, value: string | number];
 
-export function sortKeyIn(text: string): SortKey {
+export function sortKeyIn(text: string, { isSort }: Pick<RouteFacts, 'isSort'>): SortKey {
+  // A JSON key may have colons and parentheses of its own.
+  const [, whole = '', last = ''] = /^(.*):\s*(asc|desc)\s*$/is.exec(text) ?? [];
+  if (isSort(whole)) return [whole, last.toUpperCase()];
   const [column = '', ...direction] = text.split(':');
   return [column.replace(/[()]/g, '').trim(), direction.join(':').trim().toUpperCase()];
 }
@@ -25,7 +28,7 @@ interface Echoes {
 function echoesOf(request: AnsweredRequest): Echoes {
   const { query, facts, parameters } = request;
   const asked = valuesOf(request, 'sortBy')
-    .map(sortKeyIn)
+    .map((text) => sortKeyIn(text, facts))
     .filter(([column, direction]) => facts.isSort(column) && /^(ASC|DESC)$/.test(direction));
   const inForce = query.sort.map(({ path, direction }): SortKey => [path, direction.toUpperCase()]);
   const [search] = valuesOf(request, 'search');
