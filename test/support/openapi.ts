@@ -66,7 +66,7 @@ function inputsOf({ parameters, requestBody }) {
     : parameters.filter((parameter) => parameter.in === 'query');
 }
 
-/** `having` and the sort of groups mean something only beside `groupBy`. */
+/** `having`, `fill` and the sort of groups mean something only beside `groupBy`. */
 export function withCompanions([input, value], inputs, samplesOf) {
   const [groupBy, aggregate] = ['groupBy', 'aggregate'].map((name) =>
     inputs.find((one) => one.name === name),
@@ -75,6 +75,13 @@ export function withCompanions([input, value], inputs, samplesOf) {
   const key = input.name === 'sort' && [value].flat()[0].replace(/^-/, '');
   const firstGroup = () => [groupBy, samplesOf(groupBy.schema)[0]];
   if (input.name.startsWith('having')) return [[input, value], firstGroup()];
+  if (input.name === 'fill') {
+    const bucket = samplesOf(groupBy.schema).find(([one]) => one.startsWith('year('));
+    return [
+      [input, value],
+      [groupBy, bucket],
+    ];
+  }
   if (!groupBy || !key) return [[input, value]];
   if (among(aggregate, key)) return [[input, value], firstGroup(), [aggregate, [key]]];
   return among(groupBy, key)
