@@ -1,12 +1,25 @@
 // Empty buckets are added here. Databases that make a series get clock changes wrong, or cut it short.
-import type { Cells } from '../back-end/back-end.js';
+import type { BackEnd, Cells, SummaryRead } from '../back-end/back-end.js';
 import { LateProblem } from '../back-end/refusals.js';
 import type { NamedSummary } from '../plan/plan.js';
 import { dayText } from '../values/calendar.js';
 import { bucketsBetween, MOST_BUCKETS } from '../values/series.js';
 
 /** Enough to hold the null group, and to tell that there are too many. */
-export const GROUPS_TO_FILL = { offset: 0, limit: MOST_BUCKETS + 2 };
+const MOST_GROUPS = MOST_BUCKETS + 2;
+
+const STEP = 500;
+
+/** A source with a limit of its own is read until it gives nothing, since a group that it kept back would show as empty. */
+export async function groupsToFill(backEnd: BackEnd, read: SummaryRead): Promise<readonly Cells[]> {
+  if (!backEnd.keepsToBatchSize)
+    return backEnd.readSummary(read, { offset: 0, limit: MOST_GROUPS });
+  const found: Cells[] = [];
+  let more: readonly Cells[];
+  do more = await backEnd.readSummary(read, { offset: found.length, limit: STEP });
+  while (more.length > 0 && found.push(...more) < MOST_GROUPS);
+  return found;
+}
 
 /** A day that no calendar here has, such as `infinity`, keeps its group at one end of the series. */
 function placeOf(key: unknown): number {

@@ -5,7 +5,7 @@ import { combinationsOf, countsBy } from '../back-end/groups.js';
 import type { FacetPlan, NamedSummary, Plan, Summary } from '../plan/plan.js';
 import { setter, shown, type Row } from '../rows/layout.js';
 import { present } from '../rows/present.js';
-import { filled, GROUPS_TO_FILL } from './fill.js';
+import { filled, groupsToFill } from './fill.js';
 import type { Slice } from './read-slice.js';
 import type { Scheduler } from './scheduler.js';
 
@@ -82,7 +82,8 @@ export async function readGrouped(
   limit: number,
 ): Promise<Slice> {
   if (plan.groups?.fill) {
-    const all = filled(await groupCells(backEnd, plan, GROUPS_TO_FILL), plan.groups);
+    const read = summaryRead(plan, plan.groups);
+    const all = filled(read ? await groupsToFill(backEnd, read) : [], plan.groups);
     const rows = groupRows(plan, all.slice(offset, offset + limit));
     return { rows, hasMore: all.length > offset + limit, total: all.length };
   }

@@ -5,6 +5,7 @@ import type {
   RelatedRow,
   RowsRead,
   RunLimits,
+  SummaryRead,
 } from '../back-end/back-end.js';
 import { withGroups } from '../back-end/groups.js';
 import { isRanked, storedOrderOf } from './clauses/enum-order.js';
@@ -17,6 +18,7 @@ import { mayEstimate } from './running/estimates.js';
 import { transactionWatch } from './running/postgres-transaction.js';
 import { runSelect, runWithin } from './running/runner.js';
 import { sortedByWholeText } from './running/sort-length.js';
+import { settingsForGroups } from './statements/mysql-groups.js';
 import {
   carriesWide,
   maySort,
@@ -53,6 +55,8 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
     runSelect(run, dialect, write, hasBase ? withBase : {});
   const only = async (write: (context: Context) => Select<number>): Promise<number> =>
     (await rowsOf(write))[0]!;
+  const groupsOf = <T>(read: SummaryRead, write: (context: Context) => Select<T>): Promise<T[]> =>
+    runSelect(run, dialect, write, { settings: settingsForGroups(read, dialect), ...withBase });
 
   async function readRelated(read: RelatedRead): Promise<RelatedRow[]> {
     const isDerived = source.isDerived === true && read.owner === source.table;
@@ -102,8 +106,9 @@ export function sqlBackEnd(source: SqlSource, limits: Partial<RunLimits> = {}): 
     countRows: (where) => only((context) => selectCount(context, source, where)),
     ...withGroups({
       readSummary: (read, window) =>
-        rowsOf((context) => selectSummary(context, source, read, window)),
-      countSummary: (read) => only((context) => selectSummaryCount(context, source, read)),
+        groupsOf(read, (context) => selectSummary(context, source, read, window)),
+      countSummary: async (read) =>
+        (await groupsOf(read, (context) => selectSummaryCount(context, source, read)))[0]!,
     }),
     readsGroupPositions: true,
     parallel: kind === 'pool' && !dialect.runsOneAtATime,

@@ -122,8 +122,9 @@ albums
 report.aggregate('sum(title)');
 // @ts-expect-error: no such function
 report.having('total(id)', 'gt', 1);
+report.groupBy('hour(released)').fill();
 // @ts-expect-error: no such bucket
-report.groupBy('hour(released)');
+report.groupBy('minute(released)');
 // @ts-expect-error: neither a group nor an aggregate
 report.sortGroupsBy('-title');
 // @ts-expect-error: not a search field

@@ -236,6 +236,8 @@ describe.each(availableInFull()[0] ? availableInFull() : ['sqlite'])('mikro-orm 
       expect(await ids('book', 'filter[price]=7.25')).toEqual([2]);
       expect(await ids('book', 'filter[at]=2024-03-01T01:00:00Z')).toEqual([2]);
       expect(await ids('book', 'filter[words][has]=y')).toEqual([2]);
+      const { data } = await list('book', 'groupBy=words', { groups: ['words'] });
+      expect(data.map(({ group }) => group.words)).toEqual(['x', 'y', null]);
       expect(await ids('book', 'filter[author]=2&filter[title]=t6?')).toEqual([6]);
       const patterns = { filters: [{ name: 'code', operators: ['contains'] }] };
       expect(() => queryOn('author', '', patterns)).toThrow('stores another text');

@@ -67,13 +67,14 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
 
     const times = columns.filter(({ type }) => type.startsWith('date'));
 
-    test.each(times)('the buckets of $name hold every row once', async ({ name }) => {
+    test.each(times)('the buckets of $name hold every row once', async ({ name, type }) => {
       const [{ total }] = await database.run('SELECT COUNT(*) AS total FROM odd');
       for (const [unit, timeZone] of [
         ['day', 'UTC'],
         ['week', 'America/St_Johns'],
         ['month', 'UTC'],
         ['year', 'Asia/Tokyo'],
+        ...(type === 'datetime' ? [['hour', 'Asia/Kathmandu']] : []),
       ]) {
         const rules = { groups: [name], timeZone };
         const query = queryOf({ groupBy: `${unit}(${name})`, perPage: 100 }, rules);
@@ -82,6 +83,15 @@ describe.each(available('sqlite', 'postgres', 'mysql'))('on %s', (dialect) => {
         expect(await collect(it.iterate(query, { batchSize: 1 }))).toEqual(data);
       }
     });
+
+    // SQLite's columns hold one time in several spellings.
+    for (const { name } of dialect === 'sqlite' ? [] : times)
+      test(`each value of ${name} is a group of its own`, async () => {
+        const values = await database.run(`SELECT CONCAT(${name}) AS text FROM odd`);
+        const query = queryOf({ groupBy: name, perPage: 1 }, { groups: [name] });
+        const { meta } = await it.paginate(query);
+        expect(meta.total).toBe(new Set(values.map(({ text }) => text)).size);
+      });
 
     test.each(columns.filter(({ isKey }) => isKey))(
       'a key of $name finds its related rows',

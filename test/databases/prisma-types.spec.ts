@@ -221,6 +221,21 @@ describe.each(CASES)('on %s, with %s', (kind, way) => {
       }
     });
 
+  if (way === 'SQL' && lists.length > 0)
+    test('a facet of a list has the items that rows show', async () => {
+      const { fields } = rules.schema.model;
+      for (const name of lists
+        .map((one) => `${one.name}s`)
+        .filter((one) => fields.get(one).array)) {
+        const { data, meta } = asJson(
+          await page({ facets: name, fields: name }, { facets: [name] }),
+        );
+        const items = data.flatMap((row) => [...new Set(row[name]?.length ? row[name] : [null])]);
+        const counted = meta.facets[name].flatMap(({ value, count }) => Array(count).fill(value));
+        expect([name, counted.sort()]).toEqual([name, items.sort()]);
+      }
+    });
+
   test.each(sortable)('$type is sorted and counted', async ({ name }) => {
     for (const [sign, sort] of [
       ['', 'asc'],

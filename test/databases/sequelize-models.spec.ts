@@ -144,6 +144,17 @@ onEachDatabase((it) => {
       await check('values', values(own), async () => values(rows));
       await check('null', [4], ids({ isNull: true }));
       if (use === 'has') await check('has', [2], ids({ has: rows[1][name][0] }));
+      if (use === 'has' || (type.key === 'ARRAY' && type.type.key === 'DATE')) {
+        const counts = [rows[0][name][0], rows[1][name][0], null].map((value, place) => ({
+          value,
+          count: place === 0 ? 2 : 1,
+        }));
+        await check(
+          'facet',
+          counts,
+          async () => (await list(Sample, { facets: name }, { facets: [name] })).meta.facets[name],
+        );
+      }
       if (use === 'eq') await check('eq', [1, 3], ids({ eq: rows[0][name] }));
       if (use === 'eq') await check('notIn', [1, 3, 4], ids({ notIn: [rows[1][name]] }));
       if (use === 'eq' || use === 'sort')

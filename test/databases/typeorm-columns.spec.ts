@@ -282,6 +282,14 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
       );
     }
 
+    if (can.includes(FILTER) && Array.isArray(data[0][name])) {
+      const query = parseQuery({ facets: name, fields: 'id' }, { ...rules, facets: [name] });
+      const { facets } = asJson(await paginate(things, query)).meta;
+      expect(facets[name].flatMap(({ value, count }) => Array(count).fill(value)).sort()).toEqual(
+        data.flatMap((row) => [...new Set(row[name] ?? [null])]).sort(),
+      );
+    }
+
     for (const direction of can.includes(SORT) ? ['asc', 'desc'] : []) {
       const sorted = idsOf(
         await things.find({ select: { id: true }, order: { [name]: direction, id: 'asc' } }),

@@ -20,12 +20,20 @@ const whole: Reader = (text, field) => {
   return value !== undefined && isInRange(value, field) ? value : undefined;
 };
 
-const LONGEST_FRACTION = 30;
+const float: Reader = (text, field) => {
+  const value = toFloat(text);
+  return value !== undefined && isInRange(value, field) ? value : undefined;
+};
 
-const decimal: Reader = (text) => {
+/** The digits that every database compares exactly. */
+const [PRECISION, SCALE] = [65, 30];
+
+const decimal: Reader = (text, field) => {
   const value = toDecimal(text);
-  const zeros = value === undefined ? -1 : LONGEST_FRACTION - digitsOf(value).scale;
-  return zeros < 0 ? undefined : BigInt(value!.replace('.', '') + '0'.repeat(zeros));
+  if (value === undefined || !isInRange(Number(value), field)) return undefined;
+  const { precision, scale } = digitsOf(value);
+  if (precision > PRECISION || scale > SCALE) return undefined;
+  return BigInt(value.replace('.', '') + '0'.repeat(SCALE - scale));
 };
 
 const instant: Reader = (text) => {
@@ -36,7 +44,7 @@ const instant: Reader = (text) => {
 const READERS: Partial<Record<Field['type'], Reader>> = {
   int: whole,
   bigint: whole,
-  float: (text) => toFloat(text),
+  float,
   decimal,
   date: (text) => toDate(text),
   datetime: instant,

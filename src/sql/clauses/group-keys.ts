@@ -4,7 +4,9 @@ import { beyondBackEnd } from '../../back-end/refusals.js';
 import { periodOf } from '../../plan/filter/instants.js';
 import { itemOf } from '../../plan/groups/many-values.js';
 import type { FieldRef, GroupKey, Where } from '../../plan/plan.js';
+import { asText } from '../../values/as-text.js';
 import { hourSpans, type HourSpan } from '../../values/hours.js';
+import { toDecimal } from '../../values/numbers.js';
 import { zoneShifts, type ZoneShifts } from '../../values/zone-shifts.js';
 import { seconds } from '../dialects/common.js';
 import type { Dialect } from '../dialects/dialect.js';
@@ -28,8 +30,13 @@ function valueColumn(of: FieldRef, { arrays }: Dialect): Stored {
   if (!column.array) return column;
   const { isCommaList, nativeEnum } = column.stored;
   const isNative = arrays.asJson !== undefined && !isCommaList;
-  const convert = (item: unknown): unknown =>
-    (column.fromStored!(isCommaList ? String(item) : [item]) as unknown[])[0] ?? item;
+  const { fromStored, type, scale } = column;
+  function convert(item: unknown): unknown {
+    if (fromStored)
+      return (fromStored(isCommaList ? String(item) : [item]) as unknown[])[0] ?? item;
+    // A cast has given it the most digits that a decimal can have.
+    return type === 'decimal' && scale === undefined && !isNative ? toDecimal(asText(item)!) : item;
+  }
   return {
     ...itemOf(column),
     stored: {
@@ -38,7 +45,7 @@ function valueColumn(of: FieldRef, { arrays }: Dialect): Stored {
       json: false,
       nativeEnum: nativeEnum && isNative,
     },
-    fromStored: column.fromStored && ((item): unknown => (item === null ? null : convert(item))),
+    fromStored: (item) => (item === null ? null : convert(item)),
   };
 }
 

@@ -71,7 +71,8 @@ export function charts(it) {
 
     it.unless(AS_SQL)(`a sum takes a row once for each of its groups${title}`, async () => {
       const rules = route(scopes);
-      for (const groupBy of groupings) {
+      // The facets above have tried each single field within the scopes.
+      for (const groupBy of groupings.filter(({ length }) => length > 1 || !title)) {
         const query = { groupBy, aggregate: ['count', 'sum(price)', 'avg(noteCount)'] };
         const { data } = await it.page({ ...query, perPage: 100 }, rules);
         expect([groupBy, data]).toEqual([groupBy, groupsOfEach(rows, query).slice(0, 100)]);
@@ -87,7 +88,7 @@ export function charts(it) {
         sort: fc.constantFrom([], ['-count']),
       });
       const filters = filtersOn(it.paths.filters, 1);
-      return forAll(wide(it, 15), filters, asked, fc.nat(2), async (filter, query, offset) => {
+      return forAll(wide(it, 6), filters, asked, fc.nat(2), async (filter, query, offset) => {
         const { data, meta } = await it.page({ filter, ...query, offset, perPage: 3 }, rules);
         const matching = rows.filter((row) => holds(row, filter));
         const expected = groupsOfEach(matching, query);

@@ -1,0 +1,74 @@
+// Facets of arrays of each type, where a database keeps them as JSON or as arrays of its own.
+import { paginate as paginateArray } from 'nestjs-dynamic-query/array';
+import { parseQuery } from 'nestjs-dynamic-query/core';
+import { paginate, sqlSchema } from 'nestjs-dynamic-query/sql';
+import { OPENERS, sqliteAndServers } from './support/servers.js';
+
+/** A field, its type in PostgreSQL, and two values in their order. */
+const LISTS = {
+  words: [{ type: 'string' }, 'text', 'A "b', 'a "b'],
+  texts: [{ type: 'string' }, 'text', '', 'null'],
+  sizes: [{ type: 'int' }, 'int', 9, 10],
+  bigs: [{ type: 'bigint' }, 'bigint', '9007199254740993', '10000000000000001'],
+  prices: [{ type: 'decimal', scale: 2 }, 'numeric', '9.50', '10.00'],
+  rates: [{ type: 'decimal' }, 'numeric', '9.5', '10'],
+  ratios: [{ type: 'float' }, 'float8', 0.30000000000000004, 10.5],
+  flags: [{ type: 'boolean' }, 'boolean', false, true],
+  days: [{ type: 'date' }, 'date', '2024-02-29', '2024-10-01'],
+  levels: [{ type: 'enum', values: ['low', 'high'] }, 'text', 'low', 'high'],
+};
+const names = Object.keys(LISTS);
+const each = (make) => Object.fromEntries(names.map((name) => [name, make(LISTS[name])]));
+
+const rows = [
+  each(([, , low, high]) => [high, low, high]),
+  each(([, , low, high]) => [low, high]),
+  each(() => []),
+  each(() => null),
+  each(() => [null]),
+].map((row, id) => ({ id, ...row }));
+
+const schema = sqlSchema({
+  table: 'thing',
+  key: 'id',
+  fields: { id: 'int', ...each(([field]) => ({ ...field, array: true, nullable: true })) },
+});
+const facets = [...names, { name: 'bands', path: 'sizes', ranges: [5, 20] }];
+const query = parseQuery(
+  { facets: [...names, 'bands'], fields: 'id' },
+  { schema, fields: ['id'], facets },
+);
+
+const EXPECTED = {
+  ...each(([, , low, high]) => [
+    { value: null, count: 3 },
+    { value: low, count: 2 },
+    { value: high, count: 2 },
+  ]),
+  bands: [
+    { value: '..5', from: null, to: 5, count: 0 },
+    { value: '5..20', from: 5, to: 20, count: 2 },
+    { value: '20..', from: 20, to: null, count: 0 },
+  ],
+};
+
+test('in memory', async () => {
+  expect((await paginateArray(rows, query)).meta.facets).toEqual(EXPECTED);
+});
+
+test.each(sqliteAndServers())('on %s', async (dialect) => {
+  const { run, close } = await OPENERS[dialect]();
+  const isNative = dialect === 'postgres';
+  try {
+    const columns = names.map((name) => `${name} ${isNative ? `${LISTS[name][1]}[]` : 'json'}`);
+    await run(`CREATE TABLE thing (id int PRIMARY KEY, ${columns})`);
+    for (const { id, ...lists } of rows)
+      await run(
+        `INSERT INTO thing VALUES (${id}, ${names.map((_, at) => (isNative ? `$${at + 1}` : '?'))})`,
+        Object.values(lists).map((list) => (isNative || !list ? list : JSON.stringify(list))),
+      );
+    expect((await paginate({ dialect, run }, query)).meta.facets).toEqual(EXPECTED);
+  } finally {
+    await close();
+  }
+});
