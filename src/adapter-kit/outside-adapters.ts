@@ -12,6 +12,7 @@ import { present } from '../rows/present.js';
 import { defineAdapter } from './define-adapter.js';
 import { expectNoDistantAggregate } from './distant-aggregates.js';
 import type { RunOptions } from './run-limits.js';
+import { firstUsed } from './used-fields.js';
 import type { IterateOptions } from './verbs.js';
 
 const verbs = defineAdapter({
@@ -130,6 +131,15 @@ function withPositions(own: BasicAdapter, { outputs }: RowsRead, rows: readonly 
 const includesList = ({ includes }: Selection): boolean =>
   includes.some((include) => isReadApart(include) || includesList(include.selection));
 
+/** With no search, a sort by relevance is not in the plan. */
+function isRanked(query: BoundQuery): boolean {
+  const { ast, rules } = query;
+  const fields = [...rules.catalogue.model!.fields.values()];
+  const scores = fields.filter(({ computed }) => computed?.kind === 'relevance');
+  const planned = ast.search.length > 0 ? ast : { ...ast, sort: [] };
+  return firstUsed(scores, { ast: planned, rules, scopes: query.scopes }) !== undefined;
+}
+
 function matchesArray(where: Where): boolean {
   if (typeof where === 'boolean') return false;
   if ('parts' in where) return where.parts.some(matchesArray);
@@ -149,6 +159,8 @@ function expectMethods(
     const parameter = query.ast.include.length > 0 ? 'include' : 'fields';
     throw beyondBackEnd(parameter, 'this back end cannot read lists of related rows');
   }
+  if (!adapter.computesScores && isRanked(query))
+    throw beyondBackEnd('search', 'this back end cannot compute relevance');
   if (!adapter.searchesArrays && matchesArray(where))
     throw beyondBackEnd('search', 'this back end cannot search in an array');
   const grouped = { facets: reads === 'page' ? facets : [], groups };

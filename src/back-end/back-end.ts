@@ -155,6 +155,8 @@ export interface BasicAdapter
   limitedTo?(limits: RunLimits): BasicAdapter;
   /** On an array of text, its `match` holds if some item fits. */
   readonly searchesArrays?: boolean;
+  /** It works out an expression of the kind `score`. */
+  readonly computesScores?: boolean;
 }
 
 /** What reads the rows of one call. `paging/` relies on every method that is not optional here. */

@@ -18,6 +18,8 @@ export interface FieldOptions extends Omit<ValueType, 'values'> {
   readonly values?: EnumLike;
   readonly nullable?: boolean;
   readonly hidden?: boolean;
+  /** The value is stored as JSON. Only SQL goes by it, but one list of fields may serve `sqlSchema` too. */
+  readonly json?: boolean;
   /** The field holds a list of values of its type. */
   readonly array?: boolean;
 }
@@ -70,7 +72,7 @@ export function defineSchema<const D extends SchemaDefinition>(definition: D): S
 
 export function expectDefinition(definition: SchemaDefinition, more: MoreOptions = {}): void {
   expectKeys(definition, ['name', 'key', 'fields', 'relations', ...(more.definition ?? [])]);
-  const ofField = [...TYPE_OPTIONS, 'nullable', 'hidden', ...(more.field ?? [])];
+  const ofField = [...TYPE_OPTIONS, 'nullable', 'hidden', 'json', ...(more.field ?? [])];
   const ofRelation = ['schema', 'many', 'nullable', ...(more.relation ?? [])];
   checkEach(Object.entries(definition.fields), ([name, field]) => {
     if (typeof field !== 'string') within(`"${name}"`, () => expectKeys(field, ofField));

@@ -1,5 +1,7 @@
 // Columns of PostGIS and pgvector, against each ORM's own find. TEST_POSTGIS says that the server has both.
 import { parseQuery } from 'nestjs-dynamic-query/core';
+import { paginate as paginateSql, sqlSchema } from 'nestjs-dynamic-query/sql';
+import { blocksIn, importExample } from '../support/manual.js';
 import { testOrSkip } from '../support/skips.js';
 import { OPENERS } from './support/servers.js';
 
@@ -101,4 +103,69 @@ describe('PostGIS and pgvector on postgres', () => {
       }
     },
   );
+});
+
+describe("the manual's recipes on postgres", () => {
+  const recipe = testOrSkip(!TEST_POSTGIS && 'it needs TEST_POSTGIS');
+  let database;
+  beforeAll(async () => (database = TEST_POSTGIS && (await OPENERS.postgres())));
+  afterAll(() => database?.close());
+
+  const idsOf = (rows) => rows.map(({ id }) => id);
+  async function walked(request, rules, source = database) {
+    const rows = [];
+    for (let cursor = ''; cursor !== null;) {
+      const { data, meta } = await paginateSql(source, parseQuery({ ...request, cursor }, rules));
+      rows.push(...data);
+      cursor = meta.nextCursor;
+    }
+    return rows;
+  }
+
+  recipe('full-text search ranks by stems, and reads its index', async () => {
+    const { fullTextRules } = await importExample('docs/search.md', 'full-text.rules.ts');
+    await database.run(`CREATE TABLE track AS SELECT id,
+        CASE WHEN id % 100 = 0 THEN repeat('Dogs run, ', id % 7) || repeat('far ', id % 3) || 'a dog ran running' ELSE md5(id::text) END AS name
+      FROM generate_series(1, 5000) id; ${blocksIn('docs/search.md', 'sql')[0]} ANALYZE track`);
+    const schema = sqlSchema({ table: 'track', key: 'id', fields: { id: 'int', name: 'string' } });
+    const sent = [];
+    const run = (...statement) => (sent.push(statement), database.run(...statement));
+    const rules = { extends: fullTextRules, schema };
+    const found = await walked({ q: 'running dogs', perPage: 6 }, rules, { ...database, run });
+    const wanted = await database.run(`SELECT id FROM track, to_tsquery('run & dog') q
+      WHERE id % 100 = 0 ORDER BY ts_rank(to_tsvector('english', name), q) DESC, id`);
+    expect(idsOf(found)).toEqual(idsOf(wanted));
+    const [text, values] = sent.findLast(([one]) => one.includes('ts_rank'));
+    expect(JSON.stringify(await database.run(`EXPLAIN ${text}`, values))).toMatch('Index Scan');
+  });
+
+  recipe('the nearest places and vectors come first', async () => {
+    const { nearestRules } = await importExample('docs/computed-fields.md', 'nearest.rules.ts');
+    await database.run(`CREATE EXTENSION postgis; CREATE EXTENSION vector;
+      CREATE TABLE shop AS SELECT id, ARRAY[id % 6, id % 5 / 3.0]::vector AS embedding,
+        CASE WHEN id % 10 > 0 THEN ST_Point(8 + id % 7 / 9.0, 47 + id % 3 / 7.0)::geography END AS location
+      FROM generate_series(1, 60) id; CREATE INDEX ON shop USING gist (location)`);
+    const opaque = { type: 'opaque', nullable: true };
+    const fields = { id: 'int', location: opaque, embedding: opaque };
+    const unlike = {
+      type: 'float',
+      params: { near: { type: 'float', list: true } },
+      sql: (sql, column, { params }) =>
+        sql`${column('embedding')} <-> ${JSON.stringify(params.near)}::vector`,
+    };
+    const schema = sqlSchema({ table: 'shop', key: 'id', fields });
+    const rules = { extends: nearestRules, schema, computed: { unlike }, sorts: ['unlike'] };
+    const request = { sort: 'distance', fields: 'id,distance', lng: 8.52, lat: 47.4, perPage: 4 };
+    const wanted =
+      await database.run(`SELECT id, ST_Distance(location, 'POINT(8.52 47.4)', false) AS metres
+      FROM shop ORDER BY metres, id`);
+    const found = await walked(request, rules);
+    expect(idsOf(found)).toEqual(idsOf(wanted));
+    expect(found[0].distance).toBeCloseTo(wanted[0].metres, 3);
+    const close = await walked({ ...request, filter: { distance: { lt: 30_000 } } }, rules);
+    expect(close).toEqual(found.filter(({ distance }) => distance && distance < 30_000));
+    const alike = await database.run(`SELECT id FROM shop ORDER BY embedding <-> '[2.1,0.4]', id`);
+    const byVector = await walked({ sort: 'unlike', near: [2.1, 0.4], perPage: 7 }, rules);
+    expect(idsOf(byVector)).toEqual(idsOf(alike));
+  });
 });

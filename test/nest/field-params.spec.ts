@@ -11,6 +11,7 @@ import {
   safeParseQuery,
   withSort,
 } from 'nestjs-dynamic-query';
+import { paginateWith } from 'nestjs-dynamic-query/adapter';
 import { findFirst, paginate } from 'nestjs-dynamic-query/array';
 import { buildQuery } from 'nestjs-dynamic-query/client';
 import * as syntaxes from 'nestjs-dynamic-query/syntaxes';
@@ -263,6 +264,15 @@ describe('relevance', () => {
         otherwise: 0,
       },
     ]);
+  });
+
+  test("an app's own adapter gets only what it says that it can do", async () => {
+    const adapter = { model: schema.model, readRows: async () => [], countRows: async () => 0 };
+    const run = (text, more) => paginateWith({ ...adapter, ...more }, parseQuery(text, ranking));
+    await expect(run('search=a', { searchesArrays: true })).rejects.toThrow('compute relevance');
+    await expect(run('search=a', { computesScores: true })).rejects.toThrow('search in an array');
+    const pages = [await run(''), await run('search=a&searchBy=name', { computesScores: true })];
+    expect(pages.map(idsOf)).toEqual([[], []]);
   });
 
   test('the json syntax searches by another name, and in an array', async () => {

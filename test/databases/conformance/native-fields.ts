@@ -1,4 +1,5 @@
 import { parseQuery } from 'nestjs-dynamic-query/core';
+import { testOrSkip } from '../../support/skips.js';
 import { worldOf } from '../support/contract.js';
 import { walk } from '../support/walk.js';
 
@@ -130,6 +131,20 @@ export function nativeFields(it) {
         notes: scoresOf(one, 10).map((score) => ({ score })),
         tags: twice(one).slice(0, 2),
       })),
+    );
+  });
+
+  const hasEntities = ['typeorm', 'sequelize', 'mikro-orm', 'mongoose'].includes(it.name);
+  testOrSkip(!hasEntities && 'it has no entities')('an included entity has it too', async () => {
+    const query = parseQuery('fields=id,tags.twice&perPage=100', onRelated());
+    const { data } = await it.call('paginate', 'person', query, { entities: true });
+    expect(data.map(({ tags }) => Array.from(tags, ({ twice }) => twice))).toEqual(
+      worldOf().person.map(({ tags }) =>
+        tags
+          .map(({ id }) => id * 2)
+          .reverse()
+          .slice(0, 2),
+      ),
     );
   });
 

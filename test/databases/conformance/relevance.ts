@@ -172,6 +172,13 @@ export function relevance(it) {
     expect([pairs(onwards), onwards.length]).toEqual([ranked(events, sent, fields), 3]);
   });
 
+  const canTranslate = it.name !== 'prisma' && !it.lacks.includes('a translator');
+  testOrSkip(!canTranslate && 'it has no translator that ranks')('a translator ranks', async () => {
+    const query = parseQuery('search=a b&fields=id&perPage=100', rules(WIDE, { cursor: false }));
+    const wanted = ranked(worldOf().person, ['a', 'b'], WIDE);
+    expect((await it.translated(query)).map(({ id }) => id)).toEqual(wanted.map(([id]) => id));
+  });
+
   test('with no search it is 0, and the next key decides', async () => {
     const found = await scores({}, rules(WIDE, { defaultSort: '-relevance,-id' }));
     expect(found).toEqual(worldOf().person.map(({ id }) => [49 - id, 0]));
