@@ -300,6 +300,27 @@ describe.each(TYPEORM_DATABASES)('on %s', (kind) => {
     }
   });
 
+  test('a search in a list of text goes item by item', async () => {
+    const { data } = await page({});
+    const lists = columns.filter(
+      ({ name, can }) => can.includes(FILTER) && schema.model.fields.get(name).array,
+    );
+    const fits = { contains: 'includes', prefix: 'startsWith', exact: 'localeCompare' };
+    const texts = lists.filter(({ name }) => schema.model.fields.get(name).type === 'string');
+    expect(texts.map(({ type }) => type)).toContain('simple-array');
+    for (const { name } of texts)
+      for (const [mode, method] of Object.entries(fits))
+        for (const word of new Set(
+          data.flatMap((row) => [...(row[name] ?? []), ...(row[name]?.join() ?? '')]),
+        )) {
+          const has = (item) =>
+            Boolean(item.toLowerCase()[method](word.toLowerCase())) !== (mode === 'exact');
+          const query = parseQuery({ search: `"${word}"` }, { schema, search: [{ name, mode }] });
+          const wanted = data.filter((row) => row[name]?.some(has));
+          if (word) expect(idsOf((await paginate(things, query)).data)).toEqual(idsOf(wanted));
+        }
+  });
+
   test('Swagger says what the rows hold', async () => {
     @Controller()
     class Things {

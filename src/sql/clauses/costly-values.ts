@@ -30,6 +30,7 @@ export function withValuesNamed(where: Predicate, from: FromClause): Fragment | 
       from.test(allOf(parts.filter(isCostly))),
     ),
   );
+  if (!named) return undefined;
   const others = allOf(parts.filter((part) => !isCostly(part)));
   return others === true ? named : sql`(${from.test(others)} AND ${named})`;
 }

@@ -160,12 +160,12 @@ export interface Dialect {
     readonly asJson?: (column: Fragment, itemsAsText: boolean) => Fragment;
   };
 
-  /** A condition that works `values` out once for each row, however often `test` names them. */
+  /** A condition that works `values` out once for each row, however often `test` names them. Undefined if it cannot. */
   readonly naming?: (
     values: readonly Fragment[],
     alias: string,
     test: (names: readonly string[]) => Fragment,
-  ) => Fragment;
+  ) => Fragment | undefined;
 
   readonly items?: ArrayItems;
 

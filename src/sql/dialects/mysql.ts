@@ -5,7 +5,7 @@ import { patternRegex } from '../../plan/text/pattern-regex.js';
 import { toDate } from '../../values/dates.js';
 import { digitsOf } from '../../values/numbers.js';
 import type { ZoneShifts } from '../../values/zone-shifts.js';
-import { bind, chained, joined, sql, type Fragment } from '../fragment.js';
+import { bind, chained, joined, render, sql, type Fragment } from '../fragment.js';
 import { MYSQL_ITEMS } from './array-items.js';
 import {
   anyOf,
@@ -87,6 +87,8 @@ function withOptions(select: string, setting: string, hint: string): string {
  * in HAVING. An aggregate over one row is worked out once.
  */
 const naming: Dialect['naming'] = (values, alias, test) => {
+  // MySQL refuses a MATCH of the outer row, and searches only once for several that are alike.
+  if (/\bMATCH\s*\(/i.test(render(values, '?').text)) return undefined;
   const names = values.map((_, at) => `${alias}_v${at}`);
   const columns = values.map(
     (value, at) => sql`MAX(CASE WHEN ${alias}.one = 1 THEN ${value} END) AS ${names[at]!}`,
