@@ -2,6 +2,7 @@
 import {
   defineRules,
   mapPage,
+  type GroupsOf,
   type QueryOf,
   type RowUnder,
   type Schema,
@@ -120,3 +121,19 @@ export const isDerived: Holds<
     mean: number;
   }
 > = true;
+
+export const charted = defineRules({
+  schema: schema as Schema<Ferry & { flags: string[] | null; left: Date }>,
+  groups: ['flags', 'trips.to.town', 'left'],
+  facets: ['flags', { name: 'miles', path: 'trips.miles', ranges: [10, 50] }],
+});
+export async function chart(query: GroupsOf<typeof charted>): Promise<true> {
+  const { group } = (await paginate([], query)).data[0]!;
+  type Keys = {
+    flags?: string | null;
+    'trips.to.town'?: string | null;
+    left?: Date | string | null;
+  };
+  const isOneValue: Same<typeof group, Keys> = true;
+  return isOneValue;
+}

@@ -13,6 +13,7 @@ import {
 } from 'nestjs-dynamic-query/core';
 import { paginate as paginateSql, sqlSchema, toSql } from 'nestjs-dynamic-query/sql';
 import { flat } from 'nestjs-dynamic-query/syntaxes';
+import { OPENERS } from '../databases/support/servers.js';
 import { documentOf, startApp } from '../support/app.js';
 import { refusal } from '../support/language.js';
 import { conformsTo } from '../support/openapi.js';
@@ -322,4 +323,32 @@ describe('in an app', () => {
       isFilled: false,
     });
   });
+});
+
+test('a link outside its scope, or to a deleted row, gives neither a value nor a null', async () => {
+  const { run, close } = await OPENERS.sqlite();
+  await run(`CREATE TABLE post (id int); INSERT INTO post VALUES (1), (2), (3);
+    CREATE TABLE tag (id int, gone text); INSERT INTO tag VALUES (7, NULL), (8, NULL), (9, 'yes');
+    CREATE TABLE link (post int, tag int, shown int);
+    INSERT INTO link VALUES (1, 7, 1), (1, 7, 1), (1, 8, 0), (1, 9, 1), (2, 7, 1), (3, 8, 0)`);
+  const link = sqlSchema({
+    table: 'link',
+    key: ['post', 'tag'],
+    fields: { post: 'int', tag: 'int', shown: 'int' },
+  });
+  const tags = {
+    schema: sqlSchema({ table: 'tag', key: 'id', fields: { id: 'int' }, softDelete: 'gone' }),
+    many: true,
+    through: { table: 'link', from: { post: 'id' }, to: { tag: 'id' } },
+  };
+  const query = parseQuery('facets=tags.id', {
+    schema: sqlSchema({ table: 'post', key: 'id', fields: { id: 'int' }, relations: { tags } }),
+    models: [{ schema: link, scope: { shown: 1 } }],
+    facets: ['tags.id'],
+  });
+  const { meta } = await paginateSql({ dialect: 'sqlite', run }, query).finally(close);
+  expect(meta.facets['tags.id']).toEqual([
+    { value: 7, count: 2 },
+    { value: null, count: 1 },
+  ]);
 });

@@ -40,7 +40,7 @@ function rangeOf(value: string, of: FieldRef, bounds: readonly FilterValue[]): D
   });
   const isComparable = /date|time/.test(of.field.type)
     ? { $eq: [{ $type: value }, { $type: { $literal: tests[0]![1] } }] }
-    : { $and: [{ $isNumber: value }, { $gte: [value, -Infinity] }] };
+    : { $and: [{ $isNumber: value }, { $ne: [value, NaN] }] };
   return { $cond: [isComparable, place, null] };
 }
 
