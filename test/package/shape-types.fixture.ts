@@ -137,3 +137,25 @@ export async function chart(query: GroupsOf<typeof charted>): Promise<true> {
   const isOneValue: Same<typeof group, Keys> = true;
   return isOneValue;
 }
+
+export const ranked = defineRules({
+  schema,
+  search: [{ name: 'name', weight: 2 }],
+  computed: {
+    relevance: { relevance: true },
+    'trips.fare': {
+      type: 'int',
+      params: { rate: { type: 'int' } },
+      sql: (sql, column, { params }) => sql`${column('miles')} * ${params.rate}`,
+      mongo: ({ params }) => ({ $multiply: ['$miles', params.rate] }),
+    },
+  },
+  select: ['relevance', 'trips.fare'],
+});
+export const isRanked: Holds<
+  typeof ranked,
+  { relevance: number; trips: { fare: number | null }[] }
+> = true;
+buildQuery<typeof ranked>().params({ rate: 2 });
+// @ts-expect-error -- no field has this parameter
+buildQuery<typeof ranked>().params({ rat: 2 });
