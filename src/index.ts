@@ -19,4 +19,4 @@ export { DynamicQueryPipe } from './nest/pipes/dynamic-query.pipe.js';
 export { ParseValuePipe } from './nest/pipes/parse-value.pipe.js';
 export { ValidateArrayPipe } from './nest/pipes/validate-array.pipe.js';
 export type { ApiRouteOptions, RouteOptions } from './nest/routes/declaration.js';
-export type { ParamOptions } from './rules/params/param-rule.js';
+export type { ParamOptions } from './rules/parameters/param-rule.js';

@@ -11,7 +11,7 @@ import {
 import type { PathFilter } from '../rules/access/path-filters.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
 import { ownerOf } from '../rules/computed/related-fields.js';
-import type { ParamRule } from '../rules/params/param-rule.js';
+import type { ParamRule } from '../rules/parameters/param-rule.js';
 import { joinPath } from '../schema/resolve-path.js';
 import { attempt } from '../schema/probes/attempt.js';
 import { TEXT } from '../validate/context.js';

@@ -12,7 +12,7 @@ import {
   pluginOf,
   type PropertyOptions,
 } from './documented.js';
-import { constrainedType, declaredType, typeOfBounds } from '../rules/params/leaf-type.js';
+import { constrainedType, declaredType, typeOfBounds } from '../rules/parameters/leaf-type.js';
 
 export type DtoClass = new () => Record<string, unknown>;
 

@@ -4,7 +4,7 @@ import { cachedBy } from '../schema/lazy.js';
 import type { ValueContext } from '../validate/context.js';
 import { membersOf, type DtoClass } from './dto-shape.js';
 import { nodeNamed } from '../validate/parameters/own-parameters.js';
-import type { ParamRule } from '../rules/params/param-rule.js';
+import type { ParamRule } from '../rules/parameters/param-rule.js';
 import { parseDto } from './parse-dto.js';
 import { parseParam } from '../validate/parameters/parse-param.js';
 import type { PipeOptions } from './settable-members.js';

@@ -1,7 +1,7 @@
 import type { ParameterName } from '../ast/parameter-name.js';
 import { standaloneCompiler } from './open-apps.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import type { ParamRule } from '../rules/params/param-rule.js';
+import type { ParamRule } from '../rules/parameters/param-rule.js';
 import type { RulesConfig } from '../rules/rules-config.js';
 import type { CompiledFilter } from '../rules/whitelists/filter-rules.js';
 import type { Whitelist } from '../rules/whitelists/whitelist.js';

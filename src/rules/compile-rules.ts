@@ -15,7 +15,7 @@ import { lineageOf, mergeRules } from './extend-rules.js';
 import { functionsOfRequestIn, hasValueFunctions } from './request-functions.js';
 import { settingsFor, type Returns } from './returns.js';
 import { compileLabels } from './labels.js';
-import { compileFieldParams } from './params/field-params.js';
+import { compileFieldParams } from './parameters/field-params.js';
 import type { RulesConfig } from './rules-config.js';
 import { applyOptions, OPTION_NAMES, type Settings } from './settings.js';
 import {

@@ -3,7 +3,7 @@ import type { Model } from '../schema/model.js';
 import type { PathFilter } from './access/path-filters.js';
 import type { Catalogue, Target } from './catalogue.js';
 import type { Scope } from './options.js';
-import type { ParamRule } from './params/param-rule.js';
+import type { ParamRule } from './parameters/param-rule.js';
 import type { Returns } from './returns.js';
 import type { Labels } from './labels.js';
 import type { RulesConfig } from './rules-config.js';

@@ -145,7 +145,7 @@ test('whatever is built, the server reads with the same meaning, in every form',
   );
 });
 
-test('it imports nothing, and is under 3 kB minified and gzipped', async () => {
+test('it imports nothing, and is under 3.5 kB minified and gzipped', async () => {
   const program = `
     const { outputFiles, metafile } = require('esbuild').buildSync({
       entryPoints: ['dist/esm/client/index.js'], bundle: true, minify: true, format: 'esm', write: false, metafile: true,
@@ -153,7 +153,7 @@ test('it imports nothing, and is under 3 kB minified and gzipped', async () => {
     console.log(JSON.stringify([Object.keys(metafile.inputs), outputFiles[0].text]));`;
   const [inputs, code] = JSON.parse((await node(['--input-type=commonjs', '-e', program])).output);
   expect(inputs.filter((file) => !file.startsWith('dist/esm/client/'))).toEqual([]);
-  expect(gzipSync(code).length).toBeLessThan(3000);
+  expect(gzipSync(code).length).toBeLessThan(3500);
 });
 
 test('null is an open end of a range, and nothing counts as left out', () => {

@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { ParamOptions } from '../../rules/params/param-rule.js';
+import type { ParamOptions } from '../../rules/parameters/param-rule.js';
 import { declare, type Binding } from '../routes/declaration.js';
 import { bindParameter, parameterTypes } from '../routes/route-arguments.js';
 

@@ -1,6 +1,10 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { declaredType } from '../../rules/params/leaf-type.js';
-import { compileParam, type ParamOptions, type ParamRule } from '../../rules/params/param-rule.js';
+import { declaredType } from '../../rules/parameters/leaf-type.js';
+import {
+  compileParam,
+  type ParamOptions,
+  type ParamRule,
+} from '../../rules/parameters/param-rule.js';
 import { parseParam } from '../../validate/parameters/parse-param.js';
 import { leafOf } from '../../parse/raw-tree.js';
 import { DEFAULT_SETTINGS as settings } from '../../rules/settings.js';

@@ -2,7 +2,7 @@ import { expectKeys, expectOneOf, within } from '../../errors/expect.js';
 import { checkEach } from '../../errors/mistakes.js';
 import { checkShape, isDtoClass } from '../../params/dto-shape.js';
 import { queryNamesOf, type Input, type PipesFor } from '../../params/input.js';
-import { compileParam } from '../../rules/params/param-rule.js';
+import { compileParam } from '../../rules/parameters/param-rule.js';
 import { parameterNamed } from '../../parse/native-syntax.js';
 import type { SyntaxResponse } from '../../parse/syntax.js';
 import { rulesCompiler } from '../../query/prepare-rules.js';

@@ -1,5 +1,5 @@
 import type { ApiModel } from '../../openapi/schema-object.js';
-import type { ParamOptions } from '../../rules/params/param-rule.js';
+import type { ParamOptions } from '../../rules/parameters/param-rule.js';
 import { lineageOf } from '../../rules/extend-rules.js';
 import type { ModelRule } from '../../rules/options.js';
 import type { Returns } from '../../rules/returns.js';

@@ -11,7 +11,7 @@ import {
   resolvePath,
 } from '../../schema/resolve-path.js';
 import { toManyDepth } from '../catalogue.js';
-import type { ParamOptions } from '../params/param-rule.js';
+import type { ParamOptions } from '../parameters/param-rule.js';
 import type { NativeRule } from './native-rule.js';
 
 const NO_PIECE: SqlPiece = { sqlPiece: '' };

@@ -2,7 +2,7 @@
 import type { SqlPiece, SqlTag } from '../../ast/filter-object.js';
 import type { FieldOptions } from '../../schema/define-schema.js';
 import type { FieldType } from '../../schema/model.js';
-import type { ParamOptions } from '../params/param-rule.js';
+import type { ParamOptions } from '../parameters/param-rule.js';
 
 interface Arguments {
   /** The values of the field's `params`. For `mongo`, each is `{ $literal: value }`. */

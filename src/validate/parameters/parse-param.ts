@@ -6,7 +6,7 @@ import { isBlank, parseRepeated, type ValueContext } from '../context.js';
 import { PlainValueDto, RequiredDto } from '../dto/parameter.dto.js';
 import { listItems, parseItems } from '../lists.js';
 import { boundsOfDay, isDay } from '../../values/time.js';
-import type { ParamRule } from '../../rules/params/param-rule.js';
+import type { ParamRule } from '../../rules/parameters/param-rule.js';
 
 /** The value of one parameter. `node` is undefined when the request does not have it. */
 export function parseParam(
