@@ -1,5 +1,5 @@
-// An exact or a case-blind match names its own collation, so no index serves it. A plain LIKE on the
-// pattern's first characters goes in front of it. That must hold for every row that the match does.
+// An exact or a case-blind match names its own collation, so no index serves it. A plain LIKE goes in
+// front of it, on the pattern or its first characters. That must hold for every row that the match does.
 import { ANY_RUN, writePattern, type Pattern } from '../../ast/like-pattern.js';
 import { bind, sql, type Fragment } from '../fragment.js';
 import { LIKE } from './common.js';
@@ -39,20 +39,33 @@ export function prefixOf([first]: Pattern, ignoreCase: boolean): string {
   return ignoreCase ? FOLDED.exec(first.text)![0] : first.text;
 }
 
+/** No index serves an expression, and two named collations in one comparison are an error. */
+const isPlain = (column: Fragment): boolean =>
+  typeof column === 'string' && !/\bCOLLATE\b/i.test(column);
+
+function like(column: Fragment, pattern: Pattern, collation?: string): Fragment {
+  const text = bind(writePattern(pattern, LIKE));
+  const operand = collation ? sql`CONVERT(${text} USING utf8mb4) COLLATE ${collation}` : text;
+  return sql`${column} LIKE ${operand} ESCAPE '!'`;
+}
+
+/** `utf8mb4_general_ci` takes every character whose upper case is one of these for equal to it. */
+const LATIN_OR_CASELESS = /^[ -~À-ÖØ-Þà-öø-þ\p{Lo}]*$/u;
+
+/** Where no index can help, this rules a row out at half the cost of the case-blind match. */
+export function looksAlike(column: Fragment, pattern: Pattern): Fragment[] {
+  const isSafe = pattern.every((part) => part.kind !== 'text' || LATIN_OR_CASELESS.test(part.text));
+  return isSafe && isPlain(column) ? [like(column, pattern, 'utf8mb4_general_ci')] : [];
+}
+
 /**
  * One LIKE for each collation. Naming it makes the test mean the same on every column, and an index
  * serves the one that names its own. MySQL would use no index behind a test of `COLLATION(column)`.
  */
 export function startsAlike(column: Fragment, prefix: string, ignoreCase: boolean): Fragment[] {
-  // No index serves an expression, and two named collations in one comparison are an error.
-  if (typeof column !== 'string' || /\bCOLLATE\b/i.test(column)) return [];
-  const startsWith = (text: string, collation?: string): Fragment => {
-    const pattern = bind(writePattern([{ kind: 'text', text }, ANY_RUN], LIKE));
-    const operand = collation
-      ? sql`CONVERT(${pattern} USING utf8mb4) COLLATE ${collation}`
-      : pattern;
-    return sql`${column} LIKE ${operand} ESCAPE '!'`;
-  };
+  if (!isPlain(column)) return [];
+  const startsWith = (text: string, collation?: string): Fragment =>
+    like(column, [{ kind: 'text', text }, ANY_RUN], collation);
   const shorter = beforeLastLetter(prefix);
   return [
     ...RELIABLE.map((collation) => startsWith(prefix, collation)),

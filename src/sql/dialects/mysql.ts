@@ -25,7 +25,7 @@ import {
 } from './common.js';
 import { inUtc, SIGNS, type Calendar, type Dialect } from './dialect.js';
 import { MYSQL_JSON } from './json/mysql.js';
-import { prefixOf, startsAlike } from './mysql-prefixes.js';
+import { looksAlike, prefixOf, startsAlike } from './mysql-prefixes.js';
 import { MYSQL_SHOWN } from './shown-forms.js';
 
 const LAST_DAY = Date.parse('9999-12-31T00:00:00Z');
@@ -62,8 +62,10 @@ function matchesExactly(column: Fragment, pattern: Pattern, ignoreCase: boolean)
 
 function matches(column: Fragment, pattern: Pattern, ignoreCase: boolean): Fragment {
   const exact = matchesExactly(column, pattern, ignoreCase);
-  const prefix = ignoresAccents(pattern) ? '' : prefixOf(pattern, ignoreCase);
-  return prefix ? chained([...startsAlike(column, prefix, ignoreCase), exact], 'AND') : exact;
+  if (ignoresAccents(pattern)) return exact;
+  const prefix = prefixOf(pattern, ignoreCase);
+  if (prefix) return chained([...startsAlike(column, prefix, ignoreCase), exact], 'AND');
+  return ignoreCase ? chained([...looksAlike(column, pattern), exact], 'AND') : exact;
 }
 
 /** For a value that a column's character set cannot hold, such as an emoji and `latin1`. */
