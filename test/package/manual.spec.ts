@@ -70,7 +70,7 @@ test.each([
   ['DynamicQueryOptions', 'nest/configuration.ts', 'options'],
   ['RouteOptions', 'nest/routes/declaration.ts', 'options'],
   ['ApiRouteOptions', 'nest/routes/declaration.ts', 'options'],
-  ['ParamOptions', 'rules/params/param-rule.ts', 'options'],
+  ['ParamOptions', 'rules/parameters/param-rule.ts', 'options'],
   ['DynamicQueryDto', 'ast/dynamic-query.dto.ts', 'query-object'],
 ])('every property of %s is in the manual', (name, file, page) => {
   const properties = propertiesOf(file, name);
