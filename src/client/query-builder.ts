@@ -1,3 +1,4 @@
+import { conditionOf, lacksValue, toJson } from './conditions.js';
 import { filterparamsOf } from './filterparams.js';
 import type { AtRunTime, Known, Names, ParamsOf, Within } from './names.js';
 import type {
@@ -82,26 +83,10 @@ export class QueryBuilder<T = unknown> {
   ): QueryBuilder<T>;
   where(name: string, ...rest: unknown[]): QueryBuilder<T> {
     const [operator, value] = (rest.length > 1 ? rest : ['eq', rest[0]]) as [string, unknown];
-    if (value === undefined) return this.narrowed({}, [name]);
-    if (value === null && (operator === 'eq' || operator === 'ne'))
-      return this.narrowed({ [name]: { isNull: operator === 'eq' } });
-    if (/^(b|notB)etween$/.test(operator) && (value as unknown[]).some(isOpen)) {
-      // A range that lacks one end is open there.
-      const [low, high] = value as unknown[];
-      const open = !isOpen(low)
-        ? { gte: toJson(low) }
-        : !isOpen(high)
-          ? { lte: toJson(high) }
-          : undefined;
-      return this.narrowed(
-        !open ? {} : operator === 'between' ? { [name]: open } : { not: { [name]: open } },
-        // Null is an end left open on purpose.
-        (value as unknown[]).includes(undefined) ? [name] : [],
-      );
-    }
-    return this.narrowed({
-      [name]: { [operator]: Array.isArray(value) ? value.map(toJson) : toJson(value) },
-    });
+    return this.narrowed(
+      conditionOf(name, operator, value),
+      lacksValue(operator, value) ? [name] : [],
+    );
   }
 
   /** Removes the conditions on a field, also from groups. */
@@ -373,17 +358,3 @@ export class QueryBuilder<T = unknown> {
 Object.defineProperty(QueryBuilder.prototype, Symbol.for('nestjs-dynamic-query.builder'), {
   value: true,
 });
-
-const isOpen = (end: unknown): boolean => end === undefined || end === null;
-
-function toJson(value: unknown): unknown {
-  if (typeof value === 'bigint') return String(value);
-  // JSON would turn NaN and an invalid Date into null, which means something else.
-  if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
-  const json: unknown = (value as Partial<Date> | null | undefined)?.toJSON
-    ? ((value as Date).toJSON() ?? String(value))
-    : value;
-  if (json === undefined || typeof json === 'object')
-    throw new TypeError(`A filter cannot hold the value ${String(value)}`);
-  return json;
-}
