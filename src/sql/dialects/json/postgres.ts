@@ -1,5 +1,6 @@
-import type { FieldTest } from '../../../plan/plan.js';
+import type { Compare, FieldTest } from '../../../plan/plan.js';
 import { DAY_PATTERN } from '../../../values/day-pattern.js';
+import { roundingEdge } from '../../../values/rounding.js';
 import { bind, chained, sql, type Fragment } from '../../fragment.js';
 import type { JsonKey, JsonKeys } from './json-keys.js';
 
@@ -29,9 +30,11 @@ const textAs = (key: JsonKey, type: string): Fragment => sql`CAST(${at(key, '>>'
 /** By code point, as the other databases order the text in JSON. */
 const text = (key: JsonKey): Fragment => sql`${at(key, '>>')} COLLATE "C"`;
 
+const TOO_LARGE = '1.7976931348623158e308';
+
 /** A cast fails on a number that would round to infinity, or from another value to zero. */
 function double(key: JsonKey): Fragment {
-  const size = sql`WIDTH_BUCKET(ABS(CAST(${at(key, '>')} AS NUMERIC)), CAST('{2.4703282292062328e-324,1.7976931348623158e308}' AS NUMERIC[]))`;
+  const size = sql`WIDTH_BUCKET(ABS(CAST(${at(key, '>')} AS NUMERIC)), CAST('{2.4703282292062328e-324,${TOO_LARGE}}' AS NUMERIC[]))`;
   return sql`CASE ${size} WHEN 1 THEN ${textAs(key, 'DOUBLE PRECISION')} WHEN 0 THEN 0 END`;
 }
 
@@ -74,6 +77,19 @@ function soughtBy(test: FieldTest): readonly unknown[] | undefined {
   return values && values.every(hasOneForm) ? values : undefined;
 }
 
+/** Compares the stored digits, which costs half of reading a double. In JSONB, no other type sorts between two numbers. */
+function numberInRange(key: JsonKey, { comparison, value }: Compare): Fragment {
+  const isAbove = comparison.startsWith('gt');
+  const takesValue = comparison.endsWith('e');
+  const edge = roundingEdge(value as number, isAbove === takesValue ? -1 : 1);
+  const orEqual = edge.roundsToValue === takesValue ? '=' : '';
+  const json = (number: string): Fragment => sql`CAST(${boundText(number)} AS JSONB)`;
+  const stored = at(key, '>');
+  return isAbove
+    ? sql`(${stored} >${orEqual} ${json(edge.text)} AND ${stored} < ${json(TOO_LARGE)})`
+    : sql`(${stored} <${orEqual} ${json(edge.text)} AND ${stored} > ${json(`-${TOO_LARGE}`)})`;
+}
+
 /** Reads every number, at the cost of an index on a declared key's expression. */
 export const POSTGRES_CAREFUL_JSON: JsonKeys = {
   valueOf: (key) => VALUES[key.type](key),
@@ -84,6 +100,8 @@ export const POSTGRES_CAREFUL_JSON: JsonKeys = {
   },
   // A GIN index serves containment. A declared key keeps its expression too, which may have an index.
   ownForm(key, test, usual) {
+    const isRange = test.kind === 'compare' && !test.stored && /^[gl]t/.test(test.comparison);
+    if (isRange && key.type === 'float' && !key.isFixed) return numberInRange(key, test);
     const sought = soughtBy(test);
     if (!sought || sought.length > MOST_CONTAINED) return undefined;
     const found = chained(
