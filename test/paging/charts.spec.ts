@@ -285,7 +285,7 @@ describe('in an app', () => {
     @Get('report') @ApiDynamicQuery(rules, { returns: 'groups' }) report(@ParsedQuery() query) {
       return paginate(SALES, query);
     }
-    @Get('file') @ApiDynamicQuery(fixed, { returns: 'file' }) file(@ParsedQuery() query) {
+    @Get('file') @ApiDynamicQuery(fixed, { returns: 'groups' }) file(@ParsedQuery() query) {
       return exportRows(iterate(SALES, query), { format: 'csv' });
     }
     @Get('own') @ApiDynamicQuery(rules) own(

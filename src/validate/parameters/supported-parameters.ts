@@ -10,9 +10,7 @@ const isPaged = ({ unpaged }: CompiledRules): boolean => unpaged === undefined;
 const hasFreeShape = ({ select, returns }: CompiledRules): boolean =>
   returns === 'groups' || !allowsAny(select);
 
-/** A download's columns follow what it holds, so there groups may replace the selected rows. */
-const hasGroups = (rules: CompiledRules): boolean =>
-  allowsAny(rules.groups) && (rules.returns === 'file' || hasFreeShape(rules));
+const hasGroups = (rules: CompiledRules): boolean => allowsAny(rules.groups) && hasFreeShape(rules);
 
 const NEEDS: Partial<Record<ParameterName, (rules: CompiledRules) => boolean>> = {
   search: ({ search }) => allowsAny(search),
