@@ -1,5 +1,5 @@
 // Usage: npm run bench [-- PART...]. The parts that need PostgreSQL read BENCH_POSTGRES_URL.
-// `relations` and `lists` also read BENCH_MYSQL_URL, and `lists` BENCH_MONGODB_URL.
+// `relations`, `screens` and `lists` also read BENCH_MYSQL_URL, and `lists` BENCH_MONGODB_URL.
 // With BENCH_TRIAL=1, each part runs briefly on few rows, to show that it works.
 import 'reflect-metadata';
 import os from 'node:os';
@@ -12,6 +12,7 @@ const PARTS = [
   'lists',
   'relations',
   'groups',
+  'screens',
   'prisma',
   'libraries',
   'database',
