@@ -29,7 +29,7 @@ const SPELLINGS = new Map([
 ]);
 
 export const isNative = (name: string): boolean =>
-  [NAME_LISTS, SINGLES, /^(filter|having|all|fill)$/].some((own) => own.test(name)) ||
+  [KEY_LISTS, NAME_LISTS, SINGLES, /^(filter|having|all|fill)$/].some((own) => own.test(name)) ||
   SPELLINGS.has(name);
 
 /** Reads the native parameters. Values stay text, and other parameters are not part of a query. */

@@ -9,7 +9,6 @@ import type {
   ScopedRelation,
   Where,
 } from '../plan/plan.js';
-import { jsonTypeOf } from '../schema/json-keys.js';
 import { cachedBy } from '../schema/lazy.js';
 import type { Field, Relation } from '../schema/model.js';
 import { valueAt } from '../values/dotted-paths.js';
@@ -98,9 +97,9 @@ const EXPRESSIONS: Evaluators = {
     const holds = fieldsTester(one.field, comparison);
     return (row) => holds(left(row), right(row));
   },
-  length: (node, field) => derivedReader(node, field, valueOf),
-  first: (node, field) => derivedReader(node, field, valueOf),
-  json: (node, field) => derivedReader(node, field, valueOf),
+  length: (node) => derivedReader(node, valueOf),
+  first: (node) => derivedReader(node, valueOf),
+  json: (node) => derivedReader(node, valueOf),
   lower({ of }) {
     const read = valueOf(of);
     return (row) => (read(row) as string | null)?.toLowerCase() ?? null;
@@ -167,7 +166,6 @@ function rowsAlong(
 /** Reads a computed field that needs nothing but other fields, from any kind of row. */
 export function derivedReader<T>(
   node: Extract<Expression, { kind: 'length' | 'first' | 'json' }>,
-  field: Field,
   readerOf: ReaderOf<T>,
 ): (row: T) => unknown {
   if (node.kind === 'first') {
@@ -176,7 +174,7 @@ export function derivedReader<T>(
   }
   const read = readerOf(node.of);
   if (node.kind === 'length') return (row) => (read(row) as unknown[] | null)?.length ?? 0;
-  return (row) => jsonValueAt(read(row), node.keys, jsonTypeOf(field));
+  return (row) => jsonValueAt(read(row), node.keys, node.type);
 }
 
 function functionOf({ native: { js } }: NativePiece): OfRow<unknown> {

@@ -205,6 +205,7 @@ function pagingParameters({ settings }: CompiledRules): ParameterObject[] {
 export function operationDescription(rules: CompiledRules): string | undefined {
   const { filters, filterTree } = rules;
   if (!isTaken('filter', rules)) return undefined;
+  if (rules.settings.syntax) return keyFilters(rules).join('\n\n') || undefined;
   if (filters.names.length === 0 && filters.openPrefixes.length === 0) return undefined;
   const paragraphs = [
     'Filters are written `filter[field][operator]=value`, and all of them must hold. ' +

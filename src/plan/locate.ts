@@ -2,7 +2,7 @@ import type { JsonKeyType } from '../ast/json-types.js';
 import type { FilterNode } from '../ast/nodes.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import type { CompiledRules } from '../rules/compiled-rules.js';
-import { wildcardField } from '../schema/json-keys.js';
+import { jsonTypeOf, wildcardField } from '../schema/json-keys.js';
 import type { Field, Model, Relation } from '../schema/model.js';
 import { expectFollowed, resolvePath, whyNotFollowed } from '../schema/resolve-path.js';
 import { resolveKey } from '../schema/undeclared-keys.js';
@@ -80,7 +80,10 @@ export class Locator implements Surroundings {
     if (!field.computed) return fieldRef(via, field);
     if (field.keyIn) {
       const [of, { keys }] = [fieldRef(via, field.keyIn), field.computed as JsonPlace];
-      return { ...fieldRef([], field), expression: { kind: 'json', of, keys } };
+      return {
+        ...fieldRef([], field),
+        expression: { kind: 'json', of, keys, type: jsonTypeOf(field) },
+      };
     }
     let ref = this.computedRefs.get(field);
     if (!ref) {

@@ -1,5 +1,6 @@
 import type { AggregateFunction, BucketUnit } from '../ast/aggregates.js';
 import type { Native } from '../ast/filter-object.js';
+import type { JsonKeyType } from '../ast/json-types.js';
 import type { Pattern } from '../ast/like-pattern.js';
 import type { CountMode, Direction, FilterValue, PagingNode } from '../ast/nodes.js';
 import type { FacetRange } from '../ast/page.js';
@@ -42,8 +43,13 @@ export type Expression =
   /** Zero for a null array. */
   | { readonly kind: 'length'; readonly of: FieldRef }
   | { readonly kind: 'first'; readonly of: readonly FieldRef[]; readonly otherwise?: FilterValue }
-  /** Null unless the JSON value has the field's type. */
-  | { readonly kind: 'json'; readonly of: FieldRef; readonly keys: readonly string[] }
+  /** Null unless the JSON value has that type. */
+  | {
+      readonly kind: 'json';
+      readonly of: FieldRef;
+      readonly keys: readonly string[];
+      readonly type: JsonKeyType;
+    }
   /** The text in lower case. Only an order, its seeks and its groups have it. */
   | { readonly kind: 'lower'; readonly of: FieldRef }
   /** `inputs` are as in a score. */

@@ -99,6 +99,7 @@ describe('the params of a computed field', () => {
     expect(pages.map(idsOf)).toEqual([[2, 3], [1], [2, 3]]);
     expect(String(built.params({ near: undefined }))).toBe('sort=distance&perPage=2');
     expect(() => built.params({ filter: 1 })).toThrow('"filter" is a part of the query');
+    expect(() => built.params({ sort: 1 })).toThrow('"sort" is a part of the query');
   });
 
   test('are required only when the field is used, and checked whenever they are sent', async () => {

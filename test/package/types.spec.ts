@@ -111,6 +111,7 @@ test('misspelt rules do not compile, and the examples in the manual and in doc c
     'types.ts': read('test/package/types.fixture.ts'),
     'filter-types.ts': read('test/package/filter-types.fixture.ts'),
     'shape-types.ts': read('test/package/shape-types.fixture.ts'),
+    'json-key-types.ts': read('test/package/json-key-types.fixture.ts'),
     'kysely-types.ts': read('test/package/kysely-types.fixture.ts'),
   };
   expect(

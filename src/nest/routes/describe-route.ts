@@ -75,7 +75,7 @@ export class RouteDescriber {
     const described = { rules, name: nameOf(endpoint), withEnums };
     const ours = body ? [] : queryParameters(rules, options.operators === 'all');
     return {
-      description: body || rules.settings.syntax ? undefined : operationDescription(rules),
+      description: body ? undefined : operationDescription(rules),
       parameters: [
         ...own,
         ...[...pathFilterParameters(rules.pathFilters, own), ...ours].map((one) => ({

@@ -1,3 +1,4 @@
+import { jsonTypeOf } from '../../schema/json-keys.js';
 import type { Computation, Field } from '../../schema/model.js';
 import type { Expression, FieldRef } from '../plan.js';
 import { planConstant } from './constant.js';
@@ -24,7 +25,12 @@ export function planExpression(
     case 'length':
       return { kind: 'length', of: refTo(computed.path) };
     case 'json':
-      return { kind: 'json', of: refTo(computed.path), keys: computed.keys };
+      return {
+        kind: 'json',
+        of: refTo(computed.path),
+        keys: computed.keys,
+        type: jsonTypeOf(field),
+      };
     case 'first':
       return {
         kind: 'first',

@@ -32,7 +32,7 @@ import {
 } from './expressions.js';
 import { FromClause, type Context } from './from-clause.js';
 import { coverSubquery } from './has-all-subquery.js';
-import { isKeyTest, jsonKeyOf, keyTest } from './json-keys.js';
+import { isKeyTest, jsonKeyOf, keyTest, type KeyTest } from './json-keys.js';
 import { comparing, operand, toStored } from './operands.js';
 import { SemiJoins } from './semi-joins.js';
 import { textMatch } from './text-matches.js';
@@ -81,10 +81,14 @@ const partsOf = (junction: Junction, { dialect }: FromClause): readonly Part[] =
 function write(part: Part, from: FromClause, joins?: SemiJoins): Fragment {
   if ('asShown' in part && part.asShown)
     return asShown(part, from, (test) => (WRITERS[test.kind] as Writer<Part>)(test, from));
-  const asUsual = (one: Part): Fragment => (WRITERS[one.kind] as Writer<Part>)(one, from, joins);
-  if (!isKeyTest(part)) return asUsual(part);
-  const key = jsonKeyOf(part.ref, valueAt(part.ref.expression.of, from));
-  return keyTest(part, key, from.dialect, asUsual);
+  if (!isKeyTest(part)) return (WRITERS[part.kind] as Writer<Part>)(part, from, joins);
+  const [test, hasType] = ofKey(part, from);
+  return hasType ? chained([test, hasType], 'AND') : test;
+}
+
+function ofKey(test: KeyTest, from: FromClause): ReturnType<typeof keyTest> {
+  const key = jsonKeyOf(test.ref, valueAt(test.ref.expression.of, from));
+  return keyTest(test, key, from.dialect, (one) => (WRITERS[one.kind] as Writer<Part>)(one, from));
 }
 
 /** The subqueries that are not to become joins go last, inside a CASE, which no planner takes apart. */
@@ -92,13 +96,19 @@ function conjunction(parts: readonly Part[], from: FromClause, given?: SemiJoins
   let joins = given;
   const plain: Fragment[] = [];
   const apart: Part[] = [];
+  const typeChecks = new Map<FieldRef, Fragment>();
   const seek = seekByScore(parts.slice(-2) as Predicate[], from);
   for (const part of seek ? parts.slice(0, -2) : parts) {
-    if (part.kind !== 'exists' && part.kind !== 'cover') plain.push(write(part, from));
+    if (isKeyTest(part)) {
+      const [test, hasType] = ofKey(part, from);
+      plain.push(test);
+      if (hasType) typeChecks.set(part.ref, hasType);
+    } else if (part.kind !== 'exists' && part.kind !== 'cover') plain.push(write(part, from));
     else if ((joins ??= new SemiJoins()).admits(part, parts))
       plain.push(write(part, from, joins.nested()));
     else apart.push(part);
   }
+  plain.push(...typeChecks.values());
   if (seek) plain.push(seek);
   if (apart.length === 0) return chained(plain, 'AND');
   const tests = apart.map((part) => write(part, from));

@@ -45,7 +45,17 @@ const ODD_KEYS = [
 /** As JSON's own text, since JavaScript cannot write some of these. */
 const VALUES = [
   ...['"a"', '"A"', '"a "', '""', '"é"', '"😀"', '"～"', '"null"', '"true"', '"10"', '"q\\"\\\\?"'],
-  ...['10', '10.0', '9', '-2.5', '0', '1e2', '1.7976931348623157e308', '9007199254740993'],
+  ...[
+    '10',
+    '10.0',
+    '9',
+    '-2.5',
+    '0',
+    '1e2',
+    '1.7976931348623157e308',
+    '9007199254740993',
+    '0.10000000000000001',
+  ],
   ...['true', 'false', 'null', '{"a":"a"}', '"2024-02-29"', '"2023-02-29"', '"2024-04-01"'],
   ...['"0000-01-01"', '"2024-04-01\\n"', '"2024-04-01T00:00"', '"1900-02-29"', '"0099-12-31"'],
   ...[
@@ -80,6 +90,9 @@ const HOLDS = {
   notIn: (value, operands) => !operands.includes(value),
   isNull: (value, wanted) => (value === null) === wanted,
   gt: (value, bound) => value !== null && compare(value, bound) > 0,
+  gte: (value, bound) => value !== null && compare(value, bound) >= 0,
+  lt: (value, bound) => value !== null && compare(value, bound) < 0,
+  between: (value, [low, high]) => HOLDS.gte(value, low) && HOLDS.lte(value, high),
   lte: (value, bound) => value !== null && compare(value, bound) <= 0,
   contains: (value, part) => value?.includes(part),
   notContains: (value, part) => !value?.includes(part),
@@ -109,6 +122,11 @@ const CONDITIONS = {
     ['eq', 0],
     ['eq', -2.5],
     ['gt', 9],
+    ['gt', 2 ** 53],
+    ['gte', 2 ** 53],
+    ['gte', Number.MAX_VALUE],
+    ['lt', 0],
+    ['between', [-2.5, 0.1]],
     ['lte', 9],
     ['ne', 10],
     ['in', [9, 100]],
@@ -121,6 +139,7 @@ const CONDITIONS = {
   date: [
     ['eq', '2024-02-29'],
     ['gt', '2023-01-01'],
+    ['between', ['2023-01-01', '2024-04-02']],
     ['lte', '2024-04-02'],
     ['ne', '2024-04-01'],
   ],
@@ -146,8 +165,10 @@ export function jsonKeys(it) {
     if (it.name === 'array') {
       for (const row of it.rows.person) row.settings = stored.get(row.id);
     } else if (it.name === 'mongoose') {
-      for (const [_id, settings] of stored)
-        await it.models.person.collection.updateOne({ _id }, { $set: { settings } });
+      const { collection } = it.models.person;
+      const people = await collection.find({}, { promoteLongs: false }).toArray();
+      await collection.deleteMany({});
+      await collection.insertMany(people.map((one) => ({ ...one, settings: stored.get(one._id) })));
     } else {
       const literal = (hex) =>
         ({
@@ -272,6 +293,33 @@ export function jsonKeys(it) {
       rulesFor('date'),
     );
     expect(data).toEqual([{ group: { 'settings.k': '2024-02-01' }, count: 2 }]);
+  });
+
+  it.needs('expressions')('keys in empty buckets, in a ranked search and in batches', async () => {
+    await store([
+      '{"k":"2024-03-02","l":["big oak"]}',
+      '{"k":"2024-01-31","l":["x","oak"]}',
+      '{"l":"oak"}',
+    ]);
+    const url = 'groupBy=month(settings.k)&filter[settings.k][between]=2024-01,2024-04&fill=true';
+    expect((await it.page(url, rulesFor('date'))).data.map(({ count }) => count)).toEqual([
+      1, 0, 1, 0,
+    ]);
+
+    const computed = { l: { json: 'settings.l', type: 'string[]' }, rank: { relevance: true } };
+    const searched = {
+      schema: it.schemas.person,
+      computed,
+      search: ['l'],
+      sorts: ['rank'],
+      fields: ['id'],
+    };
+    expect(await it.ids('search=oak&sort=-rank', searched)).toEqual([2, 1]);
+
+    const query = parseQuery('sort=settings.k', rulesFor('date'));
+    const rows = [];
+    for await (const row of it.call('iterate', 'person', query, { batchSize: 20 })) rows.push(row);
+    expect(idsOf(rows)).toEqual(sorted('k', 'date', 1));
   });
 
   test('any key stays text', async () => {

@@ -1,5 +1,4 @@
 import type { Exists, Expression, FieldRef, RelatedAggregate } from '../../../plan/plan.js';
-import { jsonTypeOf } from '../../../schema/json-keys.js';
 import type { Field } from '../../../schema/model.js';
 import type { MongoRelation } from '../schema/mongoose-model.js';
 import { toBson } from '../schema/path-types.js';
@@ -43,8 +42,7 @@ const WRITERS: Writers = {
       otherwise === undefined ? null : { $literal: toBson(field, otherwise) },
     ],
   }),
-  json: ({ of, keys }, pipeline, field) =>
-    jsonValueAt(pipeline.pathOf(of), keys, jsonTypeOf(field)),
+  json: ({ of, keys, type }, pipeline) => jsonValueAt(pipeline.pathOf(of), keys, type),
   lower({ of }, pipeline) {
     const value = `$${pipeline.pathOf(of)}`;
     // `$toLower` would turn null into the empty text, and fails on most other types.

@@ -58,8 +58,15 @@ function isPlainTest(test: Leaf & { readonly ref: FieldRef }): boolean {
 /** A test of a key as a condition on its dotted path, which an index can serve. Undefined if it has none. */
 export function keyMatch(test: Leaf): Document | undefined {
   if (!('ref' in test) || test.ref.expression?.kind !== 'json') return undefined;
-  const { of, keys } = test.ref.expression;
-  if (of.via[0] || of.expression || !keys.every(fitsPath) || !isPlainTest(test)) return undefined;
+  const { of, keys, type } = test.ref.expression;
+  if (
+    type === 'string[]' ||
+    of.via[0] ||
+    of.expression ||
+    !keys.every(fitsPath) ||
+    !isPlainTest(test)
+  )
+    return undefined;
   const steps = [(of.field as MongoField).path, ...keys];
   const path = steps.join('.');
   // A condition compares within one type, but it looks into arrays and takes decimals for numbers.
@@ -67,6 +74,6 @@ export function keyMatch(test: Leaf): Document | undefined {
     [steps.slice(0, at + 1).join('.')]: { $type: 'array' },
   }));
   if (test.ref.field.type === 'float')
-    others.push({ [path]: { $type: 'decimal' } }, { [path]: { $in: [Infinity, -Infinity] } });
+    others.push({ [path]: { $type: ['decimal'] } }, { [path]: { $in: [Infinity, -Infinity] } });
   return { $and: [fieldMatch(test, path), { $nor: others }] };
 }

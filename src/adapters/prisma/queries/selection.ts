@@ -96,7 +96,7 @@ export class Selection {
       case 'length':
       case 'first':
       case 'json':
-        return derivedReader(expression, field, (ref) => this.value(ref));
+        return derivedReader(expression, (ref) => this.value(ref));
       case 'exists':
       case 'position':
       case 'comparison':

@@ -36,7 +36,7 @@ const NO_PAD = ' /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900
 const text = (key: JsonKey): Fragment =>
   sql`${unquoted(key)} COLLATE utf8mb4_bin${key.isFixed ? '' : NO_PAD}`;
 
-const number = (key: JsonKey): Fragment => sql`${unquoted(key)} + 0e0`;
+const number = (key: JsonKey): Fragment => sql`${(key.isFixed ? unquoted : stored)(key)} + 0e0`;
 
 const isNumber = (key: JsonKey): Fragment =>
   hasKind(key, "'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'");
