@@ -32,16 +32,22 @@ function placeOf(key: unknown): number {
 /** All the groups in order, with the empty buckets and without the null group. An empty one has just its key. */
 export function filled(found: readonly Cells[], { keys, order, fill }: NamedSummary): Cells[] {
   const { unit, timeZone } = keys[0]!.bucket!;
+  const { first: from = -Infinity, last: to = Infinity } = fill!;
+  const start = Number.isFinite(from)
+    ? (bucketsBetween(from, from, unit, timeZone)![0] ?? from)
+    : from;
+  // Behind a to-many relation, a row that fits the bounds may have other values outside them.
   const groups = found
     .filter(([key]) => key !== null)
-    .map((cells) => ({ place: placeOf(cells[0]), cells }));
+    .map((cells) => ({ place: placeOf(cells[0]), cells }))
+    .filter(({ place }) => place >= start && place <= to);
   const taken = new Set(groups.map(({ place }) => place).filter(Number.isFinite));
   const { first = Math.min(...taken), last = Math.max(...taken) } = fill!;
   const buckets = bucketsBetween(first, last, unit, timeZone);
   for (const place of buckets ?? [])
     if (!taken.has(place))
       groups.push({ place, cells: [unit === 'hour' ? new Date(place) : dayText(place)] });
-  if (!buckets || groups.length > MOST_BUCKETS)
+  if (!buckets || groups.length > MOST_BUCKETS || found.length >= MOST_GROUPS)
     throw new LateProblem('fill', 'too_many_buckets', { max: MOST_BUCKETS });
   const sign = order[0]!.direction === 'asc' ? 1 : -1;
   return groups.sort((a, b) => sign * (a.place - b.place) || 0).map(({ cells }) => cells);

@@ -72,6 +72,9 @@ describe('fill', () => {
     ['filter[F][between]=2024-03-03,2024-03-05', 3, 5],
     ['filter[F]=2024-03', 1, 31],
     ['filter[F]=2024-03-09', 9, 9],
+    ['filter[F][in]=2024-03-09,2024-03-03', 3, 9],
+    ['filter[F][in]=2024-03,2024-03-03', 1, 31],
+    ['filter[F][in]=', 1, 0],
     ['filter[and][0][F][gte]=2024-01-01&filter[and][1][F][gte]=2024-03-01', 1, 4],
     ['filter[or][0][F][gte]=2024-03-01', 2, 4],
     ['filter[not][F][lt]=2024-03-01&filter[F][ne]=2024-03-20', 2, 4],
@@ -134,6 +137,25 @@ describe('fill', () => {
     expect(await filled('groupBy=day(at)', { scope: since })).toEqual(march(2, 4));
     const narrowed = withFilter(parse('groupBy=day(at)&fill=true'), since);
     expect(keysOf(await paginate(SALES, narrowed))).toEqual(march(2, 4));
+  });
+
+  test("a row's related rows outside the bounds open no bucket", async () => {
+    const steps = ['2020-01-01', '2024-03-09', '2025-01-01'].map((at, id) => ({
+      id,
+      at,
+      token: '',
+    }));
+    const keys = async (unit, bounds) => {
+      const query = parse(
+        `groupBy=${unit}(steps.at)&fill=true&filter[steps.at][between]=${bounds}`,
+      );
+      return keysOf(await paginate([{ ...SALES[0], steps }], query));
+    };
+    expect(await keys('day', '2024-03-08,2024-03-10')).toEqual(march(8, 10));
+    expect(await keys('hour', '2024-03-08T23:30Z,2024-03-09T00:30Z')).toEqual([
+      '2024-03-08T23:00:00.000Z',
+      '2024-03-09T00:00:00.000Z',
+    ]);
   });
 
   test('works behind a to-many relation', async () => {
