@@ -8,6 +8,7 @@ import { OPENERS, sqliteAndServers } from './support/servers.js';
 const LISTS = {
   words: [{ type: 'string' }, 'text', 'A "b', 'a "b'],
   texts: [{ type: 'string' }, 'text', '', 'null'],
+  padded: [{ type: 'string' }, 'text', 'a', 'a '],
   sizes: [{ type: 'int' }, 'int', 9, 10],
   bigs: [{ type: 'bigint' }, 'bigint', '9007199254740993', '10000000000000001'],
   prices: [{ type: 'decimal', scale: 2 }, 'numeric', '9.50', '10.00'],

@@ -2,7 +2,7 @@
 import type { FieldType } from '../../schema/model.js';
 import { sql, type Fragment } from '../fragment.js';
 import type { StoredType } from '../tables/table.js';
-import { castTo } from './common.js';
+import { castTo, NO_PAD } from './common.js';
 import type { ArrayItems } from './dialect.js';
 
 export const POSTGRES_ITEMS: ArrayItems = {
@@ -25,7 +25,8 @@ export const MYSQL_ITEMS: ArrayItems = {
   table: (list, alias) =>
     sql`JSON_TABLE(${list}, '$[*]' COLUMNS (item LONGTEXT CHARACTER SET utf8mb4 PATH '$')) ${alias}`,
   value: (alias, type) =>
-    MYSQL_CASTS[type.type]?.(`${alias}.item`, type) ?? `(${alias}.item COLLATE utf8mb4_bin)`,
+    MYSQL_CASTS[type.type]?.(`${alias}.item`, type) ??
+    `(${alias}.item COLLATE utf8mb4_bin${NO_PAD})`,
   splitAtCommas: (text) =>
     sql`CASE WHEN LENGTH(${text}) > 0 THEN CONCAT('[', REPLACE(JSON_QUOTE(CONVERT(${text} USING utf8mb4)), ',', '","'), ']') END`,
 };

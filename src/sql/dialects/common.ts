@@ -145,3 +145,6 @@ export const BLOCK_COMMENT = String.raw`/\*.*?\*/`;
 export const LINE_COMMENT = String.raw`--[^\n]*`;
 
 export const anyOf = (...tokens: string[]): RegExp => new RegExp(tokens.join('|'), 'gs');
+
+/** MySQL's `utf8mb4_bin` ignores spaces at the end. Each server reads one comment, and the last COLLATE wins. */
+export const NO_PAD = ' /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */';

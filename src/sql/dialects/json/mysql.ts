@@ -1,6 +1,6 @@
 import { DAY_PATTERN } from '../../../values/day-pattern.js';
 import { bind, chained, joined, sql, type Fragment } from '../../fragment.js';
-import { LIKE } from '../common.js';
+import { LIKE, NO_PAD } from '../common.js';
 import { jsonPath, pathText, type JsonKey, type JsonKeys } from './json-keys.js';
 
 const unicode = (text: Fragment): Fragment => sql`CONVERT(${text} USING utf8mb4)`;
@@ -29,9 +29,6 @@ const unquoted = (key: JsonKey): Fragment => unicode(sql`JSON_UNQUOTE(${stored(k
 
 const hasKind = (key: JsonKey, kinds: string): Fragment =>
   sql`JSON_TYPE(${stored(key)}) IN (${kinds})`;
-
-/** `utf8mb4_bin` ignores spaces at the end. Each server reads one comment, and the last COLLATE wins. */
-const NO_PAD = ' /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */';
 
 const text = (key: JsonKey): Fragment =>
   sql`${unquoted(key)} COLLATE utf8mb4_bin${key.isFixed ? '' : NO_PAD}`;
