@@ -2,6 +2,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Page } from '../ast/page.js';
 import type { BackEnd, RunLimits } from '../back-end/back-end.js';
+import { isDriverError } from '../back-end/driver-errors.js';
 import { LateProblem, transactionEnded } from '../back-end/refusals.js';
 import { batchesOf } from '../paging/batches/batches.js';
 import { linksFor } from '../paging/links.js';
@@ -97,6 +98,10 @@ export async function prepare(
 
 /** What to throw in place of `error`. */
 export function asRefusal(query: BoundQuery, error: unknown): unknown {
+  if (query.usedParams.size > 0 && isDriverError(error, 'failedComputation')) {
+    const refusal = query.refusalOfParams('has a value that the database cannot compute with');
+    return Object.assign(refusal, { cause: (error as Error).message });
+  }
   if (!(error instanceof LateProblem)) return error;
   const { parameter, code, params, advice } = error as LateProblem;
   const refusal = query.refusal(parameter, code, params);

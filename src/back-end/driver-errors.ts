@@ -56,6 +56,13 @@ const SIGNS = {
     { code: /^(22...|23514)$/, where: /^.*\$\d+.*$/ },
     { code: '22P05', message: /UTF8\W.*\W(LATIN|WIN|ISO_|KOI|EUC_)/ },
   ],
+  /** An overflow, a division by zero, a vector of another length, or a bad full-text query. */
+  failedComputation: [
+    { code: /^22...$/ }, // PostgreSQL
+    { errno: 1690 }, // MySQL and MariaDB
+    { errno: 1064, message: /\bsyntax error, unexpected/ },
+    { name: 'MongoServerError', message: /can't \$(divide|mod) by zero/ },
+  ],
   tooManyValues: [{ code: 'P2029' }],
 } satisfies Record<string, readonly Sign[]>;
 

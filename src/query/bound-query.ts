@@ -3,6 +3,7 @@ import type { AndNode, FilterValue } from '../ast/nodes.js';
 import type { ParameterName } from '../ast/parameter-name.js';
 import type { Cursor } from '../cursor/cursor.js';
 import { encodeCursor } from '../cursor/encoding.js';
+import type { ErrorNode } from '../errors/error-node.js';
 import { problemNode, type ProblemCode } from '../errors/messages.js';
 import { hasCursors, type CompiledRules } from '../rules/compiled-rules.js';
 import type { Limits } from '../rules/options.js';
@@ -27,6 +28,8 @@ export class BoundQuery {
   readonly limits: Limits;
   readonly hasCursors: boolean;
   readonly signal: RequestSignal | undefined;
+  /** The `params` whose values the client sent, and a computed field has been given. */
+  readonly usedParams = new Set<string>();
   private readonly origin: Origin;
   private now: Date | undefined;
 
@@ -95,6 +98,11 @@ export class BoundQuery {
     return this.rules.settings.isTrusted === true && !this.origin.raw.entries.some(isPaging);
   }
 
+  refusalOfParams(reason: string): Error {
+    const refused = (name: string): ErrorNode => problemNode(name, 'value_refused', { reason });
+    return this.origin.refuse(Array.from(this.usedParams, refused));
+  }
+
   /** The 400 to throw, keyed by the name that the client used for `parameter`. */
   refusal(parameter: ParameterName | 'query', code: ProblemCode, params?: object): Error {
     const sent = this.origin.raw.entries.find((entry) => entry.parameter === parameter)?.name;
@@ -110,6 +118,8 @@ export class BoundQuery {
   /** The value of a computed field's parameter. */
   argument(name: string): unknown {
     const value = this.ast.params?.[name];
+    if (value !== undefined && value !== this.rules.params.get(name)!.default)
+      this.usedParams.add(name);
     if (value !== undefined || !this.rules.params.get(name)!.required) return value;
     throw this.origin.refuse([problemNode(name, 'required')]);
   }

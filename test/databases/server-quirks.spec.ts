@@ -46,35 +46,63 @@ onMysql('24 is not the YEAR 2024 on TypeORM', async () => {
   }
 });
 
-onMysql('many conditions on a field with params call it once, and may test a MATCH', async () => {
-  const Post = entity('post', { id: [Number, PrimaryColumn()], text: [String, Column()] });
-  const { dataSource, close } = await openEntities('mysql', [Post]);
-  try {
-    await dataSource.query("INSERT INTO post VALUES (1, 'green tea'), (2, 'coffee'), (3, 'cake')");
-    await dataSource.query('CREATE FULLTEXT INDEX words ON post (text)');
-    const field = (sql) => ({ type: 'float', params: { q: { type: 'string' } }, sql });
-    const sent = [];
-    const rules = {
-      schema: typeorm.typeormSchema(Post),
-      computed: {
-        rank: field(
-          (sql, column, { params }) => sql`MATCH (${column('text')}) AGAINST (${params.q})`,
+onMysql(
+  'many conditions on a field with params call it once, and a MATCH is a rank or a test',
+  async () => {
+    const Post = entity('post', { id: [Number, PrimaryColumn()], text: [String, Column()] });
+    const { dataSource, close } = await openEntities('mysql', [Post]);
+    try {
+      await dataSource.query(
+        "INSERT INTO post VALUES (1, 'green tea'), (2, 'coffee'), (3, 'cake')",
+      );
+      await dataSource.query('CREATE FULLTEXT INDEX words ON post (text)');
+      const field = (sql) => ({ type: 'float', params: { q: { type: 'string' } }, sql });
+      const sent = [];
+      const rules = {
+        schema: typeorm.typeormSchema(Post),
+        computed: {
+          rank: field(
+            (sql, column, { params }) => sql`MATCH (${column('text')}) AGAINST (${params.q})`,
+          ),
+          place: field((sql, column, { params }) => sql`LOCATE(${params.q}, ${column('text')})`),
+        },
+        filters: ['rank', 'place'],
+        onStatement: ({ text }) => sent.push(text),
+      };
+      for (const name of rules.filters) {
+        const or = Array.from({ length: 9 }, (_, at) => ({ [name]: { gt: at / 100 } }));
+        const query = parseQuery({ q: 'green', filter: { or }, count: 'none' }, rules);
+        expect(idsOf(await typeorm.paginate(dataSource.getRepository(Post), query))).toEqual([1]);
+      }
+      expect(sent.join().match(/LOCATE/g)).toHaveLength(1);
+
+      const found = {
+        ...field(
+          (sql, column, { params }) =>
+            sql`MATCH (${column('text')}) AGAINST (${params.q} IN BOOLEAN MODE)`,
         ),
-        place: field((sql, column, { params }) => sql`LOCATE(${params.q}, ${column('text')})`),
-      },
-      filters: ['rank', 'place'],
-      onStatement: ({ text }) => sent.push(text),
-    };
-    for (const name of rules.filters) {
-      const or = Array.from({ length: 9 }, (_, at) => ({ [name]: { gt: at / 100 } }));
-      const query = parseQuery({ q: 'green', filter: { or }, count: 'none' }, rules);
-      expect(idsOf(await typeorm.paginate(dataSource.getRepository(Post), query))).toEqual([1]);
+        type: 'boolean',
+      };
+      const list = (request) =>
+        typeorm.paginate(
+          dataSource.getRepository(Post),
+          parseQuery(request, { schema: rules.schema, computed: { found }, filters: ['found'] }),
+        );
+      for (const [test, ids] of [
+        ['=true', [1]],
+        ['[in]=true', [1]],
+        ['[ne]=true', [2, 3]],
+        ['=false', [2, 3]],
+      ])
+        expect([test, idsOf(await list(`q=green&filter[found]${test}`))]).toEqual([test, ids]);
+      await expect(list('q=a@b.org&filter[found]=true')).rejects.toMatchObject({
+        problems: [{ path: 'q', code: 'value_refused' }],
+      });
+    } finally {
+      await close();
     }
-    expect(sent.join().match(/LOCATE/g)).toHaveLength(1);
-  } finally {
-    await close();
-  }
-});
+  },
+);
 
 onMysql('Prisma compares a YEAR as a number, and sorts a later key by microseconds', async () => {
   const database = await OPENERS.mysql();

@@ -2,6 +2,7 @@ import type { AggregateFunction } from '../../ast/aggregates.js';
 import type { SqlPiece, SqlTag } from '../../ast/filter-object.js';
 import { beyondBackEnd } from '../../back-end/refusals.js';
 import type { Expression, FieldRef, NativePiece, RelatedAggregate } from '../../plan/plan.js';
+import type { Field } from '../../schema/model.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { bind, joined, sql, type Fragment } from '../fragment.js';
 import type { Column } from '../tables/table.js';
@@ -99,8 +100,20 @@ const EXPRESSIONS: Writers = {
     return sql`LOWER(${columnOf(of).stored.isGuessed ? asText(text) : text})`;
   },
   score: (node, from) => from.once(node, () => scoreSql(node, from)),
-  native: (node, from) => from.once(node, () => nativeSql(node, from)),
+  native(node, from, { field }) {
+    const value = nativeValue(node, from);
+    return takesNumbersAsTruth(field, from) ? sql`(${value} <> 0)` : value;
+  },
 };
+
+export const nativeValue = (
+  node: Extract<Expression, { kind: 'native' }>,
+  from: FromClause,
+): Fragment => from.once(node, () => nativeSql(node, from));
+
+/** There a native boolean may be any number, as that of a `MATCH` is. */
+export const takesNumbersAsTruth = ({ type, array }: Field, { dialect }: FromClause): boolean =>
+  type === 'boolean' && !array && (dialect.name === 'mysql' || dialect.name === 'sqlite');
 
 function expectNoSqlServer({ dialect }: FromClause, reason: string): void {
   if (dialect.name === 'mssql') throw beyondBackEnd('query', `SQL Server ${reason}`);

@@ -28,6 +28,8 @@ import {
   comparedAt,
   fieldComparison,
   nativeSql,
+  nativeValue,
+  takesNumbersAsTruth,
   valueAt,
 } from './expressions.js';
 import { FromClause, type Context } from './from-clause.js';
@@ -147,6 +149,9 @@ function compare(test: Compare, from: FromClause): Fragment {
   const { ref, comparison, value, micros, stored: isStored } = test;
   if (ref.expression?.kind === 'comparison' && comparison === 'eq')
     return fieldComparison(ref.expression, from);
+  // A full-text index serves only a bare MATCH.
+  const asksTrue = comparison === 'eq' && value === true && takesNumbersAsTruth(ref.field, from);
+  if (asksTrue && ref.expression?.kind === 'native') return nativeValue(ref.expression, from);
   const column = columnOf(ref);
   const { epochStep } = column.stored;
   // A cursor's value is a stored one, but a client may have written a time for a computed field.

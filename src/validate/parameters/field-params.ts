@@ -9,13 +9,19 @@ export function parseFieldParams(
   { rules, settings, report, clock }: Context,
   entries: readonly RawEntry[],
 ): Readonly<Record<string, unknown>> {
-  const context = { settings: inZone(settings, clock.timeZone), report };
+  // As any parameter of the query, a blank one is not given.
+  const context = {
+    settings: { ...inZone(settings, clock.timeZone), blankFilters: 'ignore' as const },
+    report,
+  };
   const values = Array.from(rules.params, ([name, rule]) => {
     const value = parseParam(context, nodeNamed(context, entries, name), {
       ...rule,
       required: false,
     });
-    return [name, Array.isArray(value) ? Object.freeze(value) : value] as const;
+    if (!Array.isArray(value)) return [name, value] as const;
+    // `IN ()` is no SQL.
+    return [name, value.length > 0 ? Object.freeze(value) : rule.default] as const;
   });
   return Object.freeze(Object.fromEntries(values.filter(([, value]) => value !== undefined)));
 }

@@ -71,6 +71,19 @@ export function nativeFields(it) {
     }
   });
 
+  supported('a blank parameter, or an empty list, is not given', async () => {
+    const route = (from) =>
+      rules({ computed: { gap: { ...GAP, params: { ...GAP.params, from } } }, fields: ['gap'] });
+    for (const [from, options] of [
+      ['', { type: 'string' }],
+      ['', { type: 'int', list: true }],
+      [[], { type: 'int', list: true }],
+    ])
+      await expect(it.page({ fields: 'gap', from }, route(options))).rejects.toMatchObject({
+        problems: [{ path: 'from', code: 'required' }],
+      });
+  });
+
   const why = { 'second queries': 'it runs no SQL' };
   it.onlyOn(
     'postgres',
@@ -92,6 +105,35 @@ export function nativeFields(it) {
     const walks = await walk(it, { q: 'tea', sort: '-rank', perPage: 2 }, route, 'event');
     const wanted = [4, 9, 14, 3, 8, 13, 2, 7, 12, 1, 6, 11, 0, 5, 10];
     expect(walks.map((rows) => rows.map(({ id }) => id))).toEqual([wanted, wanted]);
+  });
+
+  it.onlyOn(
+    ['postgres', 'mysql'],
+    'it fails on an overflow',
+    why,
+  )("an overflow by a client's value is a 400", async () => {
+    const scaled = {
+      type: 'float',
+      params: { by: { type: 'float' } },
+      sql: (sql, column, { params }) => sql`EXP(${column('id')} + 10) * ${params.by}`,
+    };
+    const route = rules({ computed: { scaled }, fields: ['scaled'] });
+    await expect(it.page('fields=scaled&by=1e308', route)).rejects.toMatchObject({
+      problems: [{ path: 'by', code: 'value_refused' }],
+    });
+  });
+
+  const failsOnZero = it.name === 'mongoose' && process.env.TEST_MONGODB_URL;
+  testOrSkip(!failsOnZero && 'it is for a MongoDB server')('so is a division by zero', async () => {
+    const share = {
+      type: 'float',
+      params: { by: { type: 'float' } },
+      mongo: ({ params }) => ({ $divide: ['$_id', params.by] }),
+    };
+    const route = rules({ computed: { share }, fields: ['share'] });
+    await expect(it.page('fields=share&by=0', route)).rejects.toMatchObject({
+      problems: [{ path: 'by', code: 'value_refused' }],
+    });
   });
 
   const onRelated = () =>
