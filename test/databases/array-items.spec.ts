@@ -73,3 +73,26 @@ test.each(sqliteAndServers())('on %s', async (dialect) => {
     await close();
   }
 });
+
+test.each(sqliteAndServers().filter((one) => one !== 'postgres'))(
+  'on %s, has finds an item however the JSON spells it',
+  async (dialect) => {
+    const { run, close } = await OPENERS[dialect]();
+    const stored = ['["é/a", "b"]', '["\\u00e9/a", "b"]', '["\\u00e9\\/a", "b"]', '["e/a", "b"]'];
+    const rules = { schema, select: ['id'], filters: ['words'] };
+    try {
+      await run('CREATE TABLE thing (id int PRIMARY KEY, words json)');
+      for (const row of stored.entries()) await run('INSERT INTO thing VALUES (?, ?)', row);
+      for (const [words, ids] of [
+        [{ has: 'é/a' }, [0, 1, 2]],
+        [{ hasAll: ['é/a', 'b'] }, [0, 1, 2]],
+        [{ hasNone: ['é/a'] }, [3]],
+      ]) {
+        const { data } = await paginate({ dialect, run }, parseQuery({ filter: { words } }, rules));
+        expect([words, data.map(({ id }) => id)]).toEqual([words, ids]);
+      }
+    } finally {
+      await close();
+    }
+  },
+);

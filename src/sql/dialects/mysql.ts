@@ -24,7 +24,7 @@ import {
   utcText,
 } from './common.js';
 import { inUtc, SIGNS, type Calendar, type Dialect } from './dialect.js';
-import { MYSQL_JSON } from './json/mysql.js';
+import { MYSQL_JSON, spellingsOf } from './json/mysql.js';
 import { looksAlike, prefixOf, startsAlike } from './mysql-prefixes.js';
 import { MYSQL_SHOWN } from './shown-forms.js';
 
@@ -188,8 +188,14 @@ export const mysql: Dialect = {
   arrays: {
     length: (column) => sql`JSON_LENGTH(${column})`,
     hold(column, needs, values) {
+      // MariaDB finds an item only as the stored text spells it.
       const has = (value: unknown): Fragment =>
-        sql`JSON_CONTAINS(${column}, ${bind(JSON.stringify(value))})`;
+        chained(
+          spellingsOf(JSON.stringify(value)).map(
+            (one) => sql`JSON_CONTAINS(${column}, ${bind(one)})`,
+          ),
+          'OR',
+        );
       return needs === 'all' ? has(values) : chained(values.map(has), 'OR');
     },
     // As EXISTS, MySQL may make a semi-join of it, and then loses rows.

@@ -8,10 +8,10 @@ const unicode = (text: Fragment): Fragment => sql`CONVERT(${text} USING utf8mb4)
 const ESCAPED_DASH = '"\\u002d';
 
 /** As JavaScript, Python and PHP write JSON. */
-function spellingsOf(path: string): string[] {
+export function spellingsOf(json: string): string[] {
   const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const inAscii = path.replace(/[^\0-\x7f]/g, escape);
-  return [...new Set([path, inAscii, inAscii.replaceAll('/', '\\/')])];
+  const inAscii = json.replace(/[^\0-\x7f]/g, escape);
+  return [...new Set([json, inAscii, inAscii.replaceAll('/', '\\/')])];
 }
 
 /** MariaDB finds a key only as the stored text spells it, and none that starts with a plain `-`. */
