@@ -21,6 +21,7 @@ const SERVERS = {
     indexes: ['CREATE INDEX ON product USING gin (custom)'],
     mark: (at) => `$${at}`,
     like: 'ILIKE',
+    nullsLast: (value) => value,
     hasSupplier: "custom @> JSONB_BUILD_OBJECT('supplier', $1::text)",
     weight:
       "CASE WHEN JSONB_TYPEOF(custom->'weight') = 'number' THEN (custom->>'weight')::float8 END",
@@ -32,6 +33,7 @@ const SERVERS = {
     indexes: [],
     mark: () => '?',
     like: 'LIKE',
+    nullsLast: (value) => `${value} IS NULL, ${value}`,
     hasSupplier:
       "JSON_UNQUOTE(JSON_EXTRACT(custom, '$.supplier')) = ? AND JSON_TYPE(JSON_EXTRACT(custom, '$.supplier')) = 'STRING'",
     weight:
@@ -102,7 +104,7 @@ const RULES = {
 const wordOf = (input) => WORDS[input % WORDS.length];
 
 /** Each request as our URL, and as hand-written statements that give the same answer. */
-function requestsFor({ mark, like, hasSupplier, weight }, run) {
+function requestsFor({ mark, like, hasSupplier, weight, nullsLast }, run) {
   async function page(where, values, order = 'id', orderValues = []) {
     const from = `FROM product WHERE ${where}`;
     const data = await run(`SELECT id, name ${from} ORDER BY ${order} LIMIT 20`, [
@@ -157,6 +159,10 @@ function requestsFor({ mark, like, hasSupplier, weight }, run) {
     'a JSON key above a number, and sorted by it': [
       (input) => `filter[custom.weight][gt]=${9000 + (input % 500)}&sort=custom.weight`,
       (input) => page(`${weight} > ${mark(1)}`, [9000 + (input % 500)], `${weight}, id`),
+    ],
+    'all the products by a JSON number': [
+      (input) => `filter[id][ne]=${input}&sort=custom.weight`,
+      (input) => page(`id <> ${mark(1)}`, [input], `${nullsLast(weight)}, id`),
     ],
     "a tag facet of one shop's products": [
       (input) => `filter[shop]=${input % 23}&facets=tags.name`,
