@@ -246,7 +246,9 @@ export function jsonKeys(it) {
     forAllValues(async () => {
       const rules = rulesFor(type);
       expect(await it.ids('sort=-settings.k', rules)).toEqual(sorted('k', type, -1));
-      const walks = await walk(it, { sort: 'settings.k', perPage: 7 }, rules);
+      // Few rows have a boolean, and a page must start at one of them.
+      const perPage = type === 'boolean' ? 1 : 7;
+      const walks = await walk(it, { sort: 'settings.k', perPage }, rules);
       expect(walks.map(idsOf)).toEqual([sorted('k', type, 1), sorted('k', type, 1)]);
 
       const values = sorted('k', type, 1).map((id) => valueOf(id, 'k', type));

@@ -49,7 +49,8 @@ const isExact = (value: unknown): boolean => Math.abs(value as number) < 2 ** 53
 function isPlainTest(test: Leaf & { readonly ref: FieldRef }): boolean {
   if (test.kind === 'null' || test.kind === 'overlap' || ('stored' in test && test.stored))
     return false;
-  if (test.kind === 'compare' ? test.comparison === 'ne' : test.negated) return false;
+  if (test.kind === 'compare' ? test.comparison === 'ne' || test.ofOtherType : test.negated)
+    return false;
   const { type } = test.ref.field;
   if (type !== 'float') return type !== 'date';
   return test.kind === 'in' ? test.values.every(isExact) : 'value' in test && isExact(test.value);
