@@ -127,15 +127,15 @@ export const charted = defineRules({
   groups: ['flags', 'trips.to.town', 'left'],
   facets: ['flags', { name: 'miles', path: 'trips.miles', ranges: [10, 50] }],
 });
-export async function chart(query: GroupsOf<typeof charted>): Promise<true> {
+type Keys = {
+  flags?: string | null;
+  'trips.to.town'?: string | null;
+  left?: Date | string | null;
+};
+export async function chart(query: GroupsOf<typeof charted>): Promise<[Keys, true]> {
   const { group } = (await paginate([], query)).data[0]!;
-  type Keys = {
-    flags?: string | null;
-    'trips.to.town'?: string | null;
-    left?: Date | string | null;
-  };
   const isOneValue: Same<typeof group, Keys> = true;
-  return isOneValue;
+  return [group, isOneValue];
 }
 
 export const ranked = defineRules({
