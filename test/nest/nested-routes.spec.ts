@@ -15,7 +15,7 @@ import {
   withContext,
   withoutFilter,
 } from 'nestjs-dynamic-query';
-import { paginate } from 'nestjs-dynamic-query/array';
+import { findFirst, paginate } from 'nestjs-dynamic-query/array';
 import { createApp, documentOf, PLATFORMS, startApp } from '../support/app.js';
 
 const schema = defineSchema({ key: 'id', fields: { id: 'int', shelfId: 'int', title: 'string' } });
@@ -176,4 +176,24 @@ describe('a controller whose own path lacks the parameter', () => {
     const { get } = await startApp({ controllers: [], imports });
     expect((await get('/shelves/5/top/books')).body).toEqual([2]);
   });
+});
+
+test('a detail route whose id nothing reads stops the app', async () => {
+  const appWith = (rules) => {
+    @Controller('books')
+    class BookController {
+      @Get(':isbn')
+      @DynamicQuery({ schema, ...rules }, { returns: 'row' })
+      one(@Query() query: DynamicQueryDto) {
+        return findFirst(BOOKS, query);
+      }
+    }
+    return startApp({ controllers: [BookController] });
+  };
+  await expect(appWith({})).rejects.toThrow("Add pathFilters: { isbn: 'id' }");
+  for (const rules of [
+    { pathFilters: { isbn: 'id' } },
+    { extends: { scope: ({ params }) => ({ id: { eq: params.isbn } }) } },
+  ])
+    expect((await (await appWith(rules)).get('/books/2')).body).toEqual(BOOKS[1]);
 });

@@ -1,10 +1,12 @@
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { hasScopeFunction } from '../../query/scopes/scopes.js';
 import type { CompiledRules } from '../../rules/compiled-rules.js';
+import { lineageOf } from '../../rules/extend-rules.js';
+import type { RulesConfig } from '../../rules/rules-config.js';
 import { GATE_PIPE, PathGateInterceptor } from '../pipes/path-gate.interceptor.js';
 import type { Route } from './compile-route.js';
 import { setInnermost, type Endpoint } from './enhancers.js';
-import { appendPipe, plainQueries } from './route-arguments.js';
+import { appendPipe, plainQueries, takesMoreThanQuery } from './route-arguments.js';
 
 // Where `RouterModule` keeps a module's prefix.
 const MODULE_PATH = '__module_path__';
@@ -48,5 +50,26 @@ export function expectPathParams(
     const parts = [app.getGlobalPrefix(), ofModules, ...own];
     if (!parts.some((paths) => [paths].flat().every(isIn)))
       throw new Error(`pathFilters: the route's path has no ":${name}"`);
+  }
+}
+
+/** A detail route whose `:id` nothing reads would answer each URL with its first row. */
+export function expectRowIsChosen(
+  rules: CompiledRules,
+  { declaration }: Route,
+  { handler }: Endpoint,
+): void {
+  const config = declaration.dynamic?.rules;
+  if (rules.returns !== 'row' || typeof config !== 'object' || takesMoreThanQuery(declaration))
+    return;
+  const mayRead = ({ scope, requestFields }: RulesConfig): boolean =>
+    typeof scope === 'function' || requestFields !== undefined;
+  if (lineageOf(config).some(mayRead)) return;
+  for (const path of [Reflect.getMetadata('path', handler) as unknown].flat()) {
+    const name = /:(\w+)\/?$/.exec(String(path))?.[1];
+    if (name && !rules.pathFilters.some((one) => one.name === name))
+      throw new Error(
+        `nothing reads the path's ":${name}", so each URL would get the same row. Add pathFilters: { ${name}: '${rules.model?.key[0] ?? name}' }, or take it with @Param`,
+      );
   }
 }

@@ -42,6 +42,9 @@ export function answersItself(handler: Handler): boolean {
   );
 }
 
+export const takesMoreThanQuery = (handler: Handler): boolean =>
+  Object.keys(argumentsOf(handler)).length > 1;
+
 export function plainQueries(
   handler: Handler,
   from: keyof typeof PREFIXES = 'query',

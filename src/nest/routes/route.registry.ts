@@ -34,7 +34,7 @@ import {
 import { RouteDescriber } from './describe-route.js';
 import { allEndpoints, pipesOf, type Endpoint } from './enhancers.js';
 import { withOwnHandlers } from './own-handlers.js';
-import { expectPathParams } from './path-parameters.js';
+import { expectPathParams, expectRowIsChosen } from './path-parameters.js';
 import { answersItself, guardPayload, plainQueries } from './route-arguments.js';
 import { BY_OWN_CLASS, isSerialized, serializerOf } from './route-serializer.js';
 
@@ -99,6 +99,7 @@ export class RouteRegistry implements OpenApp {
       if (rules)
         within(`Invalid query rules for ${rules.owner}`, () => {
           expectPathParams(rules, endpoint, this.app, this.modules);
+          expectRowIsChosen(rules, route, endpoint);
           if (rules.model) expectCacheKeepsMasks(rules, endpoint, this.app);
         });
     });
