@@ -90,6 +90,10 @@ for (const name of ['genres', 'lengths']) {
     change({ [name]: checked ? [...others, value] : others });
   };
 }
+byId('clear').onclick = () => {
+  change({ genres: [], lengths: [], filterModel: {} });
+  grid.showState(state);
+};
 byId('first').onclick = () => change({ page: 1 });
 byId('previous').onclick = () => change({ page: Math.max(state.page - 1, 1) });
 byId('next').onclick = () => change({ page: Math.min(state.page + 1, lastPage) });

@@ -49,12 +49,14 @@ function bandName(band) {
   return !from ? `Under ${to} min` : !to ? `${from} min or more` : `${from} to ${to} min`;
 }
 
-export function showFacets(facets, { genres, lengths }) {
+export function showFacets(facets, { genres, lengths, filterModel }) {
   const byName = (a, b) => a.value.localeCompare(b.value);
   showChoices(byId('genres'), facets.genres.toSorted(byName), genres, String);
   showChoices(byId('lengths'), facets.length, lengths, bandName);
-  const ticked = genres.length + lengths.length;
-  byId('open-facets').textContent = ticked > 0 ? `Filters (${ticked})` : 'Filters';
+  // A filtered column may be out of view.
+  const count = genres.length + lengths.length + Object.keys(filterModel).length;
+  byId('open-facets').textContent = count > 0 ? `Filters (${count})` : 'Filters';
+  Object.assign(byId('clear'), { hidden: count === 0, textContent: `Clear filters (${count})` });
 }
 
 function showChoices(list, facet, chosen, nameOf) {

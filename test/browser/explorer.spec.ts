@@ -294,6 +294,15 @@ test('on a phone, the rows are under the search box and the pager is in view', a
   await shows(jazz);
   await page.tap('#next');
   await shows(jazz, 2);
+
+  const filters = JSON.stringify({
+    unitPrice: { filterType: 'number', type: 'equals', filter: 5 },
+  });
+  await page.goto(`${page.url()}&filters=${encodeURIComponent(filters)}`);
+  await page.getByRole('button', { name: 'Filters (2)', exact: true }).tap();
+  await page.tap('#clear');
+  await page.getByRole('button', { name: 'Show tracks' }).tap();
+  await shows(TRACKS);
 });
 
 test('Next is a few presses of Tab away, and the name is the widest column', async () => {
