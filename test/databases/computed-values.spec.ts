@@ -154,7 +154,9 @@ describe.each(sqliteAndServers())('on %s', (kind) => {
     const weight = { sum: 'parts.labels.weight', otherwise: 0 };
     const models = [{ schema: link, scope: { tenant: 1 } }];
     expect(await valuesOf(weight)).toEqual([1011, 10, 0, 0, 0]);
-    expect(await valuesOf(weight, { statementTimeout: 5000, models })).toEqual([11, 0, 0, 0, 0]);
+    // On MySQL, the timeout is one more hint in the statement.
+    const timed = database.dialect === 'mysql' && { statementTimeout: 5000 };
+    expect(await valuesOf(weight, { ...timed, models })).toEqual([11, 0, 0, 0, 0]);
     expect(await valuesOf(weight, { models, withDeleted: ['parts.labels'] })).toEqual([
       111, 0, 0, 0, 0,
     ]);
