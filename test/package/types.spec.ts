@@ -25,7 +25,7 @@ const IMPORTED = {
 function asModule(example) {
   const isDeclared = (name) =>
     new RegExp(
-      `^(export |declare )?(const|class|enum|function) (\\{ )?${name}\\b|^import [^']*\\b${name}\\b`,
+      `^(export |declare )?(const|class|enum|function|interface) (\\{ )?${name}\\b|^import [^']*\\b${name}\\b`,
       'm',
     ).test(example);
   const needed = PROVIDED.filter(
