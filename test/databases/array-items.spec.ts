@@ -96,3 +96,27 @@ test.each(sqliteAndServers().filter((one) => one !== 'postgres'))(
     }
   },
 );
+
+test.each(sqliteAndServers())(
+  'on %s, a search in an array holds in groups by a computed key',
+  async (dialect) => {
+    const { run, close } = await OPENERS[dialect]();
+    const [type, open, end] = dialect === 'postgres' ? ['text[]', '{', '}'] : ['json', '[', ']'];
+    const lists = ['"green tea"', '"pie"', '"pie", "green"'];
+    const computed = { place: { position: 'id', in: [2] } };
+    const rules = { schema, computed, search: ['words'], groups: ['place'] };
+    try {
+      await run(`CREATE TABLE thing (id int PRIMARY KEY, words ${type})`);
+      await run(
+        `INSERT INTO thing VALUES ${lists.map((list, id) => `(${id}, '${open}${list}${end}')`)}`,
+      );
+      const query = parseQuery('search=green&groupBy=place', rules);
+      expect((await paginate({ dialect, run }, query)).data).toEqual([
+        { group: { place: 0 }, count: 1 },
+        { group: { place: null }, count: 1 },
+      ]);
+    } finally {
+      await close();
+    }
+  },
+);

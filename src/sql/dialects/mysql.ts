@@ -198,10 +198,11 @@ export const mysql: Dialect = {
         );
       return needs === 'all' ? has(values) : chained(values.map(has), 'OR');
     },
-    // As EXISTS, MySQL may make a semi-join of it, and then loses rows.
+    // MySQL loses rows if it makes a semi-join of this, as it may of an EXISTS. It also takes the
+    // subquery for a constant inside a merged table, unless WHERE names the column too.
     someText(column, alias, fits) {
       const items = sql`JSON_TABLE(${column}, '$[*]' COLUMNS (item JSON PATH '$')) ${alias}`;
-      const isText = `JSON_TYPE(${alias}.item) = 'STRING'`;
+      const isText = sql`${column} IS NOT NULL AND JSON_TYPE(${alias}.item) = 'STRING'`;
       return sql`(SELECT COUNT(*) FROM ${items} WHERE ${isText} AND ${fits(`JSON_UNQUOTE(${alias}.item)`)}) > 0`;
     },
   },
