@@ -32,6 +32,8 @@ export interface RouteFacts {
   readonly search: readonly string[];
   readonly defaultIncludes: readonly string[];
   isSort(name: string): boolean;
+  /** Whether a filter's name is allowed only as some key of a JSON column. */
+  isUndeclaredKey(filter: string): boolean;
   /** The outermost first. None are known until the rules have a model. */
   relationsIn(filter: string): readonly NamedRelation[];
   /** The names in `fields` of the key of an include's rows, or with `''` of the route's own. */

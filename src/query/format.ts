@@ -52,6 +52,8 @@ function factsOf(rules: CompiledRules): RouteFacts {
     search: rules.search.names,
     defaultIncludes: rules.defaultIncludes,
     isSort: (name) => sorts.get(name) !== undefined,
+    isUndeclaredKey: (name) =>
+      rules.filters.keys?.spells(name) === true && !rules.filters.rules.has(name),
     relationsIn: (filter) => (model ? relationsIn(rules.filterTree, filter) : []),
     keyFields(include) {
       const owner =

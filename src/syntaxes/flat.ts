@@ -1,9 +1,10 @@
 import { operatorNamed } from '../ast/operators.js';
 import { isReserved, type ParameterName } from '../ast/parameter-name.js';
 import { parameterNamed } from '../parse/native-syntax.js';
-import { pathTo, type RawEntry } from '../parse/raw-query.js';
+import { isListKey, pathTo, type RawEntry } from '../parse/raw-query.js';
 import type { SentParameter, Syntax, SyntaxRoute } from '../parse/syntax.js';
-import { isFreeName, renamed } from './entries.js';
+import { isFreeName, malformed, renamed } from './entries.js';
+import { whyAmbiguous } from './key-suffix.js';
 
 const MEANINGS: Readonly<Record<string, ParameterName>> = { searchTerm: 'search', size: 'perPage' };
 
@@ -37,6 +38,11 @@ function read(sent: SentParameter, route: SyntaxRoute): RawEntry {
   const { name, parameter, keys } = entry;
   if (parameter === 'search' && keys.length > 0) return { ...entry, parameter: 'searchIn' };
   if (!isFreeName(entry, route)) return entry;
+
+  const reason =
+    keys.every(isListKey) &&
+    whyAmbiguous(name, route, (field, operator) => `${field}[${operator}]`);
+  if (reason) return malformed(name, 'filter', reason);
 
   const [, field = '', suffix = ''] = /^(.+)_([^_]+)$/s.exec(name) ?? [];
   const isSuffixed =

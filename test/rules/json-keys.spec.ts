@@ -216,6 +216,10 @@ describe('a type that is a function', () => {
 
 test.each([
   ['flat', 'custom.eq=x', [1]],
+  ['flat', 'custom.plan[ne]=pro', [2, 3]],
+  ['flat', 'custom.plan_ne[eq]=pro', []],
+  ['flat', 'custom.plan_name=pro', []],
+  ['jsonServer', 'custom.plan_ne.eq=pro', []],
   ['dollar', 'filter.custom.eq=$eq:x', [1]],
   ['json', 'filters={"custom.eq":"x"}', [1]],
   ['table', 'filtered=[{"id":"custom.eq","value":"X"}]', [1]],
@@ -231,6 +235,27 @@ test.each([
 ])('in the syntax %s, %s', async (name, url, wanted) => {
   for (const type of ['string', async () => 'string'])
     expect(await ids(url, rulesWith(type, { syntax: syntaxes[name] }))).toEqual(wanted);
+});
+
+test.each([
+  ['flat', 'custom.plan_ne=pro', 'custom.plan[ne] or custom.plan_ne[eq]'],
+  ['flat', 'custom.plan_in[]=pro', 'custom.plan[in] or custom.plan_in[eq]'],
+  ['jsonServer', 'custom.plan_like=pro', 'custom.plan.like or custom.plan_like.eq'],
+  ['reactAdmin', 'filter={"custom":{"seats_gte":1}}', 'custom.seats.gte or custom.seats_gte.eq'],
+])('in the syntax %s, %s has two readings', async (name, url, advice) => {
+  for (const lenient of [false, true]) {
+    const refusal = await ids(url, rulesWith('string', { syntax: syntaxes[name], lenient })).catch(
+      (error) => error,
+    );
+    expect(JSON.stringify(refusal.errors)).toContain(advice);
+  }
+});
+
+test('a declared key that ends like an operator has one reading', async () => {
+  const computed = { 'custom.plan_in': { json: 'custom.plan', type: 'string' } };
+  expect(
+    await ids('custom.plan_in=pro', rulesWith('string', { syntax: syntaxes.flat, computed })),
+  ).toEqual([1]);
 });
 
 describe('the rules', () => {

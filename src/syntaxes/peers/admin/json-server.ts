@@ -135,7 +135,7 @@ function readFilters(reading: Reading): Clause {
   }
   const clauses = Array.from(byName, ([name, values]) => {
     const value = values.length > 1 ? values : values[0]!;
-    return suffixedFilter(name, { name, source: name, value }, route, { like: 'icontains' });
+    return suffixedFilter(name, { name, source: name, value }, reading, { like: 'icontains' });
   });
   return group('and', clauses);
 }

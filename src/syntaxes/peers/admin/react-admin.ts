@@ -109,7 +109,7 @@ function readFilter(reading: Reading, json: unknown): Clause {
         reading.add([{ name: 'filter', parameter: 'search', keys: [], value, literal, source }]);
       } else if (!isPlainObject(given)) {
         const value = Array.isArray(given) ? given.map(valueOf) : valueOf(given);
-        clauses.push(suffixedFilter(name, { name: 'filter', source, value }, reading.route));
+        clauses.push(suffixedFilter(name, { name: 'filter', source, value }, reading));
       } else if (path.length < DEEPEST_NAME) readObject(given, [...path, key]);
       else reading.refuse('filter', 'filter', 'is nested too deeply', source);
     }

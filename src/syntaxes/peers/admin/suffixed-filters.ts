@@ -1,7 +1,9 @@
 import { LIST_FORMS, operatorNamed, OPERATORS, type Operator } from '../../../ast/operators.js';
 import type { SyntaxRoute } from '../../../parse/syntax.js';
 import { toBoolean } from '../../../values/keywords.js';
-import { not, TRUE, type Clause, type Test } from '../clauses.js';
+import { whyAmbiguous } from '../../key-suffix.js';
+import { group, not, TRUE, type Clause, type Test } from '../clauses.js';
+import type { Reading } from '../reading.js';
 
 /** `price_gte` or `price.gte`. A whole name that is a filter wins over a suffix. */
 function split(key: string, route: SyntaxRoute): { field: string; suffix?: string } {
@@ -18,9 +20,15 @@ function split(key: string, route: SyntaxRoute): { field: string; suffix?: strin
 export function suffixedFilter(
   key: string,
   sent: Pick<Test, 'name' | 'source' | 'value'>,
-  route: SyntaxRoute,
+  reading: Reading,
   synonyms: Partial<Record<string, Operator>> = {},
 ): Clause {
+  const { route } = reading;
+  const reason = whyAmbiguous(key, route, (field, operator) => `${field}.${operator}`);
+  if (reason) {
+    reading.refuse(sent.name, 'filter', reason, sent.source);
+    return group('and', []);
+  }
   const { field, suffix } = split(key, route);
   const { value } = sent;
   const test = { ...sent, kind: 'test', field } as const;
